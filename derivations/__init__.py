@@ -1,0 +1,1 @@
+"""The papers, one module each, with their model files in models/."""

@@ -1,0 +1,1 @@
+"""Numeric functions for the papers' results. Written by `fadeout regenerate`."""

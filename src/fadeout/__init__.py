@@ -1,0 +1,49 @@
+"""The mathematics of stochastic epidemics, from a transition table.
+
+The names in `__all__` are the public interface. Each is imported when first used, so that
+`import fadeout` loads no heavy library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from fadeout._errors import InputError, ModelWarning
+
+if TYPE_CHECKING:
+    from fadeout._model.loading import convert, load, models
+    from fadeout._model.model import Model
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Model": "_model.model",
+    "load": "_model.loading",
+    "models": "_model.loading",
+    "convert": "_model.loading",
+    "derive": "_theory.derive",
+    "generate": "_codegen.generate",
+    "latex": "_printing.document",
+    "simulate": "_simulation.paths",
+    "check": "_analysis.check",
+    "extinction": "_analysis.extinction",
+    "critical_size": "_analysis.critical_size",
+    "final_size": "_analysis.final_size",
+    "spectrum": "_analysis.spectrum",
+    "sweep": "_analysis.sweep",
+    "papers": "_papers.ledger",
+    "regenerate": "_papers.regenerate",
+    "figures": "_papers.figures",
+    "report": "_report.page",
+}
+
+__all__ = ["InputError", "Model", "ModelWarning", "convert", "load", "models"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fadeout' has no attribute {name!r}")
+    return getattr(import_module(f"fadeout.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

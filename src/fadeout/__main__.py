@@ -1,0 +1,3 @@
+from fadeout._cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Exact algebra on rational functions. It knows nothing of models."""

@@ -1,0 +1,88 @@
+"""Evaluating an expression to 60 digits."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import mpmath
+import sympy
+
+# A context of our own: the precision of mpmath's shared one belongs to the user.
+mp = mpmath.MPContext()
+mp.dps = 60
+
+Precise: TypeAlias = Any  # an mpf of `mp`
+
+_LARGEST_EXPONENT = 1e15
+
+
+def _exp(x: Precise) -> Precise:
+    if abs(x) > _LARGEST_EXPONENT:
+        return mp.inf if x > 0 else mp.zero
+    return mp.exp(x)
+
+
+def _power(base: Precise, exponent: Precise) -> Precise:
+    if base == 0 and exponent < 0:
+        return mp.inf
+    if abs(exponent) > _LARGEST_EXPONENT:
+        return _exp(exponent * mp.log(base)) if base > 0 else mp.nan
+    return base**exponent
+
+
+def _log_normal_cdf(x: Precise) -> Precise:
+    return mp.log1p(-mp.ncdf(-x)) if x > 0 else mp.log(mp.ncdf(x))
+
+
+_FUNCTIONS: dict[str, Callable[..., Precise]] = {
+    "Add": lambda *terms: mp.fsum(terms),
+    "Mul": lambda *factors: mp.fprod(factors),
+    "Pow": _power,
+    "exp": _exp,
+    "expm1": mp.expm1,
+    "log": mp.log,
+    "log1p": mp.log1p,
+    "Min": min,
+    "Max": max,
+    "Abs": abs,
+    "sign": mp.sign,
+    "Heaviside": lambda x, tie: tie if x == 0 else mp.mpf(int(x > 0)),
+    "cos": mp.cos,
+    "sin": mp.sin,
+    "acos": mp.acos,
+    "atan": mp.atan,
+    "erf": mp.erf,
+    "erfc": mp.erfc,
+    "harmonic": mp.harmonic,
+    "RealCubeRoot": lambda x: mp.sign(x) * mp.cbrt(abs(x)),
+    "NormalCdf": mp.ncdf,
+    "LogNormalCdf": _log_normal_cdf,
+}
+
+
+def precise(value: Any) -> Precise:
+    """An integer, a float or an exact rational as a 60-digit number."""
+    if hasattr(value, "numerator"):
+        return mp.mpf(int(value.numerator)) / int(value.denominator)
+    return mp.mpf(value)
+
+
+def evaluate(expr: sympy.Expr, point: Mapping[sympy.Expr, Any]) -> Precise:
+    """The value of `expr` at `point`, or NaN where it is not real."""
+    known = {key: precise(value) for key, value in point.items()}
+
+    def visit(node: sympy.Expr) -> Precise:
+        if node not in known:
+            if node.is_Rational:
+                value = precise(node)
+            elif node.is_Symbol:
+                raise KeyError(f"no value for {node}")
+            elif not node.args:
+                value = mp.mpf(str(node.evalf(mp.dps))) if node.is_real else mp.nan
+            else:
+                arguments = [visit(argument) for argument in node.args]
+                undefined = any(mp.isnan(argument) for argument in arguments)
+                value = mp.nan if undefined else _FUNCTIONS[type(node).__name__](*arguments)
+            known[node] = mp.nan if isinstance(value, mp.mpc) else value
+        return known[node]
+
+    return visit(sympy.S(expr) if isinstance(expr, int) else expr)

@@ -1,0 +1,1 @@
+"""Stage 4: answers that combine formulas, simulation and exact chains."""

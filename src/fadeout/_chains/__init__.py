@@ -1,0 +1,1 @@
+"""Exact results from the Markov chain itself."""

@@ -1,0 +1,97 @@
+"""The Typer application, and the arguments that its commands share."""
+
+from __future__ import annotations
+
+import json
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import fadeout
+from fadeout._errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from fadeout._model.model import Model
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+ModelArgument = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A TOML or SBML file, or a bundled model's name.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter's value. Repeatable."),
+]
+Infected = Annotated[
+    list[str] | None,
+    typer.Option("--infected", metavar="STATES", help="The infected states, such as E,I."),
+]
+Size = Annotated[
+    str | None,
+    typer.Option("--size", metavar="NAME", help="The parameter that measures the population."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Seed = Annotated[int, typer.Option("--seed", help="The same seed gives the same result.")]
+Threads = Annotated[int | None, typer.Option("--threads", help="Default: every core.")]
+Timeout = Annotated[
+    float, typer.Option("--timeout", metavar="SECONDS", help="The time budget of the algebra.")
+]
+Level = Annotated[
+    int | None,
+    typer.Option("--level", help="Which stable level to use, as numbered by `fadeout derive`."),
+]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Also draw it: .png, .pdf or .svg.")
+]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"fadeout {fadeout.__version__}")
+        raise typer.Exit
+
+
+@app.callback(epilog="Example: fadeout derive sir")
+def _fadeout(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Closed forms, generated code and exact checks for stochastic epidemic models."""
+
+
+def open_model(
+    source: str, settings: list[str] | None, infected: list[str] | None, size: str | None
+) -> Model:
+    """The model that a command's MODEL, --set, --infected and --size describe."""
+    values = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {quoted(setting)}: expected name=value, such as R0=2.5")
+        values[name] = value
+    states = [name for group in infected or () for name in group.replace(",", " ").split()]
+    return fadeout.load(source, infected=states or None, size=size).with_parameters(values)
+
+
+def print_json(result: Any) -> None:
+    """Print strict JSON: arrays become lists, and a number that is not finite becomes null."""
+    print(json.dumps(_plain(result), indent=2, ensure_ascii=False, allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

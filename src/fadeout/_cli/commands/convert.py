@@ -1,0 +1,23 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import Infected, ModelArgument, Set, Size, app, open_model
+
+
+@app.command(epilog="Example: fadeout convert model.xml --infected E,I -o model.toml")
+def convert(
+    model: ModelArgument,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Default: standard output.")
+    ] = None,
+    settings: Set = None,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Write a model, such as one in SBML, as a TOML model file."""
+    text = fadeout.convert(open_model(model, settings, infected, size), output)
+    if output is None:
+        print(text, end="")

@@ -1,0 +1,35 @@
+"""Writing output files whole or not at all."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from fadeout._errors import InputError
+
+
+def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replace `path` with `content` in one step. Text is UTF-8 with Unix line ends."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            # A device or a pipe cannot be replaced, and a folder fails here with its cause.
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(path).resolve(), data)
+    except OSError as error:
+        cause = error.strerror or str(error)
+        if isinstance(error, FileNotFoundError):
+            cause = f"the folder {Path(path).parent} does not exist"
+        raise InputError(f"{path}: cannot write the file: {cause}") from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        draft.write_bytes(data)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

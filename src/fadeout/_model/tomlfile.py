@@ -1,0 +1,111 @@
+"""Reading and writing the model file."""
+
+import codecs
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from fadeout._errors import InputError, located, quoted, unknown
+from fadeout._model.model import Model
+from fadeout._model.spelling import NAME
+
+_HEAD = ("name", "states", "size", "infected")
+_TABLES = ("parameters", "definitions", "observables", "initial")
+_KEYS = (*_HEAD, "transitions", *_TABLES)
+# UTF-32's marks begin with UTF-16's, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes, place: str) -> str:
+    """The text of a file in any Unicode encoding. A legacy code page is refused, not guessed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{place}, line {line}: the byte 0x{data[error.start]:02x} is not "
+            f"{encoding.upper()} text; save the file as UTF-8"
+        ) from None
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
+
+
+def read_toml(text: str, place: str) -> Model:
+    """The model that the text of a model file describes."""
+    # TOML wants quotes round a Greek key, and only plain spaces. Neither is worth a refusal.
+    text = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text)
+    text = re.sub(rf"(?m)^([ \t]*)({NAME})(?=[ \t]*=)", _quote_key, text)
+    try:
+        keys = tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_explain(str(error), text, place)) from None
+    except RecursionError:
+        raise InputError(f"{place}: brackets are nested too deeply") from None
+    except (ValueError, ArithmeticError):
+        raise InputError(f"{place}: a number has too many digits") from None
+    with located(place):
+        for key in keys:
+            if key not in _KEYS:
+                raise unknown("key", key, _KEYS)
+        for key in ("states", "transitions"):
+            if key not in keys:
+                astray = any(key in table for table in keys.values() if isinstance(table, dict))
+                advice = "must stand above the first [section]" if astray else "is missing"
+                raise InputError(f'"{key}" {advice}')
+    return Model(**keys, _place=place)
+
+
+def _quote_key(match: re.Match[str]) -> str:
+    return match[0] if match[2].isascii() else f'{match[1]}"{match[2]}"'
+
+
+def _explain(message: str, text: str, place: str) -> str:
+    found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
+    if not found:
+        return f"{place}: not valid TOML: {message}"
+    line = text.split("\n")[int(found[2]) - 1].strip()
+    cause = f"not valid TOML ({found[1][0].lower()}{found[1][1:]})"
+    if re.search("[“”‘’„]", line):
+        cause = 'curly quotes; use the plain "'
+    elif "overwrite" in message or "twice" in message:
+        cause = "this name is given twice"
+    elif re.search(r"=\s*\d+,\d+\s*(#|$)", line):
+        cause = "write numbers as 1000.5, without commas"
+    elif re.fullmatch(r"""[^={]+=\s*[^\s"'\[{][^"']*""", line):
+        cause = 'a value that is not a plain number needs quotes, as in "1/70"'
+    return f"{place}, line {found[2]}: {cause}: {quoted(line)}"
+
+
+def write_toml(model: Model) -> str:
+    """The text of a model file for `model`."""
+    source = model._source
+    lines = [f"{key} = {_value(source[key])}" for key in _HEAD if source[key]]
+    lines += ["", "transitions = [", *(f"  {_value(row)}," for row in source["transitions"]), "]"]
+    for table in _TABLES:
+        if source[table]:
+            lines += ["", f"[{table}]", *(_pair(*item) for item in source[table].items())]
+    return "\n".join(lines) + "\n"
+
+
+def _pair(key: str, value: Any) -> str:
+    return f"{key if key.isascii() else _value(key)} = {_value(value)}"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(_pair(k, v) for k, v in value.items() if v is not None) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    if isinstance(value, int | float | Decimal):
+        return str(value).lower()
+    return json.dumps(str(value), ensure_ascii=False).replace("\x7f", "\\u007f")

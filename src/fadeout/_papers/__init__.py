@@ -1,0 +1,1 @@
+"""The machinery for reproducing papers: claims, verdicts and generated files."""

@@ -1,0 +1,1 @@
+"""Stage 5: plots and the one-page report."""
