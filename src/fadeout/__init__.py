@@ -12,6 +12,9 @@ from fadeout._errors import InputError, ModelWarning
 if TYPE_CHECKING:
     from fadeout._model.loading import convert, load, models
     from fadeout._model.model import Model
+    from fadeout._codegen.generate import generate
+    from fadeout._printing.document import latex
+    from fadeout._theory.derive import derive
 
 __version__ = "0.1.0"
 
@@ -36,7 +39,17 @@ _HOMES = {
     "report": "_report.page",
 }
 
-__all__ = ["InputError", "Model", "ModelWarning", "convert", "load", "models"]
+__all__ = [
+    "InputError",
+    "Model",
+    "ModelWarning",
+    "convert",
+    "derive",
+    "generate",
+    "latex",
+    "load",
+    "models",
+]
 
 
 def __getattr__(name: str) -> object:

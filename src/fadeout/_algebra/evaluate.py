@@ -66,6 +66,12 @@ def precise(value: Any) -> Precise:
     return mp.mpf(value)
 
 
+def exact(value: Precise) -> sympy.Rational:
+    """A finite 60-digit number as the rational that it is."""
+    scale = max(0, -value.exp)
+    return sympy.Rational(int(mp.ldexp(value, scale)), 2**scale)
+
+
 def evaluate(expr: sympy.Expr, point: Mapping[sympy.Expr, Any]) -> Precise:
     """The value of `expr` at `point`, or NaN where it is not real."""
     known = {key: precise(value) for key, value in point.items()}

@@ -38,6 +38,9 @@ Size = Annotated[
     str | None,
     typer.Option("--size", metavar="NAME", help="The parameter that measures the population."),
 ]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: standard output.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int, typer.Option("--seed", help="The same seed gives the same result.")]
 Threads = Annotated[int | None, typer.Option("--threads", help="Default: every core.")]
@@ -68,16 +71,21 @@ def _fadeout(
     """Closed forms, generated code and exact checks for stochastic epidemic models."""
 
 
+def pairs(
+    option: str, given: list[str] | None, example: str, sign: str = "="
+) -> list[tuple[str, str]]:
+    """The two sides of each use of an option such as --set."""
+    for text in given or ():
+        if sign not in text:
+            raise InputError(f"{option} {quoted(text)}: expected something like {example}")
+    return [(text.partition(sign)[0].strip(), text.partition(sign)[2]) for text in given or ()]
+
+
 def open_model(
     source: str, settings: list[str] | None, infected: list[str] | None, size: str | None
 ) -> Model:
     """The model that a command's MODEL, --set, --infected and --size describe."""
-    values = {}
-    for setting in settings or ():
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set {quoted(setting)}: expected name=value, such as R0=2.5")
-        values[name] = value
+    values = dict(pairs("--set", settings, "R0=2.5"))
     states = [name for group in infected or () for name in group.replace(",", " ").split()]
     return fadeout.load(source, infected=states or None, size=size).with_parameters(values)
 

@@ -67,6 +67,7 @@ class Model:
     observables: Mapping[str, sympy.Expr]
     initial: Mapping[str, sympy.Expr] | None
     symbols: Mapping[str, sympy.Symbol]
+    _written: Mapping[str, sympy.Expr]  # definitions and observables, with names kept as names
     _place: str  # what messages call the model: its file, if it has one
     _source: dict[str, Any]  # the arguments, with names in their normal spelling
 
@@ -201,6 +202,7 @@ class _Reader:
             "observables": _frozen({n: self.observable(n) for n in source["observables"]}),
             "initial": _frozen(self.initial()) if source["initial"] else None,
             "symbols": _frozen({n: self.plain[n] for n in (*self.states, *self.values)}),
+            "_written": _frozen({n: parse(text, self.plain) for n, text in self.texts.items()}),
             "_place": self.place,
             "_source": source,
         }
@@ -218,7 +220,7 @@ class _Reader:
             return value
 
     def expand_definitions(self) -> None:
-        texts = self.source["definitions"] | self.source["observables"]
+        texts = self.texts = self.source["definitions"] | self.source["observables"]
         uses = {name: [n for n in names_in(text) if n in texts] for name, text in texts.items()}
         try:
             order = list(graphlib.TopologicalSorter(uses).static_order())

@@ -1,18 +1,11 @@
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
 import fadeout
-from fadeout._cli.app import Infected, ModelArgument, Set, Size, app, open_model
+from fadeout._cli.app import Infected, ModelArgument, Output, Set, Size, app, open_model
 
 
 @app.command(epilog="Example: fadeout convert model.xml --infected E,I -o model.toml")
 def convert(
     model: ModelArgument,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Default: standard output.")
-    ] = None,
+    output: Output = None,
     settings: Set = None,
     infected: Infected = None,
     size: Size = None,

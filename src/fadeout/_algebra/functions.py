@@ -1,0 +1,38 @@
+"""The functions that formulas use and SymPy lacks."""
+
+from typing import Any
+
+import sympy
+from sympy.codegen.cfunctions import expm1, log1p
+
+from fadeout._algebra.evaluate import evaluate
+
+__all__ = ["LogNormalCdf", "NormalCdf", "RealCubeRoot", "expm1", "log1p"]
+
+
+class _RealFunction(sympy.Function):
+    nargs = 1
+
+    def _eval_evalf(self, precision: int) -> Any:
+        argument = self.args[0].evalf(60)
+        if not argument.is_Number:
+            return None
+        value = evaluate(self.func(sympy.Rational(argument), evaluate=False), {})
+        return sympy.Float(str(value), precision=precision)
+
+
+class RealCubeRoot(_RealFunction):
+    """The cube root that is real also for a negative number."""
+
+
+class NormalCdf(_RealFunction):
+    """The standard normal distribution function."""
+
+    is_positive = True
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.exp(-(self.args[0] ** 2) / 2) / sympy.sqrt(2 * sympy.pi)
+
+
+class LogNormalCdf(_RealFunction):
+    """The logarithm of the standard normal distribution function, accurate in both tails."""

@@ -1,0 +1,305 @@
+"""Rational functions on FLINT's multivariate polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from math import prod
+from typing import Any, TypeAlias
+
+import flint
+import sympy
+
+from fadeout._algebra.evaluate import Precise, evaluate, exact, mp, precise
+
+Polynomial: TypeAlias = Any  # a flint.fmpz_mpoly
+Point: TypeAlias = Mapping[sympy.Expr, Any]
+
+_HUGE = mp.mpf("1e5000")
+
+
+class Field:
+    """The rational functions of some generators.
+
+    A generator is a symbol, or a part of an expression that is not rational, such as exp(-k*I).
+    Generators are treated as independent, so an identity found here is true, but one that rests
+    on a relation between them is missed.
+    """
+
+    def __init__(self, generators: tuple[sympy.Expr, ...]) -> None:
+        self.generators = generators
+        self.index = {generator: i for i, generator in enumerate(generators)}
+        self.ring = flint.fmpz_mpoly_ctx.get(("x", len(generators)), "deglex")
+        self.rationals = flint.fmpq_mpoly_ctx.get(("x", len(generators)), "deglex")
+
+    @staticmethod
+    def of(expressions: Iterable[sympy.Expr]) -> Field:
+        """The smallest field that holds all of `expressions`."""
+        found: set[sympy.Expr] = set()
+        for expr in expressions:
+            _collect(expr, found)
+        return _field(tuple(sorted(found, key=sympy.default_sort_key)) or (sympy.Symbol("_"),))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _field, (self.generators,)
+
+    def __call__(self, expr: sympy.Expr | int) -> Ratio:
+        """`expr` as an element of the field."""
+        one = self.ring.constant(1)
+        if isinstance(expr, int):
+            return Ratio(self, one * expr, one)
+        if expr in self.index:
+            return Ratio(self, self.ring.gen(self.index[expr]), one)
+        if expr.is_Rational:
+            return Ratio(self, one * expr.p, one * expr.q)
+        if expr.is_Add:
+            return sum(map(self, expr.args), self(0))
+        if expr.is_Mul:
+            return prod(map(self, expr.args), start=self(1))
+        base, exponent = _as_power(expr)
+        if exponent == 1:
+            raise KeyError(f"{expr} is not in this field")
+        return self(base) ** exponent
+
+    def whole(self, polynomial: Polynomial) -> Ratio:
+        return Ratio(self, polynomial, self.ring.constant(1))
+
+    def adopt(self, polynomial: Polynomial, home: Field) -> Polynomial:
+        """A polynomial of the field `home`, as one of this field."""
+        images = [
+            self.ring.gen(self.index[g]) if g in self.index else self.ring.constant(0)
+            for g in home.generators
+        ]
+        return polynomial.compose(*images, ctx=self.ring)
+
+    def used(self, polynomial: Polynomial) -> list[sympy.Expr]:
+        """The generators that occur in `polynomial`."""
+        return [g for g, d in zip(self.generators, polynomial.degrees(), strict=True) if d > 0]
+
+    def symbols(self, polynomial: Polynomial) -> set[sympy.Symbol]:
+        return {s for generator in self.used(polynomial) for s in generator.free_symbols}
+
+    def expression(self, polynomial: Polynomial) -> sympy.Expr:
+        terms = (
+            sympy.Mul(int(c), *(g ** int(e) for g, e in zip(self.generators, m, strict=True) if e))
+            for m, c in polynomial.terms()
+        )
+        return sympy.Add(*terms)
+
+    def is_negative(self, polynomial: Polynomial, point: Point) -> bool:
+        """Whether a polynomial with a subtraction is known to be negative at `point`."""
+        if has_one_sign(polynomial) or not self.symbols(polynomial) <= point.keys():
+            return False
+        return bool(self.value(polynomial, point) < 0)
+
+    def value(self, polynomial: Polynomial, point: Point) -> Precise:
+        """The value at `point`: exact if the generators' values are rational, then rounded."""
+        arguments = [flint.fmpq(0)] * len(self.generators)
+        for generator in self.used(polynomial):
+            number: Any = point.get(generator)
+            if not hasattr(number, "numerator"):
+                number = evaluate(generator, point)
+                if not abs(number) < _HUGE:
+                    return mp.nan
+                number = exact(number) if abs(number) > 1 / _HUGE else 0
+            arguments[self.index[generator]] = flint.fmpq(number.numerator, number.denominator)
+        return precise(flint.fmpq_mpoly(polynomial, self.rationals)(*arguments))
+
+
+@cache
+def _field(generators: tuple[sympy.Expr, ...]) -> Field:
+    return Field(generators)
+
+
+def _as_power(expr: sympy.Expr) -> tuple[sympy.Expr, int]:
+    """`expr` as a whole power of something: x^(3/2) is sqrt(x) cubed."""
+    if expr.is_Pow and expr.exp.is_Rational and (expr.exp.q == 1 or abs(expr.exp.p) <= 20):
+        return expr.base ** sympy.Rational(1, expr.exp.q), expr.exp.p
+    return expr, 1
+
+
+def _collect(expr: sympy.Expr, found: set[sympy.Expr]) -> None:
+    if expr.is_Add or expr.is_Mul:
+        for argument in expr.args:
+            _collect(argument, found)
+    elif not expr.is_Rational:
+        base, exponent = _as_power(expr)
+        if exponent == 1:
+            found.add(expr)
+        else:
+            _collect(base, found)
+
+
+def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
+    """The coefficients of the powers of generator number `index`, lowest first."""
+    generator, found = polynomial.context().gen(index), []
+    while not polynomial.is_zero():
+        found.append(polynomial.subs({index: 0}))
+        polynomial = (polynomial - found[-1]) / generator
+    return found
+
+
+def has_one_sign(polynomial: Polynomial) -> bool:
+    """Whether all coefficients have the same sign, so that no term cancels another."""
+    signs = polynomial.coeffs()
+    return not signs or min(signs) > 0 or max(signs) < 0
+
+
+def irreducible_factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """The integer content and the irreducible factors, in an order that is always the same."""
+    # python-flint's own sorting of integer factors overflows on large coefficients.
+    ring = polynomial.context()
+    rationals = flint.fmpq_mpoly_ctx.get(("x", ring.nvars()), "deglex")
+    content, factors = flint.fmpq_mpoly(polynomial, rationals).factor()
+    whole = [
+        (ring.from_dict({m: c.p for m, c in factor.terms()}), int(power))
+        for factor, power in factors
+    ]
+    return int(content), sorted(whole, key=lambda pair: (len(pair[0]), str(pair[0])))
+
+
+def reduce_modulo(polynomial: Polynomial, modulus: Polynomial, index: int) -> Polynomial:
+    """The remainder in generator number `index`, up to a factor that is free of it."""
+    lead, degree = coefficients(modulus, index)[-1], modulus.degrees()[index]
+    generator = polynomial.context().gen(index)
+    while (excess := polynomial.degrees()[index] - degree) >= 0:
+        top = coefficients(polynomial, index)[-1]
+        common = top.gcd(lead)
+        polynomial = polynomial * (lead / common) - modulus * (top / common) * generator**excess
+    return polynomial
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio:
+    """A rational function in lowest terms."""
+
+    field: Field
+    top: Polynomial
+    bottom: Polynomial
+
+    def _lift(self, other: Ratio | int) -> Ratio:
+        return self.field(other) if isinstance(other, int) else other
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __len__(self) -> int:
+        return len(self.top) + len(self.bottom)
+
+    def __neg__(self) -> Ratio:
+        return Ratio(self.field, -self.top, self.bottom)
+
+    def __add__(self, other: Ratio | int) -> Ratio:
+        other = self._lift(other)
+        if not self or not other:
+            return self or other
+        shared = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / shared, other.bottom / shared
+        top = self.top * theirs + other.top * mine
+        if top.is_zero():
+            return self.field(0)
+        common = top.gcd(shared)
+        return Ratio(self.field, top / common, mine * (other.bottom / common))
+
+    def __sub__(self, other: Ratio | int) -> Ratio:
+        return self + -other
+
+    def __mul__(self, other: Ratio | int) -> Ratio:
+        other = self._lift(other)
+        if not self or not other:
+            return self.field(0)
+        first, second = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
+        top = (self.top / first) * (other.top / second)
+        return Ratio(self.field, top, (self.bottom / second) * (other.bottom / first))
+
+    def __truediv__(self, other: Ratio | int) -> Ratio:
+        return self * self._lift(other) ** -1
+
+    def __pow__(self, exponent: int) -> Ratio:
+        if exponent >= 0:
+            return Ratio(self.field, self.top**exponent, self.bottom**exponent)
+        if not self:
+            raise ZeroDivisionError("division by a rational function that is zero")
+        sign = 1 if self.top.leading_coefficient() > 0 else -1
+        return Ratio(self.field, self.bottom * sign, self.top * sign) ** -exponent
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Factors that are known travel along, so that factoring can be done on a time budget.
+        constant, factors = vars(self).get("factors", (None, ()))
+        texts = [(str(factor), power) for factor, power in factors]
+        return _unpack, (self.field, str(self.top), str(self.bottom), constant, texts)
+
+    def moved(self, field: Field) -> Ratio:
+        """The same function in another field that has its generators."""
+        return Ratio(field, field.adopt(self.top, self.field), field.adopt(self.bottom, self.field))
+
+    def substitute(self, generator: sympy.Expr, value: Ratio) -> Ratio:
+        index = self.field.index[generator]
+
+        def put(polynomial: Polynomial) -> tuple[Ratio, int]:
+            parts, total = coefficients(polynomial, index), polynomial * 0
+            for power, part in enumerate(reversed(parts)):
+                total = total * value.top + part * value.bottom**power
+            return self.field.whole(total), max(len(parts) - 1, 0)
+
+        (top, above), (bottom, below) = put(self.top), put(self.bottom)
+        if above == below == 0:
+            return self
+        return top / bottom * self.field.whole(value.bottom) ** (below - above)
+
+    def derivative(self, generator: sympy.Expr) -> Ratio:
+        index, whole = self.field.index[generator], self.field.whole
+        top = self.top.derivative(index) * self.bottom - self.top * self.bottom.derivative(index)
+        return whole(top) / whole(self.bottom) ** 2
+
+    def value(self, point: Point) -> Precise:
+        """The value at `point`, or NaN at a pole."""
+        bottom = self.field.value(self.bottom, point)
+        return self.field.value(self.top, point) / bottom if bottom != 0 else mp.nan
+
+    @cached_property
+    def symbols(self) -> frozenset[sympy.Symbol]:
+        return frozenset(self.field.symbols(self.top) | self.field.symbols(self.bottom))
+
+    @cached_property
+    def factors(self) -> tuple[sympy.Rational, tuple[tuple[Polynomial, int], ...]]:
+        """A constant, and irreducible factors with their powers (negative below the line)."""
+        above, top = irreducible_factors(self.top)
+        below, bottom = irreducible_factors(self.bottom)
+        return sympy.Rational(above, below), (*top, *((f, -power) for f, power in bottom))
+
+    @cached_property
+    def expression(self) -> sympy.Expr:
+        """The factored SymPy expression."""
+        return self.tidy({})
+
+    def oriented(self, point: Point) -> tuple[sympy.Rational, list[tuple[Polynomial, int]]]:
+        """The factors, each turned to be positive at `point` if that has values for it."""
+        constant, turned = self.factors[0], []
+        for factor, power in self.factors[1]:
+            if self.field.is_negative(factor, point):
+                constant, factor = constant * (-1) ** abs(power), -factor
+            turned.append((factor, power))
+        return constant, turned
+
+    def tidy(self, point: Point) -> sympy.Expr:
+        """The factored SymPy expression, with 1 - pi and not pi - 1 if pi is small at `point`."""
+        constant, factors = self.oriented(point)
+        return product(constant, [self.field.expression(f) ** power for f, power in factors])
+
+
+def product(constant: sympy.Expr, factors: Sequence[sympy.Expr]) -> sympy.Expr:
+    """A product whose constant is not multiplied into a lone sum."""
+    rest = sympy.Mul(*factors)
+    if rest.is_Add and constant not in (0, 1):
+        return sympy.Mul(constant, rest, evaluate=False)
+    return constant * rest
+
+
+def _unpack(field: Field, top: str, bottom: str, constant: Any, factors: Any) -> Ratio:
+    ratio = Ratio(field, flint.fmpz_mpoly(top, field.ring), flint.fmpz_mpoly(bottom, field.ring))
+    if constant is not None:
+        parsed = tuple((flint.fmpz_mpoly(text, field.ring), power) for text, power in factors)
+        vars(ratio)["factors"] = (constant, parsed)
+    return ratio

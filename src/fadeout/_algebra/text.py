@@ -1,0 +1,123 @@
+"""Formulas as plain text, in the model file's own grammar."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from fadeout._algebra.ratio import Point, Polynomial, Ratio
+
+
+def positive_first(expr: sympy.Expr) -> list[sympy.Expr]:
+    """The terms of a sum in reading order: R0 - 1 and 1 - pi, never -pi + 1."""
+    return list(_ordered(expr))
+
+
+@lru_cache(maxsize=4096)
+def _ordered(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    return tuple(sorted(expr.as_ordered_terms(), key=lambda term: bool(term.as_coeff_Mul()[0] < 0)))
+
+
+def fraction_parts(expr: sympy.Expr) -> tuple[bool, list[sympy.Expr], list[sympy.Expr]]:
+    """Whether a product is negative, and its factors above and below the line in reading order."""
+    constant, factors = sympy.S.One, []
+    for factor in sympy.Mul.make_args(expr):
+        if factor.is_Rational:
+            constant *= factor
+        else:
+            factors.append(factor)
+    # SymPy gives each factor of a square root a root of its own.
+    roots = [f for f in factors if f.is_Pow and abs(f.exp) == sympy.S.Half]
+    if len(roots) > 1:
+        inside = sympy.Mul(*(f.base ** (2 * f.exp) for f in roots))
+        factors = [factor for factor in factors if factor not in roots]
+        factors.append(sympy.Pow(inside, sympy.S.Half, evaluate=False))
+    above, below = [sympy.Integer(abs(constant.p))], [sympy.Integer(constant.q)]
+    for factor in sorted(factors, key=_reading_order):
+        if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+            below.append(
+                factor.base
+                if factor.exp == -1
+                else sympy.Pow(factor.base, -factor.exp, evaluate=False)
+            )
+        else:
+            above.append(factor)
+    return bool(constant < 0), [f for f in above if f != 1], [f for f in below if f != 1]
+
+
+def _reading_order(factor: sympy.Expr) -> tuple[Any, ...]:
+    """Rates before counts, as in beta*S*I, and then brackets and functions."""
+    base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+    if not base.is_Symbol:
+        return (not base.is_number) * (4 if base.is_Add else 5), 0, sympy.default_sort_key(base)
+    letter = base.name[0]
+    kind = 3 if base.is_real is None else 2 if letter.isupper() else 1
+    return kind, ("NRSXEIY" + letter).index(letter), base.name
+
+
+class _Printer(StrPrinter):
+    def _print_Mul(self, expr: sympy.Expr) -> str:
+        negative, *sides = fraction_parts(expr)
+        above, below = ([self.parenthesize(f, PRECEDENCE["Mul"]) for f in side] for side in sides)
+        return _quotient(negative, above, below)
+
+    def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
+        return positive_first(expr)
+
+    def _print_Exp1(self, _: Any) -> str:
+        return "exp(1)"
+
+    def _print_Pi(self, _: Any) -> str:
+        return "acos(-1)"
+
+    def _print_ImaginaryUnit(self, _: Any) -> str:
+        return "sqrt(-1)"
+
+    def _print_Max(self, expr: sympy.Expr) -> str:
+        return f"{type(expr).__name__.lower()}({self.stringify(expr.args, ', ')})"
+
+    _print_Min = _print_Max
+
+    def _print_RealCubeRoot(self, expr: sympy.Expr) -> str:
+        return f"cbrt({self._print(expr.args[0])})"
+
+
+def as_text(
+    form: sympy.Expr | Ratio, instead: Mapping[sympy.Expr, sympy.Expr] = {}, point: Point = {}
+) -> str:
+    """`form` on one line, with the expressions of `instead` in place of their symbols.
+
+    Factors are turned to be positive at `point`.
+    """
+    if not isinstance(form, Ratio):
+        return _Printer().doprint(form.xreplace(instead))
+    # A large formula takes SymPy seconds to build and print, so this goes from FLINT to text.
+    names = [as_text(generator, instead) for generator in form.field.generators]
+    names = [name if name.isidentifier() else f"({name})" for name in names]
+    constant, factors = form.oriented(point)
+    above, below = [str(abs(constant.p))], [str(constant.q)]
+    for factor, power in factors:
+        text = _polynomial(factor, names)
+        text = f"({text})" if len(factor) > 1 else text
+        (above if power > 0 else below).append(text if abs(power) == 1 else f"{text}**{abs(power)}")
+    above, below = ([part for part in side if part != "1"] for side in (above, below))
+    return _quotient(bool(constant < 0), above, below)
+
+
+def _quotient(negative: bool, above: list[str], below: list[str]) -> str:
+    text = "-" * negative + ("*".join(above) or "1")
+    if below:
+        text += f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
+    return text
+
+
+def _polynomial(polynomial: Polynomial, names: list[str]) -> str:
+    pieces = []
+    for monomial, coefficient in sorted(polynomial.terms(), key=lambda term: term[1] < 0):
+        powers = [n if e == 1 else f"{n}**{e}" for n, e in zip(names, monomial, strict=True) if e]
+        number = [str(abs(coefficient))] if abs(coefficient) != 1 or not powers else []
+        pieces += ["-" if coefficient < 0 else "+", "*".join(number + powers)]
+    return " ".join(pieces).removeprefix("+ ")

@@ -1,0 +1,50 @@
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Infected,
+    Json,
+    Level,
+    ModelArgument,
+    Set,
+    Size,
+    Timeout,
+    app,
+    open_model,
+    pairs,
+    print_json,
+)
+from fadeout._cli.shaping import Along, Limit, Stationary, Terms, limited
+
+
+@app.command(epilog="Example: fadeout derive sir --limit alpha=oo")
+def derive(
+    model: ModelArgument,
+    settings: Set = None,
+    as_json: Json = False,
+    full: Annotated[bool, typer.Option("--full", help="Print long formulas too.")] = False,
+    limit: Limit = None,
+    along: Along = None,
+    terms: Terms = 1,
+    stationary: Stationary = None,
+    level: Level = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Derive the ODE, equilibrium, R0, drift and noise matrices and moments."""
+    from fadeout._printing import plain
+
+    wanted = pairs("--stationary", stationary, "var_I:R0", ":")
+    result = fadeout.derive(
+        open_model(model, settings, infected, size), level=level, timeout=timeout
+    )
+    result = limited(result, limit, along, terms, timeout)
+    points = {pair: result.stationary_points(*pair, timeout=timeout) for pair in wanted}
+    if as_json:
+        extra = {"stationary": plain.stationary_json(points)} if points else {}
+        print_json(plain.derivation_json(result) | extra)
+    else:
+        print(plain.derivation_text(result, full, points))

@@ -1,0 +1,46 @@
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Infected,
+    Level,
+    ModelArgument,
+    Output,
+    Set,
+    Size,
+    Timeout,
+    app,
+    open_model,
+    pairs,
+)
+from fadeout._cli.shaping import Along, Limit, Stationary, Terms, limited
+
+
+@app.command(epilog="Example: fadeout generate sir -o sir_formulas.py")
+def generate(
+    model: ModelArgument,
+    output: Output = None,
+    target: Annotated[
+        str, typer.Option("--target", metavar="numpy|numba", help="What the functions run on.")
+    ] = "numpy",
+    settings: Set = None,
+    limit: Limit = None,
+    along: Along = None,
+    terms: Terms = 1,
+    stationary: Stationary = None,
+    level: Level = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Write a Python module with a numeric function for each result."""
+    wanted = pairs("--stationary", stationary, "var_I:R0", ":")
+    result = fadeout.derive(
+        open_model(model, settings, infected, size), level=level, timeout=timeout
+    )
+    result = limited(result, limit, along, terms, timeout)
+    text = fadeout.generate(result, output, target=target, stationary=wanted, timeout=timeout)
+    if output is None:
+        print(text, end="")

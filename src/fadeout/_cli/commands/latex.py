@@ -1,0 +1,42 @@
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Infected,
+    Level,
+    ModelArgument,
+    Output,
+    Set,
+    Size,
+    Timeout,
+    app,
+    open_model,
+)
+from fadeout._cli.shaping import Along, Limit, Terms, limited
+
+
+@app.command(epilog="Example: fadeout latex sir -o sir.tex")
+def latex(
+    model: ModelArgument,
+    output: Output = None,
+    fragment: Annotated[
+        bool, typer.Option("--fragment", help="Only the equations, to include.")
+    ] = False,
+    settings: Set = None,
+    limit: Limit = None,
+    along: Along = None,
+    terms: Terms = 1,
+    level: Level = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Write the closed forms as a LaTeX document."""
+    result = fadeout.derive(
+        open_model(model, settings, infected, size), level=level, timeout=timeout
+    )
+    text = fadeout.latex(limited(result, limit, along, terms, timeout), output, fragment=fragment)
+    if output is None:
+        print(text, end="")

@@ -1,0 +1,49 @@
+"""The options that ask for asymptotic forms and stationary points."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fadeout._cli.app import pairs
+from fadeout._errors import InputError
+
+if TYPE_CHECKING:
+    from fadeout._theory.derivation import Derivation
+
+Limit = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--limit",
+        metavar="NAME=TO",
+        help="Asymptotic forms, such as alpha=oo. Repeat it for limits in turn.",
+    ),
+]
+Along = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--along", metavar="NAME=PATH", help="The path of a limit, such as alpha2=theta*alpha1."
+    ),
+]
+Terms = Annotated[int, typer.Option("--terms", help="How many terms of the last limit to keep.")]
+Stationary = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--stationary", metavar="RESULT:NAME", help="A result's stationary points in a parameter."
+    ),
+]
+
+
+def limited(
+    result: Derivation, limit: list[str] | None, along: list[str] | None, terms: int, timeout: float
+) -> Derivation:
+    if not limit:
+        if along or terms != 1:
+            raise InputError("--along and --terms go with --limit")
+        return result
+    steps = dict(pairs("--limit", limit, "alpha=oo"))
+    if len(steps) < len(limit):
+        raise InputError("--limit names a parameter twice")
+    path = dict(pairs("--along", along, "alpha2=theta*alpha1"))
+    return result.limit(steps, along=path, terms=terms, timeout=timeout)

@@ -1,0 +1,131 @@
+"""The private functions that do a generated module's arithmetic."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from fadeout._algebra.program import Part, Program
+from fadeout._algebra.ratio import Ratio
+from fadeout._codegen.names import call, python_names
+from fadeout._theory.formula import Condition, Formula, Root, symbols_of
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A function of NumPy scalars and of arrays of one length."""
+
+    name: str
+    arguments: tuple[sympy.Symbol, ...]
+    lines: tuple[str, ...]
+    comment: str = ""
+    scalar: bool = False  # whether Numba compiles it, point by point
+    block: int | None = None  # points at a time, if the usual number would take too much memory
+
+    @property
+    def signature(self) -> list[str]:
+        names = python_names(self.arguments, kernel=True).values()
+        return call(f"def {self.name}(", (f"{name}: Any" for name in names), ") -> Any:", 0)
+
+    def called(self, target: str, names: Mapping[sympy.Symbol, str], tail: str = "") -> list[str]:
+        return call(f"{target} = {self.name}(", (names[a] for a in self.arguments), f"){tail}")
+
+
+def in_order(
+    symbols: Iterable[sympy.Symbol], order: Sequence[sympy.Symbol]
+) -> tuple[sympy.Symbol, ...]:
+    wanted = set(symbols)
+    return tuple(symbol for symbol in order if symbol in wanted)
+
+
+def _validity(tests: Sequence[str]) -> list[str]:
+    lines: list[str] = []
+    for test in (f"({test})" for test in tests):
+        if lines and len(lines[-1]) + len(test) < 90:
+            lines[-1] += f" & {test}"
+        else:
+            lines.append(f"valid = valid & {test}" if lines else f"valid = {test}")
+    return [f"valid = {tests[0]}"] if len(tests) == 1 else lines
+
+
+def _tests(conditions: Sequence[Condition], outputs: Sequence[str]) -> list[str]:
+    pairs = zip(conditions, outputs, strict=True)
+    return [f"{code} {'>' if condition.strict else '>='} 0" for condition, code in pairs]
+
+
+def formula_kernel(
+    formula: Formula,
+    order: Sequence[sympy.Symbol],
+    helpers: Mapping[sympy.Symbol, tuple[Kernel, str]],
+    numba: bool,
+) -> Kernel:
+    """The kernel of a closed form. `helpers` has, for each named level, the kernel that finds
+    it and what to take from that kernel's result."""
+    parts = formula.parts()
+    conditions = list({id(c): c for part in parts for c in part.domain.conditions}.values())
+    used = {s for part in parts for s in symbols_of(part.form) if not isinstance(s, Part)}
+    used |= {s for c in conditions if c.strict for s in symbols_of(c.form)}
+    used |= {p.domain.root.symbol for p in parts if p.domain.root}
+    used |= {s for p in parts for s, _ in p.domain.solved[:1]}
+    named = [symbol for symbol in helpers if symbol in used]
+    arguments = in_order(used.union(*(helpers[s][0].arguments for s in named)), order)
+    # A parameter that the formula does not use is not asked for just to test its range.
+    conditions = [c for c in conditions if symbols_of(c.form) <= {*arguments, *named}]
+    names = python_names([*arguments, *named], kernel=True)
+    program = Program(names, dict.fromkeys(k for part in parts for k in part.domain.known))
+    for part in parts:
+        program.bound[part.symbol] = program.accurate(part.form)
+    margins = {program.accurate(c.form): c for c in sorted(conditions, key=lambda c: c.strict)}
+    lines, outputs, operations = program.listing([program.bound[formula.symbol], *margins])
+    tests = [f"{names[symbol]} >= 0" for symbol in arguments if symbol.is_positive]
+    tests += [f"{names[symbol]} < np.inf" for symbol in named]
+    tests += _tests(list(margins.values()), outputs[1:])
+    if isinstance(formula.form, Ratio):
+        tests.append("np.abs(value) < np.inf")
+    if "var_" in formula.name and isinstance(formula.form, Ratio) and "cov_" not in formula.name:
+        tests.append("value >= 0")
+    prelude, last = [], None
+    for symbol in named:
+        kernel, taken = helpers[symbol]
+        prelude += kernel.called("level", names) if kernel is not last else []
+        prelude, last = [*prelude, f"{names[symbol]} = level{taken}"], kernel
+    scalar = numba and bool(arguments) and not named and "special." not in "".join(lines + outputs)
+    result = "value if valid else np.nan" if scalar else "np.where(valid, value, np.nan)"
+    body = [*prelude, *lines, f"value = {outputs[0]}", *_validity(tests)]
+    body.append(f"return {result if tests else 'value'}")
+    blocks = [helpers[symbol][0].block for symbol in named if helpers[symbol][0].block]
+    block = min(filter(None, blocks), default=None)
+    return Kernel(
+        f"_{formula.name}", arguments, tuple(body), f"{operations} operations", scalar, block
+    )
+
+
+def root_kernel(
+    name: str,
+    root: Root,
+    known: Sequence[sympy.Expr],
+    order: Sequence[sympy.Symbol],
+    chooser: Kernel | None,
+) -> Kernel:
+    """The kernel that finds a named root. Without a rank, `chooser` picks among the stable ones."""
+    forms = [*root.coefficients, *(condition.form for condition in root.conditions)]
+    used = {symbol for form in forms for symbol in symbols_of(form)}
+    arguments = in_order(used.union(chooser.arguments if chooser else ()), order)
+    names = python_names([*arguments, root.symbol], kernel=True)
+    program, own = Program(names, known), names[root.symbol]
+    lines, outputs, _ = program.listing([program.accurate(c) for c in root.coefficients])
+    lines += call("roots = _real_roots(", outputs)
+    if root.state is not None:
+        more, outputs, _ = program.listing([program.accurate(c.form) for c in root.conditions])
+        lines += [f"{own} = roots.T", *more]
+        lines += _validity([f"{own} > 0", *_tests(root.conditions, outputs)])
+        lines.append(f"roots = np.where(valid, {own}, np.nan).T")
+    if chooser:
+        lines += call(
+            f"return {chooser.name}(", ["roots", *(names[a] for a in chooser.arguments[1:])]
+        )
+    elif root.required:
+        lines.append(f"return roots[:, {root.rank}]")
+    else:
+        lines.append(f"return _ranked_root(roots, {root.rank})")
+    return Kernel(name, arguments, tuple(lines), block=chooser.block if chooser else None)

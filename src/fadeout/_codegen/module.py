@@ -1,0 +1,188 @@
+"""Assembling a generated module from kernels, docstrings and the routines that they need."""
+
+import ast
+import re
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import resources
+from typing import NamedTuple
+
+import jinja2
+import sympy
+
+from fadeout._algebra.text import as_text
+from fadeout._codegen.kernels import Kernel, formula_kernel, root_kernel
+from fadeout._codegen.names import call, python_names
+from fadeout._theory.formula import Formula, Root
+
+_ROUTINES = ("arrays", "roots", "levels", "moments")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("fadeout._codegen"),
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+    undefined=jinja2.StrictUndefined,
+)
+
+
+class Function(NamedTuple):
+    """A public function: its signature, docstring and body, as lines."""
+
+    name: str
+    signature: list[str]
+    docstring: str
+    body: list[str]
+
+
+def docstring(paragraphs: Iterable[str], indent: int) -> str:
+    """Paragraphs wrapped for the inside of a docstring. No text can end it or escape from it."""
+    blocks = []
+    for paragraph in filter(None, paragraphs):
+        lines = paragraph.split("\n") if paragraph.startswith("    ") else [paragraph]
+        wrapped = (textwrap.fill(line, 96 - indent, break_on_hyphens=False) for line in lines)
+        blocks.append("\n".join(wrapped))
+    text = "\n\n".join(blocks).replace("\\", "\\\\").replace('"', '\\"')
+    text = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    return textwrap.indent(text, " " * indent).lstrip()
+
+
+def _where_it_holds(formula: Formula) -> str:
+    conditions = {
+        f"{as_text(c.form.tidy({}).expand())} {'>' if c.strict else '>='} 0"
+        if len(c.form) < 12
+        else "": None
+        for part in formula.parts()
+        for c in part.domain.conditions
+    }
+    listed = [text for text in conditions if text]
+    if "" in conditions or any(
+        p.domain.solved or (p.domain.root and p.domain.root.state is not None)
+        for p in formula.parts()
+    ):
+        listed.append("the level is positive and stable")
+    return "It is NaN unless " + " and ".join(["no parameter is negative", *listed]) + "."
+
+
+@dataclass
+class Module:
+    """A module under construction."""
+
+    numba: bool = False
+    kernels: list[Kernel] = field(default_factory=list)
+    functions: list[Function] = field(default_factory=list)
+    constants: list[str] = field(default_factory=list)
+    helpers: dict[sympy.Symbol, tuple[Kernel, str]] = field(default_factory=dict)
+    _roots: dict[int, Kernel] = field(default_factory=dict)
+
+    def add_formula(
+        self,
+        formula: Formula,
+        accepts: Sequence[sympy.Symbol],
+        positional: Sequence[sympy.Symbol] = (),
+        chooser: Kernel | None = None,
+    ) -> Kernel:
+        order, helpers = [*positional, *accepts], dict(self.helpers)
+        for part in formula.parts():
+            if root := part.domain.root:
+                helpers[root.symbol] = (self._solver(root, part, accepts, chooser), "")
+        kernel = formula_kernel(formula, order, helpers, self.numba)
+        short = not formula.where and len(getattr(formula.form, "top", ())) < 20
+        text = formula.text if short else ""
+        shown = f"    {text}" if 0 < len(text) < 85 else ""
+        about = [
+            f"{formula.meaning}.",
+            shown,
+            f"{formula.caveat} {_where_it_holds(formula)}".strip(),
+        ]
+        return self.add_kernel(formula.name, kernel, about, accepts, positional)
+
+    def _solver(
+        self, root: Root, part: Formula, order: Sequence[sympy.Symbol], chooser: Kernel | None
+    ) -> Kernel:
+        if id(root) not in self._roots:
+            name = f"_solve_{len(self._roots) + 1}_{root.symbol}"
+            chooser = chooser if root.rank is None else None
+            self._roots[id(root)] = root_kernel(name, root, part.domain.known, order, chooser)
+            self.kernels.append(self._roots[id(root)])
+        return self._roots[id(root)]
+
+    def add_kernel(
+        self,
+        name: str,
+        kernel: Kernel,
+        about: Sequence[str],
+        accepts: Sequence[sympy.Symbol],
+        positional: Sequence[sympy.Symbol] = (),
+    ) -> Kernel:
+        """Add `kernel` with a public function that takes keywords and broadcasts."""
+        names = python_names([*positional, *accepts])
+        ignored = [names[s] for s in (*positional, *accepts) if s not in kernel.arguments]
+        parameters = [f"{names[symbol]}: ArrayLike" for symbol in positional]
+        parameters += ["/"] * bool(positional) + ["*"] * bool(accepts)
+        parameters += [
+            f"{names[s]}: ArrayLike" + " | None = None" * (names[s] in ignored) for s in accepts
+        ]
+        arguments = [kernel.name, _listed(names[symbol] for symbol in kernel.arguments)]
+        arguments += [f"ignored={_listed(ignored)}"] * bool(ignored)
+        arguments += [f"block={kernel.block}"] * bool(kernel.block)
+        signature = call(f"def {name}(", parameters, ") -> _Result:", 0)
+        body = call("return _evaluate(", arguments)
+        self.functions.append(Function(name, signature, docstring(about, 4), body))
+        self.kernels.append(kernel)
+        return kernel
+
+    def source(self, about: Sequence[str], borrowed: Sequence[str] = ()) -> str:
+        """The module's text. `borrowed` has the source of modules whose functions it also offers."""
+        own = [*self.constants, *(line for kernel in self.kernels for line in kernel.lines)]
+        extra = [text for source in borrowed for text in _definitions(source).values()]
+        offered = [name for source in borrowed for name in _definitions(source) if name[0] != "_"]
+        routines = _needed("\n".join([*own, *extra, "_evaluate _Result"]))
+        everything = "\n".join([*own, *extra, *routines])
+        return _TEMPLATES.get_template("module.py.j2").render(
+            docstring=docstring(about, 0),
+            names=sorted([*(f.name for f in self.functions), *offered], key=_export_order),
+            named_tuple="NamedTuple" in everything,
+            special="special." in everything,
+            numba=any(kernel.scalar for kernel in self.kernels),
+            functions=self.functions,
+            kernels=self.kernels,
+            constants=self.constants,
+            routines=[*routines, *extra],
+        )
+
+
+def _listed(names: Iterable[str]) -> str:
+    return f"[{', '.join(names)}]"
+
+
+def _export_order(name: str) -> tuple[int, list[str | int]]:
+    """The order that Ruff wants in `__all__`: capitals first, and numbers by their value."""
+    kind = 0 if name.isupper() else 1 if name[0].isupper() else 2
+    return kind, [int(p) if p.isdigit() else p for p in re.split(r"([0-9]+)", name)]
+
+
+@cache
+def _definitions(source: str) -> Mapping[str, str]:
+    """The text of each function, class and constant of a module."""
+    found, lines = {}, source.split("\n")
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Assign):
+            name = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else node.name
+            found[name] = "\n".join(lines[node.lineno - 1 : node.end_lineno])
+    return found
+
+
+def _needed(code: str) -> list[str]:
+    """The numeric routines that `code` uses, directly or through others."""
+    available: dict[str, str] = {}
+    for name in _ROUTINES:
+        file = resources.files("fadeout._numerics").joinpath(f"{name}.py")
+        available |= _definitions(file.read_text(encoding="utf-8"))
+    wanted, waiting = set(), [code]
+    while waiting:
+        for name in set(re.findall(r"\b_\w+", waiting.pop())) & available.keys() - wanted:
+            wanted.add(name)
+            waiting.append(available[name])
+    return [text for name, text in available.items() if name in wanted]

@@ -1,0 +1,47 @@
+"""Broadcasting a formula over its arguments."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Array = NDArray[Any]
+_Result = NDArray[np.float64] | np.float64
+
+
+def _evaluate(
+    kernel: Callable[..., Any],
+    arguments: Sequence[ArrayLike],
+    ignored: Sequence[ArrayLike | None] = (),
+    block: int = 4096,
+) -> _Result:
+    """Broadcast `kernel` over `arguments`, in blocks that fit the processor's cache."""
+    arrays = [np.asarray(argument) for argument in arguments]
+    if any(array.dtype.kind not in "biufO" for array in arrays):
+        raise TypeError("arguments must be real numbers, or arrays of them")
+    shapes = [np.shape(other) for other in ignored if other is not None]
+    result = np.empty(np.broadcast_shapes(*shapes, *(array.shape for array in arrays)))
+    varying = [at for at, array in enumerate(arrays) if array.size != 1]
+    values: list[Any] = [np.float64(float(a.item())) if a.size == 1 else None for a in arrays]
+    blocks = np.nditer(
+        [result, *(arrays[at] for at in varying)],
+        flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
+        op_flags=[["writeonly"], *([["readonly", "contig"]] * len(varying))],  # type: ignore[list-item]
+        op_dtypes=[np.float64] * (1 + len(varying)),
+        casting="unsafe",
+        buffersize=block,
+    )
+    with blocks, np.errstate(all="ignore"):
+        for _ in blocks:
+            for position, at in enumerate(varying, 1):
+                values[at] = blocks[position]
+            blocks[0][...] = kernel(*values)
+    return result[()]
+
+
+def _stack(*columns: Any) -> _Array:
+    """Numbers and arrays of one length, as the columns of a matrix."""
+    if not columns:
+        return np.zeros((1, 0))
+    return np.stack(np.broadcast_arrays(*map(np.atleast_1d, columns)), axis=-1)

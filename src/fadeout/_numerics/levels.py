@@ -1,0 +1,205 @@
+"""Equilibria of a model's ODE, for many parameter points at a time.
+
+Arrays have a row for each point: `x` holds states, `p` parameters and `amounts` conserved totals.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fadeout._numerics.arrays import _Array
+
+
+class _System(NamedTuple):
+    """The ODE x' = rates(x, p) @ jumps."""
+
+    rates: Callable[..., Sequence[Any]]
+    jumps: _Array
+    totals: _Array  # a row of weights for each conserved total
+    dependent: list[int]  # the state that each total fixes
+    infected: list[int]
+
+
+def _rates_at(system: _System, x: _Array, p: _Array) -> _Array:
+    rates = np.empty((*x.shape[:-1], len(system.jumps)), dtype=x.dtype)
+    for row, rate in enumerate(system.rates(*np.moveaxis(x, -1, 0), *np.moveaxis(p, -1, 0))):
+        rates[..., row] = rate
+    # A rate that is 0/0 at an empty state is 0.
+    rates[np.isnan(rates) & (x.real == 0).any(axis=-1, keepdims=True)] = 0
+    return rates
+
+
+def _slopes(system: _System, x: _Array, p: _Array) -> _Array:
+    """Each rate's derivative in each state, exact to rounding by a complex step."""
+    step = 2.0**-200
+    moved = x[:, None, :] + 1j * step * np.eye(x.shape[1])
+    return _rates_at(system, moved, p[:, None, :]).imag.transpose(0, 2, 1) / step
+
+
+def _link(system: _System) -> tuple[list[int], _Array]:
+    """The independent states, and how every state moves when they do."""
+    link = np.eye(system.jumps.shape[1])
+    for weights, state in zip(system.totals, system.dependent, strict=True):
+        link[state] = -weights / weights[state]
+    free = [state for state in range(len(link)) if state not in system.dependent]
+    return free, link[:, free]
+
+
+def _inverse(matrices: _Array) -> _Array:
+    """Each matrix's inverse, or NaN where it has none."""
+    matrices = matrices.astype(float)
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        singular = ~np.isfinite(np.linalg.slogdet(matrices)[1])[:, None, None]
+        inverses = np.linalg.inv(np.where(singular, np.eye(matrices.shape[-1]), matrices))
+        return np.where(singular, np.nan, inverses)
+
+
+def _times(matrices: _Array, vectors: _Array) -> _Array:
+    return (matrices @ vectors[..., None])[..., 0]
+
+
+def _balance(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
+    """The equilibrium that Newton's method finds from `x`, or NaN. Empty states stay empty.
+
+    It solves log(inflow/outflow) = 0 for log(x). In that form the equations are nearly linear,
+    and the disease-free state, which attracts plain Newton steps, is infinitely far away.
+    """
+    x, dependent = x.astype(np.longdouble), system.dependent
+    done = np.zeros(len(x), dtype=bool)
+    active = np.flatnonzero(np.isfinite(x).all(axis=1))
+    for _ in range(200):
+        if not len(active):
+            break
+        y, q = x[active], p[active].astype(np.longdouble)
+        rates = _rates_at(system, y, q)
+        slopes = _slopes(system, y.astype(float), p[active]) * y[:, None, :].astype(float)
+        forward = system.jumps.T * np.where(rates < 0, -1, 1)[:, None, :] > 0
+        sides = []
+        for sign, chosen in ((1, forward), (-1, ~forward)):
+            weights = sign * system.jumps.T * chosen
+            size, slope = _times(weights, rates), weights @ slopes
+            held = np.maximum(sign * system.totals, 0) * y[:, None, :]
+            size[:, dependent] = held.sum(axis=2) + np.maximum(-sign * amounts[active], 0)
+            slope[:, dependent] = held
+            sides.append((size, slope / size[..., None].astype(float)))
+        (inflow, rising), (outflow, falling) = sides
+        idle = (inflow == 0) & (outflow == 0) & (y == 0)
+        error = np.where(idle, 0, np.log(inflow / outflow))
+        matrix = np.where(idle[..., None], np.eye(x.shape[1]), rising - falling)
+        step = -_times(_inverse(matrix), error)
+        length, worst = abs(step).max(axis=1), abs(error).max(axis=1)
+        moved = y * np.exp(step / np.maximum(length / 2, 1)[:, None])
+        x[active] = np.where(np.isfinite(moved), moved, y)
+        rounding = 8 * np.finfo(np.longdouble).eps
+        done[active] = (worst <= rounding) | ((length < 1e-13) & (worst < 1e-9))
+        active = active[~done[active] & np.isfinite(length)]
+    return np.where(done[:, None], x, np.nan)
+
+
+def _settle(
+    system: _System, x: _Array, p: _Array, tolerance: float = 1e-5, steps: int = 20_000
+) -> _Array:
+    """Where the ODE leads from `x`: inf for a state that grows without bound, and NaN if it is
+    still moving after `steps` steps of the Rosenbrock method of Shampine and Reichelt (1997)."""
+    x, (free, link) = x.astype(float), _link(system)
+    jumps, d = system.jumps[:, free], 1 / (2 + np.sqrt(2))
+    scale = np.maximum(x.max(axis=1, keepdims=True), 1e-30)
+    h = np.full(len(x), np.nan)
+    active = np.flatnonzero(np.isfinite(x).all(axis=1))
+    for _ in range(steps if free else 0):
+        if not len(active):
+            break
+        y, q, tiny = x[active], p[active], 1e-14 * scale[active]
+        drift = jumps.T @ _slopes(system, y, q) @ link
+        speed = np.maximum(abs(drift).max(axis=(1, 2)), 1e-30)
+        dt = np.where(np.isnan(h[active]), 1e-3 / speed, h[active])[:, None]
+        inverse = _inverse(np.eye(len(free)) - d * dt[..., None] * drift)
+        f0 = _rates_at(system, y, q) @ jumps
+        k1 = _times(inverse, f0)
+        f1 = _rates_at(system, y + dt / 2 * k1 @ link.T, q) @ jumps
+        k2 = _times(inverse, f1 - k1) + k1
+        new = y + dt * k2 @ link.T
+        f2 = _rates_at(system, new, q) @ jumps
+        k3 = _times(inverse, f2 - (6 + np.sqrt(2)) * (k2 - f1) - 2 * (k1 - f0))
+        error = dt / 6 * (k1 - 2 * k2 + k3) @ link.T
+        error = (abs(error) / (tiny + tolerance * np.maximum(y, abs(new)))).max(axis=1)
+        good = error <= 1
+        x[active] = np.where(good[:, None], np.maximum(new, 1e-3 * y), y)
+        h[active] = dt[:, 0] * np.clip(np.nan_to_num(0.8 / np.cbrt(error)), 0.1, 5)
+        still = (abs(new - y) <= 1e-9 * y + tiny).all(axis=1) & (dt[:, 0] * speed > 1e8)
+        escaped = (x[active] > 1e30 * tiny).any(axis=1)
+        broken = ~(dt[:, 0] * speed > 1e-20) | (good & (new < -1e6 * tiny).any(axis=1))
+        x[active[escaped]] = np.where(x[active] > 1e24 * tiny, np.inf, x[active])[escaped]
+        x[active[broken]] = np.nan
+        active = active[~((good & still) | escaped | broken)]
+    x[active if free else []] = np.nan
+    return np.where(x < 1e-12 * scale, 0, x)
+
+
+def _eigenvalues(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:
+    """The drift matrix's eigenvalues, and the size below which their parts count as zero."""
+    (free, link), slopes = _link(system), _slopes(system, x.astype(float), p)
+    known = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
+    slopes[~known] = 0
+    values = np.linalg.eigvals(system.jumps.T[free] @ slopes @ link)
+    gross = np.linalg.eigvals(abs(system.jumps.T[free]) @ abs(slopes) @ abs(link))
+    rounding = 1e-13 * abs(gross).max(axis=1, initial=0)
+    return np.where(known[:, None], values, np.nan), rounding
+
+
+def _is_stable(system: _System, x: _Array, p: _Array) -> _Array:
+    values, rounding = _eigenvalues(system, x, p)
+    rates = _rates_at(system, x.astype(float), p)
+    possible = (rates >= -1e-12 * abs(rates).max(axis=1, keepdims=True)).all(axis=1)
+    return possible & (values.real < -rounding[:, None]).all(axis=1) & np.isfinite(x).all(axis=1)
+
+
+def _by_point(*arrays: _Array) -> list[_Array]:
+    count = max(map(len, arrays))
+    return [np.broadcast_to(array, (count, array.shape[1])) for array in arrays]
+
+
+def _stable_level(
+    system: _System, p: _Array, amounts: _Array, guess: _Array, start: _Array | None = None
+) -> _Array:
+    """The stable level that `start` leads to, or failing that the one near `guess`.
+
+    It is NaN where there is none, or where the infection dies out.
+    """
+    p, amounts, guess, origin = _by_point(p, amounts, guess, guess if start is None else start)
+    level = np.full(guess.shape, np.nan, dtype=np.longdouble)
+    waiting = np.flatnonzero((p >= 0).all(axis=1))
+    seeded = np.maximum(guess, 1e-6 * guess.max(axis=1, keepdims=True))
+    attempts = [(origin, True)] * (start is not None) + [(guess, False), (seeded, True)]
+    for x, follow in attempts:
+        if len(waiting):
+            near = _settle(system, x[waiting], p[waiting]) if follow else x[waiting]
+            found = _balance(system, near, p[waiting], amounts[waiting])
+            stable = _is_stable(system, found, p[waiting])
+            level[waiting[stable]] = found[stable]
+            waiting = waiting[~stable]
+    if system.infected:
+        level[level[:, system.infected].sum(axis=1) == 0] = np.nan
+    return level
+
+
+def _root_reached(
+    system: _System, p: _Array, start: _Array, roots: _Array, state: int, contested: Any
+) -> _Array:
+    """Of the stable levels `roots` of one state, the one that the ODE reaches from `start`.
+
+    The ODE is followed only where there are several, or where `contested` says that the
+    disease-free state is stable too.
+    """
+    p, start, roots = _by_point(p, start, np.sort(roots, axis=1))
+    chosen, count = roots[:, 0].copy(), np.isfinite(roots).sum(axis=1)
+    doubt = np.flatnonzero((count > 1) | ((count == 1) & contested))
+    if len(doubt):
+        reached = _settle(system, start[doubt], p[doubt], 1e-6)[:, [state]]
+        distance = np.nan_to_num(abs(np.log(roots[doubt] / reached)), nan=np.inf)
+        nearest = roots[doubt, distance.argmin(axis=1)]
+        chosen[doubt] = np.where(distance.min(axis=1) < 0.2, nearest, np.nan)
+    return chosen

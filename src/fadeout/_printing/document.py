@@ -1,0 +1,122 @@
+"""A derivation as a LaTeX document, or as equations to include in one."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+
+from fadeout._algebra.budget import DEFAULT_SECONDS
+from fadeout._files import write_whole
+from fadeout._model.model import Model
+from fadeout._printing.layout import Layout
+from fadeout._printing.outline import Equation, layout_for, outline
+from fadeout._printing.symbols import escaped
+from fadeout._printing.tex import LINE, Tex, number_latex
+from fadeout._theory.derive import Derivable, derived
+
+RELATIONS = {"=": "=", "~": r"\sim", "<": "<", "<=": r"\le"}
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("fadeout._printing"),
+    block_start_string="<%",
+    block_end_string="%>",
+    variable_start_string="<<",
+    variable_end_string=">>",
+    comment_start_string="<#",
+    comment_end_string="#>",
+    trim_blocks=True,
+    keep_trailing_newline=True,
+    undefined=jinja2.StrictUndefined,
+)
+_TEMPLATES.filters["text"] = escaped
+
+
+def latex(
+    model: Derivable,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    fragment: bool = False,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> str:
+    """A LaTeX document for a model or a derivation, also written to `output` if given.
+
+    A fragment has the equations alone, and needs only the package amsmath.
+
+    >>> r"\\operatorname{Var}(I)" in latex("sir", fragment=True)
+    True
+    """
+    result, tex = derived(model, level, timeout), Tex()
+    layout = layout_for(result.model, tex.width, LINE)
+    rows = [] if fragment else table_rows(result.model, tex, layout)
+    sections = [
+        (section, aligned(section.equations, tex, values=not fragment))
+        for section in outline(result, layout, tex.name, full=True)
+    ]
+    values = [
+        f"{tex.name(name)} = {number_latex(float(value))}"
+        for name, value in result.model.parameters.items()
+    ]
+    template = "fragment.tex.j2" if fragment else "model.tex.j2"
+    text = render(template, title=result.model.name, rows=rows, sections=sections, values=values)
+    if output is not None:
+        write_whole(output, text)
+    return text
+
+
+def render(template: str, **fields: Any) -> str:
+    return _TEMPLATES.get_template(template).render(**fields)
+
+
+def jump_latex(jump: str, tex: Tex) -> str:
+    words = {"->": r"\to", "+": "+"}
+    spelt = (
+        words.get(word, word if word.isdigit() else "") or tex.name(word) for word in jump.split()
+    )
+    empty = r"\emptyset "
+    return (
+        empty * jump.startswith("->") + " ".join(spelt) + f" {empty}".rstrip() * jump.endswith("->")
+    )
+
+
+def table_rows(model: Model, tex: Tex, layout: Layout) -> list[tuple[str, str, str]]:
+    """Each transition's label as text, and its jump and rate as LaTeX."""
+    rows = []
+    for transition in model.transitions:
+        rate, where = layout.fit(transition.written)
+        lines = tex.lines(rate)
+        for name, expr in where:
+            first, *rest = tex.lines(expr)
+            lines += [f"{tex(name)} = {first}", *rest]
+        stacked = r"\begin{aligned} &" + r" \\ &".join(lines) + r"\end{aligned}"
+        label = transition.event or str(transition.number)
+        rows.append((label, jump_latex(transition.jump, tex), stacked if lines[1:] else lines[0]))
+    return rows
+
+
+def equation_rows(equation: Equation, tex: Tex, values: bool = True) -> list[tuple[str, str]]:
+    """The left and right side of each line of an equation. A continued line has no left side."""
+    value = "" if equation.value is None else rf"\approx {number_latex(equation.value)}"
+    if equation.expr is None:
+        return [(equation.latex, value)] if value else []
+    first, *rest = tex.lines(equation.expr)
+    rows = [(equation.latex, f"{RELATIONS[equation.relation]} {first}")]
+    rows += [("", rf"\quad {line}") for line in rest]
+    if value and values:
+        if rest or tex.width(equation.expr) > LINE - 12:
+            rows.append(("", value))
+        else:
+            rows[0] = (rows[0][0], f"{rows[0][1]} {value}")
+    for at, (name, expr) in enumerate(equation.where):
+        first, *rest = tex.lines(expr)
+        rows.append((r"\text{where } " * (at == 0) + tex(name), f"= {first}"))
+        rows += [("", rf"\quad {line}") for line in rest]
+    return rows
+
+
+def aligned(equations: Sequence[Equation], tex: Tex, values: bool = True) -> str:
+    """The equations as one display, or nothing if there are none."""
+    rows = [row for equation in equations for row in equation_rows(equation, tex, values)]
+    body = " \\\\\n".join(f"  {left} &{right}" for left, right in rows)
+    return f"\\begin{{align*}}\n{body}\n\\end{{align*}}" if rows else ""

@@ -1,0 +1,240 @@
+"""What a derivation shows, in order. Text, LaTeX and HTML all print this outline."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import sympy
+
+from fadeout._algebra.linear import Matrix
+from fadeout._algebra.ratio import Ratio
+from fadeout._algebra.text import as_text
+from fadeout._errors import counted
+from fadeout._model.model import Model
+from fadeout._printing.layout import Arranged, Layout
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.formula import Domain, Form, Formula
+from fadeout._theory.moments import moments
+from fadeout._theory.search import describe
+
+Namer = Callable[[str], str]  # a name as LaTeX
+
+_BRIEF = 60  # terms in a covariance that is shown unasked
+_READABLE = 1_000
+_PRINTABLE = 3_000
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    latex: str
+    expr: sympy.Expr | None  # None where there is only a value; it may be a matrix
+    where: Sequence[tuple[sympy.Symbol, sympy.Expr]] = ()
+    value: float | None = None
+    remark: str = ""
+    relation: str = "="
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    equations: Sequence[Equation] = ()
+    remarks: Sequence[str] = field(default_factory=tuple)
+
+
+def layout_for(model: Model, width: Callable[[sympy.Expr], float], line: float) -> Layout:
+    # Another name for one parameter is used only if the table always calls the parameter that.
+    in_table = set().union(*(transition.written.free_symbols for transition in model.transitions))
+    values = list(model.definitions.values())
+    names = {
+        name: value
+        for name, value in model.definitions.items()
+        if not value.is_Symbol or (value not in in_table and values.count(value) == 1)
+    }
+    return Layout(width, line, names, [*model.symbols, *model._written])
+
+
+def definitions(model: Model, layout: Layout, name: Namer) -> list[Equation]:
+    return [Equation(n, name(n), *layout.fit(expr)) for n, expr in model._written.items()]
+
+
+def moment_latex(of: Sequence[str], name: Namer) -> str:
+    operator = "E" if len(of) == 1 else "Var" if of[0] == of[1] else "Cov"
+    return rf"\operatorname{{{operator}}}({', '.join(map(name, dict.fromkeys(of)))})"
+
+
+def outline(
+    result: Derivation, layout: Layout, name: Namer = str, full: bool = False
+) -> list[Section]:
+    """The sections that have something in them. Without `full`, long formulas give way to values."""
+    sections = _Outline(result, layout, name, full).sections()
+    return [section for section in sections if section.equations or section.remarks]
+
+
+@dataclass
+class _Outline:
+    result: Derivation
+    layout: Layout
+    name: Namer
+    full: bool
+
+    def sections(self) -> Iterator[Section]:
+        result = self.result
+        yield Section("Definitions", definitions(result.model, self.layout, self.name))
+        yield Section("ODE", list(self.ode()))
+        if "R0" in result.values or "R0" in result:
+            radius = self.named_root(result._formulas["R0"].domain) if "R0" in result else []
+            equations = [self.result_line("R0", "R_0"), *radius]
+            yield Section("Basic reproduction number", equations, self.about_R0())
+        yield Section("Equilibrium", [*self.named_levels(), *self.means()])
+        if result._linear and result._domain:
+            yield Section("Drift matrix", self.matrix("drift", "B", result._linear.drift))
+            yield Section("Noise matrix", self.matrix("noise", "G", result._linear.noise))
+        yield Section("Variances", self.moments("var_"))
+        yield Section("Covariances", self.moments("cov_"))
+        yield self.validity()
+        yield Section("Missing", (), [f"{what}: {why}." for what, why in result.missing.items()])
+
+    def arrange(self, form: Form, domain: Domain) -> Arranged:
+        return self.layout.fit(self.layout.tidy(form, domain.point, domain.known))
+
+    def ode(self) -> Iterator[Equation]:
+        flow, table = self.result._flow, self.result.model.transitions
+        if flow is None:
+            return
+        rates = [t.written if t.rate == r else r for t, r in zip(table, flow.rates, strict=True)]
+        for at, state in enumerate(self.result.states):
+            change = sympy.Add(*(j[at] * rate for j, rate in zip(flow.jumps, rates, strict=True)))
+            latex = rf"\frac{{d{self.name(state)}}}{{dt}}"
+            yield Equation(f"{state}'", latex, *self.layout.fit(change))
+        for total in flow.totals if flow.start else ():
+            amount = flow.amounts[flow.totals.index(total)]
+            solved = (amount - flow.total(total)) / total.weights[total.dependent]
+            state = flow.states[total.dependent]
+            arranged = self.layout.fit(solved + state)
+            yield Equation(str(state), self.name(str(state)), *arranged, remark="conserved total")
+
+    def about_R0(self) -> list[str]:
+        result, found = self.result, self.result._invasion
+        if found is None:
+            return []
+        state = describe(found.flow, found.level)
+        if result._disease_free is not None:
+            pairs = zip(result.states, result._disease_free, strict=True)
+            written = ", ".join(f"{name} = {as_text(level)}" for name, level in pairs)
+            state = written.replace("**", "^") if len(written) < 160 else state
+        return [
+            f"Counted as new infections: {', '.join(map(str, result.new_infections))}.",
+            f"Disease-free state: {state}.",
+        ]
+
+    def result_line(self, key: str, latex: str, most: int = _READABLE) -> Equation:
+        formula, value = self.result._formulas.get(key), self.result.values.get(key)
+        if formula is None:
+            return Equation(key, latex, None, value=value)
+        terms = _terms(formula)
+        if terms > (_PRINTABLE if self.full else most):
+            shown_by = "--json" if terms > _PRINTABLE else "--full"
+            remark = f"{shown_by} shows its {counted(terms, 'term')}"
+            return Equation(key, latex, None, value=value, remark=remark)
+        relation = "~" if self.result._limit else "="
+        return Equation(key, latex, *self.layout.formula(formula), value, relation=relation)
+
+    def moments(self, kind: str) -> list[Equation]:
+        result, most = self.result, _BRIEF if kind == "cov_" else _READABLE
+        return [
+            self.result_line(moment.name, moment_latex(moment.of, self.name), most)
+            for moment in moments(result.model, result.states)
+            if moment.name.startswith(kind)
+            and (moment.name in result.values or moment.name in result)
+        ]
+
+    def means(self) -> list[Equation]:
+        result = self.result
+        if "means" not in result.missing or not (result._linear and result._domain):
+            return self.moments("mean_")
+        domain = result._domain
+        return [
+            Equation(
+                x, self.name(x), *self.arrange(level, domain), float(level.value(domain.point))
+            )
+            for x, level in zip(result.states, result._linear.levels, strict=True)
+        ]
+
+    def named_root(self, domain: Domain) -> list[Equation]:
+        if (root := domain.root) is None:
+            return []
+        name, value = root.symbol.name, float(domain.point[root.symbol])
+        if root.radical is not None:
+            return [Equation(name, self.name(name), *self.arrange(root.radical, domain), value)]
+        sign = -1 if root.coefficients[-1].value(domain.point) < 0 else 1
+        terms = (self.layout.tidy(c * sign, domain.point) for c in root.coefficients)
+        polynomial = sympy.Add(*(term * root.symbol**k for k, term in enumerate(terms)))
+        return [
+            Equation(name, self.name(name), None, value=value, remark="it solves the next line"),
+            Equation("0", "0", *self.layout.fit(polynomial)),
+        ]
+
+    def named_levels(self) -> list[Equation]:
+        domain, equilibrium = self.result._domain, self.result._equilibrium
+        if domain is None or equilibrium is None or not domain.solved:
+            return self.named_root(domain) if domain else []
+        values = [
+            Equation(
+                s.name,
+                self.name(s.name),
+                None,
+                (),
+                float(domain.point[s]),
+                "it solves what follows",
+            )
+            for s, _ in domain.solved
+        ]
+        shown = (e for e in equilibrium.equations if len(e) <= _READABLE)
+        return [*values, *(Equation("0", "0", *self.arrange(e, domain)) for e in shown)]
+
+    def matrix(self, title: str, letter: str, entries: Matrix) -> list[Equation]:
+        domain, states = self.result._domain, self.result.states
+        assert domain is not None
+        if sum(len(entry) for row in entries for entry in row if entry) > _PRINTABLE:
+            return []
+        tidy = [[self.layout.tidy(e, domain.point, domain.known) for e in row] for row in entries]
+        if self.layout.width(sympy.ImmutableMatrix(tidy)) <= self.layout.line:
+            order = f"in the order {', '.join(states)}"
+            return [
+                Equation(title, rf"\mathbf{{{letter}}}", sympy.ImmutableMatrix(tidy), remark=order)
+            ]
+        return [
+            Equation(
+                f"{title}[{states[i]}, {states[j]}]",
+                rf"\mathbf{{{letter}}}_{{{self.name(states[i])}, {self.name(states[j])}}}",
+                *self.layout.fit(entry),
+            )
+            for i, row in enumerate(tidy)
+            for j, entry in enumerate(row)
+            if entry != 0 and (title == "drift" or i <= j)
+        ]
+
+    def validity(self) -> Section:
+        result, conditions, remarks = self.result, [], []
+        named = [f for key, f in result._formulas.items() if key != "R0"]
+        for condition in named[0].domain.conditions if named else ():
+            if len(condition.form) < 30:
+                arranged = self.arrange(condition.form, named[0].domain)
+                relation = "<" if condition.strict else "<="
+                conditions.append(Equation("0", "0", *arranged, relation=relation))
+        if any(key.startswith("var_") for key in result.values):
+            size = result.model.size
+            order = (
+                f"the leading order as {size} grows" if size else "the linear noise approximation"
+            )
+            remarks.append(
+                f"The moments are {order}, in counts. They need the level to be positive and "
+                "stable, and the counts to stay at least three standard deviations from zero."
+            )
+        return Section("Where this holds", conditions, [*remarks, *result.notes])
+
+
+def _terms(formula: Formula) -> int:
+    if isinstance(formula.form, Ratio):
+        return sum(len(factor) for factor, _ in formula.form.factors[1])
+    return sum(len(part.args) for part in formula.form.atoms(sympy.Add))

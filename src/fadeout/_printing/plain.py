@@ -1,0 +1,168 @@
+"""Results as text for a terminal, and as JSON."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import sympy
+
+from fadeout._algebra.text import as_text, positive_first
+from fadeout._model.model import Model
+from fadeout._printing.outline import Equation, Section, layout_for, outline
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.formula import Formula
+from fadeout._theory.stationary import StationaryPoint
+
+_PAGE = 100
+LINE = 78
+
+
+def readable(expr: sympy.Expr) -> str:
+    return as_text(expr).replace("**", "^")
+
+
+def printable(text: str) -> str:
+    """A user's text without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+@lru_cache(maxsize=8192)
+def width(expr: sympy.Expr) -> int:
+    """The length of `readable(expr)`, or a little more, without the cost of printing it."""
+    if isinstance(expr, sympy.MatrixBase):
+        return len(_grid(expr)[0])
+    if expr.is_Add:
+        return sum(width(term) + 3 for term in expr.args) - 3
+    if expr.is_Mul or expr.is_Pow:
+        return sum(width(part) + 1 + 2 * part.is_Add for part in expr.args) - 1
+    return len(expr.name if expr.is_Symbol else readable(expr))
+
+
+def _grid(matrix: sympy.Matrix) -> list[str]:
+    cells = [[readable(entry) for entry in row] for row in matrix.tolist()]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["[ " + "   ".join(map(str.ljust, row, widths)) + " ]" for row in cells]
+
+
+def _wrapped(head: str, expr: sympy.Expr) -> list[str]:
+    indent = " " * len(head)
+    if isinstance(expr, sympy.MatrixBase):
+        return [(indent if at else head) + row for at, row in enumerate(_grid(expr))]
+    if not expr.is_Add or len(head) + width(expr) <= _PAGE:
+        return [head + readable(expr)]
+    first, *rest = map(readable, positive_first(expr))
+    lines = [head + first]
+    for term in rest:
+        signed = f"- {term[1:]}" if term.startswith("-") else f"+ {term}"
+        if len(lines[-1]) + len(signed) >= _PAGE:
+            lines.append(indent[:-3])
+        lines[-1] += f" {signed}"
+    return lines
+
+
+def equation_lines(equation: Equation) -> Iterator[str]:
+    head = f"  {equation.name} {equation.relation} "
+    value = "" if equation.value is None else f"{equation.value:.6g}"
+    lines = [head + value] if equation.expr is None else _wrapped(head, equation.expr)
+    after = [f"= {value}"] if value and equation.expr is not None else []
+    after += [f"({equation.remark})"] if equation.remark else []
+    for piece in after:
+        if len(lines[-1]) + len(piece) + 2 > _PAGE:
+            lines.append(" " * (len(head) - 4))
+        lines[-1] += f"  {piece}"
+    yield from lines
+    for at, (name, expr) in enumerate(equation.where):
+        yield from _wrapped(f"    {'     ' if at else 'where'} {name} = ", expr)
+
+
+def paragraph(text: str, indent: str = "  ") -> str:
+    return textwrap.fill(
+        text, _PAGE, initial_indent=indent, subsequent_indent=indent + "  " * bool(indent)
+    )
+
+
+def sections_text(sections: Iterable[Section]) -> str:
+    blocks = []
+    for section in sections:
+        lines = [line for equation in section.equations for line in equation_lines(equation)]
+        blocks.append("\n".join([section.title, *lines, *map(paragraph, section.remarks)]))
+    return "\n\n".join(blocks)
+
+
+def heading(model: Model) -> str:
+    values = ", ".join(f"{name}={float(value):.10g}" for name, value in model.parameters.items())
+    return printable(model.name) + (
+        "\n" + paragraph(f"Values are at {values}.", "") if values else ""
+    )
+
+
+def columns(rows: Sequence[Sequence[object]]) -> str:
+    """An aligned table. Floats get six digits, and None is a dash."""
+    cells = [
+        ["-" if c is None else f"{c:.6g}" if isinstance(c, float) else str(c) for c in row]
+        for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+Stationary = Mapping[tuple[str, str], Sequence[StationaryPoint]]  # by result and parameter
+
+
+def derivation_text(result: Derivation, full: bool = False, stationary: Stationary = {}) -> str:
+    layout = layout_for(result.model, width, LINE)
+    sections = outline(result, layout, full=full)
+    for (name, parameter), points in stationary.items():
+        point, equations = result._formula(name).domain.point, []
+        for found in points:
+            remark = found.kind + ", outside the formula's range" * (not found.inside)
+            closed = found.expression is not None
+            arranged = layout.fit(layout.tidy(found.expression, point)) if closed else (None, ())
+            equations.append(Equation(parameter, "", *arranged, found.value, remark))
+        remarks = [] if points else ["There are none at these values."]
+        sections.append(Section(f"Stationary points of {name} in {parameter}", equations, remarks))
+    return f"{heading(result.model)}\n\n{sections_text(sections)}"
+
+
+def stationary_json(stationary: Stationary) -> list[dict[str, Any]]:
+    return [
+        {
+            "result": name,
+            "parameter": parameter,
+            "formula": None if point.expression is None else as_text(point.expression),
+            "equation": as_text(point.equation),
+            "value": point.value,
+            "kind": point.kind,
+            "inside": point.inside,
+        }
+        for (name, parameter), points in stationary.items()
+        for point in points
+    ]
+
+
+def derivation_json(result: Derivation) -> dict[str, Any]:
+    def matrix(name: str, closed: Any) -> Any:
+        if closed and result._domain:
+            return [[Formula(name, name, e, result._domain).text for e in row] for row in closed]
+        return getattr(result._numbers, name, None)
+
+    linear, levels = result._linear, matrix("level", result._linear and [result._linear.levels])
+    levels = levels[0] if isinstance(levels, list) else levels
+    return {
+        "name": result.model.name,
+        "parameters": {name: float(value) for name, value in result.model.parameters.items()},
+        "states": result.states,
+        "ode": {state: as_text(change) for state, change in result.ode.items()},
+        "equilibrium": {} if levels is None else dict(zip(result.states, levels, strict=True)),
+        "drift": matrix("drift", linear and linear.drift),
+        "noise": matrix("noise", linear and linear.noise),
+        "formulas": result.formulas,
+        "values": dict(result.values),
+        "missing": dict(result.missing),
+        "roots": {symbol.name: value for symbol, value in result.roots.items()},
+        "equations": [as_text(equation) for equation in result.equations],
+        "levels": result.levels,
+        "new_infections": [transition.number for transition in result.new_infections],
+        "notes": result.notes,
+    }

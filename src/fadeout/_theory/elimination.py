@@ -1,0 +1,170 @@
+"""The equilibrium in closed form, by eliminating one state after another.
+
+Each equation is factored, and the factor that vanishes at the numeric level is kept. So the
+algebra follows one branch, and never splits into cases.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from fadeout._algebra.cardano import radical_near
+from fadeout._algebra.ratio import (
+    Field,
+    Polynomial,
+    Ratio,
+    coefficients,
+    has_one_sign,
+    irreducible_factors,
+    reduce_modulo,
+)
+from fadeout._theory.formula import Root, as_ratio, fresh_symbol, substituted
+from fadeout._theory.scaling import Flow
+from fadeout._theory.search import balance_equations
+
+_MOST_DEGREE = 12
+_MOST_TERMS = 2_000
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """Each state's level, in the parameters and in the named levels that could not be solved for.
+
+    The named levels solve `equations`. If there is one, and it solves a polynomial, it is `root`.
+    """
+
+    levels: tuple[Ratio, ...]
+    named: dict[sympy.Symbol, int]  # the state whose level each is
+    equations: tuple[Ratio, ...]
+    root: Root | None
+    point: dict[sympy.Symbol, sympy.Expr]  # the parameters and the named levels
+
+
+def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
+    """The branch of equilibria that passes through `counts` at the example values."""
+    names = [fresh_symbol(f"{state}_star", [*flow.states, *flow.point]) for state in flow.states]
+    point = {**flow.point, **dict(zip(names, counts, strict=True))}
+    renamed = dict(zip(flow.states, names, strict=True))
+    balances = [equation.xreplace(renamed) for equation in balance_equations(flow)]
+    work = _Elimination(names, balances, point, {names[state] for state in flow.infected})
+    work.run()
+    field = Field.of(g for r in (*work.levels, *work.equations) for g in r.field.generators)
+    levels = tuple(level.moved(field) for level in work.levels)
+    equations = tuple(equation.moved(field) for equation in work.equations)
+    named = {name: names.index(name) for name in work.unknowns}
+    root = None
+    if len(named) == len(equations) == 1 and not _inside(equations[0], work.unknowns[0]):
+        (symbol, state), polynomial = next(iter(named.items())), equations[0].top
+        terms = tuple(map(field.whole, coefficients(polynomial, field.index[symbol])))
+        if 3 <= len(terms) <= _MOST_DEGREE + 1:
+            radical = radical_near(terms, point, float(point[symbol]))
+            root = Root(symbol, terms, state=state, radical=radical)
+    if not named:
+        _verify(balances, names, levels)
+    return Equilibrium(levels, named, equations, root, point)
+
+
+def _verify(
+    balances: Sequence[sympy.Expr], names: Sequence[sympy.Symbol], levels: Sequence[Ratio]
+) -> None:
+    at_level = dict(zip(names, (level.expression for level in levels), strict=True))
+    for balance in balances:
+        residual = as_ratio(balance.xreplace(at_level))
+        if residual and all(g.is_Symbol for g in residual.field.generators):
+            raise AssertionError("the equilibrium does not satisfy the ODE")
+
+
+def _inside(equation: Ratio, unknown: sympy.Symbol) -> bool:
+    """Whether `unknown` occurs inside a function such as exp."""
+    return any(g != unknown and g.has(unknown) for g in equation.field.used(equation.top))
+
+
+def vanishes(field: Field, polynomial: Polynomial, point: dict[sympy.Symbol, sympy.Expr]) -> bool:
+    gross = field.ring.from_dict({monomial: abs(c) for monomial, c in polynomial.terms()})
+    return abs(field.value(polynomial, point)) <= 1e-30 * abs(field.value(gross, point))
+
+
+class _Elimination:
+    def __init__(
+        self,
+        names: Sequence[sympy.Symbol],
+        balances: Sequence[sympy.Expr],
+        point: dict[sympy.Symbol, sympy.Expr],
+        infected: set[sympy.Symbol],
+    ) -> None:
+        self.point, self.infected = point, infected
+        empty = {name: sympy.S.Zero for name in names if point[name] == 0}
+        emptied = [balance.xreplace(empty) for balance in balances]
+        # A state that is empty only because some parameter's example is 0 stays an unknown.
+        if any(b != 0 for name, b in zip(names, emptied, strict=True) if name in empty):
+            empty, emptied = {}, list(balances)
+        self.unknowns = [name for name in names if name not in empty]
+        self.levels = [as_ratio(empty.get(name, name)) for name in names]
+        self.equations = [self.branch(r) for r in map(as_ratio, emptied) if r]
+
+    def branch(self, equation: Ratio) -> Ratio:
+        """The factor of the equation that holds at the level."""
+        field = equation.field
+        factors = [factor for factor, _ in irreducible_factors(equation.top)[1]]
+        factors = [f for f in factors if field.symbols(f).intersection(self.unknowns)]
+        zero = (f for f in factors if len(factors) == 1 or vanishes(field, f, self.point))
+        return field.whole(next(zero, equation.top))
+
+    def run(self) -> None:
+        while self.unknowns and (self.eliminate() or self.lower_a_degree()):
+            pass
+
+    def eliminate(self) -> bool:
+        """Solve an equation for a state in which it is linear, if there is one."""
+        options = []
+        for equation in self.equations:
+            field = equation.field
+            for order, unknown in enumerate(self.unknowns):
+                if unknown not in field.index or _inside(equation, unknown):
+                    continue
+                parts = coefficients(equation.top, field.index[unknown])
+                if len(parts) == 2 and not vanishes(field, parts[1], self.point):
+                    # Without subtraction a level stays accurate, and has no pole.
+                    rank = (
+                        bool(field.symbols(equation.top).intersection(self.unknowns) - {unknown}),
+                        any(_inside(other, unknown) for other in self.equations),
+                        not has_one_sign(parts[1]),
+                        unknown in self.infected,
+                        not has_one_sign(parts[0]),
+                        len(equation),
+                        order,
+                    )
+                    value = -field.whole(parts[0]) / field.whole(parts[1])
+                    options.append((rank, equation, unknown, value))
+        if not options:
+            return False
+        _, used, unknown, value = min(options, key=lambda option: option[0])
+        self.unknowns.remove(unknown)
+        change = {unknown: value.expression}
+        self.levels = [substituted(level, change) for level in self.levels]
+        others = (substituted(e, change) for e in self.equations if e is not used)
+        self.equations = [self.branch(equation) for equation in others if equation]
+        return True
+
+    def lower_a_degree(self) -> bool:
+        """Take Euclid's remainders of two equations in one state, until one is linear in it."""
+        for unknown in sorted(self.unknowns, key=self.infected.__contains__):
+            having = [e for e in self.equations if unknown in e.symbols and not _inside(e, unknown)]
+            if len(having) < 2:
+                continue
+            pair = sorted(having, key=len)[:2]
+            field = Field.of(g for equation in pair for g in equation.field.generators)
+            index = field.index[unknown]
+            low, high = sorted((e.moved(field).top for e in pair), key=lambda e: e.degrees()[index])
+            while 1 < low.degrees()[index] <= _MOST_DEGREE and len(low) < _MOST_TERMS:
+                remainder = reduce_modulo(high, low, index)
+                if remainder.is_zero():
+                    break
+                high, low = low, self.branch(field.whole(remainder)).top
+            linear = low.degrees()[index] == 1 and len(low) < _MOST_TERMS
+            if linear and not vanishes(field, coefficients(low, index)[1], self.point):
+                rest = [e for e in self.equations if not any(e is used for used in pair)]
+                self.equations = [*rest, field.whole(low), field.whole(high)]
+                return True
+        return False

@@ -1,0 +1,215 @@
+"""A named formula, with the region of parameters where it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import sympy
+
+from fadeout._algebra.evaluate import Precise, evaluate
+from fadeout._algebra.program import Part
+from fadeout._algebra.ratio import Field, Point, Ratio, has_one_sign
+from fadeout._algebra.signs import proven_sign
+from fadeout._algebra.text import as_text
+
+Form: TypeAlias = Any  # a Ratio or a SymPy expression
+
+
+def as_ratio(form: Form) -> Ratio:
+    return form if isinstance(form, Ratio) else Field.of([sympy.S(form)])(sympy.S(form))
+
+
+def as_expression(form: Form) -> sympy.Expr:
+    return form.expression if isinstance(form, Ratio) else sympy.S(form)
+
+
+def symbols_of(form: Form) -> frozenset[sympy.Symbol]:
+    return form.symbols if isinstance(form, Ratio) else frozenset(form.free_symbols)
+
+
+def value_of(form: Form, point: Point) -> Precise:
+    return form.value(point) if isinstance(form, Ratio) else evaluate(form, point)
+
+
+def fresh_symbol(name: str, taken: Iterable[sympy.Expr], positive: bool = True) -> sympy.Symbol:
+    """A symbol called `name`, with underscores added until it differs from all of `taken`."""
+    names = set(map(str, taken))
+    while name in names:
+        name += "_"
+    return sympy.Symbol(name, positive=True) if positive else sympy.Symbol(name, real=True)
+
+
+def substituted(form: Form, changes: Mapping[sympy.Symbol, Any]) -> Form:
+    """`form` with each symbol replaced in turn."""
+    for symbol, value in changes.items():
+        if symbol not in symbols_of(form):
+            continue
+        value = sympy.S(value)
+        if not isinstance(form, Ratio):
+            form = form.xreplace({symbol: value})
+        elif any(g != symbol and g.has(symbol) for g in form.field.generators):
+            form = as_ratio(form.expression.xreplace({symbol: value}))
+        else:
+            wider = Field.of([*form.field.generators, value])
+            form = form.moved(wider).substitute(symbol, wider(value))
+    return form
+
+
+@dataclass(frozen=True)
+class Condition:
+    """form > 0, or form >= 0 if it is not strict."""
+
+    form: Form
+    strict: bool = True
+
+
+@dataclass(frozen=True)
+class Root:
+    """A real root of a polynomial, which formulas call `symbol`.
+
+    Of the roots that meet `conditions`, it is the one of `rank` (from 0 up; -1 is the largest).
+    Without a rank it is the level of `state` that the initial state leads to.
+    """
+
+    symbol: sympy.Symbol
+    coefficients: tuple[Ratio, ...]  # lowest power first
+    rank: int | None = None
+    conditions: tuple[Condition, ...] = ()
+    state: int | None = None
+    radical: sympy.Expr | None = None  # its closed form on the branch of the example values
+    required: bool = False  # whether, with too few roots for `rank`, there is none (or the last)
+
+    @property
+    def polynomial(self) -> sympy.Expr:
+        terms = enumerate(self.coefficients)
+        return sympy.Add(*(c.expression * self.symbol**power for power, c in terms))
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Where formulas hold, besides every parameter being 0 or more."""
+
+    point: Point = field(default_factory=dict)  # example values inside it
+    conditions: tuple[Condition, ...] = ()
+    known: tuple[sympy.Expr, ...] = ()  # quantities that are usually positive, such as R0 - 1
+    root: Root | None = None
+    solved: tuple[tuple[sympy.Symbol, int], ...] = ()  # levels of states, found numerically
+    complete: bool = True  # False if stability has no closed form, and needs eigenvalues
+
+    def requiring(self, conditions: Iterable[Condition]) -> Domain:
+        """The part of this domain where `conditions` hold. Those that always hold are dropped."""
+        kept, known = list(self.conditions), list(self.known)
+        facts = [fact for c in kept for fact in _fact(c.form)]
+        waiting = [(as_ratio(c.form), c.strict) for c in conditions]
+        waiting = sorted((w for w in waiting if w[0]), key=lambda w: len(w[0]))
+        while waiting:
+            doubts = [_doubtful(ratio, facts) for ratio, _ in waiting]
+            simple = [at for at, doubt in enumerate(doubts) if len(doubt.factors[1]) == 1]
+            at = next((at for at in simple if waiting[at][1]), simple[0] if simple else 0)
+            doubt, strict = doubts[at], waiting[at][1]
+            if not _certain(doubt):
+                kept.append(Condition(doubt, strict))
+                facts += _fact(doubt)
+                known += _oriented(doubt, self.point)
+            waiting = [w for i, w in enumerate(waiting) if i != at and not _certain(doubts[i])]
+        return replace(self, conditions=tuple(kept), known=tuple(dict.fromkeys(known)))
+
+
+def _fact(doubt: Ratio) -> list[sympy.Expr]:
+    """A condition as a positive quantity for later proofs, if it is simple enough to help."""
+    simple = len(doubt.factors[1]) == 1 and len(doubt) < 30
+    return [doubt.field.expression(doubt.top)] if simple else []
+
+
+def _certain(doubt: Ratio) -> bool:
+    return not doubt.factors[1] and doubt.factors[0] > 0
+
+
+def _doubtful(ratio: Ratio, facts: Sequence[sympy.Expr]) -> Ratio:
+    """A polynomial with the sign of `ratio`, made of the factors whose sign is not proven."""
+    constant, factors = ratio.factors
+    rest = ratio.field(1 if constant > 0 else -1)
+    for factor, power in factors:
+        if power % 2:
+            whole = ratio.field.whole(factor)
+            rest *= proven_sign(whole, facts) or whole
+    return rest
+
+
+def _oriented(ratio: Ratio, point: Point) -> list[sympy.Expr]:
+    """The short factors of `ratio` that have a subtraction, each turned to be positive."""
+    factors = [factor for factor, _ in ratio.factors[1]]
+    if len(factors) == 1 and ratio.bottom.is_constant():
+        factors = [factors[0] * (1 if ratio.factors[0] > 0 else -1)]
+    else:
+        factors = [factor for factor, _ in ratio.oriented(point)[1]]
+    return [ratio.field.expression(f) for f in factors if len(f) < 30 and not has_one_sign(f)]
+
+
+def differences(expressions: Iterable[sympy.Expr], point: Point) -> tuple[sympy.Expr, ...]:
+    """The factors of `expressions` that have a subtraction, each turned to be positive."""
+    ratios = (ratio for ratio in map(as_ratio, expressions) if ratio)
+    found = (factor for ratio in ratios for factor in _oriented(ratio, point))
+    return tuple(dict.fromkeys(found))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A result. Its `form` may use the symbols of the formulas in `where`."""
+
+    name: str
+    meaning: str
+    form: Form
+    domain: Domain = Domain()
+    where: tuple[Formula, ...] = ()
+    caveat: str = ""  # what kind of approximation it is, and where that is good
+    latex: str | None = None  # its symbol, if the name does not say
+
+    @property
+    def symbol(self) -> sympy.Symbol:
+        """What stands for this formula in one that has it in `where`."""
+        return Part(self.name, real=True)
+
+    @cached_property
+    def expression(self) -> sympy.Expr:
+        """The formula written out, in the parameters and any named root."""
+        form = self.form.tidy(self.domain.point) if isinstance(self.form, Ratio) else self.form
+        return form.xreplace(self.replacements)
+
+    @property
+    def replacements(self) -> dict[sympy.Expr, sympy.Expr]:
+        """The parts, and a root that has radicals, as expressions."""
+        found = {part.symbol: part.expression for part in self.where}
+        if (root := self.domain.root) and root.radical is not None:
+            found[root.symbol] = root.radical
+        return found
+
+    @property
+    def text(self) -> str:
+        return as_text(self.form, self.replacements, self.domain.point)
+
+    def value(self, point: Point | None = None) -> Precise:
+        """The value at `point`, or at the domain's example values."""
+        point = self.domain.point if point is None else point
+        parts = {part.symbol: part.value(point) for part in self.where}
+        return value_of(self.form, {**point, **parts})
+
+    def parts(self) -> list[Formula]:
+        """Every formula that this one rests on, each after its own parts, and then itself."""
+        found = {p.name: p for part in self.where for p in part.parts()}
+        return [*found.values(), self]
+
+    def specialised(self, changes: Mapping[sympy.Symbol, Any], point: Point) -> Formula:
+        """The formula with parameters replaced in turn. `point` has values for the new ones."""
+        domain, conditions = self.domain, []
+        point = {s: v for s, v in {**domain.point, **point}.items() if s not in changes}
+        for symbol in changes:
+            conditions.append(Condition(substituted(as_ratio(symbol), changes), strict=False))
+        conditions += [replace(c, form=substituted(c.form, changes)) for c in domain.conditions]
+        known = differences((substituted(k, changes) for k in domain.known), point)
+        domain = replace(domain, point=point, conditions=(), known=known).requiring(conditions)
+        where = tuple(part.specialised(changes, point) for part in self.where)
+        return replace(self, form=substituted(self.form, changes), domain=domain, where=where)

@@ -1,0 +1,151 @@
+"""The drift and noise matrices at an equilibrium, where it is stable, and the covariance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+import sympy
+
+from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.linear import Matrix, characteristic, multiply, solve_lyapunov
+from fadeout._algebra.ratio import Field, Point, Ratio, reduce_modulo
+from fadeout._theory.elimination import Equilibrium
+from fadeout._theory.formula import Condition, Domain, differences
+from fadeout._theory.scaling import Flow, Missing
+
+_MOST_STATES_FOR_ROUTH = 6
+_MOST_TERMS_FOR_ROUTH = 400
+
+
+@dataclass(frozen=True)
+class Linear:
+    """The Ornstein-Uhlenbeck process of the fluctuations, in counts. All is in one field."""
+
+    levels: tuple[Ratio, ...]
+    rates: tuple[Ratio, ...]
+    drift: Matrix  # of all states
+    noise: Matrix
+    free: list[int]  # the states that no total fixes
+    link: Matrix  # how every state moves when they do
+    branches: tuple[Ratio, ...]  # positive while each min and max keeps its side
+
+    @property
+    def reduced_drift(self) -> Matrix:
+        return multiply([self.drift[state] for state in self.free], self.link) if self.free else []
+
+    @property
+    def reduced_noise(self) -> Matrix:
+        return [[self.noise[i][j] for j in self.free] for i in self.free]
+
+
+def smooth(
+    expressions: Sequence[sympy.Expr], states: Sequence[sympy.Symbol], point: Point
+) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
+    """Each min and max of states replaced by its side at `point`, and the margins by which."""
+    margins: dict[sympy.Expr, None] = {}
+
+    def side(kink: sympy.Expr) -> sympy.Expr:
+        sign = 1 if isinstance(kink, sympy.Min) else -1
+        first, *others = sorted(kink.args, key=lambda part: sign * evaluate(part, point))
+        scale = abs(evaluate(first, point))
+        if abs(evaluate(others[0] - first, point)) <= 1e-12 * scale:
+            raise Missing(f"the rates have no derivative at the level, a corner of {kink}")
+        margins.update(dict.fromkeys(sign * (other - first) for other in others))
+        return first
+
+    def is_kink(part: sympy.Expr) -> bool:
+        return isinstance(part, sympy.Min | sympy.Max) and part.has(*states)
+
+    return [expr.replace(is_kink, side) for expr in expressions], list(margins)
+
+
+def linearise(flow: Flow, equilibrium: Equilibrium, margins: Sequence[sympy.Expr] = ()) -> Linear:
+    """The rates and their derivatives at the equilibrium, summed over the jumps."""
+    size = range(len(flow.states))
+    at_level = dict(zip(flow.states, (x.expression for x in equilibrium.levels), strict=True))
+    slopes = [[rate.diff(state).xreplace(at_level) for state in flow.states] for rate in flow.rates]
+    rates = [rate.xreplace(at_level) for rate in flow.rates]
+    branches = [margin.xreplace(at_level) for margin in margins]
+    everything = [*rates, *branches, *(slope for row in slopes for slope in row)]
+    if any(expr.has(sympy.nan, sympy.zoo) for expr in everything):
+        raise Missing("the rates have no derivative at the level, where a state is empty")
+    field = Field.of([*everything, *equilibrium.levels[0].field.generators])
+    jumps = [[field(jump[state]) for jump in flow.jumps] for state in size]
+    drift = multiply(jumps, [[field(slope) for slope in row] for row in slopes])
+    if equilibrium.root:
+        equation = equilibrium.equations[0].moved(field).top
+        index = field.index[equilibrium.root.symbol]
+        drift = [
+            [field(0) if reduce_modulo(e.top, equation, index).is_zero() else e for e in row]
+            for row in drift
+        ]
+    flows = tuple(map(field, rates))
+    weighted = [
+        [rate * step for step in jump] for rate, jump in zip(flows, flow.jumps, strict=True)
+    ]
+    link = [[field(int(state == other)) for other in flow.free] for state in size]
+    for total in flow.totals:
+        own = total.weights[total.dependent]
+        link[total.dependent] = [field(-total.weights[other]) / own for other in flow.free]
+    levels = tuple(level.moved(field) for level in equilibrium.levels)
+    noise = multiply(jumps, weighted)
+    return Linear(levels, flows, drift, noise, flow.free, link, tuple(map(field, branches)))
+
+
+def covariance(linear: Linear) -> Matrix:
+    """The stationary covariance of all states."""
+    if not linear.free:
+        return linear.noise
+    reduced = solve_lyapunov(linear.reduced_drift, linear.reduced_noise)
+    return multiply(multiply(linear.link, reduced), list(zip(*linear.link, strict=True)))
+
+
+def parameter_domain(flow: Flow, hints: Sequence[sympy.Expr] = ()) -> Domain:
+    """Where the factors of the rates that have only parameters, such as 1 - pi, are not negative."""
+    factors = (factor for rate in flow.rates for factor in sympy.Mul.make_args(rate))
+    constant = [f for f in factors if f.is_Add and not f.has(*flow.states)]
+    conditions = [Condition(f, strict=False) for f in differences(constant, flow.point)]
+    return Domain(flow.point, known=differences(hints, flow.point)).requiring(conditions)
+
+
+def validity(
+    base: Domain, equilibrium: Equilibrium, linear: Linear, stable: bool, rank: int | None
+) -> Domain:
+    """Where the level is positive, no rate is negative and, if asked, the level is stable.
+
+    A root is chosen by the same conditions, so they move into it.
+    """
+    base, root = replace(base, point=equilibrium.point), equilibrium.root
+    branches = [Condition(branch) for branch in linear.branches]
+    if equilibrium.named and root is None:
+        # The numeric solver tests feasibility and stability itself.
+        return replace(base.requiring(branches), solved=tuple(equilibrium.named.items()))
+    domain = base.requiring([*map(Condition, linear.levels), *branches])
+    domain = domain.requiring(Condition(rate, strict=False) for rate in linear.rates)
+    column = routh_column(linear.reduced_drift) if stable else []
+    domain = domain.requiring(map(Condition, column or []))
+    domain = replace(domain, complete=column is not None)
+    if root is None:
+        return domain
+    own = tuple(c for c in domain.conditions if root.symbol in c.form.symbols)
+    rest = tuple(c for c in domain.conditions if root.symbol not in c.form.symbols)
+    known = tuple(quantity for quantity in domain.known if not quantity.has(root.symbol))
+    root = replace(root, conditions=own, rank=rank)
+    return replace(domain, conditions=rest, known=known, root=root)
+
+
+def routh_column(drift: Matrix) -> list[Ratio] | None:
+    """Quantities that are all positive just when `drift` is stable; None if they are too long."""
+    if not drift:
+        return []
+    if len(drift) > _MOST_STATES_FOR_ROUTH:
+        return None
+    terms, zero = characteristic(drift)[0], drift[0][0].field(0)
+    upper, lower, column = terms[0::2], terms[1::2], []
+    while lower:
+        if not lower[0] or (len(lower) > 1 and len(lower[0]) > _MOST_TERMS_FOR_ROUTH):
+            return None
+        column.append(lower[0])
+        pairs = zip_longest(upper[1:], lower[1:], fillvalue=zero)
+        upper, lower = lower, [above - upper[0] * below / lower[0] for above, below in pairs]
+    return column if sum(map(len, column)) < 10 * _MOST_TERMS_FOR_ROUTH else None

@@ -1,0 +1,62 @@
+"""Naming the moments: mean_X, var_X and cov_X_Y, as formulas and as numbers."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import sympy
+
+from fadeout._algebra.linear import Matrix
+from fadeout._algebra.ratio import Field, Ratio
+from fadeout._model.model import Model
+
+
+class Moment(NamedTuple):
+    """The mean of one quantity, or the covariance of two (which may be the same)."""
+
+    name: str
+    meaning: str
+    of: tuple[str, ...]
+
+
+def quantities(model: Model, states: Sequence[str]) -> list[str]:
+    """The states, and the observables that are made of them alone."""
+    others = {model.symbols[state] for state in model.states if state not in states}
+    return [name for name, expr in model._quantities.items() if not expr.free_symbols & others]
+
+
+def moments(model: Model, states: Sequence[str]) -> Iterator[Moment]:
+    for name in quantities(model, states):
+        yield Moment(f"mean_{name}", f"Mean of {name}", (name,))
+    for name in quantities(model, states):
+        yield Moment(f"var_{name}", f"Variance of {name}", (name, name))
+    for first, second in combinations(states, 2):
+        meaning = f"Covariance of {first} and {second}"
+        yield Moment(f"cov_{first}_{second}", meaning, (first, second))
+
+
+def weights_of(model: Model, states: Sequence[str], name: str) -> list[sympy.Expr]:
+    """The coefficient of each state in a state or an observable."""
+    if name in states:
+        return [sympy.Integer(int(state == name)) for state in states]
+    return [model.observables[name].diff(model.symbols[state]) for state in states]
+
+
+def offset_of(model: Model, name: str) -> sympy.Expr:
+    """The part of an observable that has no state in it."""
+    return model._quantities[name].xreplace(dict.fromkeys(model._state_symbols, sympy.S.Zero))
+
+
+def closed_form(
+    model: Model, states: Sequence[str], moment: Moment, levels: Sequence[Ratio], covariance: Matrix
+) -> Ratio:
+    if all(name in states for name in moment.of):
+        at = [states.index(name) for name in moment.of]
+        return levels[at[0]] if len(at) == 1 else covariance[at[0]][at[1]]
+    weights, offset = weights_of(model, states, moment.of[0]), offset_of(model, moment.of[0])
+    field = Field.of([*levels[0].field.generators, *weights, offset])
+    used = [(at, field(weight)) for at, weight in enumerate(weights) if weight != 0]
+    if len(moment.of) == 1:
+        return sum((weight * levels[at].moved(field) for at, weight in used), field(offset))
+    terms = (a * b * covariance[i][j].moved(field) for i, a in used for j, b in used)
+    return sum(terms, field(0))

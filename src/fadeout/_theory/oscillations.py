@@ -1,0 +1,131 @@
+"""The power spectrum of the fluctuations, and their slowly varying amplitudes."""
+
+from dataclasses import dataclass, replace
+
+import sympy
+
+from fadeout._algebra.cardano import radical, real_roots
+from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.linear import Matrix, characteristic, multiply
+from fadeout._algebra.ratio import Field, Ratio
+from fadeout._theory.derivation import LARGE_SIZE, Derivation
+from fadeout._theory.formula import Condition, Domain, Formula, fresh_symbol
+from fadeout._theory.moments import weights_of
+
+CONVENTION = (
+    "The spectrum is two-sided and in counts squared times time, with the frequency in radians "
+    "per unit time: the variance is its integral over all frequencies, divided by 2*pi."
+)
+_MOST_STATES = 4
+_MOST_TERMS = 400
+
+
+def frequency_symbol(result: Derivation) -> sympy.Symbol:
+    return fresh_symbol("frequency", result.model.symbols.values(), positive=False)
+
+
+@dataclass(frozen=True)
+class Response:
+    """How one quantity answers to the noise. Coefficients are listed lowest power first."""
+
+    name: str
+    domain: Domain
+    frequency: sympy.Symbol
+    numerator: list[Ratio]  # in the square of the frequency
+    determinant: list[Ratio]  # of z - drift, in z
+    drift: Matrix
+
+
+def response(result: Derivation, name: str) -> Response | None:
+    """None where the closed form would be too long, or there is none."""
+    linear, domain = result._linear, result._domain
+    if linear is None or domain is None or not 0 < len(linear.free) <= _MOST_STATES:
+        return None
+    if sum(len(entry) for row in linear.reduced_drift for entry in row) > _MOST_TERMS:
+        return None
+    weights = weights_of(result.model, result.states, name)
+    field = Field.of([*linear.drift[0][0].field.generators, *weights])
+    drift, noise, link = (
+        [[entry.moved(field) for entry in row] for row in matrix]
+        for matrix in (linear.reduced_drift, linear.reduced_noise, linear.link)
+    )
+    determinant, adjugate = characteristic(drift)
+    row = multiply([[field(weight) for weight in weights]], link)
+    rows = [multiply(row, term)[0] for term in reversed(adjugate)]
+    pairs = multiply(multiply(rows, noise), list(zip(*rows, strict=True)))
+    numerator = [field(0)] * len(rows)
+    for a in range(len(rows)):
+        for b in range(a % 2, len(rows), 2):
+            numerator[(a + b) // 2] += pairs[a][b] * (-1) ** (abs(a - b) // 2)
+    return Response(name, domain, frequency_symbol(result), numerator, determinant[::-1], drift)
+
+
+def spectrum_formula(of: Response) -> Formula:
+    """The spectrum. Its denominator stays a sum of two squares, which cannot cancel."""
+    taken, parts = [*of.domain.point, of.frequency], []
+
+    def named(stem: str, power: int, ratio: Ratio) -> sympy.Expr:
+        if not ratio.symbols:
+            return ratio.expression
+        meaning = f"A coefficient of the spectrum of {of.name}"
+        parts.append(Formula(fresh_symbol(f"{stem}{power}", taken).name, meaning, ratio, of.domain))
+        return parts[-1].symbol
+
+    square = of.frequency**2
+    top = sum(named("b", k, term) * square**k for k, term in enumerate(of.numerator))
+    terms = [named("a", k, term) * (-square) ** (k // 2) for k, term in enumerate(of.determinant)]
+    form = top / (sum(terms[0::2]) ** 2 + square * sum(terms[1::2]) ** 2)
+    meaning, caveat = f"Power spectrum of {of.name}", f"{CONVENTION} {LARGE_SIZE}"
+    return Formula(f"spectrum_{of.name}", meaning, form, of.domain, tuple(parts), caveat)
+
+
+def peak_formula(of: Response) -> Formula | None:
+    """For two states, the frequency above 0 at which the spectrum has its maximum."""
+    if len(of.numerator) != 2:
+        return None
+    (b0, b1), (a0, a1, _), point = of.numerator, of.determinant, of.domain.point
+    middle = a1 * a1 - a0 * 2
+    # The derivative in the squared frequency w has the sign of rise - 2*b0*w - b1*w^2.
+    rise = b1 * a0 * a0 - b0 * middle
+    if not rise.value(point) > 0:
+        return None
+    if b1:
+        square = radical((b0 / b1) ** 2 + rise / b1, 2) - (b0 / b1).tidy(point)
+    else:
+        square = real_roots([-rise, b0 * 2], point)[0]
+    if not evaluate(square, point) > 0:
+        return None
+    domain = of.domain.requiring([Condition(rise)])
+    meaning = f"Frequency, in radians per unit time, at which the spectrum of {of.name} peaks"
+    return Formula("peak_frequency", meaning, sympy.sqrt(square), domain, caveat=LARGE_SIZE)
+
+
+def multiscale(of: Response) -> list[Formula]:
+    """For two states with damped oscillations, the form A cos(w t) + B sin(w t).
+
+    A and B are independent Ornstein-Uhlenbeck processes. Averaging the noise over one turn gives
+    their variance; it is the weight of the spectrum's peak when the damping is slow.
+    """
+    if len(of.numerator) != 2:
+        return []
+    (b0, b1), (a0, a1, _) = of.numerator, of.determinant
+    oscillating = a0 * 4 - a1 * a1
+    if not oscillating.value(of.domain.point) > 0:
+        return []
+    domain = of.domain.requiring([Condition(oscillating)])
+    caveat = f"It needs the damping to be much slower than the oscillation. {LARGE_SIZE}"
+    base = Formula("", "", None, domain, caveat=caveat)
+    results = (
+        (
+            "carrier_frequency",
+            "Frequency w of the oscillation A cos(w t) + B sin(w t)",
+            radical(a0, 2),
+        ),
+        ("amplitude_decay", "Rate at which the amplitudes A and B revert to 0", a1 / 2),
+        (
+            f"amplitude_var_{of.name}",
+            f"Variance of each amplitude of {of.name}",
+            (b0 / a0 + b1) / (a1 * 2),
+        ),
+    )
+    return [replace(base, name=name, meaning=meaning, form=form) for name, meaning, form in results]
