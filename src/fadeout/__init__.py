@@ -10,10 +10,22 @@ from typing import TYPE_CHECKING
 from fadeout._errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
+    from fadeout._analysis.check import check
+    from fadeout._analysis.critical_size import critical_size
+    from fadeout._analysis.extinction import extinction
+    from fadeout._analysis.final_size import final_size
+    from fadeout._analysis.spectrum import spectrum
+    from fadeout._analysis.sweep import sweep
+    from fadeout._chains.contacts import group_final_size
+    from fadeout._codegen.generate import generate
     from fadeout._model.loading import convert, load, models
     from fadeout._model.model import Model
-    from fadeout._codegen.generate import generate
+    from fadeout._papers.figures import figures
+    from fadeout._papers.ledger import papers
+    from fadeout._papers.regenerate import regenerate
     from fadeout._printing.document import latex
+    from fadeout._report.page import report
+    from fadeout._simulation.paths import simulate
     from fadeout._theory.derive import derive
 
 __version__ = "0.1.0"
@@ -31,6 +43,7 @@ _HOMES = {
     "extinction": "_analysis.extinction",
     "critical_size": "_analysis.critical_size",
     "final_size": "_analysis.final_size",
+    "group_final_size": "_chains.contacts",
     "spectrum": "_analysis.spectrum",
     "sweep": "_analysis.sweep",
     "papers": "_papers.ledger",
@@ -43,12 +56,24 @@ __all__ = [
     "InputError",
     "Model",
     "ModelWarning",
+    "check",
     "convert",
+    "critical_size",
     "derive",
+    "extinction",
+    "figures",
+    "final_size",
     "generate",
+    "group_final_size",
     "latex",
     "load",
     "models",
+    "papers",
+    "regenerate",
+    "report",
+    "simulate",
+    "spectrum",
+    "sweep",
 ]
 
 

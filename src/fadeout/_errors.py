@@ -1,6 +1,9 @@
 """What the package raises and warns with, and the wording that its messages share."""
 
 import difflib
+import math
+import numbers
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -11,6 +14,10 @@ class InputError(ValueError):
 
 class ModelWarning(UserWarning):
     """The input is usable, but a result may not mean what the user expects."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=3)
 
 
 @contextmanager
@@ -41,6 +48,17 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     else:
         hint = ""
     return InputError(f"unknown {kind} {quoted(name)}{hint}")
+
+
+def at_least(name: str, value: object, least: int) -> None:
+    """Refuse an argument that is not a whole number of `least` or more."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of {least} or more, not {value}")
+
+
+def positive(name: str, value: float) -> None:
+    if not 0 < value < math.inf:
+        raise InputError(f"{name} must be a number above 0, not {value}")
 
 
 def counted(number: int, noun: str) -> str:

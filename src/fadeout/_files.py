@@ -3,18 +3,21 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from fadeout._errors import InputError
 
 
-def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
+def write_whole(path: str | os.PathLike[str], content: str | bytes | Iterable[str]) -> None:
     """Replace `path` with `content` in one step. Text is UTF-8 with Unix line ends."""
-    data = content.encode() if isinstance(content, str) else content
+    pieces = [content] if isinstance(content, str | bytes) else content
+    data = (piece.encode() if isinstance(piece, str) else piece for piece in pieces)
     try:
         if Path(path).exists() and not Path(path).is_file():
             # A device or a pipe cannot be replaced, and a folder fails here with its cause.
-            Path(path).write_bytes(data)
+            with open(path, "wb") as file:
+                file.writelines(data)
         else:
             _replace(Path(path).resolve(), data)
     except OSError as error:
@@ -24,10 +27,11 @@ def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
         raise InputError(f"{path}: cannot write the file: {cause}") from None
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, data: Iterable[bytes]) -> None:
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
-        draft.write_bytes(data)
+        with open(draft, "wb") as file:
+            file.writelines(data)
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)

@@ -54,6 +54,7 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
     "erfc": mp.erfc,
     "harmonic": mp.harmonic,
     "RealCubeRoot": lambda x: mp.sign(x) * mp.cbrt(abs(x)),
+    "Quotient": lambda top, bottom: top and top * _power(bottom, -1),
     "NormalCdf": mp.ncdf,
     "LogNormalCdf": _log_normal_cdf,
 }

@@ -7,7 +7,7 @@ from sympy.codegen.cfunctions import expm1, log1p
 
 from fadeout._algebra.evaluate import evaluate
 
-__all__ = ["LogNormalCdf", "NormalCdf", "RealCubeRoot", "expm1", "log1p"]
+__all__ = ["LogNormalCdf", "NormalCdf", "Quotient", "RealCubeRoot", "expm1", "log1p"]
 
 
 class _RealFunction(sympy.Function):
@@ -19,6 +19,12 @@ class _RealFunction(sympy.Function):
             return None
         value = evaluate(self.func(sympy.Rational(argument), evaluate=False), {})
         return sympy.Float(str(value), precision=precision)
+
+
+class Quotient(sympy.Function):
+    """A quotient that is 0 when its numerator is, even if its denominator is 0 too."""
+
+    nargs = 2
 
 
 class RealCubeRoot(_RealFunction):

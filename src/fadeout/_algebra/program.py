@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import sympy
 
 from fadeout._algebra.nesting import nest
@@ -31,6 +32,7 @@ _CALLS = {
     "Min": "np.minimum",
     "Max": "np.maximum",
     "RealCubeRoot": "np.cbrt",
+    "Quotient": "quotient",
     "erf": "special.erf",
     "erfc": "special.erfc",
     "NormalCdf": "special.ndtr",
@@ -256,6 +258,23 @@ class Program:
                 needed.add(at)
                 stack += self.nodes[at].operands
         return sorted(needed)
+
+
+def numeric_function(
+    arguments: Sequence[sympy.Symbol], expressions: Sequence[sympy.Expr]
+) -> Callable[..., list[Any]]:
+    """A NumPy function that returns a list. No name of the model's reaches its source."""
+    names = {symbol: f"a{at}" for at, symbol in enumerate(arguments)}
+    program = Program(names)
+    lines, outputs, _ = program.listing([program.as_written(expr) for expr in expressions])
+    body = "\n    ".join([*lines, f"return [{', '.join(outputs)}]"])
+    scope: dict[str, Any] = {"np": np, "quotient": _quotient}
+    exec(f"def function({', '.join(names.values())}):\n    {body}", scope)
+    return scope["function"]
+
+
+def _quotient(top: Any, bottom: Any) -> Any:
+    return np.where(top == 0, 0.0, np.divide(top, bottom))
 
 
 class Part(sympy.Symbol):

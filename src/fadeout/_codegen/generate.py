@@ -1,7 +1,6 @@
 """A model's results as an importable module."""
 
 import os
-import warnings
 from collections.abc import Sequence
 
 import sympy
@@ -12,7 +11,7 @@ from fadeout._algebra.text import as_text
 from fadeout._codegen.kernels import Kernel
 from fadeout._codegen.module import Module
 from fadeout._codegen.solvers import Solvers
-from fadeout._errors import InputError, ModelWarning, located, unknown
+from fadeout._errors import InputError, located, unknown, warn
 from fadeout._files import write_whole
 from fadeout._theory import reproduction
 from fadeout._theory.derivation import LARGE_SIZE, Derivation
@@ -27,7 +26,7 @@ TARGETS = ("numpy", "numba")
 USAGE = (
     "Arguments are keywords, and scalars and arrays broadcast. Each function accepts every "
     "parameter of its model and requires those that it uses. Where a formula does not hold, "
-    "its value is NaN."
+    "or a parameter is negative, its value is NaN."
 )
 
 _MOST_TERMS = 3_000
@@ -60,7 +59,7 @@ def generate(
     if why := next(
         filter(None, map(result.missing.get, ("equilibrium", "means", "covariance"))), None
     ):
-        warnings.warn(f"not every moment is generated: {why}", ModelWarning, stacklevel=2)
+        warn(f"not every moment is generated: {why}")
     text = module_source(result, target, stationary, timeout)
     if output is not None:
         write_whole(output, text)
@@ -82,7 +81,7 @@ def module_source(
             raise InputError(f"the algebra for the generated code {late}") from None
         if result._formulas:
             message = f"arranging the closed forms {late}; the functions use numeric solves"
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warn(message)
         return _write(*job, False)
 
 
@@ -156,7 +155,7 @@ class _Writer:
         for moment in moments(result.model, result.states):
             if self.usable(result._formulas.get(moment.name)):
                 self.add(result._formulas[moment.name])
-            elif moment.name in result.values and self.stable:
+            elif moment.name in result.values:
                 about = [f"{moment.meaning}.", f"{LARGE_SIZE} {_NUMERIC}"]
                 self.module.add_kernel(
                     moment.name, self.solvers.moment(moment), about, self.accepts

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import sympy
 
-from fadeout._algebra.program import Part, Program
+from fadeout._algebra.program import Program
 from fadeout._algebra.ratio import Ratio
 from fadeout._codegen.names import call, python_names
+from fadeout._errors import counted
 from fadeout._theory.formula import Condition, Formula, Root, symbols_of
 
 
@@ -63,7 +64,7 @@ def formula_kernel(
     it and what to take from that kernel's result."""
     parts = formula.parts()
     conditions = list({id(c): c for part in parts for c in part.domain.conditions}.values())
-    used = {s for part in parts for s in symbols_of(part.form) if not isinstance(s, Part)}
+    used = formula.parameters
     used |= {s for c in conditions if c.strict for s in symbols_of(c.form)}
     used |= {p.domain.root.symbol for p in parts if p.domain.root}
     used |= {s for p in parts for s, _ in p.domain.solved[:1]}
@@ -87,8 +88,9 @@ def formula_kernel(
     prelude, last = [], None
     for symbol in named:
         kernel, taken = helpers[symbol]
-        prelude += kernel.called("level", names) if kernel is not last else []
-        prelude, last = [*prelude, f"{names[symbol]} = level{taken}"], kernel
+        if kernel is not last:
+            prelude += kernel.called("level" if taken else names[symbol], names)
+        prelude, last = prelude + [f"{names[symbol]} = level{taken}"] * bool(taken), kernel
     scalar = numba and bool(arguments) and not named and "special." not in "".join(lines + outputs)
     result = "value if valid else np.nan" if scalar else "np.where(valid, value, np.nan)"
     body = [*prelude, *lines, f"value = {outputs[0]}", *_validity(tests)]
@@ -96,7 +98,7 @@ def formula_kernel(
     blocks = [helpers[symbol][0].block for symbol in named if helpers[symbol][0].block]
     block = min(filter(None, blocks), default=None)
     return Kernel(
-        f"_{formula.name}", arguments, tuple(body), f"{operations} operations", scalar, block
+        f"_{formula.name}", arguments, tuple(body), counted(operations, "operation"), scalar, block
     )
 
 

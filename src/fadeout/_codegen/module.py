@@ -61,8 +61,8 @@ def _where_it_holds(formula: Formula) -> str:
         p.domain.solved or (p.domain.root and p.domain.root.state is not None)
         for p in formula.parts()
     ):
-        listed.append("the level is positive and stable")
-    return "It is NaN unless " + " and ".join(["no parameter is negative", *listed]) + "."
+        listed.append("a level that is positive and stable")
+    return "It needs " + " and ".join(listed) + "." if listed else ""
 
 
 @dataclass
@@ -74,7 +74,7 @@ class Module:
     functions: list[Function] = field(default_factory=list)
     constants: list[str] = field(default_factory=list)
     helpers: dict[sympy.Symbol, tuple[Kernel, str]] = field(default_factory=dict)
-    _roots: dict[int, Kernel] = field(default_factory=dict)
+    _roots: dict[tuple[str, ...], Kernel] = field(default_factory=dict)
 
     def add_formula(
         self,
@@ -101,12 +101,13 @@ class Module:
     def _solver(
         self, root: Root, part: Formula, order: Sequence[sympy.Symbol], chooser: Kernel | None
     ) -> Kernel:
-        if id(root) not in self._roots:
+        key = (root.symbol.name, str(root.rank), *map(as_text, root.coefficients))
+        if key not in self._roots:
             name = f"_solve_{len(self._roots) + 1}_{root.symbol}"
             chooser = chooser if root.rank is None else None
-            self._roots[id(root)] = root_kernel(name, root, part.domain.known, order, chooser)
-            self.kernels.append(self._roots[id(root)])
-        return self._roots[id(root)]
+            self._roots[key] = root_kernel(name, root, part.domain.known, order, chooser)
+            self.kernels.append(self._roots[key])
+        return self._roots[key]
 
     def add_kernel(
         self,

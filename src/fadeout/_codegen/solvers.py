@@ -85,7 +85,10 @@ class Solvers:
         rows = {"_amounts": flow.amounts, "_guess": guess}
         if follow and flow.start is not None:
             rows["_start"] = flow.start
-        kernel = self._kernel(name, rows, (), f"_stable_level({system}, _point, {', '.join(rows)})")
+        solve = f"_stable_level({system}, _point, {', '.join(rows)})"
+        if level.kind == "centre":
+            solve = f"_balance({system}, *_by_point(_guess, _point, _amounts))"
+        kernel = self._kernel(name, rows, (), solve)
         self.module.kernels.append(kernel)
         return kernel
 

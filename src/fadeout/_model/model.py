@@ -10,7 +10,9 @@ from itertools import combinations
 from types import MappingProxyType
 from typing import Any, TypeVar
 
+import numpy as np
 import sympy
+from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._errors import InputError, located, quoted, unknown
@@ -124,6 +126,15 @@ class Model:
     @property
     def _state_symbols(self) -> tuple[sympy.Symbol, ...]:
         return tuple(self.symbols[state] for state in self.states)
+
+    @property
+    def _infected_at(self) -> list[int]:
+        return [at for at, state in enumerate(self.states) if state in self.infected]
+
+    @property
+    def _changes(self) -> NDArray[np.int64]:
+        """A row for each transition, with its change to each state."""
+        return np.array([transition.change for transition in self.transitions], dtype=np.int64)
 
     @property
     def _quantities(self) -> dict[str, sympy.Expr]:

@@ -234,6 +234,10 @@ class _Outline:
         return Section("Where this holds", conditions, [*remarks, *result.notes])
 
 
+def is_too_long(formula: Formula) -> bool:
+    return sum(map(_terms, formula.parts())) > _PRINTABLE
+
+
 def _terms(formula: Formula) -> int:
     if isinstance(formula.form, Ratio):
         return sum(len(factor) for factor, _ in formula.form.factors[1])

@@ -9,7 +9,7 @@ import sympy
 
 from fadeout._algebra.text import as_text, positive_first
 from fadeout._model.model import Model
-from fadeout._printing.outline import Equation, Section, layout_for, outline
+from fadeout._printing.outline import Equation, Section, is_too_long, layout_for, outline
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.formula import Formula
 from fadeout._theory.stationary import StationaryPoint
@@ -88,6 +88,19 @@ def sections_text(sections: Iterable[Section]) -> str:
         lines = [line for equation in section.equations for line in equation_lines(equation)]
         blocks.append("\n".join([section.title, *lines, *map(paragraph, section.remarks)]))
     return "\n\n".join(blocks)
+
+
+def formula_text(formula: Formula, model: Model) -> str:
+    """One formula with its "where" lines and its value."""
+    if is_too_long(formula):
+        return f"  {formula.name} is too long to read; --json has it"
+    arranged = layout_for(model, width, LINE).formula(formula)
+    known = all(s in formula.domain.point for s in formula.parameters)
+    return "\n".join(
+        equation_lines(
+            Equation(formula.name, "", *arranged, float(formula.value()) if known else None)
+        )
+    )
 
 
 def heading(model: Model) -> str:

@@ -197,6 +197,13 @@ class Formula:
         parts = {part.symbol: part.value(point) for part in self.where}
         return value_of(self.form, {**point, **parts})
 
+    @property
+    def parameters(self) -> set[sympy.Symbol]:
+        """The symbols that the formula and its parts use, other than the parts' own."""
+        return {
+            s for part in self.parts() for s in symbols_of(part.form) if not isinstance(s, Part)
+        }
+
     def parts(self) -> list[Formula]:
         """Every formula that this one rests on, each after its own parts, and then itself."""
         found = {p.name: p for part in self.where for p in part.parts()}

@@ -67,6 +67,12 @@ def infected_moments(result: Derivation) -> tuple[float, float] | None:
     return float(numbers.level[at].sum()), float(numbers.covariance[np.ix_(at, at)].sum())
 
 
+def relaxation_time(result: Derivation) -> float:
+    """One over the decay rate of the drift matrix's slowest mode."""
+    assert result._choice is not None and result._choice.level is not None
+    return float(1 / abs(result._choice.level.eigenvalues.real).min(initial=np.inf)) or 1.0
+
+
 def out_of_range(result: Derivation) -> str | None:
     """A warning if the infected mean is too near zero for the normal approximation."""
     if (found := infected_moments(result)) is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ import sympy
 
 from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.program import Program
+from fadeout._algebra.program import numeric_function
 from fadeout._model.model import Model
 from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import _Array
@@ -96,19 +96,6 @@ class Flow:
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "system"}
-
-
-def numeric_function(
-    arguments: Sequence[sympy.Symbol], expressions: Sequence[sympy.Expr]
-) -> Callable[..., list[Any]]:
-    """A NumPy function that returns a list. No name of the model's reaches its source."""
-    names = {symbol: f"a{at}" for at, symbol in enumerate(arguments)}
-    program = Program(names)
-    lines, outputs, _ = program.listing([program.as_written(expr) for expr in expressions])
-    body = "\n    ".join([*lines, f"return [{', '.join(outputs)}]"])
-    scope: dict[str, Any] = {"np": np}
-    exec(f"def function({', '.join(names.values())}):\n    {body}", scope)
-    return scope["function"]
 
 
 def large_size_limit(model: Model, budget: Budget) -> Flow:

@@ -1,0 +1,264 @@
+"""Generated functions against exact Monte Carlo."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fadeout._algebra.budget import DEFAULT_SECONDS
+from fadeout._analysis.generated import call_at, module_from_file, module_from_source
+from fadeout._analysis.verdicts import Comparison, compare, overall
+from fadeout._codegen.generate import module_source
+from fadeout._errors import InputError, at_least, positive
+from fadeout._model.model import Model
+from fadeout._printing.plain import columns, heading, paragraph
+from fadeout._simulation.ensemble import Ensemble
+from fadeout._simulation.kernel import Kernel, kernel_for
+from fadeout._simulation.paths import Floats, with_observables
+from fadeout._simulation.start import near_level
+from fadeout._simulation.workers import Workers
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.derive import Derivable, derived
+from fadeout._theory.moments import Moment, moments
+from fadeout._theory.notes import out_of_range, relaxation_time
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BUDGET = 1e10
+
+# In relaxation times of the slowest mode. After five, the start's trace in a variance is e^-10.
+_BURN_IN = 5
+_LENGTH = 15
+_SAMPLES = 120
+_FIRST_RUNS = 256
+_FEWEST_RUNS = 16
+_MOST_RUNS = 2**17
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """The verdict (agrees, disagrees or inconclusive), overall and for each of `quantities`."""
+
+    model: Model
+    verdict: str
+    quantities: Mapping[str, Comparison]
+    tolerance: float
+    runs: int
+    events: int
+    burn_in: float
+    length: float
+    in_range: bool  # False if the infected mean is under three standard deviations from zero
+    notes: tuple[str, ...]
+
+    @property
+    def _rows(self) -> list[list[Any]]:
+        rows = [
+            [n, c.formula, c.simulated, f"{c.stderr:.2g}", c.verdict]
+            for n, c in self.quantities.items()
+        ]
+        return [["", "formula", "simulated", "stderr", "verdict"], *rows]
+
+    @property
+    def _summary(self) -> str:
+        return (
+            f"Verdict: {self.verdict}, at a tolerance of {self.tolerance * 100:g}%. {self.runs:,} runs "
+            f"({self.events:.2g} events) were sampled for time {self.length:.3g} after a burn-in of {self.burn_in:.3g}."
+        )
+
+    def __repr__(self) -> str:
+        remarks = "\n".join(paragraph(text, "") for text in (self._summary, *self.notes))
+        return f"{heading(self.model)}\n\n{columns(self._rows)}\n\n{remarks}"
+
+    def _repr_html_(self) -> str:
+        from fadeout._printing.html import table_html
+
+        return table_html(self.model.name, self._rows, [self._summary, *self.notes])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each simulated quantity's distance from its formula, and return the axes."""
+        from fadeout._report.plots import plot_check
+
+        return plot_check(self, ax)
+
+
+def check(
+    model: Derivable,
+    *,
+    module: Any = None,
+    tolerance: float = 0.05,
+    budget: float = BUDGET,
+    seed: int = 0,
+    threads: int | None = None,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> Check:
+    """Compare the generated means, variances and covariances with simulation that has not died out.
+
+    `module` is a generated file or an imported module; by default one is generated afresh. Runs
+    are added until every quantity is inside or outside `tolerance`, or `budget` events are spent.
+
+    >>> check("closed_sis").verdict
+    'agrees'
+    """
+    validate(tolerance, budget, seed)
+    workers = Workers(threads)
+    if isinstance(module, str | os.PathLike):
+        module = module_from_file(module)
+    result = derived(model, level, timeout)
+    require_covariance(result, "check")
+    module = module or module_from_source(module_source(result, timeout=timeout, spectra=False))
+    return check_module(result, module, tolerance, budget, seed, workers)
+
+
+def validate(tolerance: float, budget: float, seed: int) -> None:
+    if not 0 < tolerance < 1:
+        raise InputError(f"the tolerance is a share between 0 and 1, such as 0.05, not {tolerance}")
+    positive("the budget", budget)
+    at_least("seed", seed, 0)
+
+
+def require_covariance(result: Derivation, purpose: str) -> None:
+    if result._limit:
+        raise InputError(
+            f"to {purpose} asymptotic forms, generate them and pass the file as the module"
+        )
+    if result._numbers is None or result._numbers.covariance is None:
+        why = result._reason("equilibrium", "means", "covariance")
+        raise InputError(
+            f"{result.model._place}: there are no stationary moments to {purpose}: {why}"
+        )
+
+
+def check_module(
+    result: Derivation, module: Any, tolerance: float, budget: float, seed: int, workers: Workers
+) -> Check:
+    model, wanted = result.model, list(moments(result.model, result.states))
+    formulas = {
+        m.name: float(call_at(model, module, m.name)) for m in wanted if hasattr(module, m.name)
+    }
+    if not formulas:
+        raise InputError(f"{model._place}: the module has no function for this model's moments")
+    kernel, start, slow = kernel_for(model), near_level(result), relaxation_time(result)
+    times = np.linspace(_BURN_IN * slow, (_BURN_IN + _LENGTH) * slow, _SAMPLES)
+    cost = max(kernel.event_rate(start) * times[-1], _SAMPLES * 32)
+    tally = _Tally(model, with_observables(model, start))
+    found = tally.comparisons(wanted, formulas, tolerance)
+    while (
+        count := min(max(tally.runs, _FIRST_RUNS), int(budget / cost) - tally.runs)
+    ) >= _FEWEST_RUNS:
+        pieces = workers.split(tally.runs, count, 1024)
+        jobs = [(kernel, start, times, seed, *piece) for piece in pieces]
+        tally.parts += workers.map(_sums, jobs, f"Checking with {tally.runs + count:,} runs")
+        found = tally.comparisons(wanted, formulas, tolerance)
+        settled = all(comparison.verdict != "inconclusive" for comparison in found.values())
+        failed = overall(found.values()) == "disagrees" and tally.runs >= 4 * _FIRST_RUNS
+        if settled or failed or tally.runs >= _MOST_RUNS or tally.sampled == 0:
+            break
+    notes = [*result.notes, *_remarks(tally, overall(found.values()), budget, cost)]
+    if absent := [m.name for m in wanted if m.name not in formulas]:
+        notes.append(f"The module has no {', '.join(absent)}.")
+    timing = (float(times[0]), float(times[-1] - times[0]))
+    in_range = out_of_range(result) is None
+    return Check(
+        model,
+        overall(found.values()),
+        found,
+        tolerance,
+        tally.runs,
+        tally.events,
+        *timing,
+        in_range,
+        tuple(notes),
+    )
+
+
+def _remarks(tally: _Tally, verdict: str, budget: float, cost: float) -> list[str]:
+    remarks = []
+    if tally.extinct:
+        remarks.append(f"{tally.extinct:,} of the runs died out; each counts until it did.")
+    if tally.runs == 0:
+        remarks.append(
+            f"One run takes about {cost:.2g} events, so the budget of {budget:.2g} allows too few; raise --budget."
+        )
+    elif tally.sampled < 8:
+        remarks.append("Too few runs outlived the burn-in to say anything.")
+    elif verdict == "inconclusive":
+        remarks.append(
+            "The runs ended with an interval across the edge of the tolerance; a larger --budget may decide it."
+        )
+    return remarks
+
+
+def _pairs(model: Model) -> tuple[list[int], list[int]]:
+    """The pairs of quantities whose products are summed: each with itself, then pairs of states."""
+    own = list(range(len(model._quantities)))
+    first, second = np.triu_indices(len(model.states), 1)
+    return own + first.tolist(), own + second.tolist()
+
+
+def _sums(
+    kernel: Kernel, start: Floats, times: Floats, seed: int, first: int, count: int
+) -> tuple[Floats, int, int]:
+    """For each run: its number of samples, and its sums of deviations and of their products."""
+    model, ensemble = kernel.model, Ensemble(kernel, start, seed, first, count)
+    paths = ensemble.advance(times, record=True, stop_when_extinct=True, max_events=2**62)
+    alive = np.isfinite(paths[:, :, 0]).sum(axis=1)
+    deviations = np.nan_to_num(with_observables(model, paths) - with_observables(model, start))
+    products = [
+        (deviations[..., i] * deviations[..., j]).sum(axis=1)
+        for i, j in zip(*_pairs(model), strict=True)
+    ]
+    sums = np.column_stack([alive, deviations.sum(axis=1), *products])
+    return sums, int(ensemble.events.sum()), int(ensemble.extinct.sum())
+
+
+class _Tally:
+    """Estimates from independent runs. Standard errors are by the delta method, over runs."""
+
+    def __init__(self, model: Model, centre: Floats) -> None:
+        self.names, self.centre = list(model._quantities), centre
+        pairs = zip(*_pairs(model), strict=True)
+        self.column = {pair: at for at, pair in enumerate(pairs, 1 + len(self.names))}
+        self.parts: list[tuple[Floats, int, int]] = [
+            (np.zeros((0, 1 + len(self.names) + len(self.column))), 0, 0)
+        ]
+
+    runs = property(lambda self: sum(len(sums) for sums, _, _ in self.parts))
+    events = property(lambda self: sum(events for _, events, _ in self.parts))
+    extinct = property(lambda self: sum(extinct for _, _, extinct in self.parts))
+    sampled = property(lambda self: sum(np.count_nonzero(sums[:, 0]) for sums, _, _ in self.parts))
+
+    def comparisons(
+        self, wanted: list[Moment], formulas: Mapping[str, float], tolerance: float
+    ) -> dict[str, Comparison]:
+        sums, runs = np.concatenate([part[0] for part in self.parts]), int(self.sampled)
+        if runs < 2:
+            return {name: compare(value, np.nan, np.nan, 0, 0) for name, value in formulas.items()}
+        means = sums.sum(axis=0) / sums[:, 0].sum()
+        influence = (sums - sums[:, :1] * means) / sums[:, 0].sum()
+
+        def covariance(i: int, j: int) -> float:
+            return means[self.column[i, j]] - means[1 + i] * means[1 + j]
+
+        found = {}
+        for moment in (moment for moment in wanted if moment.name in formulas):
+            i, j = (self.names.index(name) for name in (moment.of[0], moment.of[-1]))
+            scale = np.sqrt(max(covariance(i, i) * covariance(j, j), 0))
+            if len(moment.of) == 1:
+                value, spread = self.centre[i] + means[1 + i], influence[:, 1 + i]
+                scale = max(abs(value), np.sqrt(scale))
+            else:
+                value, spread = covariance(i, j), influence[:, self.column[i, j]]
+                spread = (
+                    spread - means[1 + i] * influence[:, 1 + j] - means[1 + j] * influence[:, 1 + i]
+                )
+            stderr = np.sqrt((spread**2).sum() * runs / (runs - 1))
+            found[moment.name] = compare(
+                formulas[moment.name], value, stderr, runs, tolerance * scale + 1e-9
+            )
+        return found

@@ -1,0 +1,100 @@
+"""The quasi-stationary law of a chain that moves by one, at any size.
+
+With potential p(n), the product of birth(k)/death(k + 1) for k below n, the time that a start from
+the law q spends in n is p(n) * sum over k <= n of P(q >= k)/(death(k) p(k)). Normalised, that is a
+better q. Nothing is subtracted, and all is kept in logarithms.
+"""
+
+import numpy as np
+from scipy.special import logsumexp
+
+from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge
+from fadeout._errors import InputError
+from fadeout._model.rates import require_possible
+
+_EVERY_STATE = 1_000_000
+_MOST_SAMPLED = 2_000_000
+_NEGLIGIBLE = 80  # in the logarithm
+
+
+def moves_by_one(chain: Reduced) -> bool:
+    return (
+        len(chain.free) == 1
+        and chain.free == chain.model._infected_at
+        and abs(chain.jumps).max() == 1
+    )
+
+
+def solve_birth_death(chain: Reduced, highest: float) -> QuasiStationary:
+    """`highest` is the largest level that is known to matter."""
+    top = int(1.5 * highest) + 100
+    while True:
+        sizes, weights, log_death, potential, ended = _potential(chain, top)
+        if ended or potential[-1] < potential.max() - _NEGLIGIBLE:
+            break
+        if (top := 2 * top) > 2**52:
+            raise InputError(f"{chain.model._place}: the infection grows without bound")
+    law = np.where(potential == potential.max(), 0.0, -np.inf)
+    log_time = change = np.inf
+    rounding = 1e-15 * (abs(potential).max() + np.sqrt(len(sizes)))
+    for _ in range(5000):
+        at_least = np.logaddexp.accumulate(law[::-1])[::-1] - logsumexp(law)
+        law = (
+            potential
+            + weights
+            + np.logaddexp.accumulate(at_least + weights - log_death - potential)
+        )
+        before, last = log_time, change
+        log_time = float(logsumexp(law))
+        if (change := abs(log_time - before)) <= rounding:
+            break
+    else:
+        change /= max(1 - change / last, 1e-6)
+    law = np.exp(law - log_time)
+    if law[weights > 0].max(initial=0) > 0.25:
+        raise TooLarge("a population so large that the logarithm itself loses its digits")
+    marginals = chain.marginals(chain.counts(sizes[:, None]), law / np.exp(weights))
+    return QuasiStationary(log_time, change + rounding, marginals, int(sizes[-1]))
+
+
+def _flows(chain: Reduced, sizes: Array) -> tuple[Array, Array]:
+    rates, steps = chain.rates(chain.counts(sizes[:, None]))[:, chain.rows], chain.jumps[:, 0]
+    return rates[:, steps > 0].sum(axis=1), rates[:, steps < 0].sum(axis=1)
+
+
+def _potential(chain: Reduced, top: int) -> tuple[Array, Array, Array, Array, bool]:
+    """The sizes up to `top` or to where births stop, the logarithm of how many each stands for,
+    of its death rate and of its potential, and whether births stopped.
+
+    Past the first million, sizes are sampled evenly. The law is then far wider than the gaps, so
+    sums over the samples are as good as sums over all.
+    """
+    gap = max(1, -(-(top - _EVERY_STATE) // _MOST_SAMPLED))
+    sizes = np.concatenate(
+        [np.arange(1, min(top, _EVERY_STATE)), np.arange(_EVERY_STATE, top, gap)]
+    ).astype(float)
+    births, deaths = _flows(chain, sizes)
+    stopped = np.flatnonzero(~(births > 0))
+    if len(stopped):
+        sizes, deaths = (
+            a[: stopped[0] + (sizes[stopped[0]] <= _EVERY_STATE or gap == 1)]
+            for a in (sizes, deaths)
+        )
+    counts = chain.counts(sizes[:, None])
+    require_possible(chain.model, counts, chain.rates(counts))
+    if not (deaths > 0).all():
+        raise InputError(
+            f"{chain.model._place}: the infection never dies out: nothing lowers it from {sizes[deaths.argmin()]:.0f}"
+        )
+    # A two-point Gauss rule sums the logarithms across a gap; it is exact for a gap of one.
+    gaps = np.diff(sizes)
+    middle, spread = sizes[:-1] + (gaps - 1) / 2, np.sqrt((gaps**2 - 1) / 12)
+    ratios = [
+        _flows(chain, at)[0] / _flows(chain, at + 1)[1] for at in (middle - spread, middle + spread)
+    ]
+    steps = gaps * (np.log(ratios[0]) + np.log(ratios[1])) / 2
+    potential = np.concatenate([[0], np.cumsum(steps, dtype=np.longdouble)]).astype(float)
+    weights = np.log(
+        (np.append(gaps, gap if len(gaps) and gaps[-1] > 1 else 1) + np.append(1, gaps)) / 2
+    )
+    return sizes, weights, np.log(deaths), potential, bool(len(stopped))

@@ -1,0 +1,115 @@
+"""Rates at whole counts: the rule for 0/0, and what makes a state impossible."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.functions import Quotient
+from fadeout._algebra.program import numeric_function
+from fadeout._errors import InputError, warn
+from fadeout._model.model import Model, Transition
+
+MAX_COUNT = 2**53
+
+
+def guarded(expr: sympy.Expr, states: Sequence[sympy.Symbol]) -> sympy.Expr:
+    """`expr` with each division by counts made a Quotient, in which 0/0 is 0."""
+    if not expr.has(*states) or expr.is_Symbol:
+        return expr
+    parts = sympy.Mul.make_args(expr)
+    below = [p for p in parts if p.is_Pow and p.exp.is_negative and p.base.has(*states)]
+    if not below or (expr.is_Pow and not expr.exp.is_Rational):
+        return expr.func(
+            *(guarded(part, states) for part in expr.args), evaluate=not _is_kink(expr)
+        )
+    top = sympy.Mul(*(guarded(part, states) for part in parts if part not in below))
+    return Quotient(top, sympy.Mul(*(guarded(p.base, states) ** -p.exp for p in below)))
+
+
+def _is_kink(expr: sympy.Expr) -> bool:
+    return isinstance(expr, sympy.Min | sympy.Max)
+
+
+def rate_function(model: Model) -> Callable[[NDArray[Any]], NDArray[np.float64]]:
+    """The function from rows of counts to rows with each transition's rate."""
+    states = model._state_symbols
+    function = numeric_function(
+        [*states, *model._point], [guarded(t.rate, states) for t in model.transitions]
+    )
+    values = [np.float64(float(value)) for value in model.parameters.values()]
+
+    def rates(counts: NDArray[Any]) -> NDArray[np.float64]:
+        found = np.empty((len(model.transitions), len(counts)))
+        with np.errstate(all="ignore"):
+            for row, rate in zip(found, function(*counts.T.astype(float), *values), strict=True):
+                row[:] = rate
+        return found.T
+
+    return rates
+
+
+def require_possible(model: Model, counts: NDArray[Any], rates: NDArray[np.float64]) -> None:
+    """Refuse if in any row a rate is negative or not finite, or would overdraw a state."""
+    bad = ~((rates >= 0) & (rates < np.inf)).all(axis=1)
+    for at, transition in enumerate(model.transitions):
+        for state, step in enumerate(transition.change):
+            if step < 0:
+                bad |= (counts[:, state] < -step) & (rates[:, at] > 0)
+    if bad.any():
+        raise fault(model, counts[bad.argmax()].tolist())
+
+
+def can_overdraw(transition: Transition, state: sympy.Symbol, step: int) -> bool:
+    """Whether the rate may be above 0 when `state` has too few for a negative `step`."""
+    if -step > 10:
+        return True
+    emptied = (transition.rate.xreplace({state: sympy.Integer(count)}) for count in range(-step))
+    return any(rate != 0 for rate in emptied)
+
+
+def spell_state(model: Model, counts: Sequence[float]) -> str:
+    return ", ".join(
+        f"{name} = {count:.0f}" for name, count in zip(model.states, counts, strict=True)
+    )
+
+
+def fault(model: Model, counts: Sequence[Any]) -> InputError:
+    """The error for a state at which a rate is negative or not finite, or empties an empty class."""
+    point = model._point | dict(zip(model._state_symbols, map(int, counts), strict=True))
+    there = f"in the state {spell_state(model, counts)}"
+    for transition in model.transitions:
+        rate = float(evaluate(guarded(transition.rate, model._state_symbols), point))
+        place = f"{model._place}, {transition}"
+        if not math.isfinite(rate):
+            return InputError(f"{place}: the rate is not finite {there}")
+        if rate < 0:
+            return InputError(f"{place}: the rate is negative ({rate:.6g}) {there}")
+        for name, count, step in zip(model.states, counts, transition.change, strict=True):
+            if rate > 0 and count + step < 0:
+                return InputError(
+                    f"{place}: it would take {name} below zero {there}; "
+                    f"its rate must be 0 there, and is {rate:.6g}"
+                )
+    return InputError(
+        f"{model._place}: in floating point, a rate is negative or overflows {there}; "
+        "if it should be exactly 0, write it as max(0, ...)"
+    )
+
+
+def initial_counts(model: Model) -> NDArray[np.float64]:
+    """The starting counts, rounded to whole numbers."""
+    assert model.initial is not None
+    exact = np.array([float(evaluate(count, model._point)) for count in model.initial.values()])
+    counts = np.floor(exact + 0.5)
+    if counts.max() >= MAX_COUNT:
+        raise InputError(f"{model._place}, [initial]: a count is over the limit of 2^53")
+    if (abs(counts - exact) > 1e-9 * np.maximum(exact, 1)).any():
+        warn(
+            f"{model._place}: the starting counts are rounded to {spell_state(model, counts.tolist())}"
+        )
+    return counts

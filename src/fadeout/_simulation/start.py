@@ -1,0 +1,58 @@
+"""Where a simulation starts."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fadeout._errors import InputError
+from fadeout._model.model import Model
+from fadeout._model.rates import MAX_COUNT, initial_counts
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.derive import derive_numbers
+
+
+def usual_start(model: Model) -> NDArray[np.float64]:
+    """The initial counts, or without them the equilibrium."""
+    return initial_counts(model) if model.initial else near_level(derive_numbers(model))
+
+
+def near_level(
+    result: Derivation, target: NDArray[np.float64] | None = None
+) -> NDArray[np.float64]:
+    """Whole counts near the equilibrium, or near `target`, that the initial state, if any, can reach.
+
+    If there is no equilibrium they are the initial counts.
+    """
+    model = result.model
+    if target is None and result._numbers is not None:
+        target = result._numbers.level
+    if target is None:
+        if model.initial is None:
+            why = result._reason("equilibrium")
+            raise InputError(
+                f"{model._place}: give starting counts under [initial], since there is no equilibrium to start at ({why})"
+            )
+        return initial_counts(model)
+    level = np.zeros(len(model.states))
+    level[[model.states.index(name) for name in result.states]] = target
+    if level.max() >= MAX_COUNT:
+        raise InputError(f"{model._place}: the equilibrium has a count over the limit of 2^53")
+    infected = model._infected_at
+    if model.initial is None:
+        counts = np.round(level)
+        if infected and not counts[infected].any():
+            counts[infected[level[infected].argmax()]] = 1
+        return counts
+    # Whole jumps from the initial state keep every conserved total, and every parity.
+    initial = initial_counts(model)
+    jumps = model._changes.astype(float)
+    amounts = np.linalg.lstsq(jumps.T, level - initial)[0]
+    for share in (1, 0.99, 0.9, 0.5):
+        counts = initial + np.round(share * amounts) @ jumps
+        for _ in range(2 * len(jumps)):
+            options = counts + np.vstack([0 * jumps[:1], jumps, -jumps])
+            distance = abs(options - level).sum(axis=1) - 1e6 * np.minimum(options, 0).sum(axis=1)
+            distance += 1e5 * (~options[:, infected].any(axis=1) & bool(infected))
+            counts = options[distance.argmin()]
+        if counts.min() >= 0 and (not infected or counts[infected].any()):
+            return counts
+    return initial

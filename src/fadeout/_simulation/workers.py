@@ -1,0 +1,87 @@
+"""Spreading jobs over threads, with a progress bar and a prompt stop."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from fadeout._errors import at_least
+
+Result = TypeVar("Result")
+
+_job = threading.local()
+
+
+class Stopped(Exception):
+    """Raised inside a job when another has failed or the user has pressed Ctrl-C."""
+
+
+def checkpoint(done: float) -> None:
+    """Called by a job every few hundredths of a second, with the share of it that is done."""
+    if getattr(_job, "stop", None) is not None:
+        _job.shares[_job.number] = done
+        if _job.stop.is_set():
+            raise Stopped
+
+
+class Workers:
+    """Local threads. The kernels release the interpreter's lock, so these run in parallel."""
+
+    def __init__(self, threads: int | None = None, quiet: bool = False) -> None:
+        if threads is not None:
+            at_least("threads", threads, 1)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self.count, self.quiet = min(threads or cores or 1, 256), quiet
+
+    def split(self, first: int, count: int, most: int) -> list[tuple[int, int]]:
+        """Replicates as (first, count) pieces of at most `most`, evenly among the workers."""
+        pieces = min(count, -(-count // (most * self.count)) * self.count)
+        ends = [first + count * piece // pieces for piece in range(pieces + 1)]
+        return [(start, end - start) for start, end in zip(ends, ends[1:], strict=False)]
+
+    def one(self, work: Callable[..., Result], *job: Any) -> Result:
+        """`work(*job)` for a job that cannot be split. Here it stays open to Ctrl-C."""
+        return work(*job)
+
+    def map(
+        self, work: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], label: str
+    ) -> list[Result]:
+        """`work(*job)` for each job, in order."""
+        stop, shares = threading.Event(), [0.0] * len(jobs)
+
+        def run(number: int) -> Result:
+            _job.stop, _job.shares, _job.number = stop, shares, number
+            checkpoint(0)
+            result = work(*jobs[number])
+            shares[number] = 1.0
+            return result
+
+        with ThreadPoolExecutor(self.count) as pool, progress(label, self.quiet) as show:
+            try:
+                futures = [pool.submit(run, number) for number in range(len(jobs))]
+                while True:
+                    done, pending = wait(futures, 0.1, FIRST_EXCEPTION)
+                    for future in (f for f in futures if f in done and f.exception()):
+                        future.result()
+                    if not pending:
+                        return [future.result() for future in futures]
+                    show(sum(shares) / len(jobs))
+            finally:
+                stop.set()
+
+
+@contextmanager
+def progress(label: str, quiet: bool = False) -> Iterator[Callable[[float], None]]:
+    """A bar on standard error, if that is a terminal. It takes the share that is done."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=1)
+        yield lambda share: bar.update(task, completed=share)
