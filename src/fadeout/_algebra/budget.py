@@ -27,18 +27,18 @@ class OverBudget(Exception):
 
 
 class Budget:
-    """Seconds of algebra, spent by calls of `run`."""
+    """Seconds of algebra, counted from now."""
 
     def __init__(self, seconds: float = DEFAULT_SECONDS) -> None:
         if not seconds >= 0:
             raise InputError(f"the timeout must be 0 or more seconds, not {seconds}")
         self.seconds = seconds
-        self.left = min(seconds, _LONGEST)
+        self.deadline = time.monotonic() + min(seconds, _LONGEST)
 
     def run(self, work: Callable[..., Result], *arguments: Any, share: float = 1.0) -> Result:
         """`work(*arguments)`, within `share` of the time that is left."""
         late = OverBudget(f"did not finish within its budget of {self.seconds:g} s (--timeout)")
-        allowed, began = self.left * share, time.monotonic()
+        allowed = (self.deadline - time.monotonic()) * share
         if allowed <= 0:
             raise late
         receiver, sender = multiprocessing.Pipe(duplex=False)
@@ -53,7 +53,6 @@ class Budget:
         finally:
             stop()
             receiver.close()
-            self.left -= time.monotonic() - began
         if failed:
             raise outcome
         return outcome

@@ -18,7 +18,11 @@ def positive_first(expr: sympy.Expr) -> list[sympy.Expr]:
 
 @lru_cache(maxsize=4096)
 def _ordered(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
-    return tuple(sorted(expr.as_ordered_terms(), key=lambda term: bool(term.as_coeff_Mul()[0] < 0)))
+    def place(term: sympy.Expr) -> tuple[Any, ...]:
+        steps = [f.name for f in sympy.Mul.make_args(term) if f.is_Symbol and is_differential(f)]
+        return [(len(step), step) for step in steps], bool(term.as_coeff_Mul()[0] < 0)
+
+    return tuple(sorted(expr.as_ordered_terms(), key=place))
 
 
 def fraction_parts(expr: sympy.Expr) -> tuple[bool, list[sympy.Expr], list[sympy.Expr]]:
@@ -48,11 +52,18 @@ def fraction_parts(expr: sympy.Expr) -> tuple[bool, list[sympy.Expr], list[sympy
     return bool(constant < 0), [f for f in above if f != 1], [f for f in below if f != 1]
 
 
+def is_differential(symbol: sympy.Symbol) -> bool:
+    """Whether this is a symbol such as dt. Those alone are declared complex and no more."""
+    return bool(symbol.is_complex) and symbol.is_real is None
+
+
 def _reading_order(factor: sympy.Expr) -> tuple[Any, ...]:
     """Rates before counts, as in beta*S*I, and then brackets and functions."""
     base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
     if not base.is_Symbol:
         return (not base.is_number) * (4 if base.is_Add else 5), 0, sympy.default_sort_key(base)
+    if is_differential(base):
+        return 6, 0, base.name
     letter = base.name[0]
     kind = 3 if base.is_real is None else 2 if letter.isupper() else 1
     return kind, ("NRSXEIY" + letter).index(letter), base.name

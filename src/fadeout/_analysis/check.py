@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,9 @@ import numpy as np
 
 from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis.generated import call_at, module_from_file, module_from_source
-from fadeout._analysis.verdicts import Comparison, compare, overall
+from fadeout._analysis.verdicts import Comparison, compare, overall, validate
 from fadeout._codegen.generate import module_source
-from fadeout._errors import InputError, at_least, positive
+from fadeout._errors import InputError
 from fadeout._model.model import Model
 from fadeout._printing.plain import columns, heading, paragraph
 from fadeout._simulation.ensemble import Ensemble
@@ -24,7 +25,7 @@ from fadeout._simulation.workers import Workers
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.derive import Derivable, derived
 from fadeout._theory.moments import Moment, moments
-from fadeout._theory.notes import out_of_range, relaxation_time
+from fadeout._theory.notes import out_of_range, relaxation_time, require_covariance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,11 +55,12 @@ class Check:
     length: float
     in_range: bool  # False if the infected mean is under three standard deviations from zero
     notes: tuple[str, ...]
+    _scales: Mapping[str, float]  # what each quantity's tolerance is a share of
 
     @property
     def _rows(self) -> list[list[Any]]:
         rows = [
-            [n, c.formula, c.simulated, f"{c.stderr:.2g}", c.verdict]
+            [n, c.formula, c.simulated, float(f"{c.stderr:.2g}"), c.verdict]
             for n, c in self.quantities.items()
         ]
         return [["", "formula", "simulated", "stderr", "verdict"], *rows]
@@ -115,25 +117,6 @@ def check(
     return check_module(result, module, tolerance, budget, seed, workers)
 
 
-def validate(tolerance: float, budget: float, seed: int) -> None:
-    if not 0 < tolerance < 1:
-        raise InputError(f"the tolerance is a share between 0 and 1, such as 0.05, not {tolerance}")
-    positive("the budget", budget)
-    at_least("seed", seed, 0)
-
-
-def require_covariance(result: Derivation, purpose: str) -> None:
-    if result._limit:
-        raise InputError(
-            f"to {purpose} asymptotic forms, generate them and pass the file as the module"
-        )
-    if result._numbers is None or result._numbers.covariance is None:
-        why = result._reason("equilibrium", "means", "covariance")
-        raise InputError(
-            f"{result.model._place}: there are no stationary moments to {purpose}: {why}"
-        )
-
-
 def check_module(
     result: Derivation, module: Any, tolerance: float, budget: float, seed: int, workers: Workers
 ) -> Check:
@@ -174,6 +157,7 @@ def check_module(
         *timing,
         in_range,
         tuple(notes),
+        tally.scales,
     )
 
 
@@ -222,6 +206,7 @@ class _Tally:
 
     def __init__(self, model: Model, centre: Floats) -> None:
         self.names, self.centre = list(model._quantities), centre
+        self.scales: dict[str, float] = defaultdict(float)
         pairs = zip(*_pairs(model), strict=True)
         self.column = {pair: at for at, pair in enumerate(pairs, 1 + len(self.names))}
         self.parts: list[tuple[Floats, int, int]] = [
@@ -257,6 +242,7 @@ class _Tally:
                 spread = (
                     spread - means[1 + i] * influence[:, 1 + j] - means[1 + j] * influence[:, 1 + i]
                 )
+            self.scales[moment.name] = scale
             stderr = np.sqrt((spread**2).sum() * runs / (runs - 1))
             found[moment.name] = compare(
                 formulas[moment.name], value, stderr, runs, tolerance * scale + 1e-9

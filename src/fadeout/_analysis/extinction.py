@@ -35,7 +35,7 @@ RUNS = 4096
 BUDGET = 2e10
 MEMORY = 4.0
 
-_QUICK_WORK = 3e10
+_QUICK_WORK = 8e10
 
 
 class Estimate(NamedTuple):
@@ -175,11 +175,15 @@ def extinction(
     return extinction_time(load(model), options, Workers(threads))
 
 
-def extinction_time(model: Model, options: Options, workers: Workers) -> Extinction:
+def require_infected(model: Model) -> None:
     if not model.infected:
         raise InputError(
             f"{model._place}: extinction needs `infected`, the states whose emptying ends the infection"
         )
+
+
+def extinction_time(model: Model, options: Options, workers: Workers) -> Extinction:
+    require_infected(model)
     if options.method in ("normal", "geometric"):
         return _approximate(
             derive(model, level=options.level, timeout=options.timeout), options.method
@@ -262,7 +266,7 @@ def _exact(result: Derivation, options: Options) -> Extinction:
         f"Solved from the chain itself, on {counted(solved.states, 'state')}. The error is how far "
         "the time still moved when the solve was last refined."
     )
-    error = max(solved.relative_error, 1e-15)
+    error = max(float(solved.relative_error), 1e-15)
     return Extinction(
         model,
         "exact",

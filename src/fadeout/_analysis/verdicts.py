@@ -10,6 +10,8 @@ from math import isfinite
 
 from scipy import special
 
+from fadeout._errors import InputError, at_least, positive
+
 # High, because a check looks at its intervals after every round of runs.
 CONFIDENCE = 0.999
 
@@ -22,6 +24,13 @@ class Comparison:
     simulated: float
     stderr: float
     verdict: str
+
+
+def validate(tolerance: float, budget: float, seed: int) -> None:
+    if not 0 < tolerance < 1:
+        raise InputError(f"the tolerance is a share between 0 and 1, such as 0.05, not {tolerance}")
+    positive("the budget", budget)
+    at_least("seed", seed, 0)
 
 
 def compare(

@@ -1,10 +1,12 @@
 """The quasi-stationary law of a chain in any dimension, by sparse linear algebra.
 
-The chain is cut to a region, and jumps out of it are suppressed. The region grows round the
-states that carry weight until the mean time has settled.
+The chain is cut to a region, and a jump out of it returns to the equilibrium. (Suppressing such
+jumps would leave pockets at the edge that trap the chain.) The region grows round the states that
+carry weight until the mean time has settled.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -29,14 +31,14 @@ class Room:
     def require(self, states: float, section: float) -> None:
         """`section` is the number of states in the widest cut across the region."""
         # Fitted to SuperLU with minimum-degree ordering, on chains in two and three dimensions.
-        fill = 5 * states * np.log2(section + 2) + 20 * section**2
-        needed = 14 * fill + 700 * states
+        fill = 12 * states * np.log2(section + 2) + 20 * section**2
+        needed = 12 * fill + 700 * states
         if needed > self.memory:
             raise TooLarge(
                 f"about {states:.2g} states and {needed / 2**30:.2g} GB, over the limit of "
                 f"{self.memory / 2**30:.3g} GB"
             )
-        if 10 * states * section + 20 * section**3 > self.work:
+        if 100 * states * section + 20 * section**3 > self.work:
             raise TooLarge(f"about {states:.2g} states, which would be slow")
 
 
@@ -50,23 +52,34 @@ class _Region:
         return np.argwhere(self.inside) + self.corner
 
 
+class _Solution(NamedTuple):
+    points: Array
+    counts: Array
+    on_edge: Array  # whether a jump from the state leaves the region
+    log_law: Array
+    log_time: float
+    error: float
+
+
 def solve_truncated(
     chain: Reduced, covariance: Array, margin: float, room: Room
 ) -> QuasiStationary:
     """`covariance` shapes the first region, and the infected mean is `margin` deviations from 0."""
-    region, before = _ellipsoid(chain, covariance, max(margin + 1.5, 4), room), np.nan
-    threshold = 1e-9
+    region, before = _ellipsoid(chain, covariance, max(margin + 2, 5), room), np.nan
+    threshold = 1e-8
     for _ in range(60):
-        points, counts, log_law, log_time, error = _solve(chain, region)
-        change = abs(log_time - before)
+        found = _solve(chain, region)
+        change = abs(found.log_time - before)
         if change <= _SETTLED:
-            marginals = chain.marginals(counts, np.exp(log_law))
-            return QuasiStationary(log_time, change + error, marginals, len(points))
+            marginals = chain.marginals(found.counts, np.exp(found.log_law))
+            return QuasiStationary(
+                found.log_time, change + found.error, marginals, len(found.points)
+            )
         # What matters is weight beside that of the way out, which may itself be tiny.
-        edge = counts[:, chain.model._infected_at].sum(axis=1)
-        cut = log_law[edge == edge.min()].max() + np.log(threshold)
-        region = _grown(points[log_law >= cut], points, room)
-        before, threshold = log_time, threshold / (100 if change < 1e-2 else 1)
+        threshold /= 30 if change < 1e-2 else 1
+        infected = found.counts[:, chain.model._infected_at].sum(axis=1)
+        heavy = found.log_law >= found.log_law[infected == infected.min()].max() + np.log(threshold)
+        region, before = _grown(found.points, heavy, found.on_edge, room), found.log_time
     raise InputError(
         f"{chain.model._place}: the infection does not die out in any region that was tried"
     )
@@ -95,15 +108,17 @@ def _require_grid(shape: Array) -> None:
         raise TooLarge(f"a grid of {shape.prod(dtype=float):.2g} states")
 
 
-def _grown(heavy: Array, points: Array, room: Room) -> _Region:
-    """The states within an eighth of the region's width of a heavy one."""
-    reach = np.maximum(np.ptp(points, axis=0) // 8, 3)
-    corner = np.maximum(heavy.min(axis=0) - reach, 0)
-    shape = heavy.max(axis=0) + reach + 1 - corner
+def _grown(points: Array, heavy: Array, on_edge: Array, room: Room) -> _Region:
+    """The heavy states with a border, which is wide where they touch the old edge."""
+    wide = np.maximum(np.ptp(points, axis=0) // 5, 4)
+    corner = np.maximum(points[heavy].min(axis=0) - wide, 0)
+    shape = points[heavy].max(axis=0) + wide + 1 - corner
     _require_grid(shape)
     inside = np.zeros(shape, dtype=bool)
-    inside[tuple((heavy - corner).T)] = True
-    inside = ndimage.maximum_filter(inside, size=tuple(2 * reach + 1), mode="constant")
+    for chosen, reach in ((heavy, np.maximum(wide // 7, 3)), (heavy & on_edge, wide)):
+        seeds = np.zeros(shape, dtype=bool)
+        seeds[tuple((points[chosen] - corner).T)] = True
+        inside |= ndimage.maximum_filter(seeds, size=tuple(2 * reach + 1), mode="constant")
     across = tuple(axis for axis in range(len(shape)) if axis != shape.argmax())
     room.require(float(inside.sum()), float(inside.sum(axis=across).max()))
     return _Region(corner, inside)
@@ -133,12 +148,6 @@ def _generator(
     start = int(abs(points - chain.start).sum(axis=1).argmin())
     kept = np.sort(csgraph.breadth_first_order(matrix, start, return_predecessors=False))
     require_possible(chain.model, counts[kept], rates[kept])
-    if exits[kept].any():
-        # The cut may leave dead ends, which would trap the chain for ever.
-        steps = csgraph.dijkstra(
-            matrix.T, indices=np.flatnonzero(exits), unweighted=True, min_only=True
-        )
-        kept = kept[np.isfinite(steps[kept])]
     return (
         points[kept],
         counts[kept],
@@ -148,27 +157,31 @@ def _generator(
     )
 
 
-def _solve(chain: Reduced, region: _Region) -> tuple[Array, Array, Array, float, float]:
-    """The states, their counts, the law's logarithm, the time's logarithm and its error."""
+def _solve(chain: Reduced, region: _Region) -> _Solution:
+    """Inverse iteration, with one factorisation."""
     points, counts, moves, exits, start = _generator(chain, region)
+    leaving = chain.rates(counts).sum(axis=1)
+    lost = leaving - moves.sum(axis=1) - exits
+    lost[lost < 1e-12 * leaving] = 0
     if not exits.any():
-        return points, counts, np.zeros(len(points)), np.inf, 0
-    leaving = moves.sum(axis=1) + exits
+        return _Solution(points, counts, lost > 0, np.zeros(len(points)), np.inf, 0)
     tilt = _tilt(moves, points[:, 0], start) if len(chain.free) == 1 else np.zeros(len(points))
-    entries = moves.tocoo()
+    weight, entries = np.exp(tilt), moves.tocoo()
     tilted = entries.data * np.exp(tilt[entries.row] - tilt[entries.col])
+    inflows = sparse.csc_array((tilted, (entries.col, entries.row)), shape=moves.shape)
     # A small shift keeps every pivot far above rounding, however long the mean time is. With
     # pivots on the diagonal the solves only add, so the law's far tail keeps its digits.
-    matrix = sparse.diags_array(leaving + 1e-8 * leaving[start]) - sparse.csc_array(
-        (tilted, (entries.col, entries.row)), shape=moves.shape
-    )
-    options = {"SymmetricMode": True, "Equil": False}
-    factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-    law, out = (np.arange(len(points)) == start).astype(float), np.flatnonzero(exits)
-    weight, far = np.exp(tilt), tilt[out].max()
-    log_time, change, error = np.inf, np.inf, np.inf
+    shift, options = 1e-8 * leaving[start], {"SymmetricMode": True, "Equil": False}
+    matrix = (sparse.diags_array(leaving + shift) - inflows).tocsc()
+    factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    # The returns to the start would fill the factors, so they are added by Sherman and Morrison.
+    law = factors.solve((np.arange(len(points)) == start) / weight[start])
+    returning = law / (law @ ((exits + shift) * weight))
+    out = np.flatnonzero(exits)
+    far, log_time, change, error = tilt[out].max(), np.inf, np.inf, np.inf
     for _ in range(5000):
         law = factors.solve(law)
+        law += returning * (law @ (lost * weight))
         law /= law @ weight
         # The flux into extinction stays accurate when the eigenvalue is too small to be.
         flux = law[out] @ (exits[out] * np.exp(tilt[out] - far))
@@ -180,7 +193,8 @@ def _solve(chain: Reduced, region: _Region) -> tuple[Array, Array, Array, float,
         if error < 1e-9 or change < 1e-13 * max(1, abs(log_time)):
             break
     with np.errstate(divide="ignore"):
-        return points, counts, np.log(np.maximum(law, 0)) + tilt, log_time, min(error, 1e4 * change)
+        log_law = np.log(np.maximum(law, 0)) + tilt
+    return _Solution(points, counts, lost > 0, log_law, log_time, min(error, 1e4 * change))
 
 
 def _tilt(moves: sparse.csr_array, sizes: Array, start: int) -> Array:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import math
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,6 +24,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _picture(path: Path | None) -> Path | None:
+    """Refuse a bad name before the work, not after it."""
+    if path is not None and path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"--plot {path}: the name must end in .png, .pdf or .svg")
+    return path
+
 
 ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="A TOML or SBML file, or a bundled model's name.")
@@ -51,8 +61,29 @@ Level = Annotated[
     int | None,
     typer.Option("--level", help="Which stable level to use, as numbered by `fadeout derive`."),
 ]
+Of = Annotated[
+    str | None, typer.Option("--of", metavar="NAME", help="Which state or observable to show.")
+]
+Tolerance = Annotated[
+    float, typer.Option("--tolerance", help="The relative error that still agrees.")
+]
+Budget = Annotated[
+    float,
+    typer.Option("--budget", metavar="EVENTS", help="About how many events to simulate at most."),
+]
+Method = Annotated[
+    str,
+    typer.Option("--method", metavar="METHOD", help="auto, exact, simulate, normal or geometric."),
+]
+Runs = Annotated[int, typer.Option("--runs", help="The most runs for a simulated extinction time.")]
+Memory = Annotated[
+    float, typer.Option("--memory", metavar="GB", help="The most memory for the exact method.")
+]
 Plot = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE", help="Also draw it: .png, .pdf or .svg.")
+    Path | None,
+    typer.Option(
+        "--plot", metavar="FILE", callback=_picture, help="Also draw it: .png, .pdf or .svg."
+    ),
 ]
 
 
@@ -90,6 +121,14 @@ def open_model(
     return fadeout.load(source, infected=states or None, size=size).with_parameters(values)
 
 
+def draw(path: Path | None, plot: Callable[[Any], Any]) -> None:
+    """Save what `plot` draws on the axes that it is given, if there is a `path`."""
+    if path is not None:
+        from fadeout._report.canvas import new_axes, save
+
+        save(plot(new_axes()).figure, path)
+
+
 def print_json(result: Any) -> None:
     """Print strict JSON: arrays become lists, and a number that is not finite becomes null."""
     print(json.dumps(_plain(result), indent=2, ensure_ascii=False, allow_nan=False))
@@ -98,7 +137,11 @@ def print_json(result: Any) -> None:
 def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, dict):
+    elif hasattr(value, "_asdict"):
+        value = value._asdict()
+    elif dataclasses.is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]

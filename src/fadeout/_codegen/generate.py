@@ -96,7 +96,9 @@ def _write(
     writer.add_R0()
     writer.add_moments()
     if spectra and result._numbers is not None and result._numbers.covariance is not None:
-        writer.add_spectra()
+        for name in quantities(result.model, result.states):
+            answer = response(result, name) if closed else None
+            writer.add_spectrum(name, answer and spectrum_formula(answer))
     for name, parameter in stationary:
         with located(result.model._place):
             try:
@@ -107,6 +109,14 @@ def _write(
             writer.module.add_formula(
                 formula, [p for p in writer.accepts if p != result._parameter(parameter)]
             )
+    return writer.module.source(_about(result))
+
+
+def spectrum_source(result: Derivation, name: str, formula: Formula | None) -> str:
+    """A module with the spectrum of `name`, and no moments."""
+    writer = _Writer(result, Module(), closed=True)
+    writer.add_R0()
+    writer.add_spectrum(name, formula)
     return writer.module.source(_about(result))
 
 
@@ -161,17 +171,14 @@ class _Writer:
                     moment.name, self.solvers.moment(moment), about, self.accepts
                 )
 
-    def add_spectra(self) -> None:
+    def add_spectrum(self, name: str, formula: Formula | None) -> None:
         frequency = frequency_symbol(self.result)
-        for name in quantities(self.result.model, self.result.states):
-            answer = response(self.result, name) if self.closed else None
-            formula = answer and spectrum_formula(answer)
-            if formula and self.usable(formula):
-                self.add(formula, frequency)
-            else:
-                about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
-                kernel = self.solvers.spectrum(name, frequency)
-                self.module.add_kernel(f"spectrum_{name}", kernel, about, self.accepts, [frequency])
+        if formula and self.usable(formula):
+            self.add(formula, frequency)
+        else:
+            about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
+            kernel = self.solvers.spectrum(name, frequency)
+            self.module.add_kernel(f"spectrum_{name}", kernel, about, self.accepts, [frequency])
 
 
 def _about(result: Derivation) -> list[str]:

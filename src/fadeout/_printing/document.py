@@ -100,6 +100,7 @@ def equation_rows(equation: Equation, tex: Tex, values: bool = True) -> list[tup
     value = "" if equation.value is None else rf"\approx {number_latex(equation.value)}"
     if equation.expr is None:
         return [(equation.latex, value)] if value else []
+    tex = Tex(tex.symbols | dict(equation.symbols), tex.unicode)
     first, *rest = tex.lines(equation.expr)
     rows = [(equation.latex, f"{RELATIONS[equation.relation]} {first}")]
     rows += [("", rf"\quad {line}") for line in rest]

@@ -1,6 +1,6 @@
 """What a derivation shows, in order. Text, LaTeX and HTML all print this outline."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import sympy
@@ -12,8 +12,10 @@ from fadeout._errors import counted
 from fadeout._model.model import Model
 from fadeout._printing.layout import Arranged, Layout
 from fadeout._theory.derivation import Derivation
+from fadeout._theory.diffusion import diffusion
 from fadeout._theory.formula import Domain, Form, Formula
 from fadeout._theory.moments import moments
+from fadeout._theory.scaling import Flow
 from fadeout._theory.search import describe
 
 Namer = Callable[[str], str]  # a name as LaTeX
@@ -32,6 +34,7 @@ class Equation:
     value: float | None = None
     remark: str = ""
     relation: str = "="
+    symbols: Mapping[str, str] = field(default_factory=dict)  # LaTeX for the names of its parts
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,9 @@ class _Outline:
         result = self.result
         yield Section("Definitions", definitions(result.model, self.layout, self.name))
         yield Section("ODE", list(self.ode()))
+        if self.full and result._flow:
+            remark = "It is in counts, with independent Brownian motions, and holds while the counts are large."
+            yield Section("Diffusion approximation", self.diffusion(result._flow), [remark])
         if "R0" in result.values or "R0" in result:
             radius = self.named_root(result._formulas["R0"].domain) if "R0" in result else []
             equations = [self.result_line("R0", "R_0"), *radius]
@@ -97,11 +103,19 @@ class _Outline:
     def arrange(self, form: Form, domain: Domain) -> Arranged:
         return self.layout.fit(self.layout.tidy(form, domain.point, domain.known))
 
+    def rates(self, flow: Flow) -> list[sympy.Expr]:
+        """The limit's rates, as the user wrote them wherever the limit leaves them alone."""
+        pairs = zip(self.result.model.transitions, flow.rates, strict=True)
+        return [row.written if row.rate == rate else rate for row, rate in pairs]
+
+    def diffusion(self, flow: Flow) -> list[Equation]:
+        pairs = zip(self.result.states, diffusion(flow, self.rates(flow)), strict=True)
+        return [Equation(f"d{x}", f"d{self.name(x)}", *self.layout.fit(step)) for x, step in pairs]
+
     def ode(self) -> Iterator[Equation]:
-        flow, table = self.result._flow, self.result.model.transitions
-        if flow is None:
+        if (flow := self.result._flow) is None:
             return
-        rates = [t.written if t.rate == r else r for t, r in zip(table, flow.rates, strict=True)]
+        rates = self.rates(flow)
         for at, state in enumerate(self.result.states):
             change = sympy.Add(*(j[at] * rate for j, rate in zip(flow.jumps, rates, strict=True)))
             latex = rf"\frac{{d{self.name(state)}}}{{dt}}"
@@ -122,9 +136,12 @@ class _Outline:
             pairs = zip(result.states, result._disease_free, strict=True)
             written = ", ".join(f"{name} = {as_text(level)}" for name, level in pairs)
             state = written.replace("**", "^") if len(written) < 160 else state
+        chances = ", ".join(f"{p:.6g} from {name}" for name, p in result.major_outbreak.items())
         return [
             f"Counted as new infections: {', '.join(map(str, result.new_infections))}.",
             f"Disease-free state: {state}.",
+            *[f"Chance of a major outbreak from one case (branching approximation): {chances}."]
+            * (found.R0 > 1),
         ]
 
     def result_line(self, key: str, latex: str, most: int = _READABLE) -> Equation:
@@ -234,8 +251,14 @@ class _Outline:
         return Section("Where this holds", conditions, [*remarks, *result.notes])
 
 
-def is_too_long(formula: Formula) -> bool:
-    return sum(map(_terms, formula.parts())) > _PRINTABLE
+def formula_equation(formula: Formula, layout: Layout, name: Namer = str) -> Equation:
+    """One formula, with its value if it has one at the example values."""
+    known = formula.parameters <= formula.domain.point.keys()
+    value, latex = float(formula.value()) if known else None, formula.latex or name(formula.name)
+    if sum(map(_terms, formula.parts())) > _PRINTABLE:
+        return Equation(formula.name, latex, None, value=value, remark="--json shows its formula")
+    names = {part.name: part.latex for part in formula.parts() if part.latex}
+    return Equation(formula.name, latex, *layout.formula(formula), value, symbols=names)
 
 
 def _terms(formula: Formula) -> int:

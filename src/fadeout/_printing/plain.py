@@ -9,7 +9,7 @@ import sympy
 
 from fadeout._algebra.text import as_text, positive_first
 from fadeout._model.model import Model
-from fadeout._printing.outline import Equation, Section, is_too_long, layout_for, outline
+from fadeout._printing.outline import Equation, Section, formula_equation, layout_for, outline
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.formula import Formula
 from fadeout._theory.stationary import StationaryPoint
@@ -92,15 +92,7 @@ def sections_text(sections: Iterable[Section]) -> str:
 
 def formula_text(formula: Formula, model: Model) -> str:
     """One formula with its "where" lines and its value."""
-    if is_too_long(formula):
-        return f"  {formula.name} is too long to read; --json has it"
-    arranged = layout_for(model, width, LINE).formula(formula)
-    known = all(s in formula.domain.point for s in formula.parameters)
-    return "\n".join(
-        equation_lines(
-            Equation(formula.name, "", *arranged, float(formula.value()) if known else None)
-        )
-    )
+    return "\n".join(equation_lines(formula_equation(formula, layout_for(model, width, LINE))))
 
 
 def heading(model: Model) -> str:
@@ -110,12 +102,13 @@ def heading(model: Model) -> str:
     )
 
 
+def cell(entry: object) -> str:
+    return "-" if entry is None else f"{entry:.6g}" if isinstance(entry, float) else str(entry)
+
+
 def columns(rows: Sequence[Sequence[object]]) -> str:
     """An aligned table. Floats get six digits, and None is a dash."""
-    cells = [
-        ["-" if c is None else f"{c:.6g}" if isinstance(c, float) else str(c) for c in row]
-        for row in rows
-    ]
+    cells = [list(map(cell, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
@@ -167,6 +160,7 @@ def derivation_json(result: Derivation) -> dict[str, Any]:
         "parameters": {name: float(value) for name, value in result.model.parameters.items()},
         "states": result.states,
         "ode": {state: as_text(change) for state, change in result.ode.items()},
+        "diffusion": {state: as_text(change) for state, change in result.diffusion.items()},
         "equilibrium": {} if levels is None else dict(zip(result.states, levels, strict=True)),
         "drift": matrix("drift", linear and linear.drift),
         "noise": matrix("noise", linear and linear.noise),
@@ -177,5 +171,6 @@ def derivation_json(result: Derivation) -> dict[str, Any]:
         "equations": [as_text(equation) for equation in result.equations],
         "levels": result.levels,
         "new_infections": [transition.number for transition in result.new_infections],
+        "major_outbreak": result.major_outbreak,
         "notes": result.notes,
     }

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from fadeout._algebra.text import fraction_parts, positive_first
+from fadeout._algebra.text import fraction_parts, is_differential, positive_first
 from fadeout._printing.symbols import name_latex
 
 # Widths are in units of an average letter, about 5.6 pt at 10 pt. With its left side, a line of
@@ -29,6 +29,10 @@ class Tex(LatexPrinter):
         return self.doprint(expr)
 
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
+        if is_differential(expr):
+            return rf"\,d{name_latex(expr.name[1:])}"
+        if expr.name.rstrip("_") == "frequency" and not expr.is_positive:
+            return r"\mathsf{w}"  # upright, as a model may have its own w or omega
         return self.name(expr.name)
 
     def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
@@ -51,6 +55,17 @@ class Tex(LatexPrinter):
                 text += r"\,"  # keeps names of several letters apart
             text += f" {piece}"
         return text.strip() or "1"
+
+    def _print_Pow(self, expr: sympy.Expr) -> str:
+        if expr.exp.is_Rational and expr.exp < 0:
+            return self._print_Mul(expr)
+        if (
+            expr.base.is_Symbol
+            and expr.exp != sympy.S.Half
+            and "^" in (base := self._print(expr.base))
+        ):
+            return rf"\left({base}\right)^{{{self._print(expr.exp)}}}"
+        return super()._print_Pow(expr)
 
     def _call(self, name: str, expr: sympy.Expr, exp: str | None) -> str:
         call = rf"{name}\left({self._print(expr.args[0])}\right)"
@@ -86,7 +101,7 @@ class Tex(LatexPrinter):
             columns = (max(map(self.width, expr[:, at])) + 1.9 for at in range(expr.cols))
             return sum(columns) + 2
         if expr.is_Symbol:
-            head, _, below = self.name(expr.name).partition("_")
+            head, _, below = self._print_Symbol(expr).partition("_")
             return _letters(head) + 0.8 * _letters(below)
         if expr.is_Rational:
             return 0.9 * max(len(str(expr.p)), len(str(expr.q))) + 0.5 * (expr.q > 1)
@@ -122,7 +137,7 @@ class Tex(LatexPrinter):
 
 
 def _letters(latex: str) -> float:
-    plain = re.sub(r"\\(mathit|mathrm|text|hat|tilde)|[{}^]", "", latex)
+    plain = re.sub(r"\\(mathit|mathrm|mathsf|text|hat|tilde)|[{}^]", "", latex)
     return sum(1.45 if c.isupper() else 1.05 for c in re.sub(r"\\[A-Za-z]+", "x", plain))
 
 

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._errors import InputError, at_least, positive, unknown
+from fadeout._errors import InputError, at_least, counted, positive, unknown
 from fadeout._files import write_whole
 from fadeout._model.loading import ModelSource, load
 from fadeout._model.model import Model
+from fadeout._printing.plain import columns, heading
 from fadeout._simulation.ensemble import MAX_EVENTS, Ensemble
 from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.start import usual_start
@@ -62,9 +63,9 @@ class Simulation:
             # A state may itself be called run or time.
             heads = [name + "_" * (name in self.mean) for name in ("run", "time")]
             yield ",".join([*heads, *self.mean]) + "\n"
-            columns = [self[name] for name in self.mean]
+            series = [self[name] for name in self.mean]
             for run in range(self.runs):
-                rows = np.column_stack([self.times, *(column[run] for column in columns)]).tolist()
+                rows = np.column_stack([self.times, *(column[run] for column in series)]).tolist()
                 yield "".join(f"{run + 1},{','.join(f'{v:.16g}' for v in row)}\n" for row in rows)
 
         write_whole(path, lines())
@@ -74,6 +75,12 @@ class Simulation:
         from fadeout._report.plots import plot_simulation
 
         return plot_simulation(self, of, ax)
+
+    def __str__(self) -> str:
+        heads = ["time", *(f"{kind}_{name}" for name in self.mean for kind in ("mean", "sd"))]
+        series = [self.times, *(part[name] for name in self.mean for part in (self.mean, self.sd))]
+        table = columns([heads, *np.column_stack(series).tolist()])
+        return f"{heading(self.model)}\n\n{table}\n\n{counted(self.runs, 'run')}, {counted(self.events, 'event')}, {self.seconds:.2g} s."
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.model.name!r}: {self.runs} runs to time {self.times[-1]:g}>"

@@ -17,6 +17,8 @@ from fadeout._model.model import Model, Transition
 from fadeout._model.spelling import normalise
 from fadeout._numerics.arrays import _Array
 from fadeout._theory.asymptotics import Limit, asymptotic, read_limit
+from fadeout._theory.branching import dying_out
+from fadeout._theory.diffusion import diffusion
 from fadeout._theory.elimination import Equilibrium
 from fadeout._theory.formula import Domain, Formula
 from fadeout._theory.linearise import Linear
@@ -102,6 +104,23 @@ class Derivation:
         if self._flow is None:
             return {}
         return dict(zip(self.states, self._flow.derivatives, strict=True))
+
+    @property
+    def diffusion(self) -> dict[str, sympy.Expr]:
+        """Each state's increment in the diffusion approximation, in counts, with the symbols dt
+        and dW1, dW2, ... for independent Brownian motions."""
+        if self._flow is None:
+            return {}
+        return dict(zip(self.states, diffusion(self._flow, self._flow.rates), strict=True))
+
+    @property
+    def major_outbreak(self) -> dict[str, float]:
+        """For one case in each infected state, the branching approximation to the chance that
+        it starts a major outbreak."""
+        if self._invasion is None:
+            return {}
+        names = (self.states[state] for state in self._invasion.flow.infected)
+        return dict(zip(names, (1 - dying_out(self._invasion)).tolist(), strict=True))
 
     @property
     def new_infections(self) -> list[Transition]:

@@ -206,7 +206,7 @@ def _with_moments(result: Derivation, budget: Budget) -> Derivation:
     if result._linear is None or "covariance" in result.missing:
         return result
     try:
-        matrix, forms = budget.run(_second_moments, result)
+        matrix, forms = budget.run(_second_moments, result, share=0.9)
     except OverBudget as late:
         return _lacking(result, "covariance formulas", f"the algebra {late}; {_NUMERIC}")
     except Missing as reason:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.text import as_text
+from fadeout._errors import InputError
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.scaling import Flow
 from fadeout._theory.search import Choice, describe
@@ -65,6 +66,16 @@ def infected_moments(result: Derivation) -> tuple[float, float] | None:
         return None
     at = list(flow.infected)
     return float(numbers.level[at].sum()), float(numbers.covariance[np.ix_(at, at)].sum())
+
+
+def require_covariance(result: Derivation, purpose: str) -> None:
+    if result._limit:
+        raise InputError(f"there is no way to {purpose} asymptotic forms; pass the model itself")
+    if result._numbers is None or result._numbers.covariance is None:
+        why = result._reason("equilibrium", "means", "covariance")
+        raise InputError(
+            f"{result.model._place}: there are no stationary moments to {purpose}: {why}"
+        )
 
 
 def relaxation_time(result: Derivation) -> float:

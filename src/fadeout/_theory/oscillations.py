@@ -1,6 +1,6 @@
 """The power spectrum of the fluctuations, and their slowly varying amplitudes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import sympy
 
@@ -76,7 +76,9 @@ def spectrum_formula(of: Response) -> Formula:
     terms = [named("a", k, term) * (-square) ** (k // 2) for k, term in enumerate(of.determinant)]
     form = top / (sum(terms[0::2]) ** 2 + square * sum(terms[1::2]) ** 2)
     meaning, caveat = f"Power spectrum of {of.name}", f"{CONVENTION} {LARGE_SIZE}"
-    return Formula(f"spectrum_{of.name}", meaning, form, of.domain, tuple(parts), caveat)
+    return Formula(
+        f"spectrum_{of.name}", meaning, form, of.domain, tuple(parts), caveat, r"f(\mathsf{w})"
+    )
 
 
 def peak_formula(of: Response) -> Formula | None:
@@ -97,7 +99,14 @@ def peak_formula(of: Response) -> Formula | None:
         return None
     domain = of.domain.requiring([Condition(rise)])
     meaning = f"Frequency, in radians per unit time, at which the spectrum of {of.name} peaks"
-    return Formula("peak_frequency", meaning, sympy.sqrt(square), domain, caveat=LARGE_SIZE)
+    return Formula(
+        "peak_frequency",
+        meaning,
+        sympy.sqrt(square),
+        domain,
+        caveat=LARGE_SIZE,
+        latex=r"\mathsf{w}_{\mathrm{peak}}",
+    )
 
 
 def multiscale(of: Response) -> list[Formula]:
@@ -114,18 +123,13 @@ def multiscale(of: Response) -> list[Formula]:
         return []
     domain = of.domain.requiring([Condition(oscillating)])
     caveat = f"It needs the damping to be much slower than the oscillation. {LARGE_SIZE}"
-    base = Formula("", "", None, domain, caveat=caveat)
-    results = (
-        (
-            "carrier_frequency",
-            "Frequency w of the oscillation A cos(w t) + B sin(w t)",
-            radical(a0, 2),
-        ),
-        ("amplitude_decay", "Rate at which the amplitudes A and B revert to 0", a1 / 2),
-        (
-            f"amplitude_var_{of.name}",
-            f"Variance of each amplitude of {of.name}",
-            (b0 / a0 + b1) / (a1 * 2),
-        ),
-    )
-    return [replace(base, name=name, meaning=meaning, form=form) for name, meaning, form in results]
+    frequency, variance = radical(a0, 2), (b0 / a0 + b1) / (a1 * 2)
+    results = {
+        "carrier_frequency": ("Frequency w of A cos(w t) + B sin(w t)", frequency, r"\mathsf{w}_0"),
+        "amplitude_decay": ("Rate at which A and B revert to 0", a1 / 2, r"\mathrm{decay}"),
+        f"amplitude_var_{of.name}": ("Variance of A, and of B", variance, r"\operatorname{Var}(A)"),
+    }
+    return [
+        Formula(name, meaning, form, domain, caveat=caveat, latex=latex)
+        for name, (meaning, form, latex) in results.items()
+    ]

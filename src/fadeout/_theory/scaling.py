@@ -144,7 +144,7 @@ def _limit(rate: sympy.Expr, large: Set[sympy.Symbol], budget: Budget) -> sympy.
         top, order = _leading(rate, large)
     except _Unclear:
         try:
-            return budget.run(_slow_limit, rate, large, share=0.3)
+            return budget.run(_slow_limit, rate, large, share=0.5)
         except OverBudget as late:
             raise Missing(f"has a limit for which the algebra {late}") from None
     if top == 0 or (order - 1).is_negative:

@@ -1,0 +1,97 @@
+"""A spectrum against the averaged periodogram of simulated paths."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from fadeout._analysis.verdicts import Comparison, compare, validate
+from fadeout._errors import InputError
+from fadeout._simulation.ensemble import Ensemble
+from fadeout._simulation.kernel import Kernel, kernel_for
+from fadeout._simulation.paths import Floats, with_observables
+from fadeout._simulation.start import near_level
+from fadeout._simulation.workers import Workers
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.notes import relaxation_time
+
+_BANDS = 12
+# In relaxation times. The window then blurs the sharpest peak by under 1%.
+_LENGTH = 60
+_BURN_IN = 5
+_MOST_SAMPLES = 2**18
+
+
+def compare_periodogram(
+    result: Derivation,
+    of: str,
+    power: Callable[[Any], Any],
+    highest: float,
+    tolerance: float,
+    budget: float,
+    seed: int,
+    threads: int | None,
+) -> dict[float, Comparison]:
+    """A comparison for each of twelve bands up to the frequency `highest`."""
+    validate(tolerance, budget, seed)
+    model, workers, slow = result.model, Workers(threads), relaxation_time(result)
+    kernel, start, step = kernel_for(model), near_level(result), np.pi / (4 * highest)
+    samples = int(max(_LENGTH * slow / step, 256))
+    if samples > _MOST_SAMPLES:
+        raise InputError(
+            f"{model._place}: the damping is too slow beside the oscillation for a periodogram"
+        )
+    times = _BURN_IN * slow + step * np.arange(samples)
+    frequencies = 2 * np.pi * np.fft.rfftfreq(samples, step)
+    # Taking the mean out spoils the two lowest frequencies.
+    edges = np.linspace(2, np.searchsorted(frequencies, highest), _BANDS + 1).astype(int)
+    # Sampling folds the higher frequencies onto these.
+    folded = power(frequencies[: edges[-1]] + 2 * np.pi / step * np.arange(-200, 201)[:, None]).sum(
+        axis=0
+    )
+    cost, column = kernel.event_rate(start) * times[-1], list(model._quantities).index(of)
+    rows, runs, found = np.zeros((0, _BANDS)), 0, dict[float, Comparison]()
+    while not found or any(c.verdict == "inconclusive" for c in found.values()):
+        count = min(max(runs, 64), int(budget / cost) - runs, 2**14 - runs)
+        if count >= 8:
+            pieces = workers.split(runs, count, max(1, 2**22 // (samples * len(start))))
+            jobs = [(kernel, start, times, seed, *piece, column, edges) for piece in pieces]
+            rows, runs = (
+                np.vstack([rows, *workers.map(_band_powers, jobs, "Simulating paths")]),
+                runs + count,
+            )
+        for band, (low, high) in enumerate(pairwise(edges)):
+            mean, stderr = np.nan, np.nan
+            if len(rows) > 1:
+                mean, stderr = rows[:, band].mean(), rows[:, band].std(ddof=1) / np.sqrt(len(rows))
+            middle = float(frequencies[low:high].mean())
+            found[middle] = compare(
+                folded[low:high].mean(), mean, stderr, len(rows), tolerance * mean
+            )
+        if count < 8 or not len(rows):
+            break
+    return found
+
+
+def _band_powers(
+    kernel: Kernel,
+    start: Floats,
+    times: Floats,
+    seed: int,
+    first: int,
+    count: int,
+    column: int,
+    edges: Any,
+) -> Floats:
+    """For each run that does not die out, its mean periodogram in each band."""
+    ensemble = Ensemble(kernel, start, seed, first, count)
+    paths = ensemble.advance(times, record=True, stop_when_extinct=True, max_events=2**62)
+    series = with_observables(kernel.model, paths[~ensemble.extinct])[..., column]
+    if not len(series):
+        return np.zeros((0, _BANDS))
+    density = signal.periodogram(series, 1 / (times[1] - times[0]), "hann", return_onesided=False)[
+        1
+    ]
+    return np.column_stack([density[:, low:high].mean(axis=1) for low, high in pairwise(edges)])

@@ -1,0 +1,96 @@
+"""The final state of a finite chain with cycles, by one sparse solve."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import splu
+
+from fadeout._chains.outbreak import Law, Outbreak
+from fadeout._chains.reduction import Array, TooLarge
+from fadeout._chains.truncated import Room
+from fadeout._errors import InputError
+from fadeout._model.rates import rate_function, require_possible, spell_state
+
+MOST_STATES = 1_000_000
+
+_ROOM = Room(4 * 2**30)
+
+
+def _explored(outbreak: Outbreak) -> tuple[Array, sparse.csr_array, int]:
+    """The states that can be reached, the rates between them, and the widest frontier."""
+    model, rates_at = outbreak.model, rate_function(outbreak.model)
+    number, widest = {tuple(outbreak.start.tolist()): 0}, 1
+    frontier, done, states, moves = outbreak.start[None], 0, [], []
+    while len(frontier):
+        rates = rates_at(frontier)
+        rates[outbreak.is_over(frontier)] = 0
+        require_possible(model, frontier, rates)
+        source, row = np.nonzero(rates)
+        targets = frontier[source] + model._changes[row]
+        known = len(number)
+        arrival = np.array(
+            [number.setdefault(t, len(number)) for t in map(tuple, targets.tolist())],
+            dtype=np.int64,
+        )
+        moves.append((rates[source, row], done + source, arrival))
+        states.append(frontier)
+        done, widest = done + len(frontier), max(widest, len(frontier))
+        found, first = np.unique(arrival, return_index=True)
+        frontier = targets[first[found >= known]]
+        if len(number) > MOST_STATES or len(states) > MOST_STATES // 5:
+            raise InputError(
+                f"{model._place}: the chain can return to a state, and it reaches over {len(number) - 1:,} states; "
+                "a final size needs a closed population, and such a chain a small one"
+            )
+    rate, source, arrival = map(np.concatenate, zip(*moves, strict=True))
+    return (
+        np.concatenate(states),
+        sparse.csr_array((rate, (source, arrival)), shape=(done, done)),
+        widest,
+    )
+
+
+def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
+    model = outbreak.model
+    states, moves, widest = _explored(outbreak)
+    leaving = moves.sum(axis=1)
+    over = leaving == 0
+    steps = np.full(len(states), np.inf)
+    if over.any():
+        steps = csgraph.dijkstra(
+            moves.T, indices=np.flatnonzero(over), unweighted=True, min_only=True
+        )
+    if np.isinf(steps).any():
+        there = spell_state(model, states[np.isinf(steps).argmax()].tolist())
+        raise InputError(
+            f"{model._place}: there is no final size: from the state {there}, the outbreak never ends"
+        )
+    try:
+        _ROOM.require(len(states), widest)
+    except TooLarge as need:
+        raise InputError(f"{model._place}: the sparse solve would need {need}") from None
+    # With 1 on the diagonal, an end state's unknown is its inflow.
+    matrix = sparse.diags_array(np.where(over, 1, leaving + (transform_at or 0))) - moves.T
+    try:
+        factors = splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+        stay = factors.solve((np.arange(len(states)) == 0).astype(float))
+    except RuntimeError:
+        stay = np.full(len(states), np.nan)
+    duration, total = (
+        float(stay[~over].sum()),
+        stay[over].sum() + (transform_at or 0) * stay[~over].sum(),
+    )
+    if not abs(total - 1) < 1e-8:
+        if over.sum() > 1 or transform_at:
+            raise InputError(
+                f"{model._place}: the infection lasts so long that the solve loses its digits; use --exact, or see `fadeout extinction`"
+            )
+        return Law(states[over], np.ones(1), None, len(states), {})
+    transforms = {}
+    if transform_at is not None:
+        with np.errstate(divide="ignore"):
+            values = stay / np.where(over, transform_at, 1)
+        transforms = dict(zip(map(tuple, states.tolist()), values.tolist(), strict=True))
+    return Law(states[over], stay[over], duration, len(states), transforms)

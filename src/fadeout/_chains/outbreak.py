@@ -1,0 +1,73 @@
+"""What kind of chain an outbreak is, and where it stops."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import linprog
+
+from fadeout._chains.reduction import Array
+from fadeout._errors import InputError
+from fadeout._model.model import Model
+from fadeout._model.rates import initial_counts
+
+
+class Law(NamedTuple):
+    """The states in which an outbreak ends, with floats, rationals or formulas."""
+
+    states: Array
+    probabilities: Any
+    mean_duration: Any
+    visited: int
+    transforms: dict[tuple[int, ...], Any]  # of each state's probability, if asked for
+
+
+@dataclass(frozen=True)
+class Outbreak:
+    """A model from its initial state until nobody is infected, or `reach` are, or nothing moves."""
+
+    model: Model
+    start: Array
+    reach: int | None
+    heights: Array | None  # weights whose sum every jump lowers, if there are any
+
+    def is_over(self, counts: Array) -> Array:
+        if not self.model.infected:
+            return np.zeros(len(counts), dtype=bool)
+        infected = counts[:, self.model._infected_at].sum(axis=1)
+        return (infected == 0) | (infected >= (self.reach or np.inf))
+
+
+def outbreak_of(model: Model, reach: int | None) -> Outbreak:
+    if reach is not None and not model.infected:
+        raise InputError(f"{model._place}: --reach needs `infected`")
+    heights = _heights(model._changes)
+    for transition in model.transitions if heights is None else ():
+        gains = [
+            name for name, step in zip(model.states, transition.change, strict=True) if step > 0
+        ]
+        limited = reach is not None and set(gains) <= set(model.infected)
+        if (
+            min(transition.change) >= 0
+            and not limited
+            and transition.rate.xreplace(model._point).is_positive
+        ):
+            raise InputError(
+                f"{model._place}: a final size needs a closed population, and {transition} adds to "
+                "it without limit; for an open model, see `fadeout extinction`"
+            )
+    if model.initial is None:
+        raise InputError(f"{model._place}: a final size needs starting counts under [initial]")
+    return Outbreak(model, initial_counts(model).astype(np.int64), reach, heights)
+
+
+def _heights(changes: Array) -> Array | None:
+    """Small whole weights, none negative, that prove that the chain cannot return to a state."""
+    found = linprog(
+        np.ones(changes.shape[1]),
+        changes,
+        -np.ones(len(changes)),
+        integrality=1,
+        options={"time_limit": 10},
+    )
+    return np.rint(found.x).astype(np.int64) if found.success else None

@@ -1,0 +1,66 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Budget,
+    Infected,
+    Json,
+    Level,
+    ModelArgument,
+    Plot,
+    Seed,
+    Set,
+    Size,
+    Threads,
+    Timeout,
+    Tolerance,
+    app,
+    draw,
+    open_model,
+    print_json,
+)
+
+
+@app.command(epilog="Example: fadeout check sir --set R0=2")
+def check(
+    model: ModelArgument,
+    module: Annotated[
+        Path | None,
+        typer.Option(
+            "--module", metavar="FILE.py", help="Check this generated file, not a fresh one."
+        ),
+    ] = None,
+    tolerance: Tolerance = 0.05,
+    budget: Budget = 1e10,
+    settings: Set = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    level: Level = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Check the generated functions against exact simulation."""
+    result = fadeout.check(
+        open_model(model, settings, infected, size),
+        module=module,
+        tolerance=tolerance,
+        budget=budget,
+        seed=seed,
+        threads=threads,
+        level=level,
+        timeout=timeout,
+    )
+    if as_json:
+        print_json(
+            {key: value for key, value in vars(result).items() if key not in ("model", "_scales")}
+        )
+    else:
+        print(result)
+    draw(plot, result.plot)
+    raise typer.Exit(int(result.verdict == "disagrees"))

@@ -1,0 +1,93 @@
+from typing import Annotated, Any
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Budget,
+    Infected,
+    Json,
+    Level,
+    Memory,
+    Method,
+    ModelArgument,
+    Of,
+    Plot,
+    Runs,
+    Seed,
+    Set,
+    Size,
+    Threads,
+    Timeout,
+    app,
+    draw,
+    open_model,
+    print_json,
+)
+
+
+@app.command(epilog="Example: fadeout extinction sir --set N=500")
+def extinction(
+    model: ModelArgument,
+    method: Method = "auto",
+    horizon: Annotated[
+        float | None,
+        typer.Option(
+            "--critical-size", metavar="TIME", help="Find the size at which the mean time is this."
+        ),
+    ] = None,
+    marginals: Annotated[
+        bool, typer.Option("--marginals", help="Also print the quasi-stationary marginals.")
+    ] = False,
+    runs: Runs = 4096,
+    budget: Budget = 2e10,
+    memory: Memory = 4,
+    settings: Set = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    of: Of = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    level: Level = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Find the mean time to extinction from quasi-stationarity."""
+    from fadeout._printing.plain import columns
+
+    opened = open_model(model, settings, infected, size)
+    options: dict[str, Any] = {"method": method, "runs": runs, "budget": budget, "memory": memory}
+    options |= {"seed": seed, "threads": threads, "level": level, "timeout": timeout}
+    critical = None if horizon is None else fadeout.critical_size(opened, horizon, **options)
+    result = critical.at if critical else fadeout.extinction(opened, **options)
+    laws = result.marginals if marginals else {}
+    if as_json:
+        keys = (
+            "method",
+            "mean_time",
+            "error",
+            "log10_mean_time",
+            "relative_error",
+            "lower_bound",
+            "approximations",
+            "notes",
+        )
+        found = {key: getattr(result, key) for key in keys}
+        found |= {"formula": result._formula.text} if result._formula else {}
+        found |= (
+            {"critical_size": critical.size, "critical_size_error": critical.error}
+            if critical
+            else {}
+        )
+        if marginals:
+            found["marginals"] = {
+                name: {"counts": n, "probabilities": p} for name, (n, p) in laws.items()
+            }
+        print_json(found)
+    else:
+        print(critical or result)
+        for name, (counts, law) in laws.items():
+            rows = zip(counts[law > 1e-9].tolist(), law[law > 1e-9].tolist(), strict=True)
+            print(f"\n{columns([(name, 'probability'), *rows])}")
+    draw(plot, lambda ax: result.plot(of, ax))

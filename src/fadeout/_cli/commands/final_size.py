@@ -1,0 +1,87 @@
+from typing import Annotated, Any
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Infected,
+    Json,
+    ModelArgument,
+    Of,
+    Plot,
+    Set,
+    Size,
+    Timeout,
+    app,
+    draw,
+    open_model,
+    print_json,
+)
+
+
+@app.command("final-size", epilog="Example: fadeout final-size closed_sir --set beta=2 --set N=100")
+def final_size(
+    model: ModelArgument,
+    exact: Annotated[bool, typer.Option("--exact", help="Work in exact rationals.")] = False,
+    symbolic: Annotated[
+        bool, typer.Option("--symbolic", help="Keep the parameters as symbols.")
+    ] = False,
+    laplace: Annotated[
+        str | None,
+        typer.Option(
+            "--laplace", metavar="V", help="Also give each state's Laplace transform at V."
+        ),
+    ] = None,
+    reach: Annotated[
+        int | None, typer.Option("--reach", help="Stop too when this many are infected.")
+    ] = None,
+    vaccination: Annotated[
+        float | None,
+        typer.Option("--vaccination", metavar="THETA", help="Immunise this many after each jump."),
+    ] = None,
+    settings: Set = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    of: Of = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Find the exact law of the state in which an outbreak ends."""
+    result = fadeout.final_size(
+        open_model(model, settings, infected, size),
+        arithmetic="symbolic" if symbolic else "exact" if exact else "float",
+        laplace=laplace,
+        reach=reach,
+        vaccination=vaccination,
+        timeout=timeout,
+    )
+
+    def entry(key: str, value: Any, formula_key: str) -> dict[str, Any]:
+        """A number, and beside it the exact form if there is one."""
+        from fadeout._algebra.text import as_text
+
+        if value is None or isinstance(value, float):
+            return {key: value}
+        return {key: result._number(value), formula_key: as_text(value)}
+
+    if as_json:
+        found = {
+            "outcomes": [
+                {"state": o.state} | entry("probability", o.probability, "formula")
+                for o in result.outcomes
+            ]
+        }
+        found |= entry("mean_duration", result.mean_duration, "mean_duration_formula")
+        found |= entry("reached", result.reached, "reached_formula")
+        found |= entry("major_outbreak", result.major_outbreak, "")
+        if laplace is not None:
+            found["transforms"] = [
+                {"state": dict(zip(result.states, state, strict=True))}
+                | entry("value", value, "formula")
+                for state, value in result.transforms.items()
+            ]
+        print_json(found)
+    else:
+        print(result)
+    draw(plot, lambda ax: result.plot(of, ax))

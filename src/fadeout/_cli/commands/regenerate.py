@@ -1,0 +1,27 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import app
+
+
+@app.command(epilog="Example: fadeout regenerate --check")
+def regenerate(
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing, and say what is stale.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Default: the checkout's generated/."),
+    ] = None,
+    paper: Annotated[str | None, typer.Option("--paper", help="Only this paper's files.")] = None,
+) -> None:
+    """Rewrite the papers' functions, LaTeX and ledger from their transition tables."""
+    changed = fadeout.regenerate(out, check=check, paper=paper)
+    for path in changed:
+        print(f"{'stale' if check else 'wrote'} {path}")
+    if not changed:
+        print("Everything is up to date.")
+    raise typer.Exit(int(check and bool(changed)))

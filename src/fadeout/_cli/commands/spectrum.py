@@ -1,0 +1,78 @@
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Budget,
+    Infected,
+    Json,
+    Level,
+    ModelArgument,
+    Of,
+    Plot,
+    Seed,
+    Set,
+    Size,
+    Threads,
+    Timeout,
+    Tolerance,
+    app,
+    draw,
+    open_model,
+    print_json,
+)
+
+
+@app.command(epilog="Example: fadeout spectrum sir --of I --check")
+def spectrum(
+    model: ModelArgument,
+    of: Of = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Compare with the periodogram of simulated paths.")
+    ] = False,
+    tolerance: Tolerance = 0.1,
+    budget: Budget = 1e10,
+    settings: Set = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    level: Level = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Derive the power spectrum of the fluctuations, with its peak, period and damping."""
+    result = fadeout.spectrum(
+        open_model(model, settings, infected, size),
+        of,
+        check=check,
+        tolerance=tolerance,
+        budget=budget,
+        seed=seed,
+        threads=threads,
+        level=level,
+        timeout=timeout,
+    )
+    if as_json:
+        keys = (
+            "of",
+            "peak_frequency",
+            "period",
+            "damping",
+            "formulas",
+            "values",
+            "frequencies",
+            "power",
+            "notes",
+        )
+        found = {key: getattr(result, key) for key in keys}
+        if result.bands:
+            bands = [{"frequency": at, **vars(band)} for at, band in result.bands.items()]
+            found |= {"verdict": result.verdict, "bands": bands}
+        print_json(found)
+    else:
+        print(result)
+    draw(plot, result.plot)
+    raise typer.Exit(int(result.verdict == "disagrees"))

@@ -1,0 +1,104 @@
+"""Tables and typeset formulas as HTML. Browsers draw the MathML themselves, with no script."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import jinja2
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from fadeout._model.model import Model
+from fadeout._printing.document import aligned, equation_rows, jump_latex
+from fadeout._printing.outline import (
+    Equation,
+    Section,
+    definitions,
+    formula_equation,
+    layout_for,
+    outline,
+)
+from fadeout._printing.plain import cell, printable
+from fadeout._printing.tex import LINE, Tex, number_latex
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.formula import Formula
+
+_SCREEN = Tex(unicode=True)
+
+
+def mathml(latex: str) -> Markup:
+    """The LaTeX comes from our own printer, in which a user's name has only letters and digits."""
+    return Markup(
+        convert(rf"\displaystyle {latex}").replace(
+            ' xmlns="http://www.w3.org/1998/Math/MathML"', ""
+        )
+    )
+
+
+def _typeset(equation: Equation) -> dict[str, Any]:
+    rows = [
+        (mathml(left) if left else "", mathml("{}" + right))
+        for left, right in equation_rows(equation, _SCREEN)
+    ]
+    source = aligned([equation], Tex(), values=False) if equation.expr is not None else ""
+    return {"rows": rows, "latex": source, "remark": equation.remark}
+
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.ChoiceLoader(
+        [jinja2.PackageLoader(f"fadeout.{name}") for name in ("_printing", "_report")]
+    ),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+TEMPLATES.filters.update(typeset=_typeset, cell=cell, printable=printable)
+
+
+def table_fields(model: Model) -> dict[str, Any]:
+    """What the templates need to show a model's table and values."""
+    rows = [
+        (t.event or t.number, mathml(jump_latex(t.jump, _SCREEN)), mathml(_SCREEN(t.written)))
+        for t in model.transitions
+    ]
+    values = [
+        mathml(f"{_SCREEN.name(name)} = {number_latex(float(value))}")
+        for name, value in model.parameters.items()
+    ]
+    return {"title": model.name, "transitions": rows, "values": values}
+
+
+def sections_of(result: Derivation, full: bool = False) -> list[Section]:
+    return outline(result, layout_for(result.model, _SCREEN.width, LINE), Tex().name, full)
+
+
+def formulas_section(title: str, formulas: Iterable[Formula], model: Model) -> Section:
+    layout = layout_for(model, _SCREEN.width, LINE)
+    return Section(title, [formula_equation(formula, layout, Tex().name) for formula in formulas])
+
+
+def _notebook(**fields: Any) -> str:
+    blank = {"transitions": (), "values": (), "sections": (), "rows": (), "notes": ()}
+    return TEMPLATES.get_template("notebook.html.j2").render(blank | fields)
+
+
+def model_html(model: Model) -> str:
+    named = definitions(model, layout_for(model, _SCREEN.width, LINE), Tex().name)
+    return _notebook(**table_fields(model), sections=[Section("Definitions", named)] * bool(named))
+
+
+def derivation_html(result: Derivation) -> str:
+    return _notebook(
+        **table_fields(result.model) | {"transitions": ()}, sections=sections_of(result)
+    )
+
+
+def table_html(
+    title: str,
+    rows: Sequence[Sequence[Any]],
+    notes: Iterable[str],
+    formulas: Iterable[Formula] = (),
+    model: Model | None = None,
+) -> str:
+    sections = [formulas_section("Formulas", formulas, model)] if model else []
+    return _notebook(title=title, rows=rows, notes=notes, sections=sections)

@@ -1,0 +1,157 @@
+"""A picture for each kind of result. Each takes axes, or makes them, and returns them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fadeout._chains.reduction import Array
+from fadeout._errors import InputError, unknown
+from fadeout._report.canvas import FORMULA, SIMULATED, axes_or_new, label
+
+if TYPE_CHECKING:
+    from fadeout._analysis.check import Check
+    from fadeout._analysis.extinction import Extinction
+    from fadeout._analysis.final_size import FinalSize
+    from fadeout._analysis.spectrum import Spectrum
+    from fadeout._simulation.paths import Simulation
+
+Normal = tuple[float, float]  # a mean and a standard deviation
+
+
+def plot_simulation(
+    result: Simulation, of: str | None, ax: Axes | None, band: Normal | None = None
+) -> Axes:
+    paths = None if of is None else result[of]
+    ax = axes_or_new(ax)
+    if paths is None:
+        for name, mean in result.mean.items():
+            (line,) = ax.plot(result.times, mean, label=name)
+            ax.fill_between(
+                result.times,
+                mean - result.sd[name],
+                mean + result.sd[name],
+                color=line.get_color(),
+                alpha=0.15,
+                lw=0,
+            )
+        return label(ax, "time", "mean and one standard deviation", result.model.name)
+    if band:
+        ax.axhspan(
+            band[0] - 2 * band[1],
+            band[0] + 2 * band[1],
+            color=FORMULA,
+            alpha=0.15,
+            lw=0,
+            label="formula: mean ± 2 sd",
+        )
+        ax.axhline(band[0], color=FORMULA, lw=1)
+    shown = paths[: 4 if band else 12]
+    for run, path in enumerate(shown):
+        ax.plot(
+            result.times,
+            path,
+            color=SIMULATED,
+            lw=0.9,
+            alpha=0.45 if run else 1,
+            label=None if run else "exact paths",
+        )
+    ax.margins(x=0, y=0.15)
+    return label(ax, "time", str(of), result.model.name)
+
+
+def plot_law(sample: Array, normal: Normal, of: str, ax: Axes) -> Axes:
+    """A histogram of a simulated sample, under the normal density."""
+    # Bins hold equally many whole counts, or they would alternate in height.
+    whole = bool((sample == np.round(sample)).all())
+    width = max(np.ceil(np.ptp(sample) / 40), 1) if whole else np.ptp(sample) / 40 or 1
+    bins = np.arange(sample.min() - whole / 2, sample.max() + width, width)
+    ax.hist(sample, bins.tolist(), density=True, color=SIMULATED, alpha=0.45, label="simulated")
+    mean, deviation = normal
+    x = np.linspace(min(bins[0], mean - 4 * deviation), max(bins[-1], mean + 4 * deviation), 300)
+    density = np.exp(-(((x - mean) / deviation) ** 2) / 2) / deviation / np.sqrt(2 * np.pi)
+    ax.plot(x, density, color=FORMULA, label="normal approximation")
+    return label(ax, of, "probability density")
+
+
+def plot_check(result: Check, ax: Axes | None) -> Axes:
+    ax, names = axes_or_new(ax), list(result.quantities)
+    found, scales = (
+        result.quantities.values(),
+        np.array([result._scales[name] or 1 for name in names]),
+    )
+    errors = 100 * np.array([[c.simulated - c.formula, 3.3 * c.stderr] for c in found]).T / scales
+    ax.axvspan(-100 * result.tolerance, 100 * result.tolerance, color=FORMULA, alpha=0.15, lw=0)
+    ax.errorbar(errors[0], range(len(names)), xerr=errors[1], fmt="o", color=SIMULATED, ms=4)
+    ax.set_yticks(range(len(names)), names)
+    ax.invert_yaxis()
+    return label(
+        ax,
+        "simulated less formula (%), with the tolerance and 99.9% intervals",
+        "",
+        result.model.name,
+    )
+
+
+def plot_marginal(result: Extinction, of: str | None, ax: Axes | None) -> Axes:
+    if not result.marginals:
+        raise InputError(f"the method {result.method} has no quasi-stationary law to draw")
+    if (of := of or result.model.infected[-1]) not in result.marginals:
+        raise unknown("state", of, result.marginals)
+    counts, law = result.marginals[of]
+    seen = law > 1e-4 * law.max()
+    return label(
+        _bars(counts[seen], law[seen], ax), of, "quasi-stationary probability", result.model.name
+    )
+
+
+def plot_final_size(result: FinalSize, of: str | None, ax: Axes | None) -> Axes:
+    varying = [
+        name for name, column in zip(result.states, result.counts.T, strict=True) if np.ptp(column)
+    ]
+    of = of or (varying or result.states)[-1]
+    counts, law = result.marginal(of)
+    law = np.array([result._number(p) for p in law.tolist()])
+    seen = counts <= counts[law > 1e-7 * law.max()].max()
+    return label(
+        _bars(counts[seen], law[seen], ax), f"{of} at the end", "probability", result.model.name
+    )
+
+
+def _bars(counts: Array, law: Array, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax)
+    if len(counts) <= 120:
+        ax.bar(counts, law, color=SIMULATED, alpha=0.7)
+    else:
+        ax.fill_between(counts, law, color=SIMULATED, alpha=0.7, step="mid")
+    return ax
+
+
+def plot_spectrum(result: Spectrum, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax)
+    ax.plot(result.frequencies, result.power, color=FORMULA, label="formula")
+    if result.bands:
+        simulated, errors = np.array([[c.simulated, 2 * c.stderr] for c in result.bands.values()]).T
+        ax.plot(
+            list(result.bands),
+            [c.formula for c in result.bands.values()],
+            "_",
+            ms=14,
+            color=FORMULA,
+            label="formula, mean over a band",
+        )
+        ax.errorbar(
+            list(result.bands),
+            simulated,
+            errors,
+            fmt="o",
+            ms=3,
+            color=SIMULATED,
+            label="periodogram ± 2 se",
+        )
+    ax.set_ylim(bottom=0)
+    return label(
+        ax, "frequency (radians per unit time)", f"power of {result.of}", result.model.name
+    )

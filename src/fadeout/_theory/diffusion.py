@@ -1,0 +1,36 @@
+"""The diffusion approximation: each kind of jump becomes its mean plus a Brownian noise."""
+
+from collections.abc import Sequence
+
+import sympy
+
+from fadeout._theory.formula import fresh_symbol
+from fadeout._theory.scaling import Flow
+
+
+def noise_sources(flow: Flow, rates: Sequence[sympy.Expr]) -> dict[tuple[int, ...], sympy.Expr]:
+    """Each direction of jump with its summed rate. A jump and its reverse share one noise."""
+    sources: dict[tuple[int, ...], sympy.Expr] = {}
+    for jump, rate in zip(flow.jumps, rates, strict=True):
+        if any(jump) and rate != 0:
+            reverse = tuple(-step for step in jump)
+            key = reverse if reverse in sources else jump
+            sources[key] = sources.get(key, sympy.S.Zero) + rate
+    return sources
+
+
+def diffusion(flow: Flow, rates: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+    """Each state's increment, in counts, in terms of dt and of independent dW1, dW2, ..."""
+    sources, taken = noise_sources(flow, rates), [*flow.states, *flow.point]
+    names = ["dt", *(f"dW{k}" for k in range(1, len(sources) + 1))]
+    dt, *noises = (sympy.Symbol(fresh_symbol(name, taken).name, complex=True) for name in names)
+    return [
+        dt * sympy.Add(*(jump[state] * rate for jump, rate in zip(flow.jumps, rates, strict=True)))
+        + sympy.Add(
+            *(
+                jump[state] * sympy.sqrt(rate) * dW
+                for (jump, rate), dW in zip(sources.items(), noises, strict=True)
+            )
+        )
+        for state in range(len(flow.states))
+    ]
