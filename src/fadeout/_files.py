@@ -27,6 +27,13 @@ def write_whole(path: str | os.PathLike[str], content: str | bytes | Iterable[st
         raise InputError(f"{path}: cannot write the file: {cause}") from None
 
 
+def make_folder(path: str | os.PathLike[str]) -> None:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot make the folder: {error.strerror}") from None
+
+
 def _replace(target: Path, data: Iterable[bytes]) -> None:
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:

@@ -66,7 +66,7 @@ class Program:
         self.known = tuple(known)
         self._position: dict[Node, int] = {}
         self._polynomials: dict[tuple[Field, str], int] = {}
-        self._rewriters: dict[Field, Rewriter] = {}
+        self._rewriters: dict[tuple[Field, tuple[sympy.Expr, ...]], Rewriter] = {}
         self.bound = {symbol: self.node(name) for symbol, name in names.items()}
         self.one = self.node("1.0")
 
@@ -126,9 +126,11 @@ class Program:
             return self._tree(form, accurate=True)
         if not form:
             return self.number(0)
-        if form.field not in self._rewriters:
-            self._rewriters[form.field] = Rewriter(form.field, self.known)
-        rewriter = self._rewriters[form.field]
+        # A rewriting must not make the formula need a parameter that it does not have.
+        key = (form.field, tuple(k for k in self.known if k.free_symbols <= form.symbols))
+        if key not in self._rewriters:
+            self._rewriters[key] = Rewriter(*key)
+        rewriter = self._rewriters[key]
         field, constant, factors = rewriter.rewrite(form)
         self._polynomials |= {(field, str(share.one)): self.one for share in rewriter.shares}
         return self.product(constant, [(self._polynomial(field, f), n) for f, n in factors])

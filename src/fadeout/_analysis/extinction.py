@@ -83,7 +83,7 @@ class Extinction:
     @property
     def _rows(self) -> list[list[Any]]:
         error = (
-            ""
+            "approximation" * (not self.lower_bound)
             if self.relative_error is None
             else f"± {spelt(self.log10_mean_time + math.log10(self.relative_error), 2)}"
         )
@@ -352,7 +352,8 @@ def _fallback(result: Derivation, options: Options, workers: Workers, why: str) 
 
 def _formulas(result: Derivation) -> dict[str, Formula]:
     mean, variance, ending = persistence.ingredients(result)
-    normal = persistence.exponentiated(persistence.log_normal_time(mean, variance, ending))
+    chance = persistence.log_chance_of_one(mean, variance)
+    normal = persistence.exponentiated(persistence.log_normal_time(chance, ending))
     return {"normal": normal, "geometric": persistence.geometric_time(mean, ending)}
 
 

@@ -30,6 +30,7 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
 )
 _TEMPLATES.filters["text"] = escaped
+_TEMPLATES.filters["breakable"] = lambda text: text.replace("*", r"*\allowbreak{}")
 
 
 def latex(

@@ -1,6 +1,7 @@
 """Tables and typeset formulas as HTML. Browsers draw the MathML themselves, with no script."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -34,12 +35,30 @@ def mathml(latex: str) -> Markup:
     )
 
 
-def _typeset(equation: Equation) -> dict[str, Any]:
+def _standing_alone(equation: Equation, sections: Sequence[Section]) -> Equation:
+    """The equation with the "where" lines that it shares with earlier ones, to be copied."""
+    earlier = dict(
+        line for section in sections for other in section.equations for line in other.where
+    )
+    where, waiting = dict(equation.where), [equation.expr, *dict(equation.where).values()]
+    while waiting:
+        for name in sorted(getattr(waiting.pop(), "free_symbols", ()), key=str):
+            if name in earlier and name not in where:
+                where[name] = earlier[name]
+                waiting.append(earlier[name])
+    return replace(equation, where=list(where.items()))
+
+
+def _typeset(equation: Equation, sections: Sequence[Section]) -> dict[str, Any]:
     rows = [
         (mathml(left) if left else "", mathml("{}" + right))
         for left, right in equation_rows(equation, _SCREEN)
     ]
-    source = aligned([equation], Tex(), values=False) if equation.expr is not None else ""
+    source = (
+        ""
+        if equation.expr is None
+        else aligned([_standing_alone(equation, sections)], Tex(), values=False)
+    )
     return {"rows": rows, "latex": source, "remark": equation.remark}
 
 

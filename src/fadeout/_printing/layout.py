@@ -1,7 +1,7 @@
 """Arranging a formula to be read: factored, nested, in the user's names, with "where" lines."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
@@ -41,11 +41,12 @@ class Layout:
         self.stem = next((stem for stem in "PQUWKG" if stem not in used), "Part")
         self.names: dict[sympy.Expr, sympy.Symbol] = {}
 
-    def formula(self, formula: Formula) -> Arranged:
-        """The formula, and under it the parts that it rests on. Short parts are put in place."""
+    def formula(self, formula: Formula, defined: Container[str] = ()) -> Arranged:
+        """The formula, and under it the parts that it rests on. Short parts are put in place,
+        and those that are `defined` elsewhere are left as symbols."""
         inline: dict[sympy.Expr, sympy.Expr] = {}
         shown = []
-        for part in formula.parts():
+        for part in formula.parts(defined):
             expr = self.tidy(part.form, part.domain.point, part.domain.known).xreplace(inline)
             if part is not formula and part.latex is None and self.width(expr) <= _SHORT_PART / 2:
                 inline[part.symbol] = expr

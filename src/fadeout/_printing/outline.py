@@ -215,21 +215,9 @@ class _Outline:
         if sum(len(entry) for row in entries for entry in row if entry) > _PRINTABLE:
             return []
         tidy = [[self.layout.tidy(e, domain.point, domain.known) for e in row] for row in entries]
-        if self.layout.width(sympy.ImmutableMatrix(tidy)) <= self.layout.line:
-            order = f"in the order {', '.join(states)}"
-            return [
-                Equation(title, rf"\mathbf{{{letter}}}", sympy.ImmutableMatrix(tidy), remark=order)
-            ]
-        return [
-            Equation(
-                f"{title}[{states[i]}, {states[j]}]",
-                rf"\mathbf{{{letter}}}_{{{self.name(states[i])}, {self.name(states[j])}}}",
-                *self.layout.fit(entry),
-            )
-            for i, row in enumerate(tidy)
-            for j, entry in enumerate(row)
-            if entry != 0 and (title == "drift" or i <= j)
-        ]
+        return matrix_equations(
+            title, rf"\mathbf{{{letter}}}", sympy.Matrix(tidy), states, self.layout, self.name
+        )
 
     def validity(self) -> Section:
         result, conditions, remarks = self.result, [], []
@@ -249,6 +237,31 @@ class _Outline:
                 "stable, and the counts to stay at least three standard deviations from zero."
             )
         return Section("Where this holds", conditions, [*remarks, *result.notes])
+
+
+def matrix_equations(
+    title: str,
+    latex: str,
+    matrix: sympy.Matrix,
+    labels: Sequence[str],
+    layout: Layout,
+    name: Namer = str,
+) -> list[Equation]:
+    """A matrix as one if it fits, and else its entries that are not zero or mirror images."""
+    if layout.width(matrix := sympy.ImmutableMatrix(matrix)) <= layout.line:
+        return [Equation(title, latex, matrix, remark=f"in the order {', '.join(labels)}")]
+    symmetric = matrix == matrix.T
+    return [
+        Equation(
+            f"{title}[{row}, {column}]",
+            f"{{{latex}}}_{{{name(row)}, {name(column)}}}",
+            *layout.fit(matrix[i, j]),
+            remark="symmetric" * (symmetric and i < j),
+        )
+        for i, row in enumerate(labels)
+        for j, column in enumerate(labels)
+        if matrix[i, j] != 0 and (i <= j or not symmetric)
+    ]
 
 
 def formula_equation(formula: Formula, layout: Layout, name: Namer = str) -> Equation:

@@ -12,7 +12,7 @@ from fadeout._printing.symbols import name_latex
 
 # Widths are in units of an average letter, about 5.6 pt at 10 pt. With its left side, a line of
 # this many fits the 345 pt of LaTeX's article class.
-LINE = 44
+LINE = 50
 
 
 class Tex(LatexPrinter):

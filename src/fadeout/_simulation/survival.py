@@ -7,6 +7,7 @@ copy of a survivor of its group (Fleming-Viot resampling). Then each runs until 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from fadeout._simulation.ensemble import Ensemble
@@ -164,3 +165,24 @@ def _estimate(times: Floats, died: Floats) -> tuple[float, float | None, float |
     shares = (np.expm1(-times / mean) / np.expm1(-horizons / mean))[died.astype(bool)]
     p = float(stats.kstest(shares, "uniform").pvalue)
     return float(mean), float(max(between, mean / np.sqrt(deaths.sum()))), p
+
+
+def survivor_times(
+    kernel: Kernel,
+    start: ArrayLike,
+    first: int,
+    runs: int,
+    dropped: int,
+    seed: int,
+    workers: Workers,
+) -> Floats:
+    """Once `dropped` of `runs` have died out, how much longer each of the others lasts."""
+    jobs = [(kernel, start, seed, *piece) for piece in workers.split(first, runs, 1024)]
+    times = np.sort(np.concatenate(workers.map(_lifetimes, jobs, "Simulating extinction")))
+    return times[dropped:] - times[dropped - 1]
+
+
+def _lifetimes(kernel: Kernel, start: ArrayLike, seed: int, first: int, count: int) -> Floats:
+    ensemble = Ensemble(kernel, start, seed, first, count)
+    ensemble.advance(1e300, stop_when_extinct=True)
+    return ensemble.clocks

@@ -27,9 +27,9 @@ class Limit:
     terms: int = 1  # in the last step; the others keep their leading term
 
     def __str__(self) -> str:
-        steps = ", then ".join(f"{x} -> {as_text(to)}" for x, to in self.steps)
+        first, *later = (f"{x} -> {as_text(to)}" for x, to in self.steps)
         path = ", ".join(f"{x} = {as_text(value)}" for x, value in self.along)
-        return steps + (f" along {path}" if path else "")
+        return ", then ".join([first + f" along {path}" * bool(path), *later])
 
     @property
     def caveat(self) -> str:

@@ -17,6 +17,7 @@ from fadeout._model.model import Model, Transition
 from fadeout._model.spelling import normalise
 from fadeout._numerics.arrays import _Array
 from fadeout._theory.asymptotics import Limit, asymptotic, read_limit
+from fadeout._theory.bifurcation import backward_margin
 from fadeout._theory.branching import dying_out
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.elimination import Equilibrium
@@ -226,6 +227,27 @@ class Derivation:
                 raise InputError(f"no stationary points: {reason}") from None
             except OverBudget as late:
                 raise InputError(f"the algebra for the stationary points {late}") from None
+
+    def backward_bifurcation(self, parameter: str) -> sympy.Expr:
+        """An expression that is positive just when, as `parameter` takes R0 through 1, the endemic
+        level branches backwards: then the infection can persist below the threshold.
+
+        >>> import fadeout
+        >>> fadeout.derive("closed_sis").backward_bifurcation("beta")
+        -1
+        """
+        with located(self.model._place):
+            R0, variable = self._formula("R0"), self._parameter(parameter)
+            try:
+                if self._equilibrium is None or self._flow is None:
+                    raise Missing("there is no closed form for an endemic level at these values")
+                return backward_margin(R0, self._equilibrium, self._flow.infected, variable).tidy(
+                    R0.domain.point
+                )
+            except Missing as reason:
+                raise InputError(
+                    f"the direction of the bifurcation was not found: {reason}"
+                ) from None
 
     def _parameter(self, name: str) -> sympy.Symbol:
         known = {str(symbol): symbol for symbol in self._parameters}

@@ -81,9 +81,10 @@ def derive_numbers(
         result = replace(result, values={"R0": found.R0}, _invasion=found)
     except Missing as reason:
         result = _lacking(result, "R0", str(reason))
+    free = result._invasion.level.counts if result._invasion else None
     try:
         with located(model._place):
-            choice = choose_level(flow, level, result.values.get("R0"))
+            choice = choose_level(flow, level, result.values.get("R0"), free)
     except Missing as reason:
         choice = Choice((), None, str(reason))
     result = replace(result, _choice=choice)

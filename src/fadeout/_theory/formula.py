@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -117,6 +117,10 @@ class Domain:
             waiting = [w for i, w in enumerate(waiting) if i != at and not _certain(doubts[i])]
         return replace(self, conditions=tuple(kept), known=tuple(dict.fromkeys(known)))
 
+    def sign_of(self, ratio: Ratio) -> Ratio:
+        """`ratio` without the factors that are positive throughout this domain."""
+        return _doubtful(ratio, [fact for c in self.conditions for fact in _fact(c.form)])
+
 
 def _fact(doubt: Ratio) -> list[sympy.Expr]:
     """A condition as a positive quantity for later proofs, if it is simple enough to help."""
@@ -204,9 +208,14 @@ class Formula:
             s for part in self.parts() for s in symbols_of(part.form) if not isinstance(s, Part)
         }
 
-    def parts(self) -> list[Formula]:
+    def parts(self, without: Container[str] = ()) -> list[Formula]:
         """Every formula that this one rests on, each after its own parts, and then itself."""
-        found = {p.name: p for part in self.where for p in part.parts()}
+        found = {
+            p.name: p
+            for part in self.where
+            if part.name not in without
+            for p in part.parts(without)
+        }
         return [*found.values(), self]
 
     def specialised(self, changes: Mapping[sympy.Symbol, Any], point: Point) -> Formula:

@@ -80,11 +80,11 @@ def log_chance_of_one(mean: Formula, variance: Formula) -> Formula:
     return Formula("log_q1", meaning, form, mean.domain, (mean, variance), NORMAL, r"\log q_1")
 
 
-def log_normal_time(mean: Formula, variance: Formula, ending: Formula) -> Formula:
-    chance = log_chance_of_one(mean, variance)
+def log_normal_time(chance: Formula, ending: Formula) -> Formula:
+    """The logarithm of the mean time, from that of the chance of one case."""
     meaning = "Logarithm of the mean time to extinction from quasi-stationarity"
     form = -chance.symbol - sympy.log(ending.symbol)
-    return Formula("log_tau", meaning, form, mean.domain, (chance, ending), NORMAL, r"\log \tau")
+    return Formula("log_tau", meaning, form, chance.domain, (chance, ending), NORMAL, r"\log \tau")
 
 
 def geometric_time(mean: Formula, ending: Formula) -> Formula:

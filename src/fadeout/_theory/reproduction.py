@@ -126,9 +126,11 @@ def reproduction_number(found: Invasion, domain: Domain) -> tuple[Formula, list[
 def infected_slopes(flow: Flow, levels: Sequence[sympy.Expr]) -> list[list[sympy.Expr]]:
     """Each rate's derivative in each infected state, at the disease-free state `levels`."""
     at_level = dict(zip(flow.states, levels, strict=True))
-    # Just beside the state, a rate such as min(g*I, c) has one side.
-    beside = {x: flow.numbers([level])[0, 0] or 1e-30 for x, level in at_level.items()}
-    rates = smooth(flow.rates, flow.states, {**flow.point, **beside})[0]
+    rates = list(flow.rates)
+    if any(rate.has(sympy.Min, sympy.Max) for rate in rates):
+        # Just beside the state, a rate such as min(g*I, c) has one side.
+        beside = [count or 1e-30 for count in flow.numbers(levels)[0]]
+        rates = smooth(rates, flow.states, flow.at(beside))[0]
     infected = [flow.states[state] for state in flow.infected]
     slopes = [[rate.diff(state).xreplace(at_level) for state in infected] for rate in rates]
     if any(slope.has(sympy.nan, sympy.zoo) for row in slopes for slope in row):

@@ -48,10 +48,17 @@ class Choice:
     by_flow: bool = False  # whether the initial state decides
 
 
-def choose_level(flow: Flow, wanted: int | None = None, R0: float | None = None) -> Choice:
+def choose_level(
+    flow: Flow,
+    wanted: int | None = None,
+    R0: float | None = None,
+    disease_free: _Array | None = None,
+) -> Choice:
     """The stable level number `wanted`, or the one that the initial state leads to."""
     with np.errstate(all="ignore"):
         search = _Search(flow)
+        if disease_free is not None and R0 is not None and R0 < 1:
+            search.add(disease_free[None], settled=True)
         return search.choose(wanted, R0)
 
 

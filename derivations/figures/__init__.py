@@ -1,0 +1,1 @@
+"""The papers' figures: one module a paper, each with FIGURES by number."""

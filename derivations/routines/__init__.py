@@ -1,0 +1,1 @@
+"""Numeric functions without a closed form. Their source is copied into fadeout_formulas."""
