@@ -22,7 +22,10 @@ from fadeout._papers.paper import Paper
 from fadeout._theory.formula import Domain, Formula
 from fadeout._theory.generator import forward_equation
 
-CITATION = "H. Elmaroufy and Z. Taib. On the limiting behaviour of an epidemic in two interacting populations."
+CITATION = (
+    "H. Elmaroufy and Z. Taib. On the limiting behaviour of an epidemic in two interacting "
+    "populations."
+)
 
 RATES = {
     "beta11": "3/7",
@@ -104,7 +107,8 @@ def C(i: int, j: int, l: int, h: int, r: int, s: int, at: sympy.Expr = v) -> sym
 def paths(
     i: int, j: int, l: int, h: int, r: int, s: int, at: sympy.Expr, whole: bool = True
 ) -> sympy.Expr:
-    """The sum in (8), over the sets (9). Without `whole`, each inner product stops at its first factor."""
+    """The sum in (8), over the sets (9). Without `whole`, each inner product stops at its first
+    factor."""
     routes = ((r, *turns, s) for turns in combinations_with_replacement(range(r, s + 1), h - l))
     return sum(
         prod(
@@ -225,7 +229,8 @@ def section_3(paper: Paper, model: Model) -> None:
 
 
 def arrivals(i: int, j: int, h: int, s: int, misprint: bool = False) -> sympy.Expr:
-    """The flow into (i, j, h, s) by infection. The misprint takes the second transform at (h - 1, s)."""
+    """The flow into (i, j, h, s) by infection. The misprint takes the second transform at (h - 1,
+    s)."""
     first = infection(1, i + 1, j, h - 1, s) * transform((i + 1, j, h - 1, s))
     return first + infection(2, i, j + 1, h, s - 1) * transform(
         (i, j + 1, h - 1, s) if misprint else (i, j + 1, h, s - 1)

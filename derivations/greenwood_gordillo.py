@@ -136,7 +136,8 @@ def section_4(paper: Paper, closed: Derivation) -> None:
     paper.identity("(22)", "The law of the stopping time, for n = 8 and m = 2", law, exact)
     paper.identity("(23)", "The recursion loses no mass", sum(law), sum(exact))
 
-    # With N = t^3, the clock s = jumps/(2 N^(2/3)) and Y = I/N^(1/3). Half the jumps are infections.
+    # With N = t^3, the clock s = jumps/(2 N^(2/3)) and Y = I/N^(1/3). Half the jumps are
+    # infections.
     jumps = 2 * t**2 * s
     chance = up.subs({S: N - jumps / 2 - theta * jumps, lam: 1 + a / t}).subs(N, t**3)
     drift, variance = (
@@ -243,7 +244,8 @@ def section_5(paper: Paper, endemic: Derivation) -> None:
     ):
         paper.result(name, latex, endemic._formulas[name])
     answer = oscillations.response(endemic, "I")
-    assert answer is not None and (peak := oscillations.peak_formula(answer)) is not None
+    peak = oscillations.peak_formula(answer) if answer else None
+    assert answer is not None and peak is not None
     for formula in (oscillations.spectrum_formula(answer), peak, *oscillations.multiscale(answer)):
         paper.result(
             formula.name,
@@ -296,7 +298,10 @@ def section_6(paper: Paper, closed: Model) -> None:
         ({k: at}, by_totals[at], float(law.subs(plain._point))) for at, law in enumerate(laws[1])
     )
     two_stages = fadeout.group_final_size(contacts, lambda z: 1 / (1 + z / 2) ** 2)
-    remark = f"Its whole law matters: at the same mean, two stages move the chance of no new case from {by_totals[0]:.3f} to {two_stages[0]:.3f}."
+    remark = (
+        "Its whole law matters: at the same mean, two stages move the chance of no new case from "
+        f"{by_totals[0]:.3f} to {two_stages[0]:.3f}."
+    )
     paper.statement(
         "Section 6",
         "The final size follows from the integrated infectiousness",
@@ -343,7 +348,7 @@ def section_7(paper: Paper, vaccine: Derivation) -> None:
             ),
         )
         domain = replace(number.domain, root=root, conditions=(Condition(as_ratio(root.symbol)),))
-        roots[name] = root.radical.subs(vaccine.model._point)
+        roots[name] = sympy.S(root.radical).subs(vaccine.model._point)
         paper.result(
             name,
             rf"I_{{{'-+'[rank]}}}",
@@ -370,7 +375,7 @@ def section_7(paper: Paper, vaccine: Derivation) -> None:
             N=size
         )
         chances[size] = fadeout.final_size(
-            start, reach=int(round(scale * roots["endemic_I"]))
+            start, reach=round(float(scale * roots["endemic_I"]))
         ).reached
     paper.tendency(
         "Section 7", "From the saddle, the chance of reaching the endemic level", 0.5, chances, "N"

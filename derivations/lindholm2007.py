@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 import sympy
-from sympy import Matrix, Rational, exp, oo, sqrt
+from sympy import Matrix, Rational, oo, sqrt
 
-from fadeout._algebra.cardano import depress, real_roots
+from fadeout._algebra.cardano import depress, radical, real_roots
 from fadeout._algebra.functions import NormalCdf, RealCubeRoot
+from fadeout._algebra.functions import NormalPdf as phi
 from fadeout._model.loading import bundled
 from fadeout._papers.paper import Paper
 from fadeout._theory import persistence
@@ -30,10 +31,6 @@ x1, y1, x2, y2, u = sympy.symbols("x1 y1 x2 y2 u", positive=True)
 pi1, pi2, nu = 1 - pi, pi, mu * gamma
 alpha_pi = alpha1 * pi1 + alpha2 * pi2
 FIGURE_1 = {n: 50_000, gamma: 500, R0: 10, pi: Rational(1, 100), delta: Rational(1, 2), mu: 1}
-
-
-def phi(z: sympy.Expr) -> sympy.Expr:
-    return exp(-(z**2) / 2) / sqrt(2 * sympy.pi)
 
 
 def spread(first: sympy.Symbol, second: sympy.Symbol) -> dict[sympy.Symbol, sympy.Expr]:
@@ -325,7 +322,10 @@ def section_2_3(paper: Paper, result: Derivation, by_beta: Formula, by_alpha: Fo
     def bound(name: str, latex: str, variance: Formula, end: int) -> Formula:
         """The n at which the mean is one standard deviation."""
         at_end = variance.specialised({delta: end}, FIGURE_1)
-        meaning = f"The n above which the mean infected exceeds its deviation in {variance.name}, at delta = {end}"
+        meaning = (
+            f"The n above which the mean infected exceeds its deviation in {variance.name}, at "
+            f"delta = {end}"
+        )
         return paper.result(name, latex, at_end, meaning, as_ratio(n * at_end.expression / m**2))
 
     paper.accepts = (gamma, R0, pi, mu)
@@ -540,7 +540,7 @@ def appendix_b(paper: Paper, variance: Formula, f: sympy.Expr, g: sympy.Expr) ->
     printed = RealCubeRoot(-b2 / 2 + sqrt(D)) + RealCubeRoot(-b2 / 2 - sqrt(D)) - b0
     paper.identity("(52)", "The real root, given the right b0, b1 and b2", printed, root)
     # Dividing the real root x out leaves y^2 + x*y + x^2 + b1.
-    x = RealCubeRoot(-b2) if b1 == 0 else root + b0
+    x = radical(-cubic.constant, 3) if b1 == 0 else root + b0
     real = paper.result(
         "complex_delta_real",
         r"\operatorname{Re}\delta_{2,3}",

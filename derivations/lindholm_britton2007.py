@@ -6,8 +6,8 @@ from importlib import resources
 import sympy
 from sympy import Matrix, Rational, exp, harmonic, log, oo, sqrt
 
-import fadeout
 from fadeout._algebra.functions import NormalCdf, log1p
+from fadeout._algebra.functions import NormalPdf as phi
 from fadeout._algebra.linear import solve_lyapunov
 from fadeout._algebra.ratio import Field
 from fadeout._chains.exactly import solve_exactly
@@ -96,10 +96,6 @@ def community_chain(number: int, immunity: bool) -> Model:
 def mean_time(chain: Model, **start: int) -> sympy.Expr:
     started = chain._replace(initial=start) if start else chain
     return solve_exactly(outbreak_of(started, None), {}).mean_duration.expression
-
-
-def phi(z: sympy.Expr) -> sympy.Expr:
-    return exp(-(z**2) / 2) / sqrt(2 * sympy.pi)
 
 
 def reproduce(paper: Paper) -> None:
@@ -206,10 +202,15 @@ def section_2(paper: Paper, one: Derivation) -> None:
         "tau(0), for k = 2 to 5",
         [tau_n * harmonic(size) for size in sizes],
         apart,
-        assuming="each community starts in its own quasi-stationary law, which is not the start of Proposition 1",
+        assuming=(
+            "each community starts in its own quasi-stationary law, which is not the start of "
+            "Proposition 1"
+        ),
     )
     together = communities(3).with_parameters(eps=1)
-    infection = sum(t.rate for t in together.transitions if t.event == "infection").subs(eps, 1)
+    infection = sympy.Add(*(t.rate for t in together.transitions if t.event == "infection")).subs(
+        eps, 1
+    )
     totals = [sum(together.symbols[f"{state}{j}"] for j in (1, 2, 3)) for state in "XY"]
     paper.identity(
         "(15)",
@@ -233,7 +234,8 @@ def section_2(paper: Paper, one: Derivation) -> None:
 
 def by_symmetry(paper: Paper, one: Derivation, two: Derivation) -> None:
     """The variances for any k. Fluctuations split into their mean over the communities, for which
-    the others' Z moves by (k - 1) times one's own Y, and departures from it, for which Z moves by -Y."""
+    the others' Z moves by (k - 1) times one's own Y, and departures from it, for which Z moves by
+    -Y."""
     model, level = (
         one_among_many(),
         {X1: one["mean_X1"], Y1: one["mean_Y1"], Z: (k - 1) * one["mean_Y1"]},
@@ -394,7 +396,10 @@ def section_3(paper: Paper, one: Derivation) -> None:
     (halfway,) = sympy.solve(chance - chance.subs(x, 1) / 2, x)
     (growth,) = sympy.solve(path.subs(exp(-mu * t), 1 / (1 + x)) - halfway, x)
     paper.accepts = (n, R0, alpha, mu)
-    meaning = "Time for which a community counts as immune: until the chance of taking off is half its most"
+    meaning = (
+        "Time for which a community counts as immune: until the chance of taking off is half its "
+        "most"
+    )
     immune = paper.result(
         "tau_R", r"\tau_R", replace(paper["mean_Y"], caveat=""), meaning, log1p(growth) / mu
     ).expression

@@ -108,7 +108,8 @@ class Study:
     def transition_region(
         self, first: Limit | None, suffix: str = "", last: Limit | None = None
     ) -> Limit:
-        """rho: the mean over the deviation of I as R0 tends to 1, between the limits `first` and `last`."""
+        """rho: the mean over the deviation of I as R0 tends to 1, between the limits `first` and
+        `last`."""
         steps = (*(first.steps if first else ()), (R0, sympy.S.One), *(last.steps if last else ()))
         limit = Limit(steps, first.along if first else ())
         square = asymptotic(self.ratio_squared, limit)
@@ -394,7 +395,7 @@ def section_3(paper: Paper, si: Study) -> Study:
         "(3.3)",
         "delta_1 is the death rate in I, over mu",
         (mu + mu1) / mu,
-        -sum(sis.result.ode.values()).diff(I) / mu,
+        -sympy.Add(*sis.result.ode.values()).diff(I) / mu,
     )
     paper.identity(
         "x in 3",

@@ -108,7 +108,8 @@ def figure_7(effort: Effort) -> list[Panel]:
         name: float(value) for name, value in bundled("leaky_vaccine").parameters.items()
     }
     at |= {"N": 1, "beta": np.linspace(2, 12, 2001)}
-    R0, below = formulas.vaccinated_R0(**at), formulas.vaccinated_R0(**at) < 1
+    R0 = np.asarray(formulas.vaccinated_R0(**at))
+    below = R0 < 1
     series = [
         Series("endemic, stable", R0, formulas.endemic_I(**at), style="C0-"),
         Series("saddle", R0, formulas.saddle_I(**at), style="C0--"),

@@ -12,7 +12,7 @@ from fadeout._numerics.arrays import _Array, _evaluate, _Result
 def martin_lof_density(
     s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0
 ) -> _Result:
-    """Density of the final size over N^(2/3), as N grows with R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
+    """Limit density of the final size over N^(2/3), for R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
 
     It is that of the time at which b + a*s - (1 + 2*theta)*s^2/2 + sqrt(2)*W(s) first reaches 0,
     as an integral of Airy functions. Its error is about 1e-12 in absolute terms, not relative ones.

@@ -245,8 +245,7 @@ def backward_margin(
     theta: ArrayLike,
     gamma: ArrayLike,
 ) -> _Result:
-    """Positive just when the bifurcation at R0 = 1 is backward.
-    """
+    """Positive just when the bifurcation at R0 = 1 is backward."""
     return _evaluate(_backward_margin, [sigma, phi, theta, gamma], ignored=[N, beta])
 
 
@@ -490,10 +489,11 @@ def _evaluate(
     result = np.empty(np.broadcast_shapes(*shapes, *(array.shape for array in arrays)))
     varying = [at for at, array in enumerate(arrays) if array.size != 1]
     values: list[Any] = [np.float64(float(a.item())) if a.size == 1 else None for a in arrays]
+    access: Any = [["writeonly"], *[["readonly", "contig"]] * len(varying)]
     blocks = np.nditer(
         [result, *(arrays[at] for at in varying)],
         flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-        op_flags=[["writeonly"], *([["readonly", "contig"]] * len(varying))],  # type: ignore[list-item]
+        op_flags=access,
         op_dtypes=[np.float64] * (1 + len(varying)),
         casting="unsafe",
         buffersize=block,
@@ -602,7 +602,7 @@ def _newton_roots(monic: _Array, x: _Array) -> _Array:
 def martin_lof_density(
     s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0
 ) -> _Result:
-    """Density of the final size over N^(2/3), as N grows with R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
+    """Limit density of the final size over N^(2/3), for R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
 
     It is that of the time at which b + a*s - (1 + 2*theta)*s^2/2 + sqrt(2)*W(s) first reaches 0,
     as an integral of Airy functions. Its error is about 1e-12 in absolute terms, not relative ones.

@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 __all__ = [
-    "D",
     "R0",
+    "D",
     "b0",
     "b1",
     "b2",
@@ -718,7 +718,7 @@ def complex_delta_real(
 ) -> _Result:
     """Real part of the two complex roots.
 
-        -2*pi/(1 - 2*pi) - cbrt(2*gamma**2*pi**3/(R0**2*(1 - 2*pi)**3))/2
+        pi*cbrt(2*gamma**2/R0**2)/(2*(2*pi - 1)) - 2*pi/(1 - 2*pi)
 
     It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
     192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
@@ -736,7 +736,7 @@ def complex_delta_imag(
 ) -> _Result:
     """Size of their imaginary part.
 
-        sqrt(3*cbrt(2*gamma**2*pi**3/(R0**2*(1 - 2*pi)**3))**2)/2
+        pi*sqrt(3*cbrt(2*gamma**2/R0**2)**2/(2*pi - 1)**2)/2
 
     It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
     192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
@@ -942,6 +942,78 @@ def _log_q1(
     beta1: Any,
     beta2: Any,
 ) -> Any:
+    # 224 operations
+    t0 = n / gamma
+    t1 = 1.0 - pi
+    t2 = pi * alpha2
+    t3 = alpha2 * alpha2
+    t4 = pi * t3
+    t5 = alpha1 * alpha1
+    t6 = t1 * t5 + t4
+    t7 = mu * mu
+    t8 = t1 * alpha1
+    t9 = t8 + t2
+    t10 = alpha1 + alpha2
+    t11 = t1 * t1
+    t12 = t11 * t1
+    t4 = ((t4 + t8 * (alpha1 + 3.0 * alpha2)) * pi + 3.0 * t11 * alpha1 * t10) * pi
+    t13 = 3.0 * t1
+    t14 = pi + t13
+    t10 = (3.0 * t3 * pi + t13 * alpha2 * t10) * pi
+    t15 = t12 * t5
+    t16 = beta2 * beta2
+    t5 = (t4 + 3.0 * t12 * t5) * beta1 + 2.0 * beta2 * t6 * (t14 * pi + t11)
+    t10 = t16 * ((t10 + t11 * alpha2 * (3.0 * alpha1 + alpha2)) * pi + t15)
+    t12 = t9 * t9
+    t4 = gamma * gamma
+    t6 = t7 * t7 * (t1 * beta1 * alpha1 + t2 * beta2) * t6 * t4
+    t17 = t16 * beta2
+    t18 = beta1 + beta2
+    t19 = beta1 * beta1
+    t20 = alpha2 * (((3.0 * beta1 + 8.0 * beta2) * beta1 + 10.0 * t16) * beta1 + t17)
+    t21 = 6.0 * beta2
+    t22 = 4.0 * t16
+    t23 = t3 * beta2 * ((5.0 * beta1 + t21) * beta1 + t22)
+    t24 = t3 * (((beta1 + 4.0 * beta2) * beta1 + 6.0 * t16) * beta1 + 2.0 * t17)
+    t25 = alpha2 * (((beta1 + 10.0 * beta2) * beta1 + 8.0 * t16) * beta1 + 3.0 * t17)
+    t25 = (beta1 * ((4.0 * beta1 + t21) * beta1 + 5.0 * t16) * alpha1 + t25) * alpha1
+    t23 = (t24 * pi + t1 * ((t19 * t18 * alpha1 + t20) * alpha1 + t23)) * pi
+    t20 = 2.0 * beta1
+    t17 = t15 * (((t20 + t21) * beta1 + t22) * beta1 + t17)
+    t22 = t12 * t9
+    t17 = t7 * t22 * ((t23 + t11 * (t25 + t3 * t16 * t18)) * pi + t17)
+    t3 = 2.0 * t1
+    t25 = 3.0 * pi
+    t11 = 5.0 * beta2
+    t23 = 2.0 * pi
+    t14 = t1 * ((2.0 * (t25 + t3) * beta1 + t11) * beta1 + t16 * t14) * alpha1
+    t13 = t2 * (((t25 + t1) * beta1 + t11) * beta1 + 2.0 * t16 * (t23 + t13))
+    t11 = beta1 * beta2
+    t17 = ((t6 + t7 * mu * t12 * (t5 * beta1 + t10)) * t4 + t17) * t4
+    t13 = (t17 + t11 * mu * (t12 * t12 * t9) * (t14 + t13)) * t4
+    t23 = mu * ((t3 * alpha1 + t2) * beta1 + beta2 * (t8 + t23 * alpha2))
+    t11 = mu * (t1 * t19 * alpha1 + t2 * t16) * t4 + t11 * t12 * t18
+    t11 = gamma * t22 * ((t7 * t4 + t23) * t4 + t20 * beta2 * t12) * t11
+    t11 = n * (t13 + 2.0 * t19 * t16 * (t22 * t22 * t9) * t18) / t11
+    t18 = np.sqrt(t11)
+    t9 = (t0 - 1.0) / t18
+    t18 = -(np.log(t11) / 2.0) - special.log_ndtr((t0 - 0.5) / t18)
+    value = t18 - (t9 * t9 + 1.8378770664093456) / 2.0
+    valid = (n >= 0) & (mu >= 0) & (gamma >= 0) & (pi >= 0) & (alpha1 >= 0) & (alpha2 >= 0)
+    valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t1 >= 0)
+    return np.where(valid, value, np.nan)
+
+
+def _q1(
+    n: Any,
+    mu: Any,
+    gamma: Any,
+    pi: Any,
+    alpha1: Any,
+    alpha2: Any,
+    beta1: Any,
+    beta2: Any,
+) -> Any:
     # 225 operations
     t0 = n / gamma
     t1 = 1.0 - pi
@@ -995,16 +1067,16 @@ def _log_q1(
     t11 = mu * (t1 * t19 * alpha1 + t2 * t16) * t4 + t11 * t12 * t18
     t11 = gamma * t22 * ((t7 * t4 + t23) * t4 + t20 * beta2 * t12) * t11
     t11 = n * (t13 + 2.0 * t19 * t16 * (t22 * t22 * t9) * t18) / t11
-    t18 = -(np.log(2.0 * 3.141592653589793 * t11) / 2.0)
-    t9 = t0 - 1.0
-    t0 = t18 - special.log_ndtr((t0 - 0.5) / np.sqrt(t11))
-    value = t0 - t9 * t9 / (2.0 * t11)
+    t18 = np.sqrt(t11)
+    t9 = (t0 - 1.0) / t18
+    t18 = -(np.log(t11) / 2.0) - special.log_ndtr((t0 - 0.5) / t18)
+    value = np.exp(t18 - (t9 * t9 + 1.8378770664093456) / 2.0)
     valid = (n >= 0) & (mu >= 0) & (gamma >= 0) & (pi >= 0) & (alpha1 >= 0) & (alpha2 >= 0)
     valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t1 >= 0)
     return np.where(valid, value, np.nan)
 
 
-def _q1(
+def _log_tau_Q(
     n: Any,
     mu: Any,
     gamma: Any,
@@ -1014,7 +1086,7 @@ def _q1(
     beta1: Any,
     beta2: Any,
 ) -> Any:
-    # 226 operations
+    # 228 operations
     t0 = n / gamma
     t1 = 1.0 - pi
     t2 = pi * alpha2
@@ -1067,16 +1139,16 @@ def _q1(
     t11 = mu * (t1 * t19 * alpha1 + t2 * t16) * t4 + t11 * t12 * t18
     t11 = gamma * t22 * ((t7 * t4 + t23) * t4 + t20 * beta2 * t12) * t11
     t11 = n * (t13 + 2.0 * t19 * t16 * (t22 * t22 * t9) * t18) / t11
-    t18 = -(np.log(2.0 * 3.141592653589793 * t11) / 2.0)
-    t9 = t0 - 1.0
-    t0 = t18 - special.log_ndtr((t0 - 0.5) / np.sqrt(t11))
-    value = np.exp(t0 - t9 * t9 / (2.0 * t11))
+    t18 = np.sqrt(t11)
+    t9 = (t0 - 1.0) / t18
+    t18 = -(np.log(t11) / 2.0) - special.log_ndtr((t0 - 0.5) / t18)
+    value = -(t18 - (t9 * t9 + 1.8378770664093456) / 2.0) - np.log(gamma * mu)
     valid = (n >= 0) & (mu >= 0) & (gamma >= 0) & (pi >= 0) & (alpha1 >= 0) & (alpha2 >= 0)
     valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t1 >= 0)
     return np.where(valid, value, np.nan)
 
 
-def _log_tau_Q(
+def _tau_Q(
     n: Any,
     mu: Any,
     gamma: Any,
@@ -1139,82 +1211,11 @@ def _log_tau_Q(
     t11 = mu * (t1 * t19 * alpha1 + t2 * t16) * t4 + t11 * t12 * t18
     t11 = gamma * t22 * ((t7 * t4 + t23) * t4 + t20 * beta2 * t12) * t11
     t11 = n * (t13 + 2.0 * t19 * t16 * (t22 * t22 * t9) * t18) / t11
-    t18 = -(np.log(2.0 * 3.141592653589793 * t11) / 2.0)
-    t9 = t0 - 1.0
-    t0 = t18 - special.log_ndtr((t0 - 0.5) / np.sqrt(t11))
-    value = -(t0 - t9 * t9 / (2.0 * t11)) - np.log(gamma * mu)
-    valid = (n >= 0) & (mu >= 0) & (gamma >= 0) & (pi >= 0) & (alpha1 >= 0) & (alpha2 >= 0)
-    valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t1 >= 0)
-    return np.where(valid, value, np.nan)
-
-
-def _tau_Q(
-    n: Any,
-    mu: Any,
-    gamma: Any,
-    pi: Any,
-    alpha1: Any,
-    alpha2: Any,
-    beta1: Any,
-    beta2: Any,
-) -> Any:
-    # 230 operations
-    t0 = n / gamma
-    t1 = 1.0 - pi
-    t2 = pi * alpha2
-    t3 = alpha2 * alpha2
-    t4 = pi * t3
-    t5 = alpha1 * alpha1
-    t6 = t1 * t5 + t4
-    t7 = mu * mu
-    t8 = t1 * alpha1
-    t9 = t8 + t2
-    t10 = alpha1 + alpha2
-    t11 = t1 * t1
-    t12 = t11 * t1
-    t4 = ((t4 + t8 * (alpha1 + 3.0 * alpha2)) * pi + 3.0 * t11 * alpha1 * t10) * pi
-    t13 = 3.0 * t1
-    t14 = pi + t13
-    t10 = (3.0 * t3 * pi + t13 * alpha2 * t10) * pi
-    t15 = t12 * t5
-    t16 = beta2 * beta2
-    t5 = (t4 + 3.0 * t12 * t5) * beta1 + 2.0 * beta2 * t6 * (t14 * pi + t11)
-    t10 = t16 * ((t10 + t11 * alpha2 * (3.0 * alpha1 + alpha2)) * pi + t15)
-    t12 = t9 * t9
-    t4 = gamma * gamma
-    t6 = t7 * t7 * (t1 * beta1 * alpha1 + t2 * beta2) * t6 * t4
-    t17 = t16 * beta2
-    t18 = beta1 + beta2
-    t19 = beta1 * beta1
-    t20 = alpha2 * (((3.0 * beta1 + 8.0 * beta2) * beta1 + 10.0 * t16) * beta1 + t17)
-    t21 = 6.0 * beta2
-    t22 = 4.0 * t16
-    t23 = t3 * beta2 * ((5.0 * beta1 + t21) * beta1 + t22)
-    t24 = t3 * (((beta1 + 4.0 * beta2) * beta1 + 6.0 * t16) * beta1 + 2.0 * t17)
-    t25 = alpha2 * (((beta1 + 10.0 * beta2) * beta1 + 8.0 * t16) * beta1 + 3.0 * t17)
-    t25 = (beta1 * ((4.0 * beta1 + t21) * beta1 + 5.0 * t16) * alpha1 + t25) * alpha1
-    t23 = (t24 * pi + t1 * ((t19 * t18 * alpha1 + t20) * alpha1 + t23)) * pi
-    t20 = 2.0 * beta1
-    t17 = t15 * (((t20 + t21) * beta1 + t22) * beta1 + t17)
-    t22 = t12 * t9
-    t17 = t7 * t22 * ((t23 + t11 * (t25 + t3 * t16 * t18)) * pi + t17)
-    t3 = 2.0 * t1
-    t25 = 3.0 * pi
-    t11 = 5.0 * beta2
-    t23 = 2.0 * pi
-    t14 = t1 * ((2.0 * (t25 + t3) * beta1 + t11) * beta1 + t16 * t14) * alpha1
-    t13 = t2 * (((t25 + t1) * beta1 + t11) * beta1 + 2.0 * t16 * (t23 + t13))
-    t11 = beta1 * beta2
-    t17 = ((t6 + t7 * mu * t12 * (t5 * beta1 + t10)) * t4 + t17) * t4
-    t13 = (t17 + t11 * mu * (t12 * t12 * t9) * (t14 + t13)) * t4
-    t23 = mu * ((t3 * alpha1 + t2) * beta1 + beta2 * (t8 + t23 * alpha2))
-    t11 = mu * (t1 * t19 * alpha1 + t2 * t16) * t4 + t11 * t12 * t18
-    t11 = gamma * t22 * ((t7 * t4 + t23) * t4 + t20 * beta2 * t12) * t11
-    t11 = n * (t13 + 2.0 * t19 * t16 * (t22 * t22 * t9) * t18) / t11
-    t18 = -(np.log(2.0 * 3.141592653589793 * t11) / 2.0)
-    t9 = t0 - 1.0
-    t0 = t18 - special.log_ndtr((t0 - 0.5) / np.sqrt(t11))
-    value = np.exp(-(t0 - t9 * t9 / (2.0 * t11)) - np.log(gamma * mu))
+    t18 = np.sqrt(t11)
+    t9 = (t0 - 1.0) / t18
+    t18 = -(np.log(t11) / 2.0) - special.log_ndtr((t0 - 0.5) / t18)
+    t9 = -(t18 - (t9 * t9 + 1.8378770664093456) / 2.0) - np.log(gamma * mu)
+    value = np.exp(t9)
     valid = (n >= 0) & (mu >= 0) & (gamma >= 0) & (pi >= 0) & (alpha1 >= 0) & (alpha2 >= 0)
     valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t1 >= 0)
     return np.where(valid, value, np.nan)
@@ -1301,6 +1302,26 @@ def _cv_Y_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
 
 
 def _log_q1_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
+    # 58 operations
+    t0 = n / gamma
+    t1 = 1.0 - delta
+    t2 = t1 * R0 + gamma
+    t3 = t1 * t1
+    t3 = (2.0 * (t3 * t1) * R0 + 3.0 * gamma * t3) * R0 + gamma * gamma
+    t4 = 1.0 - pi
+    t5 = t1 * (delta + 2.0 * pi * t1) * (delta + pi * t1) * R0
+    t3 = n * ((R0 * t2 * delta + 3.0 * R0 * pi * t1 * t2) * delta + pi * pi * t3)
+    t5 = t3 / (R0 * gamma * (t5 + gamma * pi * (pi + t4 * (delta * delta))))
+    t3 = np.sqrt(t5)
+    t2 = (t0 - 1.0) / t3
+    t3 = -(np.log(t5) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    value = t3 - (t2 * t2 + 1.8378770664093456) / 2.0
+    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (t1 >= 0)
+    valid = valid & (t4 >= 0)
+    return np.where(valid, value, np.nan)
+
+
+def _q1_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     # 59 operations
     t0 = n / gamma
     t1 = 1.0 - delta
@@ -1311,17 +1332,17 @@ def _log_q1_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     t5 = t1 * (delta + 2.0 * pi * t1) * (delta + pi * t1) * R0
     t3 = n * ((R0 * t2 * delta + 3.0 * R0 * pi * t1 * t2) * delta + pi * pi * t3)
     t5 = t3 / (R0 * gamma * (t5 + gamma * pi * (pi + t4 * (delta * delta))))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t5) / 2.0)
-    t2 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t5))
-    value = t0 - t2 * t2 / (2.0 * t5)
+    t3 = np.sqrt(t5)
+    t2 = (t0 - 1.0) / t3
+    t3 = -(np.log(t5) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    value = np.exp(t3 - (t2 * t2 + 1.8378770664093456) / 2.0)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (t1 >= 0)
     valid = valid & (t4 >= 0)
     return np.where(valid, value, np.nan)
 
 
-def _q1_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
-    # 60 operations
+def _log_tau_Q_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -> Any:
+    # 62 operations
     t0 = n / gamma
     t1 = 1.0 - delta
     t2 = t1 * R0 + gamma
@@ -1331,16 +1352,16 @@ def _q1_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     t5 = t1 * (delta + 2.0 * pi * t1) * (delta + pi * t1) * R0
     t3 = n * ((R0 * t2 * delta + 3.0 * R0 * pi * t1 * t2) * delta + pi * pi * t3)
     t5 = t3 / (R0 * gamma * (t5 + gamma * pi * (pi + t4 * (delta * delta))))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t5) / 2.0)
-    t2 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t5))
-    value = np.exp(t0 - t2 * t2 / (2.0 * t5))
-    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (t1 >= 0)
-    valid = valid & (t4 >= 0)
+    t3 = np.sqrt(t5)
+    t2 = (t0 - 1.0) / t3
+    t3 = -(np.log(t5) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    value = -(t3 - (t2 * t2 + 1.8378770664093456) / 2.0) - np.log(gamma * mu)
+    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (mu >= 0)
+    valid = valid & (t1 >= 0) & (t4 >= 0)
     return np.where(valid, value, np.nan)
 
 
-def _log_tau_Q_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -> Any:
+def _tau_Q_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -> Any:
     # 63 operations
     t0 = n / gamma
     t1 = 1.0 - delta
@@ -1351,30 +1372,11 @@ def _log_tau_Q_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -
     t5 = t1 * (delta + 2.0 * pi * t1) * (delta + pi * t1) * R0
     t3 = n * ((R0 * t2 * delta + 3.0 * R0 * pi * t1 * t2) * delta + pi * pi * t3)
     t5 = t3 / (R0 * gamma * (t5 + gamma * pi * (pi + t4 * (delta * delta))))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t5) / 2.0)
-    t2 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t5))
-    value = -(t0 - t2 * t2 / (2.0 * t5)) - np.log(gamma * mu)
-    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (mu >= 0)
-    valid = valid & (t1 >= 0) & (t4 >= 0)
-    return np.where(valid, value, np.nan)
-
-
-def _tau_Q_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -> Any:
-    # 64 operations
-    t0 = n / gamma
-    t1 = 1.0 - delta
-    t2 = t1 * R0 + gamma
-    t3 = t1 * t1
-    t3 = (2.0 * (t3 * t1) * R0 + 3.0 * gamma * t3) * R0 + gamma * gamma
-    t4 = 1.0 - pi
-    t5 = t1 * (delta + 2.0 * pi * t1) * (delta + pi * t1) * R0
-    t3 = n * ((R0 * t2 * delta + 3.0 * R0 * pi * t1 * t2) * delta + pi * pi * t3)
-    t5 = t3 / (R0 * gamma * (t5 + gamma * pi * (pi + t4 * (delta * delta))))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t5) / 2.0)
-    t2 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t5))
-    value = np.exp(-(t0 - t2 * t2 / (2.0 * t5)) - np.log(gamma * mu))
+    t3 = np.sqrt(t5)
+    t2 = (t0 - 1.0) / t3
+    t3 = -(np.log(t5) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    t2 = -(t3 - (t2 * t2 + 1.8378770664093456) / 2.0) - np.log(gamma * mu)
+    value = np.exp(t2)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (mu >= 0)
     valid = valid & (t1 >= 0) & (t4 >= 0)
     return np.where(valid, value, np.nan)
@@ -1413,64 +1415,65 @@ def _cv_Y_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
 
 
 def _log_q1_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
-    # 37 operations
+    # 36 operations
     t0 = n / gamma
     t1 = 1.0 - pi
     t2 = gamma * gamma * (pi + t1 * (delta * delta))
     t2 = n * ((2.0 * pi * R0 + 3.0 * gamma * pi) * R0 + t2)
     t2 = t2 / (R0 * gamma * pi * (2.0 * R0 + gamma))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t2))
-    value = t0 - t4 * t4 / (2.0 * t2)
+    t3 = np.sqrt(t2)
+    t4 = (t0 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    value = t3 - (t4 * t4 + 1.8378770664093456) / 2.0
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (1.0 - delta >= 0)
     valid = valid & (t1 >= 0)
     return np.where(valid, value, np.nan)
 
 
 def _q1_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
-    # 38 operations
+    # 37 operations
     t0 = n / gamma
     t1 = 1.0 - pi
     t2 = gamma * gamma * (pi + t1 * (delta * delta))
     t2 = n * ((2.0 * pi * R0 + 3.0 * gamma * pi) * R0 + t2)
     t2 = t2 / (R0 * gamma * pi * (2.0 * R0 + gamma))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t2))
-    value = np.exp(t0 - t4 * t4 / (2.0 * t2))
+    t3 = np.sqrt(t2)
+    t4 = (t0 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    value = np.exp(t3 - (t4 * t4 + 1.8378770664093456) / 2.0)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (1.0 - delta >= 0)
     valid = valid & (t1 >= 0)
     return np.where(valid, value, np.nan)
 
 
 def _log_tau_Q_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -> Any:
-    # 41 operations
+    # 40 operations
     t0 = n / gamma
     t1 = 1.0 - pi
     t2 = gamma * gamma * (pi + t1 * (delta * delta))
     t2 = n * ((2.0 * pi * R0 + 3.0 * gamma * pi) * R0 + t2)
     t2 = t2 / (R0 * gamma * pi * (2.0 * R0 + gamma))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t2))
-    value = -(t0 - t4 * t4 / (2.0 * t2)) - np.log(gamma * mu)
+    t3 = np.sqrt(t2)
+    t4 = (t0 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    value = -(t3 - (t4 * t4 + 1.8378770664093456) / 2.0) - np.log(gamma * mu)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (mu >= 0)
     valid = valid & (1.0 - delta >= 0) & (t1 >= 0)
     return np.where(valid, value, np.nan)
 
 
 def _tau_Q_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -> Any:
-    # 42 operations
+    # 41 operations
     t0 = n / gamma
     t1 = 1.0 - pi
     t2 = gamma * gamma * (pi + t1 * (delta * delta))
     t2 = n * ((2.0 * pi * R0 + 3.0 * gamma * pi) * R0 + t2)
     t2 = t2 / (R0 * gamma * pi * (2.0 * R0 + gamma))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t0 - 1.0
-    t0 = t3 - special.log_ndtr((t0 - 0.5) / np.sqrt(t2))
-    value = np.exp(-(t0 - t4 * t4 / (2.0 * t2)) - np.log(gamma * mu))
+    t3 = np.sqrt(t2)
+    t4 = (t0 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t0 - 0.5) / t3)
+    t4 = -(t3 - (t4 * t4 + 1.8378770664093456) / 2.0) - np.log(gamma * mu)
+    value = np.exp(t4)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (mu >= 0)
     valid = valid & (1.0 - delta >= 0) & (t1 >= 0)
     return np.where(valid, value, np.nan)
@@ -1574,26 +1577,26 @@ def _critical_delta(gamma: Any, R0: Any, pi: Any) -> Any:
 
 
 def _complex_delta_real(gamma: Any, R0: Any, pi: Any) -> Any:
-    # 21 operations
+    # 18 operations
     t0 = 1.0 - pi
     t1 = pi - t0
     t2 = R0 * R0
     t3 = t1 * t1 * t1
-    t4 = np.cbrt(-(2.0 * (gamma * gamma) * (pi * pi * pi) / (t2 * t3))) / 2.0
-    value = 2.0 * pi / t1 - t4
+    value = pi / t1 * np.cbrt(2.0 * (gamma * gamma) / t2) / 2.0 + 2.0 * pi / t1
     valid = (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (t0 >= 0) & (t2 * t2 * (t3 * t3) > 0)
     return np.where(valid, value, np.nan)
 
 
 def _complex_delta_imag(gamma: Any, R0: Any, pi: Any) -> Any:
-    # 21 operations
+    # 19 operations
     t0 = 1.0 - pi
     t1 = pi - t0
-    t2 = R0 * R0
-    t1 = t1 * t1 * t1
-    t3 = np.cbrt(-(2.0 * (gamma * gamma) * (pi * pi * pi) / (t2 * t1)))
-    value = 1.7320508075688772 * np.sqrt(t3 * t3) / 2.0
-    valid = (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (t0 >= 0) & (t2 * t2 * (t1 * t1) > 0)
+    t2 = t1 * t1
+    t3 = R0 * R0
+    t4 = np.cbrt(2.0 * (gamma * gamma) / t3)
+    t1 = t2 * t1
+    value = pi * 1.7320508075688772 * np.sqrt(1.0 / t2 * (t4 * t4)) / 2.0
+    valid = (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (t0 >= 0) & (t3 * t3 * (t1 * t1) > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -1617,10 +1620,11 @@ def _evaluate(
     result = np.empty(np.broadcast_shapes(*shapes, *(array.shape for array in arrays)))
     varying = [at for at, array in enumerate(arrays) if array.size != 1]
     values: list[Any] = [np.float64(float(a.item())) if a.size == 1 else None for a in arrays]
+    access: Any = [["writeonly"], *[["readonly", "contig"]] * len(varying)]
     blocks = np.nditer(
         [result, *(arrays[at] for at in varying)],
         flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-        op_flags=[["writeonly"], *([["readonly", "contig"]] * len(varying))],  # type: ignore[list-item]
+        op_flags=access,
         op_dtypes=[np.float64] * (1 + len(varying)),
         casting="unsafe",
         buffersize=block,

@@ -415,53 +415,54 @@ def _var_Y(n: Any, R0: Any, alpha: Any) -> Any:
 
 
 def _log_q1(n: Any, R0: Any, alpha: Any) -> Any:
-    # 27 operations
+    # 26 operations
     t0 = R0 - 1.0
     t1 = n * t0 / (R0 * alpha)
     t2 = n * ((t0 + (alpha + 2.0)) * t0 + 1.0) / (R0 * R0 * alpha)
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t1 - 1.0
-    t1 = t3 - special.log_ndtr((t1 - 0.5) / np.sqrt(t2))
-    value = t1 - t4 * t4 / (2.0 * t2)
+    t3 = np.sqrt(t2)
+    t4 = (t1 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t1 - 0.5) / t3)
+    value = t3 - (t4 * t4 + 1.8378770664093456) / 2.0
     valid = (n >= 0) & (R0 >= 0) & (alpha >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _q1(n: Any, R0: Any, alpha: Any) -> Any:
-    # 28 operations
+    # 27 operations
     t0 = R0 - 1.0
     t1 = n * t0 / (R0 * alpha)
     t2 = n * ((t0 + (alpha + 2.0)) * t0 + 1.0) / (R0 * R0 * alpha)
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t1 - 1.0
-    t1 = t3 - special.log_ndtr((t1 - 0.5) / np.sqrt(t2))
-    value = np.exp(t1 - t4 * t4 / (2.0 * t2))
+    t3 = np.sqrt(t2)
+    t4 = (t1 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t1 - 0.5) / t3)
+    value = np.exp(t3 - (t4 * t4 + 1.8378770664093456) / 2.0)
     valid = (n >= 0) & (R0 >= 0) & (alpha >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _log_tau_n_normal(n: Any, R0: Any, alpha: Any, mu: Any) -> Any:
-    # 31 operations
+    # 30 operations
     t0 = R0 - 1.0
     t1 = n * t0 / (R0 * alpha)
     t2 = n * ((t0 + (alpha + 2.0)) * t0 + 1.0) / (R0 * R0 * alpha)
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t1 - 1.0
-    t1 = t3 - special.log_ndtr((t1 - 0.5) / np.sqrt(t2))
-    value = -(t1 - t4 * t4 / (2.0 * t2)) - np.log(alpha * mu)
+    t3 = np.sqrt(t2)
+    t4 = (t1 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t1 - 0.5) / t3)
+    value = -(t3 - (t4 * t4 + 1.8378770664093456) / 2.0) - np.log(alpha * mu)
     valid = (n >= 0) & (R0 >= 0) & (alpha >= 0) & (mu >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _tau_n_normal(n: Any, R0: Any, alpha: Any, mu: Any) -> Any:
-    # 32 operations
+    # 31 operations
     t0 = R0 - 1.0
     t1 = n * t0 / (R0 * alpha)
     t2 = n * ((t0 + (alpha + 2.0)) * t0 + 1.0) / (R0 * R0 * alpha)
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t1 - 1.0
-    t1 = t3 - special.log_ndtr((t1 - 0.5) / np.sqrt(t2))
-    value = np.exp(-(t1 - t4 * t4 / (2.0 * t2)) - np.log(alpha * mu))
+    t3 = np.sqrt(t2)
+    t4 = (t1 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t1 - 0.5) / t3)
+    t4 = -(t3 - (t4 * t4 + 1.8378770664093456) / 2.0) - np.log(alpha * mu)
+    value = np.exp(t4)
     valid = (n >= 0) & (R0 >= 0) & (alpha >= 0) & (mu >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
@@ -645,10 +646,11 @@ def _evaluate(
     result = np.empty(np.broadcast_shapes(*shapes, *(array.shape for array in arrays)))
     varying = [at for at, array in enumerate(arrays) if array.size != 1]
     values: list[Any] = [np.float64(float(a.item())) if a.size == 1 else None for a in arrays]
+    access: Any = [["writeonly"], *[["readonly", "contig"]] * len(varying)]
     blocks = np.nditer(
         [result, *(arrays[at] for at in varying)],
         flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-        op_flags=[["writeonly"], *([["readonly", "contig"]] * len(varying))],  # type: ignore[list-item]
+        op_flags=access,
         op_dtypes=[np.float64] * (1 + len(varying)),
         casting="unsafe",
         buffersize=block,

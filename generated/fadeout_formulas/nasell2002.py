@@ -1983,7 +1983,7 @@ def _si_cov_S_I(N: Any, R0: Any, delta1: Any) -> Any:
 
 
 def _si_log_q1(N: Any, R0: Any, delta1: Any) -> Any:
-    # 39 operations
+    # 38 operations
     t0 = R0 - 1.0
     t1 = R0 * delta1 - delta1 + 1.0
     t2 = N * t0 / t1
@@ -1991,15 +1991,32 @@ def _si_log_q1(N: Any, R0: Any, delta1: Any) -> Any:
     t4 = delta1 + 1.0
     t4 = ((delta1 * delta1 * t0 + delta1 * t3) * t0 + t4 * t4) * t0 + t3
     t4 = N * (t4 * t0 + 1.0) / (R0 * (t1 * t1 * t1))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t4) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t3 - special.log_ndtr((t2 - 0.5) / np.sqrt(t4))
-    value = t2 - t5 * t5 / (2.0 * t4)
+    t3 = np.sqrt(t4)
+    t5 = (t2 - 1.0) / t3
+    t3 = -(np.log(t4) / 2.0) - special.log_ndtr((t2 - 0.5) / t3)
+    value = t3 - (t5 * t5 + 1.8378770664093456) / 2.0
     valid = (N >= 0) & (R0 >= 0) & (delta1 >= 0) & (t1 > 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _si_log_tau_Q(N: Any, R0: Any, delta1: Any, mu: Any) -> Any:
+    # 42 operations
+    t0 = R0 - 1.0
+    t1 = R0 * delta1 - delta1 + 1.0
+    t2 = N * t0 / t1
+    t3 = delta1 + 2.0
+    t4 = delta1 + 1.0
+    t4 = ((delta1 * delta1 * t0 + delta1 * t3) * t0 + t4 * t4) * t0 + t3
+    t4 = N * (t4 * t0 + 1.0) / (R0 * (t1 * t1 * t1))
+    t3 = np.sqrt(t4)
+    t5 = (t2 - 1.0) / t3
+    t3 = -(np.log(t4) / 2.0) - special.log_ndtr((t2 - 0.5) / t3)
+    value = -(t3 - (t5 * t5 + 1.8378770664093456) / 2.0) - np.log(delta1 * mu)
+    valid = (N >= 0) & (R0 >= 0) & (delta1 >= 0) & (mu >= 0) & (t1 > 0) & (t0 > 0)
+    return np.where(valid, value, np.nan)
+
+
+def _si_tau_Q(N: Any, R0: Any, delta1: Any, mu: Any) -> Any:
     # 43 operations
     t0 = R0 - 1.0
     t1 = R0 * delta1 - delta1 + 1.0
@@ -2008,27 +2025,11 @@ def _si_log_tau_Q(N: Any, R0: Any, delta1: Any, mu: Any) -> Any:
     t4 = delta1 + 1.0
     t4 = ((delta1 * delta1 * t0 + delta1 * t3) * t0 + t4 * t4) * t0 + t3
     t4 = N * (t4 * t0 + 1.0) / (R0 * (t1 * t1 * t1))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t4) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t3 - special.log_ndtr((t2 - 0.5) / np.sqrt(t4))
-    value = -(t2 - t5 * t5 / (2.0 * t4)) - np.log(delta1 * mu)
-    valid = (N >= 0) & (R0 >= 0) & (delta1 >= 0) & (mu >= 0) & (t1 > 0) & (t0 > 0)
-    return np.where(valid, value, np.nan)
-
-
-def _si_tau_Q(N: Any, R0: Any, delta1: Any, mu: Any) -> Any:
-    # 44 operations
-    t0 = R0 - 1.0
-    t1 = R0 * delta1 - delta1 + 1.0
-    t2 = N * t0 / t1
-    t3 = delta1 + 2.0
-    t4 = delta1 + 1.0
-    t4 = ((delta1 * delta1 * t0 + delta1 * t3) * t0 + t4 * t4) * t0 + t3
-    t4 = N * (t4 * t0 + 1.0) / (R0 * (t1 * t1 * t1))
-    t3 = -(np.log(2.0 * 3.141592653589793 * t4) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t3 - special.log_ndtr((t2 - 0.5) / np.sqrt(t4))
-    value = np.exp(-(t2 - t5 * t5 / (2.0 * t4)) - np.log(delta1 * mu))
+    t3 = np.sqrt(t4)
+    t5 = (t2 - 1.0) / t3
+    t3 = -(np.log(t4) / 2.0) - special.log_ndtr((t2 - 0.5) / t3)
+    t5 = -(t3 - (t5 * t5 + 1.8378770664093456) / 2.0) - np.log(delta1 * mu)
+    value = np.exp(t5)
     valid = (N >= 0) & (R0 >= 0) & (delta1 >= 0) & (mu >= 0) & (t1 > 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
@@ -2106,7 +2107,7 @@ def _sis_cov_S_I(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
 
 
 def _sis_log_q1(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
-    # 44 operations
+    # 43 operations
     t0 = R0 - 1.0
     t1 = R0 * delta1 - delta1 + 1.0
     t2 = N * t0 / t1
@@ -2114,16 +2115,34 @@ def _sis_log_q1(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
     t4 = (alpha1 * delta1 * t0 + (t3 * alpha1 + delta1)) * t0
     t3 = N * (((t4 + (alpha1 + 1.0) * t3) * t0 + (alpha1 + 2.0)) * t0 + 1.0)
     t3 = t3 / (R0 * (t0 * alpha1 + 1.0) * (t1 * t1))
-    t4 = -(np.log(2.0 * 3.141592653589793 * t3) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t4 - special.log_ndtr((t2 - 0.5) / np.sqrt(t3))
-    value = t2 - t5 * t5 / (2.0 * t3)
+    t4 = np.sqrt(t3)
+    t5 = (t2 - 1.0) / t4
+    t4 = -(np.log(t3) / 2.0) - special.log_ndtr((t2 - 0.5) / t4)
+    value = t4 - (t5 * t5 + 1.8378770664093456) / 2.0
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (alpha1 - delta1 >= 0)
     valid = valid & (t1 > 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _sis_log_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
+    # 47 operations
+    t0 = R0 - 1.0
+    t1 = R0 * delta1 - delta1 + 1.0
+    t2 = N * t0 / t1
+    t3 = delta1 + 1.0
+    t4 = (alpha1 * delta1 * t0 + (t3 * alpha1 + delta1)) * t0
+    t3 = N * (((t4 + (alpha1 + 1.0) * t3) * t0 + (alpha1 + 2.0)) * t0 + 1.0)
+    t3 = t3 / (R0 * (t0 * alpha1 + 1.0) * (t1 * t1))
+    t4 = np.sqrt(t3)
+    t5 = (t2 - 1.0) / t4
+    t4 = -(np.log(t3) / 2.0) - special.log_ndtr((t2 - 0.5) / t4)
+    value = -(t4 - (t5 * t5 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
+    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (mu >= 0)
+    valid = valid & (alpha1 - delta1 >= 0) & (t1 > 0) & (t0 > 0)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
     # 48 operations
     t0 = R0 - 1.0
     t1 = R0 * delta1 - delta1 + 1.0
@@ -2132,28 +2151,11 @@ def _sis_log_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
     t4 = (alpha1 * delta1 * t0 + (t3 * alpha1 + delta1)) * t0
     t3 = N * (((t4 + (alpha1 + 1.0) * t3) * t0 + (alpha1 + 2.0)) * t0 + 1.0)
     t3 = t3 / (R0 * (t0 * alpha1 + 1.0) * (t1 * t1))
-    t4 = -(np.log(2.0 * 3.141592653589793 * t3) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t4 - special.log_ndtr((t2 - 0.5) / np.sqrt(t3))
-    value = -(t2 - t5 * t5 / (2.0 * t3)) - np.log(alpha1 * mu)
-    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (mu >= 0)
-    valid = valid & (alpha1 - delta1 >= 0) & (t1 > 0) & (t0 > 0)
-    return np.where(valid, value, np.nan)
-
-
-def _sis_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
-    # 49 operations
-    t0 = R0 - 1.0
-    t1 = R0 * delta1 - delta1 + 1.0
-    t2 = N * t0 / t1
-    t3 = delta1 + 1.0
-    t4 = (alpha1 * delta1 * t0 + (t3 * alpha1 + delta1)) * t0
-    t3 = N * (((t4 + (alpha1 + 1.0) * t3) * t0 + (alpha1 + 2.0)) * t0 + 1.0)
-    t3 = t3 / (R0 * (t0 * alpha1 + 1.0) * (t1 * t1))
-    t4 = -(np.log(2.0 * 3.141592653589793 * t3) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t4 - special.log_ndtr((t2 - 0.5) / np.sqrt(t3))
-    value = np.exp(-(t2 - t5 * t5 / (2.0 * t3)) - np.log(alpha1 * mu))
+    t4 = np.sqrt(t3)
+    t5 = (t2 - 1.0) / t4
+    t4 = -(np.log(t3) / 2.0) - special.log_ndtr((t2 - 0.5) / t4)
+    t5 = -(t4 - (t5 * t5 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
+    value = np.exp(t5)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (mu >= 0)
     valid = valid & (alpha1 - delta1 >= 0) & (t1 > 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
@@ -2251,40 +2253,41 @@ def _closed_sis_cov_S_I(N: Any, R0: Any) -> Any:
 
 
 def _closed_sis_log_q1(N: Any, R0: Any) -> Any:
-    # 19 operations
+    # 18 operations
     t0 = R0 - 1.0
     t1 = N * t0 / R0
     t2 = N / R0
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t1 - 1.0
-    t1 = t3 - special.log_ndtr((t1 - 0.5) / np.sqrt(t2))
-    value = t1 - t4 * t4 / (2.0 * t2)
+    t3 = np.sqrt(t2)
+    t4 = (t1 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t1 - 0.5) / t3)
+    value = t3 - (t4 * t4 + 1.8378770664093456) / 2.0
     valid = (N >= 0) & (R0 >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _closed_sis_log_tau_Q(N: Any, R0: Any, alpha1: Any, mu: Any) -> Any:
-    # 23 operations
+    # 22 operations
     t0 = R0 - 1.0
     t1 = N * t0 / R0
     t2 = N / R0
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t1 - 1.0
-    t1 = t3 - special.log_ndtr((t1 - 0.5) / np.sqrt(t2))
-    value = -(t1 - t4 * t4 / (2.0 * t2)) - np.log(alpha1 * mu)
+    t3 = np.sqrt(t2)
+    t4 = (t1 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t1 - 0.5) / t3)
+    value = -(t3 - (t4 * t4 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (mu >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _closed_sis_tau_Q(N: Any, R0: Any, alpha1: Any, mu: Any) -> Any:
-    # 24 operations
+    # 23 operations
     t0 = R0 - 1.0
     t1 = N * t0 / R0
     t2 = N / R0
-    t3 = -(np.log(2.0 * 3.141592653589793 * t2) / 2.0)
-    t4 = t1 - 1.0
-    t1 = t3 - special.log_ndtr((t1 - 0.5) / np.sqrt(t2))
-    value = np.exp(-(t1 - t4 * t4 / (2.0 * t2)) - np.log(alpha1 * mu))
+    t3 = np.sqrt(t2)
+    t4 = (t1 - 1.0) / t3
+    t3 = -(np.log(t2) / 2.0) - special.log_ndtr((t1 - 0.5) / t3)
+    t4 = -(t3 - (t4 * t4 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
+    value = np.exp(t4)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (mu >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
@@ -2497,7 +2500,7 @@ def _sir_cov_I_R(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
 
 
 def _sir_log_q1(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
-    # 55 operations
+    # 54 operations
     t0 = R0 - 1.0
     t1 = R0 * alpha1 - delta1 + 1.0
     t2 = N * t0 / t1
@@ -2508,16 +2511,37 @@ def _sir_log_q1(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
     t7 = t3 + 1.0
     t6 = (((t4 * t4 * t0 + t4 * t5) * t0 + t6) * t0 + t7 * t5) * t0
     t7 = N * (t6 + t7 * t7) / (R0 * (t1 * t1 * t1))
-    t6 = -(np.log(2.0 * 3.141592653589793 * t7) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t6 - special.log_ndtr((t2 - 0.5) / np.sqrt(t7))
-    value = t2 - t5 * t5 / (2.0 * t7)
+    t6 = np.sqrt(t7)
+    t5 = (t2 - 1.0) / t6
+    t6 = -(np.log(t7) / 2.0) - special.log_ndtr((t2 - 0.5) / t6)
+    value = t6 - (t5 * t5 + 1.8378770664093456) / 2.0
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (t3 >= 0) & (t1 > 0)
     valid = valid & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _sir_log_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
+    # 58 operations
+    t0 = R0 - 1.0
+    t1 = R0 * alpha1 - delta1 + 1.0
+    t2 = N * t0 / t1
+    t3 = alpha1 - delta1
+    t4 = delta1 + t3
+    t5 = (t3 + (delta1 + 4.0)) * t3 + (delta1 + 2.0)
+    t6 = (delta1 + (2.0 * t3 + 1.0)) * ((t3 + (delta1 + 3.0)) * t3 + (delta1 + 1.0))
+    t7 = t3 + 1.0
+    t6 = (((t4 * t4 * t0 + t4 * t5) * t0 + t6) * t0 + t7 * t5) * t0
+    t7 = N * (t6 + t7 * t7) / (R0 * (t1 * t1 * t1))
+    t6 = np.sqrt(t7)
+    t5 = (t2 - 1.0) / t6
+    t6 = -(np.log(t7) / 2.0) - special.log_ndtr((t2 - 0.5) / t6)
+    value = -(t6 - (t5 * t5 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
+    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (mu >= 0) & (t3 >= 0)
+    valid = valid & (t1 > 0) & (t0 > 0)
+    return np.where(valid, value, np.nan)
+
+
+def _sir_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
     # 59 operations
     t0 = R0 - 1.0
     t1 = R0 * alpha1 - delta1 + 1.0
@@ -2529,31 +2553,11 @@ def _sir_log_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
     t7 = t3 + 1.0
     t6 = (((t4 * t4 * t0 + t4 * t5) * t0 + t6) * t0 + t7 * t5) * t0
     t7 = N * (t6 + t7 * t7) / (R0 * (t1 * t1 * t1))
-    t6 = -(np.log(2.0 * 3.141592653589793 * t7) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t6 - special.log_ndtr((t2 - 0.5) / np.sqrt(t7))
-    value = -(t2 - t5 * t5 / (2.0 * t7)) - np.log(alpha1 * mu)
-    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (mu >= 0) & (t3 >= 0)
-    valid = valid & (t1 > 0) & (t0 > 0)
-    return np.where(valid, value, np.nan)
-
-
-def _sir_tau_Q(N: Any, R0: Any, alpha1: Any, delta1: Any, mu: Any) -> Any:
-    # 60 operations
-    t0 = R0 - 1.0
-    t1 = R0 * alpha1 - delta1 + 1.0
-    t2 = N * t0 / t1
-    t3 = alpha1 - delta1
-    t4 = delta1 + t3
-    t5 = (t3 + (delta1 + 4.0)) * t3 + (delta1 + 2.0)
-    t6 = (delta1 + (2.0 * t3 + 1.0)) * ((t3 + (delta1 + 3.0)) * t3 + (delta1 + 1.0))
-    t7 = t3 + 1.0
-    t6 = (((t4 * t4 * t0 + t4 * t5) * t0 + t6) * t0 + t7 * t5) * t0
-    t7 = N * (t6 + t7 * t7) / (R0 * (t1 * t1 * t1))
-    t6 = -(np.log(2.0 * 3.141592653589793 * t7) / 2.0)
-    t5 = t2 - 1.0
-    t2 = t6 - special.log_ndtr((t2 - 0.5) / np.sqrt(t7))
-    value = np.exp(-(t2 - t5 * t5 / (2.0 * t7)) - np.log(alpha1 * mu))
+    t6 = np.sqrt(t7)
+    t5 = (t2 - 1.0) / t6
+    t6 = -(np.log(t7) / 2.0) - special.log_ndtr((t2 - 0.5) / t6)
+    t5 = -(t6 - (t5 * t5 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
+    value = np.exp(t5)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (mu >= 0) & (t3 >= 0)
     valid = valid & (t1 > 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
@@ -3101,7 +3105,7 @@ def _sirs_cov_I_R(N: Any, R0: Any, alpha1: Any, alpha2: Any, delta1: Any) -> Any
 
 
 def _sirs_log_q1(N: Any, R0: Any, alpha1: Any, alpha2: Any, delta1: Any) -> Any:
-    # 369 operations
+    # 368 operations
     t0 = R0 - 1.0
     t1 = alpha2 * delta1
     t2 = R0 * alpha1 + R0 * alpha2 * delta1 - R0 * delta1 - t1 + alpha2
@@ -3176,16 +3180,101 @@ def _sirs_log_q1(N: Any, R0: Any, alpha1: Any, alpha2: Any, delta1: Any) -> Any:
     t16 = (alpha2 * t7 * t6 * t0 + t5 * (t16 + delta1 * t4)) * t0
     t10 = R0 * (t2 * t2) * ((t16 + t8 * (t9 + (delta1 + t10))) * t0 + t12 * t18)
     t10 = N * (t1 + alpha2 * t12 * (t18 * t8)) / t10
-    t8 = -(np.log(2.0 * 3.141592653589793 * t10) / 2.0)
-    t18 = t3 - 1.0
-    t3 = t8 - special.log_ndtr((t3 - 0.5) / np.sqrt(t10))
-    value = t3 - t18 * t18 / (2.0 * t10)
+    t8 = np.sqrt(t10)
+    t18 = (t3 - 1.0) / t8
+    t8 = -(np.log(t10) / 2.0) - special.log_ndtr((t3 - 0.5) / t8)
+    value = t8 - (t18 * t18 + 1.8378770664093456) / 2.0
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (delta1 >= 0) & (t4 >= 0)
     valid = valid & (alpha2 - 1.0 >= 0) & (t2 > 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
 def _sirs_log_tau_Q(N: Any, R0: Any, alpha1: Any, alpha2: Any, delta1: Any, mu: Any) -> Any:
+    # 372 operations
+    t0 = R0 - 1.0
+    t1 = alpha2 * delta1
+    t2 = R0 * alpha1 + R0 * alpha2 * delta1 - R0 * delta1 - t1 + alpha2
+    t3 = N * alpha2 * t0 / t2
+    t4 = alpha1 - delta1
+    t5 = delta1 + t4
+    t6 = alpha2 + t5
+    t7 = t5 * t5
+    t8 = 4.0 * t4
+    t9 = 2.0 * delta1
+    t10 = 2.0 * t4
+    t11 = 5.0 * t4
+    t12 = 3.0 * t4
+    t13 = t12 + 1.0
+    t14 = ((delta1 + (t11 + 3.0)) * delta1 + t4 * (t11 + 8.0)) * delta1 + t10 * t13
+    t15 = t10 + 3.0
+    t16 = t12 + 2.0
+    t17 = ((delta1 + t15) * delta1 + ((t4 + 7.0) * t4 + 3.0)) * delta1 + t10 * t16
+    t14 = ((t1 + ((t9 + (t8 + 3.0)) * delta1 + t10)) * alpha2 + t14) * alpha2
+    t18 = t10 + 1.0
+    t19 = t4 * t4
+    t17 = (t14 + t4 * t17) * alpha2 + t19 * ((delta1 + t18) * delta1 + t19)
+    t14 = t4 + 1.0
+    t20 = 2.0 * t14
+    t21 = 7.0 * t4
+    t22 = t21 + 3.0
+    t23 = ((t9 + 3.0 * t16) * delta1 + ((t21 + 15.0) * t4 + 3.0)) * delta1
+    t24 = 8.0 * t4
+    t25 = ((delta1 + t22) * delta1 + ((14.0 * t4 + 18.0) * t4 + 3.0)) * delta1
+    t25 = (t25 + t24 * ((t4 + 4.0) * t4 + 2.0)) * delta1
+    t22 = (((t9 + t20) * delta1 + t4) * alpha2 + (t23 + t4 * t22)) * alpha2
+    t8 = ((delta1 + (t8 + 5.0)) * delta1 + ((t11 + 20.0) * t4 + 9.0)) * delta1
+    t8 = (t8 + (((t10 + 29.0) * t4 + 23.0) * t4 + 2.0)) * delta1
+    t25 = (t22 + (t25 + t4 * ((16.0 * t4 + 13.0) * t4 + 1.0))) * alpha2
+    t24 = ((t9 + (t21 + 4.0)) * delta1 + ((t24 + 6.0) * t4 + 3.0)) * delta1
+    t8 = (t25 + t4 * (t8 + t10 * ((t21 + 7.0) * t4 + 2.0))) * alpha2
+    t25 = t19 * t4
+    t17 = (alpha2 * alpha2 * (t1 + t4) * t7 * t6 * t0 + alpha2 * t5 * t17) * t0
+    t1 = t4 + 2.0
+    t22 = 6.0 * t4
+    t23 = ((delta1 + (t21 + 5.0)) * delta1 + ((t22 + 20.0) * t4 + 7.0)) * delta1
+    t18 = ((t9 + 2.0 * t1) * delta1 + t18) * alpha2
+    t20 = (t20 * delta1 + ((t21 + 17.0) * t4 + 4.0)) * delta1
+    t11 = (t20 + (((t11 + 38.0) * t4 + 27.0) * t4 + 1.0)) * delta1
+    t23 = (t18 + (t23 + ((11.0 * t4 + 11.0) * t4 + 1.0))) * alpha2
+    t18 = t4 + 3.0
+    t20 = (t18 * delta1 + ((t10 + 17.0) * t4 + 10.0)) * delta1
+    t20 = (t20 + (((t4 + 29.0) * t4 + 32.0) * t4 + 7.0)) * delta1
+    t20 = t4 * (t20 + t4 * ((15.0 * t4 + 24.0) * t4 + 16.0))
+    t26 = ((delta1 + 5.0 * t14) * delta1 + ((t21 + 10.0) * t4 + 9.0)) * delta1
+    t20 = ((t23 + (t11 + t21 * t13 * t14)) * alpha2 + t20) * alpha2
+    t12 = (t20 + t19 * (t26 + t4 * ((t12 + 5.0) * t4 + 13.0))) * alpha2
+    t24 = t17 + ((t8 + t19 * (t24 + t4 * (t16 * t4 + 4.0))) * alpha2 + t25 * t5)
+    t8 = alpha2 + t4
+    t18 = delta1 + t18
+    t1 = (t1 * delta1 + ((t4 + 10.0) * t4 + 6.0)) * delta1
+    t17 = delta1 + 1.0
+    t22 = ((t22 + (9.0 * delta1 + 17.0)) * t4 + (3.0 * delta1 + 11.0) * t17) * t4
+    t21 = (t18 * delta1 + t15) * alpha2 + (t1 + ((t21 + 14.0) * t4 + 3.0))
+    t1 = delta1 + 6.0
+    t15 = delta1 + 3.0
+    t26 = ((t4 + 2.0 * (delta1 + 2.0)) * t4 + (t1 * delta1 + 12.0)) * t4
+    t26 = (t21 * alpha2 + (t22 + t9 * t17)) * alpha2 + t4 * (t26 + t9 * t15)
+    t25 = (t24 * t0 + (t12 + 3.0 * t25 * t5)) * t0
+    t1 = (t18 * alpha2 + ((t4 + t1) * t4 + (t9 + 3.0))) * alpha2
+    t18 = t8 * t8
+    t1 = t18 * ((t1 + ((t4 + (delta1 + 5.0)) * t4 + delta1)) * alpha2 + t4 * t5)
+    t12 = alpha2 + 1.0
+    t1 = ((t25 + t8 * (t26 * alpha2 + 3.0 * t19 * t5)) * t0 + t1) * t0
+    t16 = ((alpha2 + (delta1 + t16)) * alpha2 + ((t10 + t15) * t4 + t9)) * alpha2
+    t9 = ((delta1 + t14) * alpha2 + ((t4 + t15) * t4 + (t9 + 1.0))) * alpha2
+    t16 = (alpha2 * t7 * t6 * t0 + t5 * (t16 + delta1 * t4)) * t0
+    t10 = R0 * (t2 * t2) * ((t16 + t8 * (t9 + (delta1 + t10))) * t0 + t12 * t18)
+    t10 = N * (t1 + alpha2 * t12 * (t18 * t8)) / t10
+    t8 = np.sqrt(t10)
+    t18 = (t3 - 1.0) / t8
+    t8 = -(np.log(t10) / 2.0) - special.log_ndtr((t3 - 0.5) / t8)
+    value = -(t8 - (t18 * t18 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
+    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (delta1 >= 0) & (mu >= 0)
+    valid = valid & (t4 >= 0) & (alpha2 - 1.0 >= 0) & (t2 > 0) & (t0 > 0)
+    return np.where(valid, value, np.nan)
+
+
+def _sirs_tau_Q(N: Any, R0: Any, alpha1: Any, alpha2: Any, delta1: Any, mu: Any) -> Any:
     # 373 operations
     t0 = R0 - 1.0
     t1 = alpha2 * delta1
@@ -3261,95 +3350,11 @@ def _sirs_log_tau_Q(N: Any, R0: Any, alpha1: Any, alpha2: Any, delta1: Any, mu: 
     t16 = (alpha2 * t7 * t6 * t0 + t5 * (t16 + delta1 * t4)) * t0
     t10 = R0 * (t2 * t2) * ((t16 + t8 * (t9 + (delta1 + t10))) * t0 + t12 * t18)
     t10 = N * (t1 + alpha2 * t12 * (t18 * t8)) / t10
-    t8 = -(np.log(2.0 * 3.141592653589793 * t10) / 2.0)
-    t18 = t3 - 1.0
-    t3 = t8 - special.log_ndtr((t3 - 0.5) / np.sqrt(t10))
-    value = -(t3 - t18 * t18 / (2.0 * t10)) - np.log(alpha1 * mu)
-    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (delta1 >= 0) & (mu >= 0)
-    valid = valid & (t4 >= 0) & (alpha2 - 1.0 >= 0) & (t2 > 0) & (t0 > 0)
-    return np.where(valid, value, np.nan)
-
-
-def _sirs_tau_Q(N: Any, R0: Any, alpha1: Any, alpha2: Any, delta1: Any, mu: Any) -> Any:
-    # 374 operations
-    t0 = R0 - 1.0
-    t1 = alpha2 * delta1
-    t2 = R0 * alpha1 + R0 * alpha2 * delta1 - R0 * delta1 - t1 + alpha2
-    t3 = N * alpha2 * t0 / t2
-    t4 = alpha1 - delta1
-    t5 = delta1 + t4
-    t6 = alpha2 + t5
-    t7 = t5 * t5
-    t8 = 4.0 * t4
-    t9 = 2.0 * delta1
-    t10 = 2.0 * t4
-    t11 = 5.0 * t4
-    t12 = 3.0 * t4
-    t13 = t12 + 1.0
-    t14 = ((delta1 + (t11 + 3.0)) * delta1 + t4 * (t11 + 8.0)) * delta1 + t10 * t13
-    t15 = t10 + 3.0
-    t16 = t12 + 2.0
-    t17 = ((delta1 + t15) * delta1 + ((t4 + 7.0) * t4 + 3.0)) * delta1 + t10 * t16
-    t14 = ((t1 + ((t9 + (t8 + 3.0)) * delta1 + t10)) * alpha2 + t14) * alpha2
-    t18 = t10 + 1.0
-    t19 = t4 * t4
-    t17 = (t14 + t4 * t17) * alpha2 + t19 * ((delta1 + t18) * delta1 + t19)
-    t14 = t4 + 1.0
-    t20 = 2.0 * t14
-    t21 = 7.0 * t4
-    t22 = t21 + 3.0
-    t23 = ((t9 + 3.0 * t16) * delta1 + ((t21 + 15.0) * t4 + 3.0)) * delta1
-    t24 = 8.0 * t4
-    t25 = ((delta1 + t22) * delta1 + ((14.0 * t4 + 18.0) * t4 + 3.0)) * delta1
-    t25 = (t25 + t24 * ((t4 + 4.0) * t4 + 2.0)) * delta1
-    t22 = (((t9 + t20) * delta1 + t4) * alpha2 + (t23 + t4 * t22)) * alpha2
-    t8 = ((delta1 + (t8 + 5.0)) * delta1 + ((t11 + 20.0) * t4 + 9.0)) * delta1
-    t8 = (t8 + (((t10 + 29.0) * t4 + 23.0) * t4 + 2.0)) * delta1
-    t25 = (t22 + (t25 + t4 * ((16.0 * t4 + 13.0) * t4 + 1.0))) * alpha2
-    t24 = ((t9 + (t21 + 4.0)) * delta1 + ((t24 + 6.0) * t4 + 3.0)) * delta1
-    t8 = (t25 + t4 * (t8 + t10 * ((t21 + 7.0) * t4 + 2.0))) * alpha2
-    t25 = t19 * t4
-    t17 = (alpha2 * alpha2 * (t1 + t4) * t7 * t6 * t0 + alpha2 * t5 * t17) * t0
-    t1 = t4 + 2.0
-    t22 = 6.0 * t4
-    t23 = ((delta1 + (t21 + 5.0)) * delta1 + ((t22 + 20.0) * t4 + 7.0)) * delta1
-    t18 = ((t9 + 2.0 * t1) * delta1 + t18) * alpha2
-    t20 = (t20 * delta1 + ((t21 + 17.0) * t4 + 4.0)) * delta1
-    t11 = (t20 + (((t11 + 38.0) * t4 + 27.0) * t4 + 1.0)) * delta1
-    t23 = (t18 + (t23 + ((11.0 * t4 + 11.0) * t4 + 1.0))) * alpha2
-    t18 = t4 + 3.0
-    t20 = (t18 * delta1 + ((t10 + 17.0) * t4 + 10.0)) * delta1
-    t20 = (t20 + (((t4 + 29.0) * t4 + 32.0) * t4 + 7.0)) * delta1
-    t20 = t4 * (t20 + t4 * ((15.0 * t4 + 24.0) * t4 + 16.0))
-    t26 = ((delta1 + 5.0 * t14) * delta1 + ((t21 + 10.0) * t4 + 9.0)) * delta1
-    t20 = ((t23 + (t11 + t21 * t13 * t14)) * alpha2 + t20) * alpha2
-    t12 = (t20 + t19 * (t26 + t4 * ((t12 + 5.0) * t4 + 13.0))) * alpha2
-    t24 = t17 + ((t8 + t19 * (t24 + t4 * (t16 * t4 + 4.0))) * alpha2 + t25 * t5)
-    t8 = alpha2 + t4
-    t18 = delta1 + t18
-    t1 = (t1 * delta1 + ((t4 + 10.0) * t4 + 6.0)) * delta1
-    t17 = delta1 + 1.0
-    t22 = ((t22 + (9.0 * delta1 + 17.0)) * t4 + (3.0 * delta1 + 11.0) * t17) * t4
-    t21 = (t18 * delta1 + t15) * alpha2 + (t1 + ((t21 + 14.0) * t4 + 3.0))
-    t1 = delta1 + 6.0
-    t15 = delta1 + 3.0
-    t26 = ((t4 + 2.0 * (delta1 + 2.0)) * t4 + (t1 * delta1 + 12.0)) * t4
-    t26 = (t21 * alpha2 + (t22 + t9 * t17)) * alpha2 + t4 * (t26 + t9 * t15)
-    t25 = (t24 * t0 + (t12 + 3.0 * t25 * t5)) * t0
-    t1 = (t18 * alpha2 + ((t4 + t1) * t4 + (t9 + 3.0))) * alpha2
-    t18 = t8 * t8
-    t1 = t18 * ((t1 + ((t4 + (delta1 + 5.0)) * t4 + delta1)) * alpha2 + t4 * t5)
-    t12 = alpha2 + 1.0
-    t1 = ((t25 + t8 * (t26 * alpha2 + 3.0 * t19 * t5)) * t0 + t1) * t0
-    t16 = ((alpha2 + (delta1 + t16)) * alpha2 + ((t10 + t15) * t4 + t9)) * alpha2
-    t9 = ((delta1 + t14) * alpha2 + ((t4 + t15) * t4 + (t9 + 1.0))) * alpha2
-    t16 = (alpha2 * t7 * t6 * t0 + t5 * (t16 + delta1 * t4)) * t0
-    t10 = R0 * (t2 * t2) * ((t16 + t8 * (t9 + (delta1 + t10))) * t0 + t12 * t18)
-    t10 = N * (t1 + alpha2 * t12 * (t18 * t8)) / t10
-    t8 = -(np.log(2.0 * 3.141592653589793 * t10) / 2.0)
-    t18 = t3 - 1.0
-    t3 = t8 - special.log_ndtr((t3 - 0.5) / np.sqrt(t10))
-    value = np.exp(-(t3 - t18 * t18 / (2.0 * t10)) - np.log(alpha1 * mu))
+    t8 = np.sqrt(t10)
+    t18 = (t3 - 1.0) / t8
+    t8 = -(np.log(t10) / 2.0) - special.log_ndtr((t3 - 0.5) / t8)
+    t18 = -(t8 - (t18 * t18 + 1.8378770664093456) / 2.0) - np.log(alpha1 * mu)
+    value = np.exp(t18)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (delta1 >= 0) & (mu >= 0)
     valid = valid & (t4 >= 0) & (alpha2 - 1.0 >= 0) & (t2 > 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
@@ -3578,10 +3583,11 @@ def _evaluate(
     result = np.empty(np.broadcast_shapes(*shapes, *(array.shape for array in arrays)))
     varying = [at for at, array in enumerate(arrays) if array.size != 1]
     values: list[Any] = [np.float64(float(a.item())) if a.size == 1 else None for a in arrays]
+    access: Any = [["writeonly"], *[["readonly", "contig"]] * len(varying)]
     blocks = np.nditer(
         [result, *(arrays[at] for at in varying)],
         flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-        op_flags=[["writeonly"], *([["readonly", "contig"]] * len(varying))],  # type: ignore[list-item]
+        op_flags=access,
         op_dtypes=[np.float64] * (1 + len(varying)),
         casting="unsafe",
         buffersize=block,

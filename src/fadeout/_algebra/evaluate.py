@@ -55,6 +55,8 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
     "harmonic": mp.harmonic,
     "RealCubeRoot": lambda x: mp.sign(x) * mp.cbrt(abs(x)),
     "Quotient": lambda top, bottom: top and top * _power(bottom, -1),
+    "NormalPdf": mp.npdf,
+    "LogNormalPdf": lambda x: -(x * x + mp.log(2 * mp.pi)) / 2,
     "NormalCdf": mp.ncdf,
     "LogNormalCdf": _log_normal_cdf,
 }

@@ -7,7 +7,16 @@ from sympy.codegen.cfunctions import expm1, log1p
 
 from fadeout._algebra.evaluate import evaluate
 
-__all__ = ["LogNormalCdf", "NormalCdf", "Quotient", "RealCubeRoot", "expm1", "log1p"]
+__all__ = [
+    "LogNormalCdf",
+    "LogNormalPdf",
+    "NormalCdf",
+    "NormalPdf",
+    "Quotient",
+    "RealCubeRoot",
+    "expm1",
+    "log1p",
+]
 
 
 class _RealFunction(sympy.Function):
@@ -37,7 +46,20 @@ class NormalCdf(_RealFunction):
     is_positive = True
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
-        return sympy.exp(-(self.args[0] ** 2) / 2) / sympy.sqrt(2 * sympy.pi)
+        return NormalPdf(self.args[0])
+
+
+class NormalPdf(_RealFunction):
+    """The standard normal density. Written out, its pi could be taken for a model's own."""
+
+    is_positive = True
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return -self.args[0] * self
+
+
+class LogNormalPdf(_RealFunction):
+    """The logarithm of the standard normal density."""
 
 
 class LogNormalCdf(_RealFunction):

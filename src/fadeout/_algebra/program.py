@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
+from fadeout._algebra.functions import LogNormalPdf
 from fadeout._algebra.nesting import nest
 from fadeout._algebra.ratio import Field, Polynomial, Ratio
 from fadeout._algebra.signs import Rewriter
@@ -189,6 +190,10 @@ class Program:
             return self.node("np.power", visit(expr.base), visit(expr.exp))
         if isinstance(expr, sympy.log) and expr.args[0].is_Add and 1 in expr.args[0].args:
             return self.node("np.log1p", visit(expr.args[0] - 1))
+        if isinstance(expr, LogNormalPdf):
+            square = self.power(visit(expr.args[0]), 2)
+            twice = self.add(square, self.number(sympy.log(2 * sympy.pi).evalf(30)))
+            return self.product(-sympy.S.Half, [(twice, 1)])
         if isinstance(expr, sympy.Heaviside):
             return self.node("np.heaviside", visit(expr.args[0]), self.number(sympy.S.Half))
         if isinstance(expr, sympy.harmonic):

@@ -143,9 +143,11 @@ class Rewriter:
             terms[rest][monomial] = coefficient
         groups = {rest: ring.from_dict(group) for rest, group in terms.items()}
         shares = [s for s in self.shares if any(polynomial.degrees()[i] for i in s.variables)]
-        lowest = sum(_lowest_form(group, shares) for group in groups.values())
+        lowest: Polynomial = sum(_lowest_form(group, shares) for group in groups.values())
         if len(shares) == 1 and (degrees := _natural_degrees(groups, shares[0])):
-            natural = sum(_homogeneous(groups[rest], shares[0], degrees[rest]) for rest in groups)
+            natural: Polynomial = sum(
+                _homogeneous(groups[rest], shares[0], degrees[rest]) for rest in groups
+            )
             if has_one_sign(natural) and len(natural) <= 1.5 * len(lowest):
                 return natural
         return lowest

@@ -8,7 +8,7 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from fadeout._algebra.ratio import Point, Polynomial, Ratio
+from fadeout._algebra.ratio import Polynomial, Ratio
 
 
 def positive_first(expr: sympy.Expr) -> list[sympy.Expr]:
@@ -97,7 +97,9 @@ class _Printer(StrPrinter):
 
 
 def as_text(
-    form: sympy.Expr | Ratio, instead: Mapping[sympy.Expr, sympy.Expr] = {}, point: Point = {}
+    form: sympy.Expr | Ratio,
+    instead: Mapping[sympy.Expr, sympy.Expr] = {},
+    point: Mapping[sympy.Expr, Any] = {},
 ) -> str:
     """`form` on one line, with the expressions of `instead` in place of their symbols.
 

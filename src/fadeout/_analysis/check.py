@@ -68,8 +68,10 @@ class Check:
     @property
     def _summary(self) -> str:
         return (
-            f"Verdict: {self.verdict}, at a tolerance of {self.tolerance * 100:g}%. {self.runs:,} runs "
-            f"({self.events:.2g} events) were sampled for time {self.length:.3g} after a burn-in of {self.burn_in:.3g}."
+            f"Verdict: {self.verdict}, at a tolerance of {self.tolerance * 100:g}%. "
+            f"{self.runs:,} runs "
+            f"({self.events:.2g} events) were sampled for time {self.length:.3g} after a "
+            f"burn-in of {self.burn_in:.3g}."
         )
 
     def __repr__(self) -> str:
@@ -167,13 +169,15 @@ def _remarks(tally: _Tally, verdict: str, budget: float, cost: float) -> list[st
         remarks.append(f"{tally.extinct:,} of the runs died out; each counts until it did.")
     if tally.runs == 0:
         remarks.append(
-            f"One run takes about {cost:.2g} events, so the budget of {budget:.2g} allows too few; raise --budget."
+            f"One run takes about {cost:.2g} events, so the budget of {budget:.2g} allows too "
+            "few; raise --budget."
         )
     elif tally.sampled < 8:
         remarks.append("Too few runs outlived the burn-in to say anything.")
     elif verdict == "inconclusive":
         remarks.append(
-            "The runs ended with an interval across the edge of the tolerance; a larger --budget may decide it."
+            "The runs ended with an interval across the edge of the tolerance; a larger "
+            "--budget may decide it."
         )
     return remarks
 

@@ -43,7 +43,8 @@ class CriticalSize:
         error = f" ± {self.error:,.0f}" if self.error else ""
         found = (
             f"The mean time to extinction reaches {self.horizon:g} at {self.at.model.size} = "
-            f"{self.size:,}{error}, where the method {self.method} gives {spelt(self.at.log10_mean_time)}."
+            f"{self.size:,}{error}, where the method {self.method} gives "
+            f"{spelt(self.at.log10_mean_time)}."
         )
         return "\n".join(
             [
@@ -77,7 +78,8 @@ def critical_size(
     positive("the horizon", horizon)
     if model.size is None:
         raise InputError(
-            f"{model._place}: a critical size needs `size`, the parameter that measures the population"
+            f"{model._place}: a critical size needs `size`, the parameter that measures the "
+            "population"
         )
     options = Options(method, runs, budget, memory, seed, level, timeout)
     return _Search(model, horizon, options, Workers(threads)).run()
@@ -140,7 +142,8 @@ class _Search:
                 and low > 1000
             ):
                 raise InputError(
-                    f"{self.model._place}: the mean time does not reach {self.horizon:g} as {self.model.size} grows; "
+                    f"{self.model._place}: the mean time does not reach {self.horizon:g} as "
+                    f"{self.model.size} grows; "
                     f"at {low:,} it is {spelt(self.tried[low].log10_mean_time)}"
                 )
         slope = (self.excess(high) - self.excess(low)) / max(high - low, 1)

@@ -178,7 +178,8 @@ def extinction(
 def require_infected(model: Model) -> None:
     if not model.infected:
         raise InputError(
-            f"{model._place}: extinction needs `infected`, the states whose emptying ends the infection"
+            f"{model._place}: extinction needs `infected`, the states whose emptying ends the "
+            "infection"
         )
 
 
@@ -219,7 +220,8 @@ def _require_recurrence(result: Derivation) -> None:
     spare = len(found.without.totals) - len(found.flow.totals) - len(model.infected) if found else 0
     if spare > 0 and result._numbers is None:
         raise InputError(
-            f"{model._place}: the susceptibles are never replaced, so an outbreak burns out and has no "
+            f"{model._place}: the susceptibles are never replaced, so an outbreak burns out "
+            "and has no "
             "quasi-stationary state; `fadeout final-size` gives its mean duration"
         )
     if not (model._changes[:, model._infected_at].sum(axis=1) < 0).any():
@@ -300,12 +302,14 @@ def _simulated(result: Derivation, options: Options, workers: Workers) -> Extinc
     ]
     if found.stderr is None:
         notes.append(
-            "That is too few for an estimate, so this is a lower bound at 95% confidence; a larger --budget raises it."
+            "That is too few for an estimate, so this is a lower bound at 95% confidence; a "
+            "larger --budget raises it."
         )
     elif found.exponential_p is not None:
         looks = "look" if found.exponential_p >= 0.001 else "do not look"
         notes.append(
-            f"The error is one standard error. The times {looks} exponential (Kolmogorov-Smirnov p = {found.exponential_p:.2g})."
+            f"The error is one standard error. The times {looks} exponential "
+            f"(Kolmogorov-Smirnov p = {found.exponential_p:.2g})."
         )
         notes += ["So the runs may not have reached quasi-stationarity."] * (
             found.exponential_p < 0.001
@@ -339,7 +343,8 @@ def _fallback(result: Derivation, options: Options, workers: Workers, why: str) 
     except TooLarge as need:
         if "normal" not in estimates:
             raise InputError(
-                f"{result.model._place}: no method is feasible. {why} Simulation would need {need}; raise --budget"
+                f"{result.model._place}: no method is feasible. {why} Simulation would need "
+                f"{need}; raise --budget"
             ) from None
         bound = f"Simulation would need {need}."
     else:

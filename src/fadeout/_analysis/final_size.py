@@ -93,7 +93,8 @@ class FinalSize:
         notes = []
         if len(self._rows) <= len(self.counts):
             notes.append(
-                f"These are the {_MOST_ROWS} likeliest of {counted(len(self.counts), 'outcome')}; --json has all."
+                f"These are the {_MOST_ROWS} likeliest of "
+                f"{counted(len(self.counts), 'outcome')}; --json has all."
             )
         if self.probabilities.dtype == float:
             means = zip(self.states, self.probabilities @ self.counts, strict=True)

@@ -33,5 +33,6 @@ def call_at(model: Model, module: Any, name: str, *positional: Any) -> Any:
         return getattr(module, name)(*positional, **values)
     except Exception as error:
         raise InputError(
-            f"{model._place}: calling the module's {name} with this model's parameters fails: {error}"
+            f"{model._place}: calling the module's {name} with this model's parameters fails: "
+            f"{error}"
         ) from None

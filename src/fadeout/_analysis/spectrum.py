@@ -83,7 +83,10 @@ class Spectrum:
     @property
     def _summary(self) -> str:
         if self.peak_frequency is None:
-            return f"The spectrum of {self.of} has no peak: it is largest at 0. The damping is {self.damping:.6g}."
+            return (
+                f"The spectrum of {self.of} has no peak: it is largest at 0. The damping is "
+                f"{self.damping:.6g}."
+            )
         return (
             f"The spectrum of {self.of} peaks at frequency {self.peak_frequency:.6g}, a period of "
             f"{self.period:.6g}. The damping is {self.damping:.6g}."
@@ -175,7 +178,8 @@ def spectrum(
     if "carrier_frequency" in formulas:
         ratio = float(formulas["amplitude_decay"].value() / formulas["carrier_frequency"].value())
         notes.append(
-            f"In the multiscale form, {of} is its mean plus A cos(w t) + B sin(w t), with independent "
+            f"In the multiscale form, {of} is its mean plus A cos(w t) + B sin(w t), with "
+            "independent "
             "Ornstein-Uhlenbeck amplitudes A and B. That approximation needs the decay to be much "
             f"slower than w; here their ratio is {ratio:.2g}."
         )

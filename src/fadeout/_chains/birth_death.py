@@ -84,7 +84,8 @@ def _potential(chain: Reduced, top: int) -> tuple[Array, Array, Array, Array, bo
     require_possible(chain.model, counts, chain.rates(counts))
     if not (deaths > 0).all():
         raise InputError(
-            f"{chain.model._place}: the infection never dies out: nothing lowers it from {sizes[deaths.argmin()]:.0f}"
+            f"{chain.model._place}: the infection never dies out: nothing lowers it from "
+            f"{sizes[deaths.argmin()]:.0f}"
         )
     # A two-point Gauss rule sums the logarithms across a gap; it is exact for a gap of one.
     gaps = np.diff(sizes)

@@ -61,7 +61,8 @@ def _law(
     susceptibles: list[int],
 ) -> NDArray[np.float64]:
     """A triangular system: for each set A of susceptibles, the sum over B within A of
-    P(just B is infected)/(the chance that B and the infectives all miss everyone outside A) is 1."""
+    P(just B is infected)/(the chance that B and the infectives all miss everyone outside A) is
+    1."""
     chances: list[Any] = []
     law = [mpmath.mpf(0)] * (len(susceptibles) + 1)
     for chosen in range(2 ** len(susceptibles)):
@@ -72,7 +73,8 @@ def _law(
             value = transforms[i](mpmath.fsum(rates[i, outside].tolist()))
             if not isinstance(value, mpmath.mpf) or not 0 < value <= 1 + 1e-25:
                 raise InputError(
-                    f"the transform of member {i} gave {value!r}; it must give an mpmath number above 0 and at most 1"
+                    f"the transform of member {i} gave {value!r}; it must give an mpmath "
+                    "number above 0 and at most 1"
                 )
             return value
 

@@ -39,7 +39,8 @@ def _explored(outbreak: Outbreak) -> tuple[Array, sparse.csr_array, int]:
         frontier = targets[first[found >= known]]
         if len(number) > MOST_STATES or len(states) > MOST_STATES // 5:
             raise InputError(
-                f"{model._place}: the chain can return to a state, and it reaches over {len(number) - 1:,} states; "
+                f"{model._place}: the chain can return to a state, and it reaches over "
+                f"{len(number) - 1:,} states; "
                 "a final size needs a closed population, and such a chain a small one"
             )
     rate, source, arrival = map(np.concatenate, zip(*moves, strict=True))
@@ -63,7 +64,8 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     if np.isinf(steps).any():
         there = spell_state(model, states[np.isinf(steps).argmax()].tolist())
         raise InputError(
-            f"{model._place}: there is no final size: from the state {there}, the outbreak never ends"
+            f"{model._place}: there is no final size: from the state {there}, the outbreak "
+            "never ends"
         )
     try:
         _ROOM.require(len(states), widest)
@@ -85,7 +87,8 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     if not abs(total - 1) < 1e-8:
         if over.sum() > 1 or transform_at:
             raise InputError(
-                f"{model._place}: the infection lasts so long that the solve loses its digits; use --exact, or see `fadeout extinction`"
+                f"{model._place}: the infection lasts so long that the solve loses its "
+                "digits; use --exact, or see `fadeout extinction`"
             )
         return Law(states[over], np.ones(1), None, len(states), {})
     transforms = {}

@@ -24,14 +24,15 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     assert heights is not None
     rates_at, changes, top = rate_function(model), model._changes, int(outbreak.start @ heights)
     waiting = {top: [(outbreak.start[None], np.ones(1))]}
-    ends, duration, visited, transforms = [], 0.0, 0, {}
+    ends, duration, visited, transforms = [], 0.0, 0, dict[tuple[int, ...], float]()
     with progress("Following the outbreak") as show:
         while waiting:
             level = max(waiting)
             counts, inflow = _merged(waiting.pop(level))
             if len(counts) * len(changes) > _WIDEST:
                 raise InputError(
-                    f"{model._place}: one level of the chain has {len(counts):,} states, which is too many; use a smaller population, or `fadeout simulate`"
+                    f"{model._place}: one level of the chain has {len(counts):,} states, "
+                    "which is too many; use a smaller population, or `fadeout simulate`"
                 )
             rates, over = rates_at(counts), outbreak.is_over(counts)
             rates[over] = 0
@@ -44,7 +45,8 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
             if transform_at is not None:
                 if len(transforms) > _MOST_TRANSFORMS:
                     raise InputError(
-                        f"{model._place}: there are over {_MOST_TRANSFORMS:,} states to list transforms for"
+                        f"{model._place}: there are over {_MOST_TRANSFORMS:,} states to list "
+                        "transforms for"
                     )
                 transforms.update(zip(map(tuple, counts.tolist()), stay.tolist(), strict=True))
             stay[over] = 0

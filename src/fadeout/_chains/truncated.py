@@ -127,7 +127,8 @@ def _grown(points: Array, heavy: Array, on_edge: Array, room: Room) -> _Region:
 def _generator(
     chain: Reduced, region: _Region
 ) -> tuple[Array, Array, sparse.csr_array, Array, int]:
-    """The states that the start reaches, the rates between them and into extinction, and the start."""
+    """The states that the start reaches, the rates between them and into extinction, and the
+    start."""
     points = region.points
     counts, infected = chain.counts(points), chain.model._infected_at
     alive = (counts > -0.5).all(axis=1) & (counts[:, infected].sum(axis=1) > 0.5)

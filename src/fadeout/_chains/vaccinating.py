@@ -4,6 +4,9 @@ After each jump of the chain, `theta` susceptibles are immunised on average (Gre
 Gordillo). The chain is followed by its number of jumps, in memory linear in the population.
 """
 
+from importlib import resources
+
+import jinja2
 import numpy as np
 import sympy
 
@@ -14,44 +17,6 @@ from fadeout._model.model import Model
 from fadeout._model.rates import guarded, initial_counts
 from fadeout._simulation.cache import compiled
 from fadeout._simulation.workers import progress
-
-_SOURCE = '''"""The recursion for the final size under vaccination. Written by fadeout; safe to delete."""
-
-import numpy as np
-from numba import njit
-
-from fadeout._simulation.draws import quotient
-
-
-@njit("i8(f8[::1], f8[::1], f8[::1], i8[::1], f8[::1], i8, i8, f8, i8)", cache=True, error_model="numpy")
-def advance(alive, moved, law, window, constants, n, m, theta, jump):
-    {constants}
-    low, high, quota = window[0], window[1], 20_000_000
-    while low <= high and quota > 0:
-        chances, flows = alive[low : high + 1], moved[low + 1 : high + 2]
-        impossible = False
-        for at in range(len(chances)):
-            cases = float(low + at)
-            S, I = max(0.0, n - cases - theta * jump), m + 2.0 * cases - jump
-            {rates}
-            impossible |= not ((infection >= 0.0) & (removal > 0.0) & (infection < np.inf))
-            share = chances[at] / (infection + removal)
-            chances[at], flows[at] = share * removal, share * infection
-        if impossible:
-            return -1
-        following = alive[low + 1 : high + 2]
-        for at in range(len(flows)):
-            following[at] += flows[at]
-        jump, high, quota = jump + 1, min(high + 1, n), quota - len(flows)
-        if m + 2 * low == jump:
-            law[low], alive[low] = alive[low], 0.0
-        while low <= high and alive[low] < 1e-290:
-            alive[low], low = 0.0, low + 1
-        while low <= high and alive[high] < 1e-290:
-            alive[high], high = 0.0, high - 1
-    window[0], window[1] = low, high
-    return jump
-'''
 
 
 def _roles(model: Model) -> tuple[str, str, sympy.Expr, sympy.Expr]:
@@ -93,9 +58,10 @@ def vaccinated_law(model: Model, theta: float) -> Array:
     lines, outputs, _ = program.listing(
         [program.as_written(guarded(rate, model._state_symbols)) for rate in rates]
     )
-    source = _SOURCE.format(
-        constants="\n    ".join(f"c{k} = constants[{k}]" for k in range(len(names))),
-        rates=("\n" + " " * 12).join([*lines, f"infection, removal = {', '.join(outputs)}"]),
+    template = resources.files(__package__).joinpath("templates", "vaccinating.py.j2").read_text()
+    source = jinja2.Template(template).render(
+        constants=[f"c{k} = constants[{k}]" for k in range(len(names))],
+        rates=[*lines, f"infection, removal = {', '.join(outputs)}"],
     )
     counts = dict(zip(model.states, map(int, initial_counts(model)), strict=True))
     n, m = counts[S], counts[I]
@@ -109,7 +75,8 @@ def vaccinated_law(model: Model, theta: float) -> Array:
         while window[0] <= window[1]:
             if (jump := advance(alive, moved, law, window, values, n, m, theta, jump)) < 0:
                 raise InputError(
-                    f"{model._place}: a rate is negative or not finite, or removal stops, during the outbreak"
+                    f"{model._place}: a rate is negative or not finite, or removal stops, "
+                    "during the outbreak"
                 )
             show(jump / (2 * n + m))
     if alive[n + 1] > 0:

@@ -17,7 +17,7 @@ for _command in pkgutil.iter_modules(commands.__path__):
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 a check disagreed or files are stale, 2 bad input."""
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)  # type: ignore[assignment]
+        warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
         try:
             app(arguments, prog_name="fadeout")
         except InputError as error:

@@ -56,10 +56,10 @@ def generate(
     if not result.values and not result._formulas:
         why = result._reason("equilibrium", "means", *result.missing)
         raise InputError(f"{result.model._place}: there is nothing to generate: {why}")
-    if why := next(
+    if lack := next(
         filter(None, map(result.missing.get, ("equilibrium", "means", "covariance"))), None
     ):
-        warn(f"not every moment is generated: {why}")
+        warn(f"not every moment is generated: {lack}")
     text = module_source(result, target, stationary, timeout)
     if output is not None:
         write_whole(output, text)
@@ -98,7 +98,7 @@ def _write(
     if spectra and result._numbers is not None and result._numbers.covariance is not None:
         for name in quantities(result.model, result.states):
             answer = response(result, name) if closed else None
-            writer.add_spectrum(name, answer and spectrum_formula(answer))
+            writer.add_spectrum(name, spectrum_formula(answer) if answer else None)
     for name, parameter in stationary:
         with located(result.model._place):
             try:
@@ -126,7 +126,7 @@ class _Writer:
         self.accepts, self.solvers = result._parameters, Solvers(result, module)
         self.R0: Kernel | None = None
         self.chooser: Kernel | None = None
-        level = result._choice and result._choice.level
+        level = result._choice.level if result._choice else None
         self.stable = level is not None and level.kind == "stable"
 
     def usable(self, formula: Formula | None) -> bool:

@@ -135,7 +135,8 @@ class Module:
         return kernel
 
     def source(self, about: Sequence[str], borrowed: Sequence[str] = ()) -> str:
-        """The module's text. `borrowed` has the source of modules whose functions it also offers."""
+        """The module's text. `borrowed` has the source of modules whose functions it also
+        offers."""
         own = [*self.constants, *(line for kernel in self.kernels for line in kernel.lines)]
         extra = [text for source in borrowed for text in _definitions(source).values()]
         offered = [name for source in borrowed for name in _definitions(source) if name[0] != "_"]
@@ -160,7 +161,7 @@ def _listed(names: Iterable[str]) -> str:
 
 def _export_order(name: str) -> tuple[int, list[str | int]]:
     """The order that Ruff wants in `__all__`: capitals first, and numbers by their value."""
-    kind = 0 if name.isupper() else 1 if name[0].isupper() else 2
+    kind = 0 if name.isupper() and name[1:] else 1 if name[0].isupper() else 2
     return kind, [int(p) if p.isdigit() else p for p in re.split(r"([0-9]+)", name)]
 
 
@@ -181,7 +182,7 @@ def _needed(code: str) -> list[str]:
     for name in _ROUTINES:
         file = resources.files("fadeout._numerics").joinpath(f"{name}.py")
         available |= _definitions(file.read_text(encoding="utf-8"))
-    wanted, waiting = set(), [code]
+    wanted, waiting = set[str](), [code]
     while waiting:
         for name in set(re.findall(r"\b_\w+", waiting.pop())) & available.keys() - wanted:
             wanted.add(name)

@@ -101,7 +101,8 @@ class Translator:
         if kind == sbml.AST_NAME:
             if scope is not None and node.getName() not in scope:
                 raise InputError(
-                    f"a function definition uses {quoted(node.getName())}, which is not its argument"
+                    f"a function definition uses {quoted(node.getName())}, which is not its "
+                    "argument"
                 )
             return (self.meaning(node.getName()), _ATOM) if scope is None else scope[node.getName()]
         if kind == sbml.AST_FUNCTION:

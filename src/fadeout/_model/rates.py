@@ -79,7 +79,8 @@ def spell_state(model: Model, counts: Sequence[float]) -> str:
 
 
 def fault(model: Model, counts: Sequence[Any]) -> InputError:
-    """The error for a state at which a rate is negative or not finite, or empties an empty class."""
+    """The error for a state at which a rate is negative or not finite, or empties an empty
+    class."""
     point = model._point | dict(zip(model._state_symbols, map(int, counts), strict=True))
     there = f"in the state {spell_state(model, counts)}"
     for transition in model.transitions:
@@ -110,6 +111,7 @@ def initial_counts(model: Model) -> NDArray[np.float64]:
         raise InputError(f"{model._place}, [initial]: a count is over the limit of 2^53")
     if (abs(counts - exact) > 1e-9 * np.maximum(exact, 1)).any():
         warn(
-            f"{model._place}: the starting counts are rounded to {spell_state(model, counts.tolist())}"
+            f"{model._place}: the starting counts are rounded to "
+            f"{spell_state(model, counts.tolist())}"
         )
     return counts

@@ -28,8 +28,10 @@ def read_sbml(text: str, place: str) -> Model:
     amounts = [float(evaluate(count, model._point)) for count in model.initial.values()]
     if sum(amounts) < 100 and any(abs(amount - round(amount)) > 1e-9 for amount in amounts):
         warn(
-            f"{place}: the amounts add up to {sum(amounts):.4g} and are not whole, so they look like "
-            "fractions or concentrations. Means still hold, but variances and simulation need counts"
+            f"{place}: the amounts add up to {sum(amounts):.4g} and are not whole, so they "
+            "look like "
+            "fractions or concentrations. Means still hold, but variances and simulation "
+            "need counts"
         )
     return model
 
@@ -48,7 +50,8 @@ def _parsed(text: str) -> Any:
     for error in map(document.getError, range(document.getNumErrors())):
         if error.getSeverity() >= sbml.LIBSBML_SEV_ERROR:
             raise InputError(
-                f"line {error.getLine()}: not valid SBML: {error.getShortMessage() or error.getMessage().strip()}"
+                f"line {error.getLine()}: not valid SBML: "
+                f"{error.getShortMessage() or error.getMessage().strip()}"
             )
     if document.getModel() is None:
         raise InputError("the XML file has no SBML model")
@@ -132,7 +135,8 @@ class _Importer:
             raise InputError(f"unknown identifier {quoted(identifier)}")
         if reaction := self.model.getReaction(identifier):
             raise InputError(
-                f"a formula uses the rate of the reaction {quoted(reaction.id)}, which is not supported"
+                f"a formula uses the rate of the reaction {quoted(reaction.id)}, which is not "
+                "supported"
             )
         species = self.model.getSpecies(identifier)
         if species and self.is_concentration(species):
@@ -166,8 +170,8 @@ class _Importer:
             return f"({value}){size}" if self.is_concentration(species) else value
         if species.isSetInitialAmount():
             return _number(species.initial_amount, f"the species {quoted(species.id)}")
-        value = species.initial_concentration if species.isSetInitialConcentration() else math.nan
-        return f"{_number(value, f'the species {quoted(species.id)}')}{size}"
+        share = species.initial_concentration if species.isSetInitialConcentration() else math.nan
+        return f"{_number(share, f'the species {quoted(species.id)}')}{size}"
 
     def constant(self, name: str, value: Any) -> None:
         """A number is a parameter, unless it is negative; a formula is a definition."""
@@ -214,7 +218,8 @@ class _Importer:
             )
             if varies or not (0 <= number < math.inf and number == int(number)):
                 raise InputError(
-                    f"the stoichiometry of {quoted(reference.species)} must be a constant whole number"
+                    f"the stoichiometry of {quoted(reference.species)} must be a constant "
+                    "whole number"
                 )
             if not self.model.getSpecies(reference.species):
                 raise InputError(f"unknown species {quoted(reference.species)}")

@@ -24,10 +24,11 @@ def _evaluate(
     result = np.empty(np.broadcast_shapes(*shapes, *(array.shape for array in arrays)))
     varying = [at for at, array in enumerate(arrays) if array.size != 1]
     values: list[Any] = [np.float64(float(a.item())) if a.size == 1 else None for a in arrays]
+    access: Any = [["writeonly"], *[["readonly", "contig"]] * len(varying)]
     blocks = np.nditer(
         [result, *(arrays[at] for at in varying)],
         flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-        op_flags=[["writeonly"], *([["readonly", "contig"]] * len(varying))],  # type: ignore[list-item]
+        op_flags=access,
         op_dtypes=[np.float64] * (1 + len(varying)),
         casting="unsafe",
         buffersize=block,

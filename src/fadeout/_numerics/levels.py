@@ -126,7 +126,7 @@ def _settle(
         k3 = _times(inverse, f2 - (6 + np.sqrt(2)) * (k2 - f1) - 2 * (k1 - f0))
         error = dt / 6 * (k1 - 2 * k2 + k3) @ link.T
         error = (abs(error) / (tiny + tolerance * np.maximum(y, abs(new)))).max(axis=1)
-        good = error <= 1
+        good: Any = error <= 1
         x[active] = np.where(good[:, None], np.maximum(new, 1e-3 * y), y)
         h[active] = dt[:, 0] * np.clip(np.nan_to_num(0.8 / np.cbrt(error)), 0.1, 5)
         still = (abs(new - y) <= 1e-9 * y + tiny).all(axis=1) & (dt[:, 0] * speed > 1e8)
@@ -142,7 +142,7 @@ def _settle(
 def _eigenvalues(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:
     """The drift matrix's eigenvalues, and the size below which their parts count as zero."""
     (free, link), slopes = _link(system), _slopes(system, x.astype(float), p)
-    known = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
+    known: Any = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
     slopes[~known] = 0
     values = np.linalg.eigvals(system.jumps.T[free] @ slopes @ link)
     gross = np.linalg.eigvals(abs(system.jumps.T[free]) @ abs(slopes) @ abs(link))

@@ -15,7 +15,6 @@ from fadeout._theory.asymptotics import Limit
 from fadeout._theory.formula import (
     Form,
     Formula,
-    as_expression,
     as_ratio,
     substituted,
     symbols_of,

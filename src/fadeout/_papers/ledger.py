@@ -67,7 +67,8 @@ def ledger_markdown() -> str:
     lines = [
         "# The papers' ledger",
         "",
-        "Written by `fadeout regenerate`; do not edit. Each verdict is computed by comparing the result",
+        "Written by `fadeout regenerate`; do not edit. Each verdict is computed by comparing "
+        "the result",
         "as printed in our copy with one derived from the paper's transition table. Our copies are",
         "scans, so a slip may be the scanner's. [Adding a paper](adding-a-paper.md) explains the",
         "verdicts, and `fadeout papers --json` has both forms in full.",

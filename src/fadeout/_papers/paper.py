@@ -88,10 +88,11 @@ class Paper:
         form: Form = None,
         positional: Sequence[sympy.Symbol] = (),
     ) -> Formula:
-        """Add a function and a macro. With `form`, `formula` gives only the domain and the caveat."""
+        """Add a function and a macro. With `form`, `formula` gives only the domain and the
+        caveat."""
         if form is not None:
             parts = (part for part in formula.parts() if part.symbol in symbols_of(form))
-            formula = replace(formula, form=form, where=tuple(parts))
+            formula = replace(formula, form=form, where=tuple(parts), shown=None)
         formula = replace(formula, name=name, latex=latex, meaning=meaning or formula.meaning)
         self.chapters[-1].results.append(Result(formula, self.accepts, tuple(positional)))
         return formula
@@ -199,7 +200,8 @@ class Paper:
         holds: Callable[[Any, Any], Any],
         remark: str = "",
     ) -> None:
-        """The paper says that `holds(printed, derived)` in each case, given as (at, printed, derived)."""
+        """The paper says that `holds(printed, derived)` in each case, given as (at, printed,
+        derived)."""
         tried = list(cases)
         failed = next((case for case in tried if not holds(*case[1:])), None)
         found = claims.REPRODUCED if failed is None else claims.counterexample(*failed)

@@ -1,6 +1,7 @@
 """A paper's results as LaTeX: a fragment with a macro for each, and a document."""
 
 import re
+from dataclasses import replace
 
 import sympy
 
@@ -12,7 +13,7 @@ from fadeout._printing.outline import Equation, definitions, layout_for, matrix_
 from fadeout._printing.tex import LINE, Tex
 from fadeout._theory.formula import Formula, as_ratio
 
-_DIGITS = "Zero One Two Three Four Five Six Seven Eight Nine".split()
+_DIGITS = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"]
 
 
 def macro_name(paper: str, result: str) -> str:
@@ -40,6 +41,8 @@ def _display(formula: Formula, chapter: Chapter, tex: Tex) -> str:
         return aligned(
             [Equation("", left, *layout.fit(e)) for left, e in formula.form.items()], tex
         )
+    if (root := formula.domain.root) and root.radical is not None:
+        formula = replace(formula, form=formula.expression, where=())
     # A part that is a result of its own is defined by its own macro.
     others = {result.formula.name for result in chapter.results}
     names = {part.name: part.latex for part in formula.parts() if part.latex}

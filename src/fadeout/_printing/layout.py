@@ -44,6 +44,7 @@ class Layout:
     def formula(self, formula: Formula, defined: Container[str] = ()) -> Arranged:
         """The formula, and under it the parts that it rests on. Short parts are put in place,
         and those that are `defined` elsewhere are left as symbols."""
+        formula = formula.shown or formula
         inline: dict[sympy.Expr, sympy.Expr] = {}
         shown = []
         for part in formula.parts(defined):

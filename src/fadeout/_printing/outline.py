@@ -47,11 +47,17 @@ class Section:
 def layout_for(model: Model, width: Callable[[sympy.Expr], float], line: float) -> Layout:
     # Another name for one parameter is used only if the table always calls the parameter that.
     in_table = set().union(*(transition.written.free_symbols for transition in model.transitions))
+    # A product that the rates are built on is a change of parameters, and is not to be undone.
+    used = {s.name for s in in_table.union(*(e.free_symbols for e in model._written.values()))}
     values = list(model.definitions.values())
     names = {
         name: value
         for name, value in model.definitions.items()
-        if not value.is_Symbol or (value not in in_table and values.count(value) == 1)
+        if (
+            value not in in_table and values.count(value) == 1
+            if value.is_Symbol
+            else value.is_Add or name not in used
+        )
     }
     return Layout(width, line, names, [*model.symbols, *model._written])
 
@@ -68,7 +74,8 @@ def moment_latex(of: Sequence[str], name: Namer) -> str:
 def outline(
     result: Derivation, layout: Layout, name: Namer = str, full: bool = False
 ) -> list[Section]:
-    """The sections that have something in them. Without `full`, long formulas give way to values."""
+    """The sections that have something in them. Without `full`, long formulas give way to
+    values."""
     sections = _Outline(result, layout, name, full).sections()
     return [section for section in sections if section.equations or section.remarks]
 
@@ -85,7 +92,10 @@ class _Outline:
         yield Section("Definitions", definitions(result.model, self.layout, self.name))
         yield Section("ODE", list(self.ode()))
         if self.full and result._flow:
-            remark = "It is in counts, with independent Brownian motions, and holds while the counts are large."
+            remark = (
+                "It is in counts, with independent Brownian motions, and holds while the counts "
+                "are large."
+            )
             yield Section("Diffusion approximation", self.diffusion(result._flow), [remark])
         if "R0" in result.values or "R0" in result:
             radius = self.named_root(result._formulas["R0"].domain) if "R0" in result else []

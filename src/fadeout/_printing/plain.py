@@ -116,16 +116,18 @@ def columns(rows: Sequence[Sequence[object]]) -> str:
 Stationary = Mapping[tuple[str, str], Sequence[StationaryPoint]]  # by result and parameter
 
 
-def derivation_text(result: Derivation, full: bool = False, stationary: Stationary = {}) -> str:
+def derivation_text(
+    result: Derivation, full: bool = False, stationary: Stationary | None = None
+) -> str:
     layout = layout_for(result.model, width, LINE)
     sections = outline(result, layout, full=full)
-    for (name, parameter), points in stationary.items():
+    for (name, parameter), points in (stationary or {}).items():
         point, equations = result._formula(name).domain.point, []
         for found in points:
             remark = found.kind + ", outside the formula's range" * (not found.inside)
             closed = found.expression is not None
-            arranged = layout.fit(layout.tidy(found.expression, point)) if closed else (None, ())
-            equations.append(Equation(parameter, "", *arranged, found.value, remark))
+            expr, where = layout.fit(layout.tidy(found.expression, point)) if closed else (None, [])
+            equations.append(Equation(parameter, "", expr, where, found.value, remark))
         remarks = [] if points else ["There are none at these values."]
         sections.append(Section(f"Stationary points of {name} in {parameter}", equations, remarks))
     return f"{heading(result.model)}\n\n{sections_text(sections)}"

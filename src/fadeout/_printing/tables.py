@@ -10,7 +10,7 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
     """The rows under their keys. A spreadsheet will not take any text in them for a formula."""
     heads = list(dict.fromkeys(key for row in rows for key in row))
     text = io.StringIO()
-    table = [heads, *([row.get(head) for head in heads] for row in rows)]
+    table: list[list[Any]] = [heads, *([row.get(head) for head in heads] for row in rows)]
     csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in table)
     return text.getvalue()
 

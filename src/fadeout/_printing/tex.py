@@ -79,6 +79,12 @@ class Tex(LatexPrinter):
     def _print_NormalCdf(self, expr: sympy.Expr, exp: str | None = None) -> str:
         return self._call(r"\Phi", expr, exp)
 
+    def _print_NormalPdf(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        return self._call(r"\varphi", expr, exp)
+
+    def _print_LogNormalPdf(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        return self._call(r"\log \varphi", expr, exp)
+
     def _print_LogNormalCdf(self, expr: sympy.Expr, exp: str | None = None) -> str:
         return self._call(r"\log \Phi", expr, exp)
 
@@ -108,8 +114,8 @@ class Tex(LatexPrinter):
         if expr.is_Add:
             return sum(self.width(term) + 2.2 for term in expr.args) - 1.5
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
-            _, above, below = fraction_parts(expr)
-            return max(sum(map(self._factor, side)) for side in (above, below)) + 0.5 * bool(below)
+            _, *sides = fraction_parts(expr)
+            return max(sum(map(self._factor, side)) for side in sides) + 0.5 * bool(sides[1])
         if expr.is_Pow:
             if expr.exp == sympy.S.Half:
                 return self.width(expr.base) + 2

@@ -15,8 +15,8 @@ _HEIGHT, _ROW, _GAP, _MARGIN = 36, 124, 66, 58
 def _arrows(model: Model) -> Iterator[tuple[int, int | None, int | None]]:
     """Each transition's number, with a state that it takes from and one that it adds to."""
     for transition in model.transitions:
-        sources = [at for at, step in enumerate(transition.change) if step < 0]
-        targets = [at for at, step in enumerate(transition.change) if step > 0]
+        sources: list[int | None] = [at for at, step in enumerate(transition.change) if step < 0]
+        targets: list[int | None] = [at for at, step in enumerate(transition.change) if step > 0]
         for source, target in product(sources or [None], targets or [None]):
             yield transition.number, source, target
 
@@ -82,7 +82,7 @@ def diagram(model: Model) -> dict[str, Any]:
         arrows.append(
             {"path": path, "x": round(text.real), "y": round(text.imag), "label": ",".join(labels)}
         )
-    boxes = [
+    boxes: list[dict[str, Any]] = [
         {
             "name": name,
             "x": round(centre.real),
@@ -94,5 +94,5 @@ def diagram(model: Model) -> dict[str, Any]:
     extent = (
         max(box["x"] for box in boxes) + width // 2 + _MARGIN,
         max(box["y"] for box in boxes) + _HEIGHT // 2 + _MARGIN,
-    )  # type: ignore[operator]
+    )
     return {"boxes": boxes, "arrows": arrows, "box": (width, _HEIGHT), "extent": extent}

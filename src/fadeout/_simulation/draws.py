@@ -61,7 +61,8 @@ def exponential(drawn: float) -> float:
 
 
 def streams(seed: int, first: int, count: int) -> NDArray[np.uint64]:
-    """The generator's state for each of `count` replicates, by SplitMix64 from (seed, replicate)."""
+    """The generator's state for each of `count` replicates, by SplitMix64 from (seed,
+    replicate)."""
     key = np.random.SeedSequence(seed).generate_state(1, np.uint64)
     positions = np.arange(4 * first + 1, 4 * (first + count) + 1, dtype=np.uint64)
     z = key + positions * np.uint64(0x9E3779B97F4A7C15)

@@ -34,7 +34,8 @@ _WAVE = 4_000_000  # numbers held at a time when paths are not kept
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation:
-    """Runs of a model. `result["I"]` is an array with a row for each run and a column for each time.
+    """Runs of a model. `result["I"]` is an array with a row for each run and a column for each
+    time.
 
     `mean` and `sd` have an array over `times` for each state and observable. `seconds` leaves
     out compilation.
@@ -80,7 +81,10 @@ class Simulation:
         heads = ["time", *(f"{kind}_{name}" for name in self.mean for kind in ("mean", "sd"))]
         series = [self.times, *(part[name] for name in self.mean for part in (self.mean, self.sd))]
         table = columns([heads, *np.column_stack(series).tolist()])
-        return f"{heading(self.model)}\n\n{table}\n\n{counted(self.runs, 'run')}, {counted(self.events, 'event')}, {self.seconds:.2g} s."
+        return (
+            f"{heading(self.model)}\n\n{table}\n\n{counted(self.runs, 'run')}, "
+            f"{counted(self.events, 'event')}, {self.seconds:.2g} s."
+        )
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.model.name!r}: {self.runs} runs to time {self.times[-1]:g}>"

@@ -18,7 +18,8 @@ def usual_start(model: Model) -> NDArray[np.float64]:
 def near_level(
     result: Derivation, target: NDArray[np.float64] | None = None
 ) -> NDArray[np.float64]:
-    """Whole counts near the equilibrium, or near `target`, that the initial state, if any, can reach.
+    """Whole counts near the equilibrium, or near `target`, that the initial state, if any, can
+    reach.
 
     If there is no equilibrium they are the initial counts.
     """
@@ -29,7 +30,8 @@ def near_level(
         if model.initial is None:
             why = result._reason("equilibrium")
             raise InputError(
-                f"{model._place}: give starting counts under [initial], since there is no equilibrium to start at ({why})"
+                f"{model._place}: give starting counts under [initial], since there is no "
+                f"equilibrium to start at ({why})"
             )
         return initial_counts(model)
     level = np.zeros(len(model.states))

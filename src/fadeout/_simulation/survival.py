@@ -119,14 +119,18 @@ def _group(
     """Each run's time at risk, whether it died out, its state after the burn-in; and the events."""
     ensemble = Ensemble(kernel, start, seed, group * size, size)
     draw, now = np.random.default_rng([seed, group]), 0.0
+
+    def report(_: float) -> None:
+        checkpoint(0.7 * now / burn_in)
+
     while now < burn_in:
         before, end = ensemble.counts.copy(), min(now + stage, burn_in)
         ensemble.advance(
             end,
             stop_when_extinct=True,
             max_events=2**62,
-            report=lambda _, now=now: checkpoint(0.7 * now / burn_in),
-        )  # type: ignore[misc]
+            report=report,
+        )
         alive, dead = np.flatnonzero(~ensemble.extinct), np.flatnonzero(ensemble.extinct)
         if len(alive):
             # Each survivor is copied as evenly as possible, which adds the least noise.

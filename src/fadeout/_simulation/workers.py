@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from fadeout._errors import at_least
@@ -40,7 +41,7 @@ class Workers:
         """Replicates as (first, count) pieces of at most `most`, evenly among the workers."""
         pieces = min(count, -(-count // (most * self.count)) * self.count)
         ends = [first + count * piece // pieces for piece in range(pieces + 1)]
-        return [(start, end - start) for start, end in zip(ends, ends[1:], strict=False)]
+        return [(start, end - start) for start, end in pairwise(ends)]
 
     def one(self, work: Callable[..., Result], *job: Any) -> Result:
         """`work(*job)` for a job that cannot be split. Here it stays open to Ctrl-C."""

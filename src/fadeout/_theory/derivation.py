@@ -138,7 +138,7 @@ class Derivation:
     @property
     def equilibrium(self) -> dict[str, sympy.Expr]:
         """The equilibrium that the matrices belong to, even if it is not stable."""
-        levels = self._matrix(self._linear and [self._linear.levels], "level")
+        levels = self._matrix([self._linear.levels] if self._linear else None, "level")
         return {} if levels is None else dict(zip(self.states, levels, strict=True))
 
     @property
@@ -160,11 +160,11 @@ class Derivation:
 
     @cached_property
     def drift(self) -> sympy.Matrix | None:
-        return self._matrix(self._linear and self._linear.drift, "drift")
+        return self._matrix(self._linear.drift if self._linear else None, "drift")
 
     @cached_property
     def noise(self) -> sympy.Matrix | None:
-        return self._matrix(self._linear and self._linear.noise, "noise")
+        return self._matrix(self._linear.noise if self._linear else None, "noise")
 
     @cached_property
     def covariance(self) -> sympy.Matrix | None:

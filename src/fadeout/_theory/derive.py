@@ -196,8 +196,8 @@ def _equilibrium(
     if equilibrium.root and not choice.by_flow:
         state = equilibrium.root.state
         rivals = [other.counts[state] for other in choice.stable if other.endemic]
-        rank = sum(rival < choice.level.counts[state] for rival in rivals)
-        rank = -1 if rank >= len(rivals) - 1 else int(rank)
+        below = int(np.count_nonzero(np.array(rivals) < choice.level.counts[state]))
+        rank = -1 if below >= len(rivals) - 1 else below
     stable = choice.level.kind == "stable"
     domain = validity(parameter_domain(flow, hints), equilibrium, linear, stable, rank)
     return equilibrium, linear, domain

@@ -171,6 +171,7 @@ class Formula:
     where: tuple[Formula, ...] = ()
     caveat: str = ""  # what kind of approximation it is, and where that is good
     latex: str | None = None  # its symbol, if the name does not say
+    shown: Formula | None = None  # the same for readers, where `form` is arranged for computing
 
     @property
     def symbol(self) -> sympy.Symbol:
@@ -180,6 +181,8 @@ class Formula:
     @cached_property
     def expression(self) -> sympy.Expr:
         """The formula written out, in the parameters and any named root."""
+        if self.shown is not None:
+            return self.shown.expression
         form = self.form.tidy(self.domain.point) if isinstance(self.form, Ratio) else self.form
         return form.xreplace(self.replacements)
 
@@ -193,6 +196,8 @@ class Formula:
 
     @property
     def text(self) -> str:
+        if self.shown is not None:
+            return self.shown.text
         return as_text(self.form, self.replacements, self.domain.point)
 
     def value(self, point: Point | None = None) -> Precise:

@@ -101,7 +101,8 @@ def covariance(linear: Linear) -> Matrix:
 
 
 def parameter_domain(flow: Flow, hints: Sequence[sympy.Expr] = ()) -> Domain:
-    """Where the factors of the rates that have only parameters, such as 1 - pi, are not negative."""
+    """Where the factors of the rates that have only parameters, such as 1 - pi, are not
+    negative."""
     factors = (factor for rate in flow.rates for factor in sympy.Mul.make_args(rate))
     constant = [f for f in factors if f.is_Add and not f.has(*flow.states)]
     conditions = [Condition(f, strict=False) for f in differences(constant, flow.point)]

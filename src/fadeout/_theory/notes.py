@@ -46,7 +46,8 @@ def _about_the_limit(result: Derivation, flow: Flow) -> Iterator[str]:
             written, used = evaluate(transition.rate, there), evaluate(limit, there)
             if limit == 0 or abs(written - used) > 0.05 * abs(used):
                 yield (
-                    f"As {flow.size} grows, the rate of {transition} is {as_text(limit)} to leading "
+                    f"As {flow.size} grows, the rate of {transition} is {as_text(limit)} to "
+                    "leading "
                     f"order. At the level that is {float(used):.4g}, and the rate as written is "
                     f"{float(written):.4g}."
                 )

@@ -9,7 +9,7 @@ from dataclasses import replace
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, exact
-from fadeout._algebra.functions import LogNormalCdf
+from fadeout._algebra.functions import LogNormalCdf, LogNormalPdf, NormalCdf, NormalPdf
 from fadeout._algebra.ratio import Ratio
 from fadeout._model.model import Model
 from fadeout._theory.derivation import Derivation
@@ -74,7 +74,7 @@ def ingredients(result: Derivation) -> tuple[Formula, Formula, Formula]:
 def log_chance_of_one(mean: Formula, variance: Formula) -> Formula:
     """The logarithm of the normal density at 1, for the normal law cut off at 1/2."""
     m, v = mean.symbol, variance.symbol
-    form = -sympy.log(2 * sympy.pi * v) / 2 - (m - 1) ** 2 / (2 * v)
+    form = LogNormalPdf((m - 1) / sympy.sqrt(v)) - sympy.log(v) / 2
     form -= LogNormalCdf((m - sympy.S.Half) / sympy.sqrt(v))
     meaning = "Logarithm of the quasi-stationary chance that exactly one is infected"
     return Formula("log_q1", meaning, form, mean.domain, (mean, variance), NORMAL, r"\log q_1")
@@ -96,12 +96,24 @@ def geometric_time(mean: Formula, ending: Formula) -> Formula:
 
 def exponentiated(logarithm: Formula) -> Formula:
     """The formula whose logarithm is given. Past the range of a float it is inf."""
+    form, where = logarithm.form, list(logarithm.where)
+    for part in (part for part in logarithm.where if "log_" in part.name):
+        form, where = (
+            form.xreplace({part.symbol: part.form}),
+            [*part.where, *(p for p in where if p is not part)],
+        )
+    for logged, plain in ((LogNormalCdf, NormalCdf), (LogNormalPdf, NormalPdf)):
+        form = form.replace(logged, lambda z, plain=plain: sympy.log(plain(z)))
+    shown = replace(
+        logarithm, form=sympy.Mul(*map(sympy.exp, sympy.Add.make_args(form))), where=tuple(where)
+    )
     return replace(
         logarithm,
         name=logarithm.name.replace("log_", "", 1),
         meaning=logarithm.meaning.replace("Logarithm of the", "The"),
         form=sympy.exp(logarithm.symbol),
         where=(logarithm,),
+        shown=shown,
         caveat=f"{logarithm.caveat} Past the range of a float, use {logarithm.name}.",
         latex=(logarithm.latex or "").removeprefix(r"\log ") or None,
     )

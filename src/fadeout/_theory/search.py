@@ -40,7 +40,8 @@ class Level:
 
 @dataclass(frozen=True)
 class Choice:
-    """The stable levels in ascending order, and the equilibrium to describe or why there is none."""
+    """The stable levels in ascending order, and the equilibrium to describe or why there is
+    none."""
 
     stable: tuple[Level, ...]
     level: Level | None
@@ -76,7 +77,7 @@ class _Search:
             few[0, self.system.infected] = 0
         if self.start is not None:
             few = np.vstack([few, self.start])
-        self.ends = _settle(self.system, *_by_point(few, self.p), 1e-3, 500)
+        self.ends = _settle(self.system, few, _by_point(few, self.p)[1], 1e-3, 500)
         self.add(self.ends, settled=True)
 
     def random_starts(self) -> _Array:

@@ -77,7 +77,7 @@ def _kind(ratio: Ratio, variable: sympy.Symbol, there: Point) -> str:
 
 def root_formulas(formula: Formula, variable: sympy.Symbol) -> list[Formula]:
     """A formula for each stationary point, to be generated. It is NaN where the root is complex."""
-    point, found = formula.domain.point, []
+    point, found = formula.domain.point, list[Formula]()
     free = [c for c in formula.domain.conditions if variable not in symbols_of(c.form)]
     for terms in stationary_factors(formula, variable):
         for rank in range(len(terms) - 1):
