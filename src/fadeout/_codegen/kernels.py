@@ -20,12 +20,13 @@ class Kernel:
     arguments: tuple[sympy.Symbol, ...]
     lines: tuple[str, ...]
     comment: str = ""
-    scalar: bool = False  # whether Numba compiles it, point by point
+    scalar: bool = False  # whether Numba compiles it, as a loop over arrays that fills one more
     block: int | None = None  # points at a time, if the usual number would take too much memory
 
     @property
     def signature(self) -> list[str]:
-        names = python_names(self.arguments, kernel=True).values()
+        names = list(python_names(self.arguments, kernel=True).values())
+        names = ["_out_", *(f"_{name}" for name in names)] if self.scalar else names
         return call(f"def {self.name}(", (f"{name}: Any" for name in names), ") -> Any:", 0)
 
     def called(self, target: str, names: Mapping[sympy.Symbol, str], tail: str = "") -> list[str]:
@@ -92,9 +93,16 @@ def formula_kernel(
             prelude += kernel.called("level" if taken else names[symbol], names)
         prelude, last = prelude + [f"{names[symbol]} = level{taken}"] * bool(taken), kernel
     scalar = numba and bool(arguments) and not named and "special." not in "".join(lines + outputs)
-    result = "value if valid else np.nan" if scalar else "np.where(valid, value, np.nan)"
     body = [*prelude, *lines, f"value = {outputs[0]}", *_validity(tests)]
-    body.append(f"return {result if tests else 'value'}")
+    if scalar:
+        loads = [f"{names[symbol]} = _{names[symbol]}[_at_]" for symbol in arguments]
+        store = "_out_[_at_] = value" + " if valid else np.nan" * bool(tests)
+        body = [
+            "for _at_ in range(_out_.size):",
+            *(f"    {line}" for line in (*loads, *body, store)),
+        ]
+    else:
+        body.append("return np.where(valid, value, np.nan)" if tests else "return value")
     blocks = [helpers[symbol][0].block for symbol in named if helpers[symbol][0].block]
     block = min(filter(None, blocks), default=None)
     return Kernel(

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import sympy
 
 # What a kernel calls its own things. Everything else that is generated starts with an underscore.
-_KERNEL = re.compile(r"np|numba|special|valid|value|level|roots|float|t\d+")
+_KERNEL = re.compile(r"np|numba|special|valid|value|level|roots|float|range|out_|at_|t\d+")
 
 
 def python_names(symbols: Iterable[sympy.Symbol], kernel: bool = False) -> dict[sympy.Symbol, str]:

@@ -6,6 +6,7 @@ States are amounts. Every formula passes through the model file's own parser and
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from fadeout._algebra.evaluate import evaluate
@@ -152,7 +153,8 @@ class _Importer:
             self.model.getSpecies(identifier),
         )
         if formula and (identifier in self.rules or any(identifier == s.id for s in self.states)):
-            return f"({Translator(self.functions, lambda i: self.at_start(i, (*trail, identifier))).text(formula)})"
+            meaning = partial(self.at_start, trail=(*trail, identifier))
+            return f"({Translator(self.functions, meaning).text(formula)})"
         if species and any(species.id == state.id for state in self.states):
             return (
                 f"({self.amount(species)})"

@@ -30,9 +30,8 @@ def _rates_at(system: _System, x: _Array, p: _Array) -> _Array:
     return rates
 
 
-def _slopes(system: _System, x: _Array, p: _Array) -> _Array:
+def _slopes(system: _System, x: _Array, p: _Array, step: float = 2.0**-200) -> _Array:
     """Each rate's derivative in each state, exact to rounding by a complex step."""
-    step = 2.0**-200
     moved = x[:, None, :] + 1j * step * np.eye(x.shape[1])
     return _rates_at(system, moved, p[:, None, :]).imag.transpose(0, 2, 1) / step
 
@@ -68,6 +67,10 @@ def _balance(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
     and the disease-free state, which attracts plain Newton steps, is infinitely far away.
     """
     x, dependent = x.astype(np.longdouble), system.dependent
+    # A total's equation replaces that of its dependent state, or of a larger one if that is empty.
+    others = abs(system.totals) * ~np.isin(range(x.shape[1]), dependent) * x[:, None, :]
+    spare = (x[:, dependent] == 0) & others.any(axis=2)
+    rows = np.where(spare, others.argmax(axis=2), np.array(dependent, dtype=int))
     done = np.zeros(len(x), dtype=bool)
     active = np.flatnonzero(np.isfinite(x).all(axis=1))
     for _ in range(200):
@@ -77,13 +80,13 @@ def _balance(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
         rates = _rates_at(system, y, q)
         slopes = _slopes(system, y.astype(float), p[active]) * y[:, None, :].astype(float)
         forward = system.jumps.T * np.where(rates < 0, -1, 1)[:, None, :] > 0
-        sides = []
+        sides, replaced = [], (np.arange(len(y))[:, None], rows[active])
         for sign, chosen in ((1, forward), (-1, ~forward)):
             weights = sign * system.jumps.T * chosen
             size, slope = _times(weights, rates), weights @ slopes
             held = np.maximum(sign * system.totals, 0) * y[:, None, :]
-            size[:, dependent] = held.sum(axis=2) + np.maximum(-sign * amounts[active], 0)
-            slope[:, dependent] = held
+            size[replaced] = held.sum(axis=2) + np.maximum(-sign * amounts[active], 0)
+            slope[replaced] = held
             sides.append((size, slope / size[..., None].astype(float)))
         (inflow, rising), (outflow, falling) = sides
         idle = (inflow == 0) & (outflow == 0) & (y == 0)

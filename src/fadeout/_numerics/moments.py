@@ -72,6 +72,11 @@ def _reproduction_number(system: _System, gains: _Array, x: _Array, p: _Array) -
     lifetimes = _inverse((gains - system.jumps[:, system.infected]).T @ slopes)
     offspring = gains.T @ slopes @ lifetimes
     known = np.isfinite(offspring).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
+    # A rate such as sqrt(I) has no derivative at 0, and then its slope depends on the step.
+    again = _slopes(system, x, p, 2.0**-400)[:, :, system.infected]
+    known &= (abs(again - slopes) <= 1e-9 * abs(slopes).max(axis=(1, 2), keepdims=True)).all(
+        axis=(1, 2)
+    )
     known &= (lifetimes >= -1e-9 * abs(lifetimes).max(axis=(1, 2), keepdims=True)).all(axis=(1, 2))
     offspring[~known] = 0
     return np.where(known, abs(np.linalg.eigvals(offspring)).max(axis=1), np.nan)

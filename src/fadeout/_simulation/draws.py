@@ -32,32 +32,47 @@ def quotient(top: float, bottom: float) -> float:
 
 
 @inlined
-def uniform(s0: Any, s1: Any, s2: Any, s3: Any) -> Any:
-    """A number in [1, 2) with 52 random bits, and the next state of xoshiro256+.
-
-    Blackman and Vigna (2021) recommend this generator for floats, which drop its low bits.
-    """
-    value = np.uint64(((s0 + s3) >> uint64(12)) | uint64(_ONE)).view(np.float64)
-    shifted = s1 << uint64(17)
-    s2, s3 = s2 ^ s0, s3 ^ s1
-    return value, s0 ^ s3, s1 ^ s2, s2 ^ shifted, (s3 << uint64(45)) | (s3 >> uint64(19))
+def rotated(bits: Any, by: int) -> Any:
+    return (bits << uint64(by)) | (bits >> uint64(64 - by))
 
 
 @inlined
-def exponential(drawn: float) -> float:
-    """-log(u), to about 1e-15, for the u in (0, 1) that a number in [1, 2) stands for."""
+def uniforms(s0: Any, s1: Any, s2: Any, s3: Any) -> Any:
+    """Two numbers in [1, 2), and the next state of xoshiro256++ (Blackman and Vigna, 2021).
+
+    One output serves both: its halves are their leading 32 bits, and each borrows 20 more from
+    the other. So each is uniform to 52 bits, and they are independent to 32.
+    """
+    output = rotated(s0 + s3, 23) + s0
+    first = np.uint64((output >> uint64(12)) | uint64(_ONE)).view(np.float64)
+    second = np.uint64((rotated(output, 32) >> uint64(12)) | uint64(_ONE)).view(np.float64)
+    shifted = s1 << uint64(17)
+    s2, s3 = s2 ^ s0, s3 ^ s1
+    return first, second, s0 ^ s3, s1 ^ s2, s2 ^ shifted, rotated(s3, 45)
+
+
+@inlined
+def reduced(drawn: float) -> Any:
+    """For the u in (0, 1) that a number in [1, 2) stands for, s and k with
+    -log(u) = 2 artanh(s) + k log(2) and |s| < 0.172."""
     bits = np.float64(drawn - (1.0 - 2.0**-53)).view(np.uint64) + uint64(_ONE - _ROOT_HALF)
     power = np.uint64((bits >> uint64(52)) | uint64(_TWO_TO_52)).view(np.float64)
     m = np.uint64((bits & uint64(_MANTISSA)) + uint64(_ROOT_HALF)).view(np.float64)
-    # log(m) = 2 artanh(s), with a Chebyshev fit of 2 artanh(s)/s in z = s^2.
-    s = (1.0 - m) / (1.0 + m)
+    return (1.0 - m) / (1.0 + m), 2.0**52 + 1023.0 - power
+
+
+@inlined
+def exponential(s: float, k: float) -> float:
+    """-log(u) to about 1e-15, from a Chebyshev fit of 2 artanh(s)/s in s^2.
+
+    It is apart from `reduced` because two short loops overlap in the processor better than one.
+    """
     z = s * s
-    series = fma(z, 0.16837699024690378, 0.18121931271551903)
-    series = fma(z, fma(z, series, 0.22223434642576478), 0.2857141601980294)
-    series = fma(
-        z, fma(z, fma(z, series, 0.4000000006174961), 0.666666666665529), 2.0000000000000004
-    )
-    return fma(s, series, (2.0**52 + 1023.0 - power) * 0.6931471805599453)
+    w = z * z
+    low = fma(z, 0.666666666665529, 2.0000000000000004)
+    middle = fma(z, 0.2857141601980294, 0.4000000006174961)
+    high = fma(w, 0.16837699024690378, fma(z, 0.18121931271551903, 0.22223434642576478))
+    return fma(s, fma(w, fma(w, high, middle), low), k * 0.6931471805599453)
 
 
 def streams(seed: int, first: int, count: int) -> NDArray[np.uint64]:

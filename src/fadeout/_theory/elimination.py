@@ -21,7 +21,6 @@ from fadeout._algebra.ratio import (
 )
 from fadeout._theory.formula import Root, as_ratio, fresh_symbol, substituted
 from fadeout._theory.scaling import Flow
-from fadeout._theory.search import balance_equations
 
 _MOST_DEGREE = 12
 _MOST_TERMS = 2_000
@@ -41,13 +40,30 @@ class Equilibrium:
     point: dict[sympy.Symbol, sympy.Expr]  # the parameters and the named levels
 
 
+def _balance_equations(flow: Flow) -> list[sympy.Expr]:
+    """An expression for each state, all zero at an equilibrium with the right totals."""
+    equations = list(flow.derivatives)
+    for total, amount in zip(flow.totals, flow.amounts, strict=True):
+        equations[total.dependent] = flow.total(total) - amount
+    return equations
+
+
 def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
     """The branch of equilibria that passes through `counts` at the example values."""
     names = [fresh_symbol(f"{state}_star", [*flow.states, *flow.point]) for state in flow.states]
     point = {**flow.point, **dict(zip(names, counts, strict=True))}
     renamed = dict(zip(flow.states, names, strict=True))
-    balances = [equation.xreplace(renamed) for equation in balance_equations(flow)]
-    work = _Elimination(names, balances, point, {names[state] for state in flow.infected})
+    balances = [equation.xreplace(renamed) for equation in _balance_equations(flow)]
+    empty = {x: sympy.S.Zero for x, count in zip(flow.states, counts, strict=True) if count == 0}
+    # A state that is empty only because some parameter's example is 0 stays an unknown.
+    if any(
+        change.xreplace(empty) != 0
+        for x, change in zip(flow.states, flow.derivatives, strict=True)
+        if x in empty
+    ):
+        empty = {}
+    infected = {names[state] for state in flow.infected}
+    work = _Elimination(names, balances, point, infected, [renamed[x] for x in empty])
     work.run()
     field = Field.of(g for r in (*work.levels, *work.equations) for g in r.field.generators)
     levels = tuple(level.moved(field) for level in work.levels)
@@ -92,13 +108,11 @@ class _Elimination:
         balances: Sequence[sympy.Expr],
         point: dict[sympy.Symbol, sympy.Expr],
         infected: set[sympy.Symbol],
+        zeros: Sequence[sympy.Symbol],
     ) -> None:
         self.point, self.infected = point, infected
-        empty = {name: sympy.S.Zero for name in names if point[name] == 0}
+        empty = dict.fromkeys(zeros, sympy.S.Zero)
         emptied = [balance.xreplace(empty) for balance in balances]
-        # A state that is empty only because some parameter's example is 0 stays an unknown.
-        if any(b != 0 for name, b in zip(names, emptied, strict=True) if name in empty):
-            empty, emptied = {}, list(balances)
         self.unknowns = [name for name in names if name not in empty]
         self.levels = [as_ratio(empty.get(name, name)) for name in names]
         self.equations = [self.branch(r) for r in map(as_ratio, emptied) if r]

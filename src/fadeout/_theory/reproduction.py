@@ -77,7 +77,9 @@ def invasion(model: Model, flow: Flow) -> Invasion:
         x, p = choice.level.counts[None], flow.numbers(flow.point)
         R0 = float(_reproduction_number(flow.system, found.gains_array, x, p)[0])
     if not np.isfinite(R0):
-        raise Missing("it is infinite: at the disease-free state, some infection never ends")
+        raise Missing(
+            "at the disease-free state, some infection never ends or a rate has no derivative"
+        )
     return replace(found, R0=R0)
 
 

@@ -17,7 +17,6 @@ from fadeout._numerics.levels import (
     _balance,
     _by_point,
     _eigenvalues,
-    _inverse,
     _link,
     _rates_at,
     _settle,
@@ -238,25 +237,22 @@ def describe(flow: Flow, level: Level, digits: int = 6) -> str:
 def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
     """The level to 45 digits, by Newton's method with residuals in high precision."""
     system, x = flow.system, [mp.mpf(float(count)) for count in level.counts]
+    present, p = np.flatnonzero(level.counts), flow.numbers(flow.point)
     with np.errstate(all="ignore"):
-        matrix = system.jumps.T @ _slopes(system, level.counts[None], flow.numbers(flow.point))
-    matrix[0, system.dependent] = system.totals
-    present = np.flatnonzero(level.counts)
-    inverse = _inverse(matrix[:, present][:, :, present])[0]
-    equations = balance_equations(flow)
+        matrix = np.vstack(
+            [system.jumps.T @ _slopes(system, level.counts[None], p)[0], system.totals]
+        )
+    # Totals make some equations redundant, and empty states others, so this is least squares.
+    matrix = matrix[:, present] * level.counts[present]
+    scales = np.maximum(abs(matrix).max(axis=1, initial=0), 1e-300)
+    inverse = level.counts[present, None] * np.linalg.pinv(matrix / scales[:, None], 1e-16)
+    totals = zip(flow.totals, flow.amounts, strict=True)
+    equations = [*flow.derivatives, *(flow.total(total) - amount for total, amount in totals)]
     for _ in range(40):
-        point = flow.at(x)
-        steps = inverse @ [float(evaluate(equations[state], point)) for state in present]
+        residuals = np.array([float(evaluate(equation, flow.at(x))) for equation in equations])
+        steps = inverse @ (np.nan_to_num(residuals) / scales)
         for state, step in zip(present, steps, strict=True):
             x[state] -= float(step)
         if (abs(steps) <= 1e-45 * level.counts[present]).all():
             return [exact(count) for count in x]
     raise Missing("the drift matrix is too close to singular, as at a threshold")
-
-
-def balance_equations(flow: Flow) -> list[sympy.Expr]:
-    """An expression for each state, all zero at an equilibrium with the right totals."""
-    equations = list(flow.derivatives)
-    for total, amount in zip(flow.totals, flow.amounts, strict=True):
-        equations[total.dependent] = flow.total(total) - amount
-    return equations

@@ -1,0 +1,85 @@
+"""The Lyapunov solve of the two-type model, and the whole `derive` process, against SymPy."""
+
+import subprocess
+import sys
+import time
+from itertools import combinations_with_replacement
+
+import sympy
+from sympy.polys.matrices import DomainMatrix
+
+import fadeout
+from fadeout._algebra.linear import solve_lyapunov
+from fadeout._algebra.ratio import Field
+from timing import Ratio, best_times, in_child
+
+PEERS = ("solve", "linsolve", "DomainMatrix")
+PATIENCE = 120
+
+
+def in_proportions(noise: sympy.Matrix) -> sympy.Matrix:
+    """The noise without its factor n, which would only slow SymPy down."""
+    return noise.subs(sympy.Symbol("n", positive=True), 1)
+
+
+def with_sympy(method: str) -> float:
+    result = fadeout.derive("two_type")
+    pairs = list(combinations_with_replacement(range(4), 2))
+    unknown = sympy.Matrix(4, 4, lambda i, j: sympy.Symbol(f"c{min(i, j)}{max(i, j)}"))
+    residual = result.drift * unknown + unknown * result.drift.T + in_proportions(result.noise)
+    equations, unknowns = [residual[pair] for pair in pairs], [unknown[pair] for pair in pairs]
+    began = time.perf_counter()
+    if method == "DomainMatrix":
+        matrix, side = sympy.linear_eq_to_matrix(equations, unknowns)
+        DomainMatrix.from_Matrix(matrix.row_join(side)).to_field().rref()
+    else:
+        getattr(sympy, method)(equations, unknowns)
+    return time.perf_counter() - began
+
+
+def measure() -> list[Ratio]:
+    result = fadeout.derive("two_type")
+    field = Field.of([*result.drift, *result.noise])
+
+    def ours() -> object:
+        """From SymPy's matrices, and with the solution put back into the equation."""
+        drift, noise = (
+            [list(map(field, row)) for row in m.tolist()] for m in (result.drift, result.noise)
+        )
+        return solve_lyapunov(drift, noise)
+
+    def process() -> object:
+        command = [sys.executable, "-m", "fadeout", "derive", "two_type"]
+        return subprocess.run(command, capture_output=True, check=True)
+
+    theirs = {}
+    for method in PEERS:
+        try:
+            (theirs[method],) = in_child("algebra.py", method, timeout=PATIENCE)
+        except subprocess.TimeoutExpired:
+            theirs[method] = PATIENCE
+    (solve,), (whole,) = best_times(ours, rounds=20), best_times(process)
+    fastest = min(theirs, key=theirs.__getitem__)
+    best = theirs[fastest]
+    rows = [
+        Ratio(
+            "Lyapunov solve, two_type",
+            f"SymPy `{name}`",
+            f"{solve:.3f} s",
+            f"{'over ' * (t == PATIENCE)}{t:.1f} s",
+            t / solve,
+            *((100, 500) if name == fastest else ()),
+        )
+        for name, t in theirs.items()
+    ]
+    what = "whole `fadeout derive two_type` process"
+    return [
+        *rows,
+        Ratio(
+            what, f"SymPy `{fastest}` alone", f"{whole:.2f} s", f"{best:.1f} s", best / whole, 5, 10
+        ),
+    ]
+
+
+if __name__ == "__main__":
+    print(with_sympy(sys.argv[1]))

@@ -1,0 +1,59 @@
+"""Where the closed-form extinction times are within a factor of two of the truth.
+
+It writes the tables of docs/extinction.md.
+"""
+
+import fadeout
+from fadeout._analysis.extinction import spelt
+from pages import fill
+
+MARGINS = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5)
+FAMILIES = [
+    ("closed SIS, R0 = 1.2", "closed_sis", {"beta": 1.2}),
+    ("closed SIS, R0 = 2", "closed_sis", {"beta": 2}),
+    ("SIR, R0 = 1.5, alpha = 10", "sir", {"R0": 1.5, "alpha": 10}),
+    ("SIR, R0 = 3, alpha = 10", "sir", {"R0": 3, "alpha": 10}),
+    ("SIR, R0 = 5, alpha = 50", "sir", {"R0": 5, "alpha": 50}),
+    ("SIR, R0 = 10, alpha = 500", "sir", {"R0": 10, "alpha": 500}),
+    ("SIR, R0 = 14, alpha = 3500", "sir", {"R0": 14, "alpha": 3500}),
+]
+
+
+def ratios(model: fadeout.Model, margin: float) -> dict[str, str]:
+    """Each approximation over the truth, at the size where the infected mean is `margin` sd."""
+    values = fadeout.derive(model, timeout=0).values
+    size = round(model.parameters["N"] * margin**2 * values["var_I"] / values["mean_I"] ** 2)
+    if size < 5:
+        return {}
+    if model.initial:
+        model = model._replace(initial={"I": "N"})
+    found = fadeout.extinction(model.with_parameters(N=size), memory=1, runs=1024, budget=1e10)
+    if found.relative_error is None or found.relative_error > 0.1:
+        return {}
+    mark = "s" * (found.method == "simulate")
+    return {
+        name: ("**{}**" if 0.5 <= e.ratio <= 2 else "{}").format(spelt(e.log10_ratio, 2))
+        + f" {mark}".rstrip()
+        for name, e in found.approximations.items()
+    }
+
+
+def main() -> None:
+    found = {
+        label: [ratios(fadeout.load(name).with_parameters(values), margin) for margin in MARGINS]
+        for label, name, values in FAMILIES
+    }
+    for method in ("normal", "geometric"):
+        lines = [
+            "| model | " + " | ".join(f"rho = {m:g}" for m in MARGINS) + " |",
+            "|---" * (1 + len(MARGINS)) + "|",
+        ]
+        lines += [
+            f"| {label} | " + " | ".join(c.get(method, "") for c in cells) + " |"
+            for label, cells in found.items()
+        ]
+        fill("docs/extinction.md", method, lines)
+
+
+if __name__ == "__main__":
+    main()
