@@ -4,18 +4,26 @@ import contextlib
 import importlib.util
 import io
 import json
+import keyword
+import shutil
+import subprocess
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 import fadeout
+from fadeout._analysis.generated import module_from_source
 from fadeout._cli import main
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 OUTSIDE = ROOT.parent / "shared" / "outside"
+
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+AWKWARD_TITLE = '<script>alert(1)</script> \\input{/x} $a_b$ 50% & """ \'é\' {{ 7*7 }} #β \\'
 
 needs_outside = pytest.mark.skipif(
     not OUTSIDE.is_dir(), reason="the public test data in ../shared/outside is absent"
@@ -26,14 +34,57 @@ def case(name):
     return fadeout.load(CASES / f"{name}.toml")
 
 
+@cache
+def derived(name):
+    return fadeout.derive(case(name))
+
+
+def generated(model, **options):
+    return module_from_source(fadeout.generate(model, **options))
+
+
+def values_of(model):
+    return {n + "_" * keyword.iskeyword(n): float(v) for n, v in model.parameters.items()}
+
+
+def at_values(expr, values):
+    return float(expr.subs({symbol: values[symbol.name] for symbol in expr.free_symbols}))
+
+
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
 
 
-def table(*rows, **keys):
-    """A model from rows written "jump @ rate"."""
-    split = [row.split("@") for row in rows]
-    return fadeout.Model(transitions=[{"jump": j, "rate": r} for j, r in split], **keys)
+def table(states, *rows, infected="", size="N", initial=None, definitions=None, **parameters):
+    """A model from rows written "jump @ rate". Its size is N if it has one."""
+    return fadeout.Model(
+        states=states.split(),
+        transitions=[dict(zip(("jump", "rate"), row.split("@"), strict=True)) for row in rows],
+        infected=infected.split(),
+        size=size if size in parameters else None,
+        initial=initial,
+        definitions=definitions,
+        parameters=parameters,
+    )
+
+
+def open_sir(*rows, states="S I", infected="I", **keys):
+    """A model with births and deaths of susceptibles, and the given rows."""
+    keys = {"N": 10_000, "mu": 1} | keys
+    return table(states, "-> S @ mu*N", "S -> @ mu*S", *rows, infected=infected, **keys)
+
+
+def compile_latex(path):
+    """pdfLaTeX's log for a file, which must compile with no line running off the page."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", path.name]
+    done = subprocess.run(
+        command, cwd=path.parent, capture_output=True, text=True, errors="replace"
+    )
+    assert done.returncode == 0, done.stdout[-1500:]
+    assert r"Overfull \hbox" not in done.stdout, done.stdout[-1500:]
+    return done.stdout
 
 
 def imported(path):
@@ -64,3 +115,11 @@ def run(*arguments):
         warnings.simplefilter("always", fadeout.ModelWarning)
         main([str(argument) for argument in arguments])
     return Outcome(stop.value.code or 0, out.getvalue(), err.getvalue())
+
+
+def refusal(*arguments):
+    """The one-line message of a command that must refuse its input."""
+    outcome = run(*arguments)
+    assert (outcome.status, outcome.out) == (2, "")
+    (message,) = (line for line in outcome.err.splitlines() if not line.startswith("warning"))
+    return message

@@ -227,7 +227,7 @@ def _evaluate(
     kernel: Callable[..., Any],
     arguments: Sequence[ArrayLike],
     ignored: Sequence[ArrayLike | None] = (),
-    block: int = 4096,
+    block: int = 16_000,
 ) -> _Result:
     """Broadcast `kernel` over `arguments`, in blocks that fit the processor's cache."""
     arrays = [np.asarray(argument) for argument in arguments]

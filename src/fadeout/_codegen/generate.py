@@ -146,7 +146,7 @@ class _Writer:
             assert domain.root.state is not None
             self.chooser = self.solvers.chooser(domain.root.state, self.R0)
         for symbol, state in domain.solved:
-            self.module.helpers[symbol] = (self.solvers.level, f"[:, {state}].astype(float)")
+            self.module.helpers[symbol] = (self.solvers.level, f"[:, {state}]")
         return self.module.add_formula(formula, self.accepts, positional, self.chooser)
 
     def add_R0(self) -> None:

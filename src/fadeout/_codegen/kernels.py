@@ -92,6 +92,12 @@ def formula_kernel(
         if kernel is not last:
             prelude += kernel.called("level" if taken else names[symbol], names)
         prelude, last = prelude + [f"{names[symbol]} = level{taken}"] * bool(taken), kernel
+    if any(helpers[symbol][1] for symbol in named):
+        # Nothing is known of the signs in such a formula, so it gets the level's extended
+        # precision.
+        prelude += [
+            f"{names[s]} = np.asarray({names[s]}, np.longdouble)" for s in arguments if s in used
+        ]
     scalar = numba and bool(arguments) and not named and "special." not in "".join(lines + outputs)
     body = [*prelude, *lines, f"value = {outputs[0]}", *_validity(tests)]
     if scalar:

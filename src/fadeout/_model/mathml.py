@@ -114,6 +114,8 @@ class Translator:
         if node.isNumber() or kind in (sbml.AST_CONSTANT_PI, sbml.AST_NAME_AVOGADRO):
             value = math.pi if kind == sbml.AST_CONSTANT_PI else node.getValue()
             return repr(value).removesuffix(".0"), _ATOM if value >= 0 else _SUM
+        if kind == sbml.AST_FUNCTION_PIECEWISE:
+            return self._refuse(node)
         parts = [self._visit(child, scope, depth + 1) for child in self._children(node)]
         return self._operation(kind, parts) or self._refuse(node)
 

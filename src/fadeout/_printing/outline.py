@@ -23,6 +23,7 @@ Namer = Callable[[str], str]  # a name as LaTeX
 _BRIEF = 60  # terms in a covariance that is shown unasked
 _READABLE = 1_000
 _PRINTABLE = 3_000
+_IN_ALL = 10_000
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class _Outline:
     layout: Layout
     name: Namer
     full: bool
+    spent: int = 0  # terms shown so far
 
     def sections(self) -> Iterator[Section]:
         result = self.result
@@ -159,10 +161,12 @@ class _Outline:
         if formula is None:
             return Equation(key, latex, None, value=value)
         terms = _terms(formula)
-        if terms > (_PRINTABLE if self.full else most):
-            shown_by = "--json" if terms > _PRINTABLE else "--full"
+        endless = terms > _PRINTABLE or (terms > _BRIEF and self.spent > _IN_ALL)
+        if endless or (terms > most and not self.full):
+            shown_by = "--json" if endless else "--full"
             remark = f"{shown_by} shows its {counted(terms, 'term')}"
             return Equation(key, latex, None, value=value, remark=remark)
+        self.spent += terms
         relation = "~" if self.result._limit else "="
         return Equation(key, latex, *self.layout.formula(formula), value, relation=relation)
 

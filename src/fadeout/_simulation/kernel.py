@@ -1,7 +1,7 @@
 """Writing the kernel for a model.
 
 The source depends on the table's structure alone. Parameters arrive as an array of constants,
-so a change of values never recompiles.
+so a change of values does not recompile, unless it makes a rate's constant factor negative.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.program import Program
-from fadeout._errors import InputError
 from fadeout._model.model import Model
 from fadeout._model.rates import can_overdraw, guarded, rate_function
 from fadeout._simulation.cache import compiled
@@ -77,7 +76,6 @@ def kernel_for(model: Model, lanes: int = LANES) -> Kernel:
         infected=f"({' + '.join(infected)})" if infected else "1.0",
         **{status.name: status.value for status in Status},
     )
-    _check_constants(model)
     values = [float(evaluate(expr, model._point)) for expr in constants]
     return Kernel(model, source, np.array(values, dtype=float))
 
@@ -100,30 +98,18 @@ def _hoisted(
     )
 
 
-def _split(model: Model, rate: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """A rate's constant factor and the rest. The rest is the whole if it may change sign."""
+def _is_never_negative(model: Model, rate: sympy.Expr) -> bool:
     constant, rest = rate.as_independent(*model._state_symbols, as_Add=False)
-    return (constant, rest) if rest.is_nonnegative else (sympy.S.One, rate)
-
-
-def _check_constants(model: Model) -> None:
-    for transition in model.transitions:
-        constant = _split(model, transition.rate)[0]
-        if not 0 <= (value := float(evaluate(constant, model._point))) < np.inf:
-            cause = f"negative ({value:.6g})" if value < 0 else "not finite"
-            raise InputError(
-                f"{model._place}, {transition}: in every state where it can happen, "
-                f"its rate has the factor {constant}, which is {cause}"
-            )
+    usable = 0 <= evaluate(constant, model._point) < 1e300
+    return bool(usable and rest.is_nonnegative and not rest.has(sympy.log))
 
 
 def _tests(model: Model) -> list[str]:
     """What must hold in every state. Whatever the table itself guarantees is not tested."""
     tests, states = [], model._state_symbols
     for j, transition in enumerate(model.transitions):
-        rest = _split(model, transition.rate)[1]
-        if not rest.is_nonnegative or rest.has(sympy.log):
-            tests.append(f"r{j} >= 0.0")
+        if not _is_never_negative(model, transition.rate):
+            tests += [f"r{j} >= 0.0", f"r{j} < np.inf"]
         for k, (state, step) in enumerate(zip(states, transition.change, strict=True)):
             if step < 0 and can_overdraw(transition, state, step):
                 tests.append(f"(r{j} == 0.0) | (x{k} >= {-step}.0)")
