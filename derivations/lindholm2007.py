@@ -96,6 +96,12 @@ def heterogeneity(
     meaning = (
         f"Variance of the number infected when the types differ in {trait}, by delta in [0, 1]"
     )
+    if kind == "beta":
+        end = (
+            "At delta = 1 it is the limit from below, as in the paper: type 1 is then never "
+            "infected."
+        )
+        variance = replace(variance, caveat=f"{variance.caveat} {end}")
     variance = paper.result(f"var_Y_{kind}", rf"\sigma^2_{{Y,\{kind}}}", variance, meaning)
     extinction_results(paper, kind, mean, variance, ending)
     return variance

@@ -267,5 +267,6 @@ def test_figures(tmp_path):
     assert curve["0.0"] == lindholm2007.tau_Q_beta(
         n=22_000, gamma=500, R0=10, pi=1 / 11, delta=0, mu=1
     )
-    assert len(ratios) == 5 and min(ratios) > 0.2 and max(ratios) < 5
+    # At delta = 1 only the second type is ever infected, while the formula keeps the mean n/gamma.
+    assert len(ratios) == 5 and all(0.2 < ratio < 5 for ratio in ratios[:4]) and ratios[4] > 20
     assert "no figure 9" in refusal("figures", "lindholm2007", "--figure", 9)

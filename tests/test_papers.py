@@ -206,6 +206,13 @@ def test_every_closed_form_is_accurate(paper):
     for result in results:
         symbols = {s.name: s for s in (*result.positional, *result.accepts)}
         points = [{name: sample(name, draw, edge=at % 2) for name in symbols} for at in range(70)]
+        example = result.formula.domain.point
+        for point in points[:8]:
+            point |= {
+                n: float(example[s]) * draw.uniform(0.9, 1)
+                for n, s in symbols.items()
+                if s in example and n != "k"
+            }
 
         def function(columns, result=result):
             positional = [columns.pop(symbol.name) for symbol in result.positional]

@@ -113,8 +113,8 @@ def figure_7(effort: Effort) -> list[Panel]:
     series = [
         Series("endemic, stable", R0, formulas.endemic_I(**at), style="C0-"),
         Series("saddle", R0, formulas.saddle_I(**at), style="C0--"),
-        Series("free of disease, stable", R0[below], 0, style="k-"),
-        Series("free of disease, unstable", R0[~below], 0, style="k--"),
+        Series("free of disease, stable", R0[below], 0 * R0[below], style="k-"),
+        Series("free of disease, unstable", R0[~below], 0 * R0[~below], style="k--"),
     ]
     return [Panel("The leaky-vaccine model", "R0 under vaccination", "share infected", series)]
 

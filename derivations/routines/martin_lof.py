@@ -60,9 +60,7 @@ def _passage_density(s: _Array, a: float, b: float, c: float) -> _Array:
     front = -a * b / 2 - (a**3 - (a - c * s) ** 3) / (12 * c)
     # For z = -u^2 below 0 the integrand oscillates slowly in u, and for z above 0 it has one hump.
     u, du = _gauss_panels(np.linspace(0, 1, 161) ** 2 * np.sqrt((45 + abs(a * b)) / first) / g)
-    ai, _, bi, _ = special.airy(-u * u)
-    ai_moved, _, bi_moved, _ = special.airy(-u * u - g * b)
-    below = 2 * u * du * (bi * ai_moved - ai * bi_moved) / (ai * ai + bi * bi)
+    below = 2 * u * du * _airy_beat(u * u, g * b)
     reach = (g * g * last / 2 + np.sqrt(g * b) + 4) ** 2
     z, dz = _gauss_panels(np.linspace(0, reach, 40 + int(reach)))
     (ai, bi, rise), (ai_moved, bi_moved, rise_moved) = _scaled_airy(z), _scaled_airy(z - g * b)
@@ -73,6 +71,19 @@ def _passage_density(s: _Array, a: float, b: float, c: float) -> _Array:
     density = np.zeros(len(inside))
     density[inside] = np.maximum(g * g / np.pi * total, 0)
     return density
+
+
+def _airy_beat(x: _Array, shift: float) -> _Array:
+    """(Bi(-x) Ai(-x - shift) - Ai(-x) Bi(-x - shift))/(Ai(-x)^2 + Bi(-x)^2).
+
+    Far out it comes from the functions' modulus and phase, since their own phases lose digits.
+    """
+    near, far = np.minimum(x, 2000), np.maximum(x, 2000)
+    (ai, _, bi, _), (ai_moved, _, bi_moved, _) = special.airy(-near), special.airy(-near - shift)
+    growth = np.log1p(shift / far)
+    phase = 2 / 3 * far**1.5 * np.expm1(1.5 * growth) - 5 / 48 * far**-1.5 * np.expm1(-1.5 * growth)
+    direct = (bi * ai_moved - ai * bi_moved) / (ai * ai + bi * bi)
+    return np.where(x < 2000, direct, np.exp(-growth / 4) * np.sin(phase))
 
 
 def _scaled_airy(z: _Array) -> tuple[_Array, _Array, _Array]:

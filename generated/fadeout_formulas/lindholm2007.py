@@ -178,7 +178,8 @@ def mean_Y(
 
         n/gamma
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_Y, [n, gamma], ignored=[mu, pi, alpha1, alpha2, beta1, beta2])
 
@@ -196,7 +197,8 @@ def var_Y(
 ) -> _Result:
     """Variance of the number infected.
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -214,7 +216,8 @@ def cv_Y(
 ) -> _Result:
     """Coefficient of variation of the number infected.
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_cv_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -309,7 +312,8 @@ def var_Y_equal_alpha(
 ) -> _Result:
     """Variance of the number infected, for one infectivity alpha.
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y_equal_alpha, [n, mu, gamma, pi, alpha, beta1, beta2])
 
@@ -326,7 +330,8 @@ def var_Y_equal_beta(
 ) -> _Result:
     """Variance of the number infected, for one susceptibility beta.
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y_equal_beta, [n, mu, gamma, pi, alpha1, alpha2, beta])
 
@@ -342,7 +347,10 @@ def var_Y_beta(
 ) -> _Result:
     """Variance of the number infected when the types differ in susceptibility, by delta in [0, 1].
 
-    It needs 1 - delta >= 0 and 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
+    limit from below, as in the paper: type 1 is then never infected. It needs 1 - delta >= 0
+    and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -358,7 +366,10 @@ def cv_Y_beta(
 ) -> _Result:
     """Coefficient of variation of the number infected.
 
-    It needs 1 - delta >= 0 and 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
+    limit from below, as in the paper: type 1 is then never infected. It needs 1 - delta >= 0
+    and 1 - pi >= 0.
     """
     return _evaluate(_cv_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -446,7 +457,10 @@ def var_Y_beta_curvature(
 
         -2*n*(gamma - 2*R0)*(1 - pi)/(R0*pi*(2*R0 + gamma))
 
-    It needs 1 - delta >= 0 and 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
+    limit from below, as in the paper: type 1 is then never infected. It needs 1 - delta >= 0
+    and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_beta_curvature, [n, gamma, R0, pi], ignored=[delta, mu])
 
@@ -462,7 +476,9 @@ def var_Y_alpha(
 ) -> _Result:
     """Variance of the number infected when the types differ in infectivity, by delta in [0, 1].
 
-    It needs 1 - delta >= 0 and 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - delta >= 0
+    and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -478,7 +494,9 @@ def cv_Y_alpha(
 ) -> _Result:
     """Coefficient of variation of the number infected.
 
-    It needs 1 - delta >= 0 and 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - delta >= 0
+    and 1 - pi >= 0.
     """
     return _evaluate(_cv_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -564,7 +582,9 @@ def n_bound_beta_0(
 
         gamma*(R0 + gamma)/R0
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
+    limit from below, as in the paper: type 1 is then never infected. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_beta_0, [gamma, R0], ignored=[pi, mu])
 
@@ -580,7 +600,9 @@ def n_bound_beta_1(
 
         gamma*(gamma*pi**2 + R0)/(R0*pi)
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
+    limit from below, as in the paper: type 1 is then never infected. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_beta_1, [gamma, R0, pi], ignored=[mu])
 
@@ -596,7 +618,8 @@ def n_bound_alpha(
 
         gamma*(2*R0**2*pi + 3*R0*gamma*pi + gamma**2)/(R0*pi*(2*R0 + gamma))
 
-    It needs 1 - pi >= 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_alpha, [gamma, R0, pi], ignored=[mu])
 
@@ -928,7 +951,7 @@ def _cv_Y(
     t10 = np.sqrt(n * (t12 + 2.0 * t18 * t15 * (t21 * t21 * t8) * t17) / t10)
     value = t10 / (n / gamma)
     valid = (n >= 0) & (mu >= 0) & (gamma >= 0) & (pi >= 0) & (alpha1 >= 0) & (alpha2 >= 0)
-    valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t0 >= 0)
+    valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t0 >= 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -1297,7 +1320,7 @@ def _cv_Y_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     t4 = t2 / (R0 * gamma * (t4 + gamma * pi * (pi + t3 * (delta * delta))))
     value = np.sqrt(t4) / (n / gamma)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (t0 >= 0)
-    valid = valid & (t3 >= 0)
+    valid = valid & (t3 >= 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -1388,7 +1411,7 @@ def _var_Y_beta_curvature(n: Any, gamma: Any, R0: Any, pi: Any) -> Any:
     t1 = 1.0 - pi
     value = 2.0 * n * (t0 - gamma) * t1 / (R0 * pi * (t0 + gamma))
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (t1 >= 0)
-    valid = valid & (np.abs(value) < np.inf) & (value >= 0)
+    valid = valid & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
@@ -1410,7 +1433,7 @@ def _cv_Y_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     t1 = n * ((2.0 * pi * R0 + 3.0 * gamma * pi) * R0 + t1)
     value = np.sqrt(t1 / (R0 * gamma * pi * (2.0 * R0 + gamma))) / (n / gamma)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (1.0 - delta >= 0)
-    valid = valid & (t0 >= 0)
+    valid = valid & (t0 >= 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 

@@ -74,7 +74,8 @@ def mean_Y(
 
         n*(R0 - 1)/(R0*alpha)
 
-    It needs R0 - 1 > 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_Y, [n, R0, alpha], ignored=[mu])
 
@@ -112,7 +113,8 @@ def var_Y(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None
 
         n*(R0**2 + R0*alpha - alpha)/(R0**2*alpha)
 
-    It needs R0 - 1 > 0.
+    It is the large-population (linear noise) approximation around the stable level, and is good
+    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_var_Y, [n, R0, alpha], ignored=[mu])
 
@@ -509,7 +511,7 @@ def _var_Yj(n: Any, R0: Any, alpha: Any, k: Any, eps: Any) -> Any:
     t2 = R0 * R0 * alpha * (k * (R0 + alpha) * eps + R0 * t1) * t2
     value = n * (t6 + t3 * (t5 * t5 * t5) * (t4 + eps)) / t2
     valid = (n >= 0) & (R0 >= 0) & (alpha >= 0) & (k >= 0) & (eps >= 0) & (t1 >= 0)
-    valid = valid & (k - 1.0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
+    valid = valid & (k - 1.0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
@@ -534,7 +536,7 @@ def _var_total(n: Any, R0: Any, alpha: Any, k: Any) -> Any:
     t0 = R0 - 1.0
     value = k * n * ((t0 + (alpha + 2.0)) * t0 + 1.0) / (R0 * R0 * alpha)
     valid = (n >= 0) & (R0 >= 0) & (alpha >= 0) & (k >= 0) & (k - 1.0 >= 0) & (t0 > 0)
-    valid = valid & (np.abs(value) < np.inf) & (value >= 0)
+    valid = valid & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 

@@ -2038,7 +2038,7 @@ def _si_rho(N: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.abs(t0)
-    valid = (N >= 0) & (R0 >= 0) & (t0 > 0)
+    valid = (N >= 0) & (R0 >= 0) & (t0 > 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2046,7 +2046,7 @@ def _si_population_needed(rho: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = rho * rho / (t0 * t0)
-    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2204,7 +2204,7 @@ def _sis_rho(N: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.abs(t0)
-    valid = (N >= 0) & (R0 >= 0) & (t0 > 0)
+    valid = (N >= 0) & (R0 >= 0) & (t0 > 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2212,7 +2212,7 @@ def _sis_population_needed(rho: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = rho * rho / (t0 * t0)
-    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2296,7 +2296,7 @@ def _closed_sis_rho(N: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.abs(t0)
-    valid = (N >= 0) & (R0 >= 0) & (t0 > 0)
+    valid = (N >= 0) & (R0 >= 0) & (t0 > 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2304,7 +2304,7 @@ def _closed_sis_population_needed(rho: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = rho * rho / (t0 * t0)
-    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2635,7 +2635,7 @@ def _sir_rho(N: Any, R0: Any, alpha1: Any) -> Any:
     # 6 operations
     t0 = R0 - 1.0
     value = 1.0 / alpha1 * np.sqrt(N) * np.sqrt(t0)
-    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (t0 > 0)
+    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (t0 > 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2644,6 +2644,7 @@ def _sir_population_needed(rho: Any, R0: Any, alpha1: Any) -> Any:
     t0 = R0 - 1.0
     value = alpha1 * alpha1 * (rho * rho) / t0
     valid = (rho >= 0) & (R0 >= 0) & (alpha1 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    valid = valid & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2654,7 +2655,7 @@ def _sir_rho_threshold_first(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
     t2 = R0 - 1.0
     value = np.sqrt(N) * np.sqrt(1.0 / t1) * np.abs(t2)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (t0 >= 0) & (t2 > 0)
-    valid = valid & (t1 > 0)
+    valid = valid & (t1 > 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2665,7 +2666,7 @@ def _sir_population_needed_threshold_first(rho: Any, R0: Any, alpha1: Any, delta
     t2 = R0 - 1.0
     value = rho * rho * t1 / (t2 * t2)
     valid = (rho >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (t0 >= 0) & (t2 > 0)
-    valid = valid & (t1 > 0) & (np.abs(value) < np.inf)
+    valid = valid & (t1 > 0) & (np.abs(value) < np.inf) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -3435,7 +3436,7 @@ def _sirs_rho(N: Any, R0: Any, alpha1: Any, alpha2: Any) -> Any:
     t0 = R0 - 1.0
     value = alpha2 / alpha1 * np.sqrt(N) * np.sqrt(t0)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (alpha2 - 1.0 >= 0)
-    valid = valid & (t0 > 0)
+    valid = valid & (t0 > 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -3444,7 +3445,7 @@ def _sirs_population_needed(rho: Any, R0: Any, alpha1: Any, alpha2: Any) -> Any:
     t0 = R0 - 1.0
     value = alpha1 * alpha1 * (rho * rho) / (alpha2 * alpha2 * t0)
     valid = (rho >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (alpha2 - 1.0 >= 0)
-    valid = valid & (t0 > 0) & (np.abs(value) < np.inf)
+    valid = valid & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -3551,7 +3552,7 @@ def _sirs_rho_theta(N: Any, R0: Any, theta: Any) -> Any:
     # 9 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.sqrt(theta) * np.abs(t0) / np.sqrt(theta + 1.0)
-    valid = (N >= 0) & (R0 >= 0) & (theta >= 0) & (t0 > 0)
+    valid = (N >= 0) & (R0 >= 0) & (theta >= 0) & (t0 > 0) & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -3560,6 +3561,7 @@ def _sirs_population_needed_theta(rho: Any, R0: Any, theta: Any) -> Any:
     t0 = R0 - 1.0
     value = rho * rho * (theta + 1.0) / (theta * (t0 * t0))
     valid = (rho >= 0) & (R0 >= 0) & (theta >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    valid = valid & (value >= 0)
     return np.where(valid, value, np.nan)
 
 

@@ -146,7 +146,7 @@ def spectrum(
     paths, within `tolerance` and `budget` events.
 
     >>> round(spectrum("sir", "I").period, 4)
-    1.4618
+    1.4581
     """
     result = derived(model, level, timeout)
     require_covariance(result, "take a spectrum of")

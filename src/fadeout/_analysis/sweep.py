@@ -76,7 +76,7 @@ def sweep(
 
     >>> rows = sweep("closed_sis", {"N": "20:40:3"}, task="extinction")
     >>> [(row["N"], round(row["mean_time"])) for row in rows]
-    [(20.0, 59), (30.0, 338), (40.0, 2093)]
+    [(20.0, 66), (30.0, 356), (40.0, 2038)]
     """
     model = load(model)
     if task not in COLUMNS:

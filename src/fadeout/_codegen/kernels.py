@@ -84,7 +84,7 @@ def formula_kernel(
     tests += _tests(list(margins.values()), outputs[1:])
     if isinstance(formula.form, Ratio):
         tests.append("np.abs(value) < np.inf")
-    if "var_" in formula.name and isinstance(formula.form, Ratio) and "cov_" not in formula.name:
+    if formula.is_variance:
         tests.append("value >= 0")
     prelude, last = [], None
     for symbol in named:

@@ -92,7 +92,7 @@ class Paper:
         caveat."""
         if form is not None:
             parts = (part for part in formula.parts() if part.symbol in symbols_of(form))
-            formula = replace(formula, form=form, where=tuple(parts), shown=None)
+            formula = replace(formula, form=form, where=tuple(parts), shown=None, is_variance=False)
         formula = replace(formula, name=name, latex=latex, meaning=meaning or formula.meaning)
         self.chapters[-1].results.append(Result(formula, self.accepts, tuple(positional)))
         return formula

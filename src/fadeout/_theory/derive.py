@@ -237,6 +237,7 @@ def _named(result: Derivation, matrix: Matrix) -> list[Formula]:
             closed_form(model, states, moment, levels, matrix),
             result._domain,
             caveat=LARGE_SIZE,
+            is_variance=len(moment.of) > len(set(moment.of)),
         )
         for moment in moments(model, states)
         if moment.name in result.values and len(moment.of) == 1 + bool(matrix)

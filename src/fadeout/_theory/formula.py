@@ -171,6 +171,7 @@ class Formula:
     where: tuple[Formula, ...] = ()
     caveat: str = ""  # what kind of approximation it is, and where that is good
     latex: str | None = None  # its symbol, if the name does not say
+    is_variance: bool = False  # then a negative value means that the formula does not hold
     shown: Formula | None = None  # the same for readers, where `form` is arranged for computing
 
     @property

@@ -12,7 +12,7 @@ from fadeout._algebra.evaluate import evaluate, exact
 from fadeout._algebra.functions import LogNormalCdf, LogNormalPdf, NormalCdf, NormalPdf
 from fadeout._algebra.ratio import Ratio
 from fadeout._model.model import Model
-from fadeout._theory.derivation import Derivation
+from fadeout._theory.derivation import LARGE_SIZE, Derivation
 from fadeout._theory.formula import Domain, Formula, as_ratio
 from fadeout._theory.notes import infected_moments
 from fadeout._theory.scaling import Missing
@@ -55,15 +55,15 @@ def ingredients(result: Derivation) -> tuple[Formula, Formula, Formula]:
         levels = list(map(sympy.Rational, result._numbers.level))
         ending = ending_rate(model, dict(zip(result.states, levels, strict=True)))
         ending = exact(evaluate(ending, model._point))
+    base = Formula("", "", None, domain, caveat=LARGE_SIZE)
+    spread = replace(
+        base, meaning="Variance of the number infected", form=variance, is_variance=True
+    )
     found = (
-        Formula("mean_infected", "Mean number infected", mean, domain, latex=r"\mu_Y"),
-        Formula(
-            "var_infected",
-            "Variance of the number infected",
-            variance,
-            domain,
-            latex=r"\sigma_Y^{2}",
+        replace(
+            base, name="mean_infected", meaning="Mean number infected", form=mean, latex=r"\mu_Y"
         ),
+        replace(spread, name="var_infected", latex=r"\sigma_Y^{2}"),
         Formula("ending_rate", "Rate at which a last case ends", ending, domain),
     )
     if not (found[2].value() > 0 and found[1].value() > 0):
