@@ -234,11 +234,12 @@ def _evaluate(
     if any(array.dtype.kind not in "biufO" for array in arrays):
         raise TypeError("arguments must be real numbers, or arrays of them")
     shapes = [np.shape(other) for other in ignored if other is not None]
-    result = np.empty(np.broadcast_shapes(*shapes, *(array.shape for array in arrays)))
-    if result.size > 8 * block:
+    shape = np.broadcast_shapes(*shapes, *(array.shape for array in arrays))
+    if np.prod(shape) > 8 * block:
         # Once it has freed something this large, glibc keeps the blocks' working memory instead
         # of handing it back after each block, which can triple the time. It is never touched.
-        np.empty(min(2 * result.size, 64 * block))
+        np.empty(32 * block)
+    result = np.empty(shape)
     varying = [at for at, array in enumerate(arrays) if array.size != 1]
     values: list[Any] = [np.float64(float(a.item())) if a.size == 1 else None for a in arrays]
     access: Any = [["writeonly"], *[["readonly", "contig"]] * len(varying)]
