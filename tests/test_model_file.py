@@ -228,3 +228,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         write_whole(tmp_path / "out", pieces())
     assert (os.listdir(tmp_path), (tmp_path / "out").read_text()) == (["out"], "old")
     assert "does not exist" in refusal("convert", "sir", "-o", tmp_path / "no" / "m.toml")
+
+
+def test_an_empty_file_is_called_empty(tmp_path):
+    (tmp_path / "model.xml").write_text("\n")
+    with pytest.raises(fadeout.InputError, match="the file is empty"):
+        fadeout.load(tmp_path / "model.xml")

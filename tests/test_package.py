@@ -143,3 +143,12 @@ def test_regenerate_gives_the_same_bytes_under_another_hash_seed():
         command, env=os.environ | {"PYTHONHASHSEED": "12345"}, capture_output=True, text=True
     )
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
+
+
+def test_redirected_output_is_utf8_in_any_locale(tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_text(run("models", "sir").out.replace('name = "', 'name = "Nåsell β '), "utf-8")
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "fadeout", "convert", path]
+    done = subprocess.run(command, env=os.environ | locale, capture_output=True, check=True)
+    assert 'name = "Nåsell β ' in done.stdout.decode("utf-8")

@@ -58,7 +58,9 @@ def vaccinated_law(model: Model, theta: float) -> Array:
     lines, outputs, _ = program.listing(
         [program.as_written(guarded(rate, model._state_symbols)) for rate in rates]
     )
-    template = resources.files(__package__).joinpath("templates", "vaccinating.py.j2").read_text()
+    template = (
+        resources.files(__package__).joinpath("templates", "vaccinating.py.j2").read_text("utf-8")
+    )
     source = jinja2.Template(template).render(
         constants=[f"c{k} = constants[{k}]" for k in range(len(names))],
         rates=[*lines, f"infection, removal = {', '.join(outputs)}"],

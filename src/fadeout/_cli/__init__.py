@@ -1,5 +1,6 @@
 """The command line: a thin layer over the public functions."""
 
+import io
 import os
 import pkgutil
 import sys
@@ -16,6 +17,11 @@ for _command in pkgutil.iter_modules(commands.__path__):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 a check disagreed or files are stale, 2 bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # What is redirected is a JSON, TOML, Python or CSV file, so it is UTF-8 in any locale.
+        sys.stdout.reconfigure(
+            encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace"
+        )
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
         try:

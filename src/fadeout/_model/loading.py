@@ -83,6 +83,8 @@ def _read(source: str | os.PathLike[str]) -> Model:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{place}: the file is over the limit of {MAX_FILE_BYTES:,} bytes")
     text = decode(data, place)
+    if not text.strip():
+        raise InputError(f"{place}: the file is empty")
     if text.lstrip().startswith("<"):
         from fadeout._model.sbml import read_sbml
 

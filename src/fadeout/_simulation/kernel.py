@@ -62,7 +62,7 @@ def kernel_for(model: Model, lanes: int = LANES) -> Kernel:
     lines += [f"r{j} = {code}" for j, code in enumerate(outputs)]
     lines += ["b0 = r0", *(f"b{j} = b{j - 1} + r{j}" for j in range(1, len(rates)))]
     infected = [f"x{k}" for k in model._infected_at]
-    template = resources.files(__package__).joinpath("templates", "kernel.py.j2").read_text()
+    template = resources.files(__package__).joinpath("templates", "kernel.py.j2").read_text("utf-8")
     source = jinja2.Template(template, trim_blocks=True, undefined=jinja2.StrictUndefined).render(
         lanes=lanes,
         steps=STEPS,
