@@ -13,6 +13,8 @@ from fadeout._errors import InputError
 
 for _command in pkgutil.iter_modules(commands.__path__):
     import_module(f"{commands.__name__}.{_command.name}")
+for _registered in app.registered_commands:
+    _registered.short_help = _registered.callback.__doc__  # or the list cuts it at one line
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -132,7 +132,13 @@ def _drawn(panels: Sequence[Panel]) -> Figure:
             else:
                 errors = 2 * np.asarray(series.stderr)
                 ax.errorbar(
-                    series.x, series.y, errors, fmt="ko", ms=3, label=f"{series.label} ± 2 se"
+                    series.x,
+                    series.y,
+                    errors,
+                    fmt="ko",
+                    ms=3,
+                    capsize=2,
+                    label=f"{series.label} ± 2 se",
                 )
         ax.set_xscale("log" if panel.log_x else "linear")
         label(ax, panel.x, panel.y, panel.title)
