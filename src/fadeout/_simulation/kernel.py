@@ -7,6 +7,7 @@ so a change of values does not recompile, unless it makes a rate's constant fact
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 from importlib import resources
 from itertools import pairwise
 
@@ -62,8 +63,7 @@ def kernel_for(model: Model, lanes: int = LANES) -> Kernel:
     lines += [f"r{j} = {code}" for j, code in enumerate(outputs)]
     lines += ["b0 = r0", *(f"b{j} = b{j - 1} + r{j}" for j in range(1, len(rates)))]
     infected = [f"x{k}" for k in model._infected_at]
-    template = resources.files(__package__).joinpath("templates", "kernel.py.j2").read_text("utf-8")
-    source = jinja2.Template(template, trim_blocks=True, undefined=jinja2.StrictUndefined).render(
+    source = _template().render(
         lanes=lanes,
         steps=STEPS,
         states=len(states),
@@ -78,6 +78,12 @@ def kernel_for(model: Model, lanes: int = LANES) -> Kernel:
     )
     values = [float(evaluate(expr, model._point)) for expr in constants]
     return Kernel(model, source, np.array(values, dtype=float))
+
+
+@cache
+def _template() -> jinja2.Template:
+    text = resources.files(__package__).joinpath("templates", "kernel.py.j2").read_text("utf-8")
+    return jinja2.Template(text, trim_blocks=True, undefined=jinja2.StrictUndefined)
 
 
 def _hoisted(

@@ -104,7 +104,7 @@ def simulate(
     """Exact sample paths, by Gillespie's method, at `points` times from 0 to `until`.
 
     A seed gives the same result at any number of threads. A run that passes `max_events` stops
-    the simulation. Without `keep_paths`, memory does not grow with the number of runs.
+    the simulation. Without `keep_paths`, runs are summed in batches, so memory is bounded.
 
     >>> simulate("sir", until=2, runs=10, points=5)["I"].shape
     (10, 5)
