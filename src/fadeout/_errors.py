@@ -64,3 +64,8 @@ def positive(name: str, value: float) -> None:
 def counted(number: int, noun: str) -> str:
     """Such as "1 state" or "2,000 states"."""
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def cause(error: InputError, place: str) -> str:
+    """An error's message without its leading `place`, for output that already names it."""
+    return str(error).removeprefix(place).lstrip(":, ")

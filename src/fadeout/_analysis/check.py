@@ -194,7 +194,7 @@ def _sums(
 ) -> tuple[Floats, int, int]:
     """For each run: its number of samples, and its sums of deviations and of their products."""
     model, ensemble = kernel.model, Ensemble(kernel, start, seed, first, count)
-    paths = ensemble.advance(times, record=True, stop_when_extinct=True, max_events=2**62)
+    paths = ensemble.record_until_extinct(times)
     alive = np.isfinite(paths[:, :, 0]).sum(axis=1)
     deviations = np.nan_to_num(with_observables(model, paths) - with_observables(model, start))
     products = [

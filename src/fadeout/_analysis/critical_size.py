@@ -90,14 +90,11 @@ class _Search:
         self.model, self.horizon, self.options, self.workers = model, horizon, options, workers
         self.tried: dict[int, Extinction] = {}
 
-    def excess(self, size: int, options: Options | None = None) -> float:
+    def excess(self, size: int) -> float:
         """The logarithm of the mean time over the horizon."""
-        if options or size not in self.tried:
-            found = extinction_time(self.sized(size), options or self.options, self.workers)
-            self.tried |= {} if options else {size: found}
-        else:
-            found = self.tried[size]
-        return (found.log10_mean_time - math.log10(self.horizon)) * math.log(10)
+        if size not in self.tried:
+            self.tried[size] = extinction_time(self.sized(size), self.options, self.workers)
+        return (self.tried[size].log10_mean_time - math.log10(self.horizon)) * math.log(10)
 
     def sized(self, size: int) -> Model:
         """The model at another size, with its starting counts scaled to match."""
@@ -119,12 +116,11 @@ class _Search:
     def first_guess(self) -> int:
         """Where the normal approximation reaches the horizon: near, and cheap to find."""
         size = max(2, round(float(self.model.parameters[str(self.model.size)])))
-        rough = replace(self.options, method="normal", timeout=0)
+        options = replace(self.options, method="normal", timeout=0)
+        rough = _Search(self.model, self.horizon, options, self.workers)
         try:
-            step = 0.5 if self.excess(size, rough) > 0 else 2
-            while 8 < size < _LARGEST and (self.excess(round(size * step), rough) > 0) == (
-                step < 1
-            ):
+            step = 0.5 if rough.excess(size) > 0 else 2
+            while 8 < size < _LARGEST and (rough.excess(round(size * step)) > 0) == (step < 1):
                 size = round(size * step)
         except InputError:
             pass

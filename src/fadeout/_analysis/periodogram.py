@@ -87,7 +87,7 @@ def _band_powers(
 ) -> Floats:
     """For each run that does not die out, its mean periodogram in each band."""
     ensemble = Ensemble(kernel, start, seed, first, count)
-    paths = ensemble.advance(times, record=True, stop_when_extinct=True, max_events=2**62)
+    paths = ensemble.record_until_extinct(times)
     series = with_observables(kernel.model, paths[~ensemble.extinct])[..., column]
     if not len(series):
         return np.zeros((0, _BANDS))

@@ -21,7 +21,7 @@ from fadeout._analysis.generated import module_from_source
 from fadeout._analysis.journal import Journal
 from fadeout._analysis.verdicts import validate
 from fadeout._codegen.generate import module_source
-from fadeout._errors import InputError, located, quoted, unknown
+from fadeout._errors import InputError, cause, located, quoted, unknown
 from fadeout._files import write_whole
 from fadeout._model.expressions import parse
 from fadeout._model.loading import ModelSource, load
@@ -166,7 +166,7 @@ def _rows(
     try:
         return work(model.with_parameters(point), at, workers)
     except InputError as error:
-        return [{"note": str(error).removeprefix(model._place).lstrip(":, ")}]
+        return [{"note": cause(error, model._place)}]
 
 
 def _seed(options: extinction.Options, at: int) -> int:

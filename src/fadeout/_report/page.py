@@ -14,7 +14,7 @@ from fadeout._analysis.check import check
 from fadeout._analysis.extinction import extinction
 from fadeout._analysis.final_size import final_size
 from fadeout._analysis.spectrum import main_quantity, spectrum
-from fadeout._errors import InputError, at_least, positive
+from fadeout._errors import InputError, at_least, cause, positive
 from fadeout._files import write_whole
 from fadeout._printing.html import TEMPLATES, formulas_section, sections_of, table_fields
 from fadeout._printing.outline import Section
@@ -22,7 +22,7 @@ from fadeout._report import plots
 from fadeout._report.canvas import new_axes, picture
 from fadeout._report.diagram import MOST_STATES, diagram
 from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import kernel_for
+from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.paths import sample_paths, with_observables
 from fadeout._simulation.start import near_level, usual_start
 from fadeout._simulation.workers import Workers
@@ -107,8 +107,12 @@ class _Panels:
         try:
             return make()
         except InputError as error:
-            reason = str(error).removeprefix(self.result.model._place).lstrip(":, ")
+            reason = cause(error, self.result.model._place)
             return Panel(absent=f"{reason[:1].upper()}{reason[1:]}.")
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return kernel_for(self.result.model)
 
     @cached_property
     def of(self) -> str:
@@ -121,7 +125,7 @@ class _Panels:
         return (values[f"mean_{self.of}"], variance**0.5) if variance > 0 else None
 
     def paths(self) -> Panel:
-        model, kernel = self.result.model, kernel_for(self.result.model)
+        model, kernel = self.result.model, self.kernel
         start = near_level(self.result) if self.normal else usual_start(model)
         rate = max(kernel.event_rate(start), 1e-300)
         until = 15 * relaxation_time(self.result) if self.normal else self.natural_span(start, rate)
@@ -142,7 +146,7 @@ class _Panels:
         span = 10 * max(start.sum(), 1) / rate
         if not model.infected:
             return float(span)
-        trial = Ensemble(kernel_for(model), start, self.seed, 0, 12)
+        trial = Ensemble(self.kernel, start, self.seed, 0, 12)
         trial.advance(
             min(span, self.budget / 50 / rate),
             stop_when_extinct=True,
@@ -154,17 +158,11 @@ class _Panels:
         require_covariance(self.result, "compare with")
         if (normal := self.normal) is None:
             raise InputError(f"{self.of} does not fluctuate")
-        model, kernel, start = (
-            self.result.model,
-            kernel_for(self.result.model),
-            near_level(self.result),
-        )
+        model, kernel, start = self.result.model, self.kernel, near_level(self.result)
         times = relaxation_time(self.result) * np.linspace(5, 45, 81)
         if (runs := min(256, int(self.budget / 4 / kernel.event_rate(start) / times[-1]))) < 4:
             raise InputError("the budget of events allows too few runs; raise --budget")
-        paths = Ensemble(kernel, start, self.seed, 0, runs).advance(
-            times, record=True, stop_when_extinct=True, max_events=2**62
-        )
+        paths = Ensemble(kernel, start, self.seed, 0, runs).record_until_extinct(times)
         sample = with_observables(model, paths)[..., list(model._quantities).index(self.of)]
         if len(sample := sample[np.isfinite(sample)]) < 50:
             raise InputError("nearly every run dies out before it has settled")

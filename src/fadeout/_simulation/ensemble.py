@@ -74,6 +74,11 @@ class Ensemble:
         self.extinct = status == Status.EXTINCT
         return paths
 
+    def record_until_extinct(self, times: ArrayLike) -> NDArray[np.float64]:
+        """The counts at `times`, and NaN after extinction. The caller's budget limits the
+        events."""
+        return self.advance(times, record=True, stop_when_extinct=True, max_events=2**62)
+
     def _error(self, run: int, status: NDArray[np.int64], max_events: int) -> InputError:
         model, counts = self.kernel.model, self.counts[run].tolist()
         if status[run] == Status.FAULT:
