@@ -11,11 +11,12 @@ from fadeout._model.loading import bundled
 from fadeout._model.model import Model
 from fadeout._papers.paper import Paper
 from fadeout._theory import branching, oscillations
-from fadeout._theory.asymptotics import asymptotic, tending
+from fadeout._theory.asymptotics import asymptotic
 from fadeout._theory.bifurcation import backward_margin
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.diffusion import noise_sources
 from fadeout._theory.formula import Condition, Formula, Root, as_ratio
+from fadeout._theory.limit import tending
 
 CITATION = "P. E. Greenwood and L. F. Gordillo. Stochastic epidemic modeling (a review chapter)."
 

@@ -11,11 +11,12 @@ from fadeout._algebra.functions import NormalPdf as phi
 from fadeout._model.loading import bundled
 from fadeout._papers.paper import Paper
 from fadeout._theory import persistence
-from fadeout._theory.asymptotics import tending
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.formula import Condition, Domain, Formula, as_ratio, substituted
 from fadeout._theory.generator import generator
-from fadeout._theory.reproduction import new_infections, next_generation, spectral_radius
+from fadeout._theory.invasion import transmission
+from fadeout._theory.limit import tending
+from fadeout._theory.reproduction import number_at
 from fadeout._theory.stationary import stationary_factors
 
 CITATION = (
@@ -128,12 +129,9 @@ def section_2(paper: Paper, result: Derivation) -> None:
     )
 
     # Nobody dies, so there is no disease-free equilibrium. The paper counts n_j susceptibles.
-    offspring = next_generation(
-        flow, new_infections(model, flow), [n * pi1, sympy.S.Zero, n * pi2, sympy.S.Zero]
-    )
+    susceptibles = [n * pi1, sympy.S.Zero, n * pi2, sympy.S.Zero]
     number = replace(
-        spectral_radius(offspring, Domain(flow.point).requiring([Condition(pi1, strict=False)])),
-        caveat="",
+        number_at(transmission(model, flow), susceptibles, Domain(flow.point)), caveat=""
     )
     number = paper.result(
         "R0", "R_0", number, "Basic reproduction number, with n*pi_j susceptibles of type j"

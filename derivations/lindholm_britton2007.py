@@ -15,11 +15,11 @@ from fadeout._chains.outbreak import outbreak_of
 from fadeout._model.model import Model
 from fadeout._papers.paper import Paper
 from fadeout._theory import persistence
-from fadeout._theory.asymptotics import tending
 from fadeout._theory.branching import CAVEAT as BRANCHING
 from fadeout._theory.branching import major_outbreak_formula
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.formula import Condition, Formula, as_ratio
+from fadeout._theory.limit import tending
 
 CITATION = (
     "M. Lindholm and T. Britton (2007). Endemic persistence or disease extinction: the effect of "

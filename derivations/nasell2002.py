@@ -11,10 +11,11 @@ from fadeout._algebra.functions import NormalCdf
 from fadeout._model.loading import bundled
 from fadeout._papers.paper import Paper
 from fadeout._theory import persistence
-from fadeout._theory.asymptotics import Limit, asymptotic, tending
+from fadeout._theory.asymptotics import asymptotic
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.formula import Formula, as_ratio
 from fadeout._theory.generator import forward_equation
+from fadeout._theory.limit import Limit, tending
 from fadeout._theory.moments import moments
 
 CITATION = (

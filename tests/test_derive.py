@@ -293,12 +293,6 @@ def test_the_budget_stops_native_code():
             {},
         ),
         (
-            open_sir("S -> I @ S*I", "I -> @ I"),
-            "equilibrium",
-            "do not scale with N: that of transition 3",
-            {},
-        ),
-        (
             table("X", "-> X @ N", "X -> @ min(X, N) + X^2/N - X", N=10),
             "covariance",
             "no derivative",
@@ -316,11 +310,6 @@ def test_a_state_that_only_counts_is_set_aside():
     result = fadeout.derive(open_sir("S -> I @ 30*S*I/N", "I -> R @ 10*I", states="S I R"))
     assert "grows without bound" in result.missing["R"] and "mean_R" not in result.values
     assert_matches(result.values, EXPECTED["sir"], 1e-10)
-
-
-def test_a_rate_that_the_limit_changes_is_reported():
-    result = fadeout.derive(open_sir("S -> I @ 30*S*I/N + 500", "I -> @ 10*I"))
-    assert any("transition 3" in note and "as written" in note for note in result.notes)
 
 
 def test_several_stable_levels():
@@ -421,7 +410,6 @@ def test_R0_as_the_root_of_a_cubic():
     ("model", "reason"),
     [
         (case("two_type"), "grow without bound"),
-        (HARD["importation"], "no disease-free state"),
         (HARD["power"], "no derivative"),
     ],
 )

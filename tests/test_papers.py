@@ -10,7 +10,7 @@ import sympy
 
 import fadeout
 from fadeout._papers.paper import Paper, paper_names, reproduced
-from fadeout._theory.asymptotics import tending
+from fadeout._theory.limit import tending
 from precision import assert_accurate, value_inside
 from support import ROOT, compile_latex, refusal, run
 

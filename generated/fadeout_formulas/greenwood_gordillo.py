@@ -583,7 +583,9 @@ def _companion_roots(monic: _Array) -> _Array:
     companion[:, 0] = -monic[:, -2::-1]
     roots = np.linalg.eigvals(companion)
     real = abs(roots.imag) <= 1e-7 * abs(roots)
-    return _newton_roots(monic, np.where(real, roots.real, np.nan))
+    x = _newton_roots(monic, np.where(real, roots.real, np.nan))
+    terms = monic[:, None, :] * x[:, :, None] ** np.arange(degree + 1)
+    return np.where(abs(terms.sum(axis=2)) > 1e-10 * abs(terms).sum(axis=2), np.nan, x)
 
 
 def _newton_roots(monic: _Array, x: _Array) -> _Array:

@@ -35,11 +35,14 @@ def rational_terms(
 
 
 def general_terms(
-    expr: sympy.Expr, variable: sympy.Symbol, target: sympy.Expr, count: int = 1
+    expr: sympy.Expr, variable: sympy.Symbol, target: sympy.Expr, count: int = 1, side: int = 1
 ) -> list[sympy.Expr]:
-    """The same for any expression, by SymPy. A finite target is approached from above."""
+    """The same for any expression, by SymPy, which can miss a cancellation. A finite target is
+    approached from above if `side` is 1, and from below if it is -1."""
     t = sympy.Dummy(positive=True)
-    there, back = (1 / t, 1 / variable) if target == sympy.oo else (target + t, variable - target)
+    there, back = target + side * t, side * (variable - target)
+    if target == sympy.oo:
+        there, back = 1 / t, 1 / variable
     shifted = expr.xreplace({variable: there})
     if count == 1:
         terms = [shifted.as_leading_term(t, cdir=1)]

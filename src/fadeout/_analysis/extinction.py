@@ -22,10 +22,11 @@ from fadeout._simulation.start import near_level
 from fadeout._simulation.workers import Workers
 from fadeout._theory import persistence
 from fadeout._theory.derivation import Derivation
-from fadeout._theory.derive import derive, derive_numbers
+from fadeout._theory.derive import derive
+from fadeout._theory.flow import Missing
 from fadeout._theory.formula import Formula
 from fadeout._theory.notes import infected_moments, relaxation_time
-from fadeout._theory.scaling import Missing
+from fadeout._theory.numbers import derive_numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -217,7 +218,11 @@ def _numbers(model: Model, level: int | None) -> Derivation:
 
 def _require_recurrence(result: Derivation) -> None:
     found, model = result._invasion, result.model
-    spare = len(found.without.totals) - len(found.flow.totals) - len(model.infected) if found else 0
+    spare = (
+        len(found.state.flow.totals) - len(found.transmission.flow.totals) - len(model.infected)
+        if found
+        else 0
+    )
     if spare > 0 and result._numbers is None:
         raise InputError(
             f"{model._place}: the susceptibles are never replaced, so an outbreak burns out "
@@ -236,8 +241,8 @@ def _start(result: Derivation) -> Array:
     """Near the endemic level; without one, the initial or the disease-free state with a case."""
     model, found = result.model, result._invasion
     if result._numbers is None and found is not None and (found.R0 <= 1 or model.initial is None):
-        level = found.level.counts.copy()
-        level[found.flow.infected[0]] = 1
+        level = found.state.level.counts.copy()
+        level[found.transmission.flow.infected[0]] = 1
         return near_level(result, level)
     start = near_level(result)
     if not start[model._infected_at].any():

@@ -24,8 +24,9 @@ from fadeout._model.loading import ModelSource, load
 from fadeout._model.model import Model
 from fadeout._printing.plain import columns, heading, paragraph, readable
 from fadeout._theory import branching
-from fadeout._theory.reproduction import invasion
-from fadeout._theory.scaling import Missing, large_size_limit
+from fadeout._theory.first_cases import put_back
+from fadeout._theory.flow import Missing, flow_of
+from fadeout._theory.invasion import transmission
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -246,8 +247,12 @@ def _vaccinated(model: Model, theta: float) -> FinalSize:
 
 
 def _major_outbreak(outbreak: Outbreak) -> float | None:
-    model = outbreak.model
+    """From the first cases, in the population that they meet."""
+    model, flow = outbreak.model, flow_of(outbreak.model)
     with suppress(Missing):
-        dying = branching.dying_out(invasion(model, large_size_limit(model, Budget())))
-        return float(1 - (dying ** outbreak.start[model._infected_at]).prod())
+        spread = transmission(model, flow)
+        counts = flow.numbers(put_back(flow))[0]
+        if not spread.imports and np.isfinite(spread.number(counts)):
+            dying = branching.dying_out(spread, counts)
+            return float(1 - (dying ** outbreak.start[model._infected_at]).prod())
     return None

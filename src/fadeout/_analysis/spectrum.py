@@ -19,11 +19,13 @@ from fadeout._errors import InputError, located, unknown
 from fadeout._model.model import Model
 from fadeout._model.spelling import normalise
 from fadeout._printing.plain import columns, formula_text, heading, paragraph
+from fadeout._theory.confirm import require_spectrum, witnesses_of
 from fadeout._theory.derivation import LARGE_SIZE, Derivation
 from fadeout._theory.derive import Derivable, derived
 from fadeout._theory.formula import Formula
 from fadeout._theory.moments import quantities
 from fadeout._theory.notes import require_covariance
+from fadeout._theory.opinion import withheld
 from fadeout._theory.oscillations import (
     CONVENTION,
     multiscale,
@@ -31,6 +33,7 @@ from fadeout._theory.oscillations import (
     response,
     spectrum_formula,
 )
+from fadeout._theory.written import Doubt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -154,10 +157,13 @@ def spectrum(
     with located(result.model._place):
         if of not in (names := quantities(result.model, result.states)):
             raise unknown("state or observable", of, names)
+    lack = "is too long or was not found"
     try:
         formulas = Budget(timeout).run(_closed_forms, result, of)
     except OverBudget:
         formulas = {}
+    except Doubt as doubt:
+        formulas, lack = {}, f"is {withheld(doubt)}"
     module = module_from_source(spectrum_source(result, of, formulas.get(f"spectrum_{of}")))
 
     def power(frequency: Any) -> Any:
@@ -183,9 +189,8 @@ def spectrum(
             "Ornstein-Uhlenbeck amplitudes A and B. That approximation needs the decay to be much "
             f"slower than w; here their ratio is {ratio:.2g}."
         )
-    notes += [
-        "The closed form is too long or was not found, so the spectrum is solved for numerically."
-    ] * (not formulas)
+    if not formulas:
+        notes.append(f"The closed form {lack}, so the spectrum is solved for numerically.")
     found = Spectrum(
         result.model, of, frequencies, power(frequencies), peak, damping, tuple(notes), formulas
     )
@@ -213,7 +218,9 @@ def _closed_forms(result: Derivation, of: str) -> dict[str, Formula]:
     if (answer := response(result, of)) is None:
         return {}
     formulas = [spectrum_formula(answer), peak_formula(answer), *multiscale(answer)]
-    return {formula.name: formula for formula in formulas if formula}
+    named = {formula.name: formula for formula in formulas if formula}
+    require_spectrum(result, of, named, witnesses_of(result))
+    return named
 
 
 def _peak(power: Callable[[Any], Any], modes: Array) -> float | None:

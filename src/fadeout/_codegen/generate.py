@@ -2,25 +2,30 @@
 
 import os
 from collections.abc import Sequence
+from functools import cached_property
 
 import sympy
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.ratio import Ratio
 from fadeout._algebra.text import as_text
+from fadeout._codegen.conditioning import keeps_its_digits
 from fadeout._codegen.kernels import Kernel
 from fadeout._codegen.module import Module
 from fadeout._codegen.solvers import Solvers
 from fadeout._errors import InputError, located, unknown, warn
 from fadeout._files import write_whole
 from fadeout._theory import reproduction
-from fadeout._theory.derivation import LARGE_SIZE, Derivation
+from fadeout._theory.confirm import require_spectrum, witnesses_of
+from fadeout._theory.derivation import LARGE_SIZE, THRESHOLDS, Derivation
 from fadeout._theory.derive import Derivable, derived
+from fadeout._theory.flow import Missing
 from fadeout._theory.formula import Formula
 from fadeout._theory.moments import moments, quantities
+from fadeout._theory.opinion import Witness
 from fadeout._theory.oscillations import CONVENTION, frequency_symbol, response, spectrum_formula
-from fadeout._theory.scaling import Missing
 from fadeout._theory.stationary import root_formulas
+from fadeout._theory.written import Doubt
 
 TARGETS = ("numpy", "numba")
 USAGE = (
@@ -30,6 +35,7 @@ USAGE = (
 )
 
 _MOST_TERMS = 3_000
+_SOLVED = "It is solved for numerically."
 _NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
 
 
@@ -94,11 +100,11 @@ def _write(
 ) -> str:
     writer = _Writer(result, Module(numba), closed)
     writer.add_R0()
+    writer.add_R_initial()
     writer.add_moments()
     if spectra and result._numbers is not None and result._numbers.covariance is not None:
         for name in quantities(result.model, result.states):
-            answer = response(result, name) if closed else None
-            writer.add_spectrum(name, spectrum_formula(answer) if answer else None)
+            writer.add_spectrum(name, writer.closed_spectrum(name))
     for name, parameter in stationary:
         with located(result.model._place):
             try:
@@ -123,42 +129,49 @@ def spectrum_source(result: Derivation, name: str, formula: Formula | None) -> s
 class _Writer:
     def __init__(self, result: Derivation, module: Module, closed: bool) -> None:
         self.result, self.module, self.closed = result, module, closed
-        self.accepts, self.solvers = result._parameters, Solvers(result, module)
-        self.R0: Kernel | None = None
-        self.chooser: Kernel | None = None
+        self.accepts, self.solvers = result._parameters, Solvers(result, module, closed)
         level = result._choice.level if result._choice else None
         self.stable = level is not None and level.kind == "stable"
 
     def usable(self, formula: Formula | None) -> bool:
-        """Whether a closed form is short enough, and knows on which branch and where it holds."""
+        """Whether a closed form is short and accurate, and knows its branch and where it holds."""
         if formula is None or not self.closed:
             return False
-        if self.result._limit or formula.name == "R0":
+        if self.result._limit or formula.name in THRESHOLDS:
             return True
         linear = self.result._linear
         terms = len(formula.form) if isinstance(formula.form, Ratio) else 0
         kinked = linear is not None and bool(linear.branches) and self.stable
-        return formula.domain.complete and terms <= _MOST_TERMS and not kinked
+        return formula.domain.complete and terms <= _MOST_TERMS and not kinked and self.sound
+
+    @cached_property
+    def sound(self) -> bool:
+        return not self.stable or keeps_its_digits(self.result)
 
     def add(self, formula: Formula, *positional: sympy.Symbol) -> Kernel:
-        domain = formula.domain
-        if domain.root and domain.root.rank is None and self.chooser is None:
-            assert domain.root.state is not None
-            self.chooser = self.solvers.chooser(domain.root.state, self.R0)
-        for symbol, state in domain.solved:
+        root = formula.domain.root
+        chooser = self.solvers.chooser if root and root.rank is None else None
+        for symbol, state in formula.domain.solved:
             self.module.helpers[symbol] = (self.solvers.level, f"[:, {state}]")
-        return self.module.add_formula(formula, self.accepts, positional, self.chooser)
+        return self.module.add_formula(formula, self.accepts, positional, chooser)
 
     def add_R0(self) -> None:
         if self.usable(self.result._formulas.get("R0")):
-            self.R0 = self.add(self.result._formulas["R0"])
+            kernel = self.add(self.result._formulas["R0"])
         elif self.result._invasion is not None:
-            about = [
-                f"{reproduction.MEANING}.",
-                f"{reproduction.CAVEAT} It is solved for numerically.",
-            ]
-            kernel = self.solvers.reproduction_number()
-            self.R0 = self.module.add_kernel("R0", kernel, about, self.accepts)
+            about = [f"{reproduction.MEANING}.", f"{reproduction.CAVEAT} {_SOLVED}"]
+            solver = self.solvers.reproduction_number()
+            kernel = self.module.add_kernel("R0", solver, about, self.accepts)
+        else:
+            return
+        self.solvers.R0 = kernel
+
+    def add_R_initial(self) -> None:
+        if self.usable(self.result._formulas.get("R_initial")):
+            self.add(self.result._formulas["R_initial"])
+        elif self.result._onset is not None:
+            about = [f"{reproduction.INITIAL_MEANING}.", f"{reproduction.INITIAL_CAVEAT} {_SOLVED}"]
+            self.module.add_kernel("R_initial", self.solvers.initial_number(), about, self.accepts)
 
     def add_moments(self) -> None:
         result = self.result
@@ -170,6 +183,21 @@ class _Writer:
                 self.module.add_kernel(
                     moment.name, self.solvers.moment(moment), about, self.accepts
                 )
+
+    def closed_spectrum(self, name: str) -> Formula | None:
+        """None if there is no closed form, or if it fails its second opinion."""
+        if not self.closed or (answer := response(self.result, name)) is None:
+            return None
+        formula = spectrum_formula(answer)
+        try:
+            require_spectrum(self.result, name, {formula.name: formula}, self.witnesses)
+        except Doubt:
+            return None
+        return formula
+
+    @cached_property
+    def witnesses(self) -> list[Witness]:
+        return witnesses_of(self.result)
 
     def add_spectrum(self, name: str, formula: Formula | None) -> None:
         frequency = frequency_symbol(self.result)
@@ -187,12 +215,15 @@ def _about(result: Derivation) -> list[str]:
     table = [f"    {t.jump:<{width}}  at rate {as_text(t.written)}" for t in model.transitions]
     table += [f"    {name} = {as_text(expr)}" for name, expr in model._written.items()]
     missing = [f"Missing {what}: {why}." for what, why in result.missing.items()]
-    levels = [note for note in result.notes if "stable level" in note]
+    values = ", ".join(f"{name}={float(value):.10g}" for name, value in model.parameters.items())
+    notes = (
+        [f"It was derived at {values}." if values else "", *result.notes] if result.notes else []
+    )
     return [
         model.name,
         "Written by fadeout, from this table:",
         "\n".join(table),
         USAGE,
-        *levels,
+        *notes,
         *missing,
     ]

@@ -67,6 +67,8 @@ def formula_kernel(
     conditions = list({id(c): c for part in parts for c in part.domain.conditions}.values())
     used = formula.parameters
     used |= {s for c in conditions if c.strict for s in symbols_of(c.form)}
+    held = list(dict.fromkeys(expr for part in parts for expr in part.domain.held))
+    used |= {symbol for expr in held for symbol in expr.free_symbols}
     used |= {p.domain.root.symbol for p in parts if p.domain.root}
     used |= {s for p in parts for s, _ in p.domain.solved[:1]}
     named = [symbol for symbol in helpers if symbol in used]
@@ -78,10 +80,12 @@ def formula_kernel(
     for part in parts:
         program.bound[part.symbol] = program.accurate(part.form)
     margins = {program.accurate(c.form): c for c in sorted(conditions, key=lambda c: c.strict)}
-    lines, outputs, operations = program.listing([program.bound[formula.symbol], *margins])
+    zeros = [program.as_written(expr) for expr in held]
+    lines, outputs, operations = program.listing([program.bound[formula.symbol], *zeros, *margins])
     tests = [f"{names[symbol]} >= 0" for symbol in arguments if symbol.is_positive]
     tests += [f"{names[symbol]} < np.inf" for symbol in named]
-    tests += _tests(list(margins.values()), outputs[1:])
+    tests += [f"{code} == 0" for code in outputs[1 : 1 + len(zeros)]]
+    tests += _tests(list(margins.values()), outputs[1 + len(zeros) :])
     if isinstance(formula.form, Ratio):
         tests.append("np.abs(value) < np.inf")
     if formula.is_variance:

@@ -15,7 +15,7 @@ import sympy
 from fadeout._algebra.text import as_text
 from fadeout._codegen.kernels import Kernel, formula_kernel, root_kernel
 from fadeout._codegen.names import call, python_names
-from fadeout._theory.formula import Formula, Root
+from fadeout._theory.formula import Domain, Formula, Root
 
 _ROUTINES = ("arrays", "roots", "levels", "moments")
 _TEMPLATES = jinja2.Environment(
@@ -57,6 +57,7 @@ def _where_it_holds(formula: Formula) -> str:
         for c in part.domain.conditions
     }
     listed = [text for text in conditions if text]
+    listed += dict.fromkeys(f"{as_text(e)} = 0" for p in formula.parts() for e in p.domain.held)
     if "" in conditions or any(
         p.domain.solved or (p.domain.root and p.domain.root.state is not None)
         for p in formula.parts()
@@ -86,7 +87,7 @@ class Module:
         order, helpers = [*positional, *accepts], dict(self.helpers)
         for part in formula.parts():
             if root := part.domain.root:
-                helpers[root.symbol] = (self._solver(root, part, accepts, chooser), "")
+                helpers[root.symbol] = (self.root_solver(root, part.domain, accepts, chooser), "")
         kernel = formula_kernel(formula, order, helpers, self.numba)
         short = not formula.where and len(getattr(formula.form, "top", ())) < 20
         text = formula.text if short else ""
@@ -98,14 +99,14 @@ class Module:
         ]
         return self.add_kernel(formula.name, kernel, about, accepts, positional)
 
-    def _solver(
-        self, root: Root, part: Formula, order: Sequence[sympy.Symbol], chooser: Kernel | None
+    def root_solver(
+        self, root: Root, domain: Domain, order: Sequence[sympy.Symbol], chooser: Kernel | None
     ) -> Kernel:
         key = (root.symbol.name, str(root.rank), *map(as_text, root.coefficients))
         if key not in self._roots:
             name = f"_solve_{len(self._roots) + 1}_{root.symbol}"
             chooser = chooser if root.rank is None else None
-            self._roots[key] = root_kernel(name, root, part.domain.known, order, chooser)
+            self._roots[key] = root_kernel(name, root, domain.known, order, chooser)
             self.kernels.append(self._roots[key])
         return self._roots[key]
 

@@ -10,10 +10,10 @@ from fadeout._codegen.kernels import Kernel
 from fadeout._codegen.module import Module
 from fadeout._codegen.names import call, python_names
 from fadeout._theory.derivation import Derivation
+from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Form, fresh_symbol
+from fadeout._theory.level import Level
 from fadeout._theory.moments import Moment, offset_of, weights_of
-from fadeout._theory.scaling import Flow
-from fadeout._theory.search import Level
 
 _BLOCK_ENTRIES = 200_000
 _SHORT_LEVEL = 200
@@ -22,8 +22,10 @@ _SHORT_LEVEL = 200
 class Solvers:
     """Adds a model's ODE to a module, once and only if it is needed, and kernels that use it."""
 
-    def __init__(self, result: Derivation, module: Module) -> None:
+    def __init__(self, result: Derivation, module: Module, closed: bool) -> None:
         assert result._flow is not None
+        self.closed = closed  # whether there is time to arrange closed forms
+        self.R0: Kernel | None = None  # once it is in the module
         self.result, self.module, self.flow = result, module, result._flow
         self.parameters = tuple(self.flow.point)
         size = len(self.flow.states) * max(len(self.flow.rates), len(self.flow.states))
@@ -58,17 +60,24 @@ class Solvers:
         steps: Sequence[tuple[str, Kernel]],
         result: str,
         first: Sequence[sympy.Symbol] = (),
+        found: Sequence[tuple[sympy.Symbol, Kernel]] = (),
     ) -> Kernel:
-        """A kernel that stacks the parameters and `rows`, calls `steps` and returns `result`."""
+        """A kernel that stacks the parameters and `rows`, calls `steps` and returns `result`.
+
+        `rows` may use the symbols in `found`, each of which has a kernel of its own.
+        """
         arguments = (*first, *self.parameters)
-        names = python_names(arguments, kernel=True)
+        names = python_names([*arguments, *(symbol for symbol, _ in found)], kernel=True)
         program = Program(names)
         lines = call("_point = _stack(", (names[parameter] for parameter in self.parameters))
+        lines += [line for symbol, kernel in found for line in kernel.called(names[symbol], names)]
         for row, forms in rows.items():
             more, outputs, _ = program.listing([program.as_written(form) for form in forms])
             lines += [*more, *call(f"{row} = _stack(", outputs)]
         lines += [line for target, kernel in steps for line in kernel.called(target, names)]
         result = result.format(*(names[symbol] for symbol in first))
+        if "_held" in rows:
+            lines.append("_point = np.where(_held.any(axis=1, keepdims=True), np.nan, _point)")
         return Kernel(name, arguments, (*lines, f"return {result}"), block=self.block)
 
     def _level(
@@ -78,43 +87,59 @@ class Solvers:
         flow: Flow,
         level: Level,
         follow: bool,
-        closed: Sequence[Form] = (),
+        estimate: Sequence[Form] = (),
+        found: Sequence[tuple[sympy.Symbol, Kernel]] = (),
     ) -> Kernel:
-        scale = 1 if flow.size is None else flow.size / flow.point[flow.size]
-        guess = closed or [sympy.Float(f"{count:.4g}") * scale for count in level.counts]
-        rows = {"_amounts": flow.amounts, "_guess": guess}
+        scale = flow.size / flow.point[flow.size] if flow.size is not None and flow.scales else 1
+        guess = [sympy.Float(f"{count:.4g}") * scale for count in level.counts]
+        rows: dict[str, Sequence[Form]] = {"_amounts": flow.amounts, "_guess": guess}
+        arguments = [system, "_point", *rows]
         if follow and flow.start is not None:
             rows["_start"] = flow.start
-        solve = f"_stable_level({system}, _point, {', '.join(rows)})"
+            arguments.append("start=_start")
+        if estimate:
+            rows["_estimate"] = estimate
+            arguments.append("estimate=_estimate")
+        solve = f"_stable_level({', '.join(arguments)})"
         if level.kind == "centre":
-            solve = f"_balance({system}, *_by_point(_guess, _point, _amounts))"
-        kernel = self._kernel(name, rows, (), solve)
+            near = "_estimate" if estimate else "_guess"
+            solve = f"_balance({system}, *_by_point({near}, _point, _amounts))"
+        if flow.held:
+            rows["_held"] = flow.held
+        kernel = self._kernel(name, rows, (), solve, found=found)
         self.module.kernels.append(kernel)
         return kernel
 
     @cached_property
     def level(self) -> Kernel:
-        choice, equilibrium = self.result._choice, self.result._equilibrium
+        """The kernel for the whole level. It polishes the closed form, if that is short."""
+        result, estimate, found = self.result, [], []
+        choice, equilibrium, domain = result._choice, result._equilibrium, result._domain
         assert choice is not None and choice.level is not None
-        closed = []
-        smooth = self.result._linear is not None and not self.result._linear.branches
-        if (
-            equilibrium
-            and smooth
-            and not equilibrium.named
-            and max(map(len, equilibrium.levels)) < _SHORT_LEVEL
-        ):
-            closed = [level.expression for level in equilibrium.levels]
-        follow = choice.by_flow and not closed
-        return self._level("_level", self.system, self.flow, choice.level, follow, closed)
+        smooth = result._linear is not None and not result._linear.branches
+        short = equilibrium is not None and max(map(len, equilibrium.levels)) < _SHORT_LEVEL
+        if equilibrium and domain and self.closed and smooth and short and not domain.solved:
+            estimate = [level.expression for level in equilibrium.levels]
+            if root := domain.root:
+                solver = self.module.root_solver(root, domain, self.parameters, self.chooser)
+                found.append((root.symbol, solver))
+        flow, level = self.flow, choice.level
+        return self._level("_level", self.system, flow, level, choice.by_flow, estimate, found)
 
-    def chooser(self, state: int, R0: Kernel | None) -> Kernel:
+    @cached_property
+    def chooser(self) -> Kernel | None:
         """The kernel that picks, among stable roots, the one that the initial state leads to."""
+        root = self.result._domain.root if self.result._domain else None
+        if root is None or root.rank is not None:
+            return None
         assert self.flow.start is not None
         roots = fresh_symbol("candidates", self.parameters)
-        contested = "_threshold < 1" if R0 else "False"
-        result = f"_root_reached({self.system}, _point, _start, {{0}}, {state}, {contested})"
-        steps = [("_threshold", R0)] if R0 else []
+        # R0 says when the disease-free state competes, unless it counts a strain that is absent.
+        contested = "_threshold < 1" if self.R0 else "False"
+        steps = [("_threshold", self.R0)] if self.R0 else []
+        if set(self.flow.absent).intersection(self.flow.infected):
+            contested, steps = "True", []
+        result = f"_root_reached({self.system}, _point, _start, {{0}}, {root.state}, {contested})"
         kernel = self._kernel("_choose", {"_start": self.flow.start}, steps, result, [roots])
         self.module.kernels.append(kernel)
         return kernel
@@ -137,14 +162,28 @@ class Solvers:
         result = f"_spectrum({self.system}, _x, _point, _weights, {{0}})"
         return self._kernel(f"_spectrum_{name}", rows, [("_x", self.level)], result, [frequency])
 
-    def reproduction_number(self) -> Kernel:
-        found = self.result._invasion
+    @cached_property
+    def _next_generation(self) -> str:
+        """The call that gives the reproduction number in the state _x."""
+        found = self.result._invasion or self.result._onset
         assert found is not None
-        without = self._system("_WITHOUT_INFECTION", found.without)
-        level = self._level("_disease_free", without, found.without, found.level, follow=True)
-        self.module.constants.append(f"_GAINS = {_matrix(found.gains, 0)}")
-        result = f"_reproduction_number({self.system}, _GAINS, _x, _point)"
-        return self._kernel("_R0", {}, [("_x", level)], result)
+        spread = found.transmission
+        system = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
+        self.module.constants.append(f"_GAINS = {_matrix(spread.gains, 0)}")
+        return f"_reproduction_number({system}, _GAINS, _x, _point)"
+
+    def reproduction_number(self) -> Kernel:
+        assert self.result._invasion is not None
+        state = self.result._invasion.state
+        without = self._system("_WITHOUT_INFECTION", state.flow)
+        follow = state.origin == "initial"
+        level = self._level("_disease_free", without, state.flow, state.level, follow)
+        return self._kernel("_R0", {}, [("_x", level)], self._next_generation)
+
+    def initial_number(self) -> Kernel:
+        assert self.result._onset is not None
+        counts = self.result._onset.counts
+        return self._kernel("_R_initial", {"_x": counts}, (), self._next_generation)
 
 
 def _matrix(rows: Sequence[Sequence[int]], indent: int = 4) -> str:

@@ -103,13 +103,21 @@ def _balance(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
 
 
 def _settle(
-    system: _System, x: _Array, p: _Array, tolerance: float = 1e-5, steps: int = 20_000
+    system: _System,
+    x: _Array,
+    p: _Array,
+    tolerance: float = 1e-5,
+    steps: int = 20_000,
+    watch: Callable[[_Array], None] = lambda _: None,
 ) -> _Array:
     """Where the ODE leads from `x`: inf for a state that grows without bound, and NaN if it is
-    still moving after `steps` steps of the Rosenbrock method of Shampine and Reichelt (1997)."""
+    still moving after `steps` steps of the Rosenbrock method of Shampine and Reichelt (1997).
+
+    `watch` sees the states after each step.
+    """
     x, (free, link) = x.astype(float), _link(system)
     jumps, d = system.jumps[:, free], 1 / (2 + np.sqrt(2))
-    scale = np.maximum(x.max(axis=1, keepdims=True), 1e-30)
+    scale = np.where(x.any(axis=1), x.max(axis=1), 1)[:, None]
     h = np.full(len(x), np.nan)
     active = np.flatnonzero(np.isfinite(x).all(axis=1))
     for _ in range(steps if free else 0):
@@ -120,7 +128,8 @@ def _settle(
         speed = np.maximum(abs(drift).max(axis=(1, 2)), 1e-30)
         dt = np.where(np.isnan(h[active]), 1e-3 / speed, h[active])[:, None]
         inverse = _inverse(np.eye(len(free)) - d * dt[..., None] * drift)
-        f0 = _rates_at(system, y, q) @ jumps
+        rates = _rates_at(system, y, q)
+        f0 = rates @ jumps
         k1 = _times(inverse, f0)
         f1 = _rates_at(system, y + dt / 2 * k1 @ link.T, q) @ jumps
         k2 = _times(inverse, f1 - k1) + k1
@@ -133,11 +142,14 @@ def _settle(
         x[active] = np.where(good[:, None], np.maximum(new, 1e-3 * y), y)
         h[active] = dt[:, 0] * np.clip(np.nan_to_num(0.8 / np.cbrt(error)), 0.1, 5)
         still = (abs(new - y) <= 1e-9 * y + tiny).all(axis=1) & (dt[:, 0] * speed > 1e8)
+        # On a line of equilibria, longer steps would only magnify the rounding in f0.
+        still |= (abs(f0) <= 1e-13 * abs(rates) @ abs(jumps)).all(axis=1)
         escaped = (x[active] > 1e30 * tiny).any(axis=1)
         broken = ~(dt[:, 0] * speed > 1e-20) | (good & (new < -1e6 * tiny).any(axis=1))
         x[active[escaped]] = np.where(x[active] > 1e24 * tiny, np.inf, x[active])[escaped]
         x[active[broken]] = np.nan
         active = active[~((good & still) | escaped | broken)]
+        watch(x)
     x[active if free else []] = np.nan
     return np.where(x < 1e-12 * scale, 0, x)
 
@@ -166,20 +178,31 @@ def _by_point(*arrays: _Array) -> list[_Array]:
 
 
 def _stable_level(
-    system: _System, p: _Array, amounts: _Array, guess: _Array, start: _Array | None = None
+    system: _System,
+    p: _Array,
+    amounts: _Array,
+    guess: _Array,
+    start: _Array | None = None,
+    estimate: _Array | None = None,
 ) -> _Array:
-    """The stable level that `start` leads to, or failing that the one near `guess`.
+    """The stable level near `estimate`, or failing that the one that `start` leads to, or the one
+    near `guess`.
 
     It is NaN where there is none, or where the infection dies out.
     """
-    p, amounts, guess, origin = _by_point(p, amounts, guess, guess if start is None else start)
-    level = np.full(guess.shape, np.nan, dtype=np.longdouble)
-    waiting = np.flatnonzero((p >= 0).all(axis=1))
     seeded = np.maximum(guess, 1e-6 * guess.max(axis=1, keepdims=True))
-    attempts = [(origin, True)] * (start is not None) + [(guess, False), (seeded, True)]
-    for x, follow in attempts:
+    attempts = [(estimate, False), (start, True), (guess, False), (seeded, True)]
+    p, amounts, *points = _by_point(p, amounts, *(x for x, _ in attempts if x is not None))
+    follows = [follow for x, follow in attempts if x is not None]
+    # The states of a total that is 0 are empty.
+    nothing = (amounts == 0) & (system.totals >= 0).all(axis=1)
+    empty = nothing @ system.totals > 0
+    level = np.full(points[0].shape, np.nan, dtype=np.longdouble)
+    waiting = np.flatnonzero((p >= 0).all(axis=1))
+    for x, follow in zip(points, follows, strict=True):
         if len(waiting):
-            near = _settle(system, x[waiting], p[waiting]) if follow else x[waiting]
+            near = np.where(empty, 0, np.where(x >= 0, x, np.nan))[waiting]
+            near = _settle(system, near, p[waiting]) if follow else near
             found = _balance(system, near, p[waiting], amounts[waiting])
             stable = _is_stable(system, found, p[waiting])
             level[waiting[stable]] = found[stable]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _by_point, _inverse, _link, _rates_at, _slopes, _System
+from fadeout._numerics.levels import _by_point, _inverse, _link, _rates_at, _slopes, _System, _times
 
 
 def _linearised(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:
@@ -21,7 +21,7 @@ def _covariance(system: _System, x: _Array, p: _Array) -> _Array:
     """The stationary covariance of all states, from the Lyapunov equation.
 
     Smith's doubling method needs no eigenvectors, which chains of equal stages do not have.
-    Its result is refined against a residual in extended precision.
+    Its result is refined against a residual in extended precision, and is NaN if that stays large.
     """
     drift, noise = _linearised(system, x, p)
     known = np.isfinite(drift + noise).all(axis=(1, 2))[:, None, None]
@@ -41,6 +41,12 @@ def _covariance(system: _System, x: _Array, p: _Array) -> _Array:
         for power in powers:
             correction = correction + power @ correction @ power.swapaxes(1, 2)
         covariance += (correction + correction.swapaxes(1, 2)) / 2
+    moved, gross = drift @ covariance, abs(drift) @ abs(covariance) + abs(noise)
+    sizes = np.sqrt(np.diagonal(gross, axis1=1, axis2=2))
+    # Where a state is empty, rounding in the others is all that there is.
+    sizes = sizes + 1e-6 * sizes.max(axis=1, keepdims=True, initial=0)
+    allowed = 1e-10 * (gross + gross.swapaxes(1, 2) + sizes[:, :, None] * sizes[:, None, :])
+    known &= (abs(moved + moved.swapaxes(1, 2) + noise) <= allowed).all(axis=(1, 2), keepdims=True)
     link = _link(system)[1]
     return np.where(known, link @ covariance @ link.T, np.nan)
 
@@ -62,21 +68,40 @@ def _spectrum(system: _System, x: _Array, p: _Array, weights: _Array, frequency:
     return np.where(known, (abs(response[:, 0]) ** 2 * _rates_at(system, x, p)).sum(1), np.nan)
 
 
+def _case_rates(system: _System, x: _Array, p: _Array) -> _Array:
+    """For each transition that changes the infected, its rate for one case of each type.
+
+    These are its slopes with nobody infected, or NaN if it has none. Where `x` has cases, they are
+    scaled so that those cases have the whole rate.
+    """
+    x, p = _by_point(x.astype(float), p)
+    infected, before = system.infected, x.copy()
+    before[:, infected] = 0
+    moving = system.jumps[:, infected].any(axis=1, keepdims=True)
+    slopes, again = (
+        np.where(moving, _slopes(system, before, p, step)[:, :, infected], 0)
+        for step in (2.0**-200, 2.0**-400)
+    )
+    # The slope of a rate such as sqrt(I) or I^1.5 depends on the step: it is infinite, or 0.
+    steady = abs(again - slopes) <= 1e-9 * abs(slopes)
+    slopes = np.where(steady, slopes, np.where(abs(again) < abs(slopes), 0, np.nan))
+    cases = x[:, infected].sum(axis=1, keepdims=True)
+    seeded = x.copy()
+    seeded[:, infected] += 1e-13 * cases
+    linear = _times(slopes, seeded[:, infected])
+    return slopes * np.where(linear > 0, _rates_at(system, seeded, p) / linear, 1)[..., None]
+
+
 def _reproduction_number(system: _System, gains: _Array, x: _Array, p: _Array) -> _Array:
-    """The next-generation matrix's spectral radius at the disease-free state `x`.
+    """The next-generation matrix's spectral radius in the state `x`.
 
     `gains` has the new infections that each transition adds to each infected state.
     """
-    x, p = _by_point(x.astype(float), p)
-    slopes = _slopes(system, x, p)[:, :, system.infected]
-    lifetimes = _inverse((gains - system.jumps[:, system.infected]).T @ slopes)
-    offspring = gains.T @ slopes @ lifetimes
+    rates = _case_rates(system, x, p)
+    lifetimes = _inverse((gains - system.jumps[:, system.infected]).T @ rates)
+    offspring = gains.T @ rates @ lifetimes
     known = np.isfinite(offspring).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
-    # A rate such as sqrt(I) has no derivative at 0, and then its slope depends on the step.
-    again = _slopes(system, x, p, 2.0**-400)[:, :, system.infected]
-    known &= (abs(again - slopes) <= 1e-9 * abs(slopes).max(axis=(1, 2), keepdims=True)).all(
-        axis=(1, 2)
-    )
     known &= (lifetimes >= -1e-9 * abs(lifetimes).max(axis=(1, 2), keepdims=True)).all(axis=(1, 2))
+    known &= (rates >= 0).all(axis=(1, 2)) & (p >= 0).all(axis=1) & (x >= 0).all(axis=1)
     offspring[~known] = 0
     return np.where(known, abs(np.linalg.eigvals(offspring)).max(axis=1), np.nan)

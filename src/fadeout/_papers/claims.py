@@ -11,7 +11,6 @@ from fadeout._algebra.evaluate import Precise, evaluate, mp
 from fadeout._algebra.ratio import Field, Point, Ratio
 from fadeout._algebra.series import is_rational_in
 from fadeout._algebra.text import as_text
-from fadeout._theory.asymptotics import Limit
 from fadeout._theory.formula import (
     Form,
     Formula,
@@ -20,6 +19,7 @@ from fadeout._theory.formula import (
     symbols_of,
     value_of,
 )
+from fadeout._theory.limit import Limit
 
 
 class Finding(NamedTuple):

@@ -14,10 +14,10 @@ from fadeout._errors import unknown
 from fadeout._model.model import Model
 from fadeout._papers import claims
 from fadeout._papers.claims import Finding
-from fadeout._theory.asymptotics import Limit
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.derive import derive
 from fadeout._theory.formula import Domain, Form, Formula, symbols_of, value_of
+from fadeout._theory.limit import Limit
 
 # A paper's algebra takes seconds. Its results must not depend on how busy the machine is.
 _PATIENCE = 1800.0

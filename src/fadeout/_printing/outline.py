@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import sympy
 
 from fadeout._algebra.linear import Matrix
@@ -11,12 +12,13 @@ from fadeout._algebra.text import as_text
 from fadeout._errors import counted
 from fadeout._model.model import Model
 from fadeout._printing.layout import Arranged, Layout
-from fadeout._theory.derivation import Derivation
+from fadeout._theory.derivation import THRESHOLDS, Derivation
 from fadeout._theory.diffusion import diffusion
+from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Form, Formula
+from fadeout._theory.invasion import Invasion
+from fadeout._theory.level import describe
 from fadeout._theory.moments import moments
-from fadeout._theory.scaling import Flow
-from fadeout._theory.search import describe
 
 Namer = Callable[[str], str]  # a name as LaTeX
 
@@ -99,10 +101,7 @@ class _Outline:
                 "are large."
             )
             yield Section("Diffusion approximation", self.diffusion(result._flow), [remark])
-        if "R0" in result.values or "R0" in result:
-            radius = self.named_root(result._formulas["R0"].domain) if "R0" in result else []
-            equations = [self.result_line("R0", "R_0"), *radius]
-            yield Section("Basic reproduction number", equations, self.about_R0())
+        yield Section("Basic reproduction number", list(self.thresholds()), self.about_R0())
         yield Section("Equilibrium", [*self.named_levels(), *self.means()])
         if result._linear and result._domain:
             yield Section("Drift matrix", self.matrix("drift", "B", result._linear.drift))
@@ -116,7 +115,7 @@ class _Outline:
         return self.layout.fit(self.layout.tidy(form, domain.point, domain.known))
 
     def rates(self, flow: Flow) -> list[sympy.Expr]:
-        """The limit's rates, as the user wrote them wherever the limit leaves them alone."""
+        """The ODE's rates, as the user wrote them wherever they have no falling product."""
         pairs = zip(self.result.model.transitions, flow.rates, strict=True)
         return [row.written if row.rate == rate else rate for row, rate in pairs]
 
@@ -137,24 +136,46 @@ class _Outline:
             solved = (amount - flow.total(total)) / total.weights[total.dependent]
             state = flow.states[total.dependent]
             arranged = self.layout.fit(solved + state)
-            yield Equation(str(state), self.name(str(state)), *arranged, remark="conserved total")
+            remark = "never filled" if total.dependent in flow.absent else "conserved total"
+            yield Equation(str(state), self.name(str(state)), *arranged, remark=remark)
+
+    def thresholds(self) -> Iterator[Equation]:
+        result = self.result
+        for name, latex in (("R0", "R_0"), ("R_initial", r"R_{\mathrm{initial}}")):
+            if name in result.values or name in result:
+                yield self.result_line(name, latex)
+            if name in result:
+                yield from self.named_root(result._formulas[name].domain)
 
     def about_R0(self) -> list[str]:
-        result, found = self.result, self.result._invasion
-        if found is None:
+        result, found, start = self.result, self.result._invasion, self.result._onset
+        if found is None and start is None:
             return []
-        state = describe(found.flow, found.level)
-        if result._disease_free is not None:
-            pairs = zip(result.states, result._disease_free, strict=True)
+        remarks = [f"Counted as new infections: {', '.join(map(str, result.new_infections))}."]
+        if found is not None:
+            remarks.append(f"Disease-free state: {self.disease_free(found)}.")
+        if start is not None:
+            remarks.append("R_initial is the reproduction number in the initial state.")
+        if any(result.major_outbreak.values()):
+            where = "initial" if result._outbreak_at_start else "disease-free"
+            where = f" in the {where} state" if start is not None else ""
+            chances = ", ".join(f"{p:.6g} from {x}" for x, p in result.major_outbreak.items())
+            remarks.append(
+                f"Chance of a major outbreak from one case{where} (branching approximation): "
+                f"{chances}."
+            )
+        return remarks
+
+    def disease_free(self, found: Invasion) -> str:
+        flow, counts = found.state.flow, found.state.level.counts
+        if not found.state.settled:
+            return f"any number in {flow.names(np.flatnonzero(counts))}"
+        if self.result._disease_free is not None:
+            pairs = zip(self.result.states, self.result._disease_free, strict=True)
             written = ", ".join(f"{name} = {as_text(level)}" for name, level in pairs)
-            state = written.replace("**", "^") if len(written) < 160 else state
-        chances = ", ".join(f"{p:.6g} from {name}" for name, p in result.major_outbreak.items())
-        return [
-            f"Counted as new infections: {', '.join(map(str, result.new_infections))}.",
-            f"Disease-free state: {state}.",
-            *[f"Chance of a major outbreak from one case (branching approximation): {chances}."]
-            * (found.R0 > 1),
-        ]
+            if len(written) < 160:
+                return written.replace("**", "^")
+        return describe(flow, found.state.level)
 
     def result_line(self, key: str, latex: str, most: int = _READABLE) -> Equation:
         formula, value = self.result._formulas.get(key), self.result.values.get(key)
@@ -235,17 +256,16 @@ class _Outline:
 
     def validity(self) -> Section:
         result, conditions, remarks = self.result, [], []
-        named = [f for key, f in result._formulas.items() if key != "R0"]
+        named = [f for key, f in result._formulas.items() if key not in THRESHOLDS]
         for condition in named[0].domain.conditions if named else ():
             if len(condition.form) < 30:
                 arranged = self.arrange(condition.form, named[0].domain)
                 relation = "<" if condition.strict else "<="
                 conditions.append(Equation("0", "0", *arranged, relation=relation))
         if any(key.startswith("var_") for key in result.values):
-            size = result.model.size
-            order = (
-                f"the leading order as {size} grows" if size else "the linear noise approximation"
-            )
+            order = "the linear noise approximation"
+            if result._flow is not None and result._flow.scales:
+                order = f"the leading order as {result.model.size} grows"
             remarks.append(
                 f"The moments are {order}, in counts. They need the level to be positive and "
                 "stable, and the counts to stay at least three standard deviations from zero."

@@ -7,7 +7,7 @@ from fadeout._errors import InputError
 from fadeout._model.model import Model
 from fadeout._model.rates import MAX_COUNT, initial_counts
 from fadeout._theory.derivation import Derivation
-from fadeout._theory.derive import derive_numbers
+from fadeout._theory.numbers import derive_numbers
 
 
 def usual_start(model: Model) -> NDArray[np.float64]:

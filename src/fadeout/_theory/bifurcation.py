@@ -5,8 +5,8 @@ import sympy
 from fadeout._algebra.ratio import Field, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
 from fadeout._theory.elimination import Equilibrium
+from fadeout._theory.flow import Missing
 from fadeout._theory.formula import Formula, as_ratio
-from fadeout._theory.scaling import Missing
 
 
 def backward_margin(
@@ -21,7 +21,7 @@ def backward_margin(
     if root and root.state in infected:
         terms = list(root.coefficients[:2])
     elif not equilibrium.named:
-        level = equilibrium.levels[infected[0]]
+        level = next(filter(None, (equilibrium.levels[state] for state in infected)))
         terms = [level.field.whole(level.top), -level.field.whole(level.bottom)]
     else:
         raise Missing("the infected level is not the root of a polynomial")

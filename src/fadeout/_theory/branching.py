@@ -6,9 +6,9 @@ import numpy as np
 import sympy
 
 from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _slopes
-from fadeout._theory.reproduction import Invasion, infected_slopes
-from fadeout._theory.scaling import Flow
+from fadeout._theory.flow import Flow
+from fadeout._theory.invasion import Invasion, Transmission
+from fadeout._theory.reproduction import case_rates
 
 CAVEAT = "It is the branching approximation, good for a few cases in a large population."
 
@@ -19,19 +19,17 @@ def _offspring(flow: Flow) -> _Array:
     return np.maximum(jumps[None] + np.eye(len(flow.infected), dtype=int)[:, None], 0)
 
 
-def dying_out(found: Invasion) -> _Array:
-    """For one case of each infected type, the chance that its line dies out.
+def dying_out(spread: Transmission, counts: _Array) -> _Array:
+    """For one case of each infected type, the chance that its line dies out while the population
+    stays at `counts`.
 
     It is the least fixed point of the generating function, which Newton's method reaches from 0.
     """
-    flow, offspring = found.flow, _offspring(found.flow)
+    flow, offspring = spread.flow, _offspring(spread.flow)
     chance = np.zeros(len(flow.infected))
-    if found.R0 <= 1:
+    if spread.number(counts) <= 1:
         return chance + 1
-    with np.errstate(all="ignore"):
-        slopes = _slopes(flow.system, found.level.counts[None], flow.numbers(flow.point))[0]
-    moving = flow.system.jumps[:, flow.system.infected].any(axis=1)
-    rates = slopes[:, flow.system.infected].T * moving
+    rates = spread.case_rates(counts).T
     shares, unit = rates / rates.sum(axis=1, keepdims=True), np.eye(len(chance))
 
     def generating(s: _Array) -> _Array:
@@ -48,11 +46,12 @@ def dying_out(found: Invasion) -> _Array:
 
 def major_outbreak_formula(found: Invasion, levels: Sequence[sympy.Expr]) -> sympy.Expr:
     """For one infected type that moves by one, the chance from one case at the state `levels`."""
-    (state,), s = found.flow.infected, sympy.Dummy()
-    slopes = infected_slopes(found.flow, levels)
+    flow = found.transmission.flow
+    (state,), s = flow.infected, sympy.Dummy()
+    slopes = case_rates(flow, levels)[0]
     balance = sum(
         rate * (s ** (jump[state] + 1) - s)
-        for (rate,), jump in zip(slopes, found.flow.jumps, strict=True)
+        for (rate,), jump in zip(slopes, flow.jumps, strict=True)
     )
     (other,) = sympy.solve(sympy.cancel(balance / (s - 1)), s)
     return 1 - sympy.factor(other)

@@ -10,24 +10,24 @@ from typing import NamedTuple
 import sympy
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
-from fadeout._algebra.evaluate import mp
 from fadeout._algebra.linear import Matrix
 from fadeout._errors import InputError, located, unknown
 from fadeout._model.model import Model, Transition
 from fadeout._model.spelling import normalise
 from fadeout._numerics.arrays import _Array
-from fadeout._theory.asymptotics import Limit, asymptotic, read_limit
 from fadeout._theory.bifurcation import backward_margin
 from fadeout._theory.branching import dying_out
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.elimination import Equilibrium
+from fadeout._theory.flow import Flow, Missing
 from fadeout._theory.formula import Domain, Formula
+from fadeout._theory.invasion import Invasion, Onset
+from fadeout._theory.limit import Limit, read_limit
 from fadeout._theory.linearise import Linear
-from fadeout._theory.reproduction import Invasion
-from fadeout._theory.scaling import Flow, Missing
 from fadeout._theory.search import Choice
 from fadeout._theory.stationary import StationaryPoint, stationary_points
 
+THRESHOLDS = ("R0", "R_initial")  # the results that do not belong to the level
 LARGE_SIZE = (
     "It is the large-population (linear noise) approximation around the stable level, and is "
     "good while the counts stay at least three standard deviations from zero."
@@ -63,6 +63,7 @@ class Derivation:
     _formulas: Mapping[str, Formula] = field(default_factory=dict)
     _flow: Flow | None = None
     _invasion: Invasion | None = None
+    _onset: Onset | None = None
     _disease_free: Sequence[sympy.Expr] | None = None
     _choice: Choice | None = None
     _numbers: Numbers | None = None
@@ -101,7 +102,7 @@ class Derivation:
 
     @property
     def ode(self) -> dict[str, sympy.Expr]:
-        """Each state's derivative in the large-size limit, in counts."""
+        """Each state's derivative, in counts."""
         if self._flow is None:
             return {}
         return dict(zip(self.states, self._flow.derivatives, strict=True))
@@ -117,16 +118,30 @@ class Derivation:
     @property
     def major_outbreak(self) -> dict[str, float]:
         """For one case in each infected state, the branching approximation to the chance that
-        it starts a major outbreak."""
-        if self._invasion is None:
+        it starts a major outbreak. That is in the disease-free state, unless a case can spread
+        only in an initial state that has few."""
+        found, start = self._invasion, self._onset
+        if start is not None and self._outbreak_at_start:
+            spread, counts = start.transmission, start.numbers
+        elif found is not None:
+            spread, counts = found.transmission, found.state.level.counts
+        else:
             return {}
-        names = (self.states[state] for state in self._invasion.flow.infected)
-        return dict(zip(names, (1 - dying_out(self._invasion)).tolist(), strict=True))
+        names = (self.states[state] for state in spread.flow.infected)
+        return dict(zip(names, (1 - dying_out(spread, counts)).tolist(), strict=True))
+
+    @property
+    def _outbreak_at_start(self) -> bool:
+        found, start = self._invasion, self._onset
+        if start is None or not start.few_cases:
+            return False
+        return found is None or found.R0 <= 1 < start.R
 
     @property
     def new_infections(self) -> list[Transition]:
         """The transitions that R0 counts as new infections."""
-        gains = self._invasion.gains if self._invasion else ()
+        found = self._invasion or self._onset
+        gains = found.transmission.gains if found else ()
         return [row for row, gain in zip(self.model.transitions, gains, strict=False) if any(gain)]
 
     @property
@@ -194,21 +209,11 @@ class Derivation:
         >>> fadeout.derive("sir").limit({"alpha": "oo"})["var_I"]
         N*(R0 - 1)/R0**2
         """
+        from fadeout._theory.limited import limited
+
         with located(self.model._place):
             limit = read_limit(self.model, list(steps.items()), along or {}, terms)
-        budget, formulas, missing = Budget(timeout), {}, dict(self.missing)
-        for name, formula in self._formulas.items():
-            try:
-                formulas[name] = budget.run(asymptotic, formula, limit, share=0.5)
-            except Missing as reason:
-                missing[name] = str(reason)
-            except OverBudget as late:
-                missing[name] = f"the algebra {late}"
-        values = {name: formula.value() for name, formula in formulas.items()}
-        values = {name: float(value) for name, value in values.items() if mp.isfinite(value)}
-        note = f"Each formula is an approximation. {limit.caveat}"
-        limited = Derivation(self.model, values, missing, (*self.notes, note), formulas, self._flow)
-        return replace(limited, _limit=limit)
+        return limited(self, limit, Budget(timeout))
 
     def stationary_points(
         self, name: str, parameter: str, *, timeout: float = DEFAULT_SECONDS
@@ -219,14 +224,20 @@ class Derivation:
         >>> [(p.expression, p.kind) for p in fadeout.derive("sir").stationary_points("var_I", "R0")]
         [(2, 'maximum')]
         """
+        from fadeout._theory.confirm import is_stable_at
+
         with located(self.model._place):
             formula, variable = self._formula(name), self._parameter(parameter)
             try:
-                return Budget(timeout).run(stationary_points, formula, variable)
+                points = Budget(timeout).run(stationary_points, formula, variable)
             except Missing as reason:
                 raise InputError(f"no stationary points: {reason}") from None
             except OverBudget as late:
                 raise InputError(f"the algebra for the stationary points {late}") from None
+        return [
+            replace(p, inside=p.inside and is_stable_at(self, name, variable, p.value))
+            for p in points
+        ]
 
     def backward_bifurcation(self, parameter: str) -> sympy.Expr:
         """An expression that is positive just when, as `parameter` takes R0 through 1, the endemic

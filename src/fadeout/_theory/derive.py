@@ -1,8 +1,10 @@
-"""The method: limit, equilibrium, linearise, solve, name.
+"""The method: equilibrium, linearise, solve, name, and confirm.
 
-Numbers come first, and always. Closed forms follow for as long as the time budget lasts.
+Numbers come first, and always. Closed forms follow for as long as the time budget lasts. Each is
+compared with the model as written before it is kept.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -10,17 +12,17 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
-from fadeout._algebra.evaluate import mp
 from fadeout._algebra.linear import Matrix
 from fadeout._algebra.ratio import Ratio
-from fadeout._errors import located
-from fadeout._model.loading import ModelSource, load
-from fadeout._numerics.levels import _rates_at, _slopes
-from fadeout._numerics.moments import _covariance
-from fadeout._theory import notes
-from fadeout._theory.derivation import LARGE_SIZE, Derivation, Numbers
+from fadeout._model.loading import ModelSource
+from fadeout._theory import confirm
+from fadeout._theory.derivation import LARGE_SIZE, Derivation
 from fadeout._theory.elimination import Equilibrium, solve_equilibrium
+from fadeout._theory.emptying import emptied
+from fadeout._theory.flow import Flow, Missing
 from fadeout._theory.formula import Domain, Formula
+from fadeout._theory.invasion import Invasion, Onset
+from fadeout._theory.level import refine
 from fadeout._theory.linearise import (
     Linear,
     covariance,
@@ -29,10 +31,12 @@ from fadeout._theory.linearise import (
     smooth,
     validity,
 )
-from fadeout._theory.moments import closed_form, moments, offset_of, weights_of
-from fadeout._theory.reproduction import Invasion, invasion, reproduction_number
-from fadeout._theory.scaling import Flow, Missing, large_size_limit
-from fadeout._theory.search import Choice, Level, choose_level, refine
+from fadeout._theory.moments import closed_form, moments
+from fadeout._theory.numbers import derive_numbers, lacking
+from fadeout._theory.opinion import Witness, withheld
+from fadeout._theory.reproduction import initial_number, reproduction_number
+from fadeout._theory.search import Choice
+from fadeout._theory.written import Doubt
 
 Derivable: TypeAlias = ModelSource | Derivation
 
@@ -55,8 +59,12 @@ def derive(
     3222.22
     """
     budget = Budget(timeout)
-    result = derive_numbers(model, level=level, budget=budget)
-    return _with_moments(_with_equilibrium(_with_R0(result, budget), budget), budget)
+    return with_formulas(derive_numbers(model, level=level), budget)
+
+
+def with_formulas(result: Derivation, budget: Budget) -> Derivation:
+    result = _with_R_initial(_with_R0(result, budget), budget)
+    return _with_level_and_moments(result, budget)
 
 
 def derived(source: Derivable, level: int | None, timeout: float) -> Derivation:
@@ -65,92 +73,17 @@ def derived(source: Derivable, level: int | None, timeout: float) -> Derivation:
     )
 
 
-def derive_numbers(
-    source: ModelSource, *, level: int | None = None, budget: Budget | None = None
-) -> Derivation:
-    """A derivation with values, and no formulas."""
-    model = load(source)
-    try:
-        flow = large_size_limit(model, budget or Budget())
-    except Missing as reason:
-        missing = dict.fromkeys(["equilibrium", "covariance", "R0"], str(reason))
-        return Derivation(model, missing=missing)
-    result = Derivation(model, _flow=flow)
-    try:
-        found = invasion(model, flow)
-        result = replace(result, values={"R0": found.R0}, _invasion=found)
-    except Missing as reason:
-        result = _lacking(result, "R0", str(reason))
-    free = result._invasion.level.counts if result._invasion else None
-    try:
-        with located(model._place):
-            choice = choose_level(flow, level, result.values.get("R0"), free)
-    except Missing as reason:
-        choice = Choice((), None, str(reason))
-    result = replace(result, _choice=choice)
-    if choice.level is None:
-        result = _lacking(result, "equilibrium", choice.reason)
-        result = _lacking(result, "covariance", "there is no stable level to fluctuate around")
-    else:
-        result = _with_numbers(result, flow, choice, choice.level)
-    for state in model.states:
-        if state not in result.states:
-            why = f"no rate depends on {state}, so it grows without bound and has no level"
-            result = _lacking(result, state, why)
-    return replace(result, notes=tuple(notes.notes(result)))
-
-
-def _lacking(result: Derivation, what: str, why: str) -> Derivation:
-    return replace(result, missing={**result.missing, what: why})
-
-
-def _with_numbers(result: Derivation, flow: Flow, choice: Choice, level: Level) -> Derivation:
-    model, system = result.model, flow.system
-    x, p = level.counts[None], flow.numbers(flow.point)
-    with np.errstate(all="ignore"):
-        rates = _rates_at(system, x, p)[0]
-        drift = system.jumps.T @ _slopes(system, x, p)[0]
-        if rates.min() < -1e-12 * abs(rates).max():
-            why = f"{model.transitions[rates.argmin()]} has a negative rate at the level"
-            return _lacking(_lacking(result, "equilibrium", why), "covariance", why)
-        result = _lacking_for(result, flow, choice, level)
-        spread = None if "covariance" in result.missing else _covariance(system, x, p)[0]
-    values = dict(result.values)
-    for moment in moments(model, result.states) if "means" not in result.missing else ():
-        weights = [flow.numbers(weights_of(model, result.states, name))[0] for name in moment.of]
-        if len(weights) == 1:
-            offset = flow.numbers([offset_of(model, moment.of[0])])[0, 0]
-            values[moment.name] = float(weights[0] @ level.counts + offset)
-        elif spread is not None:
-            values[moment.name] = float(weights[0] @ spread @ weights[1])
-    noise = (system.jumps.T * rates) @ system.jumps
-    numbers = Numbers(level.counts, drift, noise, None if spread is None else spread.astype(float))
-    return replace(result, values=values, _numbers=numbers)
-
-
-def _lacking_for(result: Derivation, flow: Flow, choice: Choice, level: Level) -> Derivation:
-    """`result`, with what this kind of level does not have."""
-    if level.kind == "unstable":
-        result = _lacking(result, "means", choice.reason)
-        return _lacking(result, "covariance", "the equilibrium is unstable")
-    if level.kind == "centre":
-        frequency = abs(max(level.eigenvalues, key=lambda value: value.real).imag)
-        why = (
-            f"the equilibrium is a centre: its drift matrix has purely imaginary eigenvalues "
-            f"(±{frequency:.6g}i), so nothing damps the fluctuations"
-        )
-        return _lacking(result, "covariance", why)
-    try:
-        smooth(flow.rates, flow.states, flow.at(level.counts))
-    except Missing as reason:
-        return _lacking(result, "covariance", str(reason))
-    return result
-
-
 def _hints(result: Derivation) -> list[sympy.Expr]:
     """The user's definitions in the parameters: their differences are worth keeping whole."""
     states = result.model._state_symbols
     return [expr for expr in result.model.definitions.values() if not expr.has(*states)]
+
+
+def _no_formula(result: Derivation, what: str, failure: Exception) -> Derivation:
+    if isinstance(failure, OverBudget):
+        return lacking(result, what, f"the algebra {failure}; {_NUMERIC}")
+    why = withheld(failure) if isinstance(failure, Doubt) else failure
+    return lacking(result, what, f"{why}; {_NUMERIC}")
 
 
 def _with_R0(result: Derivation, budget: Budget) -> Derivation:
@@ -158,29 +91,52 @@ def _with_R0(result: Derivation, budget: Budget) -> Derivation:
         return result
     try:
         formula, levels = budget.run(_R0, result._invasion, _hints(result), share=0.25)
-    except OverBudget as late:
-        return _lacking(result, "R0 formula", f"the algebra {late}; {_NUMERIC}")
-    except Missing as reason:
-        return _lacking(result, "R0 formula", f"{reason}; {_NUMERIC}")
-    return _with_formulas(replace(result, _disease_free=levels), [formula])
+        confirm.require_R0(result, formula, levels)
+    except (OverBudget, Missing, Doubt) as failure:
+        return _no_formula(result, "R0 formula", failure)
+    return _with_formula(replace(result, _disease_free=levels), formula)
 
 
 def _R0(found: Invasion, hints: list[sympy.Expr]) -> tuple[Formula, list[sympy.Expr]]:
-    return reproduction_number(found, parameter_domain(found.flow, hints))
+    return reproduction_number(found, parameter_domain(found.transmission.flow, hints))
 
 
-def _with_equilibrium(result: Derivation, budget: Budget) -> Derivation:
+def _with_R_initial(result: Derivation, budget: Budget) -> Derivation:
+    if result._onset is None:
+        return result
+    try:
+        formula = budget.run(_R_initial, result._onset, _hints(result), share=0.1)
+        confirm.require_R_initial(result, formula)
+    except (OverBudget, Missing, Doubt) as failure:
+        return _no_formula(result, "R_initial formula", failure)
+    return _with_formula(result, formula)
+
+
+def _R_initial(start: Onset, hints: list[sympy.Expr]) -> Formula:
+    return initial_number(start, parameter_domain(start.transmission.flow, hints))
+
+
+def _with_level_and_moments(result: Derivation, budget: Budget) -> Derivation:
     if result._numbers is None:
         return result
     try:
         work = (result._flow, result._choice, _hints(result))
         equilibrium, linear, domain = budget.run(_equilibrium, *work, share=0.6)
-    except OverBudget as late:
-        return _lacking(result, "formulas", f"the algebra {late}; {_NUMERIC}")
-    except Missing as reason:
-        return _lacking(result, "formulas", f"{reason}; {_NUMERIC}")
-    result = replace(result, _equilibrium=equilibrium, _linear=linear, _domain=domain)
-    return _with_formulas(result, _named(result, ()))
+        solved = replace(result, _equilibrium=equilibrium, _linear=linear, _domain=domain)
+        witnesses = confirm.witnesses_of(solved)
+        confirm.require_linearisation(solved, witnesses)
+    except (OverBudget, Missing, Doubt) as failure:
+        return _no_formula(result, "formulas", failure)
+    result = _with_confirmed(solved, _named(solved, ()), witnesses)
+    if "covariance" in result.missing:
+        return result
+    try:
+        matrix, formulas = budget.run(_second_moments, result, share=0.9)
+    except (OverBudget, Missing) as failure:
+        return _no_formula(result, "covariance formulas", failure)
+    result = _with_confirmed(result, formulas, witnesses)
+    whole = all(formula.name in result for formula in formulas)
+    return replace(result, _covariance=matrix) if whole else result
 
 
 def _equilibrium(
@@ -189,7 +145,8 @@ def _equilibrium(
     assert choice.level is not None
     counts = refine(flow, choice.level)
     rates, margins = smooth(flow.rates, flow.states, flow.at(counts))
-    flow = replace(flow, rates=tuple(rates))
+    zeros = [held for held in flow.held if held.is_Symbol]
+    flow = replace(flow, rates=tuple(emptied(rate, zeros) for rate in rates))
     equilibrium = solve_equilibrium(flow, counts)
     linear = linearise(flow, equilibrium, margins)
     rank = None
@@ -200,19 +157,7 @@ def _equilibrium(
         rank = -1 if below >= len(rivals) - 1 else below
     stable = choice.level.kind == "stable"
     domain = validity(parameter_domain(flow, hints), equilibrium, linear, stable, rank)
-    return equilibrium, linear, domain
-
-
-def _with_moments(result: Derivation, budget: Budget) -> Derivation:
-    if result._linear is None or "covariance" in result.missing:
-        return result
-    try:
-        matrix, forms = budget.run(_second_moments, result, share=0.9)
-    except OverBudget as late:
-        return _lacking(result, "covariance formulas", f"the algebra {late}; {_NUMERIC}")
-    except Missing as reason:
-        return _lacking(result, "covariance formulas", f"{reason}; {_NUMERIC}")
-    return _with_formulas(replace(result, _covariance=matrix), forms)
+    return equilibrium, linear, replace(domain, held=flow.held)
 
 
 def _second_moments(result: Derivation) -> tuple[Matrix, list[Formula]]:
@@ -244,17 +189,20 @@ def _named(result: Derivation, matrix: Matrix) -> list[Formula]:
     ]
 
 
-def _with_formulas(result: Derivation, formulas: list[Formula]) -> Derivation:
-    """`result` with more formulas. Their values replace the numeric ones, which must agree."""
-    values, kept = dict(result.values), dict(result._formulas)
+def _with_confirmed(
+    result: Derivation, formulas: Sequence[Formula], witnesses: Sequence[Witness]
+) -> Derivation:
     for formula in formulas:
-        value, numeric = formula.value(), result.values[formula.name]
-        kind = formula.name.partition("_")[0].replace("cov", "var")
-        scale = max(abs(v) for name, v in result.values.items() if name.startswith(kind))
-        if mp.isfinite(value) and abs(value - numeric) > 1e-5 * scale + 1e-300:
-            why = f"its closed form gives {float(value):.9g} and a numeric solve {numeric:.9g}"
-            result = _lacking(result, f"{formula.name} formula", why)
-            continue
-        kept[formula.name] = formula
-        values[formula.name] = float(value) if mp.isfinite(value) else numeric
-    return replace(result, values=values, _formulas=kept)
+        try:
+            confirm.require_moment(formula, witnesses)
+        except Doubt as doubt:
+            result = _no_formula(result, f"{formula.name} formula", doubt)
+        else:
+            result = _with_formula(result, formula)
+    return result
+
+
+def _with_formula(result: Derivation, formula: Formula) -> Derivation:
+    """`result` with one more formula, whose value replaces the numeric one."""
+    values = {**result.values, formula.name: float(formula.value())}
+    return replace(result, values=values, _formulas={**result._formulas, formula.name: formula})

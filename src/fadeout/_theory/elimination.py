@@ -19,8 +19,8 @@ from fadeout._algebra.ratio import (
     irreducible_factors,
     reduce_modulo,
 )
+from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Root, as_ratio, fresh_symbol, substituted
-from fadeout._theory.scaling import Flow
 
 _MOST_DEGREE = 12
 _MOST_TERMS = 2_000

@@ -98,6 +98,7 @@ class Domain:
     root: Root | None = None
     solved: tuple[tuple[sympy.Symbol, int], ...] = ()  # levels of states, found numerically
     complete: bool = True  # False if stability has no closed form, and needs eigenvalues
+    held: tuple[sympy.Expr, ...] = ()  # what must stay 0, as it is at the example values
 
     def requiring(self, conditions: Iterable[Condition]) -> Domain:
         """The part of this domain where `conditions` hold. Those that always hold are dropped."""

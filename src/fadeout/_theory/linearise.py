@@ -10,8 +10,8 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.linear import Matrix, characteristic, multiply, solve_lyapunov
 from fadeout._algebra.ratio import Field, Point, Ratio, reduce_modulo
 from fadeout._theory.elimination import Equilibrium
+from fadeout._theory.flow import Flow, Missing
 from fadeout._theory.formula import Condition, Domain, differences
-from fadeout._theory.scaling import Flow, Missing
 
 _MOST_STATES_FOR_ROUTH = 6
 _MOST_TERMS_FOR_ROUTH = 400
@@ -39,16 +39,22 @@ class Linear:
 
 
 def smooth(
-    expressions: Sequence[sympy.Expr], states: Sequence[sympy.Symbol], point: Point
+    expressions: Sequence[sympy.Expr],
+    states: Sequence[sympy.Symbol],
+    point: Point,
+    corner: float = 1e-12,
 ) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
-    """Each min and max of states replaced by its side at `point`, and the margins by which."""
+    """Each min and max of states replaced by its side at `point`, and the margins by which.
+
+    Sides within the share `corner` of each other cannot be told apart.
+    """
     margins: dict[sympy.Expr, None] = {}
 
     def side(kink: sympy.Expr) -> sympy.Expr:
         sign = 1 if isinstance(kink, sympy.Min) else -1
         first, *others = sorted(kink.args, key=lambda part: sign * evaluate(part, point))
         scale = abs(evaluate(first, point))
-        if abs(evaluate(others[0] - first, point)) <= 1e-12 * scale:
+        if abs(evaluate(others[0] - first, point)) <= corner * scale:
             raise Missing(f"the rates have no derivative at the level, a corner of {kink}")
         margins.update(dict.fromkeys(sign * (other - first) for other in others))
         return first

@@ -13,9 +13,9 @@ from fadeout._algebra.functions import LogNormalCdf, LogNormalPdf, NormalCdf, No
 from fadeout._algebra.ratio import Ratio
 from fadeout._model.model import Model
 from fadeout._theory.derivation import LARGE_SIZE, Derivation
+from fadeout._theory.flow import Missing
 from fadeout._theory.formula import Domain, Formula, as_ratio
 from fadeout._theory.notes import infected_moments
-from fadeout._theory.scaling import Missing
 
 ROUGH = "It is an approximation, and may be wrong by orders of magnitude."
 NORMAL = f"It takes the number infected as normal, also in the far tail. {ROUGH}"

@@ -5,36 +5,23 @@ it still gives values if the algebra runs out of time.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
-import sympy
 
-from fadeout._algebra.evaluate import evaluate, exact, mp
 from fadeout._errors import InputError, counted
 from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import (
-    _balance,
-    _by_point,
-    _eigenvalues,
-    _link,
-    _rates_at,
-    _settle,
-    _slopes,
-)
-from fadeout._theory.scaling import Flow, Missing
-
-Kind = Literal["stable", "centre", "singular", "unstable"]
+from fadeout._numerics.levels import _balance, _by_point, _settle
+from fadeout._theory import starts
+from fadeout._theory.flow import Flow
+from fadeout._theory.level import Kind, Level, classified, describe
 
 
-@dataclass(frozen=True)
-class Level:
-    """An equilibrium at the example values."""
+class Threshold(NamedTuple):
+    """The disease-free state, and the reproduction number there of the strains that are present."""
 
     counts: _Array
-    eigenvalues: _Array
-    kind: Kind
-    endemic: bool  # True also where the model has no infected states
+    R0: float
 
 
 @dataclass(frozen=True)
@@ -46,67 +33,51 @@ class Choice:
     level: Level | None
     reason: str = ""  # why there is no level, or why this one was taken among several
     by_flow: bool = False  # whether the initial state decides
+    unbounded: bool = False  # whether there is no level because the ODE grows without bound
+
+
+class _Path(NamedTuple):
+    """Where the ODE ends, the level there, and the most that are infected on the way."""
+
+    end: _Array
+    level: Level | None
+    peak: float
 
 
 def choose_level(
-    flow: Flow,
-    wanted: int | None = None,
-    R0: float | None = None,
-    disease_free: _Array | None = None,
+    flow: Flow, wanted: int | None = None, threshold: Threshold | None = None, follow: bool = True
 ) -> Choice:
-    """The stable level number `wanted`, or the one that the initial state leads to."""
+    """The stable level number `wanted`, or the one that the initial state leads to.
+
+    Without `follow`, the initial state only fixes the totals.
+    """
     with np.errstate(all="ignore"):
-        search = _Search(flow)
-        if disease_free is not None and R0 is not None and R0 < 1:
-            search.add(disease_free[None], settled=True)
-        return search.choose(wanted, R0)
+        return _Search(flow, threshold, follow).choose(wanted)
 
 
 class _Search:
-    def __init__(self, flow: Flow) -> None:
-        self.flow, self.system = flow, flow.system
+    def __init__(self, flow: Flow, threshold: Threshold | None, follow: bool) -> None:
+        self.flow, self.system, self.threshold = flow, flow.system, threshold
         self.p, self.amounts = flow.numbers(flow.point), flow.numbers(flow.amounts)
-        self.start = None if flow.start is None else flow.numbers(flow.start)
+        self.start = flow.numbers(flow.start) if flow.start is not None and follow else None
         self.levels: list[Level] = []
-        starts = self.random_starts()
-        self.add(starts, settled=False)
+        free = None if threshold is None else threshold.counts
+        typical = [*([] if self.start is None else self.start), *([] if free is None else [free])]
+        points = starts.scattered(flow, np.array(typical) if typical else None)
+        self.add(np.vstack([points, starts.on_faces(flow, points, free)]), settled=False)
         # The flow finds what Newton's method cannot: levels where some states are empty.
-        few = self.on_totals(starts[:6].copy())
+        few = starts.on_totals(flow, points[: starts.FOLLOWED])
         if not self.system.dependent:
             few[0, self.system.infected] = 0
         if self.start is not None:
             few = np.vstack([few, self.start])
         self.ends = _settle(self.system, few, _by_point(few, self.p)[1], 1e-3, 500)
         self.add(self.ends, settled=True)
+        if threshold is not None and threshold.R0 < 1 and self.has_totals(threshold.counts):
+            self.add(threshold.counts[None], settled=True)
 
-    def random_starts(self) -> _Array:
-        flow, count = self.flow, 200 if len(self.flow.states) <= 12 else 24
-        if flow.size is not None:
-            scale, low, high = flow.numbers([flow.size])[0, 0], -3.0, 1.5
-        elif self.start is not None and self.start.any():
-            scale, low, high = self.start.max(), -3.0, 3.0
-        else:
-            scale, low, high = 1.0, -2.0, 8.0
-        draw = np.random.default_rng(0)
-        shared = draw.uniform(low + 1, high, (count, 1))
-        shared[:6, 0] = np.linspace(-0.5, high - 1, 6)
-        return scale * 10 ** (shared - draw.uniform(0, 1.5, (count, len(flow.states))))
-
-    def on_totals(self, starts: _Array) -> _Array:
-        """Starts with the right totals: steps from the initial state towards the given ones."""
-        if self.start is None or not self.system.dependent:
-            return starts
-        free, link = _link(self.system)
-        rows = []
-        for target in starts:
-            x = self.start[0].copy()
-            for jump in [*self.system.jumps, *self.system.jumps]:
-                if np.allclose(link @ jump[free], jump) and jump.any():
-                    room = np.min(x[jump < 0] / -jump[jump < 0], initial=x.max())
-                    share = target[jump > 0].sum() / target[jump != 0].sum()
-                    x += jump * room * min(max(share, 1e-9), 0.9)
-            rows.append(x)
-        return np.array(rows)
+    def has_totals(self, x: _Array) -> bool:
+        return np.allclose(self.system.totals @ x, self.amounts[0], rtol=1e-9, atol=0)
 
     def add(self, points: _Array, settled: bool) -> Level | None:
         """Keep the equilibria found from `points`, and return the last."""
@@ -116,52 +87,46 @@ class _Search:
         level = None
         for x in found[np.isfinite(found).all(axis=1)]:
             same = (old for old in self.levels if np.allclose(old.counts, x, rtol=1e-6, atol=0))
-            if (level := next(same, None)) is None and (level := self.classify(x)):
+            level = next(same, None)
+            if level is None and (level := classified(self.flow, x, self.p)):
                 self.levels.append(level)
         return level
 
-    def classify(self, x: _Array) -> Level | None:
-        rates = _rates_at(self.system, x[None], self.p)[0]
-        gross = abs(rates) @ abs(self.system.jumps)
-        if not (abs(rates @ self.system.jumps) <= 1e-6 * gross).all():
-            return None
-        (values,), (rounding,) = _eigenvalues(self.system, x[None], self.p)
-        kind: Kind = "stable"
-        if not (values.real <= rounding).all():
-            kind = "unstable"
-        elif (abs(values) <= 10 * rounding).any():
-            kind = "singular"
-        elif (values.real >= -rounding).any():
-            kind = "centre"
-        infected = self.system.infected
-        return Level(x, values, kind, not infected or bool(x[infected].any()))
-
-    def destination(self) -> tuple[_Array, Level | None]:
+    def destination(self) -> _Path:
         """Where the initial state leads; without one, where a typical state does."""
+        cases = [0.0]
         if self.start is None:
             end = self.ends[1:2]
         else:
-            end = _settle(self.system, self.start, self.p, 1e-6, 6000)
-        return end[0], self.add(end, settled=True)
+
+            def watch(x: _Array) -> None:
+                cases.append(x[0, self.system.infected].sum())
+
+            end = _settle(self.system, self.start, self.p, 1e-6, 6000, watch)
+        return _Path(end[0], self.add(end, settled=True), float(np.nanmax(cases)))
 
     def of_kind(self, kind: Kind) -> list[Level]:
-        weights = np.isin(range(len(self.flow.states)), self.system.infected)
-        levels = (level for level in self.levels if level.kind == kind)
-        return sorted(levels, key=lambda level: (level.counts @ weights, *level.counts))
+        by_name = np.argsort([state.name for state in self.flow.states])
 
-    def choose(self, wanted: int | None, R0: float | None) -> Choice:
+        def height(level: Level) -> list[float]:
+            x = level.counts
+            return [
+                float(f"{n:.9g}") for n in (x[self.system.infected].sum(), x.sum(), *x[by_name])
+            ]
+
+        return sorted((level for level in self.levels if level.kind == kind), key=height)
+
+    def choose(self, wanted: int | None) -> Choice:
         stable = self.of_kind("stable")
         centres = [level for level in self.of_kind("centre") if level.endemic]
         if centres and not stable and wanted is None:
             return Choice((), centres[-1])
+        by_flow = self.start is not None and wanted is None
         if len(stable) == 1 and stable[0].endemic and wanted in (None, 1):
-            escapes = self.start is not None and np.isinf(self.ends[-1]).any()
-            reason = "though from the initial state the ODE grows without bound" * bool(escapes)
-            return Choice(tuple(stable), stable[0], reason, self.start is not None)
-        end, reached = self.destination()
+            return Choice(tuple(stable), stable[0], self.elsewhere(stable[0]), by_flow)
+        path = self.destination()
         stable = self.of_kind("stable")
         endemic = [level for level in stable if level.endemic]
-        by_flow = self.start is not None and wanted is None
 
         def choice(level: Level | None, reason: str = "") -> Choice:
             return Choice(tuple(stable), level, reason, by_flow)
@@ -174,42 +139,56 @@ class _Search:
                 return choice(None, f"no endemic level: level {wanted} is free of disease")
             return choice(stable[wanted - 1], "as asked")
         if not endemic:
-            return self.nothing_stable(stable, end, reached, R0)
+            return self.nothing_stable(stable, path)
         if len(stable) == 1:
-            return choice(stable[0])
+            return choice(stable[0], self.elsewhere(stable[0]))
         if not by_flow:
             return choice(endemic[-1], "the highest, as there is no initial state")
-        if reached is not None and reached.kind == "stable" and reached.endemic:
+        reached = path.level if path.level and path.level.kind == "stable" else None
+        if reached and reached.endemic:
             return choice(reached, "where the initial state leads")
-        fate = "the disease-free one" if reached and reached.kind == "stable" else "none of them"
+        fate = "the disease-free one" if reached else "none of them"
         return choice(
             None,
             f"there are {len(stable)} stable levels, and the initial state leads to {fate}; "
             "choose one with --level",
         )
 
-    def nothing_stable(
-        self, stable: list[Level], end: _Array, reached: Level | None, R0: float | None
-    ) -> Choice:
-        causes, level = [], None
-        unstable = [old for old in self.of_kind("unstable") if old.endemic and old.counts.any()]
-        if R0 is not None and R0 <= 1 + 1e-12:
-            side = "below" if R0 < 1 - 1e-12 else "at the"
-            causes.append(f"{side} threshold: R0 = {R0:.6g}, so the infection dies out")
+    def elsewhere(self, level: Level) -> str:
+        """What the ODE does from the initial state, if it is seen not to go to `level`."""
+        end = self.ends[-1]
+        if self.start is None or np.isnan(end).any():
+            return ""
         if np.isinf(end).any():
-            names = [str(x) for x, e in zip(self.flow.states, end, strict=True) if np.isinf(e)]
-            causes.append(f"{', '.join(names)} grow{'s' * (len(names) == 1)} without bound")
-        elif reached is not None and reached.kind == "singular" and self.on_a_line(reached):
+            return "though from the initial state the ODE grows without bound"
+        other = classified(self.flow, end, self.p)
+        # A count that falls very low between two outbreaks is lost to rounding, and stays 0.
+        if other is None or other.kind == "unstable" or np.allclose(end, level.counts, rtol=1e-2):
+            return ""
+        return f"though from the initial state the ODE goes to {describe(self.flow, other, 4)}"
+
+    def nothing_stable(self, stable: list[Level], path: _Path) -> Choice:
+        causes, level, growing = [], None, np.flatnonzero(np.isinf(path.end))
+        unstable = [old for old in self.of_kind("unstable") if old.endemic and old.counts.any()]
+        if self.threshold is not None and self.threshold.R0 <= 1 + 1e-12:
+            causes.append(self.below_threshold(self.threshold.R0, path))
+        if len(growing):
+            verb = "grows" if len(growing) == 1 else "grow"
+            causes.append(f"{self.flow.names(growing)} {verb} without bound")
+        elif (
+            path.level is not None and path.level.kind == "singular" and self.on_a_line(path.level)
+        ):
+            ends = "it ends" if self.start is not None else "from one start it ends"
             causes.append(
                 "a line of equilibria: where the ODE ends depends on where it starts, so nothing "
-                f"pulls a fluctuation back (it ends at {describe(self.flow, reached, 4)})"
+                f"pulls a fluctuation back ({ends} at {describe(self.flow, path.level, 4)})"
             )
         elif not causes and (singular := self.of_kind("singular")):
             causes.append(
                 "the drift matrix is singular, as at a threshold or on a line of equilibria "
                 f"({describe(self.flow, singular[-1], 4)})"
             )
-        if unstable and (not causes or np.isinf(end).any()):
+        if unstable and (not causes or len(growing)):
             level = max(unstable, key=lambda old: np.count_nonzero(old.counts))
             growth = max(level.eigenvalues, key=lambda value: value.real)
             causes.append(
@@ -217,42 +196,29 @@ class _Search:
                 f"has an eigenvalue with real part {growth.real:.4g}"
             )
         if not causes and stable:
-            causes.append("below threshold: the only stable level is free of disease")
-        causes = causes or ["no equilibrium was found at which every count is 0 or more"]
+            only = describe(self.flow, stable[-1])
+            causes.append(f"the only stable level is free of disease ({only})")
+        causes = causes or ["no stable equilibrium was found at which every count is 0 or more"]
         prefix = "no stable endemic level: " if self.system.infected else ""
-        return Choice(tuple(stable), level, prefix + "; ".join(causes))
+        return Choice(tuple(stable), level, prefix + "; ".join(causes), unbounded=len(growing) > 0)
+
+    def below_threshold(self, R0: float, path: _Path) -> str:
+        """What follows from an R0 of 1 or less. The ODE has the last word on dying out."""
+        absent = [state for state in self.flow.absent if state in self.flow.infected]
+        number = f"without {self.flow.names(absent)}, R0" if absent else "R0"
+        side = "below" if R0 < 1 - 1e-12 else "at the"
+        fact = f"{side} threshold: {number} = {R0:.6g}"
+        if self.start is not None and path.peak > 1.01 * self.start[0, self.system.infected].sum():
+            return (
+                f"{fact} in the disease-free state, but from the initial state the number "
+                f"infected first rises, to {path.peak:.3g} in the ODE"
+            )
+        if path.end[self.system.infected].sum() <= 1e-6 * max(path.end.max(), path.peak):
+            return f"{fact}, so the infection dies out"
+        return f"{fact}, so a single case does not spread"
 
     def on_a_line(self, level: Level) -> bool:
         """Whether the flow from different places ends at different singular equilibria."""
         ends = [old.counts for old in self.of_kind("singular")]
         scale = max(level.counts.max(), 1e-30)
         return any(abs(end - level.counts).max() > 1e-3 * scale for end in ends)
-
-
-def describe(flow: Flow, level: Level, digits: int = 6) -> str:
-    pairs = zip(flow.states, level.counts, strict=True)
-    return ", ".join(f"{state} = {count:.{digits}g}" for state, count in pairs)
-
-
-def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
-    """The level to 45 digits, by Newton's method with residuals in high precision."""
-    system, x = flow.system, [mp.mpf(float(count)) for count in level.counts]
-    present, p = np.flatnonzero(level.counts), flow.numbers(flow.point)
-    with np.errstate(all="ignore"):
-        matrix = np.vstack(
-            [system.jumps.T @ _slopes(system, level.counts[None], p)[0], system.totals]
-        )
-    # Totals make some equations redundant, and empty states others, so this is least squares.
-    matrix = matrix[:, present] * level.counts[present]
-    scales = np.maximum(abs(matrix).max(axis=1, initial=0), 1e-300)
-    inverse = level.counts[present, None] * np.linalg.pinv(matrix / scales[:, None], 1e-16)
-    totals = zip(flow.totals, flow.amounts, strict=True)
-    equations = [*flow.derivatives, *(flow.total(total) - amount for total, amount in totals)]
-    for _ in range(40):
-        residuals = np.array([float(evaluate(equation, flow.at(x))) for equation in equations])
-        steps = inverse @ (np.nan_to_num(residuals) / scales)
-        for state, step in zip(present, steps, strict=True):
-            x[state] -= float(step)
-        if (abs(steps) <= 1e-45 * level.counts[present]).all():
-            return [exact(count) for count in x]
-    raise Missing("the drift matrix is too close to singular, as at a threshold")

@@ -8,8 +8,10 @@ from fadeout._algebra.cardano import real_roots
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp
 from fadeout._algebra.ratio import Point, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
+from fadeout._theory.flow import Missing
 from fadeout._theory.formula import Domain, Formula, Root, as_ratio, fresh_symbol, symbols_of
-from fadeout._theory.scaling import Missing
+
+_TINY = sympy.Rational(1, 10**30)
 
 
 @dataclass(frozen=True)
@@ -42,22 +44,42 @@ def stationary_factors(formula: Formula, variable: sympy.Symbol) -> list[tuple[R
 
 
 def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[StationaryPoint]:
-    """The real stationary points at the example values, in ascending order."""
-    point, found = formula.domain.point, []
-    for terms in stationary_factors(formula, variable):
+    """The real stationary points at the example values, in ascending order.
+
+    At those values a factor of the derivative may cancel against its denominator, or against a
+    factor that is 0. So each root is kept only if the formula's own slope vanishes there.
+    """
+    point, found = formula.domain.point, dict[str, StationaryPoint]()
+    factors = stationary_factors(formula, variable)
+    slope = as_ratio(formula.form).derivative(variable)
+    if slope.value({**point, variable: exact(mp.pi)}) == 0:
+        raise Missing(f"at the example values, {formula.name} does not depend on {variable}")
+    for terms in factors:
         equation = Root(variable, terms).polynomial
         vanished = terms[-1].value(point) == 0
         radicals = real_roots(terms, point) if len(terms) <= 4 and not vanished else []
         for value in _values(terms, point):
             near = (r for r in radicals if abs(evaluate(r, point) - value) <= 1e-20 * abs(value))
             there = {**point, variable: exact(value)}
-            if not mp.isfinite(formula.value(there)):
+            if (kind := _kind(formula, variable, there)) is None:
                 continue
             margins = ((c.form.value(there), c.strict) for c in formula.domain.conditions)
-            inside = value >= 0 and all(m > 0 or (m == 0 and not strict) for m, strict in margins)
-            kind = _kind(as_ratio(formula.form), variable, there)
-            found.append(StationaryPoint(next(near, None), equation, float(value), kind, inside))
-    return sorted(found, key=lambda stationary: stationary.value)
+            # A root on the edge is inside only by its rounding.
+            edge = _on_an_edge(formula.domain, variable, there)
+            inside = (
+                value >= 0 and not edge and all(m > 0 or (m == 0 and not s) for m, s in margins)
+            )
+            stationary = StationaryPoint(next(near, None), equation, float(value), kind, inside)
+            found.setdefault(mp.nstr(value, 30), stationary)
+    return sorted(found.values(), key=lambda stationary: stationary.value)
+
+
+def _on_an_edge(domain: Domain, variable: sympy.Symbol, there: Point) -> bool:
+    """Whether a strict condition fails just beside `there`, or the point moves what is held."""
+    if any(held.has(variable) and evaluate(held, there) != 0 for held in domain.held):
+        return True
+    beside = [{**there, variable: there[variable] * (1 + s * _TINY)} for s in (-1, 1)]
+    return any(c.form.value(point) <= 0 for c in domain.conditions if c.strict for point in beside)
 
 
 def _values(terms: tuple[Ratio, ...], point: Point) -> list[Precise]:
@@ -68,11 +90,23 @@ def _values(terms: tuple[Ratio, ...], point: Point) -> list[Precise]:
     return [mp.mpf(str(root.evalf(60))) for root in dict.fromkeys(polynomial.real_roots())]
 
 
-def _kind(ratio: Ratio, variable: sympy.Symbol, there: Point) -> str:
-    """From the signs of the derivative just before and just after."""
-    slope, step = ratio.derivative(variable), (abs(there[variable]) or sympy.S.One) / 10**15
-    signs = [slope.value({**there, variable: there[variable] + s * step}) > 0 for s in (-1, 1)]
-    return "inflection" if signs[0] == signs[1] else "maximum" if signs[0] else "minimum"
+def _kind(formula: Formula, variable: sympy.Symbol, there: Point) -> str | None:
+    """From the slopes just before and just after; None if the slope between them is not 0."""
+    x, unit = there[variable], abs(there[variable]) or sympy.S.One
+
+    def slope(offset: sympy.Expr) -> Precise:
+        ends = [
+            formula.value({**there, variable: x + unit * (offset + s * _TINY)}) for s in (-1, 1)
+        ]
+        return ends[1] - ends[0]
+
+    with mp.workdps(300):
+        before, at, after = (slope(s * sympy.Rational(1, 10**12)) for s in (-1, 0, 1))
+        if not abs(at) < 1e-6 * min(abs(before), abs(after)):
+            return None
+    if (before > 0) == (after > 0):
+        return "inflection"
+    return "maximum" if before > 0 else "minimum"
 
 
 def root_formulas(formula: Formula, variable: sympy.Symbol) -> list[Formula]:

@@ -1,0 +1,43 @@
+"""Whether formulas in a named level can be trusted in floating point."""
+
+import numpy as np
+
+from fadeout._algebra.ratio import has_one_sign
+from fadeout._numerics.levels import _stable_level
+from fadeout._theory.derivation import Derivation
+
+_MOST_DEGREE = 3  # above it, small roots come with the rounding of the large ones
+
+
+def keeps_its_digits(result: Derivation) -> bool:
+    """Whether the other levels follow from the named ones without loss, wherever there is a level.
+
+    A named level has rounding in it. A subtraction can magnify that without limit, as when
+    elimination has divided by a weak coupling, though the model itself is well conditioned.
+    """
+    equilibrium = result._equilibrium
+    if equilibrium is None or not equilibrium.named:
+        return True
+    if equilibrium.root and len(equilibrium.root.coefficients) > _MOST_DEGREE + 1:
+        return False
+    divisors = set()
+    for level in filter(None, equilibrium.levels):
+        for factor, power in level.factors[1]:
+            symbols = level.field.symbols(factor)
+            if not has_one_sign(factor) and not symbols.isdisjoint(equilibrium.named):
+                return False
+            if power < 0 and symbols.isdisjoint(equilibrium.named):
+                if not has_one_sign(factor):
+                    return False
+                divisors.add(frozenset(symbols))
+    return not any(_has_a_level_without(result, symbols) for symbols in divisors)
+
+
+def _has_a_level_without(result: Derivation, zeros: frozenset[object]) -> bool:
+    """Whether there is still a stable level when the parameters `zeros` are 0."""
+    flow, numbers = result._flow, result._numbers
+    assert flow is not None and numbers is not None
+    p = flow.numbers(flow.point) * [symbol not in zeros for symbol in flow.point]
+    with np.errstate(all="ignore"):
+        level = _stable_level(flow.system, p, flow.numbers(flow.amounts), numbers.level[None])
+    return bool(np.isfinite(level).all())

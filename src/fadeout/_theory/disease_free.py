@@ -1,0 +1,134 @@
+"""Where a population settles when nobody is infected."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import sympy
+
+from fadeout._numerics.arrays import _Array
+from fadeout._numerics.levels import _slopes
+from fadeout._theory.emptying import emptied, out_of_reach
+from fadeout._theory.first_cases import origins, put_back
+from fadeout._theory.flow import Flow, Missing, totals_of
+from fadeout._theory.level import Level
+from fadeout._theory.reach import confined
+from fadeout._theory.search import choose_level
+
+Origin = Literal["initial", "size", "rates"]
+
+
+@dataclass(frozen=True)
+class DiseaseFree:
+    """The state at which R0 is taken.
+
+    It is `settled` if it is the stable level of `flow`. Otherwise `flow` has no such level, but
+    R0 is the same at all counts of the occupied classes, and `flow` is made to stand still.
+    """
+
+    flow: Flow  # the ODE with nobody infected
+    level: Level
+    settled: bool
+    origin: Origin  # what fixes it
+
+
+def disease_free(flow: Flow) -> DiseaseFree:
+    """The disease-free state of an ODE that has no imports."""
+    infected = {flow.states[state] for state in flow.infected}
+    rates = tuple(emptied(rate, infected) for rate in flow.rates)
+    moving = [jump for jump, rate in zip(flow.jumps, rates, strict=True) if rate != 0]
+    without = replace(
+        flow,
+        rates=rates,
+        infected=(),
+        start=_all_susceptible(flow) if flow.start is None else put_back(flow),
+        totals=totals_of(moving, len(flow.states), ()),
+    )
+    causes = []
+    for candidate in _candidates(without, known=flow.start is not None):
+        choice = choose_level(candidate, follow=flow.start is not None)
+        if choice.level is None or choice.level.kind != "stable":
+            causes.append(choice.reason or "it is a centre")
+        elif not choice.level.counts.any() and any(origins(flow).values()):
+            causes.append("the population dies out")
+        elif (origin := _origin(flow, candidate)) is not None:
+            if candidate.held and (same := _at_any_counts(flow, without)):
+                return same
+            return DiseaseFree(candidate, choice.level, True, origin)
+        elif same := _at_any_counts(flow, without):
+            return same
+        else:
+            raise Missing("the disease-free state is not fixed; give counts under [initial]")
+    if same := _at_any_counts(flow, without):
+        return same
+    raise Missing(f"no disease-free equilibrium: with nobody infected, {causes[0]}")
+
+
+def _all_susceptible(flow: Flow) -> tuple[sympy.Expr, ...]:
+    """What stands in for an initial state that the model does not give."""
+    susceptible = set().union(*origins(flow).values())
+    count = sympy.S.One if flow.size is None else flow.size
+    return tuple(count if at in susceptible else sympy.S.Zero for at in range(len(flow.states)))
+
+
+def _candidates(without: Flow, known: bool) -> Iterator[Flow]:
+    """The ODE with ever more totals, which can turn a line of equilibria into a point."""
+    tried = [confined(without) if known else without]
+    yield tried[0]
+    for by_value in (False, True):
+        candidate = confined(without, by_value=by_value, by_drift=True)
+        if all(candidate.totals != old.totals for old in tried):
+            tried.append(candidate)
+            yield candidate
+
+
+def _origin(flow: Flow, without: Flow) -> Origin | None:
+    """What fixes the totals of `without`; None if nothing in the model does."""
+    if flow.start is not None:
+        return "initial"
+    susceptible = set().union(*origins(flow).values())
+    held = {state for total in without.totals for state in np.flatnonzero(total.weights)}
+    held.difference_update(flow.infected)
+    if not held:
+        return "rates"
+    # Classes that the infection fills, such as the recovered, are empty before it. Others, such
+    # as treatment beds, are not.
+    unfilled = out_of_reach(flow.states, flow.jumps, flow.rates, [*flow.infected, *susceptible])
+    if not susceptible or held.intersection(unfilled):
+        return None
+    if held.isdisjoint(susceptible):
+        return "rates"
+    return "size" if len(susceptible) == 1 and flow.size is not None else None
+
+
+def _at_any_counts(flow: Flow, without: Flow) -> DiseaseFree | None:
+    """The population as it starts, if cases spread alike however large its classes become."""
+    assert without.start is not None
+    start, absent = without.numbers(without.start)[0], confined(without).absent
+    if flow.start is None and len(set().union(*origins(flow).values())) != 1:
+        return None
+    draw, points, values = random.Random(0), [start], [flow.numbers(flow.point)[0]]
+    for scale in (1e-3, 1, 1e3, 1e9):
+        counts = [scale * draw.uniform(1, 9) * (at not in absent) for at in range(len(start))]
+        points.append(np.array(counts))
+    # Zeros among the example values must not hide what the formula would depend on.
+    values.append(np.array([(value or 0.1) * draw.uniform(0.9, 1) for value in values[0]]))
+    for p in values:
+        slopes = _case_slopes(flow, np.array(points), p)
+        if not np.allclose(slopes, slopes[0], rtol=1e-12, atol=0):
+            return None
+    still = replace(without, rates=tuple(sympy.S.Zero for _ in without.rates), absent=absent)
+    still = replace(still, totals=totals_of([], len(start), ()))
+    level = Level(start, np.zeros(0), "stable", True)
+    return DiseaseFree(still, level, False, "rates")
+
+
+def _case_slopes(flow: Flow, points: _Array, p: _Array) -> _Array:
+    """At each point, the slopes in the infected states of the rates that change them."""
+    system = flow.system
+    rows = system.jumps[:, system.infected].any(axis=1)
+    with np.errstate(all="ignore"):
+        slopes = _slopes(system, points, np.tile(p, (len(points), 1)))
+    return slopes[:, rows][:, :, system.infected]

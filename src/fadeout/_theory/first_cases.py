@@ -1,0 +1,53 @@
+"""The population before the infection: the initial state, with its first cases put back."""
+
+import sympy
+
+from fadeout._theory.flow import Flow
+
+
+def origins(flow: Flow) -> dict[int, set[int]]:
+    """For each infected state, the classes that its members were in before they were infected."""
+    found: dict[int, set[int]] = {state: set() for state in flow.infected}
+    moves = [
+        (source, target)
+        for jump, rate in zip(flow.jumps, flow.rates, strict=True)
+        for target in flow.infected
+        if rate != 0 and jump[target] > 0
+        for source, step in enumerate(jump)
+        if step == -jump[target]
+    ]
+    size = -1
+    while size < (size := sum(map(len, found.values()))):
+        for source, target in moves:
+            found[target] |= found.get(source, {source})
+    return found
+
+
+def are_plain(flow: Flow) -> bool:
+    """Whether the initial infected are plain numbers."""
+    assert flow.start is not None
+    return all(flow.start[state].is_number for state in flow.infected)
+
+
+def put_back(flow: Flow) -> tuple[sympy.Expr, ...]:
+    """The initial state, with the infected in the class that they came from.
+
+    A few cases beside S = N did not come from S, but from outside; they are left out.
+    """
+    assert flow.start is not None
+    written = [sympy.expand_mul(count) for count in flow.start]
+    counts, numbers = list(written), flow.numbers(written)[0]
+    for state, classes in origins(flow).items():
+        cases, counts[state] = written[state], sympy.S.Zero
+        ranks = {c: (_has_room(written[c], cases), numbers[c]) for c in classes}
+        chosen = [c for c in sorted(classes) if ranks[c] == max(ranks.values())]
+        for source in chosen:
+            if not cases.is_number or ranks[source][0] or written[source].is_number:
+                counts[source] += cases / len(chosen)
+    return tuple(counts)
+
+
+def _has_room(count: sympy.Expr, cases: sympy.Expr) -> bool:
+    """Whether `count` is written as something less a term like `cases`, as N - 10 is."""
+    terms = count.as_coefficients_dict()
+    return any(terms.get(term, 0) < 0 for term in cases.as_coefficients_dict())

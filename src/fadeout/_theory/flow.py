@@ -1,0 +1,138 @@
+"""The ODE of a transition table, in counts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.program import numeric_function
+from fadeout._model.model import Model
+from fadeout._model.totals import Total, conserved_totals
+from fadeout._numerics.arrays import _Array
+from fadeout._numerics.levels import _System
+from fadeout._theory.offsets import offsets
+
+
+class Missing(Exception):
+    """A result does not exist. The message is the mathematical reason."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The ODE x' = sum of rate * jump, with a row for each transition of the model."""
+
+    states: tuple[sympy.Symbol, ...]
+    jumps: tuple[tuple[int, ...], ...]
+    rates: tuple[sympy.Expr, ...]
+    point: Mapping[sympy.Symbol, sympy.Expr]  # the parameters' example values
+    infected: tuple[int, ...]
+    size: sympy.Symbol | None
+    start: tuple[sympy.Expr, ...] | None
+    totals: tuple[Total, ...]
+    absent: tuple[int, ...] = ()  # states that the start cannot fill; each is a total of its own
+    held: tuple[sympy.Expr, ...] = ()  # 0 at the example values, and the totals rely on that
+
+    @cached_property
+    def derivatives(self) -> tuple[sympy.Expr, ...]:
+        columns = zip(*self.jumps, strict=True)
+        return tuple(sympy.Add(*map(sympy.Mul, column, self.rates)) for column in columns)
+
+    @property
+    def free(self) -> list[int]:
+        """The states that no total fixes."""
+        fixed = {total.dependent for total in self.totals}
+        return [state for state in range(len(self.states)) if state not in fixed]
+
+    def total(self, total: Total, counts: Sequence[sympy.Expr] | None = None) -> sympy.Expr:
+        return sympy.Add(*map(sympy.Mul, total.weights, counts or self.states))
+
+    @cached_property
+    def amounts(self) -> tuple[sympy.Expr, ...]:
+        """What the initial state makes each total."""
+        if self.totals and self.start is None:
+            total = self.total(self.totals[0])
+            raise Missing(
+                f"a line of equilibria: {total} is conserved, and nothing says how large it is; "
+                "give starting counts under [initial]"
+            )
+        amounts = (sympy.expand_mul(self.total(total, self.start)) for total in self.totals)
+        pairs = zip(self.totals, amounts, strict=True)
+        return tuple(sympy.S.Zero if t.dependent in self.absent else a for t, a in pairs)
+
+    @cached_property
+    def system(self) -> _System:
+        """The ODE in floating point."""
+        weights = np.array([total.weights for total in self.totals], dtype=float)
+        return _System(
+            numeric_function([*self.states, *self.point], self.rates),
+            np.array(self.jumps, dtype=float),
+            weights.reshape(len(self.totals), len(self.states)),
+            [total.dependent for total in self.totals],
+            list(self.infected),
+        )
+
+    @property
+    def scales(self) -> bool:
+        """Whether the rates and the totals are proportional to the size when the counts are."""
+        if self.size is None:
+            return False
+        small = self.at(sympy.prime(at + 1) for at in range(len(self.states)))
+        large = small | {x: 7 * small[x] for x in (self.size, *self.states)}
+        amounts = self.amounts if self.start else ()
+        pairs = ((evaluate(e, large), 7 * evaluate(e, small)) for e in (*self.rates, *amounts))
+        return all(abs(grown - expected) <= 1e-40 * abs(expected) for grown, expected in pairs)
+
+    def names(self, states: Iterable[int]) -> str:
+        return ", ".join(str(self.states[state]) for state in states)
+
+    def at(self, counts: Any) -> dict[sympy.Symbol, Any]:
+        """The example values of the parameters, and `counts` for the states."""
+        return {**self.point, **dict(zip(self.states, counts, strict=True))}
+
+    def numbers(self, expressions: Any) -> _Array:
+        """One row with the values of expressions in the parameters."""
+        return np.array([[float(evaluate(expr, self.point)) for expr in expressions]])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "system"}
+
+
+def flow_of(model: Model) -> Flow:
+    """The model's ODE. States that only count events, and so have no level, are left out."""
+    pairs = zip(model.transitions, offsets(model), strict=True)
+    rates = tuple(transition.rate.xreplace(dropped) for transition, dropped in pairs)
+    changes = [transition.change for transition in model.transitions]
+    totals = conserved_totals(changes, range(len(model.states)))
+    used = set().union(*(transition.rate.free_symbols for transition in model.transitions))
+    kept = [
+        at
+        for at, state in enumerate(model._state_symbols)
+        if state in used or state.name in model.infected or any(t.weights[at] for t in totals)
+    ] or list(range(len(model.states)))
+    names = [model.states[at] for at in kept]
+    jumps = tuple(tuple(change[at] for at in kept) for change in changes)
+    infected = tuple(at for at, name in enumerate(names) if name in model.infected)
+    moving = [jump for jump, rate in zip(jumps, rates, strict=True) if rate != 0]
+    return Flow(
+        states=tuple(model.symbols[name] for name in names),
+        jumps=jumps,
+        rates=rates,
+        point=model._point,
+        infected=infected,
+        size=model.symbols[model.size] if model.size else None,
+        start=tuple(model.initial[name] for name in names) if model.initial else None,
+        totals=totals_of(moving, len(names), infected),
+    )
+
+
+def totals_of(
+    moves: Sequence[Sequence[int]], states: int, infected: Sequence[int]
+) -> tuple[Total, ...]:
+    """The totals that `moves` conserve. Infected states stay independent where possible."""
+    return conserved_totals(moves, sorted(range(states), key=lambda state: state not in infected))

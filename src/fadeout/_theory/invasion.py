@@ -1,0 +1,143 @@
+"""The start of an outbreak, in numbers: R0, and the reproduction number in the initial state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+
+from fadeout._model.model import Model
+from fadeout._numerics.arrays import _Array
+from fadeout._numerics.levels import _rates_at
+from fadeout._numerics.moments import _case_rates, _reproduction_number
+from fadeout._theory.disease_free import DiseaseFree, disease_free
+from fadeout._theory.first_cases import are_plain, put_back
+from fadeout._theory.flow import Flow, Missing
+from fadeout._theory.imports import without_imports
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """How cases cause cases."""
+
+    flow: Flow  # the model's ODE, with imports switched off
+    gains: tuple[tuple[int, ...], ...]  # new infections, by transition and infected state
+    imports: tuple[int, ...]  # the rows that had some
+
+    def number(self, counts: _Array, among: Sequence[int] | None = None) -> float:
+        """The reproduction number at `counts`, of all infected states or of those `among` them."""
+        flow, gains = self.flow, np.array(self.gains, dtype=float)
+        system = flow.system
+        if among is not None:
+            gains = gains[:, [flow.infected.index(state) for state in among]]
+            system = system._replace(infected=list(among))
+        with np.errstate(all="ignore"):
+            p = flow.numbers(flow.point)
+            return float(_reproduction_number(system, gains, counts[None], p)[0])
+
+    def case_rates(self, counts: _Array) -> _Array:
+        """Each transition's rate for one case of each type."""
+        with np.errstate(all="ignore"):
+            p = self.flow.numbers(self.flow.point)
+            return _case_rates(self.flow.system, counts[None], p)[0]
+
+
+@dataclass(frozen=True)
+class Invasion:
+    """A first case in the disease-free state."""
+
+    transmission: Transmission
+    state: DiseaseFree
+    R0: float
+
+
+@dataclass(frozen=True)
+class Onset:
+    """The infection in the initial state, where that is not the disease-free one."""
+
+    transmission: Transmission
+    counts: tuple[sympy.Expr, ...]
+    R: float
+
+    @property
+    def numbers(self) -> _Array:
+        return self.transmission.flow.numbers(self.counts)[0]
+
+    @property
+    def few_cases(self) -> bool:
+        """Whether an outbreak has yet to start: at most a twentieth are infected."""
+        counts = self.numbers
+        return bool(20 * counts[list(self.transmission.flow.infected)].sum() <= counts.sum())
+
+
+def transmission(model: Model, flow: Flow) -> Transmission:
+    """Unless its row says otherwise, a transition is a new infection if it raises the total of
+    the infected states."""
+    if not flow.infected:
+        raise Missing("the model does not say which states are `infected`")
+    flow, imports = without_imports(model, flow)
+    gains = []
+    for row, jump, rate in zip(model.transitions, flow.jumps, flow.rates, strict=True):
+        steps = [jump[state] for state in flow.infected]
+        counted = sum(steps) > 0 if row.new_infection is None else row.new_infection
+        gains.append(tuple(max(step, 0) if counted and rate != 0 else 0 for step in steps))
+    if any(map(any, gains)):
+        return Transmission(flow, tuple(gains), imports)
+    if imports:
+        raise Missing("cases cause no cases: all infection is imported")
+    raise Missing("no transition is a new infection; mark one with new_infection = true")
+
+
+def invasion(model: Model, spread: Transmission) -> Invasion:
+    """The disease-free state and R0, at the example values."""
+    state = disease_free(spread.flow)
+    return Invasion(spread, state, _number(model, spread, state.level.counts, "disease-free"))
+
+
+def onset(model: Model, spread: Transmission, found: Invasion | None) -> Onset | None:
+    """None if there is no initial state, or if without its first cases it is the disease-free
+    one."""
+    flow = spread.flow
+    if flow.start is None:
+        return None
+    counts = put_back(flow) if are_plain(flow) else flow.start
+    numbers = flow.numbers(counts)[0]
+    if found and np.allclose(numbers, found.state.level.counts, rtol=1e-9, atol=0):
+        return None
+    return Onset(spread, counts, _number(model, spread, numbers, "initial"))
+
+
+def _number(model: Model, spread: Transmission, counts: _Array, where: str) -> float:
+    """The reproduction number at `counts`, or else the reason why it has no meaning."""
+    flow, per_case = spread.flow, spread.case_rates(counts)
+    jumps = flow.system.jumps[:, flow.system.infected]
+    with np.errstate(all="ignore"):
+        rates = _rates_at(flow.system, counts[None], flow.numbers(flow.point))[0]
+    for row, jump, rate, slopes in zip(model.transitions, jumps, rates, per_case, strict=True):
+        if not jump.any():
+            continue
+        if not np.isfinite(slopes).all():
+            raise Missing(f"the rate of {row} has no derivative when nobody is infected")
+        if slopes.min() < 0:
+            raise Missing(f"the rate of {row} is negative for a first case in the {where} state")
+        if rate > 0 and not slopes.any():
+            raise Missing(f"the rate of {row} is not proportional to the number infected")
+    number = spread.number(counts)
+    if np.isfinite(number):
+        return number
+    moves = (jumps - np.array(spread.gains)).T @ per_case
+    endless = [flow.infected[at] for at in range(len(moves)) if moves[at, at] >= 0]
+    if endless:
+        raise Missing(f"in the {where} state, nothing ends a case in {flow.names(endless)}")
+    raise Missing(
+        f"in the {where} state, the transitions that do not count as new infections keep the "
+        "infection going by themselves"
+    )
+
+
+def among_present(found: Invasion, flow: Flow) -> float:
+    """R0 without the infected states that `flow` never fills."""
+    present = [state for state in flow.infected if state not in flow.absent]
+    if len(present) == len(flow.infected):
+        return found.R0
+    return found.transmission.number(found.state.level.counts, present) if present else 0.0

@@ -1,0 +1,68 @@
+"""An equilibrium at the example values."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.evaluate import evaluate, exact, mp
+from fadeout._numerics.arrays import _Array
+from fadeout._numerics.levels import _eigenvalues, _rates_at, _slopes
+from fadeout._theory.flow import Flow, Missing
+
+Kind = Literal["stable", "centre", "singular", "unstable"]
+
+
+@dataclass(frozen=True)
+class Level:
+    counts: _Array
+    eigenvalues: _Array
+    kind: Kind
+    endemic: bool  # True also where the model has no infected states
+
+
+def classified(flow: Flow, x: _Array, p: _Array) -> Level | None:
+    """The level at the counts `x`, if the ODE stands still there."""
+    system = flow.system
+    rates = _rates_at(system, x[None], p)[0]
+    if not (abs(rates @ system.jumps) <= 1e-6 * abs(rates) @ abs(system.jumps)).all():
+        return None
+    (values,), (rounding,) = _eigenvalues(system, x[None], p)
+    kind: Kind = "stable"
+    if not (values.real <= rounding).all():
+        kind = "unstable"
+    elif (abs(values) <= 10 * rounding).any():
+        kind = "singular"
+    elif (values.real >= -rounding).any():
+        kind = "centre"
+    return Level(x, values, kind, not system.infected or bool(x[system.infected].any()))
+
+
+def describe(flow: Flow, level: Level, digits: int = 6) -> str:
+    pairs = zip(flow.states, level.counts, strict=True)
+    return ", ".join(f"{state} = {count:.{digits}g}" for state, count in pairs)
+
+
+def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
+    """The level to 45 digits, by Newton's method with residuals in high precision."""
+    system, x = flow.system, [mp.mpf(float(count)) for count in level.counts]
+    present, p = np.flatnonzero(level.counts), flow.numbers(flow.point)
+    with np.errstate(all="ignore"):
+        matrix = np.vstack(
+            [system.jumps.T @ _slopes(system, level.counts[None], p)[0], system.totals]
+        )
+    # Totals make some equations redundant, and empty states others, so this is least squares.
+    matrix = matrix[:, present] * level.counts[present]
+    scales = np.maximum(abs(matrix).max(axis=1, initial=0), 1e-300)
+    inverse = level.counts[present, None] * np.linalg.pinv(matrix / scales[:, None], 1e-16)
+    totals = zip(flow.totals, flow.amounts, strict=True)
+    equations = [*flow.derivatives, *(flow.total(total) - amount for total, amount in totals)]
+    for _ in range(40):
+        residuals = np.array([float(evaluate(equation, flow.at(x))) for equation in equations])
+        steps = inverse @ (np.nan_to_num(residuals) / scales)
+        for state, step in zip(present, steps, strict=True):
+            x[state] -= float(step)
+        if (abs(steps) <= 1e-45 * level.counts[present]).all():
+            return [exact(count) for count in x]
+    raise Missing("the drift matrix is too close to singular, as at a threshold")

@@ -1,0 +1,44 @@
+"""The one way in which formulas simplify a rate: a count less a few is taken as the count.
+
+That holds in a falling product such as X*(X - 1), and for the size in N - 1. Nothing else in a
+rate is ever negligible.
+"""
+
+from collections.abc import Sequence
+
+import sympy
+
+from fadeout._model.model import Model
+
+Offsets = dict[sympy.Expr, sympy.Expr]
+
+
+def offsets(model: Model) -> list[Offsets]:
+    """For each transition, the sums such as X - 1 in its rate, each with the X that replaces it."""
+    size = model.symbols[model.size] if model.size else None
+    return [_in_rate(row.rate, model._state_symbols, size) for row in model.transitions]
+
+
+def _in_rate(
+    rate: sympy.Expr, states: Sequence[sympy.Symbol], size: sympy.Symbol | None
+) -> Offsets:
+    found = {
+        part: part.as_coeff_Add()[1] for part in rate.atoms(sympy.Add) if _split(part) == (size, 1)
+    }
+    for product in rate.atoms(sympy.Mul):
+        bases = [factor.as_base_exp()[0] for factor in product.args]
+        factors = {_split(base): base for base in bases if not base.is_number}
+        counts = {count for count, less in factors if less == 0 and count.has(*states)}
+        for count in counts if size is None else {*counts, size}:
+            less = 1
+            while (count, less) in factors:
+                found[factors[count, less]] = factors[count, less].as_coeff_Add()[1]
+                less += 1
+    return found
+
+
+def _split(expr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """The count and the offset of a multiple of count - offset."""
+    constant, rest = expr.as_coeff_Add()
+    content, count = rest.as_content_primitive()
+    return count, -constant / content

@@ -1,0 +1,190 @@
+"""Comparing results with the model as written, at the example values and at a nearby point."""
+
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.evaluate import evaluate, exact, mp
+from fadeout._algebra.ratio import Point
+from fadeout._model.model import Model
+from fadeout._numerics.arrays import _Array
+from fadeout._theory.formula import Domain, Formula, value_of
+from fadeout._theory.invasion import Transmission
+from fadeout._theory.moments import moments, offset_of, weights_of
+from fadeout._theory.offsets import offsets
+from fadeout._theory.written import Counts, Doubt, Stationary, Written
+
+TOLERANCE = 1e-6
+
+
+class Expected(NamedTuple):
+    """A value, and the size against which an error in it is measured."""
+
+    value: float
+    scale: float
+
+    def require(self, found: float, what: str) -> None:
+        if not abs(found - self.value) <= TOLERANCE * self.scale:
+            raise Doubt(f"{what} comes out differently")
+
+
+def withheld(doubt: Doubt) -> str:
+    """What `missing` says of a result that failed."""
+    return f"withheld, as it fails a second calculation ({doubt})"
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """The model at one point. Unless `literal`, it has the simplification that formulas have."""
+
+    model: Model
+    states: tuple[str, ...]
+    point: Point
+    literal: bool = False
+
+    def _rates(self) -> list[sympy.Expr]:
+        rates = [transition.rate for transition in self.model.transitions]
+        if self.literal:
+            return rates
+        dropped = offsets(self.model)
+        if any(not (new - old).is_Rational for row in dropped for old, new in row.items()):
+            raise Doubt("a rate was simplified by more than a falling product allows")
+        return [rate.xreplace(row) for rate, row in zip(rates, dropped, strict=True)]
+
+    def stationary(self, near: Counts, spread: bool) -> Stationary:
+        return Written(self.model, self.states, self._rates(), self.point).stationary(near, spread)
+
+    def moments(self, found: Stationary) -> dict[str, Expected]:
+        """The means, and the variances and covariances if `found` has them."""
+        level, expected = np.array(found.level, dtype=float), {}
+        weights: dict[str, _Array] = {}
+        for moment in moments(self.model, self.states):
+            if len(moment.of) == 1:
+                (name,) = moment.of
+                row = weights_of(self.model, self.states, name)
+                weights[name] = np.array([self._number(weight) for weight in row])
+                offset = self._number(offset_of(self.model, name))
+                scale = abs(weights[name]) @ abs(level) + abs(offset) + 1e-20 * level.max()
+                expected[moment.name] = Expected(weights[name] @ level + offset, scale)
+            elif found.covariance is not None:
+                deviations = np.sqrt(abs(np.diag(found.covariance)))
+                deviations += 1e-4 * deviations.max()
+                first, second = (weights[name] for name in moment.of)
+                scale = (abs(first) @ deviations) * (abs(second) @ deviations)
+                expected[moment.name] = Expected(first @ found.covariance @ second, scale)
+        return expected
+
+    def _number(self, expr: sympy.Expr) -> float:
+        return float(expr if expr.is_Rational else evaluate(expr, self.point))
+
+    def counts(self, expressions: Sequence[sympy.Expr]) -> Counts:
+        return [evaluate(expr, self.point) for expr in expressions]
+
+    def contagion(self, spread: Transmission) -> Written:
+        """The table without imports. Only rows that do fire with nobody infected are replaced."""
+        rates = self._rates()
+        table = Written(self.model, self.states, rates, self.point)
+        nobody = [mp.zero if at in table.infected else mp.pi for at in range(len(self.states))]
+        for row in spread.imports:
+            if table.rate(row, nobody) != 0:
+                rates[row] = spread.flow.rates[row]
+        return Written(self.model, self.states, rates, self.point)
+
+    def R0(self, spread: Transmission, counts: Counts, settled: bool) -> Expected:
+        """R0 at `counts`, which must be the disease-free state or else make no difference."""
+        table = self.contagion(spread)
+        number = table.reproduction_number(counts)
+        if settled:
+            table.require_disease_free(counts)
+        else:
+            written = counts if table.start is None else table.start
+            others = [
+                mp.zero if at in table.infected else (at + 2) * (count + written[at])
+                for at, count in enumerate(counts)
+            ]
+            Expected(number, number).require(table.reproduction_number(others), "R0")
+        return Expected(number, number + 1e-9)
+
+    def R_initial(self, spread: Transmission, counts: Counts) -> Expected:
+        """The reproduction number at `counts`, which must be the start but for its first cases."""
+        table = self.contagion(spread)
+        assert table.start is not None
+        cases = mp.fsum(table.start[state] for state in table.infected)
+        moved = mp.fsum(abs(new - old) for new, old in zip(counts, table.start, strict=True))
+        if moved > 2 * cases + 1e-12 * max(table.start):
+            raise Doubt("more than the first cases of the initial state were moved")
+        number = table.reproduction_number(counts)
+        return Expected(number, number + 1e-9)
+
+    def nearby(self, domain: Domain) -> Iterator["Opinion"]:
+        """The model at points ever nearer to this one, with every parameter moved that may be."""
+        fixed = {symbol for held in domain.held for symbol in held.free_symbols}
+        for digits in (2, 4, 7, 11):
+            draw, point = random.Random(0), dict(self.point)
+            for symbol in sorted(self.model._point.keys() - fixed, key=str):
+                step = sympy.Rational(draw.randint(300, 1000), 1000 * 10**digits)
+                point[symbol] = point[symbol] * (1 - step) or step / 100
+            yield replace(self, point=point)
+
+
+class Witness(NamedTuple):
+    """A point with values for the named levels, and what the model as written gives there."""
+
+    point: Point
+    found: Stationary
+    moments: dict[str, Expected]
+
+
+def witnesses(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> list[Witness]:
+    """The level at the example values, and at the furthest nearby point on the same branch."""
+    found = [_witness(opinion, domain, near, spread)]
+    for other in opinion.nearby(domain):
+        with suppress(Doubt):
+            witness = _witness(other, domain, near, spread)
+            pairs = zip(near, witness.found.level, strict=True)
+            close = all(new >= 0 and (not old or abs(new / old - 1) < 0.3) for old, new in pairs)
+            if close and is_inside(domain, witness.point):
+                return [*found, witness]
+    return found
+
+
+def _witness(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> Witness:
+    found, named = opinion.stationary(near, spread), dict(domain.solved)
+    if domain.root is not None and domain.root.state is not None:
+        named[domain.root.symbol] = domain.root.state
+    point = {**opinion.point, **{name: exact(found.level[at]) for name, at in named.items()}}
+    return Witness(point, found, opinion.moments(found))
+
+
+def is_inside(domain: Domain, point: Point) -> bool:
+    """Whether the strict conditions hold. The others only keep a rate from being negative."""
+    conditions = [*domain.conditions, *(domain.root.conditions if domain.root else ())]
+    return all(value_of(c.form, point) > 0 for c in conditions if c.strict)
+
+
+def require_root(domain: Domain, point: Point) -> None:
+    """Doubt a named root unless its value at `point` solves its polynomial and its radicals."""
+    if (root := domain.root) is None:
+        return
+    value = evaluate(root.symbol, point)
+    terms = [c.value(point) * value**power for power, c in enumerate(root.coefficients)]
+    if not abs(mp.fsum(terms)) <= 1e-9 * mp.fsum(terms, absolute=True):
+        raise Doubt(f"{root.symbol} does not solve its equation there")
+    if root.radical is not None:
+        expected = Expected(float(value), abs(float(value)))
+        expected.require(float(evaluate(root.radical, point)), f"the root {root.symbol}")
+
+
+def require_number(formula: Formula, point: Point, expected: Expected) -> None:
+    """Doubt a reproduction number's closed form unless it has the expected value."""
+    root = formula.domain.root
+    if root is not None:
+        terms = [coefficient.value(point) for coefficient in reversed(root.coefficients)]
+        largest = np.roots([float(term / terms[0]) for term in terms]).real.max()
+        point = {**point, root.symbol: sympy.Rational(largest)}
+    expected.require(float(formula.value(point)), formula.name)

@@ -1,0 +1,65 @@
+"""Points from which to look for equilibria.
+
+Neither `size` nor the order of the states has a say in where they lie.
+"""
+
+import numpy as np
+
+from fadeout._numerics.arrays import _Array
+from fadeout._numerics.levels import _link
+from fadeout._theory.emptying import out_of_reach
+from fadeout._theory.flow import Flow
+
+FOLLOWED = 6  # how many of the first points span the likely scales
+
+_MOST_STATES = 12  # for a dense search
+
+
+def scattered(flow: Flow, typical: _Array | None) -> _Array:
+    """Counts of all magnitudes, and more of them near that of `typical` counts."""
+    count = 200 if len(flow.states) <= _MOST_STATES else 24
+    largest = np.log10(flow.numbers(flow.point).max(initial=1))
+    draw = np.random.default_rng(0)
+    shared = draw.uniform(-1, max(8, largest + 2), (count, 1))
+    likely = largest if typical is None or not typical.any() else np.log10(typical.max())
+    shared[: count // 2] = likely + draw.uniform(-2, 1.5, (count // 2, 1))
+    shared[:FOLLOWED, 0] = likely + np.linspace(-0.5, 1, FOLLOWED)
+    points = 10 ** (shared - draw.uniform(0, 1.5, (count, len(flow.states))))
+    points[:, list(flow.absent)] = 0
+    return points
+
+
+def on_faces(flow: Flow, points: _Array, disease_free: _Array | None) -> _Array:
+    """Some of `points` with just the states that one state leads to, or that do without it.
+
+    Newton's method cannot empty a state, so a level where one strain or species has driven
+    another out is found only from there.
+    """
+    states = range(len(flow.states))
+    if len(states) > _MOST_STATES:
+        return points[:0]
+    base = [] if disease_free is None else np.flatnonzero(disease_free).tolist()
+    possible = [state for state in states if state not in flow.absent]
+    seeds = [[*base, state] for state in possible]
+    seeds += [[other for other in possible if other != state] for state in possible]
+    faces = {out_of_reach(flow.states, flow.jumps, flow.rates, seed) for seed in seeds}
+    kept = [~np.isin(states, face) for face in sorted(faces - {flow.absent})]
+    return np.vstack([points[:0], *(points[: 2 * FOLLOWED] * mask for mask in kept)])
+
+
+def on_totals(flow: Flow, points: _Array) -> _Array:
+    """Points with the right totals: steps from the initial state towards the given ones."""
+    system = flow.system
+    if flow.start is None or len(flow.totals) == len(flow.absent):
+        return points.copy()
+    free, link = _link(system)
+    rows = []
+    for target in points:
+        x = flow.numbers(flow.start)[0]
+        for jump in [*system.jumps, *system.jumps]:
+            if np.allclose(link @ jump[free], jump) and jump.any():
+                room = np.min(x[jump < 0] / -jump[jump < 0], initial=x.max())
+                share = target[jump > 0].sum() / target[jump != 0].sum()
+                x += jump * room * min(max(share, 1e-9), 0.9)
+        rows.append(x)
+    return np.array(rows)

@@ -1,0 +1,265 @@
+"""The model as written, in numbers, by methods that nothing else uses.
+
+This is the second opinion on every result. It reads the rates from the Model and not from the
+Flow, evaluates them to 60 digits, differentiates by differences and not by complex steps, solves
+for counts and not their logarithms, and takes the covariance from SciPy.
+"""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.evaluate import Precise, evaluate, mp, precise
+from fadeout._algebra.ratio import Point
+from fadeout._model.model import Model
+from fadeout._model.rates import guarded
+from fadeout._model.totals import Total, conserved_totals
+from fadeout._numerics.arrays import _Array
+
+Counts = Sequence[Precise]
+
+_STEP = mp.mpf("1e-22")
+
+
+class Doubt(Exception):
+    """The model as written does not bear a result out. The message says how."""
+
+
+class Stationary(NamedTuple):
+    """An equilibrium, with the matrices of all states."""
+
+    level: Counts
+    drift: _Array
+    noise: _Array
+    stable: bool
+    covariance: _Array | None  # None if it was not asked for
+
+
+class Written:
+    """The table in some of its states, with `rates` for its rows, at one point."""
+
+    def __init__(
+        self, model: Model, states: Sequence[str], rates: Sequence[sympy.Expr], point: Point
+    ) -> None:
+        self.model, self.symbols = model, [model.symbols[name] for name in states]
+        self.point = {symbol: precise(point[symbol]) for symbol in model._point}
+        self.jumps = model._changes[:, [model.states.index(name) for name in states]]
+        self.infected = [at for at, name in enumerate(states) if name in model.infected]
+        self.rates = [guarded(rate, model._state_symbols) for rate in rates]
+        self.uses = [rate.free_symbols for rate in rates]
+        self.reads = [[at for at, x in enumerate(self.symbols) if x in used] for used in self.uses]
+        if any(not used <= {*self.point, *self.symbols} for used in self.uses):
+            raise Doubt("a rate depends on a state that was left out")
+        self.start = None
+        if model.initial is not None:
+            self.start = [evaluate(model.initial[name], self.point) for name in states]
+
+    def rate(self, row: int, x: Counts) -> Precise:
+        there = {symbol: self.point[symbol] for symbol in self.uses[row] if symbol in self.point}
+        return evaluate(
+            self.rates[row], there | {self.symbols[at]: x[at] for at in self.reads[row]}
+        )
+
+    def flows(self, x: Counts) -> list[Precise]:
+        return [self.rate(row, x) for row in range(len(self.rates))]
+
+    def slope(self, row: int, state: int, x: Counts) -> Precise:
+        step = _STEP * x[state] if x[state] else _STEP**2
+        above, below = list(x), list(x)
+        above[state] += step
+        below[state] -= step if x[state] else 0
+        return (self.rate(row, above) - self.rate(row, below)) / (above[state] - below[state])
+
+    def change(self, flows: Sequence[Precise]) -> list[Precise]:
+        """Each state's derivative."""
+        return [
+            mp.fsum(int(steps[row]) * flows[row] for row in np.flatnonzero(steps).tolist())
+            for steps in self.jumps.T
+        ]
+
+    def drift(self, x: Counts) -> _Array:
+        """The Jacobian, to 35 digits."""
+        matrix = np.zeros((len(x), len(x)), dtype=object)
+        for row, jump in enumerate(self.jumps):
+            for state in self.reads[row]:
+                slope = self.slope(row, state, x)
+                for moved in np.flatnonzero(jump):
+                    matrix[moved, state] += int(jump[moved]) * slope
+        return matrix
+
+    def live_rows(self, present: set[int], typical: Counts) -> tuple[list[int], set[int]]:
+        """The rows that can fire once the states in `present` are occupied, and what they fill."""
+        live: set[int] = set()
+        while True:
+            before = len(present)
+            for probe in self._probes(present, typical):
+                waiting = (row for row in range(len(self.rates)) if row not in live)
+                live.update([row for row in waiting if self.rate(row, probe) != 0])
+            present = present.union(np.flatnonzero(self.jumps[sorted(live)].any(axis=0)).tolist())
+            if len(present) == before:
+                return sorted(live), present
+
+    def _probes(self, present: set[int], typical: Counts) -> Iterator[list[Precise]]:
+        for counts in ([count or mp.pi for count in typical], [mp.e] * len(typical)):
+            yield [count if at in present else mp.zero for at, count in enumerate(counts)]
+
+    def stationary(self, near: Counts, spread: bool) -> Stationary:
+        """The equilibrium near `near` that has the totals of the initial state, and if `spread`
+        is asked for its covariance."""
+        x = [precise(count) for count in near]
+        start = self.start or x
+        occupied = {at for at, count in enumerate(self.start or [1] * len(x)) if count}
+        rows, present = self.live_rows(occupied, x)
+        if unreached := [self.symbols[at] for at in range(len(x)) if x[at] and at not in present]:
+            raise Doubt(f"{unreached[0]} is empty at the start, and nothing fills it")
+        # The largest states are the ones to find by subtraction from a total.
+        order = sorted(range(len(x)), key=lambda at: x[at])
+        totals = conserved_totals(self.jumps[rows].tolist(), order)
+        x = self._solved(x, totals, start)
+        free, link = _coordinates(totals, len(x))
+        drift, flows = self.drift(x), np.array(self.flows(x), dtype=object)
+        noise = np.zeros_like(drift)
+        for jump, flow in zip(self.jumps, flows, strict=True):
+            moved = np.flatnonzero(jump)
+            noise[np.ix_(moved, moved)] += np.outer(jump[moved], jump[moved]).astype(object) * flow
+        reduced = drift[np.ix_(free, free)]
+        for total in totals:
+            reduced = reduced + np.outer(drift[free, total.dependent], link[total.dependent])
+        if not np.isfinite(reduced.astype(float)).all():
+            raise Doubt("a rate has no derivative at the level")
+        stable = bool((np.linalg.eigvals(reduced.astype(float)).real < 0).all())
+        covariance = None
+        if spread:
+            sizes = np.sqrt([float(x[at] if x[at] > 0 else 1) for at in free])
+            inner = _lyapunov(reduced, noise[np.ix_(free, free)], sizes)
+            covariance = link.astype(float) @ inner @ link.astype(float).T
+        return Stationary(x, drift.astype(float), noise.astype(float), stable, covariance)
+
+    def _solved(self, x: list[Precise], totals: Sequence[Total], start: Counts) -> list[Precise]:
+        """Newton's method, until the steps are below 1e-40 of the counts."""
+        moved = np.inf
+        for _ in range(60):
+            errors = self.change(self.flows(x))
+            if moved > 1e-9:
+                matrix = self.drift(x).astype(float)
+            for total in totals:
+                matrix[total.dependent] = total.weights
+                errors[total.dependent] = mp.fdot(total.weights, x) - mp.fdot(total.weights, start)
+            # An empty state that nothing flows into stays exactly empty.
+            busy = [at for at in range(len(x)) if x[at] or errors[at]]
+            if not any(errors):
+                return x
+            sizes = np.array([float(abs(x[at])) or 1 for at in busy])
+            scaled = matrix[np.ix_(busy, busy)] * sizes
+            weights = np.maximum(abs(scaled).max(axis=1), 1e-300)
+            try:
+                wanted = np.array([float(errors[at]) for at in busy]) / weights
+                steps = np.linalg.solve(scaled / weights[:, None], wanted)
+            except np.linalg.LinAlgError:
+                break
+            if not np.isfinite(steps).all():
+                break
+            for at, step in zip(busy, steps * sizes, strict=True):
+                x[at] -= step
+            if (moved := abs(steps).max()) < 1e-40:
+                return x
+        raise Doubt("Newton's method finds no equilibrium there")
+
+    def case_rates(self, counts: Counts) -> _Array:
+        """By row and infected state, the rate for one case."""
+        before = [mp.zero if at in self.infected else precise(n) for at, n in enumerate(counts)]
+        cases = mp.fsum(counts[at] for at in self.infected)
+        seeded = [n + _STEP * cases if at in self.infected else n for at, n in enumerate(counts)]
+        found = np.zeros((len(self.rates), len(self.infected)))
+        for row in np.flatnonzero(self.jumps[:, self.infected].any(axis=1)).tolist():
+            slopes = [self._first_slope(row, state, before) for state in self.infected]
+            linear = mp.fdot(slopes, (seeded[state] for state in self.infected))
+            scale = self.rate(row, seeded) / linear if linear else 1
+            found[row] = [float(slope * scale) for slope in slopes]
+        return found
+
+    def _first_slope(self, row: int, state: int, x: Counts) -> Precise:
+        if state not in self.reads[row]:
+            return mp.zero
+        with mp.workdps(400):
+            step = mp.mpf("1e-300")
+            return self.rate(row, [step if at == state else n for at, n in enumerate(x)]) / step
+
+    def reproduction_number(self, counts: Counts) -> float:
+        rates, steps = self.case_rates(counts), self.jumps[:, self.infected]
+        rows = zip(self.model.transitions, steps, strict=True)
+        new = np.array(
+            [s.sum() > 0 if t.new_infection is None else t.new_infection for t, s in rows]
+        )
+        births = steps.clip(0)[new].T @ rates[new]
+        try:
+            matrix = np.linalg.solve(births - steps.T @ rates, births)
+            return float(abs(np.linalg.eigvals(matrix)).max())
+        except np.linalg.LinAlgError:
+            raise Doubt("there is no next-generation matrix") from None
+
+    def require_disease_free(self, counts: Counts) -> None:
+        """Doubt `counts` unless the uninfected rest there, and can come there from the start."""
+        x = [precise(count) for count in counts]
+        flows = self.flows(x)
+        gross = abs(np.array(flows, dtype=float)) @ abs(self.jumps)
+        if any(x[state] for state in self.infected):
+            raise Doubt("the disease-free state has cases")
+        if not (abs(np.array(self.change(flows), dtype=float)) <= 1e-8 * gross).all():
+            raise Doubt("the disease-free state is no equilibrium")
+        if self.start is None:
+            return
+        others = [at for at in range(len(x)) if at not in self.infected]
+        occupied = {at for at in others if x[at] or self.start[at]}
+        present = sorted(self.live_rows(occupied, x)[1].difference(self.infected))
+        if not present:
+            return
+        drift = self.drift(x).astype(float)[np.ix_(present, present)]
+        left, sizes, _ = np.linalg.svd(drift)
+        rounding = 1e-13 * max(sizes.max(), (gross[present] / float(max(x) or 1)).max())
+        if np.linalg.eigvals(drift).real.max() > 1e3 * rounding:
+            raise Doubt("the disease-free state is unstable even without infection")
+        # What the ODE conserves can differ from the start only by the cases that were put back.
+        shift = np.array([float(x[at] - self.start[at]) for at in present])
+        allowed = float(mp.fsum(self.start[state] for state in self.infected))
+        if np.linalg.norm(shift @ left[:, sizes <= rounding]) > allowed + 1e-8 * float(max(x)):
+            raise Doubt("the disease-free state does not have the totals of the initial state")
+
+
+def _coordinates(totals: Sequence[Total], states: int) -> tuple[list[int], _Array]:
+    """The states that no total fixes, and how all states move with them."""
+    fixed = {total.dependent: total.weights for total in totals}
+    free = [at for at in range(states) if at not in fixed]
+    link = np.eye(states, dtype=int).astype(object)[:, free]
+    for at, weights in fixed.items():
+        link[at] = [mp.mpf(-weights[other]) / weights[at] for other in free]
+    return free, link
+
+
+def _lyapunov(drift: _Array, noise: _Array, sizes: _Array) -> _Array:
+    """The covariance by the method of Bartels and Stewart, refined in high precision."""
+    from scipy.linalg import solve_continuous_lyapunov
+
+    if not len(drift):
+        return np.zeros((0, 0))
+    both, balanced = np.outer(sizes, sizes), drift.astype(float) * sizes / sizes[:, None]
+    covariance, residual = np.zeros_like(noise), noise
+    for _ in range(30):
+        with warnings.catch_warnings(action="ignore"):
+            step = solve_continuous_lyapunov(balanced, -residual.astype(float) / both) * both
+        step = (step + step.T) / 2
+        covariance = covariance + step * np.array(mp.one)
+        deviations = np.sqrt(abs(np.diag(covariance).astype(float)))
+        deviations += 1e-9 * deviations.max()
+        if not np.isfinite(step).all():
+            break
+        if (abs(step) <= 1e-9 * np.outer(deviations, deviations)).all():
+            return covariance.astype(float)
+        moved = np.zeros_like(noise)
+        for i, k in np.argwhere(drift != 0):
+            moved[i] += covariance[k] * drift[i, k]
+        residual = moved + moved.T + noise
+    raise Doubt("the Lyapunov equation has no accurate solution")
