@@ -1,17 +1,20 @@
-"""Expansions of formulas with roots in them.
+"""Expansions of formulas with roots in them, by arithmetic on truncated power series.
 
-Each root is replaced by the start of its own series, which leaves a rational function whose
-cancellations are exact. The root of a square takes the sign that it has at a given point.
+Coefficients are exact, so what cancels is seen to cancel. The root of a square takes the sign
+that it has at a given point.
 """
 
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.ratio import Field, Point, Ratio, coefficients, has_one_sign
-from fadeout._algebra.series import is_rational_in, rational_terms
+from fadeout._algebra.ratio import Field, Point, Polynomial, Ratio, coefficients, has_one_sign
 
-_MOST_DEPTH = 16
+_MOST_SPARE_TERMS = 12
 _ROOTS = (1, 2, 3, 4, 6, 12)  # of the small quantity, in whose powers a series may run
 
 
@@ -28,102 +31,153 @@ class _NeedsRoot(Exception):
     """The series is not in whole powers of the small quantity."""
 
 
+class _TooShort(Exception):
+    """All the known terms of a series have cancelled."""
+
+
 def radical_terms(
-    expr: sympy.Expr,
+    ratio: Ratio,
+    named: Mapping[sympy.Symbol, sympy.Expr],
     variable: sympy.Symbol,
     target: sympy.Expr,
     side: int,
     count: int,
     point: Point,
 ) -> Expansion:
-    """The first `count` terms that are not zero, as `variable` comes to `target` from `side`."""
-    small, gap = sympy.Dummy(positive=True), side * (variable - target)
+    """The first `count` terms that are not zero, as `variable` comes to `target` from `side`.
+
+    The symbols in `named` stand for expressions.
+    """
+    small = sympy.Dummy(positive=True)
     for root in _ROOTS:
         there = small**-root if target == sympy.oo else target + side * small**root
+        gap = 1 / variable if target == sympy.oo else side * (variable - target)
+        terms: list[sympy.Expr] = []
         try:
-            terms, positive = _settled(expr.xreplace({variable: there}), small, count, point)
+            for depth in range(count, count + _MOST_SPARE_TERMS):
+                work = _Expander({**named, variable: there}, small, depth, point)
+                try:
+                    series = work.ratio(ratio)
+                except _TooShort:
+                    continue
+                powers = enumerate(series.terms, series.order)
+                terms = [c.tidy(point) * gap ** sympy.Rational(k, root) for k, c in powers if c]
+                if len(terms) >= count:
+                    break
         except _NeedsRoot:
             continue
-        back = (1 / variable if target == sympy.oo else gap) ** sympy.Rational(1, root)
-        return Expansion([term.tidy(point).xreplace({small: back}) for term in terms], positive)
+        return Expansion(terms[:count] or [sympy.S.Zero], work.positive)
     raise NotAlgebraic
 
 
-def _settled(
-    expr: sympy.Expr, small: sympy.Symbol, count: int, point: Point
-) -> tuple[list[Ratio], list[sympy.Expr]]:
-    """The terms, once longer series for the roots no longer change them."""
-    before: list[sympy.Expr] = []
-    for depth in range(count + 1, count + _MOST_DEPTH, 2):
-        positive: list[sympy.Expr] = []
-        try:
-            ratio = _truncated(expr, small, depth, point, positive)
-        except ZeroDivisionError:
-            continue
-        found = map(_reduced, rational_terms(ratio, small, sympy.S.Zero, count + 2 * (count > 1)))
-        terms = [term for term in found if term][:count]
-        if terms and [term.expression for term in terms] == before:
-            return terms, positive
-        before = [term.expression for term in terms]
-    return terms or [ratio.field(0)], positive
+@dataclass(frozen=True)
+class _Series:
+    """small^order * (terms[0] + terms[1]*small + ...), known for as far as `terms` go."""
+
+    order: int
+    terms: tuple[Ratio, ...]  # in one field, and the first is not 0
+
+    @staticmethod
+    def of(order: int, terms: Sequence[Ratio]) -> _Series:
+        terms = [_reduced(term) for term in terms]
+        zeros = next((at for at, term in enumerate(terms) if term), len(terms))
+        return _Series(order + zeros, tuple(_together(terms[zeros:])))
+
+    def __add__(self, other: _Series) -> _Series:
+        low = min(self.order, other.order)
+        high = min(series.order + len(series.terms) for series in (self, other))
+        powers = [*range(self.order, self.order + len(self.terms))]
+        powers += range(other.order, other.order + len(other.terms))
+        terms = _together([*self.terms, *other.terms])
+        sums = []
+        for power in range(low, high):
+            first, *rest = [t for k, t in zip(powers, terms, strict=True) if k == power]
+            sums.append(sum(rest, first))
+        return _Series.of(low, sums)
+
+    def __mul__(self, other: _Series) -> _Series:
+        known = min(len(self.terms), len(other.terms))
+        both = _together([*self.terms[:known], *other.terms[:known]])
+        left, right = both[:known], both[known:]
+        products = [
+            sum((left[k] * right[n - k] for k in range(n)), left[n] * right[0])
+            for n in range(known)
+        ]
+        return _Series.of(self.order + other.order, products)
+
+    def power(self, exponent: sympy.Rational, lead: Ratio) -> _Series:
+        """By J. C. P. Miller's recurrence. `lead` is that power of the first term."""
+        if not (self.order * exponent).is_Integer:
+            raise _NeedsRoot
+        lead, *given = _together([lead, *(term / self.terms[0] for term in self.terms)])
+        number, found = lead.field, [lead]
+        for n in range(1, len(given)):
+            parts = (
+                number(exponent * k - n + k) * given[k] * found[n - k] for k in range(1, n + 1)
+            )
+            found.append(sum(parts, number(0)) / n)
+        return _Series.of(int(self.order * exponent), found)
 
 
-def _truncated(
-    expr: sympy.Expr, small: sympy.Symbol, depth: int, point: Point, positive: list[sympy.Expr]
-) -> Ratio:
-    """`expr` as a rational function of `small`, with `depth` terms for each root."""
-    ratio = _reduced(Field.of([expr, small])(expr))
-    for generator in ratio.field.generators:
-        if generator == small or not generator.has(small):
-            continue
+@dataclass
+class _Expander:
+    moving: Mapping[sympy.Symbol, sympy.Expr]  # symbols that depend on `small`
+    small: sympy.Symbol
+    depth: int
+    point: Point
+    positive: list[sympy.Expr] = field(default_factory=list)
+    _known: dict[sympy.Expr, _Series] = field(default_factory=dict)
+
+    def ratio(self, ratio: Ratio) -> _Series:
+        top, bottom = (self._polynomial(ratio.field, side) for side in (ratio.top, ratio.bottom))
+        if not bottom.terms:
+            raise _TooShort
+        return top * bottom.power(sympy.S.NegativeOne, bottom.terms[0] ** -1)
+
+    def _polynomial(self, home: Field, polynomial: Polynomial) -> _Series:
+        """By Horner's scheme in each generator that moves."""
+        moving = [g for g in home.used(polynomial) if g.has(self.small, *self.moving)]
+        if not moving:
+            return _Series.of(0, [home.whole(polynomial)] + [home(0)] * (self.depth - 1))
+        # The other generators go first, so that the bulk is sorted by powers of a plain symbol.
+        generator = max(moving, key=lambda g: sympy.count_ops(self.moving.get(g, g)))
+        series, total = self._generator(generator), None
+        for part in reversed(coefficients(polynomial, home.index[generator])):
+            if total is not None:
+                total *= series
+            if not part.is_zero():
+                term = self._polynomial(home, part)
+                total = term if total is None else total + term
+        assert total is not None
+        return total
+
+    def _generator(self, generator: sympy.Expr) -> _Series:
+        if generator not in self._known:
+            self._known[generator] = self._expanded(generator)
+        return self._known[generator]
+
+    def _expanded(self, generator: sympy.Expr) -> _Series:
+        if generator == self.small:
+            number = Field.of([])
+            return _Series(1, (number(1), *[number(0)] * (self.depth - 1)))
+        if generator in self.moving:
+            return self.ratio(Field.of([self.moving[generator]])(self.moving[generator]))
         if not (generator.is_Pow and generator.exp.is_Rational):
             raise NotAlgebraic
-        base = _truncated(generator.base, small, depth, point, positive)
-        series = _power(base, generator.exp, small, depth, point, positive)
-        field = Field.of([*ratio.field.generators, *series.field.generators])
-        ratio = ratio.moved(field).substitute(generator, series.moved(field))
-    assert is_rational_in(ratio, small)
-    return _reduced(ratio)
+        base = self.ratio(Field.of([generator.base])(generator.base))
+        if not base.terms:
+            raise _TooShort
+        lead = _signed_power(base.terms[0], generator.exp, self.point, self.positive)
+        return base.power(generator.exp, Field.of([lead])(lead))
 
 
-def _power(
-    base: Ratio,
-    exponent: sympy.Rational,
-    small: sympy.Symbol,
-    depth: int,
-    point: Point,
-    positive: list[sympy.Expr],
-) -> Ratio:
-    """The start of the series of a power, by J. C. P. Miller's recurrence."""
-    if not base:
-        return base
-    order, given = _power_series(base, small, depth)
-    if not (order * exponent).is_Integer:
-        raise _NeedsRoot
-    lead = _signed_power(given[0], exponent, point, positive)
-    field = Field.of([*base.field.generators, lead])
-    given, found = [_reduced(term / given[0]).moved(field) for term in given], [field(1)]
-    for n in range(1, depth):
-        parts = (field(exponent * k - n + k) * given[k] * found[n - k] for k in range(1, n + 1))
-        found.append(sum(parts, field(0)) / n)
-    series = sum((term * field(small) ** n for n, term in enumerate(found)), field(0))
-    return field(lead) * field(small) ** int(order * exponent) * series
-
-
-def _power_series(ratio: Ratio, small: sympy.Symbol, depth: int) -> tuple[int, list[Ratio]]:
-    """The lowest power of `small`, and `depth` coefficients from there."""
-    field, order, sides = ratio.field, 0, []
-    for sign, polynomial in ((1, ratio.top), (-1, ratio.bottom)):
-        terms = [field.whole(c) for c in coefficients(polynomial, field.index[small])]
-        lowest = next(power for power, term in enumerate(terms) if term)
-        order += sign * lowest
-        sides.append(terms[lowest:] + [field(0)] * depth)
-    top, bottom = sides
-    found: list[Ratio] = []
-    for n in range(depth):
-        known = sum((bottom[k] * found[n - k] for k in range(1, n + 1)), field(0))
-        found.append((top[n] - known) / bottom[0])
-    return order, found
+def _together(ratios: Sequence[Ratio]) -> list[Ratio]:
+    """The same functions, all in one field."""
+    fields = {ratio.field for ratio in ratios}
+    if len(fields) <= 1:
+        return list(ratios)
+    common = Field.of(generator for home in fields for generator in home.generators)
+    return [ratio if ratio.field is common else ratio.moved(common) for ratio in ratios]
 
 
 def _signed_power(
@@ -145,7 +199,13 @@ def _signed_power(
 
 def _reduced(ratio: Ratio) -> Ratio:
     """`ratio` with the square of each square root multiplied out, and likewise other roots."""
-    roots = [g for g in ratio.field.generators if g.is_Pow and g.exp.is_Rational and g.exp.p == 1]
+    roots = [
+        g
+        for g, above, below in zip(
+            ratio.field.generators, ratio.top.degrees(), ratio.bottom.degrees(), strict=True
+        )
+        if g.is_Pow and g.exp.is_Rational and g.exp.p == 1 and max(above, below) >= g.exp.q
+    ]
     if not roots:
         return ratio
     field = Field.of([*ratio.field.generators, *(root.base for root in roots)])

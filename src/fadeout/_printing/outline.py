@@ -175,7 +175,7 @@ class _Outline:
             written = ", ".join(f"{name} = {as_text(level)}" for name, level in pairs)
             if len(written) < 160:
                 return written.replace("**", "^")
-        return describe(flow, found.state.level)
+        return describe(flow, counts)
 
     def result_line(self, key: str, latex: str, most: int = _READABLE) -> Equation:
         formula, value = self.result._formulas.get(key), self.result.values.get(key)

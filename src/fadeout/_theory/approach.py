@@ -1,7 +1,7 @@
 """The way from the example values to a limit, and the expansions and checks along it."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
@@ -10,9 +10,9 @@ import sympy
 from fadeout._algebra.evaluate import evaluate, exact, mp
 from fadeout._algebra.functions import RealCubeRoot
 from fadeout._algebra.radical_series import NotAlgebraic, radical_terms
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.ratio import Point, Ratio
 from fadeout._algebra.series import is_rational_in, rational_terms
-from fadeout._theory.formula import Condition, Domain, Form, as_expression, as_ratio, value_of
+from fadeout._theory.formula import Condition, Domain, Form, as_ratio, value_of
 from fadeout._theory.limit import Limit, terms_by_sympy
 from fadeout._theory.linearise import smooth
 from fadeout._theory.written import Doubt
@@ -25,6 +25,7 @@ class Approach:
     limit: Limit
     point: Point
     sides: tuple[int, ...]
+    named: Mapping[sympy.Symbol, sympy.Expr]  # a root that forms may use, with its radicals
 
     def at(self, digits: int, spacing: int = 10, skip: int = 0) -> dict[sympy.Expr, sympy.Expr]:
         """A point at 10^-digits from the last target, and far nearer still to each earlier one.
@@ -41,7 +42,7 @@ class Approach:
                 there[variable] = (
                     end + side * (abs(_exactly(variable - target, self.point)) or 1) / large
                 )
-        return there
+        return there | {symbol: evaluate(expr, there) for symbol, expr in self.named.items()}
 
     def generic(self, held: Sequence[sympy.Expr]) -> "Approach":
         """The same from a point beside the example, where no term vanishes by coincidence."""
@@ -71,31 +72,39 @@ class Approach:
         found, conditions = [form], list[Condition]()
         for step, (variable, target) in enumerate(self.limit.steps):
             count = terms if step == len(self.sides) - 1 else 1
-            if is_rational_in(ratio := as_ratio(found[0]), variable):
+            ratio = as_ratio(found[0])
+            if is_rational_in(ratio, variable) and ratio.symbols.isdisjoint(self.named):
                 found = list(rational_terms(ratio, variable, target, count))
                 continue
             with self.precision(20):
-                expr, margins = self._smooth(as_expression(found[0]), variable, step)
+                ratio, named, margins = self._smooth(ratio, variable, step)
                 side, rest = self.sides[step], self.at(20, skip=step + 1)
                 try:
-                    found, positive = radical_terms(expr, variable, target, side, count, rest)
+                    found, signs = radical_terms(ratio, named, variable, target, side, count, rest)
                 except NotAlgebraic:
-                    found, positive = terms_by_sympy(expr, variable, target, count, side), []
-            conditions += map(Condition, (*margins, *positive))
+                    expr = ratio.expression.xreplace(named)
+                    found, signs = terms_by_sympy(expr, variable, target, count, side), []
+            conditions += map(Condition, (*margins, *signs))
         leading = [replace(c, form=self.expand(c.form, 1)[0][0]) for c in conditions]
         return found, leading
 
     def _smooth(
-        self, expr: sympy.Expr, variable: sympy.Symbol, step: int
-    ) -> tuple[sympy.Expr, list[sympy.Expr]]:
-        """`expr` with each min and max on the side that it ends on, and the margins by which."""
+        self, ratio: Ratio, variable: sympy.Symbol, step: int
+    ) -> tuple[Ratio, dict[sympy.Symbol, sympy.Expr], list[sympy.Expr]]:
+        """`ratio` and the root with each min, max and sign as it ends up, and the margins."""
         there = self.at(20, skip=step)
-        expr = expr.replace(
-            lambda part: isinstance(part, RealCubeRoot) and value_of(part, there) > 0,
-            lambda part: sympy.cbrt(part.args[0]),
-        )
-        (expr,), margins = smooth([expr], [variable], there, corner=0)
-        return expr, margins
+
+        def plain(expr: sympy.Expr) -> sympy.Expr:
+            return expr.replace(
+                lambda part: isinstance(part, RealCubeRoot) and value_of(part, there) > 0,
+                lambda part: sympy.cbrt(part.args[0]),
+            )
+
+        margins: list[sympy.Expr] = []
+        if any(g.has(sympy.Min, sympy.Max, RealCubeRoot) for g in ratio.field.generators):
+            (expr,), margins = smooth([plain(ratio.expression)], [variable], there, corner=0)
+            ratio = as_ratio(expr)
+        return ratio, {symbol: plain(expr) for symbol, expr in self.named.items()}, margins
 
     def confirm(self, full: Form, terms: Sequence[Form]) -> None:
         """Doubt `terms` unless what they leave out of `full` becomes small beside the last."""
@@ -118,14 +127,14 @@ def _exactly(expr: sympy.Expr, point: Point) -> sympy.Expr:
     return value if value.is_Rational else exact(evaluate(expr, point))
 
 
-def approach(limit: Limit, domain: Domain) -> Approach:
+def approach(limit: Limit, domain: Domain, named: Mapping[sympy.Symbol, sympy.Expr]) -> Approach:
     """From the example values. One that is on its target leaves it upwards, if `domain` allows."""
     point = {symbol: _exactly(symbol, {symbol: sympy.S(v)}) for symbol, v in domain.point.items()}
     gaps = [1 if to == sympy.oo else _exactly(x - to, point) for x, to in limit.steps]
     ways = [
-        Approach(limit, point, tuple(int(sympy.sign(gap)) or tie for gap in gaps))
+        Approach(limit, point, tuple(int(sympy.sign(gap)) or tie for gap in gaps), named)
         for tie in (1, -1)
     ]
-    if 0 in gaps and not ways[0].keeps(domain) and min(ways[1].at(20).values()) >= 0:
+    if 0 in gaps and not ways[0].keeps(domain) and all(ways[1].at(20)[x] >= 0 for x in point):
         return ways[1]
     return ways[0]

@@ -4,9 +4,15 @@ from dataclasses import replace
 
 import sympy
 
-from fadeout._theory.approach import approach
+from fadeout._theory.approach import Approach, approach
 from fadeout._theory.flow import Missing
-from fadeout._theory.formula import Formula, as_expression, substituted, value_of
+from fadeout._theory.formula import (
+    Condition,
+    Formula,
+    as_expression,
+    as_ratio,
+    value_of,
+)
 from fadeout._theory.limit import Limit
 
 
@@ -14,22 +20,24 @@ class LeavesBranch(Missing):
     """On the way to the limit, the conditions of a formula fail."""
 
 
-def written_out(formula: Formula, limit: Limit) -> Formula:
-    """The formula in the parameters alone, on the path of the limit."""
-    domain, root = formula.domain, formula.domain.root
+def on_the_way(formula: Formula, limit: Limit) -> tuple[Formula, Approach]:
+    """The formula on the path of the limit, with its root among the conditions."""
+    domain, root, named = formula.domain, formula.domain.root, {}
     if domain.solved or (root and root.radical is None):
         raise Missing("the level has no closed form to expand")
-    if root or formula.where:
-        conditions = [
-            replace(c, form=substituted(c.form, formula.replacements))
-            for c in (*domain.conditions, *(root.conditions if root else ()))
-        ]
-        point = {s: v for s, v in domain.point.items() if root is None or s != root.symbol}
-        domain = replace(domain, point=point, root=None, conditions=tuple(conditions))
-        formula = replace(formula, form=formula.expression, where=(), domain=domain)
+    if formula.where:
+        formula = replace(formula, form=formula.expression, where=())
+    if root and root.radical is not None:
+        named[root.symbol] = root.radical.xreplace(dict(limit.along))
+        domain = replace(domain, root=None, conditions=(*domain.conditions, *root.conditions))
+        formula = replace(formula, domain=domain)
     if limit.along:
-        return formula.specialised(dict(limit.along), _point_on_path(formula, limit))
-    return formula
+        formula = formula.specialised(dict(limit.along), _point_on_path(formula, limit))
+    # A symbol's being positive goes without saying, but that of its radicals does not.
+    conditions = (*formula.domain.conditions, *(Condition(as_ratio(symbol)) for symbol in named))
+    point = {symbol: value for symbol, value in formula.domain.point.items() if symbol not in named}
+    domain = replace(formula.domain, point=point, conditions=conditions)
+    return replace(formula, domain=domain), approach(limit, domain, named)
 
 
 def asymptotic(formula: Formula, limit: Limit) -> Formula:
@@ -37,8 +45,7 @@ def asymptotic(formula: Formula, limit: Limit) -> Formula:
 
     It is compared with the formula itself, far along the way to the limit.
     """
-    formula = written_out(formula, limit)
-    way = approach(limit, formula.domain)
+    formula, way = on_the_way(formula, limit)
     if not way.keeps(formula.domain):
         raise LeavesBranch(f"as {limit}, the level stops being positive and stable")
     way = way.generic(formula.domain.held)

@@ -35,7 +35,7 @@ def _caused(expr: sympy.Expr, infected: Set[sympy.Symbol]) -> sympy.Expr:
         return sympy.S.Zero
     # In 1 - exp(-k*(I + iota)), the import is inside the function.
     for function in sorted(expr.atoms(sympy.exp), key=sympy.default_sort_key):
-        inner = _caused(function.exp, infected)
+        inner = _caused(sympy.factor_terms(function.exp), infected)
         inside = expr.xreplace({function: sympy.exp(inner)})
         if inner != 0 and emptied(inside, infected) == 0:
             return inside

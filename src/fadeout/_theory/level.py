@@ -39,8 +39,8 @@ def classified(flow: Flow, x: _Array, p: _Array) -> Level | None:
     return Level(x, values, kind, not system.infected or bool(x[system.infected].any()))
 
 
-def describe(flow: Flow, level: Level, digits: int = 6) -> str:
-    pairs = zip(flow.states, level.counts, strict=True)
+def describe(flow: Flow, counts: _Array, digits: int = 6) -> str:
+    pairs = zip(flow.states, counts, strict=True)
     return ", ".join(f"{state} = {count:.{digits}g}" for state, count in pairs)
 
 

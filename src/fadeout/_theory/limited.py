@@ -8,8 +8,7 @@ import numpy as np
 from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._errors import InputError
-from fadeout._theory.approach import approach
-from fadeout._theory.asymptotics import LeavesBranch, asymptotic, written_out
+from fadeout._theory.asymptotics import LeavesBranch, asymptotic, on_the_way
 from fadeout._theory.derivation import THRESHOLDS, Derivation
 from fadeout._theory.derive import with_formulas
 from fadeout._theory.flow import Missing
@@ -74,7 +73,7 @@ def _further_along(result: Derivation, limit: Limit, name: str) -> Iterator[Deri
     """The model's numbers ever nearer to the limit. `name` is a formula that has the path."""
     if result._limit is not None:
         return
-    way = approach(limit, written_out(result._formulas[name], limit).domain)
+    way = on_the_way(result._formulas[name], limit)[1]
     for digits in (2, 5):
         there = way.at(digits, spacing=2)
         there |= {x: path.xreplace(there) for x, path in limit.along}

@@ -10,7 +10,7 @@ from fadeout._algebra.text import as_text
 from fadeout._errors import InputError
 from fadeout._numerics.arrays import _Array
 from fadeout._theory.derivation import Derivation
-from fadeout._theory.first_cases import are_plain
+from fadeout._theory.first_cases import are_plain, put_back
 from fadeout._theory.flow import Flow
 from fadeout._theory.invasion import Invasion, Transmission, among_present
 from fadeout._theory.level import describe
@@ -94,12 +94,21 @@ def _about_first_cases(result: Derivation, flow: Flow) -> Iterator[str]:
             f"{name} is for the population before its first cases. With those cases, as [initial] "
             f"has them, the reproduction number is {written:.6g}."
         )
+    before, after = flow.numbers(put_back(flow))[0], flow.numbers(flow.start)[0]
+    for total in flow.totals if result._numbers else ():
+        without, whole = before @ total.weights, after @ total.weights
+        if abs(whole - without) > (_NOTICEABLE + 1e-9) * abs(whole):
+            yield (
+                f"The first cases are taken to come from outside: {name} is for "
+                f"{flow.total(total)} = {without:.6g}, and the level is for {whole:.6g}."
+            )
 
 
 def _about_levels(flow: Flow, choice: Choice) -> Iterator[str]:
     if len(choice.stable) > 1:
         listed = "; ".join(
-            f"{number}: {describe(flow, level)}" for number, level in enumerate(choice.stable, 1)
+            f"{number}: {describe(flow, level.counts)}"
+            for number, level in enumerate(choice.stable, 1)
         )
         used = [n for n, level in enumerate(choice.stable, 1) if level is choice.level]
         taken = f" This is level {used[0]}, {choice.reason}." if used else ""

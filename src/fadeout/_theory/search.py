@@ -165,7 +165,7 @@ class _Search:
         # A count that falls very low between two outbreaks is lost to rounding, and stays 0.
         if other is None or other.kind == "unstable" or np.allclose(end, level.counts, rtol=1e-2):
             return ""
-        return f"though from the initial state the ODE goes to {describe(self.flow, other, 4)}"
+        return f"though from the initial state the ODE goes to {describe(self.flow, end, 4)}"
 
     def nothing_stable(self, stable: list[Level], path: _Path) -> Choice:
         causes, level, growing = [], None, np.flatnonzero(np.isinf(path.end))
@@ -181,22 +181,22 @@ class _Search:
             ends = "it ends" if self.start is not None else "from one start it ends"
             causes.append(
                 "a line of equilibria: where the ODE ends depends on where it starts, so nothing "
-                f"pulls a fluctuation back ({ends} at {describe(self.flow, path.level, 4)})"
+                f"pulls a fluctuation back ({ends} at {describe(self.flow, path.end, 4)})"
             )
         elif not causes and (singular := self.of_kind("singular")):
             causes.append(
                 "the drift matrix is singular, as at a threshold or on a line of equilibria "
-                f"({describe(self.flow, singular[-1], 4)})"
+                f"({describe(self.flow, singular[-1].counts, 4)})"
             )
         if unstable and (not causes or len(growing)):
             level = max(unstable, key=lambda old: np.count_nonzero(old.counts))
             growth = max(level.eigenvalues, key=lambda value: value.real)
             causes.append(
-                f"the equilibrium ({describe(self.flow, level)}) is unstable: its drift matrix "
-                f"has an eigenvalue with real part {growth.real:.4g}"
+                f"the equilibrium ({describe(self.flow, level.counts)}) is unstable: its drift "
+                f"matrix has an eigenvalue with real part {growth.real:.4g}"
             )
         if not causes and stable:
-            only = describe(self.flow, stable[-1])
+            only = describe(self.flow, stable[-1].counts)
             causes.append(f"the only stable level is free of disease ({only})")
         causes = causes or ["no stable equilibrium was found at which every count is 0 or more"]
         prefix = "no stable endemic level: " if self.system.infected else ""
