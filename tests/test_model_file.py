@@ -161,7 +161,6 @@ def test_the_micro_sign_is_mu():
         ("R0*alpha", "beta*alpha", "a circle: beta uses beta"),
         ('size = "N"', 'size = "S"', "the size must be a parameter"),
         ('["S", "I"]', '["S", "I", "a-b"]', "is not a name"),
-        ('["S", "I"]', '["S", "S_I", "I", "I_I"]', "cov_S_I_I would mean both"),
         ("[definitions]", '[observables]\nP = "S*I"\n[definitions]', "linear combination"),
         ("[definitions]", '[initial]\nI = "S"\n[definitions]', "but not states"),
         ("[definitions]", "[initial]\nI = -1\n[definitions]", "must be 0 or more"),

@@ -67,6 +67,7 @@ class FinalSize:
 
     def marginal(self, state: str) -> tuple[Array, Array]:
         """The counts that one state can end at, and their probabilities."""
+        state = self.model._named(state)
         if state not in self.states:
             raise unknown("state", state, self.states)
         counts, where = np.unique(self.counts[:, self.states.index(state)], return_inverse=True)

@@ -28,6 +28,10 @@ def load(
     ('S', 'I')
     """
     model = source if isinstance(source, Model) else _read(source)
+    if isinstance(infected, list | tuple):
+        infected = [model._named(name) if isinstance(name, str) else name for name in infected]
+    if isinstance(size, str):
+        size = model._named(size)
     given = {"infected": infected, "size": size}
     given = {key: value for key, value in given.items() if value is not None}
     return model._replace(**given) if given else model

@@ -6,7 +6,6 @@ import graphlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -71,6 +70,7 @@ class Model:
     symbols: Mapping[str, sympy.Symbol]
     _written: Mapping[str, sympy.Expr]  # definitions and observables, with names kept as names
     _place: str  # what messages call the model: its file, if it has one
+    _renamed: Mapping[str, str]  # SBML's identifiers that are not valid names, with their names
     _source: dict[str, Any]  # the arguments, with names in their normal spelling
 
     def __init__(
@@ -86,6 +86,7 @@ class Model:
         observables: Mapping[str, Any] | None = None,
         initial: Mapping[str, Any] | None = None,
         _place: str = "model",
+        _renamed: Mapping[str, str] | None = None,
     ) -> None:
         given = {
             "name": name,
@@ -98,13 +99,13 @@ class Model:
             "observables": observables,
             "initial": initial,
         }
-        vars(self).update(_Reader(given, _place).attributes())
+        vars(self).update(_Reader(given, _place).attributes(), _renamed=dict(_renamed or {}))
 
     def with_parameters(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> Model:
         """The same model with other parameter values."""
         changed = {}
         for name, value in {**(values or {}), **more}.items():
-            name = normalise(name)
+            name = self._named(normalise(name))
             if name not in self.parameters and name.removesuffix("_") in self.parameters:
                 name = name.removesuffix("_")
             with located(self._place):
@@ -116,7 +117,11 @@ class Model:
         return self._replace(parameters=self._source["parameters"] | changed) if changed else self
 
     def _replace(self, **keys: Any) -> Model:
-        return _rebuild(self._source | keys, self._place)
+        return _rebuild(self._source | keys, self._place, self._renamed)
+
+    def _named(self, identifier: str) -> str:
+        """The name of what the model's file calls `identifier`."""
+        return self._renamed.get(identifier, identifier)
 
     @property
     def _point(self) -> dict[sympy.Symbol, sympy.Expr]:
@@ -145,7 +150,7 @@ class Model:
         raise AttributeError("a Model cannot be changed; with_parameters makes a new one")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._source, self._place)
+        return _rebuild, (self._source, self._place, self._renamed)
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {', '.join(self.states)}>"
@@ -156,8 +161,8 @@ class Model:
         return model_html(self)
 
 
-def _rebuild(source: dict[str, Any], place: str) -> Model:
-    return Model(**source, _place=place)
+def _rebuild(source: dict[str, Any], place: str, renamed: Mapping[str, str] | None = None) -> Model:
+    return Model(**source, _place=place, _renamed=renamed)
 
 
 class _Reader:
@@ -201,7 +206,6 @@ class _Reader:
             for state in source["infected"]:
                 if state not in self.states:
                     raise unknown("state", state, self.states)
-        self.check_result_names()
         return {
             "name": " ".join((source["name"] or "").split()) or "Untitled model",
             "states": self.states,
@@ -312,16 +316,6 @@ class _Reader:
                 if not (math.isfinite(count) and count >= -1e-40):
                     raise InputError(f"the starting count is {count:g}; it must be 0 or more")
         return counts
-
-    def check_result_names(self) -> None:
-        seen: dict[str, tuple[str, str]] = {}
-        for pair in combinations(self.states, 2):
-            name = "cov_" + "_".join(pair)
-            if seen.setdefault(name, pair) != pair:
-                raise InputError(
-                    f"{self.place}, states: {name} would mean both the pair "
-                    f"{', '.join(seen[name])} and the pair {', '.join(pair)}; rename one state"
-                )
 
 
 def _names(items: object) -> tuple[str, ...]:

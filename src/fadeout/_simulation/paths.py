@@ -51,6 +51,7 @@ class Simulation:
     _paths: Floats | None
 
     def __getitem__(self, name: str) -> Floats:
+        name = self.model._named(name)
         if name not in self.mean:
             raise unknown("state or observable", name, self.mean)
         if self._paths is None:
@@ -75,7 +76,7 @@ class Simulation:
         """Draw sample paths of `of`, or every quantity's mean, and return the axes."""
         from fadeout._report.plots import plot_simulation
 
-        return plot_simulation(self, of, ax)
+        return plot_simulation(self, of and self.model._named(of), ax)
 
     def __str__(self) -> str:
         heads = ["time", *(f"{kind}_{name}" for name in self.mean for kind in ("mean", "sd"))]

@@ -1,5 +1,6 @@
 """Naming the moments: mean_X, var_X and cov_X_Y, as formulas and as numbers."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -30,9 +31,24 @@ def moments(model: Model, states: Sequence[str]) -> Iterator[Moment]:
         yield Moment(f"mean_{name}", f"Mean of {name}", (name,))
     for name in quantities(model, states):
         yield Moment(f"var_{name}", f"Variance of {name}", (name, name))
+    renamed = _clashing(model.states)
     for first, second in combinations(states, 2):
-        meaning = f"Covariance of {first} and {second}"
-        yield Moment(f"cov_{first}_{second}", meaning, (first, second))
+        name = renamed.get((first, second), f"cov_{first}_{second}")
+        yield Moment(name, f"Covariance of {first} and {second}", (first, second))
+
+
+def _clashing(states: Sequence[str]) -> dict[tuple[str, str], str]:
+    """Names for pairs such as A, B_C and A_B, C, which would both be cov_A_B_C."""
+    uses = Counter(f"cov_{first}_{second}" for first, second in combinations(states, 2))
+    taken, names = set(uses), {}
+    for first, second in combinations(states, 2):
+        if uses[f"cov_{first}_{second}"] > 1:
+            name = f"cov_{first}_and_{second}"
+            while name in taken:
+                name += "_"
+            taken.add(name)
+            names[first, second] = name
+    return names
 
 
 def weights_of(model: Model, states: Sequence[str], name: str) -> list[sympy.Expr]:
