@@ -1,14 +1,23 @@
-"""SBML's formulas as text in the model file's grammar."""
+"""SBML's formulas as trees."""
 
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from fadeout._errors import InputError, quoted
 from fadeout._model.expressions import MAX_LENGTH, MAX_NESTING
-
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
-Text = tuple[str, int]  # with how tightly it binds
+from fadeout._model.trees import (
+    Call,
+    Power,
+    Tree,
+    added,
+    divided,
+    negated,
+    number,
+    times,
+    written,
+)
 
 
 def libsbml() -> Any:
@@ -21,136 +30,121 @@ def libsbml() -> Any:
     return libsbml
 
 
-def _bound(text: Text, least: int) -> str:
-    return text[0] if text[1] >= least else f"({text[0]})"
+def translated(node: Any, functions: Mapping[str, Any], meaning: Callable[[str], Tree]) -> Tree:
+    """A libSBML formula, with `meaning` for its identifiers and its functions written out."""
+    return _Translator(functions, meaning).visit(node, None, 0)
 
 
-class Translator:
-    """`meaning` gives the text for an identifier. Calls of function definitions are written out."""
+def _log(tree: Tree) -> Tree:
+    return Call("log", (tree,))
 
-    def __init__(self, functions: Mapping[str, Any], meaning: Callable[[str], str]) -> None:
+
+class _Translator:
+    def __init__(self, functions: Mapping[str, Any], meaning: Callable[[str], Tree]) -> None:
         self.functions, self.meaning, self.sbml = functions, meaning, libsbml()
         self.visits = 0
 
-    def text(self, node: Any) -> str:
-        return self._visit(node, None, 0)[0]
-
-    def directions(self, node: Any) -> tuple[str, str | None]:
-        """A reversible law's forward and backward rates, if it is a factor times a difference."""
-        factor, scope, depth = "", None, 0
-        while True:
-            children = self._children(node)
-            if node.getType() == self.sbml.AST_MINUS and len(children) == 2:
-                forward, backward = (
-                    factor + _bound(self._visit(c, scope, depth), _PRODUCT) for c in children
-                )
-                return forward, backward
-            if node.getType() == self.sbml.AST_FUNCTION:
-                node, scope = self._entered(node, scope, depth)
-            elif (
-                node.getType() == self.sbml.AST_TIMES
-                and len(children) == 2
-                and any(c.isName() for c in children)
-            ):
-                constant, node = children if children[0].isName() else children[::-1]
-                factor += _bound(self._visit(constant, scope, depth), _PRODUCT) + "*"
-            else:
-                return factor + _bound(
-                    self._visit(node, scope, depth), _PRODUCT if factor else _SUM
-                ), None
-            depth += 1
-
-    def _children(self, node: Any) -> list[Any]:
-        return [node.getChild(at) for at in range(node.getNumChildren())]
-
-    def _entered(
-        self, call: Any, scope: Mapping[str, Text] | None, depth: int
-    ) -> tuple[Any, dict[str, Text]]:
-        function = self.functions.get(call.getName())
-        if (
-            function is None
-            or function.getBody() is None
-            or function.getNumArguments() != call.getNumChildren()
-        ):
-            raise InputError(
-                f"the function {quoted(call.getName())} is not defined with these arguments"
-            )
-        if depth > 2 * MAX_NESTING:
-            raise InputError("a formula is nested too deeply")
-        names = (function.getArgument(at).getName() for at in range(function.getNumArguments()))
-        values = (self._visit(child, scope, depth + 1) for child in self._children(call))
-        return function.getBody(), dict(zip(names, values, strict=True))
-
-    def _visit(self, node: Any, scope: Mapping[str, Text] | None, depth: int) -> Text:
+    def visit(self, node: Any, scope: Mapping[str, Tree] | None, depth: int) -> Tree:
+        """`scope` has the arguments, inside a function definition."""
         self.visits += 1
         if node is None:
             raise InputError("a formula is empty")
         if depth > 5 * MAX_NESTING or self.visits > MAX_LENGTH:
             raise InputError("a formula is too large or nested too deeply")
-        text = self._node(node, scope, depth)
-        if len(text[0]) > MAX_LENGTH:
-            raise InputError(f"a formula is over {MAX_LENGTH:,} characters long")
-        return text
-
-    def _node(self, node: Any, scope: Mapping[str, Text] | None, depth: int) -> Text:
         sbml, kind = self.sbml, node.getType()
         if kind == sbml.AST_NAME_TIME:
             raise InputError("explicit time is not supported: rates must depend on the state alone")
         if kind == sbml.AST_FUNCTION_DELAY:
             raise InputError("delays are not supported: rates must depend on the present state")
-        if kind == sbml.AST_NAME:
-            if scope is not None and node.getName() not in scope:
-                raise InputError(
-                    f"a function definition uses {quoted(node.getName())}, which is not its "
-                    "argument"
-                )
-            return (self.meaning(node.getName()), _ATOM) if scope is None else scope[node.getName()]
-        if kind == sbml.AST_FUNCTION:
-            return self._visit(*self._entered(node, scope, depth), depth + 1)
-        if kind == sbml.AST_RATIONAL:
-            return f"{node.getNumerator()}/{node.getDenominator()}", _SUM
-        if kind == sbml.AST_REAL_E:
-            return f"{node.getMantissa():.15g}*10^({node.getExponent()})", _SUM
-        if node.isNumber() or kind in (sbml.AST_CONSTANT_PI, sbml.AST_NAME_AVOGADRO):
-            value = math.pi if kind == sbml.AST_CONSTANT_PI else node.getValue()
-            return repr(value).removesuffix(".0"), _ATOM if value >= 0 else _SUM
         if kind == sbml.AST_FUNCTION_PIECEWISE:
-            return self._refuse(node)
-        parts = [self._visit(child, scope, depth + 1) for child in self._children(node)]
-        return self._operation(kind, parts) or self._refuse(node)
+            raise self.unsupported(node)
+        if kind == sbml.AST_NAME:
+            return self.name(node.getName(), scope)
+        if node.isNumber() or kind in (sbml.AST_CONSTANT_PI, sbml.AST_NAME_AVOGADRO):
+            return self.number(node)
+        children = map(node.getChild, range(node.getNumChildren()))
+        parts = [self.visit(child, scope, depth + 1) for child in children]
+        if kind == sbml.AST_FUNCTION:
+            tree = self.call(node.getName(), parts, depth)
+        else:
+            tree = self.operation(node, parts)
+        # Functions that repeat their arguments grow exponentially; this stops them at the limit.
+        written(tree)
+        return tree
 
-    def _operation(self, kind: int, parts: list[Text]) -> Text | None:
-        sbml, plain, atoms = (
-            self.sbml,
-            [text for text, _ in parts],
-            [_bound(p, _ATOM) for p in parts],
-        )
-        if kind == sbml.AST_PLUS:
-            return " + ".join(plain) or "0", _SUM
-        if kind == sbml.AST_TIMES:
-            return "*".join(_bound(part, _PRODUCT) for part in parts) or "1", _PRODUCT
-        if kind in (sbml.AST_FUNCTION_MIN, sbml.AST_FUNCTION_MAX) and parts:
-            name = "min" if kind == sbml.AST_FUNCTION_MIN else "max"
-            return (f"{name}({', '.join(plain)})", _ATOM) if parts[1:] else parts[0]
-        forms = {
-            (sbml.AST_CONSTANT_E, 0): ("exp(1)", _ATOM),
-            (sbml.AST_MINUS, 1): ("-{a[0]}", _SUM),
-            (sbml.AST_MINUS, 2): ("{p[0]} - {f[1]}", _SUM),
-            (sbml.AST_DIVIDE, 2): ("{f[0]}/{a[1]}", _PRODUCT),
-            (sbml.AST_POWER, 2): ("{a[0]}^{a[1]}", _POWER),
-            (sbml.AST_FUNCTION_POWER, 2): ("{a[0]}^{a[1]}", _POWER),
-            (sbml.AST_FUNCTION_EXP, 1): ("exp({p[0]})", _ATOM),
-            (sbml.AST_FUNCTION_LN, 1): ("log({p[0]})", _ATOM),
-            (sbml.AST_FUNCTION_LOG, 1): ("log({p[0]})/log(10)", _PRODUCT),
-            (sbml.AST_FUNCTION_LOG, 2): ("log({p[1]})/log({p[0]})", _PRODUCT),
-            (sbml.AST_FUNCTION_ROOT, 1): ("sqrt({p[0]})", _ATOM),
-            (sbml.AST_FUNCTION_ROOT, 2): ("{a[1]}^(1/{a[0]})", _POWER),
-            (sbml.AST_FUNCTION_ABS, 1): ("max({p[0]}, -{a[0]})", _ATOM),
-        }
-        if (form := forms.get((kind, len(parts)))) is None:
-            return None
-        return form[0].format(p=plain, a=atoms, f=[_bound(p, _PRODUCT) for p in parts]), form[1]
+    def name(self, identifier: str, scope: Mapping[str, Tree] | None) -> Tree:
+        if scope is None:
+            return self.meaning(identifier)
+        if identifier not in scope:
+            raise InputError(
+                f"a function definition uses {quoted(identifier)}, which is not its argument"
+            )
+        return scope[identifier]
 
-    def _refuse(self, node: Any) -> Text:
+    def number(self, node: Any) -> Tree:
+        sbml, kind = self.sbml, node.getType()
+        if kind == sbml.AST_RATIONAL:
+            return divided(number(node.getNumerator()), number(node.getDenominator()))
+        if kind == sbml.AST_CONSTANT_PI:
+            return number(math.pi)
+        if not math.isfinite(value := node.getValue()):
+            element = "<notanumber/>" if math.isnan(value) else "<infinity/>"
+            raise InputError(f"a formula has {element}, and every number must be finite")
+        if kind == sbml.AST_REAL_E:
+            mantissa = Decimal(f"{node.getMantissa():.15g}")
+            return times(number(mantissa), Power(number(10), number(node.getExponent())))
+        return number(value)
+
+    def call(self, name: str, arguments: list[Tree], depth: int) -> Tree:
+        function = self.functions.get(name)
+        if (
+            function is None
+            or function.getBody() is None
+            or function.getNumArguments() != len(arguments)
+        ):
+            raise InputError(f"the function {quoted(name)} is not defined with these arguments")
+        scope = {function.getArgument(at).getName(): tree for at, tree in enumerate(arguments)}
+        return self.visit(function.getBody(), scope, depth + 1)
+
+    def operation(self, node: Any, parts: list[Tree]) -> Tree:
+        sbml = self.sbml
+        match node.getType(), parts:
+            case sbml.AST_PLUS, _:
+                return added(parts)
+            case sbml.AST_TIMES, _:
+                return times(*parts)
+            case sbml.AST_MINUS, [only]:
+                return negated(only)
+            case sbml.AST_MINUS, [first, second]:
+                return added([first, negated(second)])
+            case sbml.AST_DIVIDE, [top, bottom]:
+                return divided(top, bottom)
+            case sbml.AST_POWER | sbml.AST_FUNCTION_POWER, [base, exponent]:
+                return base if exponent == number(1) else Power(base, exponent)
+            case sbml.AST_FUNCTION_MIN | sbml.AST_FUNCTION_MAX, [only]:
+                return only
+            case sbml.AST_FUNCTION_MIN, [_, *_]:
+                return Call("min", tuple(parts))
+            case sbml.AST_FUNCTION_MAX, [_, *_]:
+                return Call("max", tuple(parts))
+            case sbml.AST_CONSTANT_E, []:
+                return Call("exp", (number(1),))
+            case sbml.AST_FUNCTION_EXP, [only]:
+                return Call("exp", (only,))
+            case sbml.AST_FUNCTION_LN, [only]:
+                return _log(only)
+            case sbml.AST_FUNCTION_LOG, [only]:
+                return divided(_log(only), _log(number(10)))
+            case sbml.AST_FUNCTION_LOG, [base, argument]:
+                return divided(_log(argument), _log(base))
+            case sbml.AST_FUNCTION_ROOT, [only]:
+                return Call("sqrt", (only,))
+            case sbml.AST_FUNCTION_ROOT, [degree, argument]:
+                return Power(argument, divided(number(1), degree))
+            case sbml.AST_FUNCTION_ABS, [only]:
+                return Call("max", (only, negated(only)))
+        raise self.unsupported(node)
+
+    def unsupported(self, node: Any) -> InputError:
         name = node.getName() or node.getOperatorName()
-        raise InputError(f"the MathML function {quoted(name)} is not supported")
+        return InputError(f"the MathML function {quoted(name)} is not supported")

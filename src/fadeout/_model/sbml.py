@@ -4,27 +4,51 @@ States are amounts. Every formula passes through the model file's own parser and
 """
 
 import math
-import re
-from collections.abc import Iterator
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._errors import InputError, located, quoted, warn
-from fadeout._model.mathml import Translator, libsbml
+from fadeout._model.directions import Directions, Laws, Reading, Sides, directions
+from fadeout._model.markup import Document, read_document
+from fadeout._model.mathml import translated
 from fadeout._model.model import Model
+from fadeout._model.trees import Name, Tree, divided, negated, number, times, written
 
-MAX_DEPTH = 200
-
-_UNSUPPORTED_PACKAGES = ("comp", "multi", "qual", "spatial", "arrays", "distrib")
+_ADVICE = 'Write each direction as its own reaction, with reversible="false"'
+_UNSPLIT = (
+    "the law could not be split into a forward and a backward rate, so it is read as one jump. "
+    "If it is a net rate, means hold but variances, R0 and simulation do not"
+)
+_DOUBTFUL = (
+    "the law is read as two opposite jumps, though one jump could have the same law. "
+    "Means are the same either way, but variances, R0 and simulation are not"
+)
+_BY_DEFAULT = (
+    "the law is read as two opposite jumps only because level 2 makes a reaction reversible by "
+    "default. Means are the same either way, but variances, R0 and simulation are not"
+)
+_NEGATIVE = (
+    "the law is negative without reactants, but is marked irreversible, so it is read as one jump. "
+    "If it is a net rate, means hold but variances, R0 and simulation do not"
+)
 
 
 def read_sbml(text: str, place: str) -> Model:
     """The model in the text of an SBML file."""
     with located(place):
-        document = _parsed(text)
-        keys = _Importer(document.getModel()).keys()
+        try:
+            importer = _Importer(read_document(text))
+            keys = importer.keys()
+        except RecursionError:
+            raise InputError("its formulas are nested too deeply") from None
     model = Model(**keys, _place=place)
+    for doubt, reactions in importer.doubts.items():
+        listed = ", ".join(map(quoted, reactions))
+        noun = "reaction" if len(reactions) == 1 else "reactions"
+        warn(f"{place}, {noun} {listed}: {doubt}. {_ADVICE}")
+    if len(importer.model.constraints):
+        warn(f"{place}: SBML constraints are not checked")
     assert model.initial is not None
     amounts = [float(evaluate(count, model._point)) for count in model.initial.values()]
     if sum(amounts) < 100 and any(abs(amount - round(amount)) > 1e-9 for amount in amounts):
@@ -37,57 +61,49 @@ def read_sbml(text: str, place: str) -> Model:
     return model
 
 
-def _parsed(text: str) -> Any:
-    sbml = libsbml()
-    if re.search("<!(DOCTYPE|ENTITY)", text):
-        raise InputError("SBML has no DOCTYPE or entities, and this XML file has")
-    depth = 0
-    for closing, empty in re.findall(r"<(/?)[^!?<>][^<>]*?(/?)>", text):
-        if (depth := depth + (-1 if closing else not empty)) > MAX_DEPTH:
-            raise InputError(f"the XML is nested more than {MAX_DEPTH} deep")
-    # The text is already decoded, whatever its declaration says.
-    body = re.sub(r"^<\?xml[^>]*\?>", "", text.lstrip())
-    document = sbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{body}')
-    for error in map(document.getError, range(document.getNumErrors())):
-        if error.getSeverity() >= sbml.LIBSBML_SEV_ERROR:
-            raise InputError(
-                f"line {error.getLine()}: not valid SBML: "
-                f"{error.getShortMessage() or error.getMessage().strip()}"
-            )
-    if document.getModel() is None:
-        raise InputError("the XML file has no SBML model")
-    if document.getLevel() < 2:
-        raise InputError("SBML level 1 is not supported; convert the file to level 2 or 3")
-    for package in _UNSUPPORTED_PACKAGES:
-        if document.isPackageEnabled(package):
-            raise InputError(f'the SBML package "{package}" is not supported')
-    return document
-
-
 def _number(value: float, what: str) -> int | float:
-    if not math.isfinite(value):
+    if math.isnan(value):
         raise InputError(f"{what} has no value")
+    if math.isinf(value):
+        raise InputError(f"{what} is infinite, and every number must be finite")
     return int(value) if value == int(value) and abs(value) < 2**53 else value
 
 
+def _entry(value: Tree | float) -> str | float:
+    return value if isinstance(value, int | float) else written(value)
+
+
+class _Reaction(NamedTuple):
+    id: str
+    reversible: bool
+    sides: Sides
+    law: Tree
+
+
 class _Importer:
-    def __init__(self, model: Any) -> None:
-        self.model = model
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        model = self.model = document.sbml.getModel()
         self.refuse_what_is_not_a_chain()
-        self.taken: set[str] = set()
         things = [*model.species, *model.compartments, *model.parameters, *model.reactions]
-        self.names = {thing.id: self.fresh(thing.id) for thing in things}
+        # An identifier that is a valid name keeps it, so a new name never takes another's place.
+        self.names = {thing.id: thing.id for thing in things if thing.id[:1].isalpha()}
+        self.taken = set(self.names)
+        self.renamed = {t.id: self.fresh(t.id) for t in things if t.id not in self.names}
+        self.names |= self.renamed
         self.rules = {rule.variable: rule.math for rule in model.rules}
         self.starts = {start.symbol: start.math for start in model.initial_assignments}
-        self.parameters: dict[str, Any] = {}
-        self.definitions: dict[str, str] = {}
-        self.initial: dict[str, Any] = {}
-        self.states = [
-            s
+        self.states = {
+            s.id
             for s in model.species
             if not (s.boundary_condition or s.constant or s.id in self.rules)
-        ]
+        }
         self.functions = {function.id: function for function in model.function_definitions}
+        self.parameters: dict[str, float] = {}
+        self.definitions: dict[str, Tree] = {}
+        self.initial: dict[str, Tree | float] = {}
+        self.started: dict[str, Tree | None] = {}  # None while the value is being worked out
+        self.doubts: dict[str, list[str]] = {}  # each warning, with the reactions that it is about
 
     def refuse_what_is_not_a_chain(self) -> None:
         model = self.model
@@ -98,10 +114,8 @@ class _Importer:
         for rule in model.rules:
             if not rule.isAssignment():
                 kind = "rate rules" if rule.isRate() else "algebraic rules"
-                raise InputError(
-                    f"SBML {kind} are not supported, and the model has one"
-                    + f" for {quoted(rule.variable)}" * rule.isRate()
-                )
+                target = f" for {quoted(rule.variable)}" if rule.isRate() else ""
+                raise InputError(f"SBML {kind} are not supported, and the model has one{target}")
         if model.isSetConversionFactor() or any(s.isSetConversionFactor() for s in model.species):
             raise InputError("SBML conversion factors are not supported")
         for reaction in model.reactions:
@@ -127,83 +141,89 @@ class _Importer:
             not species.has_only_substance_units and compartment.getSpatialDimensionsAsDouble() != 0
         )
 
-    def size_of(self, species: Any) -> str:
-        return self.names[species.compartment]
+    def formula(self, node: Any, meaning: Callable[[str], Tree]) -> Tree:
+        return translated(node, self.functions, meaning)
 
-    def meaning(self, identifier: str) -> str:
-        """What an identifier stands for in a formula."""
+    def name(self, identifier: str) -> Name:
         if identifier not in self.names:
             raise InputError(f"unknown identifier {quoted(identifier)}")
-        if reaction := self.model.getReaction(identifier):
+        if self.model.getReaction(identifier):
             raise InputError(
-                f"a formula uses the rate of the reaction {quoted(reaction.id)}, which is not "
+                f"a formula uses the rate of the reaction {quoted(identifier)}, which is not "
                 "supported"
             )
+        return Name(self.names[identifier])
+
+    def meaning(self, identifier: str) -> Tree:
+        """What an identifier stands for in a formula."""
         species = self.model.getSpecies(identifier)
         if species and self.is_concentration(species):
-            return f"({self.names[identifier]}/{self.size_of(species)})"
-        return self.names[identifier]
+            return divided(self.name(identifier), self.name(species.compartment))
+        return self.name(identifier)
 
-    def at_start(self, identifier: str, trail: tuple[str, ...] = ()) -> str:
+    def at_start(self, identifier: str) -> Tree:
         """What an identifier stands for at time 0, in the parameters alone."""
-        if identifier in trail or len(trail) > 20:
+        if identifier not in self.started:
+            self.started[identifier] = None
+            self.started[identifier] = self.first_value(identifier)
+        if (value := self.started[identifier]) is None:
             raise InputError(f"the initial value of {quoted(identifier)} depends on itself")
-        formula, species = (
-            self.rules.get(identifier) or self.starts.get(identifier),
-            self.model.getSpecies(identifier),
-        )
-        if formula and (identifier in self.rules or any(identifier == s.id for s in self.states)):
-            meaning = partial(self.at_start, trail=(*trail, identifier))
-            return f"({Translator(self.functions, meaning).text(formula)})"
-        if species and any(species.id == state.id for state in self.states):
-            return (
-                f"({self.amount(species)})"
-                + f"/{self.size_of(species)}" * self.is_concentration(species)
-            )
-        return self.meaning(identifier)
+        return value
 
-    def amount(self, species: Any) -> Any:
-        """A species' amount at time 0."""
-        size = f"*{self.size_of(species)}"
-        if species.id in self.starts:
-            value = Translator(
-                self.functions, lambda i: f"({self.at_start(i, (species.id,))})"
-            ).text(self.starts[species.id])
-            return f"({value}){size}" if self.is_concentration(species) else value
-        if species.isSetInitialAmount():
-            return _number(species.initial_amount, f"the species {quoted(species.id)}")
+    def first_value(self, identifier: str) -> Tree:
+        if identifier in self.rules:
+            return self.formula(self.rules[identifier], self.at_start)
+        if not (species := self.model.getSpecies(identifier)):
+            return self.name(identifier)
+        concentration = self.is_concentration(species)
+        if identifier in self.starts:
+            return self.formula(self.starts[identifier], self.at_start)
+        if concentration and not species.isSetInitialAmount():
+            return self.concentration(species)
+        amount = self.amount(species) if identifier in self.states else self.name(identifier)
+        if isinstance(amount, int | float):
+            amount = number(amount)
+        return divided(amount, self.at_start(species.compartment)) if concentration else amount
+
+    def concentration(self, species: Any) -> Tree:
         share = species.initial_concentration if species.isSetInitialConcentration() else math.nan
-        return f"{_number(share, f'the species {quoted(species.id)}')}{size}"
+        return number(_number(share, f"the species {quoted(species.id)}"))
 
-    def constant(self, name: str, value: Any) -> None:
+    def amount(self, species: Any) -> Tree | float:
+        """A species' amount at time 0."""
+        if species.id in self.starts:
+            value = self.at_start(species.id)
+            if not self.is_concentration(species):
+                return value
+        elif species.isSetInitialAmount():
+            return _number(species.initial_amount, f"the species {quoted(species.id)}")
+        else:
+            value = self.concentration(species)
+        return times(value, self.at_start(species.compartment))
+
+    def constant(self, name: str, value: Tree | float) -> None:
         """A number is a parameter, unless it is negative; a formula is a definition."""
-        if isinstance(value, str):
+        if not isinstance(value, int | float):
             self.definitions[name] = value
         elif value < 0:
-            self.definitions[name] = f"-{(size := self.fresh(f'minus_{name}'))}"
-            self.parameters[size] = -value
+            size = self.fresh(f"minus_{name}")
+            self.definitions[name], self.parameters[size] = negated(Name(size)), -value
         else:
             self.parameters[name] = value
 
     def declare(self, thing: Any) -> None:
         name, species = self.names[thing.id], self.model.getSpecies(thing.id)
         if thing.id in self.rules:
-            value = Translator(self.functions, self.meaning).text(self.rules[thing.id])
-            concentration = species and self.is_concentration(species)
-            self.definitions[name] = (
-                f"({value})*{self.size_of(species)}" if concentration else value
-            )
-        elif species and any(species.id == state.id for state in self.states):
+            value = self.formula(self.rules[thing.id], self.meaning)
+            if species and self.is_concentration(species):
+                value = times(value, self.name(species.compartment))
+            self.definitions[name] = value
+        elif thing.id in self.states:
             self.initial[name] = self.amount(species)
         elif species:
             self.constant(name, self.amount(species))
         elif thing.id in self.starts:
-            self.constant(
-                name,
-                Translator(self.functions, lambda i: f"({self.at_start(i)})").text(
-                    self.starts[thing.id]
-                ),
-            )
+            self.constant(name, self.formula(self.starts[thing.id], self.at_start))
         elif self.model.getCompartment(thing.id):
             # Models in counts often leave the size out.
             self.constant(name, _number(thing.size, name) if thing.isSetSize() else 1)
@@ -213,78 +233,103 @@ class _Importer:
     def side(self, references: Any) -> dict[str, int]:
         counts: dict[str, int] = {}
         for reference in references:
-            number = reference.stoichiometry
-            varies = reference.isSetStoichiometryMath() or reference.id in (
-                *self.rules,
-                *self.starts,
+            count = reference.stoichiometry / reference.getDenominator()
+            varies = (
+                reference.isSetStoichiometryMath()
+                or reference.id in self.rules
+                or reference.id in self.starts
             )
-            if varies or not (0 <= number < math.inf and number == int(number)):
+            if varies or not (0 <= count < math.inf and count == int(count)):
                 raise InputError(
                     f"the stoichiometry of {quoted(reference.species)} must be a constant "
                     "whole number"
                 )
             if not self.model.getSpecies(reference.species):
                 raise InputError(f"unknown species {quoted(reference.species)}")
-            if (name := self.names[reference.species]) in self.initial and number:
-                counts[name] = counts.get(name, 0) + int(number)
+            if count:
+                name = self.names[reference.species]
+                counts[name] = counts.get(name, 0) + int(count)
         return counts
 
-    def rows(self, reaction: Any) -> Iterator[dict[str, Any]]:
+    def reaction(self, reaction: Any) -> _Reaction:
         law, local = reaction.getKineticLaw(), {}
         for parameter in law.local_parameters if law.getLevel() > 2 else law.parameters:
-            local[parameter.id] = self.fresh(f"{reaction.id}_{parameter.id}")
+            local[parameter.id] = Name(self.fresh(f"{reaction.id}_{parameter.id}"))
             value = parameter.value if parameter.isSetValue() else math.nan
             self.constant(
-                local[parameter.id], _number(value, f"the parameter {quoted(parameter.id)}")
+                local[parameter.id].name, _number(value, f"the parameter {quoted(parameter.id)}")
             )
-        translator = Translator(self.functions, lambda i: local.get(i) or self.meaning(i))
-        sides = [self.side(reaction.reactants), self.side(reaction.products)]
+        return _Reaction(
+            reaction.id,
+            reaction.reversible,
+            Sides(self.side(reaction.reactants), self.side(reaction.products)),
+            self.formula(law.math, lambda i: local.get(i) or self.meaning(i)),
+        )
+
+    def rows(self, reaction: _Reaction, rates: Directions) -> Iterator[dict[str, Any]]:
         left, right = (
-            " + ".join(f"{n} {name}".removeprefix("1 ") for name, n in s.items()) for s in sides
+            " + ".join(
+                f"{n} {name}".removeprefix("1 ") for name, n in side.items() if name in self.initial
+            )
+            for side in (reaction.sides.reactants, reaction.sides.products)
         )
-        # A net rate hides the noise of two opposite jumps.
-        forward, backward = (
-            translator.directions(law.math)
-            if reaction.reversible
-            else (translator.text(law.math), None)
-        )
-        if sides[0] != sides[1]:
-            yield {"jump": f"{left} -> {right}".strip(), "rate": forward, "event": reaction.id}
-            if backward:
-                yield {
-                    "jump": f"{right} -> {left}".strip(),
-                    "rate": backward,
-                    "event": f"{reaction.id} reversed",
-                }
+        for jump, rate, event in (
+            (f"{left} -> {right}", rates.forward, reaction.id),
+            (f"{right} -> {left}", rates.backward, f"{reaction.id} reversed"),
+        ):
+            if rate is not None:
+                yield {"jump": jump.strip(), "rate": written(rate), "event": event}
+
+    def split(self, reaction: _Reaction, laws: Laws) -> Directions:
+        """The rates of a reaction's jumps. Whatever is doubtful about them is noted."""
+        found, doubt = directions(reaction.law, reaction.sides, laws), None
+        if not reaction.reversible:
+            if found.reading is Reading.SPLIT and reaction.sides.consumed & laws.states:
+                doubt = _NEGATIVE
+            found = Directions(Reading.ONE_WAY, reaction.law)
+        elif found.reading is Reading.UNSPLIT:
+            doubt = _UNSPLIT
+        elif found.backward is not None and reaction.id in self.document.unmarked:
+            doubt = _BY_DEFAULT
+        elif found.reading is Reading.DOUBTFUL:
+            doubt = _DOUBTFUL
+        if doubt:
+            self.doubts.setdefault(doubt, []).append(reaction.id)
+        return found
 
     def keys(self) -> dict[str, Any]:
-        model, transitions = self.model, list[dict[str, Any]]()
+        model, reactions = self.model, []
         for thing in (*model.compartments, *model.parameters, *model.species):
             with located(f"{thing.getElementName()} {quoted(thing.id)}"):
                 self.declare(thing)
-        for reaction in model.reactions:
-            with located(f"reaction {quoted(reaction.id)}"):
-                transitions += self.rows(reaction)
-        if not transitions:
+        for element in model.reactions:
+            with located(f"reaction {quoted(element.id)}"):
+                reaction = self.reaction(element)
+            if (reaction.sides.consumed | reaction.sides.produced) & self.initial.keys():
+                reactions.append(reaction)
+        if not reactions:
             raise InputError("the SBML model has no reaction that changes a species")
-        keys = {
+        keys: dict[str, Any] = {
             "name": model.name or model.id or None,
             "states": list(self.initial),
-            "transitions": transitions,
-        }
-        keys |= {
             "parameters": self.parameters,
-            "definitions": self.definitions,
-            "initial": self.initial,
+            "definitions": {name: written(tree) for name, tree in self.definitions.items()},
+            "initial": {name: _entry(count) for name, count in self.initial.items()},
+            "_renamed": self.renamed,
         }
-        return self.with_observables(keys)
+        net = [row for r in reactions for row in self.rows(r, Directions(Reading.ONE_WAY, r.law))]
+        draft = Model(**keys, transitions=net, _place="its formulas")
+        species = {name for r in reactions for name in (*r.sides.reactants, *r.sides.products)}
+        compartments = [self.names[compartment.id] for compartment in model.compartments]
+        laws = Laws(draft, self.definitions, species, compartments)
+        keys["transitions"] = [row for r in reactions for row in self.rows(r, self.split(r, laws))]
+        keys["observables"] = {name: keys["definitions"].pop(name) for name in self.linear(draft)}
+        return keys
 
-    def with_observables(self, keys: dict[str, Any]) -> dict[str, Any]:
-        """A species that a rule makes a linear combination of states is an observable."""
-        draft = Model(**keys, _place="its formulas")
-        states, observables = draft._state_symbols, {}
+    def linear(self, draft: Model) -> Iterator[str]:
+        """The species that a rule makes a linear combination of states: the observables."""
+        states = draft._state_symbols
         for name in (self.names[s.id] for s in self.model.species if s.id in self.rules):
             expr = draft.definitions[name]
             if expr.has(*states) and not any(expr.diff(state).has(*states) for state in states):
-                observables[name] = self.definitions.pop(name)
-        return keys | {"observables": observables}
+                yield name
