@@ -18,6 +18,7 @@ from fadeout._model.loading import ModelSource, load
 from fadeout._model.model import Model
 from fadeout._printing.plain import columns, heading
 from fadeout._simulation.ensemble import MAX_EVENTS, Ensemble
+from fadeout._simulation.forecast import admit_simulation
 from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.start import usual_start
 from fadeout._simulation.workers import Workers
@@ -106,6 +107,7 @@ def simulate(
 
     A seed gives the same result at any number of threads. A run that passes `max_events` stops
     the simulation. Without `keep_paths`, runs are summed in batches, so memory is bounded.
+    A request that plainly cannot finish is refused before it starts.
 
     >>> simulate("sir", until=2, runs=10, points=5)["I"].shape
     (10, 5)
@@ -126,9 +128,9 @@ def simulate(
         )
     workers, times = Workers(threads), np.linspace(0, until, points)
     start, kernel = usual_start(model), kernel_for(model)
-    return sample_paths(
-        kernel, start, times, runs, seed, workers, min(max_events, 2**62), keep_paths
-    )
+    max_events = min(max_events, 2**62)
+    admit_simulation(kernel, start, times, runs, seed, workers.count, max_events)
+    return sample_paths(kernel, start, times, runs, seed, workers, max_events, keep_paths)
 
 
 def sample_paths(

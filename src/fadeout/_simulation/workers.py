@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -14,6 +15,9 @@ from fadeout._errors import at_least
 Result = TypeVar("Result")
 
 _job = threading.local()
+
+_FIRST_LINE = 5.0  # seconds
+_LONGEST_SILENCE = 120.0
 
 
 class Stopped(Exception):
@@ -86,3 +90,27 @@ def progress(label: str, quiet: bool = False) -> Iterator[Callable[[float], None
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=1)
         yield lambda share: bar.update(task, completed=share)
+
+
+@contextmanager
+def logged_progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal, and otherwise an occasional line."""
+    if sys.stderr.isatty():
+        with progress(label) as show:
+            yield show
+    else:
+        say = occasional_lines()
+        yield lambda share: say(f"{label}: {share:.0%}")
+
+
+def occasional_lines() -> Callable[[str], None]:
+    """What takes a report of progress, and now and then writes it to standard error."""
+    began, due = time.monotonic(), _FIRST_LINE
+
+    def say(report: str) -> None:
+        nonlocal due
+        if (spent := time.monotonic() - began) >= due:
+            due = min(2 * spent, spent + _LONGEST_SILENCE)
+            print(f"{report} after {spent:.0f} s", file=sys.stderr, flush=True)
+
+    return say
