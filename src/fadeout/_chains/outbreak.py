@@ -11,6 +11,8 @@ from fadeout._errors import InputError
 from fadeout._model.model import Model
 from fadeout._model.rates import initial_counts
 
+LONGEST = 2 * 3600.0
+
 
 class Law(NamedTuple):
     """The states in which an outbreak ends, with floats, rationals or formulas."""
@@ -30,6 +32,7 @@ class Outbreak:
     start: Array
     reach: int | None
     heights: Array | None  # weights whose sum every jump lowers, if there are any
+    longest: float  # the seconds that finding the law may be expected to take
 
     def is_over(self, counts: Array) -> Array:
         if not self.model.infected:
@@ -38,7 +41,7 @@ class Outbreak:
         return (infected == 0) | (infected >= (self.reach or np.inf))
 
 
-def outbreak_of(model: Model, reach: int | None) -> Outbreak:
+def outbreak_of(model: Model, reach: int | None, longest: float = LONGEST) -> Outbreak:
     if reach is not None and not model.infected:
         raise InputError(f"{model._place}: --reach needs `infected`")
     heights = _heights(model._changes)
@@ -58,7 +61,7 @@ def outbreak_of(model: Model, reach: int | None) -> Outbreak:
             )
     if model.initial is None:
         raise InputError(f"{model._place}: a final size needs starting counts under [initial]")
-    return Outbreak(model, initial_counts(model).astype(np.int64), reach, heights)
+    return Outbreak(model, initial_counts(model).astype(np.int64), reach, heights, longest)
 
 
 def _heights(changes: Array) -> Array | None:
