@@ -205,3 +205,10 @@ def test_refusals():
         "final-size", "closed_sir", "--symbolic", "--set", "N=500", "--timeout", 0.5
     )
     assert "--vaccination needs" in refusal("final-size", "closed_sis", "--vaccination", 1)
+
+
+def test_exact_results_of_thousands_of_digits_are_printed():
+    options = ("final-size", "closed_sir", "--exact", "--set", "beta=1e-280")
+    assert max(map(len, run(*options).out.split())) > 2 * 4300
+    outcomes = run(*options, "--json").json()["outcomes"]
+    assert max(len(outcome["formula"]) for outcome in outcomes) > 2 * 4300

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ import sympy
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.ratio import Ratio
-from fadeout._chains.exactly import solve_exactly
+from fadeout._chains.exactly import admit_exact, solve_exactly
 from fadeout._chains.finite import solve_finite
 from fadeout._chains.outbreak import Law, Outbreak, outbreak_of
 from fadeout._chains.reduction import Array
@@ -23,6 +25,7 @@ from fadeout._model.expressions import names_in, parse, symbol
 from fadeout._model.loading import ModelSource, load
 from fadeout._model.model import Model
 from fadeout._printing.plain import columns, heading, paragraph, readable
+from fadeout._simulation.workers import occasional_lines
 from fadeout._theory import branching
 from fadeout._theory.first_cases import put_back
 from fadeout._theory.flow import Missing, flow_of
@@ -139,8 +142,20 @@ class FinalSize:
         return plot_final_size(self, of, ax)
 
 
+@contextmanager
+def every_digit() -> Iterator[None]:
+    """Lift Python's limit on printing long integers, which exact laws pass."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
+
+
 def _shown(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else readable(sympy.S(value))
+    with every_digit():
+        return f"{value:.6g}" if isinstance(value, float) else readable(sympy.S(value))
 
 
 def final_size(
@@ -158,7 +173,7 @@ def final_size(
     population). `laplace` is where to take the transforms of the state probabilities: a number,
     or with symbolic arithmetic a new name. With `reach`, the outbreak also stops when that many
     are infected. With `vaccination`, that many susceptibles are immunised after each jump, and the
-    outcomes are numbers of `cases`.
+    outcomes are numbers of `cases`. A job that would take over two hours is refused.
 
     >>> final_size("closed_sir", arithmetic="symbolic").outcomes[0]
     Outcome(state={'S': 9, 'I': 0, 'R': 1}, probability=10*gamma/(9*beta + 10*gamma))
@@ -174,11 +189,24 @@ def final_size(
             raise InputError("--vaccination works in floats, without --laplace or --reach")
         return _vaccinated(model, vaccination)
     at = None if laplace is None else _transform_point(model, laplace, arithmetic)
+    return solved(outbreak, arithmetic, at, timeout)
+
+
+def solved(
+    outbreak: Outbreak,
+    arithmetic: str = "float",
+    at: sympy.Expr | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> FinalSize:
+    """The final size of an outbreak, with its transforms `at` a point if one is given."""
+    model, reach = outbreak.model, outbreak.reach
     if arithmetic == "float":
         solve = solve_finite if outbreak.heights is None else sweep_levels
-        law = solve(outbreak)
-        law = law if at is None else law._replace(transforms=solve(outbreak, float(at)).transforms)
+        # Transforms have the tighter limit, so they come first.
+        transforms = {} if at is None else solve(outbreak, float(at)).transforms
+        law = solve(outbreak)._replace(transforms=transforms)
     else:
+        admit_exact(outbreak, timeout)
         try:
             law = Budget(timeout).run(_in_closed_form, outbreak, arithmetic, at)
         except OverBudget as late:
@@ -221,12 +249,16 @@ def _in_closed_form(outbreak: Outbreak, arithmetic: str, at: sympy.Expr | None) 
     model, values = outbreak.model, outbreak.model._point
     if arithmetic == "symbolic":
         assert model.initial is not None
-        fixed = set().union(*(count.free_symbols for count in model.initial.values()))
+        fixed = set().union(*(start.free_symbols for start in model.initial.values()))
         values = {s: value for s, value in values.items() if s in fixed or s.name == model.size}
-    law = solve_exactly(outbreak, values)
-    transforms = {} if at is None else solve_exactly(outbreak, values, at).transforms
+    # Lines, not a bar: this process may be killed, and would leave a bar drawn.
+    say = occasional_lines()
+    law = solve_exactly(outbreak, values, say=say)
+    transforms = {} if at is None else solve_exactly(outbreak, values, at, say).transforms
+    total, done = len(law.probabilities) + 1 + len(transforms), count()
 
     def written(ratio: Ratio) -> sympy.Expr:
+        say(f"Simplifying: {next(done):,} of {total:,} results")
         return ratio.tidy(model._point)
 
     return Law(

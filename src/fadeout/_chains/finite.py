@@ -10,15 +10,21 @@ from fadeout._chains.reduction import Array, TooLarge
 from fadeout._chains.truncated import Room
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, require_possible, spell_state
+from fadeout._simulation.cost import admit
 
 MOST_STATES = 1_000_000
 
 _ROOM = Room(4 * 2**30)
+_INSTEAD = "use `fadeout simulate`, or a smaller population"
 
 
-def _explored(outbreak: Outbreak) -> tuple[Array, sparse.csr_array, int]:
-    """The states that can be reached, the rates between them, and the widest frontier."""
+def explored(outbreak: Outbreak, most: int) -> tuple[Array, sparse.csr_array, int]:
+    """The states that can be reached, the rates between them, and the widest frontier.
+
+    Raises TooLarge beyond `most` states.
+    """
     model, rates_at = outbreak.model, rate_function(outbreak.model)
+    changes = model._changes
     number, widest = {tuple(outbreak.start.tolist()): 0}, 1
     frontier, done, states, moves = outbreak.start[None], 0, [], []
     while len(frontier):
@@ -26,7 +32,7 @@ def _explored(outbreak: Outbreak) -> tuple[Array, sparse.csr_array, int]:
         rates[outbreak.is_over(frontier)] = 0
         require_possible(model, frontier, rates)
         source, row = np.nonzero(rates)
-        targets = frontier[source] + model._changes[row]
+        targets = frontier[source] + changes[row]
         known = len(number)
         arrival = np.array(
             [number.setdefault(t, len(number)) for t in map(tuple, targets.tolist())],
@@ -37,12 +43,8 @@ def _explored(outbreak: Outbreak) -> tuple[Array, sparse.csr_array, int]:
         done, widest = done + len(frontier), max(widest, len(frontier))
         found, first = np.unique(arrival, return_index=True)
         frontier = targets[first[found >= known]]
-        if len(number) > MOST_STATES or len(states) > MOST_STATES // 5:
-            raise InputError(
-                f"{model._place}: the chain can return to a state, and it reaches over "
-                f"{len(number) - 1:,} states; "
-                "a final size needs a closed population, and such a chain a small one"
-            )
+        if len(number) > most or len(states) > MOST_STATES // 5:
+            raise TooLarge(f"over {min(most, len(number) - 1):,} states")
     rate, source, arrival = map(np.concatenate, zip(*moves, strict=True))
     return (
         np.concatenate(states),
@@ -53,7 +55,13 @@ def _explored(outbreak: Outbreak) -> tuple[Array, sparse.csr_array, int]:
 
 def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     model = outbreak.model
-    states, moves, widest = _explored(outbreak)
+    try:
+        states, moves, widest = explored(outbreak, MOST_STATES)
+    except TooLarge as many:
+        raise InputError(
+            f"{model._place}: the chain can return to a state, and it reaches {many}; a final "
+            f"size needs a closed population, and such a chain a small one; {_INSTEAD}"
+        ) from None
     leaving = moves.sum(axis=1)
     over = leaving == 0
     steps = np.full(len(states), np.inf)
@@ -70,7 +78,13 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     try:
         _ROOM.require(len(states), widest)
     except TooLarge as need:
-        raise InputError(f"{model._place}: the sparse solve would need {need}") from None
+        raise InputError(
+            f"{model._place}: the sparse solve would need {need}; {_INSTEAD}"
+        ) from None
+    # Fitted to SuperLU, on chains in two and three dimensions.
+    seconds = 5e-6 * len(states) + 6e-8 * widest**3
+    work = f"the sparse solve needs {len(states):,} states"
+    admit(model._place, work, seconds, outbreak.longest, _INSTEAD)
     # With 1 on the diagonal, an end state's unknown is its inflow.
     matrix = sparse.diags_array(np.where(over, 1, leaving + (transform_at or 0))) - moves.T
     try:

@@ -10,13 +10,18 @@ import jinja2
 import numpy as np
 import sympy
 
-from fadeout._algebra.program import Program
+from fadeout._algebra.program import Program, numeric_function
+from fadeout._chains.outbreak import LONGEST
 from fadeout._chains.reduction import Array
 from fadeout._errors import InputError
 from fadeout._model.model import Model
 from fadeout._model.rates import guarded, initial_counts
 from fadeout._simulation.cache import compiled
-from fadeout._simulation.workers import progress
+from fadeout._simulation.cost import admit, rounded
+from fadeout._simulation.workers import logged_progress
+
+_TAIL = 36.5  # standard deviations, at which a chance is below the recursion's cut-off
+_SECONDS = 1e-9  # for each state
 
 
 def _roles(model: Model) -> tuple[str, str, sympy.Expr, sympy.Expr]:
@@ -50,6 +55,31 @@ def _roles(model: Model) -> tuple[str, str, sympy.Expr, sympy.Expr]:
     return S, I, rates[0], rates[1]
 
 
+def _states(model: Model, n: int, m: int, theta: float) -> float:
+    """About how many states the recursion visits: a band round its mean path."""
+    S, I, *rates = _roles(model)
+    rates_at = numeric_function(
+        [model.symbols[S], model.symbols[I], *model._point],
+        [guarded(rate, model._state_symbols) for rate in rates],
+    )
+    values = [np.float64(float(value)) for value in model.parameters.values()]
+    jump, cases, variance, states = 0.0, 0.0, 0.0, 0.0
+    while m and jump < 2 * n + m:
+        counts = np.array([max(0, n - cases - theta * jump), max(1, m + 2 * cases - jump)])
+        with np.errstate(all="ignore"):
+            infection, removal = rates_at(*counts.astype(float), *values)
+            share = float(np.nan_to_num(infection / (infection + removal)).clip(0, 1))
+        step = 1 + jump / 100
+        jump, cases = jump + step, cases + step * share
+        variance += step * share * (1 - share)
+        reach = _TAIL * variance**0.5
+        low, high = max(cases - reach, (jump - m) / 2, 0), min(cases + reach + 1, jump, n)
+        if high < low:
+            break
+        states += step * (high - low + 1)
+    return states
+
+
 def vaccinated_law(model: Model, theta: float) -> Array:
     """The probability of each number of new cases, from 0 to the initial susceptibles."""
     S, I, *rates = _roles(model)
@@ -69,11 +99,14 @@ def vaccinated_law(model: Model, theta: float) -> Array:
     n, m = counts[S], counts[I]
     if n > 10**8:
         raise InputError(f"{model._place}: --vaccination handles up to 10^8 susceptibles")
+    states = _states(model, n, m, theta)
+    work = f"the final size needs about {rounded(states)} states"
+    admit(model._place, work, states * _SECONDS, LONGEST, "use a smaller population")
     alive, moved, law = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 1)
     (alive if m else law)[0] = 1
     values = np.array([float(value) for value in model.parameters.values()])
     advance, window, jump = compiled(source).advance, np.array([0, 0 if m else -1]), 0
-    with progress("Following the outbreak") as show:
+    with logged_progress("Following the outbreak") as show:
         while window[0] <= window[1]:
             if (jump := advance(alive, moved, law, window, values, n, m, theta, jump)) < 0:
                 raise InputError(

@@ -12,8 +12,9 @@ import numpy as np
 from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis.check import check
 from fadeout._analysis.extinction import extinction
-from fadeout._analysis.final_size import final_size
+from fadeout._analysis.final_size import solved
 from fadeout._analysis.spectrum import main_quantity, spectrum
+from fadeout._chains.outbreak import outbreak_of
 from fadeout._errors import InputError, at_least, cause, positive
 from fadeout._files import write_whole
 from fadeout._printing.html import TEMPLATES, formulas_section, sections_of, table_fields
@@ -21,6 +22,7 @@ from fadeout._printing.outline import Section
 from fadeout._report import plots
 from fadeout._report.canvas import new_axes, picture
 from fadeout._report.diagram import MOST_STATES, diagram
+from fadeout._simulation.cost import TooLong
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.paths import sample_paths, with_observables
@@ -33,7 +35,7 @@ from fadeout._theory.notes import relaxation_time, require_covariance
 BUDGET = 3e9
 
 _MOST_OUTCOMES = 12
-_LARGEST_OUTBREAK = 5e7  # states
+_LONGEST_FINAL_SIZE = 20.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -200,15 +202,13 @@ class _Panels:
         return Panel(found.notes, found._rows)
 
     def final_size(self) -> Panel:
-        model = self.result.model
-        if (
-            model.initial
-            and usual_start(model).sum() ** max(len(model.states) - 1, 1) > _LARGEST_OUTBREAK
-        ):
+        try:
+            found = solved(outbreak_of(self.result.model, None, _LONGEST_FINAL_SIZE))
+        except TooLong:
             raise InputError(
-                "the population is too large for this page; `fadeout final-size` may manage it"
-            )
-        found = final_size(model)
+                "the population is too large for this page; `fadeout final-size` may manage it, "
+                "or say what size would do"
+            ) from None
         rows = found._rows if len(found.counts) <= _MOST_OUTCOMES else ()
         notes = [note for note in found._notes if "likeliest" not in note]
         return Panel(notes, rows, _image(found.plot(ax=new_axes())))

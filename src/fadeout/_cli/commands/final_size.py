@@ -60,10 +60,12 @@ def final_size(
     def entry(key: str, value: Any, formula_key: str) -> dict[str, Any]:
         """A number, and beside it the exact form if there is one."""
         from fadeout._algebra.text import as_text
+        from fadeout._analysis.final_size import every_digit
 
         if value is None or isinstance(value, float):
             return {key: value}
-        return {key: result._number(value), formula_key: as_text(value)}
+        with every_digit():
+            return {key: result._number(value), formula_key: as_text(value)}
 
     if as_json:
         found = {
