@@ -183,8 +183,15 @@ def test_values_at_time_0():
     )
     found = fadeout.derive(fadeout.load(FIELD / "nested_initial.xml", infected=["I"]))
     assert found.values["R0"] == pytest.approx(3.0303, rel=0.011)
-    model = fadeout.load(FIELD / "varying_compartment_parameter.xml")
-    assert model.transitions[0].rate == 5
+
+
+def test_a_compartment_that_can_empty():
+    with pytest.warns(fadeout.ModelWarning, match="its size can fall to 0"):
+        model = fadeout.load(FIELD / "varying_compartment_parameter.xml")
+    assert rates(model) == {"b": 5, "d": 100, "e": 5}
+    # About 15 of the runs lose their last A while some B are left. A ends as Poisson with mean 5.
+    runs = fadeout.simulate(model, until=12, runs=4000, points=2)
+    assert runs.mean["A"][-1] == pytest.approx(5, abs=4 * (5 / 4000) ** 0.5)
 
 
 def test_brackets_survive(tmp_path):

@@ -7,13 +7,14 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._errors import InputError, located, quoted, warn
 from fadeout._model.directions import Directions, Laws, Reading, Sides, directions
 from fadeout._model.markup import Document, read_document
 from fadeout._model.mathml import translated
 from fadeout._model.model import Model
-from fadeout._model.trees import Name, Tree, divided, negated, number, times, written
+from fadeout._model.rates import guarded
+from fadeout._model.trees import Call, Name, Tree, divided, negated, number, times, written
 
 _ADVICE = 'Write each direction as its own reaction, with reversible="false"'
 _UNSPLIT = (
@@ -33,6 +34,8 @@ _NEGATIVE = (
     "If it is a net rate, means hold but variances, R0 and simulation do not"
 )
 
+_LEAST_SIZE = 1e-30
+
 
 def read_sbml(text: str, place: str) -> Model:
     """The model in the text of an SBML file."""
@@ -47,6 +50,11 @@ def read_sbml(text: str, place: str) -> Model:
         listed = ", ".join(map(quoted, reactions))
         noun = "reaction" if len(reactions) == 1 else "reactions"
         warn(f"{place}, {noun} {listed}: {doubt}. {_ADVICE}")
+    for compartment in importer.floored:
+        warn(
+            f"{place}, compartment {quoted(compartment)}: its size can fall to 0, where a rate is "
+            f"infinite. It is kept at {_LEAST_SIZE:g} or more, so that jump then happens at once"
+        )
     if len(importer.model.constraints):
         warn(f"{place}: SBML constraints are not checked")
     assert model.initial is not None
@@ -71,6 +79,19 @@ def _number(value: float, what: str) -> int | float:
 
 def _entry(value: Tree | float) -> str | float:
     return value if isinstance(value, int | float) else written(value)
+
+
+def _is_infinite_when_empty(model: Model, compartment: str) -> bool:
+    """Whether a size is 0 without the states that make it up, and a removal then infinitely fast.
+
+    Such removals end when nothing is left to remove, so the chain has a limit.
+    """
+    size, states = model.definitions[compartment], model._state_symbols
+    point = model._point | {state: int(not size.has(state)) for state in states}
+    if not size.has(*states) or evaluate(size, point) != 0:
+        return False
+    removals = (guarded(t.rate, states) for t in model.transitions if min(t.change) < 0)
+    return any(evaluate(rate, point) == mp.inf for rate in removals)
 
 
 class _Reaction(NamedTuple):
@@ -103,6 +124,7 @@ class _Importer:
         self.definitions: dict[str, Tree] = {}
         self.initial: dict[str, Tree | float] = {}
         self.started: dict[str, Tree | None] = {}  # None while the value is being worked out
+        self.floored: list[str] = []  # the compartments that are kept from being empty
         self.doubts: dict[str, list[str]] = {}  # each warning, with the reactions that it is about
 
     def refuse_what_is_not_a_chain(self) -> None:
@@ -319,6 +341,12 @@ class _Importer:
         }
         net = [row for r in reactions for row in self.rows(r, Directions(Reading.ONE_WAY, r.law))]
         draft = Model(**keys, transitions=net, _place="its formulas")
+        for compartment in (c.id for c in model.compartments if c.id in self.rules):
+            if _is_infinite_when_empty(draft, name := self.names[compartment]):
+                self.floored.append(compartment)
+                self.definitions[name] = Call("max", (self.definitions[name], number(_LEAST_SIZE)))
+                keys["definitions"][name] = written(self.definitions[name])
+                draft = draft._replace(definitions=keys["definitions"])
         species = {name for r in reactions for name in (*r.sides.reactants, *r.sides.products)}
         compartments = [self.names[compartment.id] for compartment in model.compartments]
         laws = Laws(draft, self.definitions, species, compartments)
