@@ -9,7 +9,7 @@ import fadeout
 from fadeout._algebra.series import rational_terms
 from fadeout._numerics.roots import _real_roots
 from fadeout._theory.formula import as_ratio
-from support import at_values, derived, generated, refusal, run, table
+from support import at_values, case, derived, generated, refusal, run, table
 
 N, R0, alpha, x = sympy.symbols("N R0 alpha x", positive=True)
 
@@ -50,6 +50,46 @@ def test_a_limit_out_of_the_endemic_region_is_missing():
     assert "stops being positive" in derived("closed_sis").limit({"gamma": "oo"}).missing["mean_I"]
 
 
+@pytest.mark.parametrize(
+    ("name", "values", "steps", "terms", "far"),
+    [
+        ("saturating_treatment", {}, {"a": 0}, 2, {"a": 1e-3}),
+        ("saturating_treatment", {}, {"beta": "oo"}, 1, {"beta": 1e8}),
+        ("leaky_vaccine", {"e": 0.5}, {"nu": "oo"}, 1, {"nu": 1e7}),
+        ("reservoir", {"beta": 3}, {"eps": 0}, 3, {"eps": 1e-4}),
+        ("capped_treatment", {}, {"r": 0}, 2, {"r": 1e-4}),
+        ("capped_treatment", {"c": 5}, {"c": 0}, 2, {"c": 1e-4}),
+    ],
+)
+def test_limits_against_the_model_near_them(name, values, steps, terms, far):
+    model = case(f"field/{name}").with_parameters(values)
+    limited, near = fadeout.derive(model).limit(steps, terms=terms), model.with_parameters(far)
+    for key, value in fadeout.derive(near, timeout=0).values.items():
+        if key != "R_initial":
+            assert at_values(limited[key], near.parameters) == pytest.approx(value, rel=1e-5)
+
+
+def test_a_limit_at_the_threshold_has_a_root_of_the_small_parameter():
+    limited = fadeout.derive(case("field/reservoir")).limit(
+        {"eps": 0}, along={"beta": "gamma + mu"}
+    )
+    assert limited.formulas["mean_I"] == "N*sqrt(eps*mu)/(gamma + mu)"
+
+
+def test_a_limit_follows_the_strain_that_comes_to_win():
+    rows = ("S -> A @ a*S*A/N", "S -> B @ b*S*B/N", "A -> S @ A", "B -> S @ B")
+    start = {"S": "N - 2", "A": 1, "B": 1}
+    model = table("S A B", *rows, infected="A B", N=1000, a=3, b=2, initial=start)
+    limited = fadeout.derive(model).limit({"b": "oo"})
+    assert [limited.formulas[key] for key in ("R0", "mean_A", "mean_S")] == ["b", "0", "N/b"]
+    assert "leaves the branch" in limited.notes[-2]
+
+
+def test_a_root_that_turns_negative_in_the_limit_is_missing():
+    limited = fadeout.derive(case("field/leaky_vaccine").with_parameters(e=0.9)).limit({"nu": "oo"})
+    assert list(limited) == ["R0"] and "stops being positive" in limited.missing["mean_I"]
+
+
 def test_limits_on_the_command_line():
     printed = run("derive", "sir", "--limit", "alpha=oo", "--json").json()
     assert printed["values"]["var_I"] == pytest.approx(10_000 * 2 / 9)
@@ -79,6 +119,14 @@ def test_stationary_points_of_a_quartic(a, b, kinds):
     ]
     assert [at_values(p.expression, {"a": a, "b": b}) for p in points] == pytest.approx(expected)
     assert not points[0].inside
+
+
+def test_a_root_that_cancels_at_the_example_values_is_not_stationary():
+    # The derivative's numerator has the root 1/3 twice when a is 1, and so has its denominator.
+    result = mean_is("x*(3*x - a)/(3*x - 1) + 100", a=1)
+    assert result.stationary_points("mean_X", "x") == []
+    with pytest.raises(fadeout.InputError, match="does not depend on x"):
+        mean_is("a*(x - 3)^2 + 100", a=0).stationary_points("mean_X", "x")
 
 
 def test_generated_stationary_points():

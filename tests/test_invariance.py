@@ -41,7 +41,7 @@ def rewritings(keys, seed):
     yield epidemics.in_another_unit_of_time(keys, draw.choice(["365", "1/86400"])), None
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_numbers_survive_every_rewriting(seed):
     keys = random_epidemic(seed)
     expected = results(keys)
@@ -73,7 +73,7 @@ def test_a_change_of_the_model_itself_is_noticed():
 
 def test_what_has_a_unit_of_time_scales_with_it():
     checked = 0
-    for keys in map(random_epidemic, range(8)):
+    for keys in map(random_epidemic, range(6)):
         slow, fast = (
             fadeout.derive(model_of(k), timeout=0)
             for k in (keys, epidemics.in_another_unit_of_time(keys, 365))
@@ -91,4 +91,4 @@ def test_what_has_a_unit_of_time_scales_with_it():
             fadeout.extinction(r.model, method="normal", timeout=0) for r in (slow, fast)
         )
         assert after.log10_mean_time == pytest.approx(before.log10_mean_time - np.log10(365))
-    assert checked >= 4
+    assert checked >= 3

@@ -153,7 +153,7 @@ def spectrum(
     """
     result = derived(model, level, timeout)
     require_covariance(result, "take a spectrum of")
-    of = normalise(of) if of else main_quantity(result)
+    of = result.model._named(normalise(of)) if of else main_quantity(result)
     with located(result.model._place):
         if of not in (names := quantities(result.model, result.states)):
             raise unknown("state or observable", of, names)

@@ -51,16 +51,16 @@ def number_at(
 ) -> Formula:
     """The spectral radius of the next-generation matrix at `counts`."""
     rates, margins = case_rates(spread.flow, counts)
-    domain = domain.requiring(Condition(positive, strict=False) for positive in (*counts, *margins))
+    domain = domain.requiring([*(Condition(count, strict=False) for count in counts), *margins])
     form, domain = spectral_radius(next_generation(spread, rates), domain, f"{name}_root")
     return Formula(name, MEANING, form, domain, caveat=CAVEAT)
 
 
 def case_rates(
     flow: Flow, counts: Sequence[sympy.Expr]
-) -> tuple[list[list[sympy.Expr]], list[sympy.Expr]]:
+) -> tuple[list[list[sympy.Expr]], list[Condition]]:
     """Each transition's rate for one case of each type, which is its slope with nobody infected;
-    and what must not be negative for each min and max to keep its side.
+    and the conditions on which each min and max keeps its side.
 
     Where `counts` has cases, the slopes are scaled so that those cases have the whole rate.
     """
@@ -71,15 +71,17 @@ def case_rates(
     rates = [
         rate if moves else sympy.S.Zero for rate, moves in zip(flow.rates, moving, strict=True)
     ]
-    sides, margins = rates, list[sympy.Expr]()
+    sides, margins = rates, list[Condition]()
     if any(rate.has(sympy.Min, sympy.Max) for rate in rates):
         # Just beside the state, a rate such as min(g*I, c) has one side.
         beside = [count or 1e-30 for count in flow.numbers(before.values())[0]]
         sides, gaps = smooth(rates, flow.states, flow.at(beside))
         for gap in gaps:
-            # The sides of min(a*I, b*I) meet when nobody is infected, so their slopes decide.
-            parts = [gap] if gap.xreplace(before) != 0 else [gap.diff(x) for x in infected]
-            margins += [part.xreplace(before) for part in parts]
+            if gap.xreplace(before) != 0:
+                margins.append(Condition(gap.xreplace(before)))
+            else:
+                # The sides of min(a*I, b*I) meet when nobody is infected, so their slopes decide.
+                margins += [Condition(gap.diff(x).xreplace(before), strict=False) for x in infected]
     found = []
     for rate, side in zip(rates, sides, strict=True):
         empty = [x for x in flow.states if before[x] == 0]

@@ -1,0 +1,170 @@
+"""The second opinion catches a fault that is planted in the engine."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import sympy
+
+import fadeout
+from fadeout._analysis import spectrum
+from fadeout._codegen import generate
+from fadeout._theory import approach, derive, disease_free, flow, invasion, numbers, opinion
+from fadeout._theory import stationary as stationary_module
+from fadeout._theory.formula import as_ratio
+from support import case, generated, table, values_of
+
+
+def plant(monkeypatch, module, name, spoil):
+    """Make `module.name` return `spoil` of its right result."""
+    right = getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given, **more: spoil(right(*given, **more)))
+
+
+def withheld(result):
+    return {what for what, why in result.missing.items() if why.startswith("withheld")}
+
+
+def without(name):
+    """What a parameter's being taken as negligible does to expressions."""
+    zero = {sympy.Symbol(name, positive=True): sympy.S.Zero}
+    return lambda expressions: tuple(expr.xreplace(zero) for expr in expressions)
+
+
+@pytest.mark.parametrize(
+    ("name", "dropped", "lost"),
+    [
+        ("imported_cases", "iota", {"equilibrium", "covariance", "R0"}),
+        ("saturating_counts", "a", {"equilibrium", "covariance"}),
+        ("two_towns", "eps", {"equilibrium", "covariance", "R0"}),
+        ("limited_treatment", "r", {"equilibrium", "covariance", "R0"}),
+    ],
+)
+def test_a_term_dropped_from_the_rates(monkeypatch, name, dropped, lost):
+    plant(monkeypatch, numbers, "flow_of", lambda f: replace(f, rates=without(dropped)(f.rates)))
+    result = fadeout.derive(case(f"field/{name}"))
+    assert withheld(result) == lost and not result.levels and result.drift is None
+    assert result.values.keys() == result.formulas.keys() == {"R0"} - lost
+
+
+def test_a_second_population_dropped(monkeypatch):
+    def spoil(found):
+        return replace(found, rates=without("Nv")(found.rates), start=without("Nv")(found.start))
+
+    plant(monkeypatch, numbers, "flow_of", spoil)
+    result = fadeout.derive(case("field/ross_macdonald"))
+    assert not result.values and "dies out" not in str(result)
+
+
+def test_a_simplification_that_goes_too_far(monkeypatch):
+    model = case("field/imported_cases")
+    I, iota = model.symbols["I"], model.symbols["iota"]
+    for module in (flow, opinion):
+        plant(monkeypatch, module, "offsets", lambda rows: [{I + iota: I} for _ in rows])
+    assert not fadeout.derive(model).values
+
+
+def test_prior_immunity_forgotten(monkeypatch):
+    for module in (disease_free, invasion):
+        plant(
+            monkeypatch,
+            module,
+            "put_back",
+            lambda counts: (sum(counts), sympy.S.Zero, 0 * counts[0]),
+        )
+    result = fadeout.derive(case("field/prior_immunity"))
+    assert withheld(result) == {"R0"} and not result.values
+    assert not result.major_outbreak
+
+
+def test_a_level_out_of_reach(monkeypatch):
+    both = tuple(map(sympy.Integer, (40, 10, 10)))
+    monkeypatch.setattr(numbers, "confined", lambda whole, **_: replace(whole, start=both))
+    result = fadeout.derive(case("field/absent_strain"), timeout=0)
+    assert "I1 is empty at the start" in result.missing["equilibrium"]
+
+
+def test_a_wrong_numeric_covariance(monkeypatch):
+    plant(monkeypatch, numbers, "_covariance", lambda matrix: matrix * 1.0001)
+    result = fadeout.derive(case("sir"))
+    assert withheld(result) == {"covariance"} and set(result) == {"R0", "mean_S", "mean_I"}
+
+
+def test_a_formula_that_is_right_only_at_the_example_values(monkeypatch):
+    def spoil(matrix):
+        (first, *rest), *others = matrix
+        return [[first * first.field(model.symbols["mu"]), *rest], *others]
+
+    model = case("sir")
+    assert model.parameters["mu"] == 1
+    right = fadeout.derive(model).values
+    plant(monkeypatch, derive, "covariance", spoil)
+    result = fadeout.derive(model)
+    assert withheld(result) == {"var_S formula"} and "var_S" not in result and "var_I" in result
+    assert result.values == pytest.approx(right) and not result.covariance.free_symbols
+    moved = values_of(model) | {"mu": 2}
+    assert generated(result).var_S(**moved) == pytest.approx(right["var_S"])
+
+
+def test_a_wrong_drift_matrix_and_a_wrong_R0(monkeypatch):
+    mu = case("sir").symbols["mu"]
+
+    def spoil(linear):
+        scaled = [[entry * entry.field(mu) for entry in row] for row in linear.drift]
+        return replace(linear, drift=scaled)
+
+    plant(monkeypatch, derive, "linearise", spoil)
+    plant(monkeypatch, derive, "reproduction_number", lambda r: (replace(r[0], form=3 * mu), r[1]))
+    result = fadeout.derive(case("sir"))
+    assert withheld(result) == {"formulas", "R0 formula"} and not list(result)
+    assert result.values["R0"] == pytest.approx(3)
+
+
+def test_a_limit_that_misses_a_cancellation(monkeypatch):
+    """SymPy's leading term is the fault."""
+
+    def by_sympy(ratio, named, variable, *_):
+        expr = ratio.expression.xreplace(named)
+        return [expr.as_leading_term(variable, cdir=1)], []
+
+    monkeypatch.setattr(approach, "radical_terms", by_sympy)
+    result = fadeout.derive(case("field/saturating_treatment"))
+    limited = replace(result, _formulas={"mean_I": result._formulas["mean_I"]}).limit({"a": 0})
+    assert "mean_I" in withheld(limited) and "mean_I" not in limited.values
+
+
+def test_a_wrong_later_term_of_a_series(monkeypatch):
+    plant(
+        monkeypatch,
+        approach,
+        "rational_terms",
+        lambda terms: [terms[0], *(t * 2 for t in terms[1:])],
+    )
+    limited = fadeout.derive(case("sir")).limit({"alpha": "oo"}, terms=2)
+    assert "var_I" in withheld(limited) and "mean_I" in limited
+
+
+def test_a_false_stationary_point(monkeypatch):
+    result, false = fadeout.derive(case("sir")), (as_ratio(-5), as_ratio(1))
+    plant(monkeypatch, stationary_module, "stationary_factors", lambda found: [false, *found])
+    assert [point.value for point in result.stationary_points("var_I", "R0")] == [2]
+
+
+def test_a_wrong_spectrum(monkeypatch):
+    right = fadeout.spectrum("sir", "I")
+    for module in (spectrum, generate):
+        plant(monkeypatch, module, "spectrum_formula", lambda f: replace(f, form=2 * f.form))
+    found = fadeout.spectrum("sir", "I")
+    assert not found.formulas and "withheld" in found.notes[-1]
+    assert found.power == pytest.approx(right.power)
+    assert generated("sir").spectrum_I(0, **values_of(case("sir"))) == pytest.approx(right.power[0])
+
+
+def test_a_numeric_solve_that_misses_gives_nan(monkeypatch):
+    model = table("X", "-> X @ a", "X -> @ X", a=5)
+    module = generated(fadeout.derive(model, timeout=0))
+    assert module.var_X(a=7) == pytest.approx(7)
+    level = module._level(7.0)
+    monkeypatch.setattr(module, "_level", lambda a: level)
+    plant(monkeypatch, module, "_inverse", lambda matrix: matrix * 0.9)
+    assert np.isnan(module.var_X(a=7))
