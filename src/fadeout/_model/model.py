@@ -116,6 +116,17 @@ class Model:
             changed[name] = value
         return self._replace(parameters=self._source["parameters"] | changed) if changed else self
 
+    def with_initial(self, counts: Mapping[str, Any] | None = None, /, **more: Any) -> Model:
+        """The same model from other starting counts. A state that is left out starts at 0, and
+        with none at all the model has no initial state.
+
+        >>> import fadeout
+        >>> dict(fadeout.load("closed_sir").with_initial(S="N - 2", I=2).initial)
+        {'S': N - 2, 'I': 2, 'R': 0}
+        """
+        given = {**(counts or {}), **more}
+        return self._replace(initial={self._named(name): count for name, count in given.items()})
+
     def _replace(self, **keys: Any) -> Model:
         return _rebuild(self._source | keys, self._place, self._renamed)
 
