@@ -10,7 +10,7 @@ import jinja2
 import numpy as np
 import sympy
 
-from fadeout._algebra.program import Program, numeric_function
+from fadeout._algebra.numpy_printer import as_written, numeric_function
 from fadeout._chains.outbreak import LONGEST
 from fadeout._chains.reduction import Array
 from fadeout._errors import InputError
@@ -84,16 +84,16 @@ def vaccinated_law(model: Model, theta: float) -> Array:
     """The probability of each number of new cases, from 0 to the initial susceptibles."""
     S, I, *rates = _roles(model)
     names = {symbol: f"c{k}" for k, symbol in enumerate(model._point)}
-    program = Program(names | {model.symbols[S]: "S", model.symbols[I]: "I"})
-    lines, outputs, _ = program.listing(
-        [program.as_written(guarded(rate, model._state_symbols)) for rate in rates]
+    code = as_written(
+        names | {model.symbols[S]: "S", model.symbols[I]: "I"},
+        (guarded(rate, model._state_symbols) for rate in rates),
     )
     template = (
         resources.files(__package__).joinpath("templates", "vaccinating.py.j2").read_text("utf-8")
     )
     source = jinja2.Template(template).render(
         constants=[f"c{k} = constants[{k}]" for k in range(len(names))],
-        rates=[*lines, f"infection, removal = {', '.join(outputs)}"],
+        rates=[*code.lines, f"infection, removal = {', '.join(code.outputs)}"],
     )
     counts = dict(zip(model.states, map(int, initial_counts(model)), strict=True))
     n, m = counts[S], counts[I]

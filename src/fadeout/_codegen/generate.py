@@ -10,7 +10,7 @@ from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.ratio import Ratio
 from fadeout._algebra.text import as_text
 from fadeout._codegen.conditioning import keeps_its_digits
-from fadeout._codegen.kernels import Kernel
+from fadeout._codegen.evaluators import Evaluator
 from fadeout._codegen.module import Module
 from fadeout._codegen.solvers import Solvers
 from fadeout._errors import InputError, located, unknown, warn
@@ -148,7 +148,7 @@ class _Writer:
     def sound(self) -> bool:
         return not self.stable or keeps_its_digits(self.result)
 
-    def add(self, formula: Formula, *positional: sympy.Symbol) -> Kernel:
+    def add(self, formula: Formula, *positional: sympy.Symbol) -> Evaluator:
         root = formula.domain.root
         chooser = self.solvers.chooser if root and root.rank is None else None
         for symbol, state in formula.domain.solved:
@@ -157,21 +157,23 @@ class _Writer:
 
     def add_R0(self) -> None:
         if self.usable(self.result._formulas.get("R0")):
-            kernel = self.add(self.result._formulas["R0"])
+            evaluator = self.add(self.result._formulas["R0"])
         elif self.result._invasion is not None:
             about = [f"{reproduction.MEANING}.", f"{reproduction.CAVEAT} {_SOLVED}"]
             solver = self.solvers.reproduction_number()
-            kernel = self.module.add_kernel("R0", solver, about, self.accepts)
+            evaluator = self.module.add_evaluator("R0", solver, about, self.accepts)
         else:
             return
-        self.solvers.R0 = kernel
+        self.solvers.R0 = evaluator
 
     def add_R_initial(self) -> None:
         if self.usable(self.result._formulas.get("R_initial")):
             self.add(self.result._formulas["R_initial"])
         elif self.result._onset is not None:
             about = [f"{reproduction.INITIAL_MEANING}.", f"{reproduction.INITIAL_CAVEAT} {_SOLVED}"]
-            self.module.add_kernel("R_initial", self.solvers.initial_number(), about, self.accepts)
+            self.module.add_evaluator(
+                "R_initial", self.solvers.initial_number(), about, self.accepts
+            )
 
     def add_moments(self) -> None:
         result = self.result
@@ -180,7 +182,7 @@ class _Writer:
                 self.add(result._formulas[moment.name])
             elif moment.name in result.values:
                 about = [f"{moment.meaning}.", f"{LARGE_SIZE} {_NUMERIC}"]
-                self.module.add_kernel(
+                self.module.add_evaluator(
                     moment.name, self.solvers.moment(moment), about, self.accepts
                 )
 
@@ -205,8 +207,10 @@ class _Writer:
             self.add(formula, frequency)
         else:
             about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
-            kernel = self.solvers.spectrum(name, frequency)
-            self.module.add_kernel(f"spectrum_{name}", kernel, about, self.accepts, [frequency])
+            evaluator = self.solvers.spectrum(name, frequency)
+            self.module.add_evaluator(
+                f"spectrum_{name}", evaluator, about, self.accepts, [frequency]
+            )
 
 
 def _about(result: Derivation) -> list[str]:

@@ -1,4 +1,4 @@
-"""Assembling a generated module from kernels, docstrings and the routines that they need."""
+"""Assembling a generated module from evaluators, docstrings and the routines that they need."""
 
 import ast
 import re
@@ -13,7 +13,7 @@ import jinja2
 import sympy
 
 from fadeout._algebra.text import as_text
-from fadeout._codegen.kernels import Kernel, formula_kernel, root_kernel
+from fadeout._codegen.evaluators import Evaluator, formula_evaluator, root_evaluator
 from fadeout._codegen.names import call, python_names
 from fadeout._theory.formula import Domain, Formula, Root
 
@@ -71,24 +71,24 @@ class Module:
     """A module under construction."""
 
     numba: bool = False
-    kernels: list[Kernel] = field(default_factory=list)
+    evaluators: list[Evaluator] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
     constants: list[str] = field(default_factory=list)
-    helpers: dict[sympy.Symbol, tuple[Kernel, str]] = field(default_factory=dict)
-    _roots: dict[tuple[str, ...], Kernel] = field(default_factory=dict)
+    helpers: dict[sympy.Symbol, tuple[Evaluator, str]] = field(default_factory=dict)
+    _roots: dict[tuple[str, ...], Evaluator] = field(default_factory=dict)
 
     def add_formula(
         self,
         formula: Formula,
         accepts: Sequence[sympy.Symbol],
         positional: Sequence[sympy.Symbol] = (),
-        chooser: Kernel | None = None,
-    ) -> Kernel:
+        chooser: Evaluator | None = None,
+    ) -> Evaluator:
         order, helpers = [*positional, *accepts], dict(self.helpers)
         for part in formula.parts():
             if root := part.domain.root:
                 helpers[root.symbol] = (self.root_solver(root, part.domain, accepts, chooser), "")
-        kernel = formula_kernel(formula, order, helpers, self.numba)
+        evaluator = formula_evaluator(formula, order, helpers, self.numba)
         short = not formula.where and len(getattr(formula.form, "top", ())) < 20
         text = formula.text if short else ""
         shown = f"    {text}" if 0 < len(text) < 85 else ""
@@ -97,60 +97,66 @@ class Module:
             shown,
             f"{formula.caveat} {_where_it_holds(formula)}".strip(),
         ]
-        return self.add_kernel(formula.name, kernel, about, accepts, positional)
+        return self.add_evaluator(formula.name, evaluator, about, accepts, positional)
 
     def root_solver(
-        self, root: Root, domain: Domain, order: Sequence[sympy.Symbol], chooser: Kernel | None
-    ) -> Kernel:
+        self, root: Root, domain: Domain, order: Sequence[sympy.Symbol], chooser: Evaluator | None
+    ) -> Evaluator:
         key = (root.symbol.name, str(root.rank), *map(as_text, root.coefficients))
         if key not in self._roots:
             name = f"_solve_{len(self._roots) + 1}_{root.symbol}"
             chooser = chooser if root.rank is None else None
-            self._roots[key] = root_kernel(name, root, domain.known, order, chooser)
-            self.kernels.append(self._roots[key])
+            self._roots[key] = root_evaluator(name, root, domain.known, order, chooser)
+            self.evaluators.append(self._roots[key])
         return self._roots[key]
 
-    def add_kernel(
+    def add_evaluator(
         self,
         name: str,
-        kernel: Kernel,
+        evaluator: Evaluator,
         about: Sequence[str],
         accepts: Sequence[sympy.Symbol],
         positional: Sequence[sympy.Symbol] = (),
-    ) -> Kernel:
-        """Add `kernel` with a public function that takes keywords and broadcasts."""
+    ) -> Evaluator:
+        """Add `evaluator` with a public function that takes keywords and broadcasts."""
         names = python_names([*positional, *accepts])
-        ignored = [names[s] for s in (*positional, *accepts) if s not in kernel.arguments]
+        ignored = [names[s] for s in (*positional, *accepts) if s not in evaluator.arguments]
         parameters = [f"{names[symbol]}: ArrayLike" for symbol in positional]
-        parameters += ["/"] * bool(positional) + ["*"] * bool(accepts)
-        parameters += [
-            f"{names[s]}: ArrayLike" + " | None = None" * (names[s] in ignored) for s in accepts
-        ]
-        arguments = [kernel.name, _listed(names[symbol] for symbol in kernel.arguments)]
-        arguments += [f"ignored={_listed(ignored)}"] * bool(ignored)
-        arguments += [f"block={kernel.block}"] * bool(kernel.block)
+        if positional:
+            parameters.append("/")
+        if accepts:
+            parameters.append("*")
+        for keyword in (names[symbol] for symbol in accepts):
+            kind = "ArrayLike | None = None" if keyword in ignored else "ArrayLike"
+            parameters.append(f"{keyword}: {kind}")
+        arguments = [evaluator.name, _listed(names[symbol] for symbol in evaluator.arguments)]
+        if ignored:
+            arguments.append(f"ignored={_listed(ignored)}")
+        if evaluator.block:
+            arguments.append(f"block={evaluator.block}")
         signature = call(f"def {name}(", parameters, ") -> _Result:", 0)
         body = call("return _evaluate(", arguments)
         self.functions.append(Function(name, signature, docstring(about, 4), body))
-        self.kernels.append(kernel)
-        return kernel
+        self.evaluators.append(evaluator)
+        return evaluator
 
     def source(self, about: Sequence[str], borrowed: Sequence[str] = ()) -> str:
         """The module's text. `borrowed` has the source of modules whose functions it also
         offers."""
-        own = [*self.constants, *(line for kernel in self.kernels for line in kernel.lines)]
+        own = [*self.constants, *("\n".join(evaluator.lines) for evaluator in self.evaluators)]
         extra = [text for source in borrowed for text in _definitions(source).values()]
         offered = [name for source in borrowed for name in _definitions(source) if name[0] != "_"]
-        routines = _needed("\n".join([*own, *extra, "_evaluate _Result"]))
-        everything = "\n".join([*own, *extra, *routines])
+        mentioned = {"_evaluate", "_Result"}.union(*map(_names_in, [*own, *extra]))
+        routines = _needed(mentioned)
+        mentioned = mentioned.union(*map(_names_in, routines))
         return _TEMPLATES.get_template("module.py.j2").render(
             docstring=docstring(about, 0),
             names=sorted([*(f.name for f in self.functions), *offered], key=_export_order),
-            named_tuple="NamedTuple" in everything,
-            special="special." in everything,
-            numba=any(kernel.scalar for kernel in self.kernels),
+            named_tuple="NamedTuple" in mentioned,
+            special="special" in mentioned,
+            numba=any(evaluator.scalar for evaluator in self.evaluators),
             functions=self.functions,
-            kernels=self.kernels,
+            evaluators=self.evaluators,
             constants=self.constants,
             routines=[*routines, *extra],
         )
@@ -177,15 +183,20 @@ def _definitions(source: str) -> Mapping[str, str]:
     return found
 
 
-def _needed(code: str) -> list[str]:
-    """The numeric routines that `code` uses, directly or through others."""
+def _names_in(code: str) -> set[str]:
+    """The variables that Python statements read or set."""
+    return {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
+
+
+def _needed(names: set[str]) -> list[str]:
+    """The numeric routines among `names`, and those that they use."""
     available: dict[str, str] = {}
     for name in _ROUTINES:
         file = resources.files("fadeout._numerics").joinpath(f"{name}.py")
         available |= _definitions(file.read_text(encoding="utf-8"))
-    wanted, waiting = set[str](), [code]
+    wanted, waiting = set[str](), [names]
     while waiting:
-        for name in set(re.findall(r"\b_\w+", waiting.pop())) & available.keys() - wanted:
+        for name in waiting.pop() & available.keys() - wanted:
             wanted.add(name)
-            waiting.append(available[name])
+            waiting.append(_names_in(available[name]))
     return [text for name, text in available.items() if name in wanted]

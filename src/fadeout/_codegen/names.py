@@ -6,17 +6,17 @@ from collections.abc import Iterable
 
 import sympy
 
-# What a kernel calls its own things. Everything else that is generated starts with an underscore.
-_KERNEL = re.compile(r"np|numba|special|valid|value|level|roots|float|range|out_|at_|t\d+")
+# What an evaluator calls its own things. All else that is generated starts with an underscore.
+_OWN_NAMES = re.compile(r"np|numba|special|valid|value|level|roots|float|range|out_|at_|t\d+")
 
 
-def python_names(symbols: Iterable[sympy.Symbol], kernel: bool = False) -> dict[sympy.Symbol, str]:
-    """Each symbol's own name, with underscores added to a keyword (or to a name of a kernel's)."""
+def python_names(symbols: Iterable[sympy.Symbol], private: bool = False) -> dict[sympy.Symbol, str]:
+    """Each symbol's name, with underscores added to a keyword, or if `private` to one of those."""
     symbols = list(dict.fromkeys(symbols))
     taken, names = {symbol.name for symbol in symbols}, {}
     for symbol in symbols:
         name = symbol.name
-        if keyword.iskeyword(name) or (kernel and _KERNEL.fullmatch(name)):
+        if keyword.iskeyword(name) or (private and _OWN_NAMES.fullmatch(name)):
             while name in taken:
                 name += "_"
             taken.add(name)

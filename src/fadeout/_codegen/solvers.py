@@ -1,17 +1,17 @@
-"""Kernels that solve for the level and the moments numerically, where no closed form serves."""
+"""Evaluators that solve for the level and the moments numerically, where no closed form serves."""
 
 from collections.abc import Sequence
 from functools import cached_property
 
 import sympy
 
-from fadeout._algebra.program import Program
-from fadeout._codegen.kernels import Kernel
+from fadeout._algebra.numpy_printer import as_written
+from fadeout._codegen.evaluators import Evaluator
 from fadeout._codegen.module import Module
 from fadeout._codegen.names import call, python_names
 from fadeout._theory.derivation import Derivation
 from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Form, fresh_symbol
+from fadeout._theory.formula import fresh_symbol
 from fadeout._theory.level import Level
 from fadeout._theory.moments import Moment, offset_of, weights_of
 
@@ -20,12 +20,12 @@ _SHORT_LEVEL = 200
 
 
 class Solvers:
-    """Adds a model's ODE to a module, once and only if it is needed, and kernels that use it."""
+    """Adds a model's ODE to a module, once and only if it is needed, and evaluators that use it."""
 
     def __init__(self, result: Derivation, module: Module, closed: bool) -> None:
         assert result._flow is not None
         self.closed = closed  # whether there is time to arrange closed forms
-        self.R0: Kernel | None = None  # once it is in the module
+        self.R0: Evaluator | None = None  # once it is in the module
         self.result, self.module, self.flow = result, module, result._flow
         self.parameters = tuple(self.flow.point)
         size = len(self.flow.states) * max(len(self.flow.rates), len(self.flow.states))
@@ -33,17 +33,19 @@ class Solvers:
 
     def _system(self, name: str, flow: Flow) -> str:
         arguments = (*flow.states, *self.parameters)
-        program = Program(python_names(arguments, kernel=True))
-        lines, rates, _ = program.listing([program.as_written(rate) for rate in flow.rates])
-        kernel = Kernel(f"{name.lower()}_rates", arguments, (*lines, *call("return [", rates, "]")))
-        self.module.kernels.append(kernel)
+        code = as_written(python_names(arguments, private=True), flow.rates)
+        lines, rates = code.lines, code.outputs
+        evaluator = Evaluator(
+            f"{name.lower()}_rates", arguments, (*lines, *call("return [", rates, "]"))
+        )
+        self.module.evaluators.append(evaluator)
         system = flow.system
         totals = (
             _matrix([t.weights for t in flow.totals])
             if flow.totals
             else f"np.zeros((0, {len(flow.states)}))"
         )
-        fields = [f"rates={kernel.name}", f"jumps={_matrix(flow.jumps)}", f"totals={totals}"]
+        fields = [f"rates={evaluator.name}", f"jumps={_matrix(flow.jumps)}", f"totals={totals}"]
         fields += [f"dependent={system.dependent}", f"infected={system.infected}"]
         body = "".join(f"    {field},\n" for field in fields)
         self.module.constants.append(f"{name} = _System(\n{body})")
@@ -53,32 +55,33 @@ class Solvers:
     def system(self) -> str:
         return self._system("_ODE", self.flow)
 
-    def _kernel(
+    def _evaluator(
         self,
         name: str,
-        rows: dict[str, Sequence[Form]],
-        steps: Sequence[tuple[str, Kernel]],
+        rows: dict[str, Sequence[sympy.Expr]],
+        steps: Sequence[tuple[str, Evaluator]],
         result: str,
         first: Sequence[sympy.Symbol] = (),
-        found: Sequence[tuple[sympy.Symbol, Kernel]] = (),
-    ) -> Kernel:
-        """A kernel that stacks the parameters and `rows`, calls `steps` and returns `result`.
+        found: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
+    ) -> Evaluator:
+        """An evaluator that stacks the parameters and `rows`, calls `steps` and returns `result`.
 
-        `rows` may use the symbols in `found`, each of which has a kernel of its own.
+        `rows` may use the symbols in `found`, each of which has an evaluator of its own.
         """
         arguments = (*first, *self.parameters)
-        names = python_names([*arguments, *(symbol for symbol, _ in found)], kernel=True)
-        program = Program(names)
+        names = python_names([*arguments, *(symbol for symbol, _ in found)], private=True)
         lines = call("_point = _stack(", (names[parameter] for parameter in self.parameters))
-        lines += [line for symbol, kernel in found for line in kernel.called(names[symbol], names)]
+        lines += [
+            line for symbol, evaluator in found for line in evaluator.called(names[symbol], names)
+        ]
         for row, forms in rows.items():
-            more, outputs, _ = program.listing([program.as_written(form) for form in forms])
-            lines += [*more, *call(f"{row} = _stack(", outputs)]
-        lines += [line for target, kernel in steps for line in kernel.called(target, names)]
+            code = as_written(names, forms)
+            lines += [*code.lines, *call(f"{row} = _stack(", code.outputs)]
+        lines += [line for target, evaluator in steps for line in evaluator.called(target, names)]
         result = result.format(*(names[symbol] for symbol in first))
         if "_held" in rows:
             lines.append("_point = np.where(_held.any(axis=1, keepdims=True), np.nan, _point)")
-        return Kernel(name, arguments, (*lines, f"return {result}"), block=self.block)
+        return Evaluator(name, arguments, (*lines, f"return {result}"), block=self.block)
 
     def _level(
         self,
@@ -87,12 +90,12 @@ class Solvers:
         flow: Flow,
         level: Level,
         follow: bool,
-        estimate: Sequence[Form] = (),
-        found: Sequence[tuple[sympy.Symbol, Kernel]] = (),
-    ) -> Kernel:
+        estimate: Sequence[sympy.Expr] = (),
+        found: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
+    ) -> Evaluator:
         scale = flow.size / flow.point[flow.size] if flow.size is not None and flow.scales else 1
         guess = [sympy.Float(f"{count:.4g}") * scale for count in level.counts]
-        rows: dict[str, Sequence[Form]] = {"_amounts": flow.amounts, "_guess": guess}
+        rows: dict[str, Sequence[sympy.Expr]] = {"_amounts": flow.amounts, "_guess": guess}
         arguments = [system, "_point", *rows]
         if follow and flow.start is not None:
             rows["_start"] = flow.start
@@ -106,13 +109,13 @@ class Solvers:
             solve = f"_balance({system}, *_by_point({near}, _point, _amounts))"
         if flow.held:
             rows["_held"] = flow.held
-        kernel = self._kernel(name, rows, (), solve, found=found)
-        self.module.kernels.append(kernel)
-        return kernel
+        evaluator = self._evaluator(name, rows, (), solve, found=found)
+        self.module.evaluators.append(evaluator)
+        return evaluator
 
     @cached_property
-    def level(self) -> Kernel:
-        """The kernel for the whole level. It polishes the closed form, if that is short."""
+    def level(self) -> Evaluator:
+        """The evaluator for the whole level. It polishes the closed form, if that is short."""
         result, estimate, found = self.result, [], []
         choice, equilibrium, domain = result._choice, result._equilibrium, result._domain
         assert choice is not None and choice.level is not None
@@ -127,8 +130,8 @@ class Solvers:
         return self._level("_level", self.system, flow, level, choice.by_flow, estimate, found)
 
     @cached_property
-    def chooser(self) -> Kernel | None:
-        """The kernel that picks, among stable roots, the one that the initial state leads to."""
+    def chooser(self) -> Evaluator | None:
+        """The evaluator that picks, among stable roots, the one that the initial state leads to."""
         root = self.result._domain.root if self.result._domain else None
         if root is None or root.rank is not None:
             return None
@@ -140,27 +143,27 @@ class Solvers:
         if set(self.flow.absent).intersection(self.flow.infected):
             contested, steps = "True", []
         result = f"_root_reached({self.system}, _point, _start, {{0}}, {root.state}, {contested})"
-        kernel = self._kernel("_choose", {"_start": self.flow.start}, steps, result, [roots])
-        self.module.kernels.append(kernel)
-        return kernel
+        evaluator = self._evaluator("_choose", {"_start": self.flow.start}, steps, result, [roots])
+        self.module.evaluators.append(evaluator)
+        return evaluator
 
     def _weights(self, name: str) -> list[sympy.Expr]:
         return weights_of(self.result.model, self.result.states, name)
 
-    def moment(self, moment: Moment) -> Kernel:
-        rows: dict[str, Sequence[Form]] = {"_first": self._weights(moment.of[0])}
+    def moment(self, moment: Moment) -> Evaluator:
+        rows: dict[str, Sequence[sympy.Expr]] = {"_first": self._weights(moment.of[0])}
         if len(moment.of) == 1:
             rows["_offset"] = [offset_of(self.result.model, moment.of[0])]
             result = "(_first * _x).sum(axis=1) + _offset[:, 0]"
         else:
             rows["_second"] = self._weights(moment.of[1])
             result = f"_between(_covariance({self.system}, _x, _point), _first, _second)"
-        return self._kernel(f"_{moment.name}", rows, [("_x", self.level)], result)
+        return self._evaluator(f"_{moment.name}", rows, [("_x", self.level)], result)
 
-    def spectrum(self, name: str, frequency: sympy.Symbol) -> Kernel:
-        rows: dict[str, Sequence[Form]] = {"_weights": self._weights(name)}
+    def spectrum(self, name: str, frequency: sympy.Symbol) -> Evaluator:
+        rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}
         result = f"_spectrum({self.system}, _x, _point, _weights, {{0}})"
-        return self._kernel(f"_spectrum_{name}", rows, [("_x", self.level)], result, [frequency])
+        return self._evaluator(f"_spectrum_{name}", rows, [("_x", self.level)], result, [frequency])
 
     @cached_property
     def _next_generation(self) -> str:
@@ -172,18 +175,18 @@ class Solvers:
         self.module.constants.append(f"_GAINS = {_matrix(spread.gains, 0)}")
         return f"_reproduction_number({system}, _GAINS, _x, _point)"
 
-    def reproduction_number(self) -> Kernel:
+    def reproduction_number(self) -> Evaluator:
         assert self.result._invasion is not None
         state = self.result._invasion.state
         without = self._system("_WITHOUT_INFECTION", state.flow)
         follow = state.origin == "initial"
         level = self._level("_disease_free", without, state.flow, state.level, follow)
-        return self._kernel("_R0", {}, [("_x", level)], self._next_generation)
+        return self._evaluator("_R0", {}, [("_x", level)], self._next_generation)
 
-    def initial_number(self) -> Kernel:
+    def initial_number(self) -> Evaluator:
         assert self.result._onset is not None
         counts = self.result._onset.counts
-        return self._kernel("_R_initial", {"_x": counts}, (), self._next_generation)
+        return self._evaluator("_R_initial", {"_x": counts}, (), self._next_generation)
 
 
 def _matrix(rows: Sequence[Sequence[int]], indent: int = 4) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import Quotient
-from fadeout._algebra.program import numeric_function
+from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError, warn
 from fadeout._model.model import Model, Transition
 

@@ -17,7 +17,7 @@ import sympy
 from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.program import Program
+from fadeout._algebra.numpy_printer import as_written
 from fadeout._model.model import Model
 from fadeout._model.rates import can_overdraw, guarded, rate_function
 from fadeout._simulation.cache import compiled
@@ -58,9 +58,8 @@ def kernel_for(model: Model, lanes: int = LANES) -> Kernel:
     constants: dict[sympy.Expr, sympy.Symbol] = {}
     rates = [_hoisted(guarded(t.rate, states), states, constants) for t in model.transitions]
     names = {x: f"x{k}" for k, x in enumerate(states)} | {c: c.name for c in constants.values()}
-    program = Program(names)
-    lines, outputs, _ = program.listing([program.as_written(rate) for rate in rates])
-    lines += [f"r{j} = {code}" for j, code in enumerate(outputs)]
+    code = as_written(names, rates)
+    lines = [*code.lines, *(f"r{j} = {rate}" for j, rate in enumerate(code.outputs))]
     lines += ["b0 = r0", *(f"b{j} = b{j - 1} + r{j}" for j in range(1, len(rates)))]
     infected = [f"x{k}" for k in model._infected_at]
     source = _template().render(

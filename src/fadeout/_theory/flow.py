@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.program import numeric_function
+from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._model.model import Model
 from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import _Array

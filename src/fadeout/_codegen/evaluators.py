@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import sympy
 
+from fadeout._algebra.listing import listing
+from fadeout._algebra.numpy_printer import NEED_SCIPY, NumpyPrinter
 from fadeout._algebra.program import Program
 from fadeout._algebra.ratio import Ratio
 from fadeout._codegen.names import call, python_names
@@ -13,7 +15,7 @@ from fadeout._theory.formula import Condition, Formula, Root, symbols_of
 
 
 @dataclass(frozen=True)
-class Kernel:
+class Evaluator:
     """A function of NumPy scalars and of arrays of one length."""
 
     name: str
@@ -25,7 +27,7 @@ class Kernel:
 
     @property
     def signature(self) -> list[str]:
-        names = list(python_names(self.arguments, kernel=True).values())
+        names = list(python_names(self.arguments, private=True).values())
         names = ["_out_", *(f"_{name}" for name in names)] if self.scalar else names
         return call(f"def {self.name}(", (f"{name}: Any" for name in names), ") -> Any:", 0)
 
@@ -55,14 +57,14 @@ def _tests(conditions: Sequence[Condition], outputs: Sequence[str]) -> list[str]
     return [f"{code} {'>' if condition.strict else '>='} 0" for condition, code in pairs]
 
 
-def formula_kernel(
+def formula_evaluator(
     formula: Formula,
     order: Sequence[sympy.Symbol],
-    helpers: Mapping[sympy.Symbol, tuple[Kernel, str]],
+    helpers: Mapping[sympy.Symbol, tuple[Evaluator, str]],
     numba: bool,
-) -> Kernel:
-    """The kernel of a closed form. `helpers` has, for each named level, the kernel that finds
-    it and what to take from that kernel's result."""
+) -> Evaluator:
+    """The evaluator of a closed form. `helpers` has, for each named level, the evaluator that finds
+    it and what to take from that evaluator's result."""
     parts = formula.parts()
     conditions = list({id(c): c for part in parts for c in part.domain.conditions}.values())
     used = formula.parameters
@@ -75,13 +77,14 @@ def formula_kernel(
     arguments = in_order(used.union(*(helpers[s][0].arguments for s in named)), order)
     # A parameter that the formula does not use is not asked for just to test its range.
     conditions = [c for c in conditions if symbols_of(c.form) <= {*arguments, *named}]
-    names = python_names([*arguments, *named], kernel=True)
+    names = python_names([*arguments, *named], private=True)
     program = Program(names, dict.fromkeys(k for part in parts for k in part.domain.known))
     for part in parts:
         program.bound[part.symbol] = program.accurate(part.form)
     margins = {program.accurate(c.form): c for c in sorted(conditions, key=lambda c: c.strict)}
     zeros = [program.as_written(expr) for expr in held]
-    lines, outputs, operations = program.listing([program.bound[formula.symbol], *zeros, *margins])
+    wanted = [program.bound[formula.symbol], *zeros, *margins]
+    lines, outputs, operations, uses = listing(program, wanted, NumpyPrinter(names))
     tests = [f"{names[symbol]} >= 0" for symbol in arguments if symbol.is_positive]
     tests += [f"{names[symbol]} < np.inf" for symbol in named]
     tests += [f"{code} == 0" for code in outputs[1 : 1 + len(zeros)]]
@@ -92,21 +95,23 @@ def formula_kernel(
         tests.append("value >= 0")
     prelude, last = [], None
     for symbol in named:
-        kernel, taken = helpers[symbol]
-        if kernel is not last:
-            prelude += kernel.called("level" if taken else names[symbol], names)
-        prelude, last = prelude + [f"{names[symbol]} = level{taken}"] * bool(taken), kernel
+        evaluator, taken = helpers[symbol]
+        if evaluator is not last:
+            prelude += evaluator.called("level" if taken else names[symbol], names)
+        if taken:
+            prelude.append(f"{names[symbol]} = level{taken}")
+        last = evaluator
     if any(helpers[symbol][1] for symbol in named):
         # Nothing is known of the signs in such a formula, so it gets the level's extended
         # precision.
         prelude += [
             f"{names[s]} = np.asarray({names[s]}, np.longdouble)" for s in arguments if s in used
         ]
-    scalar = numba and bool(arguments) and not named and "special." not in "".join(lines + outputs)
+    scalar = numba and bool(arguments) and not named and uses.isdisjoint(NEED_SCIPY)
     body = [*prelude, *lines, f"value = {outputs[0]}", *_validity(tests)]
     if scalar:
         loads = [f"{names[symbol]} = _{names[symbol]}[_at_]" for symbol in arguments]
-        store = "_out_[_at_] = value" + " if valid else np.nan" * bool(tests)
+        store = "_out_[_at_] = value if valid else np.nan" if tests else "_out_[_at_] = value"
         body = [
             "for _at_ in range(_out_.size):",
             *(f"    {line}" for line in (*loads, *body, store)),
@@ -115,28 +120,30 @@ def formula_kernel(
         body.append("return np.where(valid, value, np.nan)" if tests else "return value")
     blocks = [helpers[symbol][0].block for symbol in named if helpers[symbol][0].block]
     block = min(filter(None, blocks), default=None)
-    return Kernel(
+    return Evaluator(
         f"_{formula.name}", arguments, tuple(body), counted(operations, "operation"), scalar, block
     )
 
 
-def root_kernel(
+def root_evaluator(
     name: str,
     root: Root,
     known: Sequence[sympy.Expr],
     order: Sequence[sympy.Symbol],
-    chooser: Kernel | None,
-) -> Kernel:
-    """The kernel that finds a named root. Without a rank, `chooser` picks among the stable ones."""
+    chooser: Evaluator | None,
+) -> Evaluator:
+    """What finds a named root. Without a rank, `chooser` picks among the stable ones."""
     forms = [*root.coefficients, *(condition.form for condition in root.conditions)]
     used = {symbol for form in forms for symbol in symbols_of(form)}
     arguments = in_order(used.union(chooser.arguments if chooser else ()), order)
-    names = python_names([*arguments, root.symbol], kernel=True)
+    names = python_names([*arguments, root.symbol], private=True)
     program, own = Program(names, known), names[root.symbol]
-    lines, outputs, _ = program.listing([program.accurate(c) for c in root.coefficients])
+    printer = NumpyPrinter(names)
+    lines, outputs, *_ = listing(program, [program.accurate(c) for c in root.coefficients], printer)
     lines += call("roots = _real_roots(", outputs)
     if root.state is not None:
-        more, outputs, _ = program.listing([program.accurate(c.form) for c in root.conditions])
+        margins = [program.accurate(condition.form) for condition in root.conditions]
+        more, outputs, *_ = listing(program, margins, printer)
         lines += [f"{own} = roots.T", *more]
         lines += _validity([f"{own} > 0", *_tests(root.conditions, outputs)])
         lines.append(f"roots = np.where(valid, {own}, np.nan).T")
@@ -148,4 +155,4 @@ def root_kernel(
         lines.append(f"return roots[:, {root.rank}]")
     else:
         lines.append(f"return _ranked_root(roots, {root.rank})")
-    return Kernel(name, arguments, tuple(lines), block=chooser.block if chooser else None)
+    return Evaluator(name, arguments, tuple(lines), block=chooser.block if chooser else None)
