@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fadeout._chains.presence import Face, Presence
 from fadeout._model.model import Model
 from fadeout._model.rates import rate_function
 from fadeout._model.totals import conserved_totals
@@ -20,39 +21,52 @@ class TooLarge(Exception):
     """The chain does not fit. The message says what it would need."""
 
 
+class Unreliable(Exception):
+    """A time was found or sought, and cannot be trusted. The message says why."""
+
+
 @dataclass(frozen=True)
 class QuasiStationary:
     """The quasi-stationary law, and the mean time to extinction from it."""
 
     log_time: float
     relative_error: float
-    marginals: dict[str, tuple[Array, Array]]  # each state's counts and their probabilities
-    states: int
+    counts: Array  # a row for each state that the law gives weight to
+    log_law: Array
+    states: int  # how many were solved for
+    listed: int | None = None  # if the later rows are only a sample, how many come before them
+    reflects: bool = False  # whether a jump out of the states is suppressed, and not lost
 
 
 class Reduced:
-    """The chain in its free coordinates: without the states that affect nothing, and without
-    those that conserved totals fix."""
+    """The chain from `start`, in its free coordinates: without the transitions that can never
+    happen, the states that affect nothing, and those that conserved totals fix."""
 
     def __init__(self, model: Model, start: Array) -> None:
-        self.model, changes = model, model._changes
+        self.model, self.presence, changes = model, Presence(model), model._changes
+        present = self.presence.face_of(start)
+        possible = np.array(self.presence.rows(present), dtype=np.int64)
         kept = set(model._infected_at)
         while True:
-            self.rows = np.flatnonzero(changes[:, sorted(kept)].any(axis=1))
-            used = set().union(*(model.transitions[row].rate.free_symbols for row in self.rows))
-            reads = {at for at, state in enumerate(model._state_symbols) if state in used}
+            self.rows = possible[changes[possible][:, sorted(kept)].any(axis=1)]
+            reads = set().union(*(self.presence.reads[row] for row in self.rows))
             if reads <= kept:
                 break
             kept |= reads
-        self.kept = sorted(kept)
+        self.kept, self.face = sorted(kept), present & kept
+        self.infected = [state for state in model._infected_at if state in present]
         order = sorted(range(len(kept)), key=lambda at: self.kept[at] not in model._infected_at)
         self.totals = conserved_totals(changes[self.rows][:, self.kept].tolist(), order)
         fixed = {total.dependent for total in self.totals}
         self.free = [state for at, state in enumerate(self.kept) if at not in fixed]
-        self.jumps = changes[self.rows][:, self.free]
-        self.base = np.where(np.isin(range(len(start)), self.kept), start, _PLENTY)
+        self.changes = changes[self.rows] * np.isin(range(len(start)), self.kept)
+        self.jumps = self.changes[:, self.free]
+        self.origin = start.astype(float)
+        left_out = np.isin(range(len(start)), list(present - kept))
+        self.base = np.where(left_out, _PLENTY, start)
         self.start = start[self.free].astype(np.int64)
         self._rates = rate_function(model)
+        self._idle = np.setdiff1d(range(len(changes)), self.rows)
 
     def counts(self, points: Array) -> Array:
         """Every state's count at each of `points`."""
@@ -67,15 +81,27 @@ class Reduced:
     def rates(self, counts: Array) -> Array:
         """Each transition's rate, with 0 for those that change nothing that matters."""
         rates = self._rates(counts)
-        rates[:, np.setdiff1d(range(rates.shape[1]), self.rows)] = 0
+        rates[:, self._idle] = 0
         return rates
 
-    def marginals(self, counts: Array, law: Array) -> dict[str, tuple[Array, Array]]:
-        found, present = {}, law > 1e-30
+    def keeps(self, counts: Array, face: Face) -> Array:
+        """For each row of `counts`, whether every state of `face` is occupied or can be again."""
+        occupied = counts[:, self.kept] > 0.5
+        keeps = np.asarray(occupied[:, np.isin(self.kept, list(face))].all(axis=1))
+        doubtful = np.flatnonzero(~keeps)
+        while len(doubtful):
+            same = (occupied[doubtful] == occupied[doubtful[0]]).all(axis=1)
+            keeps[doubtful[same]] = face <= self.presence.face_of(counts[doubtful[0]])
+            doubtful = doubtful[~same]
+        return keeps
+
+    def marginals(self, found: QuasiStationary) -> dict[str, tuple[Array, Array]]:
+        """Each state's counts and their probabilities."""
+        marginals, present = {}, found.log_law > np.log(1e-30)
         for state in self.kept:
-            values, where = np.unique(np.rint(counts[present, state]), return_inverse=True)
-            found[self.model.states[state]] = (
+            values, where = np.unique(np.rint(found.counts[present, state]), return_inverse=True)
+            marginals[self.model.states[state]] = (
                 values.astype(np.int64),
-                np.bincount(where, law[present]),
+                np.bincount(where, np.exp(found.log_law[present])),
             )
-        return found
+        return marginals

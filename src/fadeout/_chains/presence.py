@@ -1,0 +1,65 @@
+"""Which states can be occupied, now or later, when only some are occupied now."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from fadeout._model.model import Model
+
+# States that stay the only occupied ones, such as the susceptibles and one of two strains.
+Face = frozenset[int]
+
+
+class Presence:
+    """It reads only the table's structure, so it may allow too much, and never too little."""
+
+    def __init__(self, model: Model) -> None:
+        self._symbols, self._changes = model._state_symbols, model._changes
+        self._rates = [t.rate.xreplace(model._point) for t in model.transitions]
+        self.reads = [
+            frozenset(at for at, state in enumerate(self._symbols) if rate.has(state))
+            for rate in self._rates
+        ]
+        self._fires: dict[tuple[int, Face], bool] = {}
+
+    def rows(self, face: Face) -> list[int]:
+        """The transitions whose rates are not always 0 when the other states are empty."""
+        return [row for row in range(len(self._rates)) if self._can_fire(row, face)]
+
+    def _can_fire(self, row: int, face: Face) -> bool:
+        key = row, self.reads[row] - face
+        if key not in self._fires:
+            empty = {self._symbols[at]: sympy.S.Zero for at in key[1]}
+            try:
+                self._fires[key] = self._rates[row].xreplace(empty) not in (0, sympy.nan)
+            except (TypeError, ValueError):  # SymPy cannot order a 0/0 inside min or max
+                self._fires[key] = True
+        return self._fires[key]
+
+    def closure(self, occupied: Iterable[int]) -> Face:
+        """`occupied`, and every state that can be filled from there."""
+        face = frozenset(occupied)
+        while True:
+            filled = np.flatnonzero((self._changes[self.rows(face)] > 0).any(axis=0)).tolist()
+            if face.issuperset(filled):
+                return face
+            face = face.union(filled)
+
+    def face_of(self, counts: NDArray[np.float64]) -> Face:
+        return self.closure(np.flatnonzero(counts > 0.5).tolist())
+
+
+def imports(model: Model) -> list[int]:
+    """The transitions that can infect when nobody is infected."""
+    healthy = frozenset(range(len(model.states))) - set(model._infected_at)
+    infects: NDArray[np.bool_] = np.asarray((model._changes[:, model._infected_at] > 0).any(axis=1))
+    return [row for row in Presence(model).rows(healthy) if infects[row]]
+
+
+def has_strains(model: Model) -> bool:
+    """Whether some infected state cannot lead to all the others."""
+    presence, infected = Presence(model), frozenset(model._infected_at)
+    healthy = frozenset(range(len(model.states))) - infected
+    return any(not infected <= presence.closure(healthy | {state}) for state in infected)
