@@ -6,11 +6,13 @@ better q. Nothing is subtracted, and all is kept in logarithms.
 """
 
 import numpy as np
+from scipy.integrate import quad
 from scipy.special import logsumexp
 
-from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge
+from fadeout._chains.reach import climbs_back, crests
+from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge, Unreliable
 from fadeout._errors import InputError
-from fadeout._model.rates import require_possible
+from fadeout._model.rates import MAX_COUNT, require_possible
 
 _EVERY_STATE = 1_000_000
 _MOST_SAMPLED = 2_000_000
@@ -18,22 +20,23 @@ _NEGLIGIBLE = 80  # in the logarithm
 
 
 def moves_by_one(chain: Reduced) -> bool:
-    return (
-        len(chain.free) == 1
-        and chain.free == chain.model._infected_at
-        and abs(chain.jumps).max() == 1
-    )
+    """Whether it does, and all its states communicate."""
+    alone = len(chain.free) == 1 and chain.free == chain.infected
+    return alone and abs(chain.jumps).max() == 1 and climbs_back(chain)
 
 
-def solve_birth_death(chain: Reduced, highest: float) -> QuasiStationary:
-    """`highest` is the largest level that is known to matter."""
-    top = int(1.5 * highest) + 100
+def solve_birth_death(chain: Reduced) -> QuasiStationary:
+    top = int(1.5 * max([chain.start[0], *crests(chain)])) + 100
     while True:
+        if top > MAX_COUNT / 4:
+            raise InputError(
+                f"{chain.model._place}: there is no quasi-stationary state: the infection grows "
+                "without bound"
+            )
         sizes, weights, log_death, potential, ended = _potential(chain, top)
         if ended or potential[-1] < potential.max() - _NEGLIGIBLE:
             break
-        if (top := 2 * top) > 2**52:
-            raise InputError(f"{chain.model._place}: the infection grows without bound")
+        top *= 2
     law = np.where(potential == potential.max(), 0.0, -np.inf)
     log_time = change = np.inf
     rounding = 1e-15 * (abs(potential).max() + np.sqrt(len(sizes)))
@@ -50,11 +53,35 @@ def solve_birth_death(chain: Reduced, highest: float) -> QuasiStationary:
             break
     else:
         change /= max(1 - change / last, 1e-6)
-    law = np.exp(law - log_time)
-    if law[weights > 0].max(initial=0) > 0.25:
+    law -= log_time
+    if law[weights > 0].max(initial=-np.inf) > np.log(0.25):
         raise TooLarge("a population so large that the logarithm itself loses its digits")
-    marginals = chain.marginals(chain.counts(sizes[:, None]), law / np.exp(weights))
-    return QuasiStationary(log_time, change + rounding, marginals, int(sizes[-1]))
+    listed = None
+    if weights.any():
+        listed = int((weights > 0).argmax())
+        _require_integral(chain, sizes[listed:], potential[listed:])
+    counts = chain.counts(sizes[:, None])
+    error = change + 10 * rounding
+    return QuasiStationary(log_time, error, counts, law - weights, int(sizes[-1]), listed, True)
+
+
+def _require_integral(chain: Reduced, sizes: Array, potential: Array) -> None:
+    """Compare the sampled rise of the potential to its peak with adaptive quadrature."""
+
+    def slope(size: float) -> float:
+        births, deaths = _flows(chain, np.array([size, size + 1]))
+        return float(np.log(births[0] / deaths[1]))
+
+    peak = int(potential.argmax())
+    rise = potential[peak] - potential[0]
+    found, doubt, *_ = quad(
+        slope, sizes[0] - 0.5, sizes[peak] - 0.5, epsrel=1e-12, limit=200, full_output=True
+    )
+    if not abs(found - rise) <= 1e-5 + 1e-11 * abs(rise) + 10 * doubt:
+        raise Unreliable(
+            f"a sum over sampled counts gives {rise:.12g} for the logarithm of the law's rise, "
+            f"and an integral {found:.12g}"
+        )
 
 
 def _flows(chain: Reduced, sizes: Array) -> tuple[Array, Array]:

@@ -1,24 +1,34 @@
 """The quasi-stationary law of a chain in any dimension, by sparse linear algebra.
 
-The chain is cut to a region, and a jump out of it returns to the equilibrium. (Suppressing such
-jumps would leave pockets at the edge that trap the chain.) The region grows round the states that
-carry weight until the mean time has settled.
+A small chain is solved whole. Any other is cut to a region, and a jump out of that is lost. The
+region grows round the states that carry weight, and round those that they jump to, until the mean
+time has settled and what is lost is nothing beside what dies out.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import splu
+from scipy.special import logsumexp
 
-from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge
+from fadeout._chains.decay import slowest_decay
+from fadeout._chains.numbering import Numbering
+from fadeout._chains.reach import every_state
+from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge, Unreliable
 from fadeout._errors import InputError
-from fadeout._model.rates import require_possible
+from fadeout._model.rates import require_possible, spell_state
 
+Show = Callable[[float], None]  # takes the share of the work that is done
+
+_WHOLE = 12_000
 _SETTLED = 1e-6
+_ROUGHLY = 1e-2
 _MOST_CELLS = 100_000_000
+_MOST_REGIONS = 100
 
 
 @dataclass(frozen=True)
@@ -42,51 +52,99 @@ class Room:
             raise TooLarge(f"about {states:.2g} states, which would be slow")
 
 
-@dataclass(frozen=True)
-class _Region:
-    corner: Array
-    inside: Array  # booleans on a grid from `corner`
+class _Cut(NamedTuple):
+    """A chain on some of its states."""
 
-    @property
-    def points(self) -> Array:
-        return np.argwhere(self.inside) + self.corner
+    points: Array
+    counts: Array
+    moves: sparse.csr_array
+    exits: Array  # each state's rate into extinction
+    leaks: Array  # and out of the region, for each row of the chain
 
 
 class _Solution(NamedTuple):
-    points: Array
-    counts: Array
-    on_edge: Array  # whether a jump from the state leaves the region
-    log_law: Array
-    log_time: float
-    error: float
+    found: QuasiStationary
+    log_flux: Array  # through each state, over that into extinction
+    log_leak: float  # the flux out of the region, over the same
+    heaviest: Array  # the point that stands for the start's class from now on
+
+
+def solve_whole(chain: Reduced, room: Room) -> QuasiStationary | None:
+    """The law on every state that can be reached, if those are few."""
+    if (reached := every_state(chain, _WHOLE)) is None:
+        return None
+    try:
+        room.require(len(reached[0]), reached[1])
+        cut = _cut(chain, reached[0], chain.start[None], False)
+    except (TooLarge, InputError):
+        # A region may still do, if it stays clear of the states with impossible rates.
+        return None
+    return _solve(chain, cut, chain.start, lambda: None).found
 
 
 def solve_truncated(
-    chain: Reduced, covariance: Array, margin: float, room: Room
+    chain: Reduced,
+    region: Array,
+    room: Room,
+    show: Show,
+    rival: float | None = None,
+    known: Array | None = None,
 ) -> QuasiStationary:
-    """`covariance` shapes the first region, and the infected mean is `margin` deviations from 0."""
-    region, before = _ellipsoid(chain, covariance, max(margin + 2, 5), room), np.nan
-    threshold = 1e-8
-    for _ in range(60):
-        found = _solve(chain, region)
-        change = abs(found.log_time - before)
-        if change <= _SETTLED:
-            marginals = chain.marginals(found.counts, np.exp(found.log_law))
-            return QuasiStationary(
-                found.log_time, change + found.error, marginals, len(found.points)
-            )
-        # What matters is weight beside that of the way out, which may itself be tiny.
-        threshold /= 30 if change < 1e-2 else 1
-        infected = found.counts[:, chain.model._infected_at].sum(axis=1)
-        heavy = found.log_law >= found.log_law[infected == infected.min()].max() + np.log(threshold)
-        region, before = _grown(found.points, heavy, found.on_edge, room), found.log_time
-    raise InputError(
-        f"{chain.model._place}: the infection does not die out in any region that was tried"
+    """The slowest decay that is found by growing `region`, in which the points `known` or else
+    the start are known to be reached.
+
+    With `rival`, the logarithm of a time, the chain also ends when it falls to a smaller face, and
+    a time that is clearly shorter than the rival's is found only roughly.
+    """
+    known = chain.start[None] if known is None else known
+    anchor, before, leaked = chain.start, np.nan, np.inf
+    threshold, done, lowest, stuck = 1e-8, 0.0, np.inf, 0
+    for _ in range(_MOST_REGIONS):
+        cut = _cut(chain, region, known, rival is not None)
+        solved = _solve(chain, cut, anchor, partial(show, done))
+        found, leak = solved.found, np.exp(min(solved.log_leak, 0))
+        change = 0.0 if not cut.leaks.any() else abs(found.log_time - before)
+        beaten = rival is not None and found.log_time < rival - 0.2
+        error = change + leak
+        if change < leaked < _ROUGHLY:
+            # The last leak covered the last error, so this one is trusted to cover this.
+            error = min(error, 2 * leak)
+        if error <= (_ROUGHLY if beaten else _SETTLED):
+            error += found.relative_error
+            return QuasiStationary(found.log_time, error, found.counts, found.log_law, found.states)
+        if not cut.exits.any():
+            fewest = cut.counts[:, chain.infected].sum(axis=1).min()
+            lowest, stuck = min(lowest, fewest), stuck + 1 if fewest >= lowest else 0
+            if stuck > 3 and found.log_law[cut.leaks.any(axis=1)].max() < -30:
+                raise InputError(
+                    f"{chain.model._place}: the infection does not seem to die out: from the "
+                    f"state {_spelt(chain, anchor)} no way was found to under {lowest:.0f} infected"
+                )
+        if change < _ROUGHLY and leak < _ROUGHLY:
+            threshold /= 30
+        done = max(done + (1 - done) / 8, np.log(leak + 1e-300) / np.log(_SETTLED) * 0.8)
+        done = min(done, 0.95)
+        # While the law presses against an edge, the region moves on rather than spreads.
+        pressed = _ROUGHLY < leak < 1 and leak > leaked / 2
+        heavy = solved.log_flux >= np.log(1e-3 if pressed else threshold)
+        onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
+        region, known = _grown(chain, cut, heavy, onward, room), cut.points
+        anchor, leaked = solved.heaviest, leak
+        before = found.log_time if cut.exits.any() else np.nan
+    raise Unreliable(
+        "the time did not settle as the region grew; the counts may grow without bound"
     )
 
 
-def _ellipsoid(chain: Reduced, covariance: Array, radius: float, room: Room) -> _Region:
-    covariance = covariance + np.eye(len(covariance))
+def _spelt(chain: Reduced, point: Array) -> str:
+    counts = chain.counts(point[None])[0]
+    shown = np.where(np.isin(range(len(counts)), chain.kept), counts, chain.origin)
+    return spell_state(chain.model, shown.tolist())
+
+
+def first_region(chain: Reduced, covariance: Array, margin: float, room: Room) -> Array:
+    """The points of an ellipsoid round the start, which is `margin` deviations from extinction."""
+    covariance, radius = covariance + np.eye(len(covariance)), max(margin + 2, 5)
     reach = np.ceil(radius * np.sqrt(np.diag(covariance))).astype(np.int64)
     corner = np.maximum(chain.start - reach, 0)
     shape = chain.start + reach + 1 - corner
@@ -100,7 +158,7 @@ def _ellipsoid(chain: Reduced, covariance: Array, radius: float, room: Room) -> 
     precision, distance = np.linalg.inv(covariance), np.zeros(shape, dtype=np.float32)
     for (i, j), weight in np.ndenumerate(precision):
         distance += weight * axes[i] * axes[j]
-    return _Region(corner, distance <= radius**2)
+    return np.argwhere(distance <= radius**2) + corner
 
 
 def _require_grid(shape: Array) -> None:
@@ -108,97 +166,106 @@ def _require_grid(shape: Array) -> None:
         raise TooLarge(f"a grid of {shape.prod(dtype=float):.2g} states")
 
 
-def _grown(points: Array, heavy: Array, on_edge: Array, room: Room) -> _Region:
-    """The heavy states with a border, which is wide where they touch the old edge."""
-    wide = np.maximum(np.ptp(points, axis=0) // 5, 4)
-    corner = np.maximum(points[heavy].min(axis=0) - wide, 0)
-    shape = points[heavy].max(axis=0) + wide + 1 - corner
+def _grown(chain: Reduced, cut: _Cut, heavy: Array, onward: Array, room: Room) -> Array:
+    """The heavy states with a border, and a wide one round where they jump out of the region and
+    up to `onward` from there."""
+    source, row = np.nonzero(cut.leaks * heavy[:, None])
+    inner, outer = cut.points[heavy], cut.points[source] + chain.jumps[row]
+    wide = np.maximum(np.ptp(cut.points, axis=0) // 5, 4)
+    strides = int(np.ceil((abs(onward) / wide).max()))
+    shifts = np.linspace(0 * onward, onward, strides + 1).round().astype(np.int64)
+    outer = np.maximum(outer + shifts[:, None], 0).reshape(-1, len(wide))
+    both = np.vstack([inner, outer])
+    corner = np.maximum(both.min(axis=0) - wide, 0)
+    shape = both.max(axis=0) + wide + 1 - corner
     _require_grid(shape)
     inside = np.zeros(shape, dtype=bool)
-    for chosen, reach in ((heavy, np.maximum(wide // 7, 3)), (heavy & on_edge, wide)):
+    # A long jump needs the states between its ends too, for the way back.
+    spans = np.maximum(wide, abs(chain.jumps[row]).max(axis=0, initial=0))
+    for points, reach in ((inner, np.maximum(wide // 7, 3)), (outer, spans)):
         seeds = np.zeros(shape, dtype=bool)
-        seeds[tuple((points[chosen] - corner).T)] = True
+        seeds[tuple((points - corner).T)] = True
         inside |= ndimage.maximum_filter(seeds, size=tuple(2 * reach + 1), mode="constant")
     across = tuple(axis for axis in range(len(shape)) if axis != shape.argmax())
     room.require(float(inside.sum()), float(inside.sum(axis=across).max()))
-    return _Region(corner, inside)
+    return np.argwhere(inside) + corner
 
 
-def _generator(
-    chain: Reduced, region: _Region
-) -> tuple[Array, Array, sparse.csr_array, Array, int]:
-    """The states that the start reaches, the rates between them and into extinction, and the
-    start."""
-    points = region.points
-    counts, infected = chain.counts(points), chain.model._infected_at
-    alive = (counts > -0.5).all(axis=1) & (counts[:, infected].sum(axis=1) > 0.5)
+def _cut(chain: Reduced, points: Array, known: Array, confined: bool) -> _Cut:
+    """The chain on those of `points` that it reaches from `known`, which it is known to reach."""
+
+    def goes_on(counts: Array) -> Array:
+        alive = counts[:, chain.infected].sum(axis=1) > 0.5
+        return alive & chain.keeps(counts, chain.face) if confined else alive
+
+    counts = chain.counts(points)
+    alive = (counts > -0.5).all(axis=1) & goes_on(counts)
     points, counts = points[alive], counts[alive]
-    number = np.full(region.inside.shape, -1, dtype=np.int32)
-    number[tuple((points - region.corner).T)] = np.arange(len(points))
-    rates, exits, moves = chain.rates(counts), np.zeros(len(points)), []
-    for row, jump in zip(chain.rows, chain.jumps, strict=True):
-        rate, target = np.nan_to_num(rates[:, row]), points + jump - region.corner
-        ends = counts[:, infected].sum(axis=1) + chain.model._changes[row, infected].sum() < 0.5
-        exits += np.where(ends, rate, 0)
-        source = np.flatnonzero((rate > 0) & ((target >= 0) & (target < number.shape)).all(axis=1))
-        arrival = number[tuple(target[source].T)]
-        source, arrival = source[arrival >= 0], arrival[arrival >= 0]
-        moves.append((rate[source], source, arrival))
+    number, rates = Numbering(points), chain.rates(counts)
+    exits, leaks = np.zeros(len(points)), np.zeros((len(points), len(chain.rows)))
+    # A last, extra state leads to all the known ones, so that one search covers them.
+    roots = number(known)
+    roots = roots[roots >= 0]
+    moves = [(np.ones(len(roots)), np.full(len(roots), len(points)), roots)]
+    for at, (row, jump) in enumerate(zip(chain.rows, chain.jumps, strict=True)):
+        source = np.flatnonzero(rates[:, row] > 0)
+        arrival = number(points[source] + jump)
+        inside, out = source[arrival >= 0], source[arrival < 0]
+        moves.append((rates[inside, row], inside, arrival[arrival >= 0]))
+        lost = goes_on(counts[out] + chain.changes[at])
+        leaks[out[lost], at] = rates[out[lost], row]
+        exits[out[~lost]] += rates[out[~lost], row]
     rate, source, arrival = map(np.concatenate, zip(*moves, strict=True))
-    matrix = sparse.csr_array((rate, (source, arrival)), shape=(len(points),) * 2)
-    start = int(abs(points - chain.start).sum(axis=1).argmin())
-    kept = np.sort(csgraph.breadth_first_order(matrix, start, return_predecessors=False))
+    matrix = sparse.csr_array((rate, (source, arrival)), shape=(len(points) + 1,) * 2)
+    kept = np.sort(csgraph.breadth_first_order(matrix, len(points), return_predecessors=False))[:-1]
     require_possible(chain.model, counts[kept], rates[kept])
-    return (
-        points[kept],
-        counts[kept],
-        matrix[kept][:, kept],
-        exits[kept],
-        int(np.searchsorted(kept, start)),
-    )
+    return _Cut(points[kept], counts[kept], matrix[kept][:, kept], exits[kept], leaks[kept])
 
 
-def _solve(chain: Reduced, region: _Region) -> _Solution:
-    """Inverse iteration, with one factorisation."""
-    points, counts, moves, exits, start = _generator(chain, region)
-    leaving = chain.rates(counts).sum(axis=1)
-    lost = leaving - moves.sum(axis=1) - exits
-    lost[lost < 1e-12 * leaving] = 0
-    if not exits.any():
-        return _Solution(points, counts, lost > 0, np.zeros(len(points)), np.inf, 0)
-    tilt = _tilt(moves, points[:, 0], start) if len(chain.free) == 1 else np.zeros(len(points))
-    weight, entries = np.exp(tilt), moves.tocoo()
-    tilted = entries.data * np.exp(tilt[entries.row] - tilt[entries.col])
-    inflows = sparse.csc_array((tilted, (entries.col, entries.row)), shape=moves.shape)
-    # A small shift keeps every pivot far above rounding, however long the mean time is. With
-    # pivots on the diagonal the solves only add, so the law's far tail keeps its digits.
-    shift, options = 1e-8 * leaving[start], {"SymmetricMode": True, "Equil": False}
-    matrix = (sparse.diags_array(leaving + shift) - inflows).tocsc()
-    factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-    # The returns to the start would fill the factors, so they are added by Sherman and Morrison.
-    law = factors.solve((np.arange(len(points)) == start) / weight[start])
-    returning = law / (law @ ((exits + shift) * weight))
-    out = np.flatnonzero(exits)
-    far, log_time, change, error = tilt[out].max(), np.inf, np.inf, np.inf
-    for _ in range(5000):
-        law = factors.solve(law)
-        law += returning * (law @ (lost * weight))
-        law /= law @ weight
-        # The flux into extinction stays accurate when the eigenvalue is too small to be.
-        flux = law[out] @ (exits[out] * np.exp(tilt[out] - far))
-        if not flux > 1e-290:
-            raise TooLarge("numbers below the range of a float")
-        before, last, log_time = log_time, change, float(-np.log(flux) - far)
-        change = abs(log_time - before)
-        error = change / (1 - change / last) if change < last < np.inf else np.inf
-        if error < 1e-9 or change < 1e-13 * max(1, abs(log_time)):
-            break
+def _solve(chain: Reduced, cut: _Cut, anchor: Array, tick: Callable[[], None]) -> _Solution:
+    leaks = cut.leaks.sum(axis=1)
+    _require_way_out(chain, cut, cut.exits + leaks)
+    tilt = _tilt(cut.moves, cut.points[:, 0]) if len(chain.free) == 1 else np.zeros(len(leaks))
+    watched = int(abs(cut.points - anchor).sum(axis=1).argmin())
+    decay = slowest_decay(cut.moves, cut.exits + leaks, tilt, watched, tick)
     with np.errstate(divide="ignore"):
-        log_law = np.log(np.maximum(law, 0)) + tilt
-    return _Solution(points, counts, lost > 0, log_law, log_time, min(error, 1e4 * change))
+        log_exits, log_leaks = np.log(cut.exits), np.log(leaks)
+    log_leaving = np.log(cut.moves.sum(axis=1) + cut.exits + leaks)
+    log_rate = float(logsumexp(decay.log_law + log_exits))
+    # A lost state that would have lasted longer than most counts for more.
+    weight = decay.log_law + np.maximum(decay.log_worth, 0)
+    flux, leak = _beside(weight, log_leaving, log_leaks, log_rate)
+    own = np.where(decay.classes == decay.classes[watched], decay.log_class_laws, -np.inf)
+    if decay.classes[watched] != decay.slowest:
+        # The start's class may only seem to be faster, because the region cuts it short.
+        onward = cut.exits + cut.moves @ (decay.classes != decay.classes[watched])
+        rate = float(logsumexp(own[onward > 0] + np.log(onward[onward > 0])))
+        own_flux, own_leak = _beside(own, log_leaving, log_leaks, rate)
+        flux, leak = np.maximum(flux, own_flux), max(leak, own_leak)
+    found = QuasiStationary(-log_rate, decay.error, cut.counts, decay.log_law, len(leaks))
+    return _Solution(found, flux, leak, cut.points[own.argmax()])
 
 
-def _tilt(moves: sparse.csr_array, sizes: Array, start: int) -> Array:
+def _beside(weight: Array, leaving: Array, leaks: Array, rate: float) -> tuple[Array, float]:
+    """The flux through each state and that out of the region, over `rate`; all are logarithms."""
+    if rate == -np.inf:
+        return np.where(weight > -np.inf, np.inf, -np.inf), np.inf
+    return weight + leaving - rate, float(logsumexp(weight + leaks)) - rate
+
+
+def _require_way_out(chain: Reduced, cut: _Cut, losses: Array) -> None:
+    steps = np.full(len(losses), np.inf)
+    if losses.any():
+        ends = np.flatnonzero(losses)
+        steps = csgraph.dijkstra(cut.moves.T, indices=ends, unweighted=True, min_only=True)
+    if np.isinf(steps).any():
+        raise InputError(
+            f"{chain.model._place}: the infection never dies out from the state "
+            f"{_spelt(chain, cut.points[np.isinf(steps).argmax()])}, which can be reached"
+        )
+
+
+def _tilt(moves: sparse.csr_array, sizes: Array) -> Array:
     """For one dimension, roughly the logarithm of the law. Dividing it out prevents underflow.
 
     Where the law goes like exp(-slope*n), the flows balance: the sum over the jumps of
@@ -214,4 +281,4 @@ def _tilt(moves: sparse.csr_array, sizes: Array, start: int) -> Array:
         above = np.bincount(entries.row, flows, len(sizes)) > 0
         low, high = np.where(above, low, slope), np.where(above, slope, high)
     tilt = -np.concatenate([[0], np.cumsum((low[1:] + low[:-1]) / 2 * np.diff(sizes))])
-    return tilt - max(tilt[start], tilt.max() - 300)
+    return tilt - tilt.max() if np.ptp(tilt) > 400 else np.zeros(len(sizes))

@@ -1,0 +1,89 @@
+"""A second opinion on a quasi-stationary law: do the fluxes of the table as written balance?
+
+It uses every row of the table and the counts themselves, and none of the solvers' coordinates,
+matrices or recursions.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from fadeout._chains.numbering import Numbering
+from fadeout._chains.reduction import Array, QuasiStationary, Unreliable
+from fadeout._model.model import Model
+from fadeout._model.rates import rate_function
+
+_TOLERANCE = 2e-6
+
+
+def confirmed(model: Model, kept: list[int], found: QuasiStationary) -> QuasiStationary:
+    """`found`, with an error that covers what does not balance. `kept` are the states that the law
+    is of."""
+    present = np.flatnonzero(found.log_law[: found.listed] > -np.inf)
+    counts, law = np.rint(found.counts[present]), found.log_law[present]
+    inflow, outflow, dying, leaving = _fluxes(model, kept, counts, law)
+    # Logarithms as large as these have lost some of their last digits.
+    allowed = _TOLERANCE + 1e-13 * abs(found.log_time)
+    rate = -found.log_time
+
+    mismatch = abs(float(logsumexp(dying)) - rate)
+    if not mismatch <= allowed:
+        raise Unreliable(
+            f"the flux into extinction differs from one over the time by {_share(mismatch)}"
+        )
+    if found.listed is None and not abs(logsumexp(law)) <= allowed:
+        raise Unreliable("the quasi-stationary probabilities do not add up to 1")
+
+    lost = float(logsumexp(leaving))
+    if found.reflects:
+        # What is turned back changes the time by the weight beyond the edge, not by its flux.
+        beyond = found.log_law[-1] if leaving[-1] > -np.inf else -np.inf
+        lost = np.logaddexp(logsumexp(leaving[:-1]), beyond + rate)
+    leak = np.exp(min(lost - rate, 700)) if found.listed is None else 0.0
+    if not leak <= allowed:
+        raise Unreliable(
+            f"the flux that leaves the solved states is {leak:.2g} times that into extinction"
+        )
+
+    # In the quasi-stationary law, what flows out of a state is what flows in and what decays.
+    residual = abs(np.logaddexp(inflow, law + rate) - outflow)
+    matters = outflow > rate - 30
+    if found.reflects:
+        matters[-1] &= leaving[-1] == -np.inf
+    if not (residual[matters] <= allowed).all():
+        worst = np.where(matters, residual, 0).argmax()
+        there = ", ".join(f"{model.states[at]} = {counts[worst, at]:.0f}" for at in kept)
+        raise Unreliable(
+            f"the fluxes into and out of the state {there} differ by {_share(residual[worst])}"
+        )
+    return replace(found, relative_error=max(found.relative_error, mismatch + leak))
+
+
+def _share(logarithm: float) -> str:
+    return f"{100 * np.expm1(logarithm):.2g}%" if logarithm < 0.5 else "over half"
+
+
+def _fluxes(
+    model: Model, kept: list[int], counts: Array, law: Array
+) -> tuple[Array, Array, Array, Array]:
+    """For each state, the logarithms of the flux in, out, into extinction and to states that are
+    not listed."""
+    states = counts[:, kept].astype(np.int64)
+    number, infected = Numbering(states), counts[:, model._infected_at].sum(axis=1)
+    inflow, outflow, dying, leaving = np.full((4, len(law)), -np.inf)
+    for rates, change in zip(rate_function(model)(counts).T, model._changes, strict=True):
+        if not change[kept].any():
+            continue
+        source = np.flatnonzero(rates > 0)
+        flux, arrival = law[source] + np.log(rates[source]), number(states[source] + change[kept])
+        ends = infected[source] + change[model._infected_at].sum() == 0
+        stays = arrival >= 0
+        for total, places, chosen in (
+            (outflow, source, slice(None)),
+            (inflow, arrival, stays),
+            (dying, source, ends),
+            (leaving, source, ~stays & ~ends),
+        ):
+            total[places[chosen]] = np.logaddexp(total[places[chosen]], flux[chosen])
+    return inflow, outflow, dying, leaving
