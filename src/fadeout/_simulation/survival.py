@@ -1,7 +1,6 @@
 """Times to extinction from quasi-stationarity, by simulation.
 
-Runs are kept in independent groups. During the burn-in, a run that dies out is replaced by a
-copy of a survivor of its group (Fleming-Viot resampling). Then each runs until it dies out.
+A burn-in brings groups of runs to the quasi-stationary law. Then each runs until it dies out.
 """
 
 from dataclasses import dataclass
@@ -13,13 +12,13 @@ from scipy import special, stats
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel
 from fadeout._simulation.paths import Floats
-from fadeout._simulation.workers import Workers, checkpoint
+from fadeout._simulation.resampling import GROUPS, Population, TooCostly, limited
+from fadeout._simulation.workers import Workers
 
-GROUPS = 16
 FEWEST_DEATHS = 10
 
 _RELAXATIONS = 5
-_LIFETIMES = 20  # where runs die faster than they relax, dying itself erases the start
+_LIFETIMES = 200  # in the first round of the burn-in, if they are shorter than the relaxations
 _PILOT = 128
 
 
@@ -33,71 +32,76 @@ class Survival:
     deaths: int
     events: int
     burn_in: float
-    horizon: float
+    bias: float  # the share that was added to the time, for the finite size of the groups
     exponential_p: float | None  # of a Kolmogorov-Smirnov test of the times
     sample: Floats  # a row of counts from the quasi-stationary law for each run
-
-
-class TooCostly(Exception):
-    """Even a burn-in costs too many events. The message says how many."""
+    doubt: str | None  # why the time cannot be trusted
 
 
 def simulate_survival(
     kernel: Kernel,
     start: Floats,
+    watched: list[int],
     relaxation: float | None,
     runs: int,
     budget: float,
     seed: int,
     workers: Workers,
 ) -> Survival:
+    """The burn-in goes on until the states `watched` have stopped drifting."""
     rate = max(kernel.event_rate(start), 1e-300)
     longest = budget / 16 / _PILOT / rate
-    limit = longest if relaxation is None else min(longest, _RELAXATIONS * relaxation)
-    ((lifetime, spent),) = workers.map(
-        _pilot, [(kernel, start, limit, rate, seed)], "Trying a few runs"
+    relaxed = np.inf if relaxation is None else _RELAXATIONS * relaxation
+    ((lifetime, events),) = workers.map(
+        _pilot, [(kernel, start, min(longest, relaxed), rate, seed, budget)], "Trying a few runs"
     )
-    burn_in = min(
-        _LIFETIMES * lifetime, np.inf if relaxation is None else _RELAXATIONS * relaxation
-    )
-    burn_in = burn_in if burn_in < np.inf else 2 * longest
+    length = min(_LIFETIMES * lifetime, relaxed)
+    length = length if length < np.inf else 2 * longest
     # The precision comes from the deaths, so where those are rare, few runs go on for long.
-    each = rate * (burn_in + min(lifetime, 4 * burn_in))
+    each = rate * (length + min(lifetime, 4 * length))
     size = min(-(-runs // GROUPS), int(budget / each / GROUPS))
     if size < min(2, -(-runs // GROUPS)):
-        raise TooCostly(f"{2 * GROUPS * each:.2g}")
+        raise TooCostly(2 * GROUPS * each)
+
+    population = Population(kernel, start, size, budget - events, seed, workers)
+    population.settle(length, lifetime / 4, watched)
+    events += population.events
+    draw = np.random.default_rng(seed)
+    groups = [draw.permutation(counts)[:size] for counts in population.groups]
+
     # Time at risk that a group may use after its burn-in.
-    allowance = (budget / GROUPS - size * rate * burn_in) / rate
+    allowance = max(budget - events, 0.1 * budget) / GROUPS / population.event_rate
     jobs = [
-        (kernel, start, seed, g, size, burn_in, min(lifetime, burn_in) / 4, allowance)
-        for g in range(GROUPS)
+        (kernel, counts, seed, population.streams + g * size, allowance, 4 * budget / GROUPS)
+        for g, counts in enumerate(groups)
     ]
-    times, died, samples, events = zip(
-        *workers.map(_group, jobs, "Simulating extinction"), strict=True
-    )
+    times, died, used = zip(*workers.map(_finish, jobs, "Simulating extinction"), strict=True)
     mean, stderr, p = _estimate(np.array(times), np.array(died))
-    deaths, horizon = int(np.sum(died)), float(np.max(times))
+    if stderr is not None:
+        mean *= 1 + population.bias
+        stderr = float(np.hypot(stderr * (1 + population.bias), mean * population.slack))
     return Survival(
-        mean,
-        stderr,
-        size * GROUPS,
-        deaths,
-        spent + sum(events),
-        burn_in,
-        horizon,
-        p,
-        np.vstack(samples),
+        mean_time=mean,
+        stderr=stderr,
+        runs=sum(map(len, groups)),
+        deaths=int(np.sum(died)),
+        events=events + sum(used),
+        burn_in=population.time,
+        bias=population.bias,
+        exponential_p=p,
+        sample=np.vstack(groups),
+        doubt=population.doubt,
     )
 
 
 def _pilot(
-    kernel: Kernel, start: Floats, limit: float, rate: float, seed: int
+    kernel: Kernel, start: Floats, limit: float, rate: float, seed: int, most: float
 ) -> tuple[float, int]:
     """A rough mean lifetime, or inf if none of a few runs dies out by `limit`."""
     ensemble = Ensemble(kernel, start, seed, 2**40, _PILOT)
     until = min(limit, 100 / rate)
     while True:
-        ensemble.advance(until, stop_when_extinct=True, report=lambda _: checkpoint(0))
+        ensemble.advance(until, stop_when_extinct=True, report=lambda _: limited(ensemble, most, 0))
         if until >= limit or ensemble.extinct.mean() > 0.8:
             deaths = ensemble.extinct.sum()
             return float(ensemble.clocks.sum() / deaths) if deaths else np.inf, int(
@@ -106,42 +110,12 @@ def _pilot(
         until = min(limit, 2 * until)
 
 
-def _group(
-    kernel: Kernel,
-    start: Floats,
-    seed: int,
-    group: int,
-    size: int,
-    burn_in: float,
-    stage: float,
-    allowance: float,
-) -> tuple[Floats, Floats, Floats, int]:
-    """Each run's time at risk, whether it died out, its state after the burn-in; and the events."""
-    ensemble = Ensemble(kernel, start, seed, group * size, size)
-    draw, now = np.random.default_rng([seed, group]), 0.0
-
-    def report(_: float) -> None:
-        checkpoint(0.7 * now / burn_in)
-
-    while now < burn_in:
-        before, end = ensemble.counts.copy(), min(now + stage, burn_in)
-        ensemble.advance(
-            end,
-            stop_when_extinct=True,
-            max_events=2**62,
-            report=report,
-        )
-        alive, dead = np.flatnonzero(~ensemble.extinct), np.flatnonzero(ensemble.extinct)
-        if len(alive):
-            # Each survivor is copied as evenly as possible, which adds the least noise.
-            ensemble.counts[dead] = ensemble.counts[np.resize(draw.permutation(alive), len(dead))]
-            now = end
-        else:
-            ensemble.counts[:] = before
-        stage /= 2 if len(dead) > 0.4 * size else 1
-        ensemble.clocks[:], ensemble.extinct[:] = now, False
-    sample = ensemble.counts.copy()
-    ensemble.clocks[:], until = 0, 0.0
+def _finish(
+    kernel: Kernel, counts: Floats, seed: int, first: int, allowance: float, most: float
+) -> tuple[Floats, Floats, int]:
+    """Each run's time at risk, whether it died out, and the events."""
+    ensemble, until = Ensemble(kernel, counts[0], seed, first, len(counts)), 0.0
+    ensemble.counts[:] = counts
     while (
         left := allowance - ensemble.clocks.sum()
     ) > 0.05 * allowance and not ensemble.extinct.all():
@@ -150,9 +124,9 @@ def _group(
             until,
             stop_when_extinct=True,
             max_events=2**62,
-            report=lambda share: checkpoint(0.7 + 0.3 * share),
+            report=lambda share: limited(ensemble, most, share),
         )
-    return ensemble.clocks, ensemble.extinct, sample, int(ensemble.events.sum())
+    return ensemble.clocks, ensemble.extinct, int(ensemble.events.sum())
 
 
 def _estimate(times: Floats, died: Floats) -> tuple[float, float | None, float | None]:
