@@ -1,134 +1,44 @@
 """The mean time to extinction from quasi-stationarity, by the best method that is feasible."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._algebra.evaluate import mp
-from fadeout._chains.birth_death import moves_by_one, solve_birth_death
-from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge
-from fadeout._chains.truncated import Room, solve_truncated
-from fadeout._errors import InputError, at_least, counted, positive, unknown
+from fadeout._analysis.extinction_exact import exact_time
+from fadeout._analysis.extinction_forms import approximate, beside_approximations, log_estimates
+from fadeout._analysis.extinction_result import Extinction, spelt
+from fadeout._analysis.extinction_simulated import simulated_time
+from fadeout._analysis.extinction_starts import Setting, occupied, setting_of
+from fadeout._chains.presence import has_strains, imports
+from fadeout._chains.reach import faces
+from fadeout._chains.reduction import TooLarge, Unreliable
+from fadeout._chains.truncated import Room
+from fadeout._errors import InputError, at_least, positive, unknown
 from fadeout._model.loading import ModelSource, load
 from fadeout._model.model import Model
-from fadeout._printing.plain import columns, formula_text, heading, paragraph
-from fadeout._simulation.start import near_level
+from fadeout._model.rates import spell_state
 from fadeout._simulation.workers import Workers
 from fadeout._theory import persistence
-from fadeout._theory.derivation import Derivation
-from fadeout._theory.derive import derive, derive_numbers
-from fadeout._theory.formula import Formula
-from fadeout._theory.notes import infected_moments, relaxation_time
-from fadeout._theory.scaling import Missing
+from fadeout._theory.derive import derive
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+__all__ = ["BUDGET", "MEMORY", "RUNS", "Extinction", "Options", "extinction", "extinction_time"]
 
 METHODS = ("auto", "exact", "simulate", "normal", "geometric")
 RUNS = 4096
 BUDGET = 2e10
 MEMORY = 4.0
 
+# Floating-point operations in one factorisation: some seconds, and about a quarter of an hour.
 _QUICK_WORK = 8e10
+_MOST_WORK = 1e13
 
-
-class Estimate(NamedTuple):
-    """A closed-form approximation, and its ratio to the result that it stands beside."""
-
-    mean_time: float
-    log10_mean_time: float
-    ratio: float
-    log10_ratio: float
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Extinction:
-    """The mean time to extinction, and the `method` that gave it.
-
-    `error` is the truncation error of `exact` or the standard error of `simulate`; it is None for
-    an approximation, and where `lower_bound` says that the time is only known to be longer.
-    Past the range of a float `mean_time` is inf, and `log10_mean_time` still holds. `marginals`
-    has each state's counts and their quasi-stationary probabilities.
-    """
-
-    model: Model
-    method: str
-    log10_mean_time: float
-    relative_error: float | None = None
-    lower_bound: bool = False
-    approximations: Mapping[str, Estimate] = field(default_factory=dict)
-    marginals: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    _formula: Formula | None = None
-
-    @property
-    def mean_time(self) -> float:
-        return _power_of_ten(self.log10_mean_time)
-
-    @property
-    def error(self) -> float | None:
-        return None if self.relative_error is None else self.relative_error * self.mean_time
-
-    @property
-    def formula(self) -> Any:
-        """The SymPy expression of `normal` or `geometric`, if that was asked for and has one."""
-        return self._formula and self._formula.expression
-
-    @property
-    def _rows(self) -> list[list[Any]]:
-        error = (
-            "approximation" * (not self.lower_bound)
-            if self.relative_error is None
-            else f"± {spelt(self.log10_mean_time + math.log10(self.relative_error), 2)}"
-        )
-        time = "over " * self.lower_bound + spelt(
-            self.log10_mean_time, 7 if self.method == "exact" else 4
-        )
-        rows = [["method", "mean time", "error", "ratio"], [self.method, time, error, ""]]
-        for name, estimate in self.approximations.items():
-            if name != self.method:
-                rows.append(
-                    [
-                        name,
-                        spelt(estimate.log10_mean_time),
-                        "approximation",
-                        spelt(estimate.log10_ratio, 3),
-                    ]
-                )
-        return rows
-
-    def __repr__(self) -> str:
-        blocks = [heading(self.model), columns(self._rows)]
-        blocks += [formula_text(self._formula, self.model)] if self._formula else []
-        return "\n\n".join([*blocks, "\n".join(paragraph(note, "") for note in self.notes)])
-
-    def _repr_html_(self) -> str:
-        from fadeout._printing.html import table_html
-
-        return table_html(self.model.name, self._rows, self.notes)
-
-    def plot(self, of: str | None = None, ax: Axes | None = None) -> Axes:
-        """Draw a state's quasi-stationary law, and return the axes."""
-        from fadeout._report.plots import plot_marginal
-
-        return plot_marginal(self, of, ax)
-
-
-def _power_of_ten(exponent: float) -> float:
-    return 10.0**exponent if exponent < 308.25 else math.inf
-
-
-def spelt(log10: float, digits: int = 4) -> str:
-    """A number from its logarithm, also past the range of a float."""
-    if abs(log10) < 300:
-        return f"{10.0**log10:.{digits}g}"
-    return f"{10 ** (log10 % 1):.{min(digits, 4)}g}e{math.floor(log10):+d}"
+_FROM_QUASI_STATIONARITY = (
+    "The time is from quasi-stationarity: it is what remains for an infection that has already "
+    "lasted long, and not the time from the initial state."
+)
 
 
 @dataclass(frozen=True)
@@ -186,215 +96,112 @@ def require_infected(model: Model) -> None:
 def extinction_time(model: Model, options: Options, workers: Workers) -> Extinction:
     require_infected(model)
     if options.method in ("normal", "geometric"):
-        return _approximate(
-            derive(model, level=options.level, timeout=options.timeout), options.method
-        )
-    result = workers.one(_numbers, model, options.level)
-    _require_recurrence(result)
+        result = derive(model, level=options.level, timeout=options.timeout)
+        found = approximate(result, options.method)
+        return replace(found, notes=(*found.notes, *_about_forms(model)))
+    setting = workers.one(setting_of, model, options.level)
     try:
-        found = (
-            _simulated(result, options, workers)
-            if options.method == "simulate"
-            else workers.one(_exact, result, options)
-        )
+        found = _by_method(setting, options, workers)
+    except Unreliable as doubt:
+        raise InputError(f"{model._place}: the time is withheld: {doubt}") from None
+    found = replace(found, notes=(*found.notes, *_meaning(setting), *_survivors(setting, found)))
+    if found.method == "normal":
+        return found
+    return beside_approximations(found, setting.hints_for(found.marginals))
+
+
+def _by_method(setting: Setting, options: Options, workers: Workers) -> Extinction:
+    try:
+        if options.method == "simulate":
+            return simulated_time(setting, options.runs, options.budget, options.seed, workers)
+        room = Room(options.memory * 2**30, _QUICK_WORK if options.method == "auto" else _MOST_WORK)
+        return workers.one(exact_time, setting, room, workers.quiet)
     except TooLarge as need:
+        if options.method == "auto":
+            return _fallback(setting, options, workers, f"The exact method would need {need}.")
+        other = "a larger --budget"
+        if options.method == "exact":
+            other = "--method simulate, or more --memory"
+        raise InputError(
+            f"{setting.model._place}: the method {options.method} would need {need}; try {other}"
+        ) from None
+    except Unreliable as doubt:
         if options.method != "auto":
-            other = (
-                "--method simulate, or more --memory"
-                if options.method == "exact"
-                else "a larger --budget"
-            )
-            raise InputError(
-                f"{model._place}: the method {options.method} would need {need}; try {other}"
-            ) from None
-        found = _fallback(result, options, workers, f"The exact method would need {need}.")
-    return _beside_approximations(found, result)
+            raise
+        return _fallback(setting, options, workers, f"The exact time is withheld: {doubt}.")
 
 
-def _numbers(model: Model, level: int | None) -> Derivation:
-    return derive_numbers(model, level=level)
-
-
-def _require_recurrence(result: Derivation) -> None:
-    found, model = result._invasion, result.model
-    spare = len(found.without.totals) - len(found.flow.totals) - len(model.infected) if found else 0
-    if spare > 0 and result._numbers is None:
-        raise InputError(
-            f"{model._place}: the susceptibles are never replaced, so an outbreak burns out "
-            "and has no "
-            "quasi-stationary state; `fadeout final-size` gives its mean duration"
-        )
-    if not (model._changes[:, model._infected_at].sum(axis=1) < 0).any():
-        raise InputError(f"{model._place}: the infection never dies out: no transition lowers it")
-    if model.infected and "without bound" in result.missing.get("equilibrium", ""):
-        raise InputError(
-            f"{model._place}: there is no quasi-stationary state: {result.missing['equilibrium']}"
-        )
-
-
-def _start(result: Derivation) -> Array:
-    """Near the endemic level; without one, the initial or the disease-free state with a case."""
-    model, found = result.model, result._invasion
-    if result._numbers is None and found is not None and (found.R0 <= 1 or model.initial is None):
-        level = found.level.counts.copy()
-        level[found.flow.infected[0]] = 1
-        return near_level(result, level)
-    start = near_level(result)
-    if not start[model._infected_at].any():
-        raise InputError(f"{model._place}, [initial]: nobody is infected")
-    return start
-
-
-def _exact(result: Derivation, options: Options) -> Extinction:
-    model = result.model
-    chain = Reduced(model, _start(result))
-    solved: QuasiStationary
-    if moves_by_one(chain):
-        levels = [level[model.states[chain.free[0]]] for level in result.levels]
-        solved = solve_birth_death(chain, max([chain.start[0], *levels]))
-    else:
-        covariance, margin = np.diag(chain.start + 1.0), 0.0
-        if (
-            (moments := infected_moments(result))
-            and result._numbers
-            and result._numbers.covariance is not None
-        ):
-            at = [result.states.index(model.states[state]) for state in chain.free]
-            covariance = result._numbers.covariance[np.ix_(at, at)]
-            margin = moments[0] / math.sqrt(moments[1] + 1)
-        room = Room(options.memory * 2**30, _QUICK_WORK if options.method == "auto" else np.inf)
-        solved = solve_truncated(chain, covariance, margin, room)
-    note = (
-        f"Solved from the chain itself, on {counted(solved.states, 'state')}. The error is how far "
-        "the time still moved when the solve was last refined."
-    )
-    error = max(float(solved.relative_error), 1e-15)
-    return Extinction(
-        model,
-        "exact",
-        solved.log_time / math.log(10),
-        error,
-        marginals=solved.marginals,
-        notes=(note,),
-    )
-
-
-def _simulated(result: Derivation, options: Options, workers: Workers) -> Extinction:
-    from fadeout._simulation.kernel import kernel_for
-    from fadeout._simulation.survival import TooCostly, simulate_survival
-
-    model, relaxation = result.model, relaxation_time(result) if infected_moments(result) else None
-    try:
-        found = simulate_survival(
-            kernel_for(model),
-            _start(result),
-            relaxation,
-            options.runs,
-            options.budget,
-            options.seed,
-            workers,
-        )
-    except TooCostly as cost:
-        raise TooLarge(f"at least {cost} events") from None
-    notes = [
-        f"{found.deaths:,} of {found.runs:,} runs died out, after a burn-in of {found.burn_in:.3g} "
-        f"with resampling ({found.events:.2g} events)."
-    ]
-    if found.stderr is None:
-        notes.append(
-            "That is too few for an estimate, so this is a lower bound at 95% confidence; a "
-            "larger --budget raises it."
-        )
-    elif found.exponential_p is not None:
-        looks = "look" if found.exponential_p >= 0.001 else "do not look"
-        notes.append(
-            f"The error is one standard error. The times {looks} exponential "
-            f"(Kolmogorov-Smirnov p = {found.exponential_p:.2g})."
-        )
-        notes += ["So the runs may not have reached quasi-stationarity."] * (
-            found.exponential_p < 0.001
-        )
-    marginals = {}
-    for name in result.states:
-        counts, seen = np.unique(found.sample[:, model.states.index(name)], return_counts=True)
-        marginals[name] = counts.astype(np.int64), seen / found.runs
-    error = found.stderr and found.stderr / found.mean_time
-    return Extinction(
-        model,
-        "simulate",
-        math.log10(found.mean_time),
-        error,
-        found.stderr is None,
-        {},
-        marginals,
-        tuple(notes),
-    )
-
-
-def _fallback(result: Derivation, options: Options, workers: Workers, why: str) -> Extinction:
+def _fallback(setting: Setting, options: Options, workers: Workers, why: str) -> Extinction:
     """Simulation, or where too few runs die out the normal approximation."""
-    estimates = _estimates(result)
-    if "normal" in estimates:
-        # A time of more than 10^16 events is out of reach even if the estimate is 10^6 too high.
-        events = estimates["normal"] + math.log10(float(np.trace(result._numbers.noise)))  # type: ignore[union-attr]
-        options = replace(options, budget=options.budget / 20) if events > 16 else options
+    hints = max(
+        (start.hints for start in setting.starts),
+        key=lambda hints: log_estimates(hints).get("normal", -math.inf),
+    )
+    normal, budget = log_estimates(hints).get("normal"), options.budget
+    # A time of more than 10^16 events is out of reach even if the estimate is 10^6 too high.
+    if normal and hints._numbers and normal + math.log10(np.trace(hints._numbers.noise)) > 16:
+        budget /= 20
     try:
-        found = _simulated(result, options, workers)
+        found = simulated_time(setting, options.runs, budget, options.seed, workers)
+    except Unreliable as doubt:
+        raise InputError(
+            f"{setting.model._place}: no method is feasible. {why} The simulated time is "
+            f"withheld: {doubt}"
+        ) from None
     except TooLarge as need:
-        if "normal" not in estimates:
+        if normal is None:
             raise InputError(
-                f"{result.model._place}: no method is feasible. {why} Simulation would need "
+                f"{setting.model._place}: no method is feasible. {why} Simulation would need "
                 f"{need}; raise --budget"
             ) from None
         bound = f"Simulation would need {need}."
     else:
-        if not found.lower_bound or estimates.get("normal", -math.inf) < found.log10_mean_time:
+        if not found.lower_bound or normal is None or normal < found.log10_mean_time:
             return replace(found, notes=(why, *found.notes))
         bound = f"Simulation shows only that the time is over {spelt(found.log10_mean_time, 3)}."
     notes = (why, bound, f"Only an approximation is feasible. {persistence.NORMAL}")
-    return Extinction(result.model, "normal", estimates["normal"], notes=notes)
+    return beside_approximations(Extinction(setting.model, "normal", normal, notes=notes), hints)
 
 
-def _formulas(result: Derivation) -> dict[str, Formula]:
-    mean, variance, ending = persistence.ingredients(result)
-    chance = persistence.log_chance_of_one(mean, variance)
-    normal = persistence.exponentiated(persistence.log_normal_time(chance, ending))
-    return {"normal": normal, "geometric": persistence.geometric_time(mean, ending)}
-
-
-def _estimates(result: Derivation) -> dict[str, float]:
-    """Each approximation's logarithm to base ten; none without an endemic level."""
-    try:
-        formulas = _formulas(result)
-    except Missing:
-        return {}
-    normal, geometric = formulas["normal"].where[0].value(), mp.log(formulas["geometric"].value())
-    return {"normal": float(normal / mp.ln10), "geometric": float(geometric / mp.ln10)}
-
-
-def _approximate(result: Derivation, method: str) -> Extinction:
-    try:
-        formula = _formulas(result)[method]
-    except Missing as reason:
-        raise InputError(
-            f"{result.model._place}: there is no {method} approximation: {reason}"
-        ) from None
-    note = persistence.NORMAL if method == "normal" else persistence.GEOMETRIC
-    shown = formula if result._covariance else None
-    return _beside_approximations(
-        Extinction(result.model, method, _estimates(result)[method], notes=(note,), _formula=shown),
-        result,
-    )
-
-
-def _beside_approximations(found: Extinction, result: Derivation) -> Extinction:
-    estimates = {
-        name: Estimate(
-            _power_of_ten(log),
-            log,
-            _power_of_ten(log - found.log10_mean_time),
-            log - found.log10_mean_time,
+def _meaning(setting: Setting) -> Iterator[str]:
+    model = setting.model
+    yield _FROM_QUASI_STATIONARITY
+    yield from _about_imports(model)
+    if model.initial is None and (setting.chain.totals or len(faces(setting.chain)) > 1):
+        yield (
+            "The time depends on the start, and the model has no [initial], so that is taken to "
+            f"be {spell_state(model, setting.chain.origin.tolist())}."
         )
-        for name, log in _estimates(result).items()
-    }
-    return replace(found, approximations=estimates)
+
+
+def _about_forms(model: Model) -> Iterator[str]:
+    yield _FROM_QUASI_STATIONARITY
+    yield from _about_imports(model)
+    if has_strains(model):
+        yield (
+            "It describes the ODE's level alone. Some of the infected states can outlast the "
+            "others, and may last far longer than this; the other methods allow for that."
+        )
+
+
+def _about_imports(model: Model) -> Iterator[str]:
+    if rows := imports(model):
+        yield (
+            f"The infection can return, by {model.transitions[rows[0]]}. So this is the time "
+            "until nobody is infected for a moment, and not until it is gone for good."
+        )
+
+
+def _survivors(setting: Setting, found: Extinction) -> Iterator[str]:
+    """A note if the infected states that last longest are not those at the ODE's level."""
+    result = setting.hints
+    if not found.marginals or result._numbers is None:
+        return
+    level = dict(zip(result.states, result._numbers.level, strict=True))
+    winners = [name for name in setting.model.infected if level.get(name, 0) > 0]
+    lasting = occupied(setting.model, found.marginals)
+    if winners and set(winners) != set(lasting) and len(faces(setting.chain)) > 1:
+        yield (
+            f"The infection lasts longest as {', '.join(lasting)}, and this is the time of that. "
+            f"The ODE leads to {', '.join(winners)} instead, so most outbreaks may end sooner."
+        )

@@ -1,0 +1,124 @@
+"""The simulated mean time to extinction: the longest of those from each start."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fadeout._analysis.extinction_result import Extinction
+from fadeout._analysis.extinction_starts import Setting, Start, single_cases
+from fadeout._chains.reach import faces
+from fadeout._chains.reduction import Reduced, TooLarge, Unreliable
+from fadeout._simulation.workers import Workers
+
+if TYPE_CHECKING:
+    from fadeout._simulation.survival import Survival
+
+
+def simulated_time(
+    setting: Setting, runs: int, budget: float, seed: int, workers: Workers
+) -> Extinction:
+    from fadeout._simulation.kernel import kernel_for
+    from fadeout._simulation.resampling import TooCostly
+    from fadeout._simulation.survival import simulate_survival
+
+    kernel, share = kernel_for(setting.model), budget / len(setting.starts)
+
+    def simulate(start: Start) -> Survival:
+        chain = start.chain
+        try:
+            return simulate_survival(
+                kernel, chain.origin, chain.kept, _relaxation(start), runs, share, seed, workers
+            )
+        except TooCostly as cost:
+            raise TooLarge(f"at least {cost.events * len(setting.starts):.2g} events") from None
+
+    tried = [(start.chain, simulate(start)) for start in setting.starts]
+    longest = max(found.mean_time for _, found in tried)
+    tried += [(start.chain, simulate(start)) for start in _lingering(setting, longest)]
+    found = _slowest(tried)
+    marginals = {}
+    for at, name in enumerate(setting.model.states):
+        if at in setting.chain.kept or name in setting.hints.states:
+            counts, seen = np.unique(found.sample[:, at], return_counts=True)
+            marginals[name] = counts.astype(np.int64), seen / found.runs
+    return Extinction(
+        setting.model,
+        "simulate",
+        math.log10(found.mean_time),
+        found.stderr and found.stderr / found.mean_time,
+        found.stderr is None,
+        marginals=marginals,
+        notes=tuple(_notes(found)),
+    )
+
+
+def _relaxation(start: Start) -> float | None:
+    """One over the slowest rate at which the ODE returns to a stable level, if it has one."""
+    choice = start.hints._choice
+    if choice is None or not choice.stable:
+        return None
+    levels = [level for level in choice.stable if level.endemic] or choice.stable
+    slowest = min(abs(level.eigenvalues.real).min(initial=np.inf) for level in levels)
+    return float(1 / slowest) if 0 < slowest < np.inf else None
+
+
+def _lingering(setting: Setting, time: float) -> Iterator[Start]:
+    """Starts with one case that alone stays for about `time` or more. Runs from elsewhere may
+    never meet such a case, if it is rare."""
+    for entry in setting.entries:
+        for chain in single_cases(entry) if len(entry.chain.infected) > 1 else ():
+            changes = chain.changes[:, chain.infected].any(axis=1)
+            rate = chain.rates(chain.base[None])[0, chain.rows[changes]].sum()
+            if rate * time < 1:
+                yield Start(chain, entry.hints)
+
+
+def _slowest(tried: list[tuple[Reduced, Survival]]) -> Survival:
+    """The longest time, unless a doubt about one of the others could change it."""
+    trusted = [found for _, found in tried if found.doubt is None]
+    if not trusted:
+        raise Unreliable(tried[0][1].doubt)
+    best = max(trusted, key=lambda found: found.mean_time)
+    for chain, found in tried:
+        # Runs with several strains drift towards the slowest, which has a start of its own.
+        harmless = best.mean_time / 2
+        if len(faces(chain)) > 1:
+            harmless = best.mean_time + 3 * math.hypot(best.stderr or 0, found.stderr or 0)
+        if found.doubt and found.mean_time > harmless:
+            raise Unreliable(found.doubt)
+    # Too few deaths from any start leave the time open above.
+    if any(found.stderr is None for found in trusted) and best.stderr is not None:
+        return replace(
+            best, mean_time=best.mean_time / (1 + 1.65 * best.stderr / best.mean_time), stderr=None
+        )
+    return best
+
+
+def _notes(found: Survival) -> Iterator[str]:
+    yield (
+        f"{found.deaths:,} of {found.runs:,} runs died out, after a burn-in of {found.burn_in:.3g} "
+        f"with resampling ({found.events:.2g} events)."
+    )
+    if found.stderr is None:
+        yield (
+            "That is too few for an estimate, so this is a lower bound at 95% confidence; a "
+            "larger --budget raises it."
+        )
+    elif found.exponential_p is not None:
+        looks = "look" if found.exponential_p >= 0.001 else "do not look"
+        yield (
+            f"The error is one standard error. The times {looks} exponential "
+            f"(Kolmogorov-Smirnov p = {found.exponential_p:.2g})."
+        )
+        if found.exponential_p < 0.001:
+            yield "So the runs may not have reached quasi-stationarity."
+        if found.bias > 0.001:
+            yield (
+                f"Finite groups of runs die out too fast here. The time is raised by "
+                f"{found.bias:.1%} for that, and the error includes as much again."
+            )

@@ -1,0 +1,243 @@
+"""Where to look for the slowest decay of a chain.
+
+Each start is a state that the chain can reach. The ODE only suggests which are worth reaching.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import flint
+import numpy as np
+
+from fadeout._chains.presence import Presence, imports
+from fadeout._chains.reach import approach, climbs_back, crests, enter, faces, reversible_rows
+from fadeout._chains.reduction import Array, Reduced
+from fadeout._errors import InputError
+from fadeout._model.model import Model
+from fadeout._model.rates import MAX_COUNT, initial_counts, rate_function
+from fadeout._simulation.start import near_level
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.derive import derive_numbers
+
+Marginals = Mapping[str, tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class Start:
+    """The chain from one start, and the ODE of the states that can be occupied from there."""
+
+    chain: Reduced
+    hints: Derivation
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A model, the counts that it starts from, and the ODE of what those can reach."""
+
+    model: Model
+    origin: Array
+    hints: Derivation
+
+    @cached_property
+    def chain(self) -> Reduced:
+        return Reduced(self.model, self.origin)
+
+    @cached_property
+    def entries(self) -> list[Start]:
+        """A start in each face that can be reached, the smallest first."""
+        found = []
+        for face in faces(self.chain)[:-1]:
+            if (counts := enter(self.chain, face)) is not None:
+                chain = Reduced(self.model, counts)
+                _require_recovery(chain)
+                found.append(Start(chain, _hints_from(self.model, counts)))
+        return [*found, Start(self.chain, self.hints)]
+
+    @cached_property
+    def starts(self) -> list[Start]:
+        return [start for entry in self.entries for start in settled(entry)]
+
+    def hints_for(self, marginals: Marginals) -> Derivation:
+        """The ODE of the infected states that a quasi-stationary law occupies."""
+        lasting = {self.model.states.index(name) for name in occupied(self.model, marginals)}
+        if len(lasting) in (0, len(self.chain.infected)):
+            return self.hints
+        for face in faces(self.chain)[:-1]:
+            if lasting <= face and (counts := enter(self.chain, face)) is not None:
+                return _hints_from(self.model, counts)
+        return self.hints
+
+    def __getstate__(self) -> dict[str, object]:
+        # The chains hold compiled functions, which cannot be sent to another machine.
+        return {"model": self.model, "origin": self.origin, "hints": self.hints}
+
+
+def occupied(model: Model, marginals: Marginals) -> list[str]:
+    return [name for name in model.infected if name in marginals and marginals[name][0].any()]
+
+
+def setting_of(model: Model, level: int | None) -> Setting:
+    if model.initial is None:
+        hints = derive_numbers(model, level=level)
+        origin = _assumed_origin(hints)
+    else:
+        origin = _first_case(model)
+        whole = len(Presence(model).face_of(origin)) == len(model.states) or level is not None
+        hints = derive_numbers(model, level=level) if whole else _hints_from(model, origin)
+    setting = Setting(model, origin, hints)
+    _require_recurrence(setting)
+    if model.initial is None:
+        _require_one_lattice(setting.chain)
+    return setting
+
+
+def _first_case(model: Model) -> Array:
+    """The initial counts, or if nobody is infected there, those after an import."""
+    counts = initial_counts(model)
+    if counts[model._infected_at].any():
+        return counts
+    rates = rate_function(model)(counts[None])[0]
+    for row in imports(model):
+        if rates[row] > 0 and (counts + model._changes[row] >= 0).all():
+            return counts + model._changes[row]
+    raise InputError(f"{model._place}, [initial]: nobody is infected")
+
+
+def _assumed_origin(result: Derivation) -> Array:
+    """Near the endemic level or the disease-free state, with every state occupied."""
+    model, found = result.model, result._invasion
+    if result._numbers is None and found is not None:
+        level = np.zeros(len(model.states))
+        level[[model.states.index(name) for name in result.states]] = found.level.counts
+        counts = np.round(level)
+    else:
+        counts = near_level(result)
+    presence = Presence(model)
+    for state in (*model._infected_at, *range(len(counts))):
+        if state not in presence.face_of(counts):
+            # A jump keeps the totals, which adding one would not.
+            options = counts + model._changes[model._changes[:, state] > 0]
+            options = options[(options >= np.minimum(counts, 1)).all(axis=1)]
+            counts = options[0] if len(options) else counts + np.eye(len(counts))[state]
+    if not counts[model._infected_at].any():
+        return _first_case(model._replace(initial=_as_initial(model, counts)))
+    return counts
+
+
+def _as_initial(model: Model, counts: Array) -> dict[str, int]:
+    return dict(zip(model.states, map(int, counts), strict=True))
+
+
+def _require_recurrence(setting: Setting) -> None:
+    result, model, chain = setting.hints, setting.model, setting.chain
+    found = result._invasion
+    if found is not None and result._numbers is None:
+        spare = len(found.without.totals) - len(found.flow.totals) - len(result.model.infected)
+        infects = chain.changes[:, chain.infected].sum(axis=1) > 0
+        if spare > 0 and infects.any() and not reversible_rows(chain)[infects].all():
+            raise InputError(
+                f"{model._place}: the susceptibles are never replaced, so an outbreak burns out "
+                "and has no quasi-stationary state; `fadeout final-size` gives its mean duration"
+            )
+    _require_recovery(chain)
+    if "without bound" in result.missing.get("equilibrium", ""):
+        raise InputError(
+            f"{model._place}: there is no quasi-stationary state: {result.missing['equilibrium']}"
+        )
+
+
+def _require_recovery(chain: Reduced) -> None:
+    if not (chain.changes[:, chain.infected].sum(axis=1) < 0).any():
+        names = ", ".join(chain.model.states[state] for state in chain.infected)
+        raise InputError(
+            f"{chain.model._place}: the infection never dies out: no transition lowers it while "
+            f"it is in {names}"
+        )
+
+
+def _require_one_lattice(chain: Reduced) -> None:
+    """Refuse a start that was only assumed, if the jumps keep a parity or the like."""
+    if flint.fmpz_mat(chain.jumps.tolist()).snf()[len(chain.free) - 1, len(chain.free) - 1] > 1:
+        raise InputError(
+            f"{chain.model._place}: give starting counts under [initial]: the jumps cannot lead "
+            "from every count to the next, so the time depends on the start"
+        )
+
+
+def _hints_from(model: Model, counts: Array) -> Derivation:
+    """The ODE without the states that stay empty from `counts`."""
+    presence = Presence(model)
+    face = presence.face_of(counts)
+    present = [name for at, name in enumerate(model.states) if at in face]
+    absent = dict.fromkeys((name for name in model.states if name not in present), "0")
+    rows = [
+        model._source["transitions"][row] | {"jump": _jump(model, row)}
+        for row in presence.rows(face)
+    ]
+    initial = _as_initial(model, counts)
+    try:
+        return derive_numbers(
+            model._replace(
+                states=present,
+                infected=[name for name in model.infected if name in present],
+                transitions=rows,
+                definitions=model._source["definitions"] | model._source["observables"] | absent,
+                observables={},
+                initial={name: initial[name] for name in present},
+                size=None,
+            )
+        )
+    except InputError:
+        return Derivation(model)
+
+
+def _jump(model: Model, row: int) -> str:
+    """A row's jump without the states that it leaves as they are, which may be absent."""
+    steps = list(zip(model.states, model.transitions[row].change, strict=True))
+    sides = [[f"{abs(n)} {name}" for name, n in steps if n * sign > 0] for sign in (-1, 1)]
+    return " -> ".join(" + ".join(side) for side in sides)
+
+
+def settled(entry: Start) -> list[Start]:
+    """Starts in the face of `entry`, near each place where the chain may linger."""
+    chain, reversible = entry.chain, reversible_rows(entry.chain)
+    found: list[Array] = []
+    for target in _targets(entry):
+        if target.max() >= MAX_COUNT:
+            raise InputError(f"{chain.model._place}: a level has a count over the limit of 2^53")
+        ends = [approach(chain, target)]
+        if not reversible.all():
+            # What can only be used up may keep the infection going for as long as it is not.
+            ends.append(approach(chain, target, reversible))
+        for counts in ends:
+            if not any(np.allclose(counts, other, rtol=0.01, atol=2) for other in found):
+                found.append(counts)
+    return [Start(Reduced(chain.model, counts), entry.hints) for counts in found]
+
+
+def single_cases(entry: Start) -> Iterator[Reduced]:
+    """For each infected state, the chain from as near to one case of it as can be reached."""
+    for state in entry.chain.infected:
+        target = entry.chain.origin.copy()
+        target[entry.chain.infected], target[state] = 0, 1
+        yield Reduced(entry.chain.model, approach(entry.chain, target, only=entry.chain.infected))
+
+
+def _targets(entry: Start) -> list[Array]:
+    chain, hints = entry.chain, entry.hints
+    stable = hints._choice.stable if hints._choice else ()
+    levels = [hints._numbers.level] if hints._numbers else []
+    levels += [level.counts for level in stable if level.endemic]
+    if not levels:
+        levels = [level.counts for level in stable[:1]]
+    targets = np.tile(chain.origin, (len(levels), 1))
+    if levels:
+        targets[:, [chain.model.states.index(name) for name in hints.states]] = levels
+    if len(chain.free) == 1:
+        more = np.array(crests(chain))[:, None]
+        targets = np.vstack([targets, chain.counts(more)])
+        # Where no rate leads back up, the start may be the only way to the states near it.
+        if not climbs_back(chain):
+            targets = np.vstack([targets, chain.origin])
+    return list(targets) or [chain.origin]
