@@ -1,7 +1,12 @@
 """The critical community size: where the mean time to extinction reaches a horizon."""
 
 import math
+import warnings
+from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis.extinction import (
@@ -11,11 +16,13 @@ from fadeout._analysis.extinction import (
     Extinction,
     Options,
     extinction_time,
-    spelt,
 )
-from fadeout._errors import InputError, positive
+from fadeout._analysis.extinction_result import spelt
+from fadeout._chains.presence import imports
+from fadeout._errors import InputError, ModelWarning, cause, positive
 from fadeout._model.loading import ModelSource, load
 from fadeout._model.model import Model
+from fadeout._model.rates import initial_counts
 from fadeout._printing.plain import paragraph, printable
 from fadeout._simulation.workers import Workers
 
@@ -69,7 +76,8 @@ def critical_size(
 ) -> CriticalSize:
     """The population size at which the mean time to extinction reaches `horizon`.
 
-    The other arguments are those of `extinction`, and apply to each size that is tried.
+    The other arguments are those of `extinction`, and apply to each size that is tried. Only
+    the size parameter changes, as with `with_parameters`.
 
     >>> critical_size("closed_sis", 1000).size
     36
@@ -81,89 +89,191 @@ def critical_size(
             f"{model._place}: a critical size needs `size`, the parameter that measures the "
             "population"
         )
+    symbol = model.symbols[model.size]
+    written = [*(t.rate for t in model.transitions), *(model.initial or {}).values()]
+    if model.initial and not any(expr.has(symbol) for expr in written):
+        raise InputError(
+            f"{model._place}: there is no critical size: the mean time does not depend on "
+            f"{model.size}, which is in no rate and no starting count"
+        )
     options = Options(method, runs, budget, memory, seed, level, timeout)
-    return _Search(model, horizon, options, Workers(threads)).run()
+    with warnings.catch_warnings():
+        # Only the size that is reported deserves a warning about rounded counts.
+        warnings.simplefilter("ignore", ModelWarning)
+        found = _Search(model, horizon, options, Workers(threads)).run()
+    if model.initial:
+        initial_counts(found.at.model)
+    return found
 
 
 class _Search:
+    """Each size is tried as `--set` would: counts that are not written in it stay as they are."""
+
     def __init__(self, model: Model, horizon: float, options: Options, workers: Workers) -> None:
         self.model, self.horizon, self.options, self.workers = model, horizon, options, workers
+        self.name = str(model.size)
         self.tried: dict[int, Extinction] = {}
+
+    def at(self, size: int) -> Extinction:
+        if size not in self.tried:
+            try:
+                sized = self.model.with_parameters({self.name: size})
+                self.tried[size] = extinction_time(sized, self.options, self.workers)
+            except InputError as error:
+                place = self.model._place
+                raise InputError(
+                    f"{place}, at {self.name} = {size:,}: {cause(error, place)}"
+                ) from None
+        return self.tried[size]
 
     def excess(self, size: int) -> float:
         """The logarithm of the mean time over the horizon."""
-        if size not in self.tried:
-            self.tried[size] = extinction_time(self.sized(size), self.options, self.workers)
-        return (self.tried[size].log10_mean_time - math.log10(self.horizon)) * math.log(10)
+        excess = (self.at(size).log10_mean_time - math.log10(self.horizon)) * math.log(10)
+        if excess < 0 and self.at(size).lower_bound:
+            raise self.too_few_deaths()
+        return excess
 
-    def sized(self, size: int) -> Model:
-        """The model at another size, with its starting counts scaled to match."""
-        name, model = str(self.model.size), self.model
-        if model.initial is None:
-            return model.with_parameters({name: size})
-        # Only the totals of the starting counts matter, and "N - 10" would go below zero.
-        old, symbol = model.parameters[name], model.symbols[name]
-        if not any(count.has(symbol) for count in model.initial.values()):
-            return model.with_parameters({name: size})
-        shares = [float(count.xreplace(model._point) / old) for count in model.initial.values()]
-        ends = [round(size * sum(shares[: at + 1])) for at in range(len(shares))]
-        pairs = zip(model.states, ends, [0, *ends], strict=False)
-        initial = {state: f"{name}*{end - start}/{size}" for state, end, start in pairs}
-        return model._replace(
-            initial=initial, parameters=model._source["parameters"] | {name: size}
+    def too_few_deaths(self) -> InputError:
+        return InputError(
+            f"{self.model._place}: too few runs die out near the critical size; raise --budget"
         )
+
+    def falls(self, smaller: int, larger: int) -> bool:
+        """Whether the time is shorter at the larger size, by more than the errors explain."""
+        first, second = self.at(smaller), self.at(larger)
+        # A time that could only be bounded or approximated is a long one.
+        if second.lower_bound or (second.method == "normal" and first.method != "normal"):
+            return False
+        noise = 3 * math.hypot(first.relative_error or 0, second.relative_error or 0)
+        return self.excess(smaller) - self.excess(larger) > noise + 1e-9
+
+    def allows(self, size: int) -> bool:
+        """Whether the starting counts at this size are 0 or more, with some infection."""
+        try:
+            sized = self.model.with_parameters({self.name: size})
+        except InputError:
+            return False
+        if sized.initial is None or imports(sized):
+            return True
+        return bool(initial_counts(sized)[sized._infected_at].any())
 
     def first_guess(self) -> int:
         """Where the normal approximation reaches the horizon: near, and cheap to find."""
-        size = max(2, round(float(self.model.parameters[str(self.model.size)])))
+        size = max(2, round(float(self.model.parameters[self.name])))
         options = replace(self.options, method="normal", timeout=0)
         rough = _Search(self.model, self.horizon, options, self.workers)
-        try:
+        with suppress(InputError):
             step = 0.5 if rough.excess(size) > 0 else 2
-            while 8 < size < _LARGEST and (rough.excess(round(size * step)) > 0) == (step < 1):
-                size = round(size * step)
-        except InputError:
-            pass
+            while 8 < size < _LARGEST:
+                after = round(size * step)
+                if (rough.excess(after) > 0) != (step < 1) or rough.falls(*sorted((size, after))):
+                    break
+                size = after
         return size
 
     def run(self) -> CriticalSize:
-        low = high = self.first_guess()
-        while self.excess(low) >= 0 and low > 1:
-            low, high = max(1, round(low / 1.5)), low
-        while self.excess(high) < 0:
-            low, high = high, max(high + 1, round(high * 1.5))
-            if high > _LARGEST or (
-                low > 4 * min(self.tried)
-                and self.excess(low) < self.excess(min(self.tried)) + 0.1
-                and low > 1000
-            ):
-                raise InputError(
-                    f"{self.model._place}: the mean time does not reach {self.horizon:g} as "
-                    f"{self.model.size} grows; "
-                    f"at {low:,} it is {spelt(self.tried[low].log10_mean_time)}"
-                )
-        slope = (self.excess(high) - self.excess(low)) / max(high - low, 1)
+        guess = self.first_guess()
+        least = 1 + bisect_left(range(1, guess), True, key=self.allows)
+        high = guess if self.excess(guess) >= 0 else self.reaching(guess, least)
+        low = max((size for size in self.tried if size < high), default=high)
+        while self.excess(low) >= 0 and low > least:
+            # Past a peak of the time, only the smallest size shows whether there is a way up.
+            past = self.falls(low, high)
+            low, high = least if past else max(least, min(round(low / 1.5), low - 1)), low
+        if self.excess(low) >= 0:
+            return self.from_the_least(least)
+        slope = (self.excess(high) - self.excess(low)) / (high - low)
         while high - low > 1:
             share = self.excess(low) / (self.excess(low) - self.excess(high))
-            size = low + math.ceil(min(max(share, 0.02), 0.98) * (high - low))
-            size = min(size, high - 1)
+            size = min(low + math.ceil(min(max(share, 0.02), 0.98) * (high - low)), high - 1)
             low, high = (size, high) if self.excess(size) < 0 else (low, size)
-            at = self.tried[size]
-            if (
-                at.method == "simulate"
-                and at.relative_error
-                and abs(self.excess(size)) < at.relative_error
-            ):
+            at = self.at(size)
+            if at.method == "simulate" and abs(self.excess(size)) < (at.relative_error or 0):
                 high = size
                 break
-        at = self.tried[high]
-        if at.lower_bound:
-            raise InputError(
-                f"{self.model._place}: too few runs die out near the critical size; raise --budget"
-            )
-        error = (
-            0.0
-            if at.method == "exact"
-            else at.relative_error and slope and at.relative_error / slope
+        return self.result(high, slope, *self.about_falling(high))
+
+    def reaching(self, guess: int, least: int) -> int:
+        """A size whose time reaches the horizon: above `guess`, or else at a peak below it."""
+        sizes = [guess]
+        while sizes[-1] < _LARGEST and not self.has_stalled(sizes):
+            sizes.append(max(sizes[-1] + 1, round(sizes[-1] * 1.5)))
+            if self.excess(sizes[-1]) >= 0:
+                return sizes[-1]
+        while len(sizes) > 1 and sizes[0] > least and self.falls(sizes[0], sizes[1]):
+            sizes.insert(0, max(least, min(round(sizes[0] / 1.5), sizes[0] - 1)))
+            if self.excess(sizes[0]) >= 0:
+                return sizes[0]
+        peak = self.peak()
+        if self.excess(peak) >= 0:
+            return peak
+        raise InputError(
+            f"{self.model._place}: the mean time does not reach {self.horizon:g} for {self.name} "
+            f"from {sizes[0]:,} to {sizes[-1]:,}: {self.trend(peak, sizes[-1])}"
         )
-        return CriticalSize(high, self.horizon, error, at)
+
+    def has_stalled(self, sizes: list[int]) -> bool:
+        """Whether the last four steps gained so little that more would not reach the horizon."""
+        if len(sizes) < 5:
+            return False
+        earlier, last = sizes[-5], sizes[-1]
+        if all(self.falls(*pair) for pair in pairwise(sizes[-5:])) and not self.is_rising(last):
+            return True
+        gain = self.excess(last) - self.excess(earlier)
+        small = gain < min(0.1, -self.excess(last) / 3)
+        return last > 1000 and small and not self.is_rising(last)
+
+    def is_rising(self, size: int) -> bool:
+        """Whether the endemic level grew in the last step, as the time then will in the end."""
+        before = max(other for other in self.tried if other < size)
+        old, new = (self.at(n).approximations.get("geometric") for n in (before, size))
+        return bool(old and new and new.log10_mean_time > old.log10_mean_time + 0.05)
+
+    def peak(self) -> int:
+        """The size of the longest time, narrowed down if that is between two that were tried."""
+        while True:
+            sizes = sorted(self.tried)
+            best = max(sizes, key=self.excess)
+            at = sizes.index(best)
+            if at in (0, len(sizes) - 1) or self.excess(best) >= 0:
+                return best
+            sides = [n for n in (sizes[at - 1], sizes[at + 1]) if abs(n - best) > 1]
+            if not sides or self.at(best).method == "simulate" or not self.falls(best, sizes[-1]):
+                return best
+            self.at((best + max(sides, key=lambda n: abs(n - best))) // 2)
+
+    def trend(self, peak: int, last: int) -> str:
+        there = f"{spelt(self.at(last).log10_mean_time)} at {last:,}"
+        if self.falls(peak, last):
+            top = f"{spelt(self.at(peak).log10_mean_time)} at {self.name} = {peak:,}"
+            return f"it falls as {self.name} grows, from {top} to {there}"
+        if len(self.tried) > 1 and all(
+            abs(self.excess(size) - self.excess(last)) < 1e-6 for size in self.tried
+        ):
+            return f"it does not depend on {self.name}, and is {there}"
+        return f"it levels off, and is {there}"
+
+    def from_the_least(self, least: int) -> CriticalSize:
+        """The time reaches the horizon at the smallest size, which is critical only if it rises."""
+        last = max(*self.tried, 2 * least)
+        rise = self.excess(last) - self.excess(least)
+        if self.falls(least, last) or abs(rise) < 1e-6:
+            raise InputError(
+                f"{self.model._place}: there is no critical size: the mean time is over "
+                f"{self.horizon:g} at the smallest {self.name}, and {self.trend(least, last)}"
+            )
+        note = f"The time is already that long at the smallest {self.name} that the model allows."
+        return self.result(least, math.inf, note)
+
+    def about_falling(self, size: int) -> Iterator[str]:
+        sizes = sorted(n for n in self.tried if n >= size)
+        peak = max(sizes, key=self.excess)
+        if self.falls(peak, sizes[-1]):
+            yield f"Larger is not always longer here: {self.trend(peak, sizes[-1])}."
+
+    def result(self, size: int, slope: float, *notes: str) -> CriticalSize:
+        at = self.at(size)
+        if at.lower_bound:
+            raise self.too_few_deaths()
+        error = 0.0 if at.method == "exact" else at.relative_error and at.relative_error / slope
+        return CriticalSize(size, self.horizon, error, replace(at, notes=(*notes, *at.notes)))
