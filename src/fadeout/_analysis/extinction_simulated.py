@@ -18,6 +18,8 @@ from fadeout._simulation.workers import Workers
 if TYPE_CHECKING:
     from fadeout._simulation.survival import Survival
 
+_ONE_SIDED = 1.65  # standard errors, for 95% confidence
+
 
 def simulated_time(
     setting: Setting, runs: int, budget: float, seed: int, workers: Workers
@@ -92,10 +94,10 @@ def _slowest(tried: list[tuple[Reduced, Survival]]) -> Survival:
         if found.doubt and found.mean_time > harmless:
             raise Unreliable(found.doubt)
     # Too few deaths from any start leave the time open above.
-    if any(found.stderr is None for found in trusted) and best.stderr is not None:
-        return replace(
-            best, mean_time=best.mean_time / (1 + 1.65 * best.stderr / best.mean_time), stderr=None
-        )
+    for found in trusted:
+        if found.stderr is None:
+            least = best.mean_time - _ONE_SIDED * (best.stderr or 0)
+            return replace(found, mean_time=max(found.mean_time, least))
     return best
 
 

@@ -30,8 +30,8 @@ def solve_birth_death(chain: Reduced) -> QuasiStationary:
     while True:
         if top > MAX_COUNT / 4:
             raise InputError(
-                f"{chain.model._place}: there is no quasi-stationary state: the infection grows "
-                "without bound"
+                f"{chain.model._place}: there is no quasi-stationary state: nothing keeps the "
+                "infection from growing without bound"
             )
         sizes, weights, log_death, potential, ended = _potential(chain, top)
         if ended or potential[-1] < potential.max() - _NEGLIGIBLE:

@@ -162,7 +162,8 @@ def _memory(classes: _Classes, factors: Any, law: Array, chosen: Array) -> float
         if (kept := float((most / least - 1)[chosen].max())) < 1e-9:
             return kept
     raise Unreliable(
-        "the chain has several levels that last so long that floating point cannot weigh them"
+        "the chain has several decay rates too small for floating point to tell apart, as when "
+        "two levels both last very long"
     )
 
 

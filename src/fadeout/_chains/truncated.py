@@ -98,6 +98,7 @@ def solve_truncated(
     """
     known = chain.start[None] if known is None else known
     anchor, before, leaked = chain.start, np.nan, np.inf
+    last: _Solution | None = None
     threshold, done, lowest, stuck = 1e-8, 0.0, np.inf, 0
     for _ in range(_MOST_REGIONS):
         cut = _cut(chain, region, known, rival is not None)
@@ -120,6 +121,8 @@ def solve_truncated(
                     f"{chain.model._place}: the infection does not seem to die out: from the "
                     f"state {_spelt(chain, anchor)} no way was found to under {lowest:.0f} infected"
                 )
+        if last is not None and not beaten:
+            _require_forecast(last, solved, cut.points, room)
         if change < _ROUGHLY and leak < _ROUGHLY:
             threshold /= 30
         done = max(done + (1 - done) / 8, np.log(leak + 1e-300) / np.log(_SETTLED) * 0.8)
@@ -129,11 +132,22 @@ def solve_truncated(
         heavy = solved.log_flux >= np.log(1e-3 if pressed else threshold)
         onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
         region, known = _grown(chain, cut, heavy, onward, room), cut.points
-        anchor, leaked = solved.heaviest, leak
+        anchor, leaked, last = solved.heaviest, leak, solved
         before = found.log_time if cut.exits.any() else np.nan
     raise Unreliable(
         "the time did not settle as the region grew; the counts may grow without bound"
     )
+
+
+def _require_forecast(last: _Solution, now: _Solution, points: Array, room: Room) -> None:
+    """Refuse early if the region will not fit by the time that the leak has become small."""
+    gained, added = last.log_leak - now.log_leak, now.found.states - last.found.states
+    if not (1 < gained < np.inf and added > 0):
+        return
+    # Each further decade of the leak tends to cost more states than the last, so this is low.
+    states = len(points) + added * max(now.log_leak - np.log(_SETTLED), 0) / gained
+    section = len(points) / (np.ptp(points, axis=0).max() + 1)
+    room.require(states, section * (states / len(points)) ** (1 - 1 / points.shape[1]))
 
 
 def _spelt(chain: Reduced, point: Array) -> str:
@@ -150,6 +164,10 @@ def first_region(chain: Reduced, covariance: Array, margin: float, room: Room) -
     shape = chain.start + reach + 1 - corner
     squeeze = np.sqrt(np.linalg.det(covariance) / np.diag(covariance).prod())
     states = shape.prod(dtype=float) * squeeze * 0.75 ** (len(shape) - 1)
+    far = chain.counts((chain.start + 2 * reach)[None])
+    if margin > 2 and len(shape) > 1 and (far >= 0).all() and (chain.rates(far) >= 0).all():
+        # Where nothing caps the counts, their upper tails are far longer than a normal law's.
+        room.require(2 * states, 1.4 * states / shape.max())
     room.require(states, states / shape.max())
     _require_grid(shape)
     axes = np.ix_(
@@ -281,4 +299,7 @@ def _tilt(moves: sparse.csr_array, sizes: Array) -> Array:
         above = np.bincount(entries.row, flows, len(sizes)) > 0
         low, high = np.where(above, low, slope), np.where(above, slope, high)
     tilt = -np.concatenate([[0], np.cumsum((low[1:] + low[:-1]) / 2 * np.diff(sizes))])
+    # Below a barrier the chain only passes through, so the law does not rise again there.
+    floor = np.minimum.accumulate(tilt)
+    tilt -= np.maximum(floor, floor[(tilt - floor).argmax()])
     return tilt - tilt.max() if np.ptp(tilt) > 400 else np.zeros(len(sizes))
