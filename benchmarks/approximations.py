@@ -1,4 +1,5 @@
-"""Where the closed-form extinction times are within a factor of two of the truth.
+"""Where the closed-form extinction times are within a factor of two of the truth, and how
+near simulation comes to it.
 
 It writes the tables of docs/extinction.md.
 """
@@ -16,6 +17,12 @@ FAMILIES = [
     ("SIR, R0 = 5, alpha = 50", "sir", {"R0": 5, "alpha": 50}),
     ("SIR, R0 = 10, alpha = 500", "sir", {"R0": 10, "alpha": 500}),
     ("SIR, R0 = 14, alpha = 3500", "sir", {"R0": 14, "alpha": 3500}),
+]
+SLOW_SUSCEPTIBLES = [
+    {"N": 1000, "R0": 3, "alpha": 500},
+    {"N": 5000, "R0": 3, "alpha": 500},
+    {"N": 1000, "R0": 0.7, "alpha": 500},
+    {"N": 2000, "R0": 14, "alpha": 3500},
 ]
 
 
@@ -38,7 +45,20 @@ def ratios(model: fadeout.Model, margin: float) -> dict[str, str]:
     }
 
 
+def compare_simulation() -> None:
+    lines = ["| `sir` at | exact | simulated over exact |", "|---|---|---|"]
+    for values in SLOW_SUSCEPTIBLES:
+        model = fadeout.load("sir").with_parameters(values)
+        exact = fadeout.extinction(model, method="exact").mean_time
+        runs = [fadeout.extinction(model, method="simulate", seed=seed) for seed in range(4)]
+        shares = ", ".join(f"{r.mean_time / exact:.3f} ± {r.error / exact:.3f}" for r in runs)
+        label = ", ".join(f"{name} = {value}" for name, value in values.items())
+        lines.append(f"| {label} | {exact:.4g} | {shares} |")
+    fill("docs/extinction.md", "simulated", lines)
+
+
 def main() -> None:
+    compare_simulation()
     found = {
         label: [ratios(fadeout.load(name).with_parameters(values), margin) for margin in MARGINS]
         for label, name, values in FAMILIES
