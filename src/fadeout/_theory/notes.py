@@ -27,6 +27,8 @@ _NOTICEABLE = 0.01
 def notes(result: Derivation) -> Iterator[str]:
     flow, choice = result._flow, result._choice
     assert flow is not None and choice is not None
+    if warning := out_of_range(result):
+        yield warning
     yield from _about_reach(result, flow)
     if result._invasion is not None:
         yield from _about_R0(result, result._invasion)
@@ -38,8 +40,6 @@ def notes(result: Derivation) -> Iterator[str]:
     yield from _about_first_cases(result, flow)
     yield from _about_levels(flow, choice)
     yield from _about_offsets(result)
-    if warning := out_of_range(result):
-        yield warning
 
 
 def _about_reach(result: Derivation, flow: Flow) -> Iterator[str]:
