@@ -7,6 +7,7 @@ import sympy
 
 import fadeout
 from fadeout._analysis.generated import module_from_source
+from fadeout._api.holding import record_of
 from timing import Ratio, best_times
 
 POINTS = 1_000_000
@@ -22,7 +23,7 @@ def batched_solver(result):
         [residual[p] for p in pairs], [unknown[p] for p in pairs]
     )
     entries = matrix.row_join(side).todok()
-    fill = sympy.lambdify(list(result.model._point), list(entries.values()), cse=True)
+    fill = sympy.lambdify(list(record_of(result.model).point), list(entries.values()), cse=True)
     weights = np.array([{(1, 1): 1, (3, 3): 1, (1, 3): 2}.get(pair, 0) for pair in pairs])
 
     def solve(*columns):
@@ -49,7 +50,7 @@ def measure() -> list[Ratio]:
     }
     peers = {
         "`lambdify(factor(expr), cse=True)`": sympy.lambdify(
-            list(result.model._point), sympy.factor(result["var_Y"]), cse=True
+            list(record_of(result.model).point), sympy.factor(result["var_Y"]), cse=True
         ),
         "batched numeric Lyapunov solve": batched_solver(result),
     }

@@ -21,6 +21,7 @@ import numpy as np
 import rebop
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._simulation.start import usual_start
 from timing import Ratio, best_times
 from workloads import Workload, workloads
@@ -30,7 +31,9 @@ OUR_RUNS, PEER_RUNS = 512, 24
 
 
 def started(workload: Workload) -> tuple[fadeout.Model, dict[str, int]]:
-    start = dict(zip(workload.model.states, map(int, usual_start(workload.model)), strict=True))
+    start = dict(
+        zip(workload.model.states, map(int, usual_start(record_of(workload.model))), strict=True)
+    )
     return workload.model._replace(initial=start), start
 
 

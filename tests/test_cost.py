@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._chains import sweeping
 from fadeout._chains.outbreak import outbreak_of
 from fadeout._chains.sizing import admit_sweep, extent
@@ -26,7 +27,7 @@ def test_the_hospital_is_refused_with_a_population_that_is_not():
     smaller = fadeout.load(HOSPITAL).with_parameters(N=int(message.split()[-1]))
     # Every way to share the people among seven classes is a state.
     ways = math.comb(int(smaller.parameters["N"]) + 6, 6)
-    assert ways / 5 < extent(outbreak_of(smaller, None)).states < ways
+    assert ways / 5 < extent(outbreak_of(record_of(smaller), None)).states < ways
 
 
 def test_other_ways_to_a_final_size_are_refused_too():
@@ -36,9 +37,9 @@ def test_other_ways_to_a_final_size_are_refused_too():
 
 
 def test_a_long_job_is_announced_and_a_small_outbreak_is_not(capsys):
-    admit_sweep(outbreak_of(sir(10**9, "1/2"), None))
+    admit_sweep(outbreak_of(record_of(sir(10**9, "1/2")), None))
     assert capsys.readouterr().err == ""
-    admit_sweep(outbreak_of(sir(10**5, 2), None))
+    admit_sweep(outbreak_of(record_of(sir(10**5, 2)), None))
     assert "minutes" in capsys.readouterr().err
 
 
@@ -57,7 +58,7 @@ def test_simulations_that_cannot_finish():
 def test_only_events_that_chance_will_not_cut_short_are_counted():
     def events(rows, start):
         model = table("S I", *rows, N=sum(start))
-        return _sure_events(model, np.array(start, dtype=float), 1e12)
+        return _sure_events(record_of(model), np.array(start, dtype=float), 1e12)
 
     sis, drift = ("S -> I @ 2*S*I/N", "I -> S @ I"), ("S -> I @ S*I/N", "I -> S @ S*I/N")
     # Half are infected, and each recovers and is replaced once in unit time.

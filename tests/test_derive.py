@@ -12,6 +12,7 @@ import fadeout
 from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.linear import satisfies_lyapunov
 from fadeout._algebra.ratio import Field
+from fadeout._api.holding import record_of
 from fadeout._model.expressions import parse
 from support import (
     CASES,
@@ -30,8 +31,8 @@ from support import (
 
 def by_scipy(model, start):
     """The level by integrating the rates as written, and the covariance by SciPy's solver."""
-    states, jumps = model._state_symbols, model._changes
-    rates = sympy.Matrix([t.rate.xreplace(model._point) for t in model.transitions])
+    states, jumps = record_of(model).state_symbols, record_of(model).changes
+    rates = sympy.Matrix([t.rate.xreplace(record_of(model).point) for t in model.transitions])
     rate, slope = (
         sympy.lambdify([states], m, dummify=True) for m in (rates, rates.jacobian(states))
     )
@@ -97,9 +98,11 @@ def test_where_lines_evaluate_to_the_values(name):
 
     result = derived(name)
     model, lines = result.model, {}
-    known = {s.name: sympy.Float(v, 30) for s, v in (model._point | result.roots).items()}
+    known = {s.name: sympy.Float(v, 30) for s, v in (record_of(model).point | result.roots).items()}
     equations = [
-        e for s in outline(result, layout_for(model, width, LINE), full=True) for e in s.equations
+        e
+        for s in outline(record_of(result), layout_for(record_of(model), width, LINE), full=True)
+        for e in s.equations
     ]
     for equation in equations:
         lines |= {symbol.name: expr for symbol, expr in equation.where}
@@ -390,7 +393,7 @@ def test_R0(model, expected):
 
 def test_new_infections_are_named_and_can_be_overridden():
     assert "new infections: transition 1 (-> H), transition 3 (-> M)" in str(derived("host_vector"))
-    rows = [dict(row) for row in case("host_vector")._source["transitions"]]
+    rows = [dict(row) for row in record_of(case("host_vector")).source["transitions"]]
     rows[2]["new_infection"] = False
     result = fadeout.derive(case("host_vector")._replace(transitions=rows))
     assert result.values["R0"] == pytest.approx(derived("host_vector").values["R0"] ** 2)

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import eigs
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._chains import birth_death
 from support import CASES, at_values, case, open_sir, reference, refusal, run, table
 
@@ -60,15 +61,17 @@ def test_sampling_the_sizes_changes_nothing(monkeypatch):
 
 def by_eigenvalue(model, shape):
     """The mean time from the slowest eigenvalue of the chain in a box, with all its states."""
-    states = [s for s in np.ndindex(shape) if sum(s[at] for at in model._infected_at)]
+    states = [s for s in np.ndindex(shape) if sum(s[at] for at in record_of(model).infected_at)]
     number, matrix = {s: at for at, s in enumerate(states)}, sparse.lil_array((len(states),) * 2)
     for transition in model.transitions:
         rate = sympy.lambdify(
-            model._state_symbols, transition.rate.xreplace(model._point), dummify=True
+            record_of(model).state_symbols,
+            transition.rate.xreplace(record_of(model).point),
+            dummify=True,
         )
         for state in states:
             target = tuple(np.add(state, transition.change))
-            if target in number or not sum(target[at] for at in model._infected_at):
+            if target in number or not sum(target[at] for at in record_of(model).infected_at):
                 matrix[number[state], number[state]] -= rate(*state)
             if target in number:
                 matrix[number[state], number[target]] += rate(*state)

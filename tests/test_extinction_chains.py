@@ -11,7 +11,8 @@ from scipy.sparse import csgraph
 import fadeout
 from fadeout._analysis import extinction_exact, extinction_starts
 from fadeout._chains import birth_death, truncated
-from fadeout._theory.derivation import Derivation
+from fadeout._theory.lack import Lack
+from fadeout._theory.numbers import derive_numbers
 from support import CASES, case, open_sir, refusal, run, table
 
 FIELD = {
@@ -117,7 +118,11 @@ def model_of(states, rows, infected, initial):
 @pytest.mark.parametrize("seed", range(30))
 def test_random_chains_against_a_dense_solve(seed, monkeypatch):
     # Without any hint from the ODE, the answer can only come from the chain.
-    monkeypatch.setattr(extinction_starts, "derive_numbers", lambda model, **_: Derivation(model))
+    def no_hints(model, **_):
+        nothing = Lack("no ODE")
+        return replace(derive_numbers(model), stable=(), steady=nothing, fluctuations=nothing)
+
+    monkeypatch.setattr(extinction_starts, "derive_numbers", no_hints)
     states, rows, infected, initial = chain = random_chain(seed)
     truth, draw = dense_time(*chain), np.random.default_rng(seed)
     shuffled = [[part[at] for at in draw.permutation(len(part))] for part in chain[:3]]

@@ -5,6 +5,7 @@ import pytest
 import sympy
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._model.expressions import parse
 from support import CASES, case, generated, open_sir, reference, run, table, values_of
 
@@ -98,8 +99,10 @@ def test_reproduction_numbers(model, R0, R_initial):
         module = generated(result)
         for name, formula in expected.items():
             assert not timeout or sympy.simplify(result[name] - formula) == 0
-            assert result.values[name] == pytest.approx(float(formula.xreplace(model._point)))
-            right = float(formula.xreplace(moved._point))
+            assert result.values[name] == pytest.approx(
+                float(formula.xreplace(record_of(model).point))
+            )
+            right = float(formula.xreplace(record_of(moved).point))
             assert getattr(module, name)(**values_of(moved)) == pytest.approx(right)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import fadeout
 from fadeout._algebra.evaluate import mp, precise
+from fadeout._api.holding import record_of
 from precision import assert_accurate, value_inside
 from support import (
     AWKWARD_TITLE,
@@ -169,7 +170,7 @@ def scattered(model, count, decades, **edges):
 def test_accuracy_of_a_users_functions(name, edges):
     result = derived(name)
     module, model = generated(result), result.model
-    for key, formula in result._formulas.items():
+    for key, formula in record_of(result).formulas.items():
 
         def evaluate(values, formula=formula):
             return value_inside(formula, {model.symbols[n]: v for n, v in values.items()})
@@ -215,8 +216,10 @@ def test_accuracy_of_a_level_that_is_found_numerically(timeout):
             tol=1e-100,
             verify=False,
         )
-        return result._formulas["var_I"].value(
-            {symbols[n]: v for n, v in values.items()} | {root: N * share}
+        return (
+            record_of(result)
+            .formulas["var_I"]
+            .value({symbols[n]: v for n, v in values.items()} | {root: N * share})
         )
 
     assert_accurate(
@@ -233,7 +236,7 @@ def test_accuracy_of_a_numeric_lyapunov_solve():
     module, symbols = generated(fadeout.derive(exact.model, timeout=0)), exact.model.symbols
 
     def evaluate(values):
-        return exact._formulas["var_Y"].value({symbols[n]: v for n, v in values.items()})
+        return record_of(exact).formulas["var_Y"].value({symbols[n]: v for n, v in values.items()})
 
     points = scattered(exact.model, 40, 1.5, pi=[0.001, 0.5, 0.9])
     assert_accurate("var_Y", lambda columns: module.var_Y(**columns), evaluate, points, 40)

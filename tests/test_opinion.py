@@ -7,9 +7,18 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._analysis import spectrum
+from fadeout._api.holding import record_of
 from fadeout._codegen import generate
-from fadeout._theory import approach, derive, disease_free, flow, invasion, numbers, opinion
+from fadeout._theory import (
+    approach,
+    closed_forms,
+    disease_free,
+    flow,
+    invasion,
+    numbers,
+    opinion,
+    oscillations,
+)
 from fadeout._theory import stationary as stationary_module
 from fadeout._theory.formula import as_ratio
 from support import case, generated, table, values_of
@@ -98,7 +107,7 @@ def test_a_formula_that_is_right_only_at_the_example_values(monkeypatch):
     model = case("sir")
     assert model.parameters["mu"] == 1
     right = fadeout.derive(model).values
-    plant(monkeypatch, derive, "covariance", spoil)
+    plant(monkeypatch, closed_forms, "covariance", spoil)
     result = fadeout.derive(model)
     assert withheld(result) == {"var_S formula"} and "var_S" not in result and "var_I" in result
     assert result.values == pytest.approx(right) and not result.covariance.free_symbols
@@ -113,8 +122,13 @@ def test_a_wrong_drift_matrix_and_a_wrong_R0(monkeypatch):
         scaled = [[entry * entry.field(mu) for entry in row] for row in linear.drift]
         return replace(linear, drift=scaled)
 
-    plant(monkeypatch, derive, "linearise", spoil)
-    plant(monkeypatch, derive, "reproduction_number", lambda r: (replace(r[0], form=3 * mu), r[1]))
+    plant(monkeypatch, closed_forms, "linearise", spoil)
+    plant(
+        monkeypatch,
+        closed_forms,
+        "reproduction_number",
+        lambda r: (replace(r[0], form=3 * mu), r[1]),
+    )
     result = fadeout.derive(case("sir"))
     assert withheld(result) == {"formulas", "R0 formula"} and not list(result)
     assert result.values["R0"] == pytest.approx(3)
@@ -129,7 +143,9 @@ def test_a_limit_that_misses_a_cancellation(monkeypatch):
 
     monkeypatch.setattr(approach, "radical_terms", by_sympy)
     result = fadeout.derive(case("field/saturating_treatment"))
-    limited = replace(result, _formulas={"mean_I": result._formulas["mean_I"]}).limit({"a": 0})
+    limited = replace(result, _formulas={"mean_I": record_of(result).formulas["mean_I"]}).limit(
+        {"a": 0}
+    )
     assert "mean_I" in withheld(limited) and "mean_I" not in limited.values
 
 
@@ -152,7 +168,7 @@ def test_a_false_stationary_point(monkeypatch):
 
 def test_a_wrong_spectrum(monkeypatch):
     right = fadeout.spectrum("sir", "I")
-    for module in (spectrum, generate):
+    for module in (oscillations, generate):
         plant(monkeypatch, module, "spectrum_formula", lambda f: replace(f, form=2 * f.form))
     found = fadeout.spectrum("sir", "I")
     assert not found.formulas and "withheld" in found.notes[-1]

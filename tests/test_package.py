@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import os
 import shutil
 import subprocess
@@ -15,9 +16,10 @@ import fadeout
 from fadeout._cli.app import app
 from support import ROOT, run
 
-# Each folder may import those before it. A result may reach ahead only to display itself.
+# Each folder may import those before it.
 STAGES = [
     "_errors",
+    "_version",
     "_files",
     "_numerics",
     "_algebra",
@@ -29,10 +31,10 @@ STAGES = [
     "_chains",
     "_analysis",
     "_report",
+    "_api",
     "_papers",
     "_cli",
 ]
-DISPLAYS = {"plot", "__str__", "_repr_html_"}
 
 
 def modules_loaded_by(code):
@@ -61,22 +63,32 @@ def test_heavy_libraries_load_only_when_needed():
     }
 
 
-def imports_in(node):
-    if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("fadeout."):
-        yield node.module.split(".")[1]
-    if not (isinstance(node, ast.FunctionDef) and node.name in DISPLAYS):
-        for child in ast.iter_child_nodes(node):
-            yield from imports_in(child)
+def import_graph():
+    """Each private module with those that it imports, in a function or for types alone too."""
+    source, graph = ROOT / "src", {}
+    files = [
+        f
+        for f in source.glob("fadeout/**/*.py")
+        if f.parent != source / "fadeout" or f.stem[1] != "_"
+    ]
+    names = {
+        ".".join(f.relative_to(source).with_suffix("").parts).removesuffix(".__init__"): f
+        for f in files
+    }
+    for name, file in names.items():
+        nodes = [n for n in ast.walk(ast.parse(file.read_text())) if isinstance(n, ast.ImportFrom)]
+        wanted = [(n.module, f"{n.module}.{alias.name}") for n in nodes for alias in n.names]
+        graph[name] = {inner if inner in names else outer for outer, inner in wanted} & names.keys()
+    return graph
 
 
 def test_imports_point_one_way():
-    files = list((ROOT / "src" / "fadeout").glob("_[a-z]*/**/*.py"))
-    assert len(files) > 50
-    for file in files:
-        own = STAGES.index(file.relative_to(ROOT / "src" / "fadeout").parts[0])
-        assert all(STAGES.index(name) <= own for name in imports_in(ast.parse(file.read_text()))), (
-            file
-        )
+    graph = import_graph()
+    assert len(graph) > 100 and "fadeout._report.plots" in graph["fadeout._api.check"]
+    for name, imported in graph.items():
+        stages = [STAGES.index(module.split(".")[1]) for module in (name, *imported)]
+        assert max(stages) == stages[0], name
+    graphlib.TopologicalSorter(graph).prepare()
 
 
 @pytest.mark.parametrize("command", typer.main.get_command(app).commands)

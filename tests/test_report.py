@@ -4,6 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fadeout
+from fadeout._api.holding import record_of
 from support import AWKWARD_TITLE, case, derived, refusal, run
 
 CLIPPED = """() => [...document.querySelectorAll(".fo-equation .fo-scroll")]
@@ -48,7 +49,7 @@ def test_copied_latex_defines_all_its_parts():
 
     from fadeout._printing.html import TEMPLATES, sections_of
 
-    sections = sections_of(derived("two_type"))
+    sections = sections_of(record_of(derived("two_type")))
     parts = TEMPLATES.get_template("parts.html.j2").module
     sources = re.findall(
         "<pre>(.*?)</pre>",

@@ -11,6 +11,7 @@ import pytest
 from scipy import stats
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._simulation import draws
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import kernel_for
@@ -35,7 +36,7 @@ def test_immigration_and_death_have_a_poisson_law():
 
 def test_waiting_times_and_choices_are_independent():
     model = table("I A B", "I -> A @ I", "I -> B @ 3*I", infected="I")
-    ensemble = Ensemble(kernel_for(model), [1, 0, 0], 0, 0, 200_000)
+    ensemble = Ensemble(kernel_for(record_of(model)), [1, 0, 0], 0, 0, 200_000)
     ensemble.advance(1e9, stop_when_extinct=True)
     first = ensemble.counts[:, 1] == 1
     assert stats.binomtest(int(first.sum()), len(first), 0.25).pvalue > 1e-3
@@ -67,7 +68,9 @@ def test_a_seed_gives_the_same_runs_at_any_threads_and_lanes():
     assert (fadeout.simulate(model, runs=1, **options)["Y"] == one["Y"][0]).all()
     assert (fadeout.simulate(model, runs=150, **options | {"seed": 8})["Y"] != one["Y"]).any()
     start = [one[state][0, 0] for state in model.states]
-    narrow = Ensemble(kernel_for(model, lanes=8), start, 7, 0, 150).advance(one.times, record=True)
+    narrow = Ensemble(kernel_for(record_of(model), lanes=8), start, 7, 0, 150).advance(
+        one.times, record=True
+    )
     assert (narrow[:, :, 0] == one["X1"]).all()
 
 
@@ -83,7 +86,10 @@ def test_memory_does_not_grow_with_the_events():
 
 def test_values_never_change_the_kernel():
     model = case("two_type")
-    assert kernel_for(model).source == kernel_for(model.with_parameters(pi=0, n=1, mu=0)).source
+    assert (
+        kernel_for(record_of(model)).source
+        == kernel_for(record_of(model.with_parameters(pi=0, n=1, mu=0))).source
+    )
 
 
 def test_two_processes_share_a_cache_and_survive_damage_to_it(tmp_path):

@@ -8,48 +8,46 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fadeout._errors import InputError, ModelWarning
+from fadeout._version import VERSION
 
 if TYPE_CHECKING:
-    from fadeout._analysis.check import check
-    from fadeout._analysis.critical_size import critical_size
-    from fadeout._analysis.extinction import extinction
-    from fadeout._analysis.final_size import final_size
-    from fadeout._analysis.spectrum import spectrum
-    from fadeout._analysis.sweep import sweep
+    from fadeout._api.check import check
+    from fadeout._api.derivation import derive
+    from fadeout._api.documents import generate, latex
+    from fadeout._api.extinction import critical_size, extinction
+    from fadeout._api.final_size import final_size
+    from fadeout._api.model import Model, convert, load, models
+    from fadeout._api.report import report
+    from fadeout._api.simulation import simulate
+    from fadeout._api.spectrum import spectrum
+    from fadeout._api.sweep import sweep
     from fadeout._chains.contacts import group_final_size
-    from fadeout._codegen.generate import generate
-    from fadeout._model.loading import convert, load, models
-    from fadeout._model.model import Model
     from fadeout._papers.figures import figures
     from fadeout._papers.ledger import papers
     from fadeout._papers.regenerate import regenerate
-    from fadeout._printing.document import latex
-    from fadeout._report.page import report
-    from fadeout._simulation.paths import simulate
-    from fadeout._theory.derive import derive
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _HOMES = {
-    "Model": "_model.model",
-    "load": "_model.loading",
-    "models": "_model.loading",
-    "convert": "_model.loading",
-    "derive": "_theory.derive",
-    "generate": "_codegen.generate",
-    "latex": "_printing.document",
-    "simulate": "_simulation.paths",
-    "check": "_analysis.check",
-    "extinction": "_analysis.extinction",
-    "critical_size": "_analysis.critical_size",
-    "final_size": "_analysis.final_size",
+    "Model": "_api.model",
+    "load": "_api.model",
+    "models": "_api.model",
+    "convert": "_api.model",
+    "derive": "_api.derivation",
+    "generate": "_api.documents",
+    "latex": "_api.documents",
+    "simulate": "_api.simulation",
+    "check": "_api.check",
+    "extinction": "_api.extinction",
+    "critical_size": "_api.extinction",
+    "final_size": "_api.final_size",
     "group_final_size": "_chains.contacts",
-    "spectrum": "_analysis.spectrum",
-    "sweep": "_analysis.sweep",
+    "spectrum": "_api.spectrum",
+    "sweep": "_api.sweep",
     "papers": "_papers.ledger",
     "regenerate": "_papers.regenerate",
     "figures": "_papers.figures",
-    "report": "_report.page",
+    "report": "_api.report",
 }
 
 __all__ = [

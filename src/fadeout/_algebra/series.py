@@ -18,7 +18,9 @@ def rational_terms(
     ratio: Ratio, variable: sympy.Symbol, target: sympy.Expr, count: int = 1
 ) -> list[Ratio]:
     """The first `count` terms that are not zero, by dividing one power series by the other."""
-    field = Field.of([*ratio.field.generators, variable, *([target] * (target != sympy.oo))])
+    field = Field.of(
+        [*ratio.field.generators, variable, variable if target == sympy.oo else target]
+    )
     ratio, x, index = ratio.moved(field), field(variable), field.index[variable]
     small = x**-1 if target == sympy.oo else x - field(target)
     ratio = ratio.substitute(variable, x**-1 if target == sympy.oo else x + field(target))

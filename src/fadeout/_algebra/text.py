@@ -121,7 +121,7 @@ def as_text(
 
 
 def _quotient(negative: bool, above: list[str], below: list[str]) -> str:
-    text = "-" * negative + ("*".join(above) or "1")
+    text = ("-" if negative else "") + ("*".join(above) or "1")
     if below:
         text += f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
     return text

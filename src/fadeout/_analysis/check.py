@@ -2,35 +2,30 @@
 
 from __future__ import annotations
 
-import os
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.generated import call_at, module_from_file, module_from_source
-from fadeout._analysis.verdicts import Comparison, compare, overall, validate
+from fadeout._analysis.generated import call_at
+from fadeout._analysis.verdicts import Comparison, compare, overall
 from fadeout._codegen.generate import module_source
 from fadeout._errors import InputError
-from fadeout._model.model import Model
-from fadeout._printing.plain import columns, heading, paragraph
+from fadeout._model.table import Table
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.paths import Floats, with_observables
 from fadeout._simulation.start import near_level
 from fadeout._simulation.workers import Workers
-from fadeout._theory.derivation import Derivation
-from fadeout._theory.derive import Derivable, derived
+from fadeout._theory.fluctuations import out_of_range, relaxation_time, stationary
 from fadeout._theory.moments import Moment, moments
-from fadeout._theory.notes import out_of_range, relaxation_time, require_covariance
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from fadeout._theory.notes import about_the_level
+from fadeout._theory.records import Results
 
 BUDGET = 1e10
+TOLERANCE = 0.05
 
 # In relaxation times of the slowest mode. After five, the start's trace in a variance is e^-10.
 _BURN_IN = 5
@@ -41,11 +36,9 @@ _FEWEST_RUNS = 16
 _MOST_RUNS = 2**17
 
 
-@dataclass(frozen=True, repr=False)
-class Check:
-    """The verdict (agrees, disagrees or inconclusive), overall and for each of `quantities`."""
-
-    model: Model
+@dataclass(frozen=True)
+class Checked:
+    model: Table
     verdict: str
     quantities: Mapping[str, Comparison]
     tolerance: float
@@ -53,82 +46,28 @@ class Check:
     events: int
     burn_in: float
     length: float
-    in_range: bool  # False if the infected mean is under three standard deviations from zero
+    in_range: bool
     notes: tuple[str, ...]
-    _scales: Mapping[str, float]  # what each quantity's tolerance is a share of
-
-    @property
-    def _rows(self) -> list[list[Any]]:
-        rows = [
-            [n, c.formula, c.simulated, float(f"{c.stderr:.2g}"), c.verdict]
-            for n, c in self.quantities.items()
-        ]
-        return [["", "formula", "simulated", "stderr", "verdict"], *rows]
-
-    @property
-    def _summary(self) -> str:
-        return (
-            f"Verdict: {self.verdict}, at a tolerance of {self.tolerance * 100:g}%. "
-            f"{self.runs:,} runs "
-            f"({self.events:.2g} events) were sampled for time {self.length:.3g} after a "
-            f"burn-in of {self.burn_in:.3g}."
-        )
-
-    def __repr__(self) -> str:
-        remarks = "\n".join(paragraph(text, "") for text in (self._summary, *self.notes))
-        return f"{heading(self.model)}\n\n{columns(self._rows)}\n\n{remarks}"
-
-    def _repr_html_(self) -> str:
-        from fadeout._printing.html import table_html
-
-        return table_html(self.model.name, self._rows, [self._summary, *self.notes])
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw each simulated quantity's distance from its formula, and return the axes."""
-        from fadeout._report.plots import plot_check
-
-        return plot_check(self, ax)
+    scales: Mapping[str, float]  # what each quantity's tolerance is a share of
 
 
-def check(
-    model: Derivable,
-    *,
-    module: Any = None,
-    tolerance: float = 0.05,
-    budget: float = BUDGET,
-    seed: int = 0,
-    threads: int | None = None,
-    level: int | None = None,
-    timeout: float = DEFAULT_SECONDS,
-) -> Check:
-    """Compare the generated means, variances and covariances with simulation that has not died out.
-
-    `module` is a generated file or an imported module; by default one is generated afresh. Runs
-    are added until every quantity is inside or outside `tolerance`, or `budget` events are spent.
-
-    >>> check("closed_sis").verdict
-    'agrees'
-    """
-    validate(tolerance, budget, seed)
-    workers = Workers(threads)
-    if isinstance(module, str | os.PathLike):
-        module = module_from_file(module)
-    result = derived(model, level, timeout)
-    require_covariance(result, "check")
-    module = module or module_from_source(module_source(result, timeout=timeout, spectra=False))
-    return check_module(result, module, tolerance, budget, seed, workers)
+def source_to_check(result: Results, timeout: float) -> str:
+    stationary(result, "check")
+    return module_source(result, timeout=timeout, spectra=False)
 
 
 def check_module(
-    result: Derivation, module: Any, tolerance: float, budget: float, seed: int, workers: Workers
-) -> Check:
-    model, wanted = result.model, list(moments(result.model, result.states))
+    result: Results, module: Any, tolerance: float, budget: float, seed: int, workers: Workers
+) -> Checked:
+    derived, spread = stationary(result, "check")
+    model, wanted = result.model, moments(result.model, result.states)
     formulas = {
         m.name: float(call_at(model, module, m.name)) for m in wanted if hasattr(module, m.name)
     }
     if not formulas:
-        raise InputError(f"{model._place}: the module has no function for this model's moments")
-    kernel, start, slow = kernel_for(model), near_level(result), relaxation_time(result)
+        raise InputError(f"{model.place}: the module has no function for this model's moments")
+    kernel, start = kernel_for(model), near_level(derived.numbers)
+    slow = relaxation_time(spread.steady.level)
     times = np.linspace(_BURN_IN * slow, (_BURN_IN + _LENGTH) * slow, _SAMPLES)
     cost = max(kernel.event_rate(start) * times[-1], _SAMPLES * 32)
     tally = _Tally(model, with_observables(model, start))
@@ -144,12 +83,15 @@ def check_module(
         failed = overall(found.values()) == "disagrees" and tally.runs >= 4 * _FIRST_RUNS
         if settled or failed or tally.runs >= _MOST_RUNS or tally.sampled == 0:
             break
-    notes = [*result.notes, *_remarks(tally, overall(found.values()), budget, cost)]
+    notes = [
+        *about_the_level(derived.numbers),
+        *_remarks(tally, overall(found.values()), budget, cost),
+    ]
     if absent := [m.name for m in wanted if m.name not in formulas]:
         notes.append(f"The module has no {', '.join(absent)}.")
     timing = (float(times[0]), float(times[-1] - times[0]))
-    in_range = out_of_range(result) is None
-    return Check(
+    in_range = out_of_range(spread) is None
+    return Checked(
         model,
         overall(found.values()),
         found,
@@ -182,9 +124,9 @@ def _remarks(tally: _Tally, verdict: str, budget: float, cost: float) -> list[st
     return remarks
 
 
-def _pairs(model: Model) -> tuple[list[int], list[int]]:
+def _pairs(model: Table) -> tuple[list[int], list[int]]:
     """The pairs of quantities whose products are summed: each with itself, then pairs of states."""
-    own = list(range(len(model._quantities)))
+    own = list(range(len(model.quantities)))
     first, second = np.triu_indices(len(model.states), 1)
     return own + first.tolist(), own + second.tolist()
 
@@ -208,8 +150,8 @@ def _sums(
 class _Tally:
     """Estimates from independent runs. Standard errors are by the delta method, over runs."""
 
-    def __init__(self, model: Model, centre: Floats) -> None:
-        self.names, self.centre = list(model._quantities), centre
+    def __init__(self, model: Table, centre: Floats) -> None:
+        self.names, self.centre = list(model.quantities), centre
         self.scales: dict[str, float] = defaultdict(float)
         pairs = zip(*_pairs(model), strict=True)
         self.column = {pair: at for at, pair in enumerate(pairs, 1 + len(self.names))}

@@ -8,99 +8,49 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis.extinction import (
-    BUDGET,
-    MEMORY,
-    RUNS,
-    Extinction,
     Options,
     extinction_time,
 )
-from fadeout._analysis.extinction_result import spelt
+from fadeout._analysis.mean_time import MeanTime, spelt
 from fadeout._chains.presence import imports
 from fadeout._errors import InputError, ModelWarning, cause, positive
-from fadeout._model.loading import ModelSource, load
-from fadeout._model.model import Model
 from fadeout._model.rates import initial_counts
-from fadeout._printing.plain import paragraph, printable
+from fadeout._model.reading import with_parameters
+from fadeout._model.table import Table
 from fadeout._simulation.workers import Workers
 
 _LARGEST = 10**13
 
 
-@dataclass(frozen=True, repr=False)
-class CriticalSize:
-    """The smallest whole `size` whose mean time reaches `horizon`, and the result `at` it.
-
-    `error` is the standard error of a simulated size, 0 for an exact one, and None for an
-    approximation.
-    """
+@dataclass(frozen=True)
+class Crossing:
+    """The smallest whole `size` whose mean time reaches `horizon`, and the result `at` it."""
 
     size: int
     horizon: float
     error: float | None
-    at: Extinction
-
-    @property
-    def method(self) -> str:
-        return self.at.method
-
-    def __repr__(self) -> str:
-        error = f" ± {self.error:,.0f}" if self.error else ""
-        found = (
-            f"The mean time to extinction reaches {self.horizon:g} at {self.at.model.size} = "
-            f"{self.size:,}{error}, where the method {self.method} gives "
-            f"{spelt(self.at.log10_mean_time)}."
-        )
-        return "\n".join(
-            [
-                printable(self.at.model.name),
-                *(paragraph(text, "") for text in (found, *self.at.notes)),
-            ]
-        )
+    at: MeanTime
 
 
-def critical_size(
-    model: ModelSource,
-    horizon: float,
-    *,
-    method: str = "auto",
-    runs: int = RUNS,
-    budget: float = BUDGET,
-    memory: float = MEMORY,
-    seed: int = 0,
-    threads: int | None = None,
-    level: int | None = None,
-    timeout: float = DEFAULT_SECONDS,
-) -> CriticalSize:
-    """The population size at which the mean time to extinction reaches `horizon`.
-
-    The other arguments are those of `extinction`, and apply to each size that is tried. Only
-    the size parameter changes, as with `with_parameters`.
-
-    >>> critical_size("closed_sis", 1000).size
-    36
-    """
-    model = load(model)
+def crossing(model: Table, horizon: float, options: Options, workers: Workers) -> Crossing:
     positive("the horizon", horizon)
     if model.size is None:
         raise InputError(
-            f"{model._place}: a critical size needs `size`, the parameter that measures the "
+            f"{model.place}: a critical size needs `size`, the parameter that measures the "
             "population"
         )
     symbol = model.symbols[model.size]
     written = [*(t.rate for t in model.transitions), *(model.initial or {}).values()]
     if model.initial and not any(expr.has(symbol) for expr in written):
         raise InputError(
-            f"{model._place}: there is no critical size: the mean time does not depend on "
+            f"{model.place}: there is no critical size: the mean time does not depend on "
             f"{model.size}, which is in no rate and no starting count"
         )
-    options = Options(method, runs, budget, memory, seed, level, timeout)
     with warnings.catch_warnings():
         # Only the size that is reported deserves a warning about rounded counts.
         warnings.simplefilter("ignore", ModelWarning)
-        found = _Search(model, horizon, options, Workers(threads)).run()
+        found = _Search(model, horizon, options, workers).run()
     if model.initial:
         initial_counts(found.at.model)
     return found
@@ -109,18 +59,18 @@ def critical_size(
 class _Search:
     """Each size is tried as `--set` would: counts that are not written in it stay as they are."""
 
-    def __init__(self, model: Model, horizon: float, options: Options, workers: Workers) -> None:
+    def __init__(self, model: Table, horizon: float, options: Options, workers: Workers) -> None:
         self.model, self.horizon, self.options, self.workers = model, horizon, options, workers
         self.name = str(model.size)
-        self.tried: dict[int, Extinction] = {}
+        self.tried: dict[int, MeanTime] = {}
 
-    def at(self, size: int) -> Extinction:
+    def at(self, size: int) -> MeanTime:
         if size not in self.tried:
             try:
-                sized = self.model.with_parameters({self.name: size})
+                sized = with_parameters(self.model, {self.name: size})
                 self.tried[size] = extinction_time(sized, self.options, self.workers)
             except InputError as error:
-                place = self.model._place
+                place = self.model.place
                 raise InputError(
                     f"{place}, at {self.name} = {size:,}: {cause(error, place)}"
                 ) from None
@@ -135,7 +85,7 @@ class _Search:
 
     def too_few_deaths(self) -> InputError:
         return InputError(
-            f"{self.model._place}: too few runs die out near the critical size; raise --budget"
+            f"{self.model.place}: too few runs die out near the critical size; raise --budget"
         )
 
     def falls(self, smaller: int, larger: int) -> bool:
@@ -150,12 +100,12 @@ class _Search:
     def allows(self, size: int) -> bool:
         """Whether the starting counts at this size are 0 or more, with some infection."""
         try:
-            sized = self.model.with_parameters({self.name: size})
+            sized = with_parameters(self.model, {self.name: size})
         except InputError:
             return False
         if sized.initial is None or imports(sized):
             return True
-        return bool(initial_counts(sized)[sized._infected_at].any())
+        return bool(initial_counts(sized)[sized.infected_at].any())
 
     def first_guess(self) -> int:
         """Where the normal approximation reaches the horizon: near, and cheap to find."""
@@ -171,7 +121,7 @@ class _Search:
                 size = after
         return size
 
-    def run(self) -> CriticalSize:
+    def run(self) -> Crossing:
         guess = self.first_guess()
         least = 1 + bisect_left(range(1, guess), True, key=self.allows)
         high = guess if self.excess(guess) >= 0 else self.reaching(guess, least)
@@ -208,7 +158,7 @@ class _Search:
         if self.excess(peak) >= 0:
             return peak
         raise InputError(
-            f"{self.model._place}: the mean time does not reach {self.horizon:g} for {self.name} "
+            f"{self.model.place}: the mean time does not reach {self.horizon:g} for {self.name} "
             f"from {sizes[0]:,} to {sizes[-1]:,}: {self.trend(peak, sizes[-1])}"
         )
 
@@ -253,13 +203,13 @@ class _Search:
             return f"it does not depend on {self.name}, and is {there}"
         return f"it levels off, and is {there}"
 
-    def from_the_least(self, least: int) -> CriticalSize:
+    def from_the_least(self, least: int) -> Crossing:
         """The time reaches the horizon at the smallest size, which is critical only if it rises."""
         last = max(*self.tried, 2 * least)
         rise = self.excess(last) - self.excess(least)
         if self.falls(least, last) or abs(rise) < 1e-6:
             raise InputError(
-                f"{self.model._place}: there is no critical size: the mean time is over "
+                f"{self.model.place}: there is no critical size: the mean time is over "
                 f"{self.horizon:g} at the smallest {self.name}, and {self.trend(least, last)}"
             )
         note = f"The time is already that long at the smallest {self.name} that the model allows."
@@ -271,9 +221,9 @@ class _Search:
         if self.falls(peak, sizes[-1]):
             yield f"Larger is not always longer here: {self.trend(peak, sizes[-1])}."
 
-    def result(self, size: int, slope: float, *notes: str) -> CriticalSize:
+    def result(self, size: int, slope: float, *notes: str) -> Crossing:
         at = self.at(size)
         if at.lower_bound:
             raise self.too_few_deaths()
         error = 0.0 if at.method == "exact" else at.relative_error and at.relative_error / slope
-        return CriticalSize(size, self.horizon, error, replace(at, notes=(*notes, *at.notes)))
+        return Crossing(size, self.horizon, error, replace(at, notes=(*notes, *at.notes)))

@@ -9,22 +9,20 @@ import numpy as np
 from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis.extinction_exact import exact_time
 from fadeout._analysis.extinction_forms import approximate, beside_approximations, log_estimates
-from fadeout._analysis.extinction_result import Extinction, spelt
 from fadeout._analysis.extinction_simulated import simulated_time
 from fadeout._analysis.extinction_starts import Setting, occupied, setting_of
+from fadeout._analysis.mean_time import MeanTime, spelt
 from fadeout._chains.presence import has_strains, imports
 from fadeout._chains.reach import faces
 from fadeout._chains.reduction import TooLarge, Unreliable
-from fadeout._chains.truncated import Room
+from fadeout._chains.truncated import Allowance
 from fadeout._errors import InputError, at_least, positive, unknown
-from fadeout._model.loading import ModelSource, load
-from fadeout._model.model import Model
 from fadeout._model.rates import spell_state
+from fadeout._model.table import Table
 from fadeout._simulation.workers import Workers
 from fadeout._theory import persistence
 from fadeout._theory.derive import derive
-
-__all__ = ["BUDGET", "MEMORY", "RUNS", "Extinction", "Options", "extinction", "extinction_time"]
+from fadeout._theory.records import Steady
 
 METHODS = ("auto", "exact", "simulate", "normal", "geometric")
 RUNS = 4096
@@ -60,62 +58,39 @@ class Options:
         positive("the memory", self.memory)
 
 
-def extinction(
-    model: ModelSource,
-    *,
-    method: str = "auto",
-    runs: int = RUNS,
-    budget: float = BUDGET,
-    memory: float = MEMORY,
-    seed: int = 0,
-    threads: int | None = None,
-    level: int | None = None,
-    timeout: float = DEFAULT_SECONDS,
-) -> Extinction:
-    """The mean time until no one is infected, from the quasi-stationary law.
-
-    `exact` solves the chain within `memory` gigabytes, `simulate` uses up to `runs` runs and about
-    `budget` events, `normal` and `geometric` are the papers' approximations, and `auto` takes the
-    first of those that is feasible.
-
-    >>> print(f"{extinction('closed_sis').mean_time:.4g}")
-    2.164e+16
-    """
-    options = Options(method, runs, budget, memory, seed, level, timeout)
-    return extinction_time(load(model), options, Workers(threads))
-
-
-def require_infected(model: Model) -> None:
+def require_infected(model: Table) -> None:
     if not model.infected:
         raise InputError(
-            f"{model._place}: extinction needs `infected`, the states whose emptying ends the "
+            f"{model.place}: extinction needs `infected`, the states whose emptying ends the "
             "infection"
         )
 
 
-def extinction_time(model: Model, options: Options, workers: Workers) -> Extinction:
+def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTime:
     require_infected(model)
     if options.method in ("normal", "geometric"):
-        result = derive(model, level=options.level, timeout=options.timeout)
+        result = derive(model, options.level, options.timeout)
         found = approximate(result, options.method)
         return replace(found, notes=(*found.notes, *_about_forms(model)))
     setting = workers.one(setting_of, model, options.level)
     try:
         found = _by_method(setting, options, workers)
     except Unreliable as doubt:
-        raise InputError(f"{model._place}: the time is withheld: {doubt}") from None
+        raise InputError(f"{model.place}: the time is withheld: {doubt}") from None
     found = replace(found, notes=(*found.notes, *_meaning(setting), *_survivors(setting, found)))
     if found.method == "normal":
         return found
     return beside_approximations(found, setting.hints_for(found.marginals))
 
 
-def _by_method(setting: Setting, options: Options, workers: Workers) -> Extinction:
+def _by_method(setting: Setting, options: Options, workers: Workers) -> MeanTime:
     try:
         if options.method == "simulate":
             return simulated_time(setting, options.runs, options.budget, options.seed, workers)
-        room = Room(options.memory * 2**30, _QUICK_WORK if options.method == "auto" else _MOST_WORK)
-        return workers.one(exact_time, setting, room, workers.quiet)
+        allowance = Allowance(
+            options.memory * 2**30, _QUICK_WORK if options.method == "auto" else _MOST_WORK
+        )
+        return workers.one(exact_time, setting, allowance, workers.quiet)
     except TooLarge as need:
         if options.method == "auto":
             return _fallback(setting, options, workers, f"The exact method would need {need}.")
@@ -123,7 +98,7 @@ def _by_method(setting: Setting, options: Options, workers: Workers) -> Extincti
         if options.method == "exact":
             other = "--method simulate, or more --memory"
         raise InputError(
-            f"{setting.model._place}: the method {options.method} would need {need}; try {other}"
+            f"{setting.model.place}: the method {options.method} would need {need}; try {other}"
         ) from None
     except Unreliable as doubt:
         if options.method != "auto":
@@ -131,7 +106,7 @@ def _by_method(setting: Setting, options: Options, workers: Workers) -> Extincti
         return _fallback(setting, options, workers, f"The exact time is withheld: {doubt}.")
 
 
-def _fallback(setting: Setting, options: Options, workers: Workers, why: str) -> Extinction:
+def _fallback(setting: Setting, options: Options, workers: Workers, why: str) -> MeanTime:
     """Simulation, or where too few runs die out the normal approximation."""
     hints = max(
         (start.hints for start in setting.starts),
@@ -139,19 +114,20 @@ def _fallback(setting: Setting, options: Options, workers: Workers, why: str) ->
     )
     normal, budget = log_estimates(hints).get("normal"), options.budget
     # A time of more than 10^16 events is out of reach even if the estimate is 10^6 too high.
-    if normal and hints._numbers and normal + math.log10(np.trace(hints._numbers.noise)) > 16:
+    steady = hints.steady
+    if normal and isinstance(steady, Steady) and normal + math.log10(np.trace(steady.noise)) > 16:
         budget /= 20
     try:
         found = simulated_time(setting, options.runs, budget, options.seed, workers)
     except Unreliable as doubt:
         raise InputError(
-            f"{setting.model._place}: no method is feasible. {why} The simulated time is "
+            f"{setting.model.place}: no method is feasible. {why} The simulated time is "
             f"withheld: {doubt}"
         ) from None
     except TooLarge as need:
         if normal is None:
             raise InputError(
-                f"{setting.model._place}: no method is feasible. {why} Simulation would need "
+                f"{setting.model.place}: no method is feasible. {why} Simulation would need "
                 f"{need}; raise --budget"
             ) from None
         bound = f"Simulation would need {need}."
@@ -160,7 +136,7 @@ def _fallback(setting: Setting, options: Options, workers: Workers, why: str) ->
             return replace(found, notes=(why, *found.notes))
         bound = f"Simulation shows only that the time is over {spelt(found.log10_mean_time, 3)}."
     notes = (why, bound, f"Only an approximation is feasible. {persistence.NORMAL}")
-    return beside_approximations(Extinction(setting.model, "normal", normal, notes=notes), hints)
+    return beside_approximations(MeanTime(setting.model, "normal", normal, notes=notes), hints)
 
 
 def _meaning(setting: Setting) -> Iterator[str]:
@@ -174,7 +150,7 @@ def _meaning(setting: Setting) -> Iterator[str]:
         )
 
 
-def _about_forms(model: Model) -> Iterator[str]:
+def _about_forms(model: Table) -> Iterator[str]:
     yield _FROM_QUASI_STATIONARITY
     yield from _about_imports(model)
     if has_strains(model):
@@ -184,7 +160,7 @@ def _about_forms(model: Model) -> Iterator[str]:
         )
 
 
-def _about_imports(model: Model) -> Iterator[str]:
+def _about_imports(model: Table) -> Iterator[str]:
     if rows := imports(model):
         yield (
             f"The infection can return, by {model.transitions[rows[0]]}. So this is the time "
@@ -192,12 +168,12 @@ def _about_imports(model: Model) -> Iterator[str]:
         )
 
 
-def _survivors(setting: Setting, found: Extinction) -> Iterator[str]:
+def _survivors(setting: Setting, found: MeanTime) -> Iterator[str]:
     """A note if the infected states that last longest are not those at the ODE's level."""
-    result = setting.hints
-    if not found.marginals or result._numbers is None:
+    steady = setting.hints.steady
+    if not found.marginals or not isinstance(steady, Steady):
         return
-    level = dict(zip(result.states, result._numbers.level, strict=True))
+    level = dict(zip(setting.hints.states, steady.level.counts, strict=True))
     winners = [name for name in setting.model.infected if level.get(name, 0) > 0]
     lasting = occupied(setting.model, found.marginals)
     if winners and set(winners) != set(lasting) and len(faces(setting.chain)) > 1:

@@ -3,51 +3,50 @@
 from dataclasses import replace
 
 from fadeout._algebra.evaluate import mp
-from fadeout._analysis.extinction_result import Estimate, Extinction, power_of_ten
+from fadeout._analysis.mean_time import Estimate, MeanTime, power_of_ten
 from fadeout._errors import InputError
+from fadeout._model.table import Table
 from fadeout._theory import persistence
-from fadeout._theory.derivation import Derivation
-from fadeout._theory.flow import Missing
+from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula
+from fadeout._theory.lack import Lack, Missing
+from fadeout._theory.records import ClosedCovariance, Derived, Fluctuations, Numbers
 
 
-def _formulas(result: Derivation) -> dict[str, Formula]:
-    mean, variance, ending = persistence.ingredients(result)
+def _formulas(model: Table, found: ClosedCovariance | Fluctuations | Lack) -> dict[str, Formula]:
+    if isinstance(found, Lack):
+        raise Missing(found.text, found.reason)
+    mean, variance, ending = persistence.ingredients(model, found)
     chance = persistence.log_chance_of_one(mean, variance)
     normal = persistence.exponentiated(persistence.log_normal_time(chance, ending))
     return {"normal": normal, "geometric": persistence.geometric_time(mean, ending)}
 
 
-def log_estimates(result: Derivation) -> dict[str, float]:
+def log_estimates(numbers: Numbers) -> dict[str, float]:
     """Each approximation's logarithm to base ten; none without an endemic level."""
-    if result._numbers is None:
-        return {}
     try:
-        formulas = _formulas(result)
+        formulas = _formulas(numbers.model, numbers.fluctuations)
     except Missing:
         return {}
     normal, geometric = formulas["normal"].where[0].value(), mp.log(formulas["geometric"].value())
     return {"normal": float(normal / mp.ln10), "geometric": float(geometric / mp.ln10)}
 
 
-def approximate(result: Derivation, method: str) -> Extinction:
+def approximate(result: Derived, method: str) -> MeanTime:
+    model, numbers, closed = result.model, result.numbers, result.covariance
     try:
-        formula = _formulas(result)[method]
+        _formulas(model, first_lack(numbers) or numbers.fluctuations)
+        formula = None if isinstance(closed, Lack) else _formulas(model, closed)[method]
     except Missing as reason:
-        raise InputError(
-            f"{result.model._place}: there is no {method} approximation: {reason}"
-        ) from None
+        raise InputError(f"{model.place}: there is no {method} approximation: {reason}") from None
     note = persistence.NORMAL if method == "normal" else persistence.GEOMETRIC
-    shown = formula if result._covariance else None
-    return beside_approximations(
-        Extinction(
-            result.model, method, log_estimates(result)[method], notes=(note,), _formula=shown
-        ),
-        result,
+    found = MeanTime(
+        model, method, log_estimates(numbers)[method], notes=(note,), closed_form=formula
     )
+    return beside_approximations(found, numbers)
 
 
-def beside_approximations(found: Extinction, result: Derivation) -> Extinction:
+def beside_approximations(found: MeanTime, numbers: Numbers) -> MeanTime:
     estimates = {
         name: Estimate(
             power_of_ten(log),
@@ -55,6 +54,6 @@ def beside_approximations(found: Extinction, result: Derivation) -> Extinction:
             power_of_ten(log - found.log10_mean_time),
             log - found.log10_mean_time,
         )
-        for name, log in log_estimates(result).items()
+        for name, log in log_estimates(numbers).items()
     }
     return replace(found, approximations=estimates)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fadeout._analysis.extinction_result import Extinction
 from fadeout._analysis.extinction_starts import Setting, Start, single_cases
+from fadeout._analysis.mean_time import MeanTime
 from fadeout._chains.reach import faces
 from fadeout._chains.reduction import Reduced, TooLarge, Unreliable
 from fadeout._simulation.workers import Workers
@@ -23,7 +23,7 @@ _ONE_SIDED = 1.65  # standard errors, for 95% confidence
 
 def simulated_time(
     setting: Setting, runs: int, budget: float, seed: int, workers: Workers
-) -> Extinction:
+) -> MeanTime:
     from fadeout._simulation.kernel import kernel_for
     from fadeout._simulation.resampling import TooCostly
     from fadeout._simulation.survival import simulate_survival
@@ -48,7 +48,7 @@ def simulated_time(
         if at in setting.chain.kept or name in setting.hints.states:
             counts, seen = np.unique(found.sample[:, at], return_counts=True)
             marginals[name] = counts.astype(np.int64), seen / found.runs
-    return Extinction(
+    return MeanTime(
         setting.model,
         "simulate",
         math.log10(found.mean_time),
@@ -61,10 +61,10 @@ def simulated_time(
 
 def _relaxation(start: Start) -> float | None:
     """One over the slowest rate at which the ODE returns to a stable level, if it has one."""
-    choice = start.hints._choice
-    if choice is None or not choice.stable:
+    stable = start.hints.stable
+    if not stable:
         return None
-    levels = [level for level in choice.stable if level.endemic] or choice.stable
+    levels = [level for level in stable if level.endemic] or stable
     slowest = min(abs(level.eigenvalues.real).min(initial=np.inf) for level in levels)
     return float(1 / slowest) if 0 < slowest < np.inf else None
 

@@ -14,13 +14,16 @@ from fadeout._chains.presence import Presence, imports
 from fadeout._chains.reach import approach, climbs_back, crests, enter, faces, reversible_rows
 from fadeout._chains.reduction import Array, Reduced
 from fadeout._errors import InputError
-from fadeout._model.model import Model
 from fadeout._model.rates import MAX_COUNT, initial_counts, rate_function
+from fadeout._model.reading import with_initial
+from fadeout._model.table import Table
 from fadeout._simulation.start import near_level
-from fadeout._theory.derivation import Derivation
 from fadeout._theory.emptying import emptied
 from fadeout._theory.flow import Flow, totals_of
+from fadeout._theory.invasion import Invasion
+from fadeout._theory.lack import Lack, Reason
 from fadeout._theory.numbers import derive_numbers
+from fadeout._theory.records import Numbers, Steady
 
 Marginals = Mapping[str, tuple[Array, Array]]
 
@@ -30,16 +33,16 @@ class Start:
     """The chain from one start, and the ODE of the states that can be occupied from there."""
 
     chain: Reduced
-    hints: Derivation
+    hints: Numbers
 
 
 @dataclass(frozen=True)
 class Setting:
     """A model, the counts that it starts from, and the ODE of what those can reach."""
 
-    model: Model
+    model: Table
     origin: Array
-    hints: Derivation
+    hints: Numbers
 
     @cached_property
     def chain(self) -> Reduced:
@@ -60,7 +63,7 @@ class Setting:
     def starts(self) -> list[Start]:
         return [start for entry in self.entries for start in settled(entry)]
 
-    def hints_for(self, marginals: Marginals) -> Derivation:
+    def hints_for(self, marginals: Marginals) -> Numbers:
         """The ODE of the infected states that a quasi-stationary law occupies."""
         lasting = {self.model.states.index(name) for name in occupied(self.model, marginals)}
         if len(lasting) in (0, len(self.chain.infected)):
@@ -75,11 +78,11 @@ class Setting:
         return {"model": self.model, "origin": self.origin, "hints": self.hints}
 
 
-def occupied(model: Model, marginals: Marginals) -> list[str]:
+def occupied(model: Table, marginals: Marginals) -> list[str]:
     return [name for name in model.infected if name in marginals and marginals[name][0].any()]
 
 
-def setting_of(model: Model, level: int | None) -> Setting:
+def setting_of(model: Table, level: int | None) -> Setting:
     if model.initial is None:
         hints = derive_numbers(model, level=level)
         origin = _assumed_origin(hints)
@@ -93,61 +96,59 @@ def setting_of(model: Model, level: int | None) -> Setting:
     return setting
 
 
-def _first_case(model: Model) -> Array:
+def _first_case(model: Table) -> Array:
     """The initial counts, or if nobody is infected there, those after an import."""
     counts = initial_counts(model)
-    if counts[model._infected_at].any():
+    if counts[model.infected_at].any():
         return counts
     rates = rate_function(model)(counts[None])[0]
     for row in imports(model):
-        if rates[row] > 0 and (counts + model._changes[row] >= 0).all():
-            return counts + model._changes[row]
-    raise InputError(f"{model._place}, [initial]: nobody is infected")
+        if rates[row] > 0 and (counts + model.changes[row] >= 0).all():
+            return counts + model.changes[row]
+    raise InputError(f"{model.place}, [initial]: nobody is infected")
 
 
-def _assumed_origin(result: Derivation) -> Array:
+def _assumed_origin(result: Numbers) -> Array:
     """Near the endemic level or the disease-free state, with every state occupied."""
-    model, found = result.model, result._invasion
-    if result._numbers is None and found is not None:
+    model, found = result.model, result.thresholds.invasion
+    if isinstance(result.steady, Lack) and isinstance(found, Invasion):
         level = np.zeros(len(model.states))
-        level[[model.states.index(name) for name in result.states]] = found.state.level.counts
+        level[[model.states.index(name) for name in result.states]] = found.numbers
         counts = np.round(level)
     else:
         counts = near_level(result)
     presence = Presence(model)
-    for state in (*model._infected_at, *range(len(counts))):
+    for state in (*model.infected_at, *range(len(counts))):
         if state not in presence.face_of(counts):
             # A jump keeps the totals, which adding one would not.
-            options = counts + model._changes[model._changes[:, state] > 0]
+            options = counts + model.changes[model.changes[:, state] > 0]
             options = options[(options >= np.minimum(counts, 1)).all(axis=1)]
             counts = options[0] if len(options) else counts + np.eye(len(counts))[state]
-    if not counts[model._infected_at].any():
-        return _first_case(model._replace(initial=_as_initial(model, counts)))
+    if not counts[model.infected_at].any():
+        return _first_case(with_initial(model, _as_initial(model, counts)))
     return counts
 
 
-def _as_initial(model: Model, counts: Array) -> dict[str, int]:
+def _as_initial(model: Table, counts: Array) -> dict[str, int]:
     return dict(zip(model.states, map(int, counts), strict=True))
 
 
 def _require_recurrence(setting: Setting) -> None:
     result, model, chain = setting.hints, setting.model, setting.chain
-    if result._flow is not None and result._numbers is None and not imports(model):
+    if isinstance(result.steady, Lack) and not imports(model):
         infects = chain.changes[:, chain.infected].sum(axis=1) > 0
         if (
-            _has_dead_ends(result._flow)
+            _has_dead_ends(result.flow)
             and infects.any()
             and not reversible_rows(chain)[infects].all()
         ):
             raise InputError(
-                f"{model._place}: the susceptibles are never replaced, so an outbreak burns out "
+                f"{model.place}: the susceptibles are never replaced, so an outbreak burns out "
                 "and has no quasi-stationary state; `fadeout final-size` gives its mean duration"
             )
     _require_recovery(chain)
-    if result._choice and result._choice.level is None and result._choice.unbounded:
-        raise InputError(
-            f"{model._place}: there is no quasi-stationary state: {result.missing['equilibrium']}"
-        )
+    if isinstance(result.steady, Lack) and result.steady.reason is Reason.UNBOUNDED:
+        raise InputError(f"{model.place}: there is no quasi-stationary state: {result.steady.text}")
 
 
 def _has_dead_ends(flow: Flow) -> bool:
@@ -164,7 +165,7 @@ def _require_recovery(chain: Reduced) -> None:
     if not (chain.changes[:, chain.infected].sum(axis=1) < 0).any():
         names = ", ".join(chain.model.states[state] for state in chain.infected)
         raise InputError(
-            f"{chain.model._place}: the infection never dies out: no transition lowers it while "
+            f"{chain.model.place}: the infection never dies out: no transition lowers it while "
             f"it is in {names}"
         )
 
@@ -173,14 +174,14 @@ def _require_one_lattice(chain: Reduced) -> None:
     """Refuse a start that was only assumed, if the jumps keep a parity or the like."""
     if flint.fmpz_mat(chain.jumps.tolist()).snf()[len(chain.free) - 1, len(chain.free) - 1] > 1:
         raise InputError(
-            f"{chain.model._place}: give starting counts under [initial]: the jumps cannot lead "
+            f"{chain.model.place}: give starting counts under [initial]: the jumps cannot lead "
             "from every count to the next, so the time depends on the start"
         )
 
 
-def _hints_from(model: Model, counts: Array) -> Derivation:
+def _hints_from(model: Table, counts: Array) -> Numbers:
     """The ODE of what `counts` can reach."""
-    return derive_numbers(model.with_initial(_as_initial(model, counts)))
+    return derive_numbers(with_initial(model, _as_initial(model, counts)))
 
 
 def settled(entry: Start) -> list[Start]:
@@ -189,7 +190,7 @@ def settled(entry: Start) -> list[Start]:
     found: list[Array] = []
     for target in _targets(entry):
         if target.max() >= MAX_COUNT:
-            raise InputError(f"{chain.model._place}: a level has a count over the limit of 2^53")
+            raise InputError(f"{chain.model.place}: a level has a count over the limit of 2^53")
         ends = [approach(chain, target)]
         if not reversible.all():
             # What can only be used up may keep the infection going for as long as it is not.
@@ -210,8 +211,8 @@ def single_cases(entry: Start) -> Iterator[Reduced]:
 
 def _targets(entry: Start) -> list[Array]:
     chain, hints = entry.chain, entry.hints
-    stable = hints._choice.stable if hints._choice else ()
-    levels = [hints._numbers.level] if hints._numbers else []
+    stable = hints.stable
+    levels = [hints.steady.level.counts] if isinstance(hints.steady, Steady) else []
     levels += [level.counts for level in stable if level.endemic]
     if not levels:
         levels = [level.counts for level in stable[:1]]

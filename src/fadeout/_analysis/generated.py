@@ -7,7 +7,7 @@ from typing import Any
 
 from fadeout._codegen.names import python_names
 from fadeout._errors import InputError
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 
 
 def module_from_source(source: str | bytes, name: str = "generated") -> types.ModuleType:
@@ -25,14 +25,14 @@ def module_from_file(path: str | os.PathLike[str]) -> types.ModuleType:
         raise InputError(f"{path}: importing it fails: {type(error).__name__}: {error}") from None
 
 
-def call_at(model: Model, module: Any, name: str, *positional: Any) -> Any:
+def call_at(model: Table, module: Any, name: str, *positional: Any) -> Any:
     """The module's function `name` at the model's parameter values."""
-    names = python_names(model._point)
-    values = {names[symbol]: float(value) for symbol, value in model._point.items()}
+    names = python_names(model.point)
+    values = {names[symbol]: float(value) for symbol, value in model.point.items()}
     try:
         return getattr(module, name)(*positional, **values)
     except Exception as error:
         raise InputError(
-            f"{model._place}: calling the module's {name} with this model's parameters fails: "
+            f"{model.place}: calling the module's {name} with this model's parameters fails: "
             f"{error}"
         ) from None

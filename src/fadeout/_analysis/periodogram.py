@@ -14,8 +14,8 @@ from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.paths import Floats, with_observables
 from fadeout._simulation.start import near_level
 from fadeout._simulation.workers import Workers
-from fadeout._theory.derivation import Derivation
-from fadeout._theory.notes import relaxation_time
+from fadeout._theory.fluctuations import relaxation_time, stationary
+from fadeout._theory.records import Results
 
 _BANDS = 12
 # In relaxation times. The window then blurs the sharpest peak by under 1%.
@@ -25,7 +25,7 @@ _MOST_SAMPLES = 2**18
 
 
 def compare_periodogram(
-    result: Derivation,
+    result: Results,
     of: str,
     power: Callable[[Any], Any],
     highest: float,
@@ -36,12 +36,13 @@ def compare_periodogram(
 ) -> dict[float, Comparison]:
     """A comparison for each of twelve bands up to the frequency `highest`."""
     validate(tolerance, budget, seed)
-    model, workers, slow = result.model, Workers(threads), relaxation_time(result)
-    kernel, start, step = kernel_for(model), near_level(result), np.pi / (4 * highest)
+    derived, spread = stationary(result, "take a spectrum of")
+    model, workers, slow = result.model, Workers(threads), relaxation_time(spread.steady.level)
+    kernel, start, step = kernel_for(model), near_level(derived.numbers), np.pi / (4 * highest)
     samples = int(max(_LENGTH * slow / step, 256))
     if samples > _MOST_SAMPLES:
         raise InputError(
-            f"{model._place}: the damping is too slow beside the oscillation for a periodogram"
+            f"{model.place}: the damping is too slow beside the oscillation for a periodogram"
         )
     times = _BURN_IN * slow + step * np.arange(samples)
     frequencies = 2 * np.pi * np.fft.rfftfreq(samples, step)
@@ -51,7 +52,7 @@ def compare_periodogram(
     folded = power(frequencies[: edges[-1]] + 2 * np.pi / step * np.arange(-200, 201)[:, None]).sum(
         axis=0
     )
-    cost, column = kernel.event_rate(start) * times[-1], list(model._quantities).index(of)
+    cost, column = kernel.event_rate(start) * times[-1], list(model.quantities).index(of)
     rows, runs, found = np.zeros((0, _BANDS)), 0, dict[float, Comparison]()
     while not found or any(c.verdict == "inconclusive" for c in found.values()):
         count = min(max(runs, 64), int(budget / cost) - runs, 2**14 - runs)

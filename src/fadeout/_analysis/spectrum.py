@@ -1,63 +1,53 @@
 """The power spectrum of the fluctuations, and its check against simulated paths."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import optimize
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
+from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._analysis.generated import call_at, module_from_source
 from fadeout._analysis.verdicts import Comparison, overall
 from fadeout._chains.reduction import Array
 from fadeout._codegen.generate import spectrum_source
 from fadeout._errors import InputError, located, unknown
-from fadeout._model.model import Model
 from fadeout._model.spelling import normalise
-from fadeout._printing.plain import columns, formula_text, heading, paragraph
-from fadeout._theory.confirm import require_spectrum, witnesses_of
-from fadeout._theory.derivation import LARGE_SIZE, Derivation
-from fadeout._theory.derive import Derivable, derived
+from fadeout._model.table import Table
+from fadeout._theory import oscillations
+from fadeout._theory.confirm import witnesses_of
+from fadeout._theory.fluctuations import stationary
 from fadeout._theory.formula import Formula
-from fadeout._theory.moments import quantities
-from fadeout._theory.notes import require_covariance
-from fadeout._theory.opinion import withheld
-from fadeout._theory.oscillations import (
-    CONVENTION,
-    multiscale,
-    peak_formula,
-    response,
-    spectrum_formula,
-)
-from fadeout._theory.written import Doubt
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from fadeout._theory.lack import Doubt, Lack, lack_of
+from fadeout._theory.moments import LARGE_SIZE, quantities
+from fadeout._theory.notes import about_the_level
+from fadeout._theory.records import Derived, Results
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Spectrum:
-    """The two-sided spectrum of `of`: the variance is its integral over 2*pi.
+@dataclass(frozen=True)
+class Simulated:
+    """How to compare a spectrum with simulation."""
 
-    Frequencies are in radians per unit time, and `peak_frequency` is None if the spectrum is
-    largest at 0. `damping` is the decay rate of the mode that makes the peak, or else of the
-    slowest. `result[name]` is the SymPy expression for a name in `formulas`. After a check,
-    `bands` has a comparison for each band of frequencies, by its middle.
-    """
+    tolerance: float
+    budget: float
+    seed: int
+    threads: int | None
 
-    model: Model
+
+@dataclass(frozen=True, eq=False)
+class PowerSpectrum:
+    model: Table
     of: str
     frequencies: Array
     power: Array
     peak_frequency: float | None
     damping: float
-    notes: tuple[str, ...]
-    _formulas: Mapping[str, Formula]
-    bands: Mapping[float, Comparison] | None = None
+    remarks: tuple[str, ...]  # beyond what holds for every spectrum
+    closed_forms: Mapping[str, Formula]
+    bands: Mapping[float, Comparison] | None
 
     @property
     def period(self) -> float | None:
@@ -68,111 +58,37 @@ class Spectrum:
         return None if self.bands is None else overall(self.bands.values())
 
     @property
-    def formulas(self) -> dict[str, str]:
-        return {name: formula.text for name, formula in self._formulas.items()}
+    def notes(self) -> tuple[str, ...]:
+        return (oscillations.CONVENTION, LARGE_SIZE, *self.remarks)
 
     @property
     def values(self) -> dict[str, float]:
-        """The formulas that do not depend on the frequency, at the example values."""
-        return {
-            n: float(f.value()) for n, f in self._formulas.items() if not n.startswith("spectrum_")
-        }
-
-    def __getitem__(self, name: str) -> Any:
-        if name not in self._formulas:
-            raise unknown("formula", name, self._formulas)
-        return self._formulas[name].expression
-
-    @property
-    def _summary(self) -> str:
-        if self.peak_frequency is None:
-            return (
-                f"The spectrum of {self.of} has no peak: it is largest at 0. The damping is "
-                f"{self.damping:.6g}."
-            )
-        return (
-            f"The spectrum of {self.of} peaks at frequency {self.peak_frequency:.6g}, a period of "
-            f"{self.period:.6g}. The damping is {self.damping:.6g}."
-        )
-
-    @property
-    def _rows(self) -> list[list[Any]]:
-        rows = [
-            [f"{at:.4g}", c.formula, c.simulated, c.stderr, c.verdict]
-            for at, c in (self.bands or {}).items()
-        ]
-        return [["frequency", "formula", "simulated", "stderr", "verdict"], *rows] if rows else []
-
-    def __repr__(self) -> str:
-        formulas = "\n".join(formula_text(f, self.model) for f in self._formulas.values())
-        checked = f"{columns(self._rows)}\n\nVerdict: {self.verdict}." if self.bands else ""
-        notes = "\n".join(paragraph(note, "") for note in self.notes)
-        return "\n\n".join(
-            filter(
-                None, [heading(self.model), paragraph(self._summary, ""), formulas, checked, notes]
-            )
-        )
-
-    def _repr_html_(self) -> str:
-        from fadeout._printing.html import table_html
-
-        return table_html(
-            self.model.name,
-            self._rows,
-            [self._summary, *self.notes],
-            self._formulas.values(),
-            self.model,
-        )
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the spectrum, with the simulated one after a check, and return the axes."""
-        from fadeout._report.plots import plot_spectrum
-
-        return plot_spectrum(self, ax)
+        """The closed forms that do not depend on the frequency, at the example values."""
+        frequency = oscillations.frequency_symbol(self.model)
+        fixed = (f for f in self.closed_forms.values() if frequency not in f.parameters)
+        return {formula.name: float(formula.value()) for formula in fixed}
 
 
-def spectrum(
-    model: Derivable,
-    of: str | None = None,
-    *,
-    check: bool = False,
-    tolerance: float = 0.1,
-    budget: float = 1e10,
-    seed: int = 0,
-    threads: int | None = None,
-    level: int | None = None,
-    timeout: float = DEFAULT_SECONDS,
-) -> Spectrum:
-    """The power spectrum of a state or an observable: by default, of the last infected state.
-
-    With `check`, the generated function is compared with the averaged periodogram of simulated
-    paths, within `tolerance` and `budget` events.
-
-    >>> round(spectrum("sir", "I").period, 4)
-    1.4581
-    """
-    result = derived(model, level, timeout)
-    require_covariance(result, "take a spectrum of")
-    of = result.model._named(normalise(of)) if of else main_quantity(result)
-    with located(result.model._place):
-        if of not in (names := quantities(result.model, result.states)):
+def power_spectrum(
+    results: Results, of: str | None, timeout: float, check: Simulated | None = None
+) -> PowerSpectrum:
+    result, spread = stationary(results, "take a spectrum of")
+    model, modes = result.model, spread.steady.level.eigenvalues
+    of = model.named(normalise(of)) if of else main_quantity(result)
+    with located(model.place):
+        if of not in (names := quantities(model, result.states)):
             raise unknown("state or observable", of, names)
+        if not len(modes):
+            raise InputError("nothing fluctuates")
     lack = "is too long or was not found"
     try:
         formulas = Budget(timeout).run(_closed_forms, result, of)
     except OverBudget:
         formulas = {}
     except Doubt as doubt:
-        formulas, lack = {}, f"is {withheld(doubt)}"
+        formulas, lack = {}, f"is {lack_of(doubt).text}"
     module = module_from_source(spectrum_source(result, of, formulas.get(f"spectrum_{of}")))
-
-    def power(frequency: Any) -> Any:
-        return call_at(result.model, module, f"spectrum_{of}", frequency)
-
-    assert result._choice is not None and result._choice.level is not None
-    modes = result._choice.level.eigenvalues
-    if not len(modes):
-        raise InputError(f"{result.model._place}: nothing fluctuates")
+    power = partial(call_at, model, module, f"spectrum_{of}")
     peak = (
         float(formulas["peak_frequency"].value())
         if "peak_frequency" in formulas
@@ -180,33 +96,28 @@ def spectrum(
     )
     damping = float(-modes[abs(1j * (peak or 0) - modes).argmin()].real)
     frequencies = np.linspace(0, 3 * peak if peak else 5 * damping, 601)
-    notes = [CONVENTION, LARGE_SIZE, *result.notes]
+    remarks = list(about_the_level(result.numbers))
     if "carrier_frequency" in formulas:
         ratio = float(formulas["amplitude_decay"].value() / formulas["carrier_frequency"].value())
-        notes.append(
+        remarks.append(
             f"In the multiscale form, {of} is its mean plus A cos(w t) + B sin(w t), with "
-            "independent "
-            "Ornstein-Uhlenbeck amplitudes A and B. That approximation needs the decay to be much "
-            f"slower than w; here their ratio is {ratio:.2g}."
+            "independent Ornstein-Uhlenbeck amplitudes A and B. That approximation needs the decay "
+            f"to be much slower than w; here their ratio is {ratio:.2g}."
         )
     if not formulas:
-        notes.append(f"The closed form {lack}, so the spectrum is solved for numerically.")
-    found = Spectrum(
-        result.model, of, frequencies, power(frequencies), peak, damping, tuple(notes), formulas
+        remarks.append(f"The closed form {lack}, so the spectrum is solved for numerically.")
+    found = PowerSpectrum(
+        model, of, frequencies, power(frequencies), peak, damping, tuple(remarks), formulas, None
     )
-    if not check:
+    if check is None:
         return found
     from fadeout._analysis.periodogram import compare_periodogram
 
-    return replace(
-        found,
-        bands=compare_periodogram(
-            result, of, power, frequencies[-1], tolerance, budget, seed, threads
-        ),
-    )
+    effort = (check.tolerance, check.budget, check.seed, check.threads)
+    return replace(found, bands=compare_periodogram(result, of, power, frequencies[-1], *effort))
 
 
-def main_quantity(result: Derivation) -> str:
+def main_quantity(result: Results) -> str:
     """What a picture shows unless asked otherwise: all the infected, or the last infected state."""
     model = result.model
     total = sum(model.symbols[name] for name in model.infected)
@@ -214,13 +125,23 @@ def main_quantity(result: Derivation) -> str:
     return [*result.states[:1], *model.infected, *whole][-1]
 
 
-def _closed_forms(result: Derivation, of: str) -> dict[str, Formula]:
-    if (answer := response(result, of)) is None:
+def _closed_forms(result: Derived, of: str) -> dict[str, Formula]:
+    """Each with its second opinion."""
+    answer = oscillations.response(result, of)
+    if answer is None or isinstance(result.level, Lack):
         return {}
-    formulas = [spectrum_formula(answer), peak_formula(answer), *multiscale(answer)]
-    named = {formula.name: formula for formula in formulas if formula}
-    require_spectrum(result, of, named, witnesses_of(result))
-    return named
+    against, spectrum = (
+        witnesses_of(result.numbers, result.level),
+        oscillations.spectrum_formula(answer),
+    )
+    oscillations.require_spectrum(answer, spectrum, against)
+    formulas = [spectrum]
+    if peak := oscillations.peak_formula(answer):
+        oscillations.require_peak(answer, spectrum, peak, against)
+        formulas.append(peak)
+    if multiscale := oscillations.multiscale(answer):
+        oscillations.require_amplitude(answer, multiscale[-1], against)
+    return {formula.name: formula for formula in (*formulas, *multiscale)}
 
 
 def _peak(power: Callable[[Any], Any], modes: Array) -> float | None:

@@ -13,25 +13,22 @@ from typing import Any
 
 import numpy as np
 
-import fadeout
-from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis import check, extinction
 from fadeout._analysis.cluster import Cluster, cluster_at
 from fadeout._analysis.generated import module_from_source
 from fadeout._analysis.journal import Journal
 from fadeout._analysis.verdicts import validate
-from fadeout._codegen.generate import module_source
 from fadeout._errors import InputError, cause, located, quoted, unknown
 from fadeout._files import write_whole
 from fadeout._model.expressions import parse
-from fadeout._model.loading import ModelSource, load
-from fadeout._model.model import Model
+from fadeout._model.reading import with_parameters
+from fadeout._model.table import Table
 from fadeout._model.tomlfile import write_toml
 from fadeout._printing.tables import csv_text
 from fadeout._simulation.workers import Workers, progress
-from fadeout._theory.derivation import Derivation
 from fadeout._theory.derive import derive
-from fadeout._theory.notes import require_covariance
+from fadeout._theory.records import Derived
+from fadeout._version import VERSION
 
 Row = dict[str, Any]
 
@@ -51,43 +48,23 @@ COLUMNS = {
 }
 
 
-def sweep(
-    model: ModelSource,
+def swept(
+    model: Table,
     vary: Mapping[str, Sequence[float] | str],
-    output: str | os.PathLike[str] | None = None,
-    *,
-    task: str = "check",
-    method: str = "auto",
-    tolerance: float = 0.05,
-    runs: int = extinction.RUNS,
-    budget: float | None = None,
-    memory: float = extinction.MEMORY,
-    seed: int = 0,
-    threads: int | None = None,
-    scheduler: str | None = None,
-    timeout: float = DEFAULT_SECONDS,
+    output: str | os.PathLike[str] | None,
+    task: str,
+    options: extinction.Options,
+    tolerance: float,
+    threads: int | None,
+    scheduler: str | None,
 ) -> list[Row]:
-    """Run `task` (check or extinction) on the grid of `vary`, and return the rows of its table.
-
-    `vary` gives each parameter its values, or "start:stop:count". With `output`, the table is
-    written as CSV, and an interrupted sweep resumes from the file beside it. A point without a
-    result gets its reason as a note. With `scheduler`, the work runs on that Dask cluster and
-    gives the same numbers.
-
-    >>> rows = sweep("closed_sis", {"N": "20:40:3"}, task="extinction")
-    >>> [(row["N"], round(row["mean_time"])) for row in rows]
-    [(20.0, 66), (30.0, 356), (40.0, 2038)]
-    """
-    model = load(model)
     if task not in COLUMNS:
         raise unknown("task", task, COLUMNS)
-    budget = (check.BUDGET if task == "check" else extinction.BUDGET) if budget is None else budget
-    validate(tolerance, budget, seed)
-    options = extinction.Options(method, runs, budget, memory, seed, None, timeout)
+    validate(tolerance, options.budget, options.seed)
     if task == "extinction":
         extinction.require_infected(model)
     grid = _grid(model, vary)
-    identity = (fadeout.__version__, write_toml(model), grid, task, options, tolerance)
+    identity = (VERSION, write_toml(model), grid, task, options, tolerance)
     work = (
         partial(_extinction_rows, options)
         if task == "extinction"
@@ -105,7 +82,7 @@ def sweep(
             journal.record(at, rows)
             show(len(journal.rows) / len(grid))
     # A parameter keeps its name, and a column that would share it gives way.
-    heads = {column: column + "_" * (column in vary) for column in COLUMNS[task]}
+    heads = {column: f"{column}_" if column in vary else column for column in COLUMNS[task]}
     table = [
         point | {head: row.get(column) for column, head in heads.items()}
         for at, point in enumerate(grid)
@@ -117,7 +94,7 @@ def sweep(
     return table
 
 
-def _grid(model: Model, vary: Mapping[str, Sequence[float] | str]) -> list[dict[str, float]]:
+def _grid(model: Table, vary: Mapping[str, Sequence[float] | str]) -> list[dict[str, float]]:
     if not vary:
         raise InputError("a sweep needs --vary name=start:stop:count")
     axes = {}
@@ -128,7 +105,7 @@ def _grid(model: Model, vary: Mapping[str, Sequence[float] | str]) -> list[dict[
             )
             if not axes[name]:
                 raise InputError("there are no values")
-        model.with_parameters({name: axes[name][0]})
+        with_parameters(model, {name: axes[name][0]})
         if min(axes[name]) < 0:
             raise InputError(f"--vary {name}: a value is negative")
     if math.prod(map(len, axes.values())) > MAX_POINTS:
@@ -161,12 +138,12 @@ def _results(
 
 
 def _rows(
-    work: Callable[..., list[Row]], model: Model, point: dict[str, float], at: int, workers: Workers
+    work: Callable[..., list[Row]], model: Table, point: dict[str, float], at: int, workers: Workers
 ) -> list[Row]:
     try:
-        return work(model.with_parameters(point), at, workers)
+        return work(with_parameters(model, point), at, workers)
     except InputError as error:
-        return [{"note": cause(error, model._place)}]
+        return [{"note": cause(error, model.place)}]
 
 
 def _seed(options: extinction.Options, at: int) -> int:
@@ -174,14 +151,13 @@ def _seed(options: extinction.Options, at: int) -> int:
     return int(np.random.SeedSequence([options.seed, at]).generate_state(1)[0])
 
 
-def _prepared(model: Model, timeout: float) -> tuple[Derivation, str]:
-    result = derive(model, timeout=timeout)
-    require_covariance(result, "check")
-    return result, module_source(result, timeout=timeout, spectra=False)
+def _prepared(model: Table, timeout: float) -> tuple[Derived, str]:
+    result = derive(model, None, timeout)
+    return result, check.source_to_check(result, timeout)
 
 
 def _check_rows(
-    options: extinction.Options, tolerance: float, model: Model, at: int, workers: Workers
+    options: extinction.Options, tolerance: float, model: Table, at: int, workers: Workers
 ) -> list[Row]:
     result, source = workers.one(_prepared, model, options.timeout)
     found = check.check_module(
@@ -195,7 +171,7 @@ def _check_rows(
 
 
 def _extinction_rows(
-    options: extinction.Options, model: Model, at: int, workers: Workers
+    options: extinction.Options, model: Table, at: int, workers: Workers
 ) -> list[Row]:
     found = extinction.extinction_time(model, replace(options, seed=_seed(options, at)), workers)
     row = {column: getattr(found, column) for column in COLUMNS["extinction"][:5]}

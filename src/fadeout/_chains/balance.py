@@ -11,13 +11,13 @@ from scipy.special import logsumexp
 
 from fadeout._chains.numbering import Numbering
 from fadeout._chains.reduction import Array, QuasiStationary, Unreliable
-from fadeout._model.model import Model
 from fadeout._model.rates import rate_function
+from fadeout._model.table import Table
 
 _TOLERANCE = 2e-6
 
 
-def confirmed(model: Model, kept: list[int], found: QuasiStationary) -> QuasiStationary:
+def confirmed(model: Table, kept: list[int], found: QuasiStationary) -> QuasiStationary:
     """`found`, with an error that covers what does not balance. `kept` are the states that the law
     is of."""
     present = np.flatnonzero(found.log_law[: found.listed] > -np.inf)
@@ -65,19 +65,19 @@ def _share(logarithm: float) -> str:
 
 
 def _fluxes(
-    model: Model, kept: list[int], counts: Array, law: Array
+    model: Table, kept: list[int], counts: Array, law: Array
 ) -> tuple[Array, Array, Array, Array]:
     """For each state, the logarithms of the flux in, out, into extinction and to states that are
     not listed."""
     states = counts[:, kept].astype(np.int64)
-    number, infected = Numbering(states), counts[:, model._infected_at].sum(axis=1)
+    number, infected = Numbering(states), counts[:, model.infected_at].sum(axis=1)
     inflow, outflow, dying, leaving = np.full((4, len(law)), -np.inf)
-    for rates, change in zip(rate_function(model)(counts).T, model._changes, strict=True):
+    for rates, change in zip(rate_function(model)(counts).T, model.changes, strict=True):
         if not change[kept].any():
             continue
         source = np.flatnonzero(rates > 0)
         flux, arrival = law[source] + np.log(rates[source]), number(states[source] + change[kept])
-        ends = infected[source] + change[model._infected_at].sum() == 0
+        ends = infected[source] + change[model.infected_at].sum() == 0
         stays = arrival >= 0
         for total, places, chosen in (
             (outflow, source, slice(None)),

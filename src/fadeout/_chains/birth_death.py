@@ -30,7 +30,7 @@ def solve_birth_death(chain: Reduced) -> QuasiStationary:
     while True:
         if top > MAX_COUNT / 4:
             raise InputError(
-                f"{chain.model._place}: there is no quasi-stationary state: nothing keeps the "
+                f"{chain.model.place}: there is no quasi-stationary state: nothing keeps the "
                 "infection from growing without bound"
             )
         sizes, weights, log_death, potential, ended = _potential(chain, top)
@@ -111,7 +111,7 @@ def _potential(chain: Reduced, top: int) -> tuple[Array, Array, Array, Array, bo
     require_possible(chain.model, counts, chain.rates(counts))
     if not (deaths > 0).all():
         raise InputError(
-            f"{chain.model._place}: the infection never dies out: nothing lowers it from "
+            f"{chain.model.place}: the infection never dies out: nothing lowers it from "
             f"{sizes[deaths.argmin()]:.0f}"
         )
     # A two-point Gauss rule sums the logarithms across a gap; it is exact for a gap of one.

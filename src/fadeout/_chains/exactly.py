@@ -27,7 +27,7 @@ _INSTEAD = "use floats or a smaller population"
 
 def admit_exact(outbreak: Outbreak, timeout: float) -> None:
     """Refuse a chain that is too large, by counting its states in floats, which is quick."""
-    place = outbreak.model._place
+    place = outbreak.model.place
     try:
         states, moves, _ = explored(outbreak, _MOST_STATES)
     except TooLarge as many:
@@ -43,7 +43,7 @@ def _table(
     outbreak: Outbreak, values: Mapping[sympy.Symbol, Any], say: Callable[[str], None]
 ) -> dict[State, dict[State, sympy.Expr]]:
     """The rate from each state that can be reached to each of its neighbours."""
-    model, states = outbreak.model, outbreak.model._state_symbols
+    model, states = outbreak.model, outbreak.model.state_symbols
     rates = [guarded(transition.rate, states).xreplace(values) for transition in model.transitions]
     rates_at, waiting = rate_function(model), [tuple(outbreak.start.tolist())]
     table: dict[State, dict[State, sympy.Expr]] = {waiting[0]: {}}
@@ -68,7 +68,7 @@ def _table(
                     waiting.append(target)
         if len(table) > _MOST_STATES:
             raise InputError(
-                f"{model._place}: over {_MOST_STATES:,} states are too many for exact arithmetic"
+                f"{model.place}: over {_MOST_STATES:,} states are too many for exact arithmetic"
             )
     return table
 
@@ -109,7 +109,7 @@ def solve_exactly(
             stay = solve([(rows[state], inflow[state]) for state in table])
         except ZeroDivisionError:
             raise InputError(
-                f"{outbreak.model._place}: there is no final size: the outbreak may never end"
+                f"{outbreak.model.place}: there is no final size: the outbreak may never end"
             ) from None
     ends = [state for state, row in table.items() if not row]
     duration = sum((stay[state] for state, row in table.items() if row), field(0))

@@ -7,14 +7,14 @@ from scipy.sparse.linalg import splu
 
 from fadeout._chains.outbreak import Law, Outbreak
 from fadeout._chains.reduction import Array, TooLarge
-from fadeout._chains.truncated import Room
+from fadeout._chains.truncated import Allowance
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, require_possible, spell_state
 from fadeout._simulation.cost import admit
 
 MOST_STATES = 1_000_000
 
-_ROOM = Room(4 * 2**30)
+_ALLOWANCE = Allowance(4 * 2**30)
 _INSTEAD = "use `fadeout simulate`, or a smaller population"
 
 
@@ -24,7 +24,7 @@ def explored(outbreak: Outbreak, most: int) -> tuple[Array, sparse.csr_array, in
     Raises TooLarge beyond `most` states.
     """
     model, rates_at = outbreak.model, rate_function(outbreak.model)
-    changes = model._changes
+    changes = model.changes
     number, widest = {tuple(outbreak.start.tolist()): 0}, 1
     frontier, done, states, moves = outbreak.start[None], 0, [], []
     while len(frontier):
@@ -59,7 +59,7 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
         states, moves, widest = explored(outbreak, MOST_STATES)
     except TooLarge as many:
         raise InputError(
-            f"{model._place}: the chain can return to a state, and it reaches {many}; a final "
+            f"{model.place}: the chain can return to a state, and it reaches {many}; a final "
             f"size needs a closed population, and such a chain a small one; {_INSTEAD}"
         ) from None
     leaving = moves.sum(axis=1)
@@ -72,19 +72,17 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     if np.isinf(steps).any():
         there = spell_state(model, states[np.isinf(steps).argmax()].tolist())
         raise InputError(
-            f"{model._place}: there is no final size: from the state {there}, the outbreak "
+            f"{model.place}: there is no final size: from the state {there}, the outbreak "
             "never ends"
         )
     try:
-        _ROOM.require(len(states), widest)
+        _ALLOWANCE.require(len(states), widest)
     except TooLarge as need:
-        raise InputError(
-            f"{model._place}: the sparse solve would need {need}; {_INSTEAD}"
-        ) from None
+        raise InputError(f"{model.place}: the sparse solve would need {need}; {_INSTEAD}") from None
     # Fitted to SuperLU, on chains in two and three dimensions.
     seconds = 5e-6 * len(states) + 6e-8 * widest**3
     work = f"the sparse solve needs {len(states):,} states"
-    admit(model._place, work, seconds, outbreak.longest, _INSTEAD)
+    admit(model.place, work, seconds, outbreak.longest, _INSTEAD)
     # With 1 on the diagonal, an end state's unknown is its inflow.
     matrix = sparse.diags_array(np.where(over, 1, leaving + (transform_at or 0))) - moves.T
     try:
@@ -101,7 +99,7 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     if not abs(total - 1) < 1e-8:
         if over.sum() > 1 or transform_at:
             raise InputError(
-                f"{model._place}: the infection lasts so long that the solve loses its "
+                f"{model.place}: the infection lasts so long that the solve loses its "
                 "digits; use --exact, or see `fadeout extinction`"
             )
         return Law(states[over], np.ones(1), None, len(states), {})

@@ -3,13 +3,13 @@
 import numpy as np
 
 from fadeout._chains.reduction import Array
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 
 SMALLEST = 1e-300  # A flow below this is dropped.
 WIDEST = 20_000_000  # states in one level, times transitions
 
 
-def seconds_for(model: Model, states: float, levels: float) -> float:
+def seconds_for(model: Table, states: float, levels: float) -> float:
     """The time to sweep so many, fitted to models with one to eight transitions."""
     rows = len(model.transitions)
     return states * 1e-8 * (5 + rows * len(model.states)) + levels * 1e-5 * (3 + 2 * rows)

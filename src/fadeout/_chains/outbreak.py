@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 from fadeout._chains.reduction import Array
 from fadeout._errors import InputError
-from fadeout._model.model import Model
 from fadeout._model.rates import initial_counts
+from fadeout._model.table import Table
 
 LONGEST = 2 * 3600.0
 
@@ -28,7 +28,7 @@ class Law(NamedTuple):
 class Outbreak:
     """A model from its initial state until nobody is infected, or `reach` are, or nothing moves."""
 
-    model: Model
+    model: Table
     start: Array
     reach: int | None
     heights: Array | None  # weights whose sum every jump lowers, if there are any
@@ -37,14 +37,14 @@ class Outbreak:
     def is_over(self, counts: Array) -> Array:
         if not self.model.infected:
             return np.zeros(len(counts), dtype=bool)
-        infected = counts[:, self.model._infected_at].sum(axis=1)
+        infected = counts[:, self.model.infected_at].sum(axis=1)
         return (infected == 0) | (infected >= (self.reach or np.inf))
 
 
-def outbreak_of(model: Model, reach: int | None, longest: float = LONGEST) -> Outbreak:
+def outbreak_of(model: Table, reach: int | None, longest: float = LONGEST) -> Outbreak:
     if reach is not None and not model.infected:
-        raise InputError(f"{model._place}: --reach needs `infected`")
-    heights = _heights(model._changes)
+        raise InputError(f"{model.place}: --reach needs `infected`")
+    heights = _heights(model.changes)
     for transition in model.transitions if heights is None else ():
         gains = [
             name for name, step in zip(model.states, transition.change, strict=True) if step > 0
@@ -53,14 +53,14 @@ def outbreak_of(model: Model, reach: int | None, longest: float = LONGEST) -> Ou
         if (
             min(transition.change) >= 0
             and not limited
-            and transition.rate.xreplace(model._point).is_positive
+            and transition.rate.xreplace(model.point).is_positive
         ):
             raise InputError(
-                f"{model._place}: a final size needs a closed population, and {transition} adds to "
+                f"{model.place}: a final size needs a closed population, and {transition} adds to "
                 "it without limit; for an open model, see `fadeout extinction`"
             )
     if model.initial is None:
-        raise InputError(f"{model._place}: a final size needs starting counts under [initial]")
+        raise InputError(f"{model.place}: a final size needs starting counts under [initial]")
     return Outbreak(model, initial_counts(model).astype(np.int64), reach, heights, longest)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 
 # States that stay the only occupied ones, such as the susceptibles and one of two strains.
 Face = frozenset[int]
@@ -15,9 +15,9 @@ Face = frozenset[int]
 class Presence:
     """It reads only the table's structure, so it may allow too much, and never too little."""
 
-    def __init__(self, model: Model) -> None:
-        self._symbols, self._changes = model._state_symbols, model._changes
-        self._rates = [t.rate.xreplace(model._point) for t in model.transitions]
+    def __init__(self, model: Table) -> None:
+        self._symbols, self.changes = model.state_symbols, model.changes
+        self._rates = [t.rate.xreplace(model.point) for t in model.transitions]
         self.reads = [
             frozenset(at for at, state in enumerate(self._symbols) if rate.has(state))
             for rate in self._rates
@@ -42,7 +42,7 @@ class Presence:
         """`occupied`, and every state that can be filled from there."""
         face = frozenset(occupied)
         while True:
-            filled = np.flatnonzero((self._changes[self.rows(face)] > 0).any(axis=0)).tolist()
+            filled = np.flatnonzero((self.changes[self.rows(face)] > 0).any(axis=0)).tolist()
             if face.issuperset(filled):
                 return face
             face = face.union(filled)
@@ -51,15 +51,15 @@ class Presence:
         return self.closure(np.flatnonzero(counts > 0.5).tolist())
 
 
-def imports(model: Model) -> list[int]:
+def imports(model: Table) -> list[int]:
     """The transitions that can infect when nobody is infected."""
-    healthy = frozenset(range(len(model.states))) - set(model._infected_at)
-    infects: NDArray[np.bool_] = np.asarray((model._changes[:, model._infected_at] > 0).any(axis=1))
+    healthy = frozenset(range(len(model.states))) - set(model.infected_at)
+    infects: NDArray[np.bool_] = np.asarray((model.changes[:, model.infected_at] > 0).any(axis=1))
     return [row for row in Presence(model).rows(healthy) if infects[row]]
 
 
-def has_strains(model: Model) -> bool:
+def has_strains(model: Table) -> bool:
     """Whether some infected state cannot lead to all the others."""
-    presence, infected = Presence(model), frozenset(model._infected_at)
+    presence, infected = Presence(model), frozenset(model.infected_at)
     healthy = frozenset(range(len(model.states))) - infected
     return any(not infected <= presence.closure(healthy | {state}) for state in infected)

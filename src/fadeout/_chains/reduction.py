@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fadeout._chains.presence import Face, Presence
-from fadeout._model.model import Model
 from fadeout._model.rates import rate_function
+from fadeout._model.table import Table
 from fadeout._model.totals import conserved_totals
 
 Array = NDArray[Any]
@@ -42,11 +42,11 @@ class Reduced:
     """The chain from `start`, in its free coordinates: without the transitions that can never
     happen, the states that affect nothing, and those that conserved totals fix."""
 
-    def __init__(self, model: Model, start: Array) -> None:
-        self.model, self.presence, changes = model, Presence(model), model._changes
+    def __init__(self, model: Table, start: Array) -> None:
+        self.model, self.presence, changes = model, Presence(model), model.changes
         present = self.presence.face_of(start)
         possible = np.array(self.presence.rows(present), dtype=np.int64)
-        kept = set(model._infected_at)
+        kept = set(model.infected_at)
         while True:
             self.rows = possible[changes[possible][:, sorted(kept)].any(axis=1)]
             reads = set().union(*(self.presence.reads[row] for row in self.rows))
@@ -54,8 +54,8 @@ class Reduced:
                 break
             kept |= reads
         self.kept, self.face = sorted(kept), present & kept
-        self.infected = [state for state in model._infected_at if state in present]
-        order = sorted(range(len(kept)), key=lambda at: self.kept[at] not in model._infected_at)
+        self.infected = [state for state in model.infected_at if state in present]
+        order = sorted(range(len(kept)), key=lambda at: self.kept[at] not in model.infected_at)
         self.totals = conserved_totals(changes[self.rows][:, self.kept].tolist(), order)
         fixed = {total.dependent for total in self.totals}
         self.free = [state for at, state in enumerate(self.kept) if at not in fixed]

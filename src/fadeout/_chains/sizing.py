@@ -42,16 +42,16 @@ def admit_sweep(outbreak: Outbreak) -> None:
     seconds = seconds_for(model, found.states, found.levels)
     if seconds <= outbreak.longest and found.widest * len(model.transitions) > WIDEST:
         raise InputError(
-            f"{model._place}: {work}, too many at a time to hold in memory; {advice(outbreak)}"
+            f"{model.place}: {work}, too many at a time to hold in memory; {advice(outbreak)}"
         )
-    admit(model._place, work, seconds, outbreak.longest, advice(outbreak))
+    admit(model.place, work, seconds, outbreak.longest, advice(outbreak))
 
 
 def advice(outbreak: Outbreak) -> str:
     """What to do about a sweep that is too large."""
     model, heights = outbreak.model, outbreak.heights
     assert heights is not None
-    free, total = np.linalg.matrix_rank(model._changes), int(outbreak.start.sum())
+    free, total = np.linalg.matrix_rank(model.changes), int(outbreak.start.sum())
     height = int(outbreak.start @ heights) / total
 
     def fits(people: int) -> bool:
@@ -61,7 +61,7 @@ def advice(outbreak: Outbreak) -> str:
 
     sizes = (digit * 10**power for power in range(10) for digit in range(1, 10))
     largest = max(filter(fits, sizes), default=total)
-    if largest >= total or model._changes.sum(axis=1).max() > 0:
+    if largest >= total or model.changes.sum(axis=1).max() > 0:
         return "use `fadeout simulate`, or a smaller population"
     return f"use `fadeout simulate`, or a population of up to about {largest:,}"
 
@@ -74,7 +74,7 @@ def extent(outbreak: Outbreak) -> Extent:
         coarse, fine = fine, _trial(outbreak, fine.grain // 2)
     shared = coarse.depths <= fine.depths[-1] if not fine.whole else slice(None)
     growth = max(2.0, fine.widths.sum() / coarse.widths[shared].sum())
-    growth = min(growth, 2.0 ** np.linalg.matrix_rank(outbreak.model._changes))
+    growth = min(growth, 2.0 ** np.linalg.matrix_rank(outbreak.model.changes))
     states, levels = float(coarse.widths.sum()), float(len(coarse.widths))
     if not coarse.whole:
         further = max(0.0, _usual_depth(outbreak) / coarse.depths[-1] - 1) * levels
@@ -91,10 +91,10 @@ def _trial(outbreak: Outbreak, grain: int) -> _Trial:
     """A short sweep of the chain that counts in units of `grain`."""
     model, heights = outbreak.model, outbreak.heights
     assert heights is not None
-    rates_at, changes = rate_function(model), model._changes
+    rates_at, changes = rate_function(model), model.changes
     start = np.rint(outbreak.start / grain).astype(np.int64)
     # The first cases must not be rounded away.
-    for state in model._infected_at or range(len(start)):
+    for state in model.infected_at or range(len(start)):
         if outbreak.start[state]:
             start[state] = max(start[state], 1)
     waiting, top = Waiting(start, heights), int(start @ heights)

@@ -22,7 +22,7 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     """With `transform_at`, the probabilities are weighted by exp(-transform_at * duration)."""
     model, heights = outbreak.model, outbreak.heights
     assert heights is not None
-    rates_at, changes, top = rate_function(model), model._changes, int(outbreak.start @ heights)
+    rates_at, changes, top = rate_function(model), model.changes, int(outbreak.start @ heights)
     waiting, spent, admitted = Waiting(outbreak.start, heights), 0.0, False
     ends, duration, visited, transformed = [], 0.0, 0, []
     with logged_progress("Following the outbreak") as show:
@@ -34,7 +34,7 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
                 admitted = True
             if len(counts) * len(changes) > WIDEST:
                 raise InputError(
-                    f"{model._place}: one level of the chain has {len(counts):,} states, "
+                    f"{model.place}: one level of the chain has {len(counts):,} states, "
                     f"which is too many; {advice(outbreak)}"
                 )
             rates, over = rates_at(counts), outbreak.is_over(counts)
@@ -48,7 +48,7 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
             if transform_at is not None:
                 if visited > _MOST_TRANSFORMS:
                     raise InputError(
-                        f"{model._place}: there are over {_MOST_TRANSFORMS:,} states to list "
+                        f"{model.place}: there are over {_MOST_TRANSFORMS:,} states to list "
                         "transforms for; leave out --laplace, or use a smaller population"
                     )
                 transformed.append((counts, stay.copy()))

@@ -32,7 +32,7 @@ _MOST_REGIONS = 100
 
 
 @dataclass(frozen=True)
-class Room:
+class Allowance:
     """What a solve may use."""
 
     memory: float  # bytes
@@ -69,12 +69,12 @@ class _Solution(NamedTuple):
     heaviest: Array  # the point that stands for the start's class from now on
 
 
-def solve_whole(chain: Reduced, room: Room) -> QuasiStationary | None:
+def solve_whole(chain: Reduced, allowance: Allowance) -> QuasiStationary | None:
     """The law on every state that can be reached, if those are few."""
     if (reached := every_state(chain, _WHOLE)) is None:
         return None
     try:
-        room.require(len(reached[0]), reached[1])
+        allowance.require(len(reached[0]), reached[1])
         cut = _cut(chain, reached[0], chain.start[None], False)
     except (TooLarge, InputError):
         # A region may still do, if it stays clear of the states with impossible rates.
@@ -85,7 +85,7 @@ def solve_whole(chain: Reduced, room: Room) -> QuasiStationary | None:
 def solve_truncated(
     chain: Reduced,
     region: Array,
-    room: Room,
+    allowance: Allowance,
     show: Show,
     rival: float | None = None,
     known: Array | None = None,
@@ -118,11 +118,11 @@ def solve_truncated(
             lowest, stuck = min(lowest, fewest), stuck + 1 if fewest >= lowest else 0
             if stuck > 3 and found.log_law[cut.leaks.any(axis=1)].max() < -30:
                 raise InputError(
-                    f"{chain.model._place}: the infection does not seem to die out: from the "
+                    f"{chain.model.place}: the infection does not seem to die out: from the "
                     f"state {_spelt(chain, anchor)} no way was found to under {lowest:.0f} infected"
                 )
         if last is not None and not beaten:
-            _require_forecast(last, solved, cut.points, room)
+            _require_forecast(last, solved, cut.points, allowance)
         if change < _ROUGHLY and leak < _ROUGHLY:
             threshold /= 30
         done = max(done + (1 - done) / 8, np.log(leak + 1e-300) / np.log(_SETTLED) * 0.8)
@@ -131,7 +131,7 @@ def solve_truncated(
         pressed = _ROUGHLY < leak < 1 and leak > leaked / 2
         heavy = solved.log_flux >= np.log(1e-3 if pressed else threshold)
         onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
-        region, known = _grown(chain, cut, heavy, onward, room), cut.points
+        region, known = _grown(chain, cut, heavy, onward, allowance), cut.points
         anchor, leaked, last = solved.heaviest, leak, solved
         before = found.log_time if cut.exits.any() else np.nan
     raise Unreliable(
@@ -139,7 +139,7 @@ def solve_truncated(
     )
 
 
-def _require_forecast(last: _Solution, now: _Solution, points: Array, room: Room) -> None:
+def _require_forecast(last: _Solution, now: _Solution, points: Array, allowance: Allowance) -> None:
     """Refuse early if the region will not fit by the time that the leak has become small."""
     gained, added = last.log_leak - now.log_leak, now.found.states - last.found.states
     if not (1 < gained < np.inf and added > 0):
@@ -147,7 +147,7 @@ def _require_forecast(last: _Solution, now: _Solution, points: Array, room: Room
     # Each further decade of the leak tends to cost more states than the last, so this is low.
     states = len(points) + added * max(now.log_leak - np.log(_SETTLED), 0) / gained
     section = len(points) / (np.ptp(points, axis=0).max() + 1)
-    room.require(states, section * (states / len(points)) ** (1 - 1 / points.shape[1]))
+    allowance.require(states, section * (states / len(points)) ** (1 - 1 / points.shape[1]))
 
 
 def _spelt(chain: Reduced, point: Array) -> str:
@@ -156,7 +156,7 @@ def _spelt(chain: Reduced, point: Array) -> str:
     return spell_state(chain.model, shown.tolist())
 
 
-def first_region(chain: Reduced, covariance: Array, margin: float, room: Room) -> Array:
+def first_region(chain: Reduced, covariance: Array, margin: float, allowance: Allowance) -> Array:
     """The points of an ellipsoid round the start, which is `margin` deviations from extinction."""
     covariance, radius = covariance + np.eye(len(covariance)), max(margin + 2, 5)
     reach = np.ceil(radius * np.sqrt(np.diag(covariance))).astype(np.int64)
@@ -167,8 +167,8 @@ def first_region(chain: Reduced, covariance: Array, margin: float, room: Room) -
     far = chain.counts((chain.start + 2 * reach)[None])
     if margin > 2 and len(shape) > 1 and (far >= 0).all() and (chain.rates(far) >= 0).all():
         # Where nothing caps the counts, their upper tails are far longer than a normal law's.
-        room.require(2 * states, 1.4 * states / shape.max())
-    room.require(states, states / shape.max())
+        allowance.require(2 * states, 1.4 * states / shape.max())
+    allowance.require(states, states / shape.max())
     _require_grid(shape)
     axes = np.ix_(
         *(np.arange(n) + c - s for n, c, s in zip(shape, corner, chain.start, strict=True))
@@ -184,7 +184,7 @@ def _require_grid(shape: Array) -> None:
         raise TooLarge(f"a grid of {shape.prod(dtype=float):.2g} states")
 
 
-def _grown(chain: Reduced, cut: _Cut, heavy: Array, onward: Array, room: Room) -> Array:
+def _grown(chain: Reduced, cut: _Cut, heavy: Array, onward: Array, allowance: Allowance) -> Array:
     """The heavy states with a border, and a wide one round where they jump out of the region and
     up to `onward` from there."""
     source, row = np.nonzero(cut.leaks * heavy[:, None])
@@ -205,7 +205,7 @@ def _grown(chain: Reduced, cut: _Cut, heavy: Array, onward: Array, room: Room) -
         seeds[tuple((points - corner).T)] = True
         inside |= ndimage.maximum_filter(seeds, size=tuple(2 * reach + 1), mode="constant")
     across = tuple(axis for axis in range(len(shape)) if axis != shape.argmax())
-    room.require(float(inside.sum()), float(inside.sum(axis=across).max()))
+    allowance.require(float(inside.sum()), float(inside.sum(axis=across).max()))
     return np.argwhere(inside) + corner
 
 
@@ -278,7 +278,7 @@ def _require_way_out(chain: Reduced, cut: _Cut, losses: Array) -> None:
         steps = csgraph.dijkstra(cut.moves.T, indices=ends, unweighted=True, min_only=True)
     if np.isinf(steps).any():
         raise InputError(
-            f"{chain.model._place}: the infection never dies out from the state "
+            f"{chain.model.place}: the infection never dies out from the state "
             f"{_spelt(chain, cut.points[np.isinf(steps).argmax()])}, which can be reached"
         )
 

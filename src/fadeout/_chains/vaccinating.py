@@ -14,8 +14,8 @@ from fadeout._algebra.numpy_printer import as_written, numeric_function
 from fadeout._chains.outbreak import LONGEST
 from fadeout._chains.reduction import Array
 from fadeout._errors import InputError
-from fadeout._model.model import Model
 from fadeout._model.rates import guarded, initial_counts
+from fadeout._model.table import Table
 from fadeout._simulation.cache import compiled
 from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.workers import logged_progress
@@ -24,15 +24,15 @@ _TAIL = 36.5  # standard deviations, at which a chance is below the recursion's 
 _SECONDS = 1e-9  # for each state
 
 
-def _roles(model: Model) -> tuple[str, str, sympy.Expr, sympy.Expr]:
+def _roles(model: Table) -> tuple[str, str, sympy.Expr, sympy.Expr]:
     """The susceptible and the infected state, and the rates of infection and of removal."""
     error = InputError(
-        f"{model._place}: --vaccination needs one infected state, infection by S -> I, removal "
+        f"{model.place}: --vaccination needs one infected state, infection by S -> I, removal "
         "from I for good, and rates that read only those two states"
     )
     if len(model.infected) != 1:
         raise error
-    (infected,), changes = model._infected_at, model._changes
+    (infected,), changes = model.infected_at, model.changes
     infections, removals = changes[:, infected] == 1, changes[:, infected] == -1
     sources = np.flatnonzero((changes[infections] < 0).any(axis=0))
     if (
@@ -43,24 +43,24 @@ def _roles(model: Model) -> tuple[str, str, sympy.Expr, sympy.Expr]:
     ):
         raise error
     S, I = model.states[sources[0]], model.states[infected]
-    others = [x for x in model._state_symbols if x.name not in (S, I)]
+    others = [x for x in model.state_symbols if x.name not in (S, I)]
     rates = [
         sympy.Add(*(model.transitions[row].rate for row in np.flatnonzero(rows)))
         for rows in (infections, removals)
     ]
     if any(rate.has(*others) for rate in rates) or guarded(
-        rates[0], model._state_symbols
+        rates[0], model.state_symbols
     ).free_symbols.isdisjoint([model.symbols[S]]):
         raise error
     return S, I, rates[0], rates[1]
 
 
-def _states(model: Model, n: int, m: int, theta: float) -> float:
+def _states(model: Table, n: int, m: int, theta: float) -> float:
     """About how many states the recursion visits: a band round its mean path."""
     S, I, *rates = _roles(model)
     rates_at = numeric_function(
-        [model.symbols[S], model.symbols[I], *model._point],
-        [guarded(rate, model._state_symbols) for rate in rates],
+        [model.symbols[S], model.symbols[I], *model.point],
+        [guarded(rate, model.state_symbols) for rate in rates],
     )
     values = [np.float64(float(value)) for value in model.parameters.values()]
     jump, cases, variance, states = 0.0, 0.0, 0.0, 0.0
@@ -80,13 +80,13 @@ def _states(model: Model, n: int, m: int, theta: float) -> float:
     return states
 
 
-def vaccinated_law(model: Model, theta: float) -> Array:
+def vaccinated_law(model: Table, theta: float) -> Array:
     """The probability of each number of new cases, from 0 to the initial susceptibles."""
     S, I, *rates = _roles(model)
-    names = {symbol: f"c{k}" for k, symbol in enumerate(model._point)}
+    names = {symbol: f"c{k}" for k, symbol in enumerate(model.point)}
     code = as_written(
         names | {model.symbols[S]: "S", model.symbols[I]: "I"},
-        (guarded(rate, model._state_symbols) for rate in rates),
+        (guarded(rate, model.state_symbols) for rate in rates),
     )
     template = (
         resources.files(__package__).joinpath("templates", "vaccinating.py.j2").read_text("utf-8")
@@ -98,10 +98,10 @@ def vaccinated_law(model: Model, theta: float) -> Array:
     counts = dict(zip(model.states, map(int, initial_counts(model)), strict=True))
     n, m = counts[S], counts[I]
     if n > 10**8:
-        raise InputError(f"{model._place}: --vaccination handles up to 10^8 susceptibles")
+        raise InputError(f"{model.place}: --vaccination handles up to 10^8 susceptibles")
     states = _states(model, n, m, theta)
     work = f"the final size needs about {rounded(states)} states"
-    admit(model._place, work, states * _SECONDS, LONGEST, "use a smaller population")
+    admit(model.place, work, states * _SECONDS, LONGEST, "use a smaller population")
     alive, moved, law = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 1)
     (alive if m else law)[0] = 1
     values = np.array([float(value) for value in model.parameters.values()])
@@ -110,10 +110,10 @@ def vaccinated_law(model: Model, theta: float) -> Array:
         while window[0] <= window[1]:
             if (jump := advance(alive, moved, law, window, values, n, m, theta, jump)) < 0:
                 raise InputError(
-                    f"{model._place}: a rate is negative or not finite, or removal stops, "
+                    f"{model.place}: a rate is negative or not finite, or removal stops, "
                     "during the outbreak"
                 )
             show(jump / (2 * n + m))
     if alive[n + 1] > 0:
-        raise InputError(f"{model._place}: infection goes on when {S} is 0")
+        raise InputError(f"{model.place}: infection goes on when {S} is 0")
     return law

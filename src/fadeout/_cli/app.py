@@ -15,7 +15,7 @@ import fadeout
 from fadeout._errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from fadeout._model.model import Model
+    from fadeout._api.model import Model
 
 app = typer.Typer(
     add_completion=False,

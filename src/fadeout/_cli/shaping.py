@@ -10,7 +10,7 @@ from fadeout._cli.app import pairs
 from fadeout._errors import InputError
 
 if TYPE_CHECKING:
-    from fadeout._theory.derivation import Derivation
+    from fadeout._api.derivation import Derivation
 
 Limit = Annotated[
     list[str] | None,

@@ -4,19 +4,19 @@ import numpy as np
 
 from fadeout._algebra.ratio import has_one_sign
 from fadeout._numerics.levels import _stable_level
-from fadeout._theory.derivation import Derivation
+from fadeout._theory.records import ClosedLevel, Steady
 
 _MOST_DEGREE = 3  # above it, small roots come with the rounding of the large ones
 
 
-def keeps_its_digits(result: Derivation) -> bool:
+def keeps_its_digits(closed: ClosedLevel) -> bool:
     """Whether the other levels follow from the named ones without loss, wherever there is a level.
 
     A named level has rounding in it. A subtraction can magnify that without limit, as when
     elimination has divided by a weak coupling, though the model itself is well conditioned.
     """
-    equilibrium = result._equilibrium
-    if equilibrium is None or not equilibrium.named:
+    equilibrium = closed.equilibrium
+    if not equilibrium.named:
         return True
     if equilibrium.root and len(equilibrium.root.coefficients) > _MOST_DEGREE + 1:
         return False
@@ -30,14 +30,13 @@ def keeps_its_digits(result: Derivation) -> bool:
                 if not has_one_sign(factor):
                     return False
                 divisors.add(frozenset(symbols))
-    return not any(_has_a_level_without(result, symbols) for symbols in divisors)
+    return not any(_has_a_level_without(closed.steady, symbols) for symbols in divisors)
 
 
-def _has_a_level_without(result: Derivation, zeros: frozenset[object]) -> bool:
+def _has_a_level_without(steady: Steady, zeros: frozenset[object]) -> bool:
     """Whether there is still a stable level when the parameters `zeros` are 0."""
-    flow, numbers = result._flow, result._numbers
-    assert flow is not None and numbers is not None
+    flow, near = steady.flow, steady.level.counts[None]
     p = flow.numbers(flow.point) * [symbol not in zeros for symbol in flow.point]
     with np.errstate(all="ignore"):
-        level = _stable_level(flow.system, p, flow.numbers(flow.amounts), numbers.level[None])
+        level = _stable_level(flow.system, p, flow.numbers(flow.amounts), near)
     return bool(np.isfinite(level).all())

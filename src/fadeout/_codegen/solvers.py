@@ -9,11 +9,13 @@ from fadeout._algebra.numpy_printer import as_written
 from fadeout._codegen.evaluators import Evaluator
 from fadeout._codegen.module import Module
 from fadeout._codegen.names import call, python_names
-from fadeout._theory.derivation import Derivation
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import fresh_symbol
+from fadeout._theory.inquiries import closed_level
+from fadeout._theory.invasion import Invasion, Onset, Transmission
 from fadeout._theory.level import Level
 from fadeout._theory.moments import Moment, offset_of, weights_of
+from fadeout._theory.records import Derived, Steady
 
 _BLOCK_ENTRIES = 200_000
 _SHORT_LEVEL = 200
@@ -22,13 +24,13 @@ _SHORT_LEVEL = 200
 class Solvers:
     """Adds a model's ODE to a module, once and only if it is needed, and evaluators that use it."""
 
-    def __init__(self, result: Derivation, module: Module, closed: bool) -> None:
-        assert result._flow is not None
+    def __init__(self, result: Derived, module: Module, closed: bool) -> None:
         self.closed = closed  # whether there is time to arrange closed forms
         self.R0: Evaluator | None = None  # once it is in the module
-        self.result, self.module, self.flow = result, module, result._flow
+        self.result, self.module, self.flow = result, module, result.flow
         self.parameters = tuple(self.flow.point)
         size = len(self.flow.states) * max(len(self.flow.rates), len(self.flow.states))
+        self._next_generation = ""
         self.block = max(1, min(4096, _BLOCK_ENTRIES // size))
 
     def _system(self, name: str, flow: Flow) -> str:
@@ -106,7 +108,7 @@ class Solvers:
         solve = f"_stable_level({', '.join(arguments)})"
         if level.kind == "centre":
             near = "_estimate" if estimate else "_guess"
-            solve = f"_balance({system}, *_by_point({near}, _point, _amounts))"
+            solve = f"_nearest_equilibrium({system}, *_by_point({near}, _point, _amounts))"
         if flow.held:
             rows["_held"] = flow.held
         evaluator = self._evaluator(name, rows, (), solve, found=found)
@@ -116,23 +118,28 @@ class Solvers:
     @cached_property
     def level(self) -> Evaluator:
         """The evaluator for the whole level. It polishes the closed form, if that is short."""
-        result, estimate, found = self.result, [], []
-        choice, equilibrium, domain = result._choice, result._equilibrium, result._domain
-        assert choice is not None and choice.level is not None
-        smooth = result._linear is not None and not result._linear.branches
-        short = equilibrium is not None and max(map(len, equilibrium.levels)) < _SHORT_LEVEL
-        if equilibrium and domain and self.closed and smooth and short and not domain.solved:
-            estimate = [level.expression for level in equilibrium.levels]
-            if root := domain.root:
-                solver = self.module.root_solver(root, domain, self.parameters, self.chooser)
+        steady, closed, estimate, found = (
+            self.result.numbers.steady,
+            closed_level(self.result),
+            [],
+            [],
+        )
+        assert isinstance(steady, Steady)
+        if closed and self.closed and not closed.linear.branches and not closed.domain.solved:
+            levels, root = closed.equilibrium.levels, closed.domain.root
+            if max(map(len, levels)) < _SHORT_LEVEL:
+                estimate = [level.expression for level in levels]
+            if estimate and root:
+                solver = self.module.root_solver(root, closed.domain, self.parameters, self.chooser)
                 found.append((root.symbol, solver))
-        flow, level = self.flow, choice.level
-        return self._level("_level", self.system, flow, level, choice.by_flow, estimate, found)
+        follow = steady.choice.by_flow
+        return self._level("_level", self.system, self.flow, steady.level, follow, estimate, found)
 
     @cached_property
     def chooser(self) -> Evaluator | None:
         """The evaluator that picks, among stable roots, the one that the initial state leads to."""
-        root = self.result._domain.root if self.result._domain else None
+        closed = closed_level(self.result)
+        root = closed.domain.root if closed else None
         if root is None or root.rank is not None:
             return None
         assert self.flow.start is not None
@@ -165,28 +172,24 @@ class Solvers:
         result = f"_spectrum({self.system}, _x, _point, _weights, {{0}})"
         return self._evaluator(f"_spectrum_{name}", rows, [("_x", self.level)], result, [frequency])
 
-    @cached_property
-    def _next_generation(self) -> str:
+    def _number_at(self, spread: Transmission) -> str:
         """The call that gives the reproduction number in the state _x."""
-        found = self.result._invasion or self.result._onset
-        assert found is not None
-        spread = found.transmission
-        system = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
-        self.module.constants.append(f"_GAINS = {_matrix(spread.gains, 0)}")
-        return f"_reproduction_number({system}, _GAINS, _x, _point)"
+        if not self._next_generation:
+            ode = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
+            self.module.constants.append(f"_GAINS = {_matrix(spread.gains, 0)}")
+            self._next_generation = f"_reproduction_number({ode}, _GAINS, _x, _point)"
+        return self._next_generation
 
-    def reproduction_number(self) -> Evaluator:
-        assert self.result._invasion is not None
-        state = self.result._invasion.state
+    def reproduction_number(self, found: Invasion) -> Evaluator:
+        state = found.state
         without = self._system("_WITHOUT_INFECTION", state.flow)
         follow = state.origin == "initial"
         level = self._level("_disease_free", without, state.flow, state.level, follow)
-        return self._evaluator("_R0", {}, [("_x", level)], self._next_generation)
+        return self._evaluator("_R0", {}, [("_x", level)], self._number_at(found.transmission))
 
-    def initial_number(self) -> Evaluator:
-        assert self.result._onset is not None
-        counts = self.result._onset.counts
-        return self._evaluator("_R_initial", {"_x": counts}, (), self._next_generation)
+    def initial_number(self, start: Onset) -> Evaluator:
+        number = self._number_at(start.transmission)
+        return self._evaluator("_R_initial", {"_x": start.counts}, (), number)
 
 
 def _matrix(rows: Sequence[Sequence[int]], indent: int = 4) -> str:

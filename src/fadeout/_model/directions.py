@@ -17,7 +17,7 @@ import sympy
 from fadeout._algebra.evaluate import Precise, evaluate, mp
 from fadeout._errors import InputError
 from fadeout._model.expressions import names_in, parse, symbol
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._model.trees import (
     Name,
     Product,
@@ -69,7 +69,7 @@ class Laws:
 
     def __init__(
         self,
-        model: Model,
+        model: Table,
         rules: Mapping[str, Tree],
         species: Collection[str],
         compartments: Collection[str],
@@ -80,11 +80,11 @@ class Laws:
         amounts = {name: model.definitions[name] for name in species if name in model.definitions}
         self.rules = {name: rule for name, rule in rules.items() if name not in amounts}
         self.names = {**model.symbols, **model.definitions} | {n: symbol(n) for n in amounts}
-        self.varying = set(model._state_symbols) | {
-            symbol(name) for name, expr in amounts.items() if expr.has(*model._state_symbols)
+        self.varying = set(model.state_symbols) | {
+            symbol(name) for name, expr in amounts.items() if expr.has(*model.state_symbols)
         }
-        start = model._point | {
-            symbol(name): evaluate(count, model._point) for name, count in model.initial.items()
+        start = model.point | {
+            symbol(name): evaluate(count, model.point) for name, count in model.initial.items()
         }
         self.start = start | {symbol(n): evaluate(expr, start) for n, expr in amounts.items()}
         # A parameter that is 0 here may be set later, so its term must keep its direction.

@@ -5,73 +5,41 @@ from collections.abc import Sequence
 from importlib import resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
-from typing import TypeAlias
 
 from fadeout._errors import InputError, unknown
-from fadeout._files import write_whole
-from fadeout._model.model import Model
-from fadeout._model.tomlfile import decode, read_toml, write_toml
+from fadeout._model.reading import rewritten
+from fadeout._model.table import Table
+from fadeout._model.tomlfile import decode, read_toml
 
 MAX_FILE_BYTES = 5_000_000
 
-ModelSource: TypeAlias = Model | str | os.PathLike[str]
 
-
-def load(
-    source: ModelSource, *, infected: Sequence[str] | None = None, size: str | None = None
-) -> Model:
-    """The model in a TOML or SBML file, or the bundled model of that name.
-
-    `infected` and `size` replace the file's own; SBML has no way to give them.
-
-    >>> load("sir").states
-    ('S', 'I')
-    """
-    model = source if isinstance(source, Model) else _read(source)
+def relabelled(model: Table, infected: Sequence[str] | None, size: str | None) -> Table:
+    """The model with other infected states or another size, where those are given."""
     if isinstance(infected, list | tuple):
-        infected = [model._named(name) if isinstance(name, str) else name for name in infected]
+        infected = [model.named(name) if isinstance(name, str) else name for name in infected]
     if isinstance(size, str):
-        size = model._named(size)
+        size = model.named(size)
     given = {"infected": infected, "size": size}
     given = {key: value for key, value in given.items() if value is not None}
-    return model._replace(**given) if given else model
+    return rewritten(model, **given) if given else model
 
 
-def models() -> dict[str, str]:
-    """The bundled models: each name with the text of its file.
-
-    >>> "two_type" in models()
-    True
-    """
-    return {name: file.read_text(encoding="utf-8") for name, file in _bundled().items()}
-
-
-def convert(model: ModelSource, output: str | os.PathLike[str] | None = None) -> str:
-    """The model as the text of a TOML model file, which is also written to `output` if given.
-
-    >>> print(convert("sir").splitlines()[1])
-    states = ["S", "I"]
-    """
-    text = write_toml(load(model))
-    if output is not None:
-        write_whole(output, text)
-    return text
-
-
-def bundled(name: str) -> Model:
+def bundled(name: str) -> Table:
     """The bundled model of that name, whatever files the working folder holds."""
-    return read_toml(_bundled()[name].read_text(encoding="utf-8"), name)
+    return read_toml(bundled_files()[name].read_text(encoding="utf-8"), name)
 
 
-def _bundled() -> dict[str, Traversable]:
+def bundled_files() -> dict[str, Traversable]:
     files = resources.files("fadeout_derivations").joinpath("models").iterdir()
     named = {f.name.removesuffix(".toml"): f for f in files if f.name.endswith(".toml")}
     return dict(sorted(named.items()))
 
 
-def _read(source: str | os.PathLike[str]) -> Model:
+def read_file(source: str | os.PathLike[str]) -> Table:
+    """The model in a TOML or SBML file, or the bundled model of that name."""
     place = os.fspath(source)
-    if not os.path.isfile(place) and place in _bundled():
+    if not os.path.isfile(place) and place in bundled_files():
         return bundled(place)
     try:
         with open(place, "rb") as file:
@@ -79,7 +47,7 @@ def _read(source: str | os.PathLike[str]) -> Model:
     except FileNotFoundError:
         if Path(place).suffix or os.sep in place:
             raise InputError(f"{place}: no such file") from None
-        hint = unknown("bundled model", place, _bundled())
+        hint = unknown("bundled model", place, bundled_files())
         raise InputError(f"{place}: no such file, and {hint}") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)

@@ -12,7 +12,7 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import Quotient
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError, warn
-from fadeout._model.model import Model, Transition
+from fadeout._model.table import Table, Transition
 
 MAX_COUNT = 2**53
 
@@ -35,11 +35,11 @@ def _is_kink(expr: sympy.Expr) -> bool:
     return isinstance(expr, sympy.Min | sympy.Max)
 
 
-def rate_function(model: Model) -> Callable[[NDArray[Any]], NDArray[np.float64]]:
+def rate_function(model: Table) -> Callable[[NDArray[Any]], NDArray[np.float64]]:
     """The function from rows of counts to rows with each transition's rate."""
-    states = model._state_symbols
+    states = model.state_symbols
     function = numeric_function(
-        [*states, *model._point], [guarded(t.rate, states) for t in model.transitions]
+        [*states, *model.point], [guarded(t.rate, states) for t in model.transitions]
     )
     values = [np.float64(float(value)) for value in model.parameters.values()]
 
@@ -53,7 +53,7 @@ def rate_function(model: Model) -> Callable[[NDArray[Any]], NDArray[np.float64]]
     return rates
 
 
-def require_possible(model: Model, counts: NDArray[Any], rates: NDArray[np.float64]) -> None:
+def require_possible(model: Table, counts: NDArray[Any], rates: NDArray[np.float64]) -> None:
     """Refuse if in any row a rate is negative or not finite, or would overdraw a state."""
     bad = ~((rates >= 0) & (rates < np.inf)).all(axis=1)
     for at, transition in enumerate(model.transitions):
@@ -72,20 +72,20 @@ def can_overdraw(transition: Transition, state: sympy.Symbol, step: int) -> bool
     return any(rate != 0 for rate in emptied)
 
 
-def spell_state(model: Model, counts: Sequence[float]) -> str:
+def spell_state(model: Table, counts: Sequence[float]) -> str:
     return ", ".join(
         f"{name} = {count:.0f}" for name, count in zip(model.states, counts, strict=True)
     )
 
 
-def fault(model: Model, counts: Sequence[Any]) -> InputError:
+def fault(model: Table, counts: Sequence[Any]) -> InputError:
     """The error for a state at which a rate is negative or not finite, or empties an empty
     class."""
-    point = model._point | dict(zip(model._state_symbols, map(int, counts), strict=True))
+    point = model.point | dict(zip(model.state_symbols, map(int, counts), strict=True))
     there = f"in the state {spell_state(model, counts)}"
     for transition in model.transitions:
-        rate = float(evaluate(guarded(transition.rate, model._state_symbols), point))
-        place = f"{model._place}, {transition}"
+        rate = float(evaluate(guarded(transition.rate, model.state_symbols), point))
+        place = f"{model.place}, {transition}"
         if not math.isfinite(rate):
             return InputError(f"{place}: the rate is not finite {there}")
         if rate < 0:
@@ -97,21 +97,21 @@ def fault(model: Model, counts: Sequence[Any]) -> InputError:
                     f"its rate must be 0 there, and is {rate:.6g}"
                 )
     return InputError(
-        f"{model._place}: in floating point, a rate is negative or overflows {there}; "
+        f"{model.place}: in floating point, a rate is negative or overflows {there}; "
         "if it should be exactly 0, write it as max(0, ...)"
     )
 
 
-def initial_counts(model: Model) -> NDArray[np.float64]:
+def initial_counts(model: Table) -> NDArray[np.float64]:
     """The starting counts, rounded to whole numbers."""
     assert model.initial is not None
-    exact = np.array([float(evaluate(count, model._point)) for count in model.initial.values()])
+    exact = np.array([float(evaluate(count, model.point)) for count in model.initial.values()])
     counts = np.floor(exact + 0.5)
     if counts.max() >= MAX_COUNT:
-        raise InputError(f"{model._place}, [initial]: a count is over the limit of 2^53")
+        raise InputError(f"{model.place}, [initial]: a count is over the limit of 2^53")
     if (abs(counts - exact) > 1e-9 * np.maximum(exact, 1)).any():
         warn(
-            f"{model._place}: the starting counts are rounded to "
+            f"{model.place}: the starting counts are rounded to "
             f"{spell_state(model, counts.tolist())}"
         )
     return counts

@@ -12,8 +12,9 @@ from fadeout._errors import InputError, located, quoted, warn
 from fadeout._model.directions import Directions, Laws, Reading, Sides, directions
 from fadeout._model.markup import Document, read_document
 from fadeout._model.mathml import translated
-from fadeout._model.model import Model
 from fadeout._model.rates import guarded
+from fadeout._model.reading import read_table, rewritten
+from fadeout._model.table import Table
 from fadeout._model.trees import Call, Name, Tree, divided, negated, number, times, written
 
 _ADVICE = 'Write each direction as its own reaction, with reversible="false"'
@@ -37,7 +38,7 @@ _NEGATIVE = (
 _LEAST_SIZE = 1e-30
 
 
-def read_sbml(text: str, place: str) -> Model:
+def read_sbml(text: str, place: str) -> Table:
     """The model in the text of an SBML file."""
     with located(place):
         try:
@@ -45,7 +46,7 @@ def read_sbml(text: str, place: str) -> Model:
             keys = importer.keys()
         except RecursionError:
             raise InputError("its formulas are nested too deeply") from None
-    model = Model(**keys, _place=place)
+    model = read_table(keys, place, importer.renamed)
     for doubt, reactions in importer.doubts.items():
         listed = ", ".join(map(quoted, reactions))
         noun = "reaction" if len(reactions) == 1 else "reactions"
@@ -58,7 +59,7 @@ def read_sbml(text: str, place: str) -> Model:
     if len(importer.model.constraints):
         warn(f"{place}: SBML constraints are not checked")
     assert model.initial is not None
-    amounts = [float(evaluate(count, model._point)) for count in model.initial.values()]
+    amounts = [float(evaluate(count, model.point)) for count in model.initial.values()]
     if sum(amounts) < 100 and any(abs(amount - round(amount)) > 1e-9 for amount in amounts):
         warn(
             f"{place}: the amounts add up to {sum(amounts):.4g} and are not whole, so they "
@@ -81,13 +82,13 @@ def _entry(value: Tree | float) -> str | float:
     return value if isinstance(value, int | float) else written(value)
 
 
-def _is_infinite_when_empty(model: Model, compartment: str) -> bool:
+def _is_infinite_when_empty(model: Table, compartment: str) -> bool:
     """Whether a size is 0 without the states that make it up, and a removal then infinitely fast.
 
     Such removals end when nothing is left to remove, so the chain has a limit.
     """
-    size, states = model.definitions[compartment], model._state_symbols
-    point = model._point | {state: int(not size.has(state)) for state in states}
+    size, states = model.definitions[compartment], model.state_symbols
+    point = model.point | {state: int(not size.has(state)) for state in states}
     if not size.has(*states) or evaluate(size, point) != 0:
         return False
     removals = (guarded(t.rate, states) for t in model.transitions if min(t.change) < 0)
@@ -337,16 +338,15 @@ class _Importer:
             "parameters": self.parameters,
             "definitions": {name: written(tree) for name, tree in self.definitions.items()},
             "initial": {name: _entry(count) for name, count in self.initial.items()},
-            "_renamed": self.renamed,
         }
         net = [row for r in reactions for row in self.rows(r, Directions(Reading.ONE_WAY, r.law))]
-        draft = Model(**keys, transitions=net, _place="its formulas")
+        draft = read_table(keys | {"transitions": net}, "its formulas")
         for compartment in (c.id for c in model.compartments if c.id in self.rules):
             if _is_infinite_when_empty(draft, name := self.names[compartment]):
                 self.floored.append(compartment)
                 self.definitions[name] = Call("max", (self.definitions[name], number(_LEAST_SIZE)))
                 keys["definitions"][name] = written(self.definitions[name])
-                draft = draft._replace(definitions=keys["definitions"])
+                draft = rewritten(draft, definitions=keys["definitions"])
         species = {name for r in reactions for name in (*r.sides.reactants, *r.sides.products)}
         compartments = [self.names[compartment.id] for compartment in model.compartments]
         laws = Laws(draft, self.definitions, species, compartments)
@@ -354,9 +354,9 @@ class _Importer:
         keys["observables"] = {name: keys["definitions"].pop(name) for name in self.linear(draft)}
         return keys
 
-    def linear(self, draft: Model) -> Iterator[str]:
+    def linear(self, draft: Table) -> Iterator[str]:
         """The species that a rule makes a linear combination of states: the observables."""
-        states = draft._state_symbols
+        states = draft.state_symbols
         for name in (self.names[s.id] for s in self.model.species if s.id in self.rules):
             expr = draft.definitions[name]
             if expr.has(*states) and not any(expr.diff(state).has(*states) for state in states):

@@ -9,8 +9,9 @@ from decimal import Decimal
 from typing import Any
 
 from fadeout._errors import InputError, located, quoted, unknown
-from fadeout._model.model import Model
+from fadeout._model.reading import read_table
 from fadeout._model.spelling import NAME
+from fadeout._model.table import Table
 
 _HEAD = ("name", "states", "size", "infected")
 _TABLES = ("parameters", "definitions", "observables", "initial")
@@ -40,7 +41,7 @@ def decode(data: bytes, place: str) -> str:
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 
-def read_toml(text: str, place: str) -> Model:
+def read_toml(text: str, place: str) -> Table:
     """The model that the text of a model file describes."""
     # TOML wants quotes round a Greek key, and only plain spaces. Neither is worth a refusal.
     text = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text)
@@ -62,7 +63,7 @@ def read_toml(text: str, place: str) -> Model:
                 astray = any(key in table for table in keys.values() if isinstance(table, dict))
                 advice = "must stand above the first [section]" if astray else "is missing"
                 raise InputError(f'"{key}" {advice}')
-    return Model(**keys, _place=place)
+    return read_table(keys, place)
 
 
 def _quote_key(match: re.Match[str]) -> str:
@@ -86,9 +87,9 @@ def _explain(message: str, text: str, place: str) -> str:
     return f"{place}, line {found[2]}: {cause}: {quoted(line)}"
 
 
-def write_toml(model: Model) -> str:
+def write_toml(model: Table) -> str:
     """The text of a model file for `model`."""
-    source = model._source
+    source = model.source
     lines = [f"{key} = {_value(source[key])}" for key in _HEAD if source[key]]
     lines += ["", "transitions = [", *(f"  {_value(row)}," for row in source["transitions"]), "]"]
     for table in _TABLES:

@@ -36,7 +36,7 @@ def _slopes(system: _System, x: _Array, p: _Array, step: float = 2.0**-200) -> _
     return _rates_at(system, moved, p[:, None, :]).imag.transpose(0, 2, 1) / step
 
 
-def _link(system: _System) -> tuple[list[int], _Array]:
+def _free_coordinates(system: _System) -> tuple[list[int], _Array]:
     """The independent states, and how every state moves when they do."""
     link = np.eye(system.jumps.shape[1])
     for weights, state in zip(system.totals, system.dependent, strict=True):
@@ -60,7 +60,7 @@ def _times(matrices: _Array, vectors: _Array) -> _Array:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def _balance(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
+def _nearest_equilibrium(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
     """The equilibrium that Newton's method finds from `x`, or NaN. Empty states stay empty.
 
     It solves log(inflow/outflow) = 0 for log(x). In that form the equations are nearly linear,
@@ -102,7 +102,7 @@ def _balance(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
     return np.where(done[:, None], x, np.nan)
 
 
-def _settle(
+def _where_it_leads(
     system: _System,
     x: _Array,
     p: _Array,
@@ -115,7 +115,7 @@ def _settle(
 
     `watch` sees the states after each step.
     """
-    x, (free, link) = x.astype(float), _link(system)
+    x, (free, link) = x.astype(float), _free_coordinates(system)
     jumps, d = system.jumps[:, free], 1 / (2 + np.sqrt(2))
     scale = np.where(x.any(axis=1), x.max(axis=1), 1)[:, None]
     h = np.full(len(x), np.nan)
@@ -156,7 +156,7 @@ def _settle(
 
 def _eigenvalues(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:
     """The drift matrix's eigenvalues, and the size below which their parts count as zero."""
-    (free, link), slopes = _link(system), _slopes(system, x.astype(float), p)
+    (free, link), slopes = _free_coordinates(system), _slopes(system, x.astype(float), p)
     known: Any = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
     slopes[~known] = 0
     values = np.linalg.eigvals(system.jumps.T[free] @ slopes @ link)
@@ -202,8 +202,8 @@ def _stable_level(
     for x, follow in zip(points, follows, strict=True):
         if len(waiting):
             near = np.where(empty, 0, np.where(x >= 0, x, np.nan))[waiting]
-            near = _settle(system, near, p[waiting]) if follow else near
-            found = _balance(system, near, p[waiting], amounts[waiting])
+            near = _where_it_leads(system, near, p[waiting]) if follow else near
+            found = _nearest_equilibrium(system, near, p[waiting], amounts[waiting])
             stable = _is_stable(system, found, p[waiting])
             level[waiting[stable]] = found[stable]
             waiting = waiting[~stable]
@@ -224,7 +224,7 @@ def _root_reached(
     chosen, count = roots[:, 0].copy(), np.isfinite(roots).sum(axis=1)
     doubt = np.flatnonzero((count > 1) | ((count == 1) & contested))
     if len(doubt):
-        reached = _settle(system, start[doubt], p[doubt], 1e-6)[:, [state]]
+        reached = _where_it_leads(system, start[doubt], p[doubt], 1e-6)[:, [state]]
         distance = np.nan_to_num(abs(np.log(roots[doubt] / reached)), nan=np.inf)
         nearest = roots[doubt, distance.argmin(axis=1)]
         chosen[doubt] = np.where(distance.min(axis=1) < 0.2, nearest, np.nan)

@@ -5,13 +5,21 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _by_point, _inverse, _link, _rates_at, _slopes, _System, _times
+from fadeout._numerics.levels import (
+    _by_point,
+    _free_coordinates,
+    _inverse,
+    _rates_at,
+    _slopes,
+    _System,
+    _times,
+)
 
 
 def _linearised(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:
     """The drift and noise matrices of the independent states, in extended precision."""
     x, p = (array.astype(np.longdouble) for array in _by_point(x, p))
-    free, link = _link(system)
+    free, link = _free_coordinates(system)
     jumps = system.jumps[:, free]
     noise = (jumps.T * _rates_at(system, x, p)[:, None, :]) @ jumps
     return jumps.T @ _slopes(system, x, p) @ link, noise
@@ -47,7 +55,7 @@ def _covariance(system: _System, x: _Array, p: _Array) -> _Array:
     sizes = sizes + 1e-6 * sizes.max(axis=1, keepdims=True, initial=0)
     allowed = 1e-10 * (gross + gross.swapaxes(1, 2) + sizes[:, :, None] * sizes[:, None, :])
     known &= (abs(moved + moved.swapaxes(1, 2) + noise) <= allowed).all(axis=(1, 2), keepdims=True)
-    link = _link(system)[1]
+    link = _free_coordinates(system)[1]
     return np.where(known, link @ covariance @ link.T, np.nan)
 
 
@@ -59,7 +67,7 @@ def _between(covariance: _Array, first: _Array, second: _Array) -> _Array:
 def _spectrum(system: _System, x: _Array, p: _Array, weights: _Array, frequency: Any) -> _Array:
     """The two-sided power spectrum of a weighted sum of states."""
     x, p = _by_point(x.astype(float), p)
-    free, link = _link(system)
+    free, link = _free_coordinates(system)
     drift = _linearised(system, x, p)[0].astype(float)
     known = np.isfinite(drift).all(axis=(1, 2))
     drift[~known] = -np.eye(len(free))

@@ -1,19 +1,16 @@
 """A derivation as a LaTeX document, or as equations to include in one."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
 import jinja2
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._files import write_whole
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._printing.layout import Layout
 from fadeout._printing.outline import Equation, layout_for, outline
 from fadeout._printing.symbols import escaped
 from fadeout._printing.tex import LINE, Tex, number_latex
-from fadeout._theory.derive import Derivable, derived
+from fadeout._theory.records import Results
 
 RELATIONS = {"=": "=", "~": r"\sim", "<": "<", "<=": r"\le"}
 
@@ -33,22 +30,8 @@ _TEMPLATES.filters["text"] = escaped
 _TEMPLATES.filters["breakable"] = lambda text: text.replace("*", r"*\allowbreak{}")
 
 
-def latex(
-    model: Derivable,
-    output: str | os.PathLike[str] | None = None,
-    *,
-    fragment: bool = False,
-    level: int | None = None,
-    timeout: float = DEFAULT_SECONDS,
-) -> str:
-    """A LaTeX document for a model or a derivation, also written to `output` if given.
-
-    A fragment has the equations alone, and needs only the package amsmath.
-
-    >>> r"\\operatorname{Var}(I)" in latex("sir", fragment=True)
-    True
-    """
-    result, tex = derived(model, level, timeout), Tex()
+def latex_source(result: Results, fragment: bool) -> str:
+    tex = Tex()
     layout = layout_for(result.model, tex.width, LINE)
     rows = [] if fragment else table_rows(result.model, tex, layout)
     sections = [
@@ -60,10 +43,7 @@ def latex(
         for name, value in result.model.parameters.items()
     ]
     template = "fragment.tex.j2" if fragment else "model.tex.j2"
-    text = render(template, title=result.model.name, rows=rows, sections=sections, values=values)
-    if output is not None:
-        write_whole(output, text)
-    return text
+    return render(template, title=result.model.name, rows=rows, sections=sections, values=values)
 
 
 def render(template: str, **fields: Any) -> str:
@@ -75,13 +55,12 @@ def jump_latex(jump: str, tex: Tex) -> str:
     spelt = (
         words.get(word, word if word.isdigit() else "") or tex.name(word) for word in jump.split()
     )
-    empty = r"\emptyset "
-    return (
-        empty * jump.startswith("->") + " ".join(spelt) + f" {empty}".rstrip() * jump.endswith("->")
-    )
+    before = r"\emptyset " if jump.startswith("->") else ""
+    after = r" \emptyset" if jump.endswith("->") else ""
+    return before + " ".join(spelt) + after
 
 
-def table_rows(model: Model, tex: Tex, layout: Layout) -> list[tuple[str, str, str]]:
+def table_rows(model: Table, tex: Tex, layout: Layout) -> list[tuple[str, str, str]]:
     """Each transition's label as text, and its jump and rate as LaTeX."""
     rows = []
     for transition in model.transitions:
@@ -112,7 +91,7 @@ def equation_rows(equation: Equation, tex: Tex, values: bool = True) -> list[tup
             rows[0] = (rows[0][0], f"{rows[0][1]} {value}")
     for at, (name, expr) in enumerate(equation.where):
         first, *rest = tex.lines(expr)
-        rows.append((r"\text{where } " * (at == 0) + tex(name), f"= {first}"))
+        rows.append((tex(name) if at else rf"\text{{where }} {tex(name)}", f"= {first}"))
         rows += [("", rf"\quad {line}") for line in rest]
     return rows
 

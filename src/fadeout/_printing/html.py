@@ -8,7 +8,7 @@ import jinja2
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._printing.document import aligned, equation_rows, jump_latex
 from fadeout._printing.outline import (
     Equation,
@@ -20,8 +20,8 @@ from fadeout._printing.outline import (
 )
 from fadeout._printing.plain import cell, printable
 from fadeout._printing.tex import LINE, Tex, number_latex
-from fadeout._theory.derivation import Derivation
 from fadeout._theory.formula import Formula
+from fadeout._theory.records import Results
 
 _SCREEN = Tex(unicode=True)
 
@@ -74,7 +74,7 @@ TEMPLATES = jinja2.Environment(
 TEMPLATES.filters.update(typeset=_typeset, cell=cell, printable=printable)
 
 
-def table_fields(model: Model) -> dict[str, Any]:
+def table_fields(model: Table) -> dict[str, Any]:
     """What the templates need to show a model's table and values."""
     rows = [
         (t.event or t.number, mathml(jump_latex(t.jump, _SCREEN)), mathml(_SCREEN(t.written)))
@@ -87,11 +87,11 @@ def table_fields(model: Model) -> dict[str, Any]:
     return {"title": model.name, "transitions": rows, "values": values}
 
 
-def sections_of(result: Derivation, full: bool = False) -> list[Section]:
+def sections_of(result: Results, full: bool = False) -> list[Section]:
     return outline(result, layout_for(result.model, _SCREEN.width, LINE), Tex().name, full)
 
 
-def formulas_section(title: str, formulas: Iterable[Formula], model: Model) -> Section:
+def formulas_section(title: str, formulas: Iterable[Formula], model: Table) -> Section:
     layout = layout_for(model, _SCREEN.width, LINE)
     return Section(title, [formula_equation(formula, layout, Tex().name) for formula in formulas])
 
@@ -101,12 +101,14 @@ def _notebook(**fields: Any) -> str:
     return TEMPLATES.get_template("notebook.html.j2").render(blank | fields)
 
 
-def model_html(model: Model) -> str:
+def model_html(model: Table) -> str:
     named = definitions(model, layout_for(model, _SCREEN.width, LINE), Tex().name)
-    return _notebook(**table_fields(model), sections=[Section("Definitions", named)] * bool(named))
+    return _notebook(
+        **table_fields(model), sections=[Section("Definitions", named)] if named else []
+    )
 
 
-def derivation_html(result: Derivation) -> str:
+def derivation_html(result: Results) -> str:
     return _notebook(
         **table_fields(result.model) | {"transitions": ()}, sections=sections_of(result)
     )
@@ -117,7 +119,7 @@ def table_html(
     rows: Sequence[Sequence[Any]],
     notes: Iterable[str],
     formulas: Iterable[Formula] = (),
-    model: Model | None = None,
+    model: Table | None = None,
 ) -> str:
     sections = [formulas_section("Formulas", formulas, model)] if model else []
     return _notebook(title=title, rows=rows, notes=notes, sections=sections)

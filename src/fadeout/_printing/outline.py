@@ -10,15 +10,17 @@ from fadeout._algebra.linear import Matrix
 from fadeout._algebra.ratio import Ratio
 from fadeout._algebra.text import as_text
 from fadeout._errors import counted
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._printing.layout import Arranged, Layout
-from fadeout._theory.derivation import THRESHOLDS, Derivation
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Form, Formula
-from fadeout._theory.invasion import Invasion
+from fadeout._theory.inquiries import closed_level
+from fadeout._theory.invasion import Invasion, Onset
+from fadeout._theory.lack import Lack
 from fadeout._theory.level import describe
-from fadeout._theory.moments import moments
+from fadeout._theory.moments import Kind, moments, spreads
+from fadeout._theory.records import Asymptotic, ClosedLevel, Derived, Results
 
 Namer = Callable[[str], str]  # a name as LaTeX
 
@@ -47,11 +49,11 @@ class Section:
     remarks: Sequence[str] = field(default_factory=tuple)
 
 
-def layout_for(model: Model, width: Callable[[sympy.Expr], float], line: float) -> Layout:
+def layout_for(model: Table, width: Callable[[sympy.Expr], float], line: float) -> Layout:
     # Another name for one parameter is used only if the table always calls the parameter that.
     in_table = set().union(*(transition.written.free_symbols for transition in model.transitions))
     # A product that the rates are built on is a change of parameters, and is not to be undone.
-    used = {s.name for s in in_table.union(*(e.free_symbols for e in model._written.values()))}
+    used = {s.name for s in in_table.union(*(e.free_symbols for e in model.written.values()))}
     values = list(model.definitions.values())
     names = {
         name: value
@@ -62,11 +64,11 @@ def layout_for(model: Model, width: Callable[[sympy.Expr], float], line: float) 
             else value.is_Add or name not in used
         )
     }
-    return Layout(width, line, names, [*model.symbols, *model._written])
+    return Layout(width, line, names, [*model.symbols, *model.written])
 
 
-def definitions(model: Model, layout: Layout, name: Namer) -> list[Equation]:
-    return [Equation(n, name(n), *layout.fit(expr)) for n, expr in model._written.items()]
+def definitions(model: Table, layout: Layout, name: Namer) -> list[Equation]:
+    return [Equation(n, name(n), *layout.fit(expr)) for n, expr in model.written.items()]
 
 
 def moment_latex(of: Sequence[str], name: Namer) -> str:
@@ -75,7 +77,7 @@ def moment_latex(of: Sequence[str], name: Namer) -> str:
 
 
 def outline(
-    result: Derivation, layout: Layout, name: Namer = str, full: bool = False
+    result: Results, layout: Layout, name: Namer = str, full: bool = False
 ) -> list[Section]:
     """The sections that have something in them. Without `full`, long formulas give way to
     values."""
@@ -85,7 +87,7 @@ def outline(
 
 @dataclass
 class _Outline:
-    result: Derivation
+    result: Results
     layout: Layout
     name: Namer
     full: bool
@@ -95,21 +97,27 @@ class _Outline:
         result = self.result
         yield Section("Definitions", definitions(result.model, self.layout, self.name))
         yield Section("ODE", list(self.ode()))
-        if self.full and result._flow:
+        if self.full:
             remark = (
                 "It is in counts, with independent Brownian motions, and holds while the counts "
                 "are large."
             )
-            yield Section("Diffusion approximation", self.diffusion(result._flow), [remark])
-        yield Section("Basic reproduction number", list(self.thresholds()), self.about_R0())
-        yield Section("Equilibrium", [*self.named_levels(), *self.means()])
-        if result._linear and result._domain:
-            yield Section("Drift matrix", self.matrix("drift", "B", result._linear.drift))
-            yield Section("Noise matrix", self.matrix("noise", "G", result._linear.noise))
-        yield Section("Variances", self.moments("var_"))
-        yield Section("Covariances", self.moments("cov_"))
+            yield Section("Diffusion approximation", self.diffusion(result.flow), [remark])
+        about = _about_R0(result) if isinstance(result, Derived) else []
+        yield Section("Basic reproduction number", list(self.thresholds()), about)
+        if (closed := closed_level(result)) is None:
+            yield Section("Equilibrium", self.moments(Kind.MEAN))
+        else:
+            drift, noise, domain = closed.linear.drift, closed.linear.noise, closed.domain
+            yield Section("Equilibrium", [*self.named_levels(closed), *self.levels(closed)])
+            yield Section("Drift matrix", self.matrix("drift", "B", drift, domain))
+            yield Section("Noise matrix", self.matrix("noise", "G", noise, domain))
+        yield Section("Variances", self.moments(Kind.VARIANCE))
+        yield Section("Covariances", self.moments(Kind.COVARIANCE))
         yield self.validity()
-        yield Section("Missing", (), [f"{what}: {why}." for what, why in result.missing.items()])
+        yield Section(
+            "Missing", (), [f"{what}: {why.text}." for what, why in result.missing.items()]
+        )
 
     def arrange(self, form: Form, domain: Domain) -> Arranged:
         return self.layout.fit(self.layout.tidy(form, domain.point, domain.known))
@@ -124,8 +132,7 @@ class _Outline:
         return [Equation(f"d{x}", f"d{self.name(x)}", *self.layout.fit(step)) for x, step in pairs]
 
     def ode(self) -> Iterator[Equation]:
-        if (flow := self.result._flow) is None:
-            return
+        flow = self.result.flow
         rates = self.rates(flow)
         for at, state in enumerate(self.result.states):
             change = sympy.Add(*(j[at] * rate for j, rate in zip(flow.jumps, rates, strict=True)))
@@ -142,43 +149,13 @@ class _Outline:
     def thresholds(self) -> Iterator[Equation]:
         result = self.result
         for name, latex in (("R0", "R_0"), ("R_initial", r"R_{\mathrm{initial}}")):
-            if name in result.values or name in result:
+            if name in result.values or name in result.formulas:
                 yield self.result_line(name, latex)
-            if name in result:
-                yield from self.named_root(result._formulas[name].domain)
-
-    def about_R0(self) -> list[str]:
-        result, found, start = self.result, self.result._invasion, self.result._onset
-        if found is None and start is None:
-            return []
-        remarks = [f"Counted as new infections: {', '.join(map(str, result.new_infections))}."]
-        if found is not None:
-            remarks.append(f"Disease-free state: {self.disease_free(found)}.")
-        if start is not None:
-            remarks.append("R_initial is the reproduction number in the initial state.")
-        if any(result.major_outbreak.values()):
-            where = "initial" if result._outbreak_at_start else "disease-free"
-            where = f" in the {where} state" if start is not None else ""
-            chances = ", ".join(f"{p:.6g} from {x}" for x, p in result.major_outbreak.items())
-            remarks.append(
-                f"Chance of a major outbreak from one case{where} (branching approximation): "
-                f"{chances}."
-            )
-        return remarks
-
-    def disease_free(self, found: Invasion) -> str:
-        flow, counts = found.state.flow, found.state.level.counts
-        if not found.state.settled:
-            return f"any number in {flow.names(np.flatnonzero(counts))}"
-        if self.result._disease_free is not None:
-            pairs = zip(self.result.states, self.result._disease_free, strict=True)
-            written = ", ".join(f"{name} = {as_text(level)}" for name, level in pairs)
-            if len(written) < 160:
-                return written.replace("**", "^")
-        return describe(flow, counts)
+            if name in result.formulas:
+                yield from self.named_root(result.formulas[name].domain)
 
     def result_line(self, key: str, latex: str, most: int = _READABLE) -> Equation:
-        formula, value = self.result._formulas.get(key), self.result.values.get(key)
+        formula, value = self.result.formulas.get(key), self.result.values.get(key)
         if formula is None:
             return Equation(key, latex, None, value=value)
         terms = _terms(formula)
@@ -188,28 +165,28 @@ class _Outline:
             remark = f"{shown_by} shows its {counted(terms, 'term')}"
             return Equation(key, latex, None, value=value, remark=remark)
         self.spent += terms
-        relation = "~" if self.result._limit else "="
+        relation = "~" if isinstance(self.result, Asymptotic) else "="
         return Equation(key, latex, *self.layout.formula(formula), value, relation=relation)
 
-    def moments(self, kind: str) -> list[Equation]:
-        result, most = self.result, _BRIEF if kind == "cov_" else _READABLE
+    def moments(self, kind: Kind) -> list[Equation]:
+        result, most = self.result, _BRIEF if kind is Kind.COVARIANCE else _READABLE
         return [
             self.result_line(moment.name, moment_latex(moment.of, self.name), most)
             for moment in moments(result.model, result.states)
-            if moment.name.startswith(kind)
-            and (moment.name in result.values or moment.name in result)
+            if moment.kind is kind
+            and (moment.name in result.values or moment.name in result.formulas)
         ]
 
-    def means(self) -> list[Equation]:
-        result = self.result
-        if "means" not in result.missing or not (result._linear and result._domain):
-            return self.moments("mean_")
-        domain = result._domain
+    def levels(self, closed: ClosedLevel) -> list[Equation]:
+        """The means, or at an unstable equilibrium the states themselves."""
+        if not isinstance(closed.steady.means, Lack):
+            return self.moments(Kind.MEAN)
+        domain = closed.domain
         return [
             Equation(
                 x, self.name(x), *self.arrange(level, domain), float(level.value(domain.point))
             )
-            for x, level in zip(result.states, result._linear.levels, strict=True)
+            for x, level in zip(self.result.states, closed.linear.levels, strict=True)
         ]
 
     def named_root(self, domain: Domain) -> list[Equation]:
@@ -226,10 +203,10 @@ class _Outline:
             Equation("0", "0", *self.layout.fit(polynomial)),
         ]
 
-    def named_levels(self) -> list[Equation]:
-        domain, equilibrium = self.result._domain, self.result._equilibrium
-        if domain is None or equilibrium is None or not domain.solved:
-            return self.named_root(domain) if domain else []
+    def named_levels(self, closed: ClosedLevel) -> list[Equation]:
+        domain, equilibrium = closed.domain, closed.equilibrium
+        if not domain.solved:
+            return self.named_root(domain)
         values = [
             Equation(
                 s.name,
@@ -244,9 +221,8 @@ class _Outline:
         shown = (e for e in equilibrium.equations if len(e) <= _READABLE)
         return [*values, *(Equation("0", "0", *self.arrange(e, domain)) for e in shown)]
 
-    def matrix(self, title: str, letter: str, entries: Matrix) -> list[Equation]:
-        domain, states = self.result._domain, self.result.states
-        assert domain is not None
+    def matrix(self, title: str, letter: str, entries: Matrix, domain: Domain) -> list[Equation]:
+        states = self.result.states
         if sum(len(entry) for row in entries for entry in row if entry) > _PRINTABLE:
             return []
         tidy = [[self.layout.tidy(e, domain.point, domain.known) for e in row] for row in entries]
@@ -256,21 +232,51 @@ class _Outline:
 
     def validity(self) -> Section:
         result, conditions, remarks = self.result, [], []
-        named = [f for key, f in result._formulas.items() if key not in THRESHOLDS]
+        named = list(result.moment_formulas.values())
         for condition in named[0].domain.conditions if named else ():
             if len(condition.form) < 30:
                 arranged = self.arrange(condition.form, named[0].domain)
                 relation = "<" if condition.strict else "<="
                 conditions.append(Equation("0", "0", *arranged, relation=relation))
-        if any(key.startswith("var_") for key in result.values):
+        if any(moment.name in result.values for moment in spreads(result.model, result.states)):
             order = "the linear noise approximation"
-            if result._flow is not None and result._flow.scales:
+            if result.flow.scales:
                 order = f"the leading order as {result.model.size} grows"
             remarks.append(
                 f"The moments are {order}, in counts. They need the level to be positive and "
                 "stable, and the counts to stay at least three standard deviations from zero."
             )
         return Section("Where this holds", conditions, [*remarks, *result.notes])
+
+
+def _about_R0(result: Derived) -> list[str]:
+    thresholds = result.numbers.thresholds
+    if not (rows := thresholds.new_infections(result.model)):
+        return []
+    remarks, where = [f"Counted as new infections: {', '.join(map(str, rows))}."], ""
+    if isinstance(thresholds.invasion, Invasion):
+        remarks.append(f"Disease-free state: {_disease_free(result, thresholds.invasion)}.")
+    if isinstance(thresholds.onset, Onset):
+        remarks.append("R_initial is the reproduction number in the initial state.")
+        at_start = isinstance(thresholds.outbreak_site, Onset)
+        where = " in the initial state" if at_start else " in the disease-free state"
+    if any((chances := thresholds.major_outbreak()).values()):
+        listed = ", ".join(f"{chance:.6g} from {name}" for name, chance in chances.items())
+        remarks.append(
+            f"Chance of a major outbreak from one case{where} (branching approximation): {listed}."
+        )
+    return remarks
+
+
+def _disease_free(result: Derived, found: Invasion) -> str:
+    if not found.state.settled:
+        return f"any number in {result.flow.names(np.flatnonzero(found.numbers))}"
+    if not isinstance(result.disease_free, Lack):
+        pairs = zip(result.states, result.disease_free, strict=True)
+        written = ", ".join(f"{name} = {as_text(level)}" for name, level in pairs)
+        if len(written) < 160:
+            return written.replace("**", "^")
+    return describe(result.flow, found.numbers)
 
 
 def matrix_equations(
@@ -290,7 +296,7 @@ def matrix_equations(
             f"{title}[{row}, {column}]",
             f"{{{latex}}}_{{{name(row)}, {name(column)}}}",
             *layout.fit(matrix[i, j]),
-            remark="symmetric" * (symmetric and i < j),
+            remark="symmetric" if symmetric and i < j else "",
         )
         for i, row in enumerate(labels)
         for j, column in enumerate(labels)

@@ -1,17 +1,16 @@
-"""Results as text for a terminal, and as JSON."""
+"""Results as text for a terminal."""
 
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
 
 import sympy
 
 from fadeout._algebra.text import as_text, positive_first
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._printing.outline import Equation, Section, formula_equation, layout_for, outline
-from fadeout._theory.derivation import Derivation
 from fadeout._theory.formula import Formula
+from fadeout._theory.records import Results
 from fadeout._theory.stationary import StationaryPoint
 
 _PAGE = 100
@@ -78,7 +77,7 @@ def equation_lines(equation: Equation) -> Iterator[str]:
 
 def paragraph(text: str, indent: str = "  ") -> str:
     return textwrap.fill(
-        text, _PAGE, initial_indent=indent, subsequent_indent=indent + "  " * bool(indent)
+        text, _PAGE, initial_indent=indent, subsequent_indent=f"{indent}  " if indent else ""
     )
 
 
@@ -90,12 +89,12 @@ def sections_text(sections: Iterable[Section]) -> str:
     return "\n\n".join(blocks)
 
 
-def formula_text(formula: Formula, model: Model) -> str:
+def formula_text(formula: Formula, model: Table) -> str:
     """One formula with its "where" lines and its value."""
     return "\n".join(equation_lines(formula_equation(formula, layout_for(model, width, LINE))))
 
 
-def heading(model: Model) -> str:
+def heading(model: Table) -> str:
     values = ", ".join(f"{name}={float(value):.10g}" for name, value in model.parameters.items())
     return printable(model.name) + (
         "\n" + paragraph(f"Values are at {values}.", "") if values else ""
@@ -117,62 +116,17 @@ Stationary = Mapping[tuple[str, str], Sequence[StationaryPoint]]  # by result an
 
 
 def derivation_text(
-    result: Derivation, full: bool = False, stationary: Stationary | None = None
+    result: Results, full: bool = False, stationary: Stationary | None = None
 ) -> str:
     layout = layout_for(result.model, width, LINE)
     sections = outline(result, layout, full=full)
     for (name, parameter), points in (stationary or {}).items():
-        point, equations = result._formula(name).domain.point, []
+        point, equations = result.formula(name).domain.point, []
         for found in points:
-            remark = found.kind + ", outside the formula's range" * (not found.inside)
+            remark = found.kind if found.inside else f"{found.kind}, outside the formula's range"
             closed = found.expression is not None
             expr, where = layout.fit(layout.tidy(found.expression, point)) if closed else (None, [])
             equations.append(Equation(parameter, "", expr, where, found.value, remark))
         remarks = [] if points else ["There are none at these values."]
         sections.append(Section(f"Stationary points of {name} in {parameter}", equations, remarks))
     return f"{heading(result.model)}\n\n{sections_text(sections)}"
-
-
-def stationary_json(stationary: Stationary) -> list[dict[str, Any]]:
-    return [
-        {
-            "result": name,
-            "parameter": parameter,
-            "formula": None if point.expression is None else as_text(point.expression),
-            "equation": as_text(point.equation),
-            "value": point.value,
-            "kind": point.kind,
-            "inside": point.inside,
-        }
-        for (name, parameter), points in stationary.items()
-        for point in points
-    ]
-
-
-def derivation_json(result: Derivation) -> dict[str, Any]:
-    def matrix(name: str, closed: Any) -> Any:
-        if closed and result._domain:
-            return [[Formula(name, name, e, result._domain).text for e in row] for row in closed]
-        return getattr(result._numbers, name, None)
-
-    linear, levels = result._linear, matrix("level", result._linear and [result._linear.levels])
-    levels = levels[0] if isinstance(levels, list) else levels
-    return {
-        "name": result.model.name,
-        "parameters": {name: float(value) for name, value in result.model.parameters.items()},
-        "states": result.states,
-        "ode": {state: as_text(change) for state, change in result.ode.items()},
-        "diffusion": {state: as_text(change) for state, change in result.diffusion.items()},
-        "equilibrium": {} if levels is None else dict(zip(result.states, levels, strict=True)),
-        "drift": matrix("drift", linear and linear.drift),
-        "noise": matrix("noise", linear and linear.noise),
-        "formulas": result.formulas,
-        "values": dict(result.values),
-        "missing": dict(result.missing),
-        "roots": {symbol.name: value for symbol, value in result.roots.items()},
-        "equations": [as_text(equation) for equation in result.equations],
-        "levels": result.levels,
-        "new_infections": [transition.number for transition in result.new_infections],
-        "major_outbreak": result.major_outbreak,
-        "notes": result.notes,
-    }

@@ -84,7 +84,8 @@ def name_latex(name: str, unicode: bool = False) -> str:
 def _split(name: str, unicode: bool) -> tuple[str, str]:
     head, *below = name.split("_")
     stem = head.rstrip("0123456789")
-    below = [head[len(stem) :]] * (stem != head) + below
+    if stem != head:
+        below = [head[len(stem) :], *below]
     words = ",".join(_word(word, unicode, "mathrm") or r"\cdot" for word in below)
     return _word(stem, unicode, "mathit"), f"_{{{words}}}" if below else ""
 

@@ -41,7 +41,8 @@ class Tex(LatexPrinter):
     def _print_Mul(self, expr: sympy.Expr) -> str:
         negative, *sides = fraction_parts(expr)
         above, below = (self._product(side, bare=bool(sides[1])) for side in sides)
-        return "- " * negative + (rf"\frac{{{above}}}{{{below}}}" if sides[1] else above)
+        size = rf"\frac{{{above}}}{{{below}}}" if sides[1] else above
+        return f"- {size}" if negative else size
 
     def _product(self, factors: list[sympy.Expr], bare: bool) -> str:
         text = ""

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 
 MOST_STATES = 40
 
 _HEIGHT, _ROW, _GAP, _MARGIN = 36, 124, 66, 58
 
 
-def _arrows(model: Model) -> Iterator[tuple[int, int | None, int | None]]:
+def _arrows(model: Table) -> Iterator[tuple[int, int | None, int | None]]:
     """Each transition's number, with a state that it takes from and one that it adds to."""
     for transition in model.transitions:
         sources: list[int | None] = [at for at, step in enumerate(transition.change) if step < 0]
@@ -21,7 +21,7 @@ def _arrows(model: Model) -> Iterator[tuple[int, int | None, int | None]]:
             yield transition.number, source, target
 
 
-def _places(model: Model) -> list[tuple[int, int]]:
+def _places(model: Table) -> list[tuple[int, int]]:
     """A column and a row for each state. A state stands right of the one that first feeds it."""
     feeds = [(a, b) for _, a, b in _arrows(model) if a is not None and b is not None]
     places: dict[int, tuple[int, int]] = {}
@@ -39,7 +39,7 @@ def _places(model: Model) -> list[tuple[int, int]]:
     return list(places.values())
 
 
-def diagram(model: Model) -> dict[str, Any]:
+def diagram(model: Table) -> dict[str, Any]:
     """Boxes, and arrows as quadratic curves with their transitions' numbers."""
     width = max(52, 10 * max(map(len, model.states)) + 20)
     centres = [

@@ -1,7 +1,6 @@
 """One self-contained page about a model."""
 
 import base64
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.check import check
-from fadeout._analysis.extinction import extinction
+from fadeout._analysis.check import TOLERANCE, check_module, source_to_check
+from fadeout._analysis.extinction import Options, extinction_time
 from fadeout._analysis.final_size import solved
-from fadeout._analysis.spectrum import main_quantity, spectrum
+from fadeout._analysis.generated import module_from_source
+from fadeout._analysis.spectrum import main_quantity, power_spectrum
 from fadeout._chains.outbreak import outbreak_of
-from fadeout._errors import InputError, at_least, cause, positive
-from fadeout._files import write_whole
+from fadeout._errors import InputError, cause
 from fadeout._printing.html import TEMPLATES, formulas_section, sections_of, table_fields
 from fadeout._printing.outline import Section
-from fadeout._report import plots
+from fadeout._report import plots, summaries
 from fadeout._report.canvas import new_axes, picture
 from fadeout._report.diagram import MOST_STATES, diagram
 from fadeout._simulation.cost import TooLong
@@ -28,9 +26,9 @@ from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.paths import sample_paths, with_observables
 from fadeout._simulation.start import near_level, usual_start
 from fadeout._simulation.workers import Workers
-from fadeout._theory.derivation import Derivation
-from fadeout._theory.derive import Derivable, derived
-from fadeout._theory.notes import relaxation_time, require_covariance
+from fadeout._theory.fluctuations import relaxation_time, stationary
+from fadeout._theory.oscillations import CONVENTION
+from fadeout._theory.records import Derived, Results, Steady
 
 BUDGET = 3e9
 
@@ -49,27 +47,9 @@ class Panel:
     absent: str = ""
 
 
-def report(
-    model: Derivable,
-    output: str | os.PathLike[str] | None = None,
-    *,
-    budget: float = BUDGET,
-    seed: int = 0,
-    threads: int | None = None,
-    level: int | None = None,
-    timeout: float = DEFAULT_SECONDS,
+def page(
+    result: Results, budget: float, seed: int, workers: Workers, level: int | None, timeout: float
 ) -> str:
-    """An HTML page that works offline, also written to `output` if given.
-
-    It has the table, the formulas with their LaTeX, plots and the check's verdicts. Each part
-    that simulates uses up to about `budget` events.
-
-    >>> "Final size" in report("closed_sir")
-    True
-    """
-    positive("the budget", budget)
-    at_least("seed", seed, 0)
-    workers, result = Workers(threads), derived(model, level, timeout)
     maker = _Panels(result, budget, seed, workers, level, timeout)
     makers = {
         "Sample paths": maker.paths,
@@ -79,16 +59,13 @@ def report(
         "Time to extinction": maker.extinction,
         "Final size": maker.final_size,
     }
-    page = TEMPLATES.get_template("report.html.j2").render(
+    return TEMPLATES.get_template("report.html.j2").render(
         **table_fields(result.model),
         diagram=diagram(result.model) if len(result.model.states) <= MOST_STATES else None,
         sections=sections_of(result, full=True),
         panels={title: maker.attempt(make) for title, make in makers.items()},
         seed=seed,
     )
-    if output is not None:
-        write_whole(output, page)
-    return page
 
 
 def _image(ax: Any) -> str:
@@ -98,7 +75,7 @@ def _image(ax: Any) -> str:
 
 @dataclass
 class _Panels:
-    result: Derivation
+    result: Results
     budget: float
     seed: int
     workers: Workers
@@ -109,7 +86,7 @@ class _Panels:
         try:
             return make()
         except InputError as error:
-            reason = cause(error, self.result.model._place)
+            reason = cause(error, self.result.model.place)
             return Panel(absent=f"{reason[:1].upper()}{reason[1:]}.")
 
     @cached_property
@@ -122,28 +99,36 @@ class _Panels:
 
     @property
     def normal(self) -> plots.Normal | None:
-        values = self.result.values
+        values = self.result.values if isinstance(self.result, Derived) else {}
         variance = values.get(f"var_{self.of}", 0)
         return (values[f"mean_{self.of}"], variance**0.5) if variance > 0 else None
 
+    def at_the_level(self) -> tuple[Any, float]:
+        """Whole counts near the level, and the time in which they forget that start."""
+        derived, spread = stationary(self.result, "compare with")
+        return near_level(derived.numbers), relaxation_time(spread.steady.level)
+
     def paths(self) -> Panel:
         model, kernel = self.result.model, self.kernel
-        start = near_level(self.result) if self.normal else usual_start(model)
+        start, slow = self.at_the_level() if self.normal else (usual_start(model), None)
         rate = max(kernel.event_rate(start), 1e-300)
-        until = 15 * relaxation_time(self.result) if self.normal else self.natural_span(start, rate)
+        until = 15 * slow if slow else self.natural_span(start, rate)
         times = np.linspace(0, min(until, self.budget / 50 / rate), 400)
         runs = sample_paths(
             kernel, start, times, 12, self.seed, self.workers, int(max(self.budget / 10, 1e6))
         )
         origin = "the equilibrium" if self.normal or not model.initial else "the initial state"
-        band = " The band is the predicted mean and two standard deviations." * bool(self.normal)
+        band = " The band is the predicted mean and two standard deviations." if self.normal else ""
         image = _image(plots.plot_simulation(runs, self.of, new_axes(), self.normal))
         return Panel([f"Exact paths of {self.of}, started at {origin}.{band}"], image=image)
 
     def natural_span(self, start: Any, rate: float) -> float:
         """Without a stable level: ten turns of a cycle, or long enough for everything to move."""
-        model, choice = self.result.model, self.result._choice
-        if choice and choice.level and (turn := abs(choice.level.eigenvalues.imag).max()):
+        result, model = self.result, self.result.model
+        steady = result.numbers.steady if isinstance(result, Derived) else None
+        if isinstance(steady, Steady) and (
+            turn := abs(steady.level.eigenvalues.imag).max(initial=0)
+        ):
             return float(20 * np.pi / turn)
         span = 10 * max(start.sum(), 1) / rate
         if not model.infected:
@@ -157,15 +142,15 @@ class _Panels:
         return float(1.1 * trial.clocks.max() or span)
 
     def law(self) -> Panel:
-        require_covariance(self.result, "compare with")
+        start, slow = self.at_the_level()
         if (normal := self.normal) is None:
             raise InputError(f"{self.of} does not fluctuate")
-        model, kernel, start = self.result.model, self.kernel, near_level(self.result)
-        times = relaxation_time(self.result) * np.linspace(5, 45, 81)
+        model, kernel = self.result.model, self.kernel
+        times = slow * np.linspace(5, 45, 81)
         if (runs := min(256, int(self.budget / 4 / kernel.event_rate(start) / times[-1]))) < 4:
             raise InputError("the budget of events allows too few runs; raise --budget")
         paths = Ensemble(kernel, start, self.seed, 0, runs).record_until_extinct(times)
-        sample = with_observables(model, paths)[..., list(model._quantities).index(self.of)]
+        sample = with_observables(model, paths)[..., list(model.quantities).index(self.of)]
         if len(sample := sample[np.isfinite(sample)]) < 50:
             raise InputError("nearly every run dies out before it has settled")
         note = (
@@ -174,32 +159,22 @@ class _Panels:
         return Panel([note], image=_image(plots.plot_law(sample, normal, self.of, new_axes())))
 
     def check(self) -> Panel:
-        found = check(
-            self.result,
-            budget=self.budget,
-            seed=self.seed,
-            threads=self.workers.count,
-            timeout=self.timeout,
-        )
-        return Panel([found._summary, *found.notes], found._rows)
+        module = module_from_source(source_to_check(self.result, self.timeout))
+        found = check_module(self.result, module, TOLERANCE, self.budget, self.seed, self.workers)
+        return Panel(summaries.check_notes(found), summaries.check_rows(found))
 
     def spectrum(self) -> Panel:
-        found = spectrum(self.result, self.of, timeout=self.timeout)
-        formulas = formulas_section("", found._formulas.values(), found.model)
+        found = power_spectrum(self.result, self.of, self.timeout)
         return Panel(
-            [found._summary, *found.notes[:1], *found.notes[2:]],
-            image=_image(found.plot(new_axes())),
-            formulas=formulas,
+            [summaries.spectrum_summary(found), CONVENTION, *found.remarks],
+            image=_image(plots.plot_spectrum(found, new_axes())),
+            formulas=formulas_section("", found.closed_forms.values(), found.model),
         )
 
     def extinction(self) -> Panel:
-        options: dict[str, Any] = {
-            "budget": self.budget,
-            "seed": self.seed,
-            "threads": self.workers.count,
-        }
-        found = extinction(self.result.model, memory=0.5, level=self.level, **options)
-        return Panel(found.notes, found._rows)
+        options = Options(budget=self.budget, memory=0.5, seed=self.seed, level=self.level)
+        found = extinction_time(self.result.model, options, self.workers)
+        return Panel(found.notes, summaries.extinction_rows(found))
 
     def final_size(self) -> Panel:
         try:
@@ -209,6 +184,6 @@ class _Panels:
                 "the population is too large for this page; `fadeout final-size` may manage it, "
                 "or say what size would do"
             ) from None
-        rows = found._rows if len(found.counts) <= _MOST_OUTCOMES else ()
-        notes = [note for note in found._notes if "likeliest" not in note]
-        return Panel(notes, rows, _image(found.plot(ax=new_axes())))
+        rows = summaries.final_size_rows(found) if len(found.counts) <= _MOST_OUTCOMES else ()
+        image = _image(plots.plot_final_size(found, None, new_axes()))
+        return Panel(list(summaries.final_size_notes(found)), rows, image)

@@ -12,19 +12,19 @@ from fadeout._errors import InputError, unknown
 from fadeout._report.canvas import FORMULA, SIMULATED, axes_or_new, label
 
 if TYPE_CHECKING:
-    from fadeout._analysis.check import Check
-    from fadeout._analysis.extinction import Extinction
-    from fadeout._analysis.final_size import FinalSize
-    from fadeout._analysis.spectrum import Spectrum
-    from fadeout._simulation.paths import Simulation
+    from fadeout._analysis.check import Checked
+    from fadeout._analysis.final_size import FinalLaw
+    from fadeout._analysis.mean_time import MeanTime
+    from fadeout._analysis.spectrum import PowerSpectrum
+    from fadeout._simulation.paths import Runs
 
 Normal = tuple[float, float]  # a mean and a standard deviation
 
 
 def plot_simulation(
-    result: Simulation, of: str | None, ax: Axes | None, band: Normal | None = None
+    result: Runs, of: str | None, ax: Axes | None, band: Normal | None = None
 ) -> Axes:
-    paths = None if of is None else result[of]
+    paths = None if of is None else result.of(of)
     ax = axes_or_new(ax)
     if paths is None:
         for name, mean in result.mean.items():
@@ -76,11 +76,11 @@ def plot_law(sample: Array, normal: Normal, of: str, ax: Axes) -> Axes:
     return label(ax, of, "probability density")
 
 
-def plot_check(result: Check, ax: Axes | None) -> Axes:
+def plot_check(result: Checked, ax: Axes | None) -> Axes:
     ax, names = axes_or_new(ax), list(result.quantities)
     found, scales = (
         result.quantities.values(),
-        np.array([result._scales[name] or 1 for name in names]),
+        np.array([result.scales[name] or 1 for name in names]),
     )
     errors = 100 * np.array([[c.simulated - c.formula, 3.3 * c.stderr] for c in found]).T / scales
     ax.axvspan(-100 * result.tolerance, 100 * result.tolerance, color=FORMULA, alpha=0.15, lw=0)
@@ -95,10 +95,10 @@ def plot_check(result: Check, ax: Axes | None) -> Axes:
     )
 
 
-def plot_marginal(result: Extinction, of: str | None, ax: Axes | None) -> Axes:
+def plot_marginal(result: MeanTime, of: str | None, ax: Axes | None) -> Axes:
     if not result.marginals:
         raise InputError(f"the method {result.method} has no quasi-stationary law to draw")
-    if (of := of or result.model.infected[-1]) not in result.marginals:
+    if (of := result.model.named(of or result.model.infected[-1])) not in result.marginals:
         raise unknown("state", of, result.marginals)
     counts, law = result.marginals[of]
     seen = law > 1e-4 * law.max()
@@ -107,13 +107,13 @@ def plot_marginal(result: Extinction, of: str | None, ax: Axes | None) -> Axes:
     )
 
 
-def plot_final_size(result: FinalSize, of: str | None, ax: Axes | None) -> Axes:
+def plot_final_size(result: FinalLaw, of: str | None, ax: Axes | None) -> Axes:
     varying = [
         name for name, column in zip(result.states, result.counts.T, strict=True) if np.ptp(column)
     ]
     of = of or (varying or result.states)[-1]
     counts, law = result.marginal(of)
-    law = np.array([result._number(p) for p in law.tolist()])
+    law = np.array([result.number(p) for p in law.tolist()])
     seen = counts <= counts[law > 1e-7 * law.max()].max()
     return label(
         _bars(counts[seen], law[seen], ax), f"{of} at the end", "probability", result.model.name
@@ -129,7 +129,7 @@ def _bars(counts: Array, law: Array, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_spectrum(result: Spectrum, ax: Axes | None) -> Axes:
+def plot_spectrum(result: PowerSpectrum, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     ax.plot(result.frequencies, result.power, color=FORMULA, label="formula")
     if result.bands:

@@ -84,7 +84,7 @@ class Ensemble:
         if status[run] == Status.FAULT:
             return fault(model, counts)
         return InputError(
-            f"{model._place}: a run reached the limit of {max_events:,} events at time "
+            f"{model.place}: a run reached the limit of {max_events:,} events at time "
             f"{self.clocks[run]:.6g}, in the state {spell_state(model, counts)}; the model may "
             "be exploding. Simulate for less time, or raise --max-events"
         )

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.linalg import orth
 
 from fadeout._errors import InputError
-from fadeout._model.model import Model
 from fadeout._model.rates import rate_function
+from fadeout._model.table import Table
 from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import LANES, Kernel
@@ -40,15 +40,15 @@ def admit_simulation(
         long = max(_sure_events(model, start, until), _TRIAL_EVENTS)
         if long > 2 * most and most * each * LANES > _PROMPT:
             raise InputError(
-                f"{model._place}: a run to time {until:g} needs about {rounded(long)} events or "
+                f"{model.place}: a run to time {until:g} needs about {rounded(long)} events or "
                 f"more, over the limit of {most:,} events. Unless the model is exploding, "
                 "simulate for less time or a smaller population, or raise --max-events"
             ) from None
         events = min(long, most) * float((trial.events > _TRIAL_EVENTS / 2).mean())
     runs = min(runs, 10**30)
-    recording = 1e-8 * (20 + len(times) * len(model._quantities))
+    recording = 1e-8 * (20 + len(times) * len(model.quantities))
     admit(
-        model._place,
+        model.place,
         f"the simulation needs about {rounded(runs * events)} events",
         runs * (events * each + recording) / min(threads, runs),
         _LONGEST,
@@ -56,11 +56,11 @@ def admit_simulation(
     )
 
 
-def mean_path(model: Model, start: Floats, until: float) -> Iterator[tuple[float, Floats]]:
+def mean_path(model: Table, start: Floats, until: float) -> Iterator[tuple[float, Floats]]:
     """Times and counts on the ODE's path. It ends early where it is too hard to follow."""
     from scipy.integrate import LSODA
 
-    rates_at, changes = rate_function(model), model._changes
+    rates_at, changes = rate_function(model), model.changes
 
     def drift(_: float, counts: Floats) -> Floats:
         return rates_at(np.maximum(counts, 0)[None])[0] @ changes
@@ -77,7 +77,7 @@ def mean_path(model: Model, start: Floats, until: float) -> Iterator[tuple[float
     return islice(steps(), _MOST_STEPS)
 
 
-def _sure_events(model: Model, start: Floats, until: float) -> float:
+def _sure_events(model: Table, start: Floats, until: float) -> float:
     """The events of a run that has taken off, but for those that chance may well cut short.
 
     The ODE goes on for ever where the chain dies out, so only large counts are trusted.
@@ -95,18 +95,18 @@ def _sure_events(model: Model, start: Floats, until: float) -> float:
     return max(events, _imports(model) * until)
 
 
-def _imports(model: Model) -> float:
+def _imports(model: Table) -> float:
     """The total of the rates that no count changes."""
-    steady = [not t.rate.has(*model._state_symbols) for t in model.transitions]
+    steady = [not t.rate.has(*model.state_symbols) for t in model.transitions]
     return float(rate_function(model)(np.ones((1, len(model.states))))[0, steady].sum())
 
 
-def _is_stable(model: Model, counts: Floats) -> bool:
+def _is_stable(model: Table, counts: Floats) -> bool:
     steps = 1e-6 * (counts + 1)
-    drifts = rate_function(model)(np.vstack([counts, counts + np.diag(steps)])) @ model._changes
+    drifts = rate_function(model)(np.vstack([counts, counts + np.diag(steps)])) @ model.changes
     jacobian = (drifts[1:] - drifts[0]).T / steps
     if not np.isfinite(jacobian).all():
         return False
-    moving = orth(model._changes.T.astype(float))
+    moving = orth(model.changes.T.astype(float))
     eigenvalues = np.linalg.eigvals(moving.T @ jacobian @ moving)
     return bool(eigenvalues.real.max() < -1e-6 * abs(eigenvalues).max())

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.numpy_printer import as_written
-from fadeout._model.model import Model
 from fadeout._model.rates import can_overdraw, guarded, rate_function
+from fadeout._model.table import Table
 from fadeout._simulation.cache import compiled
 
 LANES = 64
@@ -40,7 +40,7 @@ class Status(IntEnum):
 class Kernel:
     """A model's kernel. It pickles, and is compiled or read from the cache when first used."""
 
-    model: Model
+    model: Table
     source: str
     constants: NDArray[np.float64]
 
@@ -53,29 +53,29 @@ class Kernel:
         return float(rate_function(self.model)(counts[None]).sum())
 
 
-def kernel_for(model: Model, lanes: int = LANES) -> Kernel:
-    states = model._state_symbols
+def kernel_for(model: Table, lanes: int = LANES) -> Kernel:
+    states = model.state_symbols
     constants: dict[sympy.Expr, sympy.Symbol] = {}
     rates = [_hoisted(guarded(t.rate, states), states, constants) for t in model.transitions]
     names = {x: f"x{k}" for k, x in enumerate(states)} | {c: c.name for c in constants.values()}
     code = as_written(names, rates)
     lines = [*code.lines, *(f"r{j} = {rate}" for j, rate in enumerate(code.outputs))]
     lines += ["b0 = r0", *(f"b{j} = b{j - 1} + r{j}" for j in range(1, len(rates)))]
-    infected = [f"x{k}" for k in model._infected_at]
+    infected = [f"x{k}" for k in model.infected_at]
     source = _template().render(
         lanes=lanes,
         steps=STEPS,
         states=len(states),
         constants=len(constants),
         rate_lines=[*lines, f"total = b{len(rates) - 1}"],
-        changes=model._changes.tolist(),
+        changes=model.changes.tolist(),
         tests=_tests(model),
         choice_lines=_choice(model),
         moving=[k for k in range(len(states)) if any(t.change[k] for t in model.transitions)],
         infected=f"({' + '.join(infected)})" if infected else "1.0",
         **{status.name: status.value for status in Status},
     )
-    values = [float(evaluate(expr, model._point)) for expr in constants]
+    values = [float(evaluate(expr, model.point)) for expr in constants]
     return Kernel(model, source, np.array(values, dtype=float))
 
 
@@ -103,15 +103,15 @@ def _hoisted(
     )
 
 
-def _is_never_negative(model: Model, rate: sympy.Expr) -> bool:
-    constant, rest = rate.as_independent(*model._state_symbols, as_Add=False)
-    usable = 0 <= evaluate(constant, model._point) < 1e300
+def _is_never_negative(model: Table, rate: sympy.Expr) -> bool:
+    constant, rest = rate.as_independent(*model.state_symbols, as_Add=False)
+    usable = 0 <= evaluate(constant, model.point) < 1e300
     return bool(usable and rest.is_nonnegative and not rest.has(sympy.log))
 
 
-def _tests(model: Model) -> list[str]:
+def _tests(model: Table) -> list[str]:
     """What must hold in every state. Whatever the table itself guarantees is not tested."""
-    tests, states = [], model._state_symbols
+    tests, states = [], model.state_symbols
     for j, transition in enumerate(model.transitions):
         if not _is_never_negative(model, transition.rate):
             tests += [f"r{j} >= 0.0", f"r{j} < np.inf"]
@@ -125,7 +125,7 @@ def _tests(model: Model) -> list[str]:
     return tests
 
 
-def _choice(model: Model) -> list[str]:
+def _choice(model: Table) -> list[str]:
     """Lines that set each state's step without a branch: passing a threshold changes some."""
     changes = [transition.change for transition in model.transitions]
     lines = [f"d{k} = {step}.0" for k, step in enumerate(changes[0])]

@@ -4,41 +4,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fadeout._errors import InputError
-from fadeout._model.model import Model
 from fadeout._model.rates import MAX_COUNT, initial_counts
-from fadeout._theory.derivation import Derivation
+from fadeout._model.table import Table
+from fadeout._theory.lack import Lack
 from fadeout._theory.numbers import derive_numbers
+from fadeout._theory.records import Numbers
 
 
-def usual_start(model: Model) -> NDArray[np.float64]:
+def usual_start(model: Table) -> NDArray[np.float64]:
     """The initial counts, or without them the equilibrium."""
     return initial_counts(model) if model.initial else near_level(derive_numbers(model))
 
 
-def near_level(
-    result: Derivation, target: NDArray[np.float64] | None = None
-) -> NDArray[np.float64]:
-    """Whole counts near the equilibrium, or near `target`, that the initial state, if any, can
-    reach.
+def near_level(numbers: Numbers) -> NDArray[np.float64]:
+    """Whole counts near the equilibrium that the initial state, if any, can reach.
 
     If there is no equilibrium they are the initial counts.
     """
-    model = result.model
-    if target is None and result._numbers is not None:
-        target = result._numbers.level
-    if target is None:
+    model, steady = numbers.model, numbers.steady
+    if isinstance(steady, Lack):
         if model.initial is None:
-            why = result._reason("equilibrium")
             raise InputError(
-                f"{model._place}: give starting counts under [initial], since there is no "
-                f"equilibrium to start at ({why})"
+                f"{model.place}: give starting counts under [initial], since there is no "
+                f"equilibrium to start at ({steady.text})"
             )
         return initial_counts(model)
     level = np.zeros(len(model.states))
-    level[[model.states.index(name) for name in result.states]] = target
+    level[[model.states.index(name) for name in numbers.states]] = steady.level.counts
     if level.max() >= MAX_COUNT:
-        raise InputError(f"{model._place}: the equilibrium has a count over the limit of 2^53")
-    infected = model._infected_at
+        raise InputError(f"{model.place}: the equilibrium has a count over the limit of 2^53")
+    infected = model.infected_at
     if model.initial is None:
         counts = np.round(level)
         if infected and not counts[infected].any():
@@ -46,7 +41,7 @@ def near_level(
         return counts
     # Whole jumps from the initial state keep every conserved total, and every parity.
     initial = initial_counts(model)
-    jumps = model._changes.astype(float)
+    jumps = model.changes.astype(float)
     amounts = np.linalg.lstsq(jumps.T, level - initial)[0]
     for share in (1, 0.99, 0.9, 0.5):
         counts = initial + np.round(share * amounts) @ jumps

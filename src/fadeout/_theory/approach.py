@@ -13,9 +13,9 @@ from fadeout._algebra.radical_series import NotAlgebraic, radical_terms
 from fadeout._algebra.ratio import Point, Ratio
 from fadeout._algebra.series import is_rational_in, rational_terms
 from fadeout._theory.formula import Condition, Domain, Form, as_ratio, value_of
+from fadeout._theory.lack import Doubt
 from fadeout._theory.limit import Limit, terms_by_sympy
 from fadeout._theory.linearise import smooth
-from fadeout._theory.written import Doubt
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import sympy
 
 from fadeout._theory.approach import Approach, approach
-from fadeout._theory.flow import Missing
 from fadeout._theory.formula import (
     Condition,
     Formula,
@@ -13,11 +12,12 @@ from fadeout._theory.formula import (
     as_ratio,
     value_of,
 )
+from fadeout._theory.lack import Missing, Reason
 from fadeout._theory.limit import Limit
 
 
-class LeavesBranch(Missing):
-    """On the way to the limit, the conditions of a formula fail."""
+def unstable_in(limit: Limit) -> str:
+    return f"as {limit}, the level stops being positive and stable"
 
 
 def on_the_way(formula: Formula, limit: Limit) -> tuple[Formula, Approach]:
@@ -47,7 +47,7 @@ def asymptotic(formula: Formula, limit: Limit) -> Formula:
     """
     formula, way = on_the_way(formula, limit)
     if not way.keeps(formula.domain):
-        raise LeavesBranch(f"as {limit}, the level stops being positive and stable")
+        raise Missing(unstable_in(limit), Reason.LEAVES_BRANCH)
     way = way.generic(formula.domain.held)
     terms, conditions = way.expand(formula.form, limit.terms)
     way.confirm(formula.form, terms)

@@ -5,8 +5,8 @@ import sympy
 from fadeout._algebra.ratio import Field, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
 from fadeout._theory.elimination import Equilibrium
-from fadeout._theory.flow import Missing
 from fadeout._theory.formula import Formula, as_ratio
+from fadeout._theory.lack import Missing
 
 
 def backward_margin(

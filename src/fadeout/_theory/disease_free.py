@@ -12,7 +12,8 @@ from fadeout._numerics.arrays import _Array
 from fadeout._numerics.levels import _slopes
 from fadeout._theory.emptying import emptied, out_of_reach
 from fadeout._theory.first_cases import origins, put_back
-from fadeout._theory.flow import Flow, Missing, totals_of
+from fadeout._theory.flow import Flow, totals_of
+from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.level import Level
 from fadeout._theory.reach import confined
 from fadeout._theory.search import choose_level
@@ -49,8 +50,10 @@ def disease_free(flow: Flow) -> DiseaseFree:
     causes = []
     for candidate in _candidates(without, known=flow.start is not None):
         choice = choose_level(candidate, follow=flow.start is not None)
-        if choice.level is None or choice.level.kind != "stable":
-            causes.append(choice.reason or "it is a centre")
+        if isinstance(choice.level, Lack):
+            causes.append(choice.level.text)
+        elif choice.level.kind != "stable":
+            causes.append(choice.remark or "it is a centre")
         elif not choice.level.counts.any() and any(origins(flow).values()):
             causes.append("the population dies out")
         elif (origin := _origin(flow, candidate)) is not None:

@@ -12,15 +12,12 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.numpy_printer import numeric_function
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import _Array
 from fadeout._numerics.levels import _System
+from fadeout._theory.lack import Missing
 from fadeout._theory.offsets import offsets
-
-
-class Missing(Exception):
-    """A result does not exist. The message is the mathematical reason."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +39,10 @@ class Flow:
     def derivatives(self) -> tuple[sympy.Expr, ...]:
         columns = zip(*self.jumps, strict=True)
         return tuple(sympy.Add(*map(sympy.Mul, column, self.rates)) for column in columns)
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        return tuple(state.name for state in self.states)
 
     @property
     def free(self) -> list[int]:
@@ -103,7 +104,7 @@ class Flow:
         return {key: value for key, value in vars(self).items() if key != "system"}
 
 
-def flow_of(model: Model) -> Flow:
+def flow_of(model: Table) -> Flow:
     """The model's ODE. States that only count events, and so have no level, are left out."""
     pairs = zip(model.transitions, offsets(model), strict=True)
     rates = tuple(transition.rate.xreplace(dropped) for transition, dropped in pairs)
@@ -112,7 +113,7 @@ def flow_of(model: Model) -> Flow:
     used = set().union(*(transition.rate.free_symbols for transition in model.transitions))
     kept = [
         at
-        for at, state in enumerate(model._state_symbols)
+        for at, state in enumerate(model.state_symbols)
         if state in used or state.name in model.infected or any(t.weights[at] for t in totals)
     ] or list(range(len(model.states)))
     names = [model.states[at] for at in kept]
@@ -123,7 +124,7 @@ def flow_of(model: Model) -> Flow:
         states=tuple(model.symbols[name] for name in names),
         jumps=jumps,
         rates=rates,
-        point=model._point,
+        point=model.point,
         infected=infected,
         size=model.symbols[model.size] if model.size else None,
         start=tuple(model.initial[name] for name in names) if model.initial else None,

@@ -15,7 +15,7 @@ from fadeout._algebra.ratio import Field, Point, Ratio, has_one_sign
 from fadeout._algebra.signs import proven_sign
 from fadeout._algebra.text import as_text
 
-Form: TypeAlias = Any  # a Ratio or a SymPy expression
+Form: TypeAlias = Ratio | sympy.Expr
 
 
 def as_ratio(form: Form) -> Ratio:
@@ -107,33 +107,33 @@ class Domain:
         waiting = [(as_ratio(c.form), c.strict) for c in conditions]
         waiting = sorted((w for w in waiting if w[0]), key=lambda w: len(w[0]))
         while waiting:
-            doubts = [_doubtful(ratio, facts) for ratio, _ in waiting]
-            simple = [at for at, doubt in enumerate(doubts) if len(doubt.factors[1]) == 1]
+            rests = [_unproven_part(ratio, facts) for ratio, _ in waiting]
+            simple = [at for at, rest in enumerate(rests) if len(rest.factors[1]) == 1]
             at = next((at for at in simple if waiting[at][1]), simple[0] if simple else 0)
-            doubt, strict = doubts[at], waiting[at][1]
-            if not _certain(doubt):
-                kept.append(Condition(doubt, strict))
-                facts += _fact(doubt)
-                known += _oriented(doubt, self.point)
-            waiting = [w for i, w in enumerate(waiting) if i != at and not _certain(doubts[i])]
+            rest, strict = rests[at], waiting[at][1]
+            if not _certain(rest):
+                kept.append(Condition(rest, strict))
+                facts += _fact(rest)
+                known += _oriented(rest, self.point)
+            waiting = [w for i, w in enumerate(waiting) if i != at and not _certain(rests[i])]
         return replace(self, conditions=tuple(kept), known=tuple(dict.fromkeys(known)))
 
     def sign_of(self, ratio: Ratio) -> Ratio:
         """`ratio` without the factors that are positive throughout this domain."""
-        return _doubtful(ratio, [fact for c in self.conditions for fact in _fact(c.form)])
+        return _unproven_part(ratio, [fact for c in self.conditions for fact in _fact(c.form)])
 
 
-def _fact(doubt: Ratio) -> list[sympy.Expr]:
+def _fact(rest: Ratio) -> list[sympy.Expr]:
     """A condition as a positive quantity for later proofs, if it is simple enough to help."""
-    simple = len(doubt.factors[1]) == 1 and len(doubt) < 30
-    return [doubt.field.expression(doubt.top)] if simple else []
+    simple = len(rest.factors[1]) == 1 and len(rest) < 30
+    return [rest.field.expression(rest.top)] if simple else []
 
 
-def _certain(doubt: Ratio) -> bool:
-    return not doubt.factors[1] and doubt.factors[0] > 0
+def _certain(rest: Ratio) -> bool:
+    return not rest.factors[1] and rest.factors[0] > 0
 
 
-def _doubtful(ratio: Ratio, facts: Sequence[sympy.Expr]) -> Ratio:
+def _unproven_part(ratio: Ratio, facts: Sequence[sympy.Expr]) -> Ratio:
     """A polynomial with the sign of `ratio`, made of the factors whose sign is not proven."""
     constant, factors = ratio.factors
     rest = ratio.field(1 if constant > 0 else -1)
@@ -173,6 +173,7 @@ class Formula:
     caveat: str = ""  # what kind of approximation it is, and where that is good
     latex: str | None = None  # its symbol, if the name does not say
     is_variance: bool = False  # then a negative value means that the formula does not hold
+    is_logarithm: bool = False
     shown: Formula | None = None  # the same for readers, where `form` is arranged for computing
 
     @property

@@ -4,21 +4,21 @@ from collections.abc import Callable
 
 import sympy
 
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 
 
-def generator(model: Model, function: sympy.Expr) -> sympy.Expr:
+def generator(model: Table, function: sympy.Expr) -> sympy.Expr:
     """The expected rate of change of a function of the states."""
-    states, total = model._state_symbols, sympy.S.Zero
+    states, total = model.state_symbols, sympy.S.Zero
     for transition in model.transitions:
         after = {x: x + step for x, step in zip(states, transition.change, strict=True)}
         total += transition.rate * sympy.expand(function.xreplace(after) - function)
     return total
 
 
-def forward_equation(model: Model, probability: Callable[..., sympy.Expr]) -> sympy.Expr:
+def forward_equation(model: Table, probability: Callable[..., sympy.Expr]) -> sympy.Expr:
     """The derivative of the probability of a state, given that of any state's counts."""
-    states, total = model._state_symbols, sympy.S.Zero
+    states, total = model.state_symbols, sympy.S.Zero
     for transition in model.transitions:
         before = {x: x - step for x, step in zip(states, transition.change, strict=True)}
         total += transition.rate.xreplace(before) * probability(*before.values())

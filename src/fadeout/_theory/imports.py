@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import sympy
 
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._theory.emptying import emptied
-from fadeout._theory.flow import Flow, Missing
+from fadeout._theory.flow import Flow
+from fadeout._theory.lack import Missing
 
 
-def without_imports(model: Model, flow: Flow) -> tuple[Flow, tuple[int, ...]]:
+def without_imports(model: Table, flow: Flow) -> tuple[Flow, tuple[int, ...]]:
     """`flow` with only the infection that cases cause, and the rows in which that is a change."""
     infected = {flow.states[state] for state in flow.infected}
     rates, rows = list(flow.rates), []

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._numerics.arrays import _Array
 from fadeout._numerics.levels import _rates_at
 from fadeout._numerics.moments import _case_rates, _reproduction_number
 from fadeout._theory.disease_free import DiseaseFree, disease_free
 from fadeout._theory.first_cases import are_plain, put_back
-from fadeout._theory.flow import Flow, Missing
+from fadeout._theory.flow import Flow
 from fadeout._theory.imports import without_imports
+from fadeout._theory.lack import Lack, Missing, Reason
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,10 @@ class Invasion:
     state: DiseaseFree
     R0: float
 
+    @property
+    def numbers(self) -> _Array:
+        return self.state.level.counts
+
 
 @dataclass(frozen=True)
 class Onset:
@@ -70,7 +75,7 @@ class Onset:
         return bool(20 * counts[list(self.transmission.flow.infected)].sum() <= counts.sum())
 
 
-def transmission(model: Model, flow: Flow) -> Transmission:
+def transmission(model: Table, flow: Flow) -> Transmission:
     """Unless its row says otherwise, a transition is a new infection if it raises the total of
     the infected states."""
     if not flow.infected:
@@ -88,26 +93,26 @@ def transmission(model: Model, flow: Flow) -> Transmission:
     raise Missing("no transition is a new infection; mark one with new_infection = true")
 
 
-def invasion(model: Model, spread: Transmission) -> Invasion:
+def invasion(model: Table, spread: Transmission) -> Invasion:
     """The disease-free state and R0, at the example values."""
     state = disease_free(spread.flow)
     return Invasion(spread, state, _number(model, spread, state.level.counts, "disease-free"))
 
 
-def onset(model: Model, spread: Transmission, found: Invasion | None) -> Onset | None:
-    """None if there is no initial state, or if without its first cases it is the disease-free
-    one."""
+def onset(model: Table, spread: Transmission, found: Invasion | Lack) -> Onset:
     flow = spread.flow
     if flow.start is None:
-        return None
+        raise Missing("there is no initial state", Reason.REDUNDANT)
     counts = put_back(flow) if are_plain(flow) else flow.start
     numbers = flow.numbers(counts)[0]
-    if found and np.allclose(numbers, found.state.level.counts, rtol=1e-9, atol=0):
-        return None
+    if isinstance(found, Invasion) and np.allclose(numbers, found.numbers, rtol=1e-9, atol=0):
+        raise Missing(
+            "but for its first cases, the initial state is disease-free", Reason.REDUNDANT
+        )
     return Onset(spread, counts, _number(model, spread, numbers, "initial"))
 
 
-def _number(model: Model, spread: Transmission, counts: _Array, where: str) -> float:
+def _number(model: Table, spread: Transmission, counts: _Array, where: str) -> float:
     """The reproduction number at `counts`, or else the reason why it has no meaning."""
     flow, per_case = spread.flow, spread.case_rates(counts)
     jumps = flow.system.jumps[:, flow.system.infected]
@@ -140,4 +145,4 @@ def among_present(found: Invasion, flow: Flow) -> float:
     present = [state for state in flow.infected if state not in flow.absent]
     if len(present) == len(flow.infected):
         return found.R0
-    return found.transmission.number(found.state.level.counts, present) if present else 0.0
+    return found.transmission.number(found.numbers, present) if present else 0.0

@@ -9,7 +9,8 @@ import sympy
 from fadeout._algebra.evaluate import evaluate, exact, mp
 from fadeout._numerics.arrays import _Array
 from fadeout._numerics.levels import _eigenvalues, _rates_at, _slopes
-from fadeout._theory.flow import Flow, Missing
+from fadeout._theory.flow import Flow
+from fadeout._theory.lack import Missing
 
 Kind = Literal["stable", "centre", "singular", "unstable"]
 

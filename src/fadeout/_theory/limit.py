@@ -9,10 +9,10 @@ from fadeout._algebra.series import general_terms, is_rational_in, rational_term
 from fadeout._algebra.text import as_text
 from fadeout._errors import InputError, located, unknown
 from fadeout._model.expressions import names_in, parse, symbol
-from fadeout._model.model import Model
 from fadeout._model.spelling import normalise
-from fadeout._theory.flow import Missing
+from fadeout._model.table import Table
 from fadeout._theory.formula import Form, as_expression, as_ratio, substituted
+from fadeout._theory.lack import Missing
 
 MAX_TERMS = 20
 
@@ -28,7 +28,7 @@ class Limit:
     def __str__(self) -> str:
         first, *later = (f"{x} -> {as_text(to)}" for x, to in self.steps)
         path = ", ".join(f"{x} = {as_text(value)}" for x, value in self.along)
-        return ", then ".join([first + f" along {path}" * bool(path), *later])
+        return ", then ".join([f"{first} along {path}" if path else first, *later])
 
     @property
     def caveat(self) -> str:
@@ -64,7 +64,7 @@ def terms_by_sympy(
 
 
 def read_limit(
-    model: Model, steps: Sequence[tuple[str, object]], along: Mapping[str, str], terms: int
+    model: Table, steps: Sequence[tuple[str, object]], along: Mapping[str, str], terms: int
 ) -> Limit:
     """A Limit from a user's text. A path may bring in new parameters."""
     names = {name: model.symbols[name] for name in model.parameters}

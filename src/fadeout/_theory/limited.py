@@ -5,98 +5,103 @@ from dataclasses import replace
 
 import numpy as np
 
-from fadeout._algebra.budget import Budget, OverBudget
+from fadeout._algebra.budget import Budget
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._errors import InputError
-from fadeout._theory.asymptotics import LeavesBranch, asymptotic, on_the_way
-from fadeout._theory.derivation import THRESHOLDS, Derivation
-from fadeout._theory.derive import with_formulas
-from fadeout._theory.flow import Missing
+from fadeout._model.reading import with_parameters
+from fadeout._theory.asymptotics import asymptotic, on_the_way, unstable_in
+from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.formula import Formula
+from fadeout._theory.inquiries import closed_level
+from fadeout._theory.lack import FAILURES, Lack, Reason, lack_of
 from fadeout._theory.limit import Limit
 from fadeout._theory.numbers import derive_numbers
-from fadeout._theory.opinion import withheld
-from fadeout._theory.written import Doubt
+from fadeout._theory.records import Asymptotic, Derived, Numbers, Results
 
 
-def limited(result: Derivation, limit: Limit, budget: Budget) -> Derivation:
+def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
     """The asymptotic forms of the formulas of `result`.
 
     On the way, the level may cross a min or a max, or give way to another. Its formulas are then
     derived afresh further along.
     """
-    formulas: dict[str, Formula] = {}
-    missing, notes = dict(result.missing), list(result.notes)
-
-    def expand(name: str, formula: Formula) -> bool:
-        """False if the formula does not hold near the limit."""
-        try:
-            formulas[name] = budget.run(asymptotic, formula, limit, share=0.5)
-            missing.pop(name, None)
-        except Missing as reason:
-            missing[name] = str(reason)
-            return not isinstance(reason, LeavesBranch)
-        except Doubt as doubt:
-            missing[name] = withheld(doubt)
-        except OverBudget as late:
-            missing[name] = f"the algebra {late}"
-        return True
-
-    left = [name for name, formula in result._formulas.items() if not expand(name, formula)]
-    for name in _unstable_on_the_way(result, limit):
-        if formulas.pop(name, None):
-            missing[name] = f"as {limit}, the level stops being positive and stable"
-            left.append(name)
-    for further in _further_along(result, limit, left[0]) if left else ():
-        further, changed = with_formulas(further, budget), []
-        for name in (name for name in left if name in further):
-            formula = further._formulas[name]
-            point = {**formula.domain.point, **result.model._point}
-            if expand(name, replace(formula, domain=replace(formula.domain, point=point))):
-                changed.append(name)
-        if changed and len(notes) == len(result.notes):
-            notes.append(
-                f"As {limit}, the model leaves the branch that it is on at the example values. "
-                "The forms are those of the branch on which it ends."
-            )
-        if not (left := [name for name in left if name not in changed]):
+    forms = {name: _expanded(formula, limit, budget) for name, formula in result.formulas.items()}
+    if _loses_stability(result, limit):
+        forms |= dict.fromkeys(
+            result.moment_formulas, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
+        )
+    notes, left = list(result.notes), _off_their_branch(forms)
+    for numbers in _further_along(result, limit, left[0]) if left else ():
+        further = with_closed_forms(numbers, budget).formulas
+        for name in further.keys() & _off_their_branch(forms):
+            domain = further[name].domain
+            domain = replace(domain, point={**domain.point, **result.model.point})
+            forms[name] = _expanded(replace(further[name], domain=domain), limit, budget)
+        if not _off_their_branch(forms):
             break
-    formulas = {name: formulas[name] for name in result._formulas if name in formulas}
-    values = {name: formula.value() for name, formula in formulas.items()}
-    values = {name: float(value) for name, value in values.items() if mp.isfinite(value)}
-    notes.append(f"Each formula is an approximation. {limit.caveat}")
-    found = Derivation(result.model, values, missing, tuple(notes), formulas, result._flow)
-    return replace(found, _limit=limit)
+    if _off_their_branch(forms) != left:
+        notes.append(
+            f"As {limit}, the model leaves the branch that it is on at the example values. The "
+            "forms are those of the branch on which it ends."
+        )
+    found = {name: form for name, form in forms.items() if isinstance(form, Formula)}
+    lacks = {name: form for name, form in forms.items() if isinstance(form, Lack)}
+    values = {name: formula.value() for name, formula in found.items()}
+    path = dict(limit.along)
+    new = sorted({symbol for value in path.values() for symbol in value.free_symbols}, key=str)
+    return Asymptotic(
+        model=result.model,
+        flow=result.flow,
+        threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
+        moment_formulas={n: f for n, f in found.items() if n in result.moment_formulas},
+        values={name: float(value) for name, value in values.items() if mp.isfinite(value)},
+        missing={**result.missing, **lacks},
+        notes=(*notes, f"Each formula is an approximation. {limit.caveat}"),
+        parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
+        limit=limit,
+    )
 
 
-def _further_along(result: Derivation, limit: Limit, name: str) -> Iterator[Derivation]:
+def _expanded(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:
+    try:
+        return budget.run(asymptotic, formula, limit, share=0.5)
+    except FAILURES as failure:
+        return lack_of(failure)
+
+
+def _off_their_branch(forms: dict[str, Formula | Lack]) -> list[str]:
+    lacks = ((name, form) for name, form in forms.items() if isinstance(form, Lack))
+    return [name for name, lack in lacks if lack.reason is Reason.LEAVES_BRANCH]
+
+
+def _further_along(result: Results, limit: Limit, name: str) -> Iterator[Numbers]:
     """The model's numbers ever nearer to the limit. `name` is a formula that has the path."""
-    if result._limit is not None:
+    if not isinstance(result, Derived):
         return
-    way = on_the_way(result._formulas[name], limit)[1]
+    way = on_the_way(result.formulas[name], limit)[1]
     for digits in (2, 5):
         there = way.at(digits, spacing=2)
         there |= {x: path.xreplace(there) for x, path in limit.along}
-        values = {x.name: float(evaluate(there[x], {})) for x in result.model._point}
+        values = {x.name: float(evaluate(there[x], {})) for x in result.model.point}
         try:
-            yield derive_numbers(result.model.with_parameters(values))
+            yield derive_numbers(with_parameters(result.model, values))
         except InputError:
             return
 
 
-def _unstable_on_the_way(result: Derivation, limit: Limit) -> list[str]:
-    """The moments, if their stability has no closed form and the level loses it in numbers."""
-    domain, linear = result._domain, result._linear
-    names = [name for name in result if name not in THRESHOLDS]
-    if not names or domain is None or linear is None or domain.complete:
-        return []
-    try:
-        further = next(_further_along(result, limit, names[0]), None)
-    except Missing:
-        return []
+def _loses_stability(result: Results, limit: Limit) -> bool:
+    """Whether a level whose stability has no closed form is seen to lose it, in numbers."""
+    closed = closed_level(result)
+    if closed is None or closed.domain.complete or not result.moment_formulas:
+        return False
+    root = closed.domain.root
+    if closed.domain.solved or (root and root.radical is None):
+        return False
+    further = next(_further_along(result, limit, next(iter(result.moment_formulas))), None)
     if further is None:
-        return names
-    point = further.model._point
-    level = [float(Formula("", "", x, domain).expression.xreplace(point)) for x in linear.levels]
-    stable = [list(counts.values()) for counts in further.levels]
-    return [] if any(np.allclose(x, level, rtol=1e-5, atol=0) for x in stable) else names
+        return True
+    point = further.model.point
+    if root and root.radical is not None:
+        point[root.symbol] = evaluate(root.radical, point)
+    counts = [float(level.value(point)) for level in closed.linear.levels]
+    return not any(np.allclose(x.counts, counts, rtol=1e-5, atol=0) for x in further.stable)

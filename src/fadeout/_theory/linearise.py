@@ -10,8 +10,9 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.linear import Matrix, characteristic, multiply, solve_lyapunov
 from fadeout._algebra.ratio import Field, Point, Ratio, reduce_modulo
 from fadeout._theory.elimination import Equilibrium
-from fadeout._theory.flow import Flow, Missing
+from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Condition, Domain, differences
+from fadeout._theory.lack import Missing
 
 _MOST_STATES_FOR_ROUTH = 6
 _MOST_TERMS_FOR_ROUTH = 400

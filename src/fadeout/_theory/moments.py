@@ -1,7 +1,8 @@
 """Naming the moments: mean_X, var_X and cov_X_Y, as formulas and as numbers."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from enum import Enum, auto
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,7 +10,18 @@ import sympy
 
 from fadeout._algebra.linear import Matrix
 from fadeout._algebra.ratio import Field, Ratio
-from fadeout._model.model import Model
+from fadeout._model.table import Table
+
+LARGE_SIZE = (
+    "It is the large-population (linear noise) approximation around the stable level, and is "
+    "good while the counts stay at least three standard deviations from zero."
+)
+
+
+class Kind(Enum):
+    MEAN = auto()
+    VARIANCE = auto()
+    COVARIANCE = auto()
 
 
 class Moment(NamedTuple):
@@ -18,23 +30,36 @@ class Moment(NamedTuple):
     name: str
     meaning: str
     of: tuple[str, ...]
+    kind: Kind
 
 
-def quantities(model: Model, states: Sequence[str]) -> list[str]:
+def quantities(model: Table, states: Sequence[str]) -> list[str]:
     """The states, and the observables that are made of them alone."""
     others = {model.symbols[state] for state in model.states if state not in states}
-    return [name for name, expr in model._quantities.items() if not expr.free_symbols & others]
+    return [name for name, expr in model.quantities.items() if not expr.free_symbols & others]
 
 
-def moments(model: Model, states: Sequence[str]) -> Iterator[Moment]:
-    for name in quantities(model, states):
-        yield Moment(f"mean_{name}", f"Mean of {name}", (name,))
-    for name in quantities(model, states):
-        yield Moment(f"var_{name}", f"Variance of {name}", (name, name))
+def means(model: Table, states: Sequence[str]) -> list[Moment]:
+    names = quantities(model, states)
+    return [Moment(f"mean_{name}", f"Mean of {name}", (name,), Kind.MEAN) for name in names]
+
+
+def spreads(model: Table, states: Sequence[str]) -> list[Moment]:
+    """The variances, and then the covariances."""
+    found = [
+        Moment(f"var_{name}", f"Variance of {name}", (name, name), Kind.VARIANCE)
+        for name in quantities(model, states)
+    ]
     renamed = _clashing(model.states)
     for first, second in combinations(states, 2):
         name = renamed.get((first, second), f"cov_{first}_{second}")
-        yield Moment(name, f"Covariance of {first} and {second}", (first, second))
+        meaning = f"Covariance of {first} and {second}"
+        found.append(Moment(name, meaning, (first, second), Kind.COVARIANCE))
+    return found
+
+
+def moments(model: Table, states: Sequence[str]) -> list[Moment]:
+    return [*means(model, states), *spreads(model, states)]
 
 
 def _clashing(states: Sequence[str]) -> dict[tuple[str, str], str]:
@@ -51,20 +76,20 @@ def _clashing(states: Sequence[str]) -> dict[tuple[str, str], str]:
     return names
 
 
-def weights_of(model: Model, states: Sequence[str], name: str) -> list[sympy.Expr]:
+def weights_of(model: Table, states: Sequence[str], name: str) -> list[sympy.Expr]:
     """The coefficient of each state in a state or an observable."""
     if name in states:
         return [sympy.Integer(int(state == name)) for state in states]
     return [model.observables[name].diff(model.symbols[state]) for state in states]
 
 
-def offset_of(model: Model, name: str) -> sympy.Expr:
+def offset_of(model: Table, name: str) -> sympy.Expr:
     """The part of an observable that has no state in it."""
-    return model._quantities[name].xreplace(dict.fromkeys(model._state_symbols, sympy.S.Zero))
+    return model.quantities[name].xreplace(dict.fromkeys(model.state_symbols, sympy.S.Zero))
 
 
 def closed_form(
-    model: Model, states: Sequence[str], moment: Moment, levels: Sequence[Ratio], covariance: Matrix
+    model: Table, states: Sequence[str], moment: Moment, levels: Sequence[Ratio], covariance: Matrix
 ) -> Ratio:
     if all(name in states for name in moment.of):
         at = [states.index(name) for name in moment.of]

@@ -1,72 +1,52 @@
 """The first stage of a derivation: thresholds, the level and the moments at the example values."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fadeout._errors import located
-from fadeout._model.loading import ModelSource, load
+from fadeout._model.table import Table
+from fadeout._numerics.arrays import _Array
 from fadeout._numerics.levels import _rates_at, _slopes
 from fadeout._numerics.moments import _covariance
-from fadeout._theory.confirm import confirmed_numbers, confirmed_thresholds
-from fadeout._theory.derivation import Derivation, Numbers
-from fadeout._theory.flow import Flow, Missing, flow_of
-from fadeout._theory.invasion import among_present, invasion, onset, transmission
+from fadeout._theory import confirm
+from fadeout._theory.flow import Flow, flow_of
+from fadeout._theory.invasion import Invasion, among_present
+from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
 from fadeout._theory.level import Level
 from fadeout._theory.linearise import smooth
-from fadeout._theory.moments import moments, offset_of, weights_of
-from fadeout._theory.notes import notes
+from fadeout._theory.moments import means, offset_of, spreads, weights_of
 from fadeout._theory.reach import confined
+from fadeout._theory.records import Fluctuations, Numbers, Steady
 from fadeout._theory.search import Choice, Threshold, choose_level
+from fadeout._theory.thresholds import thresholds
 
 
-def derive_numbers(source: ModelSource, *, level: int | None = None) -> Derivation:
-    """A derivation with values, and no formulas."""
-    model = load(source)
+def derive_numbers(model: Table, level: int | None = None) -> Numbers:
+    """`level` chooses among several stable levels, counted from 1."""
     whole = flow_of(model)
-    result = confirmed_thresholds(_with_thresholds(Derivation(model, _flow=whole), whole))
-    with located(model._place):
-        flow, choice = _reachable_level(result, whole, level)
-    result = replace(result, _flow=flow, _choice=choice)
-    if choice.level is None:
-        result = lacking(result, "equilibrium", choice.reason)
-        result = lacking(result, "covariance", "there is no stable level to fluctuate around")
-    else:
-        result = confirmed_numbers(_with_numbers(result, flow, choice, choice.level))
-    for state in model.states:
-        if state not in result.states:
-            why = (
-                f"no rate depends on {state}, so it has no level: it only counts events, and "
-                "grows without bound while they go on"
-            )
-            result = lacking(result, state, why)
-    return replace(result, notes=tuple(notes(result)))
-
-
-def lacking(result: Derivation, what: str, why: str) -> Derivation:
-    return replace(result, missing={**result.missing, what: why})
-
-
-def _with_thresholds(result: Derivation, flow: Flow) -> Derivation:
+    found = thresholds(model, whole)
+    with located(model.place):
+        flow, choice = _reachable_level(whole, found.invasion, level)
+    if isinstance(choice.level, Lack):
+        no_level = Lack("there is no stable level to fluctuate around")
+        return Numbers(model, flow, found, choice.stable, choice.level, no_level)
     try:
-        spread = transmission(result.model, flow)
-    except Missing as reason:
-        return lacking(result, "R0", str(reason))
+        steady = _steady(model, flow, choice, choice.level)
+        confirm.require_level(model, steady)
+    except (Missing, Doubt) as failure:
+        lack = lack_of(failure)
+        stable = () if lack.reason is Reason.WITHHELD else choice.stable
+        return Numbers(model, flow, found, stable, lack, lack)
     try:
-        found = invasion(result.model, spread)
-        result = replace(result, values={"R0": found.R0}, _invasion=found)
-    except Missing as reason:
-        result = lacking(result, "R0", str(reason))
-    try:
-        start = onset(result.model, spread, result._invasion)
-    except Missing as reason:
-        return lacking(result, "R_initial", str(reason))
-    if start is None:
-        return result
-    return replace(result, values={**result.values, "R_initial": start.R}, _onset=start)
+        fluctuations = _fluctuations(model, steady)
+        confirm.require_fluctuations(model, fluctuations)
+    except (Missing, Doubt) as failure:
+        return Numbers(model, flow, found, choice.stable, steady, lack_of(failure))
+    return Numbers(model, flow, found, choice.stable, steady, fluctuations)
 
 
-def _reachable_level(result: Derivation, whole: Flow, wanted: int | None) -> tuple[Flow, Choice]:
+def _reachable_level(
+    whole: Flow, invasion: Invasion | Lack, wanted: int | None
+) -> tuple[Flow, Choice]:
     """The ODE confined to what the start can reach, and its level.
 
     A state may be out of reach only because an example value is 0. The formulas hold for that 0
@@ -74,72 +54,103 @@ def _reachable_level(result: Derivation, whole: Flow, wanted: int | None) -> tup
     """
     flow, strict = confined(whole), confined(whole, by_value=True)
     if strict.absent == flow.absent:
-        return flow, _choice(result, flow, wanted)
-    choice = _choice(result, strict, wanted)
-    if choice.level is None or len(choice.stable) != 1:
+        return flow, _choice(flow, invasion, wanted)
+    choice = _choice(strict, invasion, wanted)
+    if isinstance(choice.level, Lack) or len(choice.stable) != 1:
         return strict, choice
-    general = _choice(result, flow, None)
-    same = general.level and np.allclose(general.level.counts, choice.level.counts, 1e-6, 0)
-    return (flow, general) if same and len(general.stable) == 1 else (strict, choice)
+    general = _choice(flow, invasion, None)
+    if isinstance(general.level, Lack) or len(general.stable) != 1:
+        return strict, choice
+    same = np.allclose(general.level.counts, choice.level.counts, rtol=1e-6, atol=0)
+    return (flow, general) if same else (strict, choice)
 
 
-def _choice(result: Derivation, flow: Flow, wanted: int | None) -> Choice:
+def _choice(flow: Flow, invasion: Invasion | Lack, wanted: int | None) -> Choice:
     if flow.infected and set(flow.infected) <= set(flow.absent):
         why = (
             "no endemic level can be reached: nobody is infected under [initial], and nothing "
             "brings the infection in; add a first case"
         )
-        return Choice((), None, why)
-    found, threshold = result._invasion, None
-    if found is not None and not found.transmission.imports:
-        threshold = Threshold(found.state.level.counts, among_present(found, flow))
+        return Choice((), Lack(why))
+    threshold = None
+    if isinstance(invasion, Invasion) and not invasion.transmission.imports:
+        threshold = Threshold(invasion.numbers, among_present(invasion, flow))
     try:
         return choose_level(flow, wanted, threshold)
-    except Missing as reason:
-        return Choice((), None, str(reason))
+    except Missing as failure:
+        return Choice((), lack_of(failure))
 
 
-def _with_numbers(result: Derivation, flow: Flow, choice: Choice, level: Level) -> Derivation:
-    model, system = result.model, flow.system
-    x, p = level.counts[None], flow.numbers(flow.point)
+def _weights(model: Table, flow: Flow, name: str) -> _Array:
+    return flow.numbers(weights_of(model, flow.state_names, name))[0]
+
+
+def _steady(model: Table, flow: Flow, choice: Choice, level: Level) -> Steady:
+    system, x, p = flow.system, level.counts[None], flow.numbers(flow.point)
     with np.errstate(all="ignore"):
         rates = _rates_at(system, x, p)[0]
         drift = system.jumps.T @ _slopes(system, x, p)[0]
-        if rates.min() < -1e-12 * abs(rates).max():
-            why = f"{model.transitions[rates.argmin()]} has a negative rate at the level"
-            return lacking(lacking(result, "equilibrium", why), "covariance", why)
-        result = _with_reasons(result, flow, choice, level)
-        spread = None if "covariance" in result.missing else _covariance(system, x, p)[0]
-    if spread is not None and not np.isfinite(spread).all():
-        spread = None
-        result = lacking(result, "covariance", "the Lyapunov equation has no accurate solution")
-    values = dict(result.values)
-    for moment in moments(model, result.states) if "means" not in result.missing else ():
-        weights = [flow.numbers(weights_of(model, result.states, name))[0] for name in moment.of]
-        if len(weights) == 1:
-            offset = flow.numbers([offset_of(model, moment.of[0])])[0, 0]
-            values[moment.name] = float(weights[0] @ level.counts + offset)
-        elif spread is not None:
-            values[moment.name] = float(weights[0] @ spread @ weights[1])
+    if rates.min() < -1e-12 * abs(rates).max():
+        raise Missing(f"{model.transitions[rates.argmin()]} has a negative rate at the level")
     noise = (system.jumps.T * rates) @ system.jumps
-    numbers = Numbers(level.counts, drift, noise, None if spread is None else spread.astype(float))
-    return replace(result, values=values, _numbers=numbers)
-
-
-def _with_reasons(result: Derivation, flow: Flow, choice: Choice, level: Level) -> Derivation:
-    """`result`, with what this kind of level does not have."""
     if level.kind == "unstable":
-        result = lacking(result, "means", choice.reason)
-        return lacking(result, "covariance", "the equilibrium is unstable")
+        return Steady(flow, choice, level, drift, noise, Lack(choice.remark))
+    values = {}
+    for moment in means(model, flow.state_names):
+        offset = flow.numbers([offset_of(model, moment.of[0])])[0, 0]
+        values[moment.name] = float(_weights(model, flow, moment.of[0]) @ level.counts + offset)
+    return Steady(flow, choice, level, drift, noise, values)
+
+
+def _fluctuations(model: Table, steady: Steady) -> Fluctuations:
+    flow, level = steady.flow, steady.level
+    if level.kind == "unstable":
+        raise Missing("the equilibrium is unstable")
     if level.kind == "centre":
         frequency = abs(max(level.eigenvalues, key=lambda value: value.real).imag)
-        why = (
+        raise Missing(
             f"the equilibrium is a centre: its drift matrix has purely imaginary eigenvalues "
             f"(±{frequency:.6g}i), so nothing damps the fluctuations"
         )
-        return lacking(result, "covariance", why)
-    try:
-        smooth(flow.rates, flow.states, flow.at(level.counts))
-    except Missing as reason:
-        return lacking(result, "covariance", str(reason))
-    return result
+    smooth(flow.rates, flow.states, flow.at(level.counts))
+    with np.errstate(all="ignore"):
+        covariance = _covariance(flow.system, level.counts[None], flow.numbers(flow.point))[0]
+    if not np.isfinite(covariance).all():
+        raise Missing("the Lyapunov equation has no accurate solution")
+    named = spreads(model, flow.state_names)
+    weights = {name: _weights(model, flow, name) for name in {n for m in named for n in m.of}}
+    values = {m.name: float(weights[m.of[0]] @ covariance @ weights[m.of[1]]) for m in named}
+    return Fluctuations(steady, covariance.astype(float), values)
+
+
+def values_of(numbers: Numbers) -> dict[str, float]:
+    values = numbers.thresholds.values
+    if isinstance(numbers.steady, Steady) and not isinstance(numbers.steady.means, Lack):
+        values.update(numbers.steady.means)
+    if isinstance(numbers.fluctuations, Fluctuations):
+        values.update(numbers.fluctuations.values)
+    return values
+
+
+def lacks_of(numbers: Numbers) -> dict[str, Lack]:
+    """What has no value, under the names that `missing` gives it."""
+    steady = numbers.steady
+    stages = {
+        "R0": numbers.thresholds.invasion,
+        "R_initial": numbers.thresholds.onset,
+        "equilibrium": steady,
+        "means": steady.means if isinstance(steady, Steady) else None,
+        "covariance": numbers.fluctuations,
+    }
+    lacks = {
+        name: stage
+        for name, stage in stages.items()
+        if isinstance(stage, Lack) and stage.reason is not Reason.REDUNDANT
+    }
+    for state in numbers.model.states:
+        if state not in numbers.states:
+            lacks[state] = Lack(
+                f"no rate depends on {state}, so it has no level: it only counts events, and "
+                "grows without bound while they go on"
+            )
+    return lacks

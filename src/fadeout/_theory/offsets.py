@@ -8,15 +8,15 @@ from collections.abc import Sequence
 
 import sympy
 
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 
 Offsets = dict[sympy.Expr, sympy.Expr]
 
 
-def offsets(model: Model) -> list[Offsets]:
+def offsets(model: Table) -> list[Offsets]:
     """For each transition, the sums such as X - 1 in its rate, each with the X that replaces it."""
     size = model.symbols[model.size] if model.size else None
-    return [_in_rate(row.rate, model._state_symbols, size) for row in model.transitions]
+    return [_in_rate(row.rate, model.state_symbols, size) for row in model.transitions]
 
 
 def _in_rate(

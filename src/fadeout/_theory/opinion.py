@@ -11,13 +11,14 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate, exact, mp
 from fadeout._algebra.ratio import Point
-from fadeout._model.model import Model
+from fadeout._model.table import Table
 from fadeout._numerics.arrays import _Array
 from fadeout._theory.formula import Domain, Formula, value_of
 from fadeout._theory.invasion import Transmission
+from fadeout._theory.lack import Doubt
 from fadeout._theory.moments import moments, offset_of, weights_of
 from fadeout._theory.offsets import offsets
-from fadeout._theory.written import Counts, Doubt, Stationary, Written
+from fadeout._theory.written import Counts, Stationary, Written
 
 TOLERANCE = 1e-6
 
@@ -33,16 +34,11 @@ class Expected(NamedTuple):
             raise Doubt(f"{what} comes out differently")
 
 
-def withheld(doubt: Doubt) -> str:
-    """What `missing` says of a result that failed."""
-    return f"withheld, as it fails a second calculation ({doubt})"
-
-
 @dataclass(frozen=True)
 class Opinion:
     """The model at one point. Unless `literal`, it has the simplification that formulas have."""
 
-    model: Model
+    model: Table
     states: tuple[str, ...]
     point: Point
     literal: bool = False
@@ -126,7 +122,7 @@ class Opinion:
         fixed = {symbol for held in domain.held for symbol in held.free_symbols}
         for digits in (2, 4, 7, 11):
             draw, point = random.Random(0), dict(self.point)
-            for symbol in sorted(self.model._point.keys() - fixed, key=str):
+            for symbol in sorted(self.model.point.keys() - fixed, key=str):
                 step = sympy.Rational(draw.randint(300, 1000), 1000 * 10**digits)
                 point[symbol] = point[symbol] * (1 - step) or step / 100
             yield replace(self, point=point)

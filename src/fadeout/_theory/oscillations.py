@@ -1,16 +1,22 @@
 """The power spectrum of the fluctuations, and their slowly varying amplitudes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import sympy
 
 from fadeout._algebra.cardano import radical, real_roots
-from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.linear import Matrix, characteristic, multiply
+from fadeout._algebra.evaluate import evaluate, exact
+from fadeout._algebra.linear import characteristic, multiply
 from fadeout._algebra.ratio import Field, Ratio
-from fadeout._theory.derivation import LARGE_SIZE, Derivation
+from fadeout._model.table import Table
 from fadeout._theory.formula import Condition, Domain, Formula, fresh_symbol
-from fadeout._theory.moments import weights_of
+from fadeout._theory.lack import Doubt, Lack
+from fadeout._theory.moments import LARGE_SIZE, weights_of
+from fadeout._theory.opinion import Expected, Witness, is_inside
+from fadeout._theory.records import Derived
+from fadeout._theory.written import Stationary
 
 CONVENTION = (
     "The spectrum is two-sided and in counts squared times time, with the frequency in radians "
@@ -20,8 +26,8 @@ _MOST_STATES = 4
 _MOST_TERMS = 400
 
 
-def frequency_symbol(result: Derivation) -> sympy.Symbol:
-    return fresh_symbol("frequency", result.model.symbols.values(), positive=False)
+def frequency_symbol(model: Table) -> sympy.Symbol:
+    return fresh_symbol("frequency", model.symbols.values(), positive=False)
 
 
 @dataclass(frozen=True)
@@ -33,14 +39,14 @@ class Response:
     frequency: sympy.Symbol
     numerator: list[Ratio]  # in the square of the frequency
     determinant: list[Ratio]  # of z - drift, in z
-    drift: Matrix
+    weights: list[sympy.Expr]  # of the states in the quantity
 
 
-def response(result: Derivation, name: str) -> Response | None:
+def response(result: Derived, name: str) -> Response | None:
     """None where the closed form would be too long, or there is none."""
-    linear, domain = result._linear, result._domain
-    if linear is None or domain is None or not 0 < len(linear.free) <= _MOST_STATES:
+    if isinstance(result.level, Lack) or not 0 < len(result.level.linear.free) <= _MOST_STATES:
         return None
+    linear, domain = result.level.linear, result.level.domain
     if sum(len(entry) for row in linear.reduced_drift for entry in row) > _MOST_TERMS:
         return None
     weights = weights_of(result.model, result.states, name)
@@ -57,7 +63,9 @@ def response(result: Derivation, name: str) -> Response | None:
     for a in range(len(rows)):
         for b in range(a % 2, len(rows), 2):
             numerator[(a + b) // 2] += pairs[a][b] * (-1) ** (abs(a - b) // 2)
-    return Response(name, domain, frequency_symbol(result), numerator, determinant[::-1], drift)
+    return Response(
+        name, domain, frequency_symbol(result.model), numerator, determinant[::-1], weights
+    )
 
 
 def spectrum_formula(of: Response) -> Formula:
@@ -133,3 +141,38 @@ def multiscale(of: Response) -> list[Formula]:
         Formula(name, meaning, form, domain, caveat=caveat, latex=latex)
         for name, (meaning, form, latex) in results.items()
     ]
+
+
+def require_spectrum(of: Response, spectrum: Formula, against: Sequence[Witness]) -> None:
+    """Doubt the closed form unless it matches the matrices of the model as written."""
+    for point, found, _ in against:
+        row = [float(evaluate(weight, point)) for weight in of.weights]
+        modes = abs(np.linalg.eigvals(found.drift))
+        for w in (1.1 * modes.max(), 0.3 * modes[modes > 1e-9 * modes.max()].min()):
+            there = {**point, of.frequency: sympy.Rational(w)}
+            _power(found, row, w).require(float(spectrum.value(there)), spectrum.name)
+
+
+def _power(found: Stationary, weights: Sequence[float], frequency: float) -> Expected:
+    turning = 1j * frequency * np.eye(len(weights)) - found.drift
+    response = np.linalg.solve(turning.T, weights)
+    power = float((response @ found.noise @ response.conj()).real)
+    return Expected(power, abs(power) + 1e-6 * abs(response) @ abs(found.noise) @ abs(response))
+
+
+def require_peak(
+    of: Response, spectrum: Formula, peak: Formula, against: Sequence[Witness]
+) -> None:
+    for point in (witness.point for witness in against if is_inside(peak.domain, witness.point)):
+        w = exact(peak.value(point))
+        below, at, above = (
+            spectrum.value({**point, of.frequency: w * (1 + sympy.Rational(step, 10**15))})
+            for step in (-1, 0, 1)
+        )
+        if not at >= max(below, above):
+            raise Doubt("the spectrum has no peak at peak_frequency")
+
+
+def require_amplitude(of: Response, amplitude: Formula, against: Sequence[Witness]) -> None:
+    for point, _, moments in against:
+        moments[f"var_{of.name}"].require(float(amplitude.value(point)), amplitude.name)

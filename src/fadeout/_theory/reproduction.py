@@ -11,9 +11,10 @@ from fadeout._algebra.linear import Matrix, characteristic, multiply, solve
 from fadeout._algebra.ratio import Field, Point, Ratio, coefficients, irreducible_factors
 from fadeout._theory.elimination import solve_equilibrium
 from fadeout._theory.emptying import emptied
-from fadeout._theory.flow import Flow, Missing
+from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Condition, Domain, Form, Formula, Root, as_ratio, fresh_symbol
 from fadeout._theory.invasion import Invasion, Onset, Transmission
+from fadeout._theory.lack import Missing
 from fadeout._theory.level import refine
 from fadeout._theory.linearise import smooth
 

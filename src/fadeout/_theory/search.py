@@ -11,9 +11,10 @@ import numpy as np
 
 from fadeout._errors import InputError, counted
 from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _balance, _by_point, _settle
+from fadeout._numerics.levels import _by_point, _nearest_equilibrium, _where_it_leads
 from fadeout._theory import starts
 from fadeout._theory.flow import Flow
+from fadeout._theory.lack import Lack, Reason
 from fadeout._theory.level import Kind, Level, classified, describe
 
 
@@ -30,10 +31,9 @@ class Choice:
     none."""
 
     stable: tuple[Level, ...]
-    level: Level | None
-    reason: str = ""  # why there is no level, or why this one was taken among several
+    level: Level | Lack
+    remark: str = ""  # why this level was taken, or what is wrong with it
     by_flow: bool = False  # whether the initial state decides
-    unbounded: bool = False  # whether there is no level because the ODE grows without bound
 
 
 class _Path(NamedTuple):
@@ -71,7 +71,7 @@ class _Search:
             few[0, self.system.infected] = 0
         if self.start is not None:
             few = np.vstack([few, self.start])
-        self.ends = _settle(self.system, few, _by_point(few, self.p)[1], 1e-3, 500)
+        self.ends = _where_it_leads(self.system, few, _by_point(few, self.p)[1], 1e-3, 500)
         self.add(self.ends, settled=True)
         if threshold is not None and threshold.R0 < 1 and self.has_totals(threshold.counts):
             self.add(threshold.counts[None], settled=True)
@@ -81,7 +81,9 @@ class _Search:
 
     def add(self, points: _Array, settled: bool) -> Level | None:
         """Keep the equilibria found from `points`, and return the last."""
-        found = _balance(self.system, *_by_point(points, self.p, self.amounts)).astype(float)
+        found = _nearest_equilibrium(self.system, *_by_point(points, self.p, self.amounts)).astype(
+            float
+        )
         if settled:
             found = np.where(np.isfinite(found), found, points)
         level = None
@@ -102,7 +104,7 @@ class _Search:
             def watch(x: _Array) -> None:
                 cases.append(x[0, self.system.infected].sum())
 
-            end = _settle(self.system, self.start, self.p, 1e-6, 6000, watch)
+            end = _where_it_leads(self.system, self.start, self.p, 1e-6, 6000, watch)
         return _Path(end[0], self.add(end, settled=True), float(np.nanmax(cases)))
 
     def of_kind(self, kind: Kind) -> list[Level]:
@@ -128,15 +130,15 @@ class _Search:
         stable = self.of_kind("stable")
         endemic = [level for level in stable if level.endemic]
 
-        def choice(level: Level | None, reason: str = "") -> Choice:
-            return Choice(tuple(stable), level, reason, by_flow)
+        def choice(level: Level | Lack, remark: str = "") -> Choice:
+            return Choice(tuple(stable), level, remark, by_flow)
 
         if wanted is not None:
             if not 1 <= wanted <= len(stable):
                 there = counted(len(stable), "stable level")
                 raise InputError(f"there is no level {wanted}: the model has {there}")
             if not stable[wanted - 1].endemic:
-                return choice(None, f"no endemic level: level {wanted} is free of disease")
+                return choice(Lack(f"no endemic level: level {wanted} is free of disease"))
             return choice(stable[wanted - 1], "as asked")
         if not endemic:
             return self.nothing_stable(stable, path)
@@ -148,11 +150,8 @@ class _Search:
         if reached and reached.endemic:
             return choice(reached, "where the initial state leads")
         fate = "the disease-free one" if reached else "none of them"
-        return choice(
-            None,
-            f"there are {len(stable)} stable levels, and the initial state leads to {fate}; "
-            "choose one with --level",
-        )
+        there = f"there are {len(stable)} stable levels, and the initial state leads to {fate}"
+        return choice(Lack(f"{there}; choose one with --level"))
 
     def elsewhere(self, level: Level) -> str:
         """What the ODE does from the initial state, if it is seen not to go to `level`."""
@@ -200,7 +199,9 @@ class _Search:
             causes.append(f"the only stable level is free of disease ({only})")
         causes = causes or ["no stable equilibrium was found at which every count is 0 or more"]
         prefix = "no stable endemic level: " if self.system.infected else ""
-        return Choice(tuple(stable), level, prefix + "; ".join(causes), unbounded=len(growing) > 0)
+        why = prefix + "; ".join(causes)
+        lack = Lack(why, Reason.UNBOUNDED if len(growing) else Reason.NONEXISTENT)
+        return Choice(tuple(stable), level or lack, why)
 
     def below_threshold(self, R0: float, path: _Path) -> str:
         """What follows from an R0 of 1 or less. The ODE has the last word on dying out."""

@@ -6,7 +6,7 @@ Neither `size` nor the order of the states has a say in where they lie.
 import numpy as np
 
 from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _link
+from fadeout._numerics.levels import _free_coordinates
 from fadeout._theory.emptying import out_of_reach
 from fadeout._theory.flow import Flow
 
@@ -52,7 +52,7 @@ def on_totals(flow: Flow, points: _Array) -> _Array:
     system = flow.system
     if flow.start is None or len(flow.totals) == len(flow.absent):
         return points.copy()
-    free, link = _link(system)
+    free, link = _free_coordinates(system)
     rows = []
     for target in points:
         x = flow.numbers(flow.start)[0]

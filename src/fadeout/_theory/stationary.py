@@ -8,8 +8,8 @@ from fadeout._algebra.cardano import real_roots
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp
 from fadeout._algebra.ratio import Point, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
-from fadeout._theory.flow import Missing
 from fadeout._theory.formula import Domain, Formula, Root, as_ratio, fresh_symbol, symbols_of
+from fadeout._theory.lack import Missing
 
 _TINY = sympy.Rational(1, 10**30)
 

@@ -1,6 +1,6 @@
 """The model as written, in numbers, by methods that nothing else uses.
 
-This is the second opinion on every result. It reads the rates from the Model and not from the
+This is the second opinion on every result. It reads the rates from the Table and not from the
 Flow, evaluates them to 60 digits, differentiates by differences and not by complex steps, solves
 for counts and not their logarithms, and takes the covariance from SciPy.
 """
@@ -14,18 +14,15 @@ import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, mp, precise
 from fadeout._algebra.ratio import Point
-from fadeout._model.model import Model
 from fadeout._model.rates import guarded
+from fadeout._model.table import Table
 from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import _Array
+from fadeout._theory.lack import Doubt
 
 Counts = Sequence[Precise]
 
 _STEP = mp.mpf("1e-22")
-
-
-class Doubt(Exception):
-    """The model as written does not bear a result out. The message says how."""
 
 
 class Stationary(NamedTuple):
@@ -42,13 +39,13 @@ class Written:
     """The table in some of its states, with `rates` for its rows, at one point."""
 
     def __init__(
-        self, model: Model, states: Sequence[str], rates: Sequence[sympy.Expr], point: Point
+        self, model: Table, states: Sequence[str], rates: Sequence[sympy.Expr], point: Point
     ) -> None:
         self.model, self.symbols = model, [model.symbols[name] for name in states]
-        self.point = {symbol: precise(point[symbol]) for symbol in model._point}
-        self.jumps = model._changes[:, [model.states.index(name) for name in states]]
+        self.point = {symbol: precise(point[symbol]) for symbol in model.point}
+        self.jumps = model.changes[:, [model.states.index(name) for name in states]]
         self.infected = [at for at, name in enumerate(states) if name in model.infected]
-        self.rates = [guarded(rate, model._state_symbols) for rate in rates]
+        self.rates = [guarded(rate, model.state_symbols) for rate in rates]
         self.uses = [rate.free_symbols for rate in rates]
         self.reads = [[at for at, x in enumerate(self.symbols) if x in used] for used in self.uses]
         if any(not used <= {*self.point, *self.symbols} for used in self.uses):

@@ -1,3 +1,4 @@
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
@@ -57,9 +58,7 @@ def check(
         timeout=timeout,
     )
     if as_json:
-        print_json(
-            {key: value for key, value in vars(result).items() if key not in ("model", "_scales")}
-        )
+        print_json({f.name: getattr(result, f.name) for f in fields(result) if f.name != "model"})
     else:
         print(result)
     draw(plot, result.plot)

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._cli.app import (
     Infected,
     Json,
@@ -35,7 +36,7 @@ def derive(
     size: Size = None,
 ) -> None:
     """Derive the ODE, equilibrium, R0, drift and noise matrices and moments."""
-    from fadeout._printing import plain
+    from fadeout._printing import keys, plain
 
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
     result = fadeout.derive(
@@ -44,7 +45,7 @@ def derive(
     result = limited(result, limit, along, terms, timeout)
     points = {pair: result.stationary_points(*pair, timeout=timeout) for pair in wanted}
     if as_json:
-        extra = {"stationary": plain.stationary_json(points)} if points else {}
-        print_json(plain.derivation_json(result) | extra)
+        extra = {"stationary": keys.stationary_json(points)} if points else {}
+        print_json(keys.derivation_json(record_of(result)) | extra)
     else:
-        print(plain.derivation_text(result, full, points))
+        print(plain.derivation_text(record_of(result), full, points))

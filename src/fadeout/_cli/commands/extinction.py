@@ -3,6 +3,7 @@ from typing import Annotated, Any
 import typer
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._cli.app import (
     Budget,
     Infected,
@@ -74,7 +75,8 @@ def extinction(
             "notes",
         )
         found = {key: getattr(result, key) for key in keys}
-        found |= {"formula": result._formula.text} if result._formula else {}
+        if formula := record_of(result).closed_form:
+            found["formula"] = formula.text
         found |= (
             {"critical_size": critical.size, "critical_size_error": critical.error}
             if critical

@@ -3,6 +3,7 @@ from typing import Annotated, Any
 import typer
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._cli.app import (
     Infected,
     Json,
@@ -60,12 +61,12 @@ def final_size(
     def entry(key: str, value: Any, formula_key: str) -> dict[str, Any]:
         """A number, and beside it the exact form if there is one."""
         from fadeout._algebra.text import as_text
-        from fadeout._analysis.final_size import every_digit
+        from fadeout._report.summaries import every_digit
 
         if value is None or isinstance(value, float):
             return {key: value}
         with every_digit():
-            return {key: result._number(value), formula_key: as_text(value)}
+            return {key: record_of(result).number(value), formula_key: as_text(value)}
 
     if as_json:
         found = {

@@ -1,184 +1,69 @@
-"""The Model: a transition table that has been checked."""
-
-from __future__ import annotations
+"""Checking the keys of a model file, and parsing their expressions."""
 
 import graphlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from types import MappingProxyType
-from typing import Any, TypeVar
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-import numpy as np
 import sympy
-from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._errors import InputError, located, quoted, unknown
 from fadeout._model.expressions import names_in, parse, symbol
 from fadeout._model.jumps import parse_jump
 from fadeout._model.spelling import checked_name, normalise
+from fadeout._model.table import Table, Transition
 
 MAX_STATES = 200
 MAX_TRANSITIONS = 2_000
 MAX_NAMES = 2_000
 
 _ROW_KEYS = ("jump", "rate", "event", "new_infection")
-_Value = TypeVar("_Value")
+_KEYS = (
+    "name",
+    "states",
+    "size",
+    "infected",
+    "transitions",
+    "parameters",
+    "definitions",
+    "observables",
+    "initial",
+)
 
 
-@dataclass(frozen=True)
-class Transition:
-    """One row of the table."""
-
-    number: int  # counted from 1
-    jump: str
-    change: tuple[int, ...]  # to each state, in their declared order
-    rate: sympy.Expr  # in states and parameters
-    written: sympy.Expr  # the rate with definitions kept as names
-    event: str | None
-    new_infection: bool | None  # None leaves the choice to the usual rule
-
-    def __str__(self) -> str:
-        return f"transition {self.number} ({self.jump})"
+def read_table(
+    keys: Mapping[str, Any], place: str, renamed: Mapping[str, str] | None = None
+) -> Table:
+    """The table that the keys of a model file describe."""
+    return _Reader(dict.fromkeys(_KEYS) | dict(keys), place).table(renamed or {})
 
 
-class Model:
-    """An immutable transition table. The arguments are the keys of the model file.
-
-    >>> model = Model(
-    ...     states=["X"],
-    ...     transitions=[{"jump": "-> X", "rate": "a"}, {"jump": "X ->", "rate": "b*X"}],
-    ...     parameters={"a": 50, "b": "1/2"},
-    ... )
-    >>> model.with_parameters(a=60).parameters["a"]
-    60
-
-    Expressions are held as SymPy objects in the states and parameters, whose symbols are in
-    `symbols`. `initial` is None when the model gives no starting counts.
-    """
-
-    name: str
-    states: tuple[str, ...]
-    transitions: tuple[Transition, ...]
-    size: str | None
-    infected: tuple[str, ...]
-    parameters: Mapping[str, sympy.Expr]
-    definitions: Mapping[str, sympy.Expr]
-    observables: Mapping[str, sympy.Expr]
-    initial: Mapping[str, sympy.Expr] | None
-    symbols: Mapping[str, sympy.Symbol]
-    _written: Mapping[str, sympy.Expr]  # definitions and observables, with names kept as names
-    _place: str  # what messages call the model: its file, if it has one
-    _renamed: Mapping[str, str]  # SBML's identifiers that are not valid names, with their names
-    _source: dict[str, Any]  # the arguments, with names in their normal spelling
-
-    def __init__(
-        self,
-        *,
-        states: Sequence[str],
-        transitions: Sequence[Mapping[str, Any]],
-        name: str | None = None,
-        size: str | None = None,
-        infected: Sequence[str] = (),
-        parameters: Mapping[str, Any] | None = None,
-        definitions: Mapping[str, Any] | None = None,
-        observables: Mapping[str, Any] | None = None,
-        initial: Mapping[str, Any] | None = None,
-        _place: str = "model",
-        _renamed: Mapping[str, str] | None = None,
-    ) -> None:
-        given = {
-            "name": name,
-            "states": states,
-            "size": size,
-            "infected": infected,
-            "transitions": transitions,
-            "parameters": parameters,
-            "definitions": definitions,
-            "observables": observables,
-            "initial": initial,
-        }
-        vars(self).update(_Reader(given, _place).attributes(), _renamed=dict(_renamed or {}))
-
-    def with_parameters(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> Model:
-        """The same model with other parameter values."""
-        changed = {}
-        for name, value in {**(values or {}), **more}.items():
-            name = self._named(normalise(name))
-            if name not in self.parameters and name.removesuffix("_") in self.parameters:
-                name = name.removesuffix("_")
-            with located(self._place):
-                if name in self.definitions:
-                    raise InputError(f'"{name}" is a definition; set the parameters that it uses')
-                if name not in self.parameters:
-                    raise unknown("parameter", name, self.parameters)
-            changed[name] = value
-        return self._replace(parameters=self._source["parameters"] | changed) if changed else self
-
-    def with_initial(self, counts: Mapping[str, Any] | None = None, /, **more: Any) -> Model:
-        """The same model from other starting counts. A state that is left out starts at 0, and
-        with none at all the model has no initial state.
-
-        >>> import fadeout
-        >>> dict(fadeout.load("closed_sir").with_initial(S="N - 2", I=2).initial)
-        {'S': N - 2, 'I': 2, 'R': 0}
-        """
-        given = {**(counts or {}), **more}
-        return self._replace(initial={self._named(name): count for name, count in given.items()})
-
-    def _replace(self, **keys: Any) -> Model:
-        return _rebuild(self._source | keys, self._place, self._renamed)
-
-    def _named(self, identifier: str) -> str:
-        """The name of what the model's file calls `identifier`."""
-        return self._renamed.get(identifier, identifier)
-
-    @property
-    def _point(self) -> dict[sympy.Symbol, sympy.Expr]:
-        """Each parameter's symbol with its value."""
-        return {self.symbols[name]: value for name, value in self.parameters.items()}
-
-    @property
-    def _state_symbols(self) -> tuple[sympy.Symbol, ...]:
-        return tuple(self.symbols[state] for state in self.states)
-
-    @property
-    def _infected_at(self) -> list[int]:
-        return [at for at, state in enumerate(self.states) if state in self.infected]
-
-    @property
-    def _changes(self) -> NDArray[np.int64]:
-        """A row for each transition, with its change to each state."""
-        return np.array([transition.change for transition in self.transitions], dtype=np.int64)
-
-    @property
-    def _quantities(self) -> dict[str, sympy.Expr]:
-        """The states and then the observables, each as an expression in the states."""
-        return {state: self.symbols[state] for state in self.states} | dict(self.observables)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("a Model cannot be changed; with_parameters makes a new one")
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._source, self._place, self._renamed)
-
-    def __repr__(self) -> str:
-        return f"<Model {self.name!r}: {', '.join(self.states)}>"
-
-    def _repr_html_(self) -> str:
-        from fadeout._printing.html import model_html
-
-        return model_html(self)
+def rewritten(model: Table, **keys: Any) -> Table:
+    """The same model with other values for some keys of its file."""
+    return read_table(model.source | keys, model.place, model.renamed)
 
 
-def _rebuild(source: dict[str, Any], place: str, renamed: Mapping[str, str] | None = None) -> Model:
-    return Model(**source, _place=place, _renamed=renamed)
+def with_parameters(model: Table, values: Mapping[str, Any]) -> Table:
+    changed = {}
+    for name, value in values.items():
+        name = model.named(normalise(name))
+        if name not in model.parameters and name.removesuffix("_") in model.parameters:
+            name = name.removesuffix("_")
+        with located(model.place):
+            if name in model.definitions:
+                raise InputError(f'"{name}" is a definition; set the parameters that it uses')
+            if name not in model.parameters:
+                raise unknown("parameter", name, model.parameters)
+        changed[name] = value
+    return rewritten(model, parameters=model.source["parameters"] | changed) if changed else model
+
+
+def with_initial(model: Table, counts: Mapping[str, Any]) -> Table:
+    return rewritten(model, initial={model.named(name): count for name, count in counts.items()})
 
 
 class _Reader:
-    """Checks a Model's arguments and parses their expressions."""
-
     def __init__(self, given: dict[str, Any], place: str) -> None:
         self.place = place
         self.source = dict(given)
@@ -202,7 +87,7 @@ class _Reader:
                 raise InputError(f'"{name}" is already {self.kinds[name]}')
             self.kinds[name] = kind
 
-    def attributes(self) -> dict[str, Any]:
+    def table(self, renamed: Mapping[str, str]) -> Table:
         source = self.source
         self.values = {name: self.value(name) for name in source["parameters"]}
         self.point = {symbol(name): value for name, value in self.values.items()}
@@ -217,21 +102,22 @@ class _Reader:
             for state in source["infected"]:
                 if state not in self.states:
                     raise unknown("state", state, self.states)
-        return {
-            "name": " ".join((source["name"] or "").split()) or "Untitled model",
-            "states": self.states,
-            "transitions": self.transitions(),
-            "size": source["size"],
-            "infected": source["infected"],
-            "parameters": _frozen(self.values),
-            "definitions": _frozen({n: self.expanded[n] for n in source["definitions"]}),
-            "observables": _frozen({n: self.observable(n) for n in source["observables"]}),
-            "initial": _frozen(self.initial()) if source["initial"] else None,
-            "symbols": _frozen({n: self.plain[n] for n in (*self.states, *self.values)}),
-            "_written": _frozen({n: parse(text, self.plain) for n, text in self.texts.items()}),
-            "_place": self.place,
-            "_source": source,
-        }
+        return Table(
+            name=" ".join((source["name"] or "").split()) or "Untitled model",
+            states=self.states,
+            transitions=self.transitions(),
+            size=source["size"],
+            infected=source["infected"],
+            parameters=self.values,
+            definitions={n: self.expanded[n] for n in source["definitions"]},
+            observables={n: self.observable(n) for n in source["observables"]},
+            initial=self.initial() if source["initial"] else None,
+            symbols={n: self.plain[n] for n in (*self.states, *self.values)},
+            written={n: parse(text, self.plain) for n, text in self.texts.items()},
+            place=self.place,
+            source=source,
+            renamed=renamed,
+        )
 
     def value(self, name: str) -> sympy.Expr:
         written = self.source["parameters"][name]
@@ -351,7 +237,3 @@ def _table(table: object) -> dict[str, Any]:
         if isinstance(table.get(key), list):
             raise InputError(f'"{key}" must stand above the first [section] of the file')
     return dict(zip(_names(list(table)), table.values(), strict=True))
-
-
-def _frozen(table: dict[str, _Value]) -> Mapping[str, _Value]:
-    return MappingProxyType(table)

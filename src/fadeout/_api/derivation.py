@@ -1,0 +1,206 @@
+"""Deriving a model's results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import sympy
+
+from fadeout._algebra.budget import DEFAULT_SECONDS, Budget
+from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.model import Model, ModelSource, load
+from fadeout._errors import located
+from fadeout._model.table import Transition
+from fadeout._theory import derive as engine
+from fadeout._theory import inquiries
+from fadeout._theory.diffusion import diffusion
+from fadeout._theory.limit import read_limit
+from fadeout._theory.limited import limited
+from fadeout._theory.records import Derived, Results
+from fadeout._theory.stationary import StationaryPoint
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Derivation(Holder[Results]):
+    """All that follows from a model's table. `result["var_I"]` is a SymPy expression.
+
+    `values` has each result at the example values, `formulas` has it as text, and `missing`
+    says what does not exist and why. Matrices are in counts, in the order of `states`; where
+    the algebra ran out of time they hold numbers, and where they do not exist they are None.
+    """
+
+    model: Model
+    states: tuple[str, ...]  # the model's, less any that only count events
+    values: Mapping[str, float]
+    missing: Mapping[str, str]
+    notes: tuple[str, ...]
+
+    def __getitem__(self, name: str) -> sympy.Expr:
+        return self._record.formula(name).expression
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._record.formulas
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._record.formulas)
+
+    @cached_property
+    def formulas(self) -> dict[str, str]:
+        return {name: formula.text for name, formula in self._record.formulas.items()}
+
+    @property
+    def ode(self) -> dict[str, sympy.Expr]:
+        """Each state's derivative, in counts."""
+        return dict(zip(self.states, self._record.flow.derivatives, strict=True))
+
+    @property
+    def diffusion(self) -> dict[str, sympy.Expr]:
+        """Each state's increment in the diffusion approximation, in counts, with the symbols dt
+        and dW1, dW2, ... for independent Brownian motions."""
+        flow = self._record.flow
+        return dict(zip(self.states, diffusion(flow, flow.rates), strict=True))
+
+    @property
+    def major_outbreak(self) -> dict[str, float]:
+        """For one case in each infected state, the branching approximation to the chance that
+        it starts a major outbreak. That is in the disease-free state, unless a case can spread
+        only in an initial state that has few."""
+        result = self._record
+        return result.numbers.thresholds.major_outbreak() if isinstance(result, Derived) else {}
+
+    @property
+    def new_infections(self) -> list[Transition]:
+        """The transitions that R0 counts as new infections."""
+        if not isinstance(result := self._record, Derived):
+            return []
+        return result.numbers.thresholds.new_infections(result.model)
+
+    @property
+    def levels(self) -> list[dict[str, float]]:
+        """The stable levels at the example values. `derive(model, level=1)` takes the first."""
+        return inquiries.stable_levels(self._record)
+
+    @property
+    def equilibrium(self) -> dict[str, sympy.Expr]:
+        """The equilibrium that the matrices belong to, even if it is not stable."""
+        levels = self._matrix("level")
+        return {} if levels is None else dict(zip(self.states, levels, strict=True))
+
+    @property
+    def roots(self) -> dict[sympy.Symbol, float]:
+        """The named levels that formulas use, such as I_star, with their values."""
+        return inquiries.roots(self._record)
+
+    @property
+    def equations(self) -> list[sympy.Expr]:
+        """Expressions that the named levels make zero."""
+        return inquiries.equations(self._record)
+
+    @cached_property
+    def drift(self) -> sympy.Matrix | None:
+        return self._matrix("drift")
+
+    @cached_property
+    def noise(self) -> sympy.Matrix | None:
+        return self._matrix("noise")
+
+    @cached_property
+    def covariance(self) -> sympy.Matrix | None:
+        return self._matrix("covariance")
+
+    def _matrix(self, name: str) -> sympy.Matrix | None:
+        rows = inquiries.matrices(self._record)[name]
+        if isinstance(rows, list):
+            return sympy.ImmutableMatrix([[entry.expression for entry in row] for row in rows])
+        return None if rows is None else sympy.ImmutableMatrix(rows.tolist())
+
+    def limit(
+        self,
+        steps: Mapping[str, object],
+        *,
+        along: Mapping[str, str] | None = None,
+        terms: int = 1,
+        timeout: float = DEFAULT_SECONDS,
+    ) -> Derivation:
+        """The asymptotic forms as parameters tend to their targets, in the order given.
+
+        `along` first ties parameters to others, and may bring in new ones. The last step keeps
+        `terms` terms. The result can be printed and generated like any other.
+
+        >>> import fadeout
+        >>> fadeout.derive("sir").limit({"alpha": "oo"})["var_I"]
+        N*(R0 - 1)/R0**2
+        """
+        model = self._record.model
+        with located(model.place):
+            limit = read_limit(model, list(steps.items()), along or {}, terms)
+        return _held(self.model, limited(self._record, limit, Budget(timeout)))
+
+    def stationary_points(
+        self, name: str, parameter: str, *, timeout: float = DEFAULT_SECONDS
+    ) -> list[StationaryPoint]:
+        """The real values of `parameter` at which the formula `name` is stationary.
+
+        >>> import fadeout
+        >>> [(p.expression, p.kind) for p in fadeout.derive("sir").stationary_points("var_I", "R0")]
+        [(2, 'maximum')]
+        """
+        return inquiries.stationary_in(self._record, name, parameter, Budget(timeout))
+
+    def backward_bifurcation(self, parameter: str) -> sympy.Expr:
+        """An expression that is positive just when, as `parameter` takes R0 through 1, the endemic
+        level branches backwards: then the infection can persist below the threshold.
+
+        >>> import fadeout
+        >>> fadeout.derive("closed_sis").backward_bifurcation("beta")
+        -1
+        """
+        return inquiries.bifurcation_in(self._record, parameter)
+
+    def __repr__(self) -> str:
+        return f"<Derivation of {self.model.name!r}: {', '.join(self.values) or 'no results'}>"
+
+    def __str__(self) -> str:
+        from fadeout._printing.plain import derivation_text
+
+        return derivation_text(self._record)
+
+    def _repr_html_(self) -> str:
+        from fadeout._printing.html import derivation_html
+
+        return derivation_html(self._record)
+
+
+Derivable: TypeAlias = ModelSource | Derivation
+
+
+def _held(model: Model, result: Results) -> Derivation:
+    missing = {name: lack.text for name, lack in result.missing.items()}
+    return hold(Derivation, result, model=model, missing=missing)
+
+
+def derive(
+    model: ModelSource, *, level: int | None = None, timeout: float = DEFAULT_SECONDS
+) -> Derivation:
+    """The ODE, equilibrium, R0, drift and noise matrices and moments of a model.
+
+    `level` chooses among several stable levels, counted from 1 as in `result.levels`. The algebra
+    stops after `timeout` seconds; what it has not finished then has values but no formula.
+
+    >>> result = derive("sir")
+    >>> result["mean_I"]
+    N*(R0 - 1)/(R0*alpha)
+    >>> round(result.values["var_I"], 2)
+    3222.22
+    """
+    model = load(model)
+    return _held(model, engine.derive(record_of(model), level, timeout))
+
+
+def derived(source: Derivable, level: int | None, timeout: float) -> Derivation:
+    if isinstance(source, Derivation):
+        return source
+    return derive(source, level=level, timeout=timeout)

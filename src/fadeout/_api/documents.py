@@ -1,0 +1,53 @@
+"""A derivation as LaTeX and as code."""
+
+import os
+from collections.abc import Sequence
+
+from fadeout._algebra.budget import DEFAULT_SECONDS
+from fadeout._api.derivation import Derivable, derived
+from fadeout._api.holding import record_of
+from fadeout._api.model import written
+from fadeout._codegen.generate import TARGETS, generated_source
+from fadeout._errors import unknown
+from fadeout._printing.document import latex_source
+
+
+def latex(
+    model: Derivable,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    fragment: bool = False,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> str:
+    """A LaTeX document for a model or a derivation, also written to `output` if given.
+
+    A fragment has the equations alone, and needs only the package amsmath.
+
+    >>> r"\\operatorname{Var}(I)" in latex("sir", fragment=True)
+    True
+    """
+    return written(latex_source(record_of(derived(model, level, timeout)), fragment), output)
+
+
+def generate(
+    model: Derivable,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    target: str = "numpy",
+    stationary: Sequence[tuple[str, str]] = (),
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> str:
+    """The source of a module with a function for each result, also written to `output` if given.
+
+    The module needs only NumPy, and Numba if that is the `target`. Each (result, parameter) pair
+    in `stationary` adds functions for that result's stationary points in that parameter.
+
+    >>> "def var_I(" in generate("sir")
+    True
+    """
+    if target not in TARGETS:
+        raise unknown("target", target, TARGETS)
+    result = record_of(derived(model, level, timeout))
+    return written(generated_source(result, target, stationary, timeout), output)

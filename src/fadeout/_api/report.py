@@ -1,0 +1,35 @@
+"""One page about a model."""
+
+import os
+
+from fadeout._algebra.budget import DEFAULT_SECONDS
+from fadeout._api.derivation import Derivable, derived
+from fadeout._api.holding import record_of
+from fadeout._api.model import written
+from fadeout._errors import at_least, positive
+from fadeout._report.page import BUDGET, page
+from fadeout._simulation.workers import Workers
+
+
+def report(
+    model: Derivable,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    budget: float = BUDGET,
+    seed: int = 0,
+    threads: int | None = None,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> str:
+    """An HTML page that works offline, also written to `output` if given.
+
+    It has the table, the formulas with their LaTeX, plots and the check's verdicts. Each part
+    that simulates uses up to about `budget` events.
+
+    >>> "Final size" in report("closed_sir")
+    True
+    """
+    positive("the budget", budget)
+    at_least("seed", seed, 0)
+    workers, result = Workers(threads), record_of(derived(model, level, timeout))
+    return written(page(result, budget, seed, workers, level, timeout), output)

@@ -1,0 +1,100 @@
+"""The power spectrum of the fluctuations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from fadeout._algebra.budget import DEFAULT_SECONDS
+from fadeout._analysis.spectrum import PowerSpectrum, Simulated, power_spectrum
+from fadeout._analysis.verdicts import Comparison
+from fadeout._api.derivation import Derivable, derived
+from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.model import Model
+from fadeout._chains.reduction import Array
+from fadeout._errors import unknown
+from fadeout._report import summaries
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Spectrum(Holder[PowerSpectrum]):
+    """The two-sided spectrum of `of`: the variance is its integral over 2*pi.
+
+    Frequencies are in radians per unit time, and `peak_frequency` is None if the spectrum is
+    largest at 0. `damping` is the decay rate of the mode that makes the peak, or else of the
+    slowest. `result[name]` is the SymPy expression for a name in `formulas`, and `values`
+    has those that do not depend on the frequency. After a check,
+    `bands` has a comparison for each band of frequencies, by its middle.
+    """
+
+    model: Model
+    of: str
+    frequencies: Array
+    power: Array
+    peak_frequency: float | None
+    period: float | None
+    damping: float
+    values: Mapping[str, float]
+    notes: tuple[str, ...]
+    bands: Mapping[float, Comparison] | None
+    verdict: str | None
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        return {name: formula.text for name, formula in self._record.closed_forms.items()}
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in (formulas := self._record.closed_forms):
+            raise unknown("formula", name, formulas)
+        return formulas[name].expression
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the spectrum, with the simulated one after a check, and return the axes."""
+        from fadeout._report.plots import plot_spectrum
+
+        return plot_spectrum(self._record, ax)
+
+    def __repr__(self) -> str:
+        return summaries.spectrum_text(self._record)
+
+    def _repr_html_(self) -> str:
+        from fadeout._printing.html import table_html
+
+        result = self._record
+        return table_html(
+            self.model.name,
+            summaries.spectrum_rows(result),
+            [summaries.spectrum_summary(result), *self.notes],
+            result.closed_forms.values(),
+            result.model,
+        )
+
+
+def spectrum(
+    model: Derivable,
+    of: str | None = None,
+    *,
+    check: bool = False,
+    tolerance: float = 0.1,
+    budget: float = 1e10,
+    seed: int = 0,
+    threads: int | None = None,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> Spectrum:
+    """The power spectrum of a state or an observable: by default, of the last infected state.
+
+    With `check`, the generated function is compared with the averaged periodogram of simulated
+    paths, within `tolerance` and `budget` events.
+
+    >>> round(spectrum("sir", "I").period, 4)
+    1.4581
+    """
+    derivation = derived(model, level, timeout)
+    simulated = Simulated(tolerance, budget, seed, threads) if check else None
+    found = power_spectrum(record_of(derivation), of, timeout, simulated)
+    return hold(Spectrum, found, model=derivation.model)

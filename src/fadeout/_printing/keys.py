@@ -1,0 +1,57 @@
+"""A derivation under the keys of its JSON."""
+
+from typing import Any
+
+from fadeout._algebra.text import as_text
+from fadeout._printing.plain import Stationary
+from fadeout._theory import inquiries
+from fadeout._theory.diffusion import diffusion
+from fadeout._theory.records import Derived, Results
+
+
+def stationary_json(stationary: Stationary) -> list[dict[str, Any]]:
+    return [
+        {
+            "result": name,
+            "parameter": parameter,
+            "formula": None if point.expression is None else as_text(point.expression),
+            "equation": as_text(point.equation),
+            "value": point.value,
+            "kind": point.kind,
+            "inside": point.inside,
+        }
+        for (name, parameter), points in stationary.items()
+        for point in points
+    ]
+
+
+def derivation_json(result: Results) -> dict[str, Any]:
+    model, flow, states = result.model, result.flow, result.states
+    shown: dict[str, Any] = {
+        name: [[entry.text for entry in row] for row in rows] if isinstance(rows, list) else rows
+        for name, rows in inquiries.matrices(result).items()
+        if name != "covariance"
+    }
+    level, rows, chances = shown["level"], [], {}
+    if isinstance(result, Derived):
+        rows = result.numbers.thresholds.new_infections(model)
+        chances = result.numbers.thresholds.major_outbreak()
+    return {
+        "name": model.name,
+        "parameters": {name: float(value) for name, value in model.parameters.items()},
+        "states": states,
+        "ode": dict(zip(states, map(as_text, flow.derivatives), strict=True)),
+        "diffusion": dict(zip(states, map(as_text, diffusion(flow, flow.rates)), strict=True)),
+        "equilibrium": {} if level is None else dict(zip(states, level[0], strict=True)),
+        "drift": shown["drift"],
+        "noise": shown["noise"],
+        "formulas": {name: formula.text for name, formula in result.formulas.items()},
+        "values": dict(result.values),
+        "missing": {name: lack.text for name, lack in result.missing.items()},
+        "roots": {symbol.name: value for symbol, value in inquiries.roots(result).items()},
+        "equations": [as_text(equation) for equation in inquiries.equations(result)],
+        "levels": inquiries.stable_levels(result),
+        "new_infections": [transition.number for transition in rows],
+        "major_outbreak": chances,
+        "notes": result.notes,
+    }

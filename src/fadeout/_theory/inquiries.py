@@ -1,0 +1,107 @@
+"""Questions that a user asks of a finished derivation."""
+
+from dataclasses import replace
+
+import sympy
+
+from fadeout._algebra.budget import Budget, OverBudget
+from fadeout._algebra.linear import Matrix
+from fadeout._errors import InputError, located
+from fadeout._numerics.arrays import _Array
+from fadeout._theory.bifurcation import backward_margin
+from fadeout._theory.confirm import is_stable_at
+from fadeout._theory.formula import Formula
+from fadeout._theory.lack import Lack, Missing
+from fadeout._theory.records import ClosedLevel, Derived, Results
+from fadeout._theory.stationary import StationaryPoint, stationary_points
+
+Entries = list[list[Formula]] | _Array | None  # closed forms, or else numbers, or else nothing
+
+
+def closed_level(result: Results) -> ClosedLevel | None:
+    """None in a limit, and where the level has no closed form."""
+    if isinstance(result, Derived) and isinstance(result.level, ClosedLevel):
+        return result.level
+    return None
+
+
+def matrices(result: Results) -> dict[str, Entries]:
+    """The level as a row, and the drift, noise and covariance matrices."""
+    found: dict[str, Entries] = dict.fromkeys(("level", "drift", "noise", "covariance"))
+    if not isinstance(result, Derived):
+        return found
+    steady, fluctuations, closed = result.numbers.steady, result.numbers.fluctuations, result.level
+    if not isinstance(steady, Lack):
+        found |= {"level": steady.level.counts[None], "drift": steady.drift, "noise": steady.noise}
+    if not isinstance(fluctuations, Lack):
+        found["covariance"] = fluctuations.covariance
+    if isinstance(closed, Lack):
+        return found
+    linear = closed.linear
+    forms: dict[str, Matrix] = {
+        "level": [linear.levels],
+        "drift": linear.drift,
+        "noise": linear.noise,
+    }
+    if not isinstance(result.covariance, Lack):
+        forms["covariance"] = result.covariance.matrix
+    for name, rows in forms.items():
+        found[name] = [[Formula(name, name, entry, closed.domain) for entry in row] for row in rows]
+    return found
+
+
+def roots(result: Results) -> dict[sympy.Symbol, float]:
+    """The named levels that formulas use, with their values."""
+    found: dict[sympy.Symbol, float] = {}
+    for domain in (formula.domain for formula in result.formulas.values()):
+        symbols = [symbol for symbol, _ in domain.solved]
+        if domain.root:
+            symbols.append(domain.root.symbol)
+        found |= {symbol: float(domain.point[symbol]) for symbol in symbols}
+    return found
+
+
+def equations(result: Results) -> list[sympy.Expr]:
+    """Expressions that the named levels make zero."""
+    named = {f.domain.root.symbol: f.domain.root for f in result.formulas.values() if f.domain.root}
+    found = [root.polynomial for root in named.values()]
+    if (closed := closed_level(result)) and closed.domain.solved:
+        found += [equation.expression for equation in closed.equilibrium.equations]
+    return found
+
+
+def stable_levels(result: Results) -> list[dict[str, float]]:
+    stable = result.numbers.stable if isinstance(result, Derived) else ()
+    return [dict(zip(result.states, level.counts.tolist(), strict=True)) for level in stable]
+
+
+def stationary_in(
+    result: Results, name: str, parameter: str, budget: Budget
+) -> list[StationaryPoint]:
+    with located(result.model.place):
+        formula, variable = result.formula(name), result.parameter(parameter)
+        try:
+            points = budget.run(stationary_points, formula, variable)
+        except Missing as reason:
+            raise InputError(f"no stationary points: {reason}") from None
+        except OverBudget as late:
+            raise InputError(f"the algebra for the stationary points {late}") from None
+    closed = closed_level(result)
+    if formula.domain.complete or closed is None:
+        return points
+    return [
+        replace(p, inside=p.inside and is_stable_at(result.model, closed, variable, p.value))
+        for p in points
+    ]
+
+
+def bifurcation_in(result: Results, parameter: str) -> sympy.Expr:
+    with located(result.model.place):
+        R0, variable = result.formula("R0"), result.parameter(parameter)
+        try:
+            if (closed := closed_level(result)) is None:
+                raise Missing("there is no closed form for an endemic level at these values")
+            margin = backward_margin(R0, closed.equilibrium, result.flow.infected, variable)
+        except Missing as reason:
+            raise InputError(f"the direction of the bifurcation was not found: {reason}") from None
+    return margin.tidy(R0.domain.point)

@@ -1,0 +1,138 @@
+"""What each stage of a derivation hands on.
+
+A record has all of its fields. Where a stage finds nothing, a Lack with the reason takes the place
+of its whole record.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy
+
+from fadeout._algebra.linear import Matrix
+from fadeout._errors import InputError, unknown
+from fadeout._model.spelling import normalise
+from fadeout._model.table import Table
+from fadeout._numerics.arrays import _Array
+from fadeout._theory.elimination import Equilibrium
+from fadeout._theory.flow import Flow
+from fadeout._theory.formula import Domain, Formula
+from fadeout._theory.lack import Lack
+from fadeout._theory.level import Level
+from fadeout._theory.limit import Limit
+from fadeout._theory.linearise import Linear
+from fadeout._theory.search import Choice
+from fadeout._theory.thresholds import Thresholds
+
+
+@dataclass(frozen=True)
+class Steady:
+    """The chosen equilibrium and its matrices, at the example values."""
+
+    flow: Flow
+    choice: Choice
+    level: Level
+    drift: _Array
+    noise: _Array
+    means: Mapping[str, float] | Lack
+
+
+@dataclass(frozen=True)
+class Fluctuations:
+    """The stationary covariance around a stable level, at the example values."""
+
+    steady: Steady
+    covariance: _Array
+    values: Mapping[str, float]  # the variances and covariances, by name
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """All that is found without algebra."""
+
+    model: Table
+    flow: Flow
+    thresholds: Thresholds
+    stable: tuple[Level, ...]
+    steady: Steady | Lack
+    fluctuations: Fluctuations | Lack
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self.flow.state_names
+
+
+@dataclass(frozen=True)
+class ClosedLevel:
+    """The equilibrium and its matrices in closed form, and where that holds."""
+
+    steady: Steady
+    equilibrium: Equilibrium
+    linear: Linear
+    domain: Domain
+
+
+@dataclass(frozen=True)
+class ClosedCovariance:
+    level: ClosedLevel
+    matrix: Matrix
+
+
+class NoFormula(InputError, KeyError):
+    __str__ = InputError.__str__
+
+
+@dataclass(frozen=True)
+class Results:
+    """Named results, as the printers take them."""
+
+    model: Table
+    flow: Flow
+    threshold_formulas: Mapping[str, Formula]
+    moment_formulas: Mapping[str, Formula]
+    values: Mapping[str, float]
+    missing: Mapping[str, Lack]
+    notes: tuple[str, ...]
+    parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self.flow.state_names
+
+    @cached_property
+    def formulas(self) -> dict[str, Formula]:
+        return {**self.threshold_formulas, **self.moment_formulas}
+
+    def formula(self, name: str) -> Formula:
+        """The formula that a user asks for, or the reason why there is none."""
+        if normalise(name) in self.formulas:
+            return self.formulas[normalise(name)]
+        causes = "; ".join(f"{what}: {lack.text}" for what, lack in self.missing.items())
+        if name in self.values:
+            raise NoFormula(f"{name} has a value but no formula ({causes})")
+        hint = unknown("result", name, self.formulas)
+        raise NoFormula(f"{hint} (missing are {causes})" if causes else str(hint))
+
+    def parameter(self, name: str) -> sympy.Symbol:
+        known = {str(symbol): symbol for symbol in self.parameters}
+        if normalise(name) not in known:
+            raise unknown("parameter", name, known)
+        return known[normalise(name)]
+
+
+@dataclass(frozen=True)
+class Derived(Results):
+    """The results of a model itself, with the stages that they come from."""
+
+    numbers: Numbers
+    disease_free: tuple[sympy.Expr, ...] | Lack
+    level: ClosedLevel | Lack
+    covariance: ClosedCovariance | Lack
+
+
+@dataclass(frozen=True)
+class Asymptotic(Results):
+    """Results in a limit."""
+
+    limit: Limit

@@ -1,0 +1,69 @@
+"""Whether a case spreads: in the disease-free state, and in the initial one."""
+
+from dataclasses import dataclass
+
+from fadeout._model.table import Table, Transition
+from fadeout._theory.branching import dying_out
+from fadeout._theory.flow import Flow
+from fadeout._theory.invasion import Invasion, Onset, invasion, onset, transmission
+from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
+from fadeout._theory.opinion import Opinion
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    invasion: Invasion | Lack
+    onset: Onset | Lack
+
+    @property
+    def values(self) -> dict[str, float]:
+        values = {}
+        if isinstance(self.invasion, Invasion):
+            values["R0"] = self.invasion.R0
+        if isinstance(self.onset, Onset):
+            values["R_initial"] = self.onset.R
+        return values
+
+    @property
+    def outbreak_site(self) -> Invasion | Onset | None:
+        """Where the chance of a major outbreak is taken: in the disease-free state, unless a case
+        can spread only in an initial state that has few."""
+        found, start = self.invasion, self.onset
+        if isinstance(start, Onset) and start.few_cases:
+            return start if isinstance(found, Lack) or found.R0 <= 1 < start.R else found
+        return None if isinstance(found, Lack) else found
+
+    def major_outbreak(self) -> dict[str, float]:
+        if (site := self.outbreak_site) is None:
+            return {}
+        flow, chances = site.transmission.flow, 1 - dying_out(site.transmission, site.numbers)
+        names = (flow.state_names[state] for state in flow.infected)
+        return dict(zip(names, chances.tolist(), strict=True))
+
+    def new_infections(self, model: Table) -> list[Transition]:
+        for found in (self.invasion, self.onset):
+            if not isinstance(found, Lack):
+                rows = zip(model.transitions, found.transmission.gains, strict=True)
+                return [row for row, gain in rows if any(gain)]
+        return []
+
+
+def thresholds(model: Table, flow: Flow) -> Thresholds:
+    """R0 and R_initial at the example values, each with its second opinion."""
+    opinion = Opinion(model, flow.state_names, model.point)
+    try:
+        spread = transmission(model, flow)
+    except Missing as failure:
+        return Thresholds(lack_of(failure), Lack(str(failure), Reason.REDUNDANT))
+    found: Invasion | Lack
+    try:
+        found = invasion(model, spread)
+        opinion.R0(spread, list(found.numbers), found.state.settled).require(found.R0, "R0")
+    except (Missing, Doubt) as failure:
+        found = lack_of(failure)
+    try:
+        start = onset(model, spread, found)
+        opinion.R_initial(spread, opinion.counts(start.counts)).require(start.R, "R_initial")
+    except (Missing, Doubt) as failure:
+        return Thresholds(found, lack_of(failure))
+    return Thresholds(found, start)
