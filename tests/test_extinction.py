@@ -218,3 +218,9 @@ def test_refusals():
     assert "does not reach" in refusal(
         "extinction", "closed_sis", "--set", "beta=0.5", "--critical-size", 100
     )
+
+
+def test_a_start_that_the_rates_rule_out_is_refused():
+    model = case("host_vector").with_parameters(N=3, m=2).with_initial(H=5, M=1)
+    with pytest.raises(fadeout.InputError, match="the rate is negative"):
+        fadeout.extinction(model)

@@ -32,6 +32,11 @@ def closed(states, *rows, **keys):
     return table(states, *rows, **{"infected": "I", "N": 1000, "b": 2, "g": 1} | keys)
 
 
+def arrivals(infected, healthy):
+    rows = (f"-> S @ {healthy}*N", f"-> I @ {infected}*N", SIS[0], "S -> @ S", "I -> @ g*I")
+    return closed("S I", *rows, p=0.2)
+
+
 def balanced(births, incidence):
     deaths = (f"{x} -> @ mu*{x}" for x in "SIR")
     rows = (f"-> S @ {births}*(S + I + R)", f"S -> I @ {incidence}", SIR[1], *deaths)
@@ -68,6 +73,32 @@ def balanced(births, incidence):
         (balanced("nu", "b*S*I/(S + I + R)"), "b/(g + mu)", None),
         (balanced("2*nu", "b*S*I/(S + I + R)"), "b/(g + mu)", None),
         (balanced("nu", "b*S*I/N"), "b/(g + mu)", None),
+        (arrivals("p", "(1 - p)"), "b/g", None),
+        (arrivals("0.2", "0.8"), "b/g", None),
+        (
+            closed(
+                "S I", *SIS[:1], "S -> I @ p*g*S", "I -> S @ (1 - p)*g*I", p=0.1, initial={"S": "N"}
+            ),
+            "b/g",
+            None,
+        ),
+        (
+            closed("S V I R", *SIR, "V -> I @ e*V*I", e=0, initial={"S": 30, "V": 60, "I": 10}),
+            "(40*b + 60*N*e)/(g*N)",
+            None,
+        ),
+        (
+            closed(
+                "S I",
+                "-> S @ S",
+                "-> I @ b*I",
+                "S -> @ S*(S + I)/N",
+                "I -> @ I*(S + I)/N",
+                initial={"S": 600, "I": 400},
+            ),
+            "b",
+            "b*N/1000",
+        ),
         (closed("I", "-> I @ (N - I)*(b*I/N + 0.01)", "I -> @ g*I"), "b/g", None),
         (open_sir("S -> I @ b*S*(1 - exp(-(I + 3)/N))", "I -> @ g*I", b=30, g=9), "b/g", None),
         (open_sir("S -> I @ b*S*(I + 3)/(N + 9*I)", "I -> @ g*I", b=30, g=9), "b/g", None),
@@ -119,6 +150,11 @@ def test_R0_says_where_a_cap_no_longer_binds():
         (open_sir("S -> I @ S/100", "I -> @ I"), "all infection is imported"),
         (closed("S I", "S -> @ b*S*I/N", "-> I @ b*S*I/N", SIS[1]), "give counts under [initial]"),
         (closed("S I H B", *SIS, "I + B -> H @ I*B", "H -> S + B @ H"), "under [initial]"),
+        (
+            open_sir("S -> I @ S*(I + B)/N", "I -> @ I", "-> B @ I", "B -> @ B", states="S I B"),
+            "through B, so R0 must count that",
+        ),
+        (open_sir(*SIR, "R -> I @ R", "R -> @ R", states="S I R", b=2, g=1), "through R"),
         (open_sir("S -> I @ 9*S*I/N", "I -> @ I + 5"), "goes on when nobody is infected"),
     ],
 )
@@ -142,7 +178,9 @@ def test_what_is_assumed_is_said():
     def notes(model):
         return " ".join(fadeout.derive(model, timeout=0).notes)
 
-    assert "imports switched off, in transition 3" in notes(case("field/spillover"))
+    assert "imports switched off: transition 3 (S -> I) has the rate 0" in notes(
+        case("field/spillover")
+    )
     assert "Without them it is 1.3" in notes(case("field/absent_strain"))
     assert "R0 is for N susceptibles" in notes(closed("S I R", *SIR))
     assert "the reproduction number is 1.9" in notes(case("closed_sis"))
@@ -216,3 +254,10 @@ def test_generated_functions_at_any_weak_coupling(b1):
         system = np.kron(drift, np.eye(2)) + np.kron(np.eye(2), drift)
         expected = np.linalg.solve(system, [-2 * x, 0, 0, -2 * y])[0]
         assert (mean, variance) == pytest.approx((x, expected), rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("timeout", [30, 0])
+def test_a_level_that_a_trickle_of_imports_keeps_up(timeout):
+    model = open_sir("S -> I @ b*S*(I + k)/N", "I -> @ I", b=0.5, k=2, initial={"S": "N"})
+    module = generated(fadeout.derive(model, timeout=timeout))
+    assert module.mean_I(N=1e9, mu=1, b=0.5, k=1e-9) == pytest.approx(1e-9, rel=1e-12)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fadeout
+from fadeout._api.model import model_of
 from fadeout._files import write_whole
 from fadeout._model.expressions import parse, symbol
 from fadeout._model.tomlfile import read_toml
@@ -134,7 +135,7 @@ def test_files_as_people_save_them(tmp_path, data):
 
 def test_the_micro_sign_is_mu():
     model = read_toml(SIR.replace("mu = 1", "\u00b5 = 1").replace("mu", "\u03bc"), "m")
-    assert model.with_parameters({"\u00b5": 2}).parameters["\u03bc"] == 2
+    assert model_of(model).with_parameters({"\u00b5": 2}).parameters["\u03bc"] == 2
 
 
 @pytest.mark.parametrize(

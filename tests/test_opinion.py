@@ -20,7 +20,10 @@ from fadeout._theory import (
     oscillations,
 )
 from fadeout._theory import stationary as stationary_module
+from fadeout._theory.asymptotics import asymptotic
 from fadeout._theory.formula import as_ratio
+from fadeout._theory.lack import Doubt
+from fadeout._theory.limit import tending
 from support import case, generated, table, values_of
 
 
@@ -46,7 +49,7 @@ def without(name):
         ("imported_cases", "iota", {"equilibrium", "covariance", "R0"}),
         ("saturating_counts", "a", {"equilibrium", "covariance"}),
         ("two_towns", "eps", {"equilibrium", "covariance", "R0"}),
-        ("limited_treatment", "r", {"equilibrium", "covariance", "R0"}),
+        ("limited_treatment", "r", {"equilibrium", "covariance", "R0", "R_initial"}),
     ],
 )
 def test_a_term_dropped_from_the_rates(monkeypatch, name, dropped, lost):
@@ -82,7 +85,7 @@ def test_prior_immunity_forgotten(monkeypatch):
             lambda counts: (sum(counts), sympy.S.Zero, 0 * counts[0]),
         )
     result = fadeout.derive(case("field/prior_immunity"))
-    assert withheld(result) == {"R0"} and not result.values
+    assert withheld(result) == {"R0", "R_initial"} and not result.values
     assert not result.major_outbreak
 
 
@@ -143,10 +146,8 @@ def test_a_limit_that_misses_a_cancellation(monkeypatch):
 
     monkeypatch.setattr(approach, "radical_terms", by_sympy)
     result = fadeout.derive(case("field/saturating_treatment"))
-    limited = replace(result, _formulas={"mean_I": record_of(result).formulas["mean_I"]}).limit(
-        {"a": 0}
-    )
-    assert "mean_I" in withheld(limited) and "mean_I" not in limited.values
+    with pytest.raises(Doubt, match="does not approach"):
+        asymptotic(record_of(result).formulas["mean_I"], tending((result.model.symbols["a"], 0)))
 
 
 def test_a_wrong_later_term_of_a_series(monkeypatch):

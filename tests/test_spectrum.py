@@ -4,6 +4,7 @@ import pytest
 import fadeout
 from fadeout._analysis.periodogram import compare_periodogram
 from fadeout._analysis.verdicts import overall
+from fadeout._api.holding import record_of
 from support import CASES, EXPECTED, derived, generated, reference, refusal, run, values_of
 
 
@@ -57,7 +58,7 @@ def test_the_periodogram_agrees_and_can_disagree():
     assert found.verdict == "agrees"
     module, values = generated(result), values_of(result.model)
     one_sided = compare_periodogram(
-        result, "I", lambda w: 2 * module.spectrum_I(w, **values), 12, 0.1, 1e9, 0, None
+        record_of(result), "I", lambda w: 2 * module.spectrum_I(w, **values), 12, 0.1, 1e9, 0, None
     )
     assert overall(one_sided.values()) == "disagrees"
 

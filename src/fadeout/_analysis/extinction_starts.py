@@ -14,7 +14,7 @@ from fadeout._chains.presence import Presence, imports
 from fadeout._chains.reach import approach, climbs_back, crests, enter, faces, reversible_rows
 from fadeout._chains.reduction import Array, Reduced
 from fadeout._errors import InputError
-from fadeout._model.rates import MAX_COUNT, initial_counts, rate_function
+from fadeout._model.rates import MAX_COUNT, initial_counts, rate_function, require_possible
 from fadeout._model.reading import with_initial
 from fadeout._model.table import Table
 from fadeout._simulation.start import near_level
@@ -99,11 +99,12 @@ def setting_of(model: Table, level: int | None) -> Setting:
 def _first_case(model: Table) -> Array:
     """The initial counts, or if nobody is infected there, those after an import."""
     counts = initial_counts(model)
+    rates = rate_function(model)(counts[None])
+    require_possible(model, counts[None], rates)
     if counts[model.infected_at].any():
         return counts
-    rates = rate_function(model)(counts[None])[0]
     for row in imports(model):
-        if rates[row] > 0 and (counts + model.changes[row] >= 0).all():
+        if rates[0, row] > 0 and (counts + model.changes[row] >= 0).all():
             return counts + model.changes[row]
     raise InputError(f"{model.place}, [initial]: nobody is infected")
 

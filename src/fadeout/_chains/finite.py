@@ -43,8 +43,10 @@ def explored(outbreak: Outbreak, most: int) -> tuple[Array, sparse.csr_array, in
         done, widest = done + len(frontier), max(widest, len(frontier))
         found, first = np.unique(arrival, return_index=True)
         frontier = targets[first[found >= known]]
-        if len(number) > most or len(states) > MOST_STATES // 5:
-            raise TooLarge(f"over {min(most, len(number) - 1):,} states")
+        if len(number) > most:
+            raise TooLarge(f"over {most:,} states")
+        if len(states) > MOST_STATES // 5:
+            raise TooLarge(f"states over {MOST_STATES // 5:,} jumps from the start")
     rate, source, arrival = map(np.concatenate, zip(*moves, strict=True))
     return (
         np.concatenate(states),

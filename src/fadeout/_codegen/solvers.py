@@ -144,10 +144,14 @@ class Solvers:
             return None
         assert self.flow.start is not None
         roots = fresh_symbol("candidates", self.parameters)
-        # R0 says when the disease-free state competes, unless it counts a strain that is absent.
+        # R0 says when the disease-free state competes, unless there are imports, or it counts
+        # a strain that is absent.
         contested = "_threshold < 1" if self.R0 else "False"
         steps = [("_threshold", self.R0)] if self.R0 else []
-        if set(self.flow.absent).intersection(self.flow.infected):
+        found = self.result.numbers.thresholds.invasion
+        if isinstance(found, Invasion) and found.transmission.imports:
+            contested, steps = "False", []
+        elif set(self.flow.absent).intersection(self.flow.infected):
             contested, steps = "True", []
         result = f"_root_reached({self.system}, _point, _start, {{0}}, {root.state}, {contested})"
         evaluator = self._evaluator("_choose", {"_start": self.flow.start}, steps, result, [roots])

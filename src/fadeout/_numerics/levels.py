@@ -151,7 +151,11 @@ def _where_it_leads(
         active = active[~((good & still) | escaped | broken)]
         watch(x)
     x[active if free else []] = np.nan
-    return np.where(x < 1e-12 * scale, 0, x)
+    # A count that is lost in the tolerance is 0, unless something still flows into it.
+    empty = x < 1e-12 * scale
+    while (fed := empty & (x > 0) & (_rates_at(system, x * ~empty, p) @ system.jumps > 0)).any():
+        empty &= ~fed
+    return np.where(empty, 0, x)
 
 
 def _eigenvalues(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:

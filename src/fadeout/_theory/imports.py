@@ -1,20 +1,26 @@
 """Switching off the infection that comes from outside, as R0 requires."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
+import numpy as np
 import sympy
 
+from fadeout._algebra.evaluate import evaluate
 from fadeout._model.table import Table
-from fadeout._theory.emptying import emptied
+from fadeout._numerics.arrays import _Array
+from fadeout._theory.emptying import emptied, out_of_reach
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Missing
 
 
 def without_imports(model: Table, flow: Flow) -> tuple[Flow, tuple[int, ...]]:
-    """`flow` with only the infection that cases cause, and the rows in which that is a change."""
+    """`flow` with only the infection that cases cause, and the rows that had imports.
+
+    Where a share of the arrivals is infected, they all arrive uninfected instead.
+    """
     infected = {flow.states[state] for state in flow.infected}
-    rates, rows = list(flow.rates), []
+    rows = []
     for row, (jump, rate) in enumerate(zip(flow.jumps, flow.rates, strict=True)):
         steps = [jump[state] for state in flow.infected]
         if not any(steps) or emptied(rate, infected) == 0:
@@ -23,9 +29,70 @@ def without_imports(model: Table, flow: Flow) -> tuple[Flow, tuple[int, ...]]:
             raise Missing(
                 f"no disease-free state: {model.transitions[row]} goes on when nobody is infected"
             )
-        rates[row] = _caused(rate, infected)
         rows.append(row)
+    rates = [emptied(rate, _shares(flow, rows)) for rate in flow.rates] if rows else flow.rates
+    rates = _with_the_rest_made_whole(flow, rates, rows)
+    for row in rows:
+        rates[row] = _caused(rates[row], infected)
     return replace(flow, rates=tuple(rates)), tuple(rows)
+
+
+def _shares(flow: Flow, rows: Sequence[int]) -> set[sympy.Symbol]:
+    """The parameters such as p in the pair of rates p*A and (1 - p)*A: each switches an import
+    off when it is 0, and only lowers the other rates that have it."""
+    infected = {flow.states[state] for state in flow.infected}
+    imported = [emptied(flow.rates[row], infected) for row in rows]
+    others = [rate for row, rate in enumerate(flow.rates) if row not in rows]
+    there = flow.at(sympy.prime(at + 1) for at in range(len(flow.states)))
+    there = {symbol: value or sympy.Rational(1, 1000) for symbol, value in there.items()}
+
+    def is_share(p: sympy.Symbol) -> bool:
+        having = [rate for rate in others if rate.has(p)]
+        lowers = all(evaluate(rate.diff(p), there) < 0 for rate in having)
+        return bool(having) and lowers and any(emptied(rate, {p}) == 0 for rate in imported)
+
+    return set(
+        filter(is_share, flow.point.keys() & set().union(*(r.free_symbols for r in imported)))
+    )
+
+
+def _with_the_rest_made_whole(
+    flow: Flow, rates: Sequence[sympy.Expr], rows: Sequence[int]
+) -> list[sympy.Expr]:
+    """The same for a share that is a number, as in 0.02*A and 0.98*A."""
+    found, split = list(rates), [rate.as_coeff_Mul() for rate in rates]
+    arriving = [row for row, jump in enumerate(flow.jumps) if min(jump) >= 0 and sum(jump) == 1]
+    for whole in {split[row][1] for row in rows if row in arriving}:
+        parts = [row for row in arriving if split[row][1] == whole]
+        rest = [row for row in parts if row not in rows]
+        if rest and sum(split[row][0] for row in parts) == 1:
+            for row in rest:
+                found[row] = rates[row] / sum(split[other][0] for other in rest)
+    return found
+
+
+def require_true_imports(model: Table, flow: Flow, rows: Sequence[int], counts: _Array) -> None:
+    """Refuse an import that is a route from cases, through a state that is not `infected`.
+
+    Such a route is idle in the disease-free state `counts`, and cases set it going.
+    """
+    present = np.flatnonzero(counts).tolist()
+    infected = {flow.states[state] for state in flow.infected}
+    empty = {x for at, x in enumerate(flow.states) if at not in present}
+    never = out_of_reach(flow.states, flow.jumps, flow.rates, [*present, *flow.infected])
+    imported = {row: emptied(flow.rates[row], infected) for row in rows}
+    live = [rate for rate in imported.values() if emptied(rate, empty) != 0]
+    for row, rate in imported.items():
+        if rate in live or emptied(rate, {flow.states[state] for state in never}) == 0:
+            continue
+        # Spillover into the recovered has the parameters of spillover into the susceptible.
+        if any(other.free_symbols & flow.point.keys() <= rate.free_symbols for other in live):
+            continue
+        names = ", ".join(sorted(x.name for x in rate.free_symbols & empty))
+        raise Missing(
+            f"cases lead to {model.transitions[row]} through {names}, so R0 must count that; add "
+            "it to `infected`"
+        )
 
 
 def _caused(expr: sympy.Expr, infected: Set[sympy.Symbol]) -> sympy.Expr:

@@ -11,9 +11,9 @@ from fadeout._numerics.arrays import _Array
 from fadeout._numerics.levels import _rates_at
 from fadeout._numerics.moments import _case_rates, _reproduction_number
 from fadeout._theory.disease_free import DiseaseFree, disease_free
-from fadeout._theory.first_cases import are_plain, put_back
+from fadeout._theory.first_cases import are_few, are_plain, origins, put_back
 from fadeout._theory.flow import Flow
-from fadeout._theory.imports import without_imports
+from fadeout._theory.imports import require_true_imports, without_imports
 from fadeout._theory.lack import Lack, Missing, Reason
 
 
@@ -24,6 +24,7 @@ class Transmission:
     flow: Flow  # the model's ODE, with imports switched off
     gains: tuple[tuple[int, ...], ...]  # new infections, by transition and infected state
     imports: tuple[int, ...]  # the rows that had some
+    whole: Flow  # the ODE with them
 
     def number(self, counts: _Array, among: Sequence[int] | None = None) -> float:
         """The reproduction number at `counts`, of all infected states or of those `among` them."""
@@ -68,48 +69,52 @@ class Onset:
     def numbers(self) -> _Array:
         return self.transmission.flow.numbers(self.counts)[0]
 
-    @property
-    def few_cases(self) -> bool:
-        """Whether an outbreak has yet to start: at most a twentieth are infected."""
-        counts = self.numbers
-        return bool(20 * counts[list(self.transmission.flow.infected)].sum() <= counts.sum())
-
 
 def transmission(model: Table, flow: Flow) -> Transmission:
     """Unless its row says otherwise, a transition is a new infection if it raises the total of
     the infected states."""
     if not flow.infected:
         raise Missing("the model does not say which states are `infected`")
-    flow, imports = without_imports(model, flow)
+    whole, (flow, imports) = flow, without_imports(model, flow)
     gains = []
     for row, jump, rate in zip(model.transitions, flow.jumps, flow.rates, strict=True):
         steps = [jump[state] for state in flow.infected]
         counted = sum(steps) > 0 if row.new_infection is None else row.new_infection
         gains.append(tuple(max(step, 0) if counted and rate != 0 else 0 for step in steps))
     if any(map(any, gains)):
-        return Transmission(flow, tuple(gains), imports)
+        return Transmission(flow, tuple(gains), imports, whole)
     if imports:
-        raise Missing("cases cause no cases: all infection is imported")
+        raise Missing(
+            "no rate of infection vanishes with the `infected` states: either all infection is "
+            "imported, or it passes through a state such as a reservoir, which must be among them"
+        )
     raise Missing("no transition is a new infection; mark one with new_infection = true")
 
 
 def invasion(model: Table, spread: Transmission) -> Invasion:
     """The disease-free state and R0, at the example values."""
     state = disease_free(spread.flow)
-    return Invasion(spread, state, _number(model, spread, state.level.counts, "disease-free"))
+    counts = state.level.counts
+    require_true_imports(model, spread.whole, spread.imports, counts)
+    sources = [classes for classes in origins(spread.flow).values() if classes]
+    arrivals = any(min(spread.flow.jumps[row]) >= 0 for row in spread.imports)
+    if arrivals and any(not counts[sorted(classes)].any() for classes in sources):
+        raise Missing("with the infected arrivals switched off, no susceptibles remain")
+    return Invasion(spread, state, _number(model, spread, counts, "disease-free"))
 
 
 def onset(model: Table, spread: Transmission, found: Invasion | Lack) -> Onset:
     flow = spread.flow
     if flow.start is None:
         raise Missing("there is no initial state", Reason.REDUNDANT)
-    counts = put_back(flow) if are_plain(flow) else flow.start
-    numbers = flow.numbers(counts)[0]
+    before = put_back(flow) if are_plain(flow) else flow.start
+    numbers = flow.numbers(before)[0]
     if isinstance(found, Invasion) and np.allclose(numbers, found.numbers, rtol=1e-9, atol=0):
-        raise Missing(
-            "but for its first cases, the initial state is disease-free", Reason.REDUNDANT
-        )
-    return Onset(spread, counts, _number(model, spread, numbers, "initial"))
+        raise Missing("but for its cases, the initial state is disease-free", Reason.REDUNDANT)
+    if isinstance(found, Lack):
+        require_true_imports(model, spread.whole, spread.imports, numbers)
+    counts = before if are_few(flow) else flow.start
+    return Onset(spread, counts, _number(model, spread, flow.numbers(counts)[0], "initial"))
 
 
 def _number(model: Table, spread: Transmission, counts: _Array, where: str) -> float:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fadeout._algebra.text import as_text
 from fadeout._theory.first_cases import are_plain, put_back
 from fadeout._theory.fluctuations import out_of_range
-from fadeout._theory.invasion import Invasion, Onset, among_present
+from fadeout._theory.invasion import Invasion, Onset, Transmission, among_present
 from fadeout._theory.lack import Doubt, Lack
 from fadeout._theory.level import describe
 from fadeout._theory.numbers import values_of
@@ -20,6 +20,9 @@ _NOTICEABLE = 0.01 + 1e-9
 def notes(numbers: Numbers) -> Iterator[str]:
     yield from about_the_level(numbers)
     found, start = numbers.thresholds.invasion, numbers.thresholds.onset
+    spreads = [stage.transmission for stage in (found, start) if not isinstance(stage, Lack)]
+    if spreads and spreads[0].imports:
+        yield _about_imports(numbers, spreads[0])
     if isinstance(found, Invasion):
         yield from _about_R0(numbers, found)
     if isinstance(numbers.thresholds.outbreak_site, Onset):
@@ -50,14 +53,19 @@ def about_the_level(numbers: Numbers) -> Iterator[str]:
     yield from _about_offsets(numbers)
 
 
+def _about_imports(numbers: Numbers, spread: Transmission) -> str:
+    rows = zip(numbers.model.transitions, spread.whole.rates, spread.flow.rates, strict=True)
+    changes = "; ".join(
+        f"{row} has the rate {as_text(new)}" for row, old, new in rows if new != old
+    )
+    return (
+        f"Reproduction numbers and the chance of a major outbreak are with imports switched off: "
+        f"{changes}. The level and the moments keep them."
+    )
+
+
 def _about_R0(numbers: Numbers, found: Invasion) -> Iterator[str]:
     spread, state, start = found.transmission, found.state, numbers.thresholds.onset
-    if spread.imports:
-        rows = ", ".join(str(numbers.model.transitions[row]) for row in spread.imports)
-        yield (
-            f"R0 and the chance of a major outbreak are with imports switched off, in {rows}. "
-            "The level and the moments keep them."
-        )
     if 0 < (present := among_present(found, numbers.flow)) < (1 - 1e-9) * found.R0:
         yield f"R0 counts the absent infected states too. Without them it is {present:.6g}."
     if not state.settled:

@@ -82,13 +82,14 @@ class Opinion:
         return [evaluate(expr, self.point) for expr in expressions]
 
     def contagion(self, spread: Transmission) -> Written:
-        """The table without imports. Only rows that do fire with nobody infected are replaced."""
+        """The table without imports. Its rates are replaced only if some import does fire."""
         rates = self._rates()
         table = Written(self.model, self.states, rates, self.point)
         nobody = [mp.zero if at in table.infected else mp.pi for at in range(len(self.states))]
-        for row in spread.imports:
-            if table.rate(row, nobody) != 0:
-                rates[row] = spread.flow.rates[row]
+        if all(table.rate(row, nobody) == 0 for row in spread.imports):
+            return table
+        changes = zip(rates, spread.whole.rates, spread.flow.rates, strict=True)
+        rates = [written if old == new else new for written, old, new in changes]
         return Written(self.model, self.states, rates, self.point)
 
     def R0(self, spread: Transmission, counts: Counts, settled: bool) -> Expected:

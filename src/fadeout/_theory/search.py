@@ -183,9 +183,12 @@ class _Search:
                 f"pulls a fluctuation back ({ends} at {describe(self.flow, path.end, 4)})"
             )
         elif not causes and (singular := self.of_kind("singular")):
+            where = f"one equilibrium is {describe(self.flow, singular[-1].counts, 4)}"
+            if self.start is not None and np.isfinite(path.end).all():
+                where = f"the ODE ends at {describe(self.flow, path.end, 4)}"
             causes.append(
                 "the drift matrix is singular, as at a threshold or on a line of equilibria "
-                f"({describe(self.flow, singular[-1].counts, 4)})"
+                f"({where})"
             )
         if unstable and (not causes or len(growing)):
             level = max(unstable, key=lambda old: np.count_nonzero(old.counts))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fadeout._model.table import Table, Transition
 from fadeout._theory.branching import dying_out
+from fadeout._theory.first_cases import are_few
 from fadeout._theory.flow import Flow
 from fadeout._theory.invasion import Invasion, Onset, invasion, onset, transmission
 from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
@@ -29,7 +30,7 @@ class Thresholds:
         """Where the chance of a major outbreak is taken: in the disease-free state, unless a case
         can spread only in an initial state that has few."""
         found, start = self.invasion, self.onset
-        if isinstance(start, Onset) and start.few_cases:
+        if isinstance(start, Onset) and are_few(start.transmission.flow):
             return start if isinstance(found, Lack) or found.R0 <= 1 < start.R else found
         return None if isinstance(found, Lack) else found
 
