@@ -1,1 +1,1 @@
-"""The papers, one module each, with their model files in models/."""
+"""The papers, one folder each, with their model files in models/."""

@@ -1,7 +1,7 @@
 """H. Elmaroufy and Z. Taib. On the limiting behaviour of an epidemic in two interacting
 populations.
 
-Derived from the transition tables by `fadeout regenerate`; do not edit.
+Written by `fadeout regenerate`; do not edit. Each function says where it comes from.
 
 Arguments are keywords, and scalars and arrays broadcast. Each function accepts every parameter
 of its model and requires those that it uses. Where a formula does not hold, or a parameter is
@@ -38,6 +38,8 @@ def escape_11(
     the second.
 
         2*mu2/(beta12 + beta22 + 2*mu2)
+
+    Derived from the transition table; compare Section 5 of the paper.
     """
     return _evaluate(_escape_11, [beta12, beta22, mu2], ignored=[beta11, beta21, mu1])
 
@@ -55,6 +57,8 @@ def escape_10(
     the second.
 
         6*beta22*mu2**2/((beta12 + 2*mu2)*(beta12 + 3*mu2)*(beta12 + beta22 + 2*mu2))
+
+    Derived from the transition table; compare Section 5 of the paper.
     """
     return _evaluate(_escape_10, [beta12, beta22, mu2], ignored=[beta11, beta21, mu1])
 
@@ -72,6 +76,8 @@ def escape_01(
     the second.
 
         4*beta12*mu1*mu2/((beta21 + 2*mu1)*(beta22 + 2*mu2)*(beta12 + beta22 + 2*mu2))
+
+    Derived from the transition table; compare Section 5 of the paper.
     """
     return _evaluate(_escape_01, [beta12, beta21, beta22, mu1, mu2], ignored=[beta11])
 
@@ -87,6 +93,8 @@ def escape_00(
 ) -> _Result:
     """Chance that 0 and 0 escape in the two groups, with one susceptible in each and one case in
     the second.
+
+    Derived from the transition table; compare Section 5 of the paper.
     """
     return _evaluate(_escape_00, [beta12, beta21, beta22, mu1, mu2], ignored=[beta11])
 
@@ -102,6 +110,8 @@ def mean_duration(
 ) -> _Result:
     """Mean duration of the outbreak in two groups, with one susceptible in each and one case in
     the second.
+
+    Derived from the transition table.
     """
     return _evaluate(_mean_duration, [beta12, beta21, beta22, mu1, mu2], ignored=[beta11])
 

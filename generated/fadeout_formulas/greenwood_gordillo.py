@@ -1,6 +1,6 @@
 """P. E. Greenwood and L. F. Gordillo. Stochastic epidemic modeling (a review chapter).
 
-Derived from the transition tables by `fadeout regenerate`; do not edit.
+Written by `fadeout regenerate`; do not edit. Each function says where it comes from.
 
 Arguments are keywords, and scalars and arrays broadcast. Each function accepts every parameter
 of its model and requires those that it uses. Where a formula does not hold, or a parameter is
@@ -43,7 +43,8 @@ def closed_R0(*, N: ArrayLike | None = None, beta: ArrayLike, gamma: ArrayLike) 
 
         beta/gamma
 
-    It is the spectral radius of the next-generation matrix at the disease-free state.
+    Derived from the transition table; compare Section 3 of the paper. It is the spectral radius
+    of the next-generation matrix at the disease-free state.
     """
     return _evaluate(_closed_R0, [beta, gamma], ignored=[N])
 
@@ -53,7 +54,8 @@ def major_outbreak(*, N: ArrayLike | None = None, beta: ArrayLike, gamma: ArrayL
 
         max(0, 1 - gamma/beta)
 
-    It is the branching approximation, good for a few cases in a large population.
+    Derived from the transition table. It is the branching approximation, good for a few cases
+    in a large population.
     """
     return _evaluate(_major_outbreak, [beta, gamma], ignored=[N])
 
@@ -69,8 +71,9 @@ def mean_S(
 
         N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_S, [N, R0], ignored=[gamma, mu])
 
@@ -80,8 +83,9 @@ def mean_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayLike) -> _
 
         N*mu*(R0 - 1)/(R0*(gamma + mu))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_I, [N, R0, gamma, mu])
 
@@ -91,8 +95,9 @@ def var_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayLike) -> _R
 
         N*(R0**2*mu + R0*gamma + R0*mu - gamma - mu)/(R0**2*(gamma + mu))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_var_I, [N, R0, gamma, mu])
 
@@ -108,10 +113,11 @@ def spectrum_I(
 ) -> _Result:
     """Power spectrum of I.
 
-    The spectrum is two-sided and in counts squared times time, with the frequency in radians
-    per unit time: the variance is its integral over all frequencies, divided by 2*pi. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table. The spectrum is two-sided and in counts squared times
+    time, with the frequency in radians per unit time: the variance is its integral over all
+    frequencies, divided by 2*pi. It is the large-population (linear noise) approximation around
+    the stable level, and is good while the counts stay at least three standard deviations from
+    zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_spectrum_I, [frequency, N, R0, gamma, mu])
 
@@ -125,11 +131,27 @@ def peak_frequency(
 ) -> _Result:
     """Frequency, in radians per unit time, at which the spectrum of I peaks.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0 and
-    a level that is positive and stable.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0 and a level that is positive and stable.
     """
     return _evaluate(_peak_frequency, [R0, gamma, mu], ignored=[N])
+
+
+def period(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    gamma: ArrayLike,
+    mu: ArrayLike,
+) -> _Result:
+    """Period of the oscillations at the spectrum's peak.
+
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0 and a level that is positive and stable.
+    """
+    return _evaluate(_period, [R0, gamma, mu], ignored=[N])
 
 
 def carrier_frequency(
@@ -143,10 +165,11 @@ def carrier_frequency(
 
         sqrt(mu*(R0 - 1)*(gamma + mu))
 
-    It needs the damping to be much slower than the oscillation. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 -
-    mu*R0**2 - 4*gamma - 4*mu > 0.
+    An assumed form, after the description in Section 5 of the paper: only what goes into it is
+    derived from the transition table. It needs the damping to be much slower than the
+    oscillation. It is the large-population (linear noise) approximation around the stable
+    level, and is good while the counts stay at least three standard deviations from zero. It
+    needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
     """
     return _evaluate(_carrier_frequency, [R0, gamma, mu], ignored=[N])
 
@@ -162,10 +185,11 @@ def amplitude_decay(
 
         R0*mu/2
 
-    It needs the damping to be much slower than the oscillation. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 -
-    mu*R0**2 - 4*gamma - 4*mu > 0.
+    An assumed form, after the description in Section 5 of the paper: only what goes into it is
+    derived from the transition table. It needs the damping to be much slower than the
+    oscillation. It is the large-population (linear noise) approximation around the stable
+    level, and is good while the counts stay at least three standard deviations from zero. It
+    needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
     """
     return _evaluate(_amplitude_decay, [R0, gamma, mu], ignored=[N])
 
@@ -175,28 +199,13 @@ def amplitude_var_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayL
 
         N*(R0**2*mu + R0*gamma + R0*mu - gamma - mu)/(R0**2*(gamma + mu))
 
-    It needs the damping to be much slower than the oscillation. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 -
-    mu*R0**2 - 4*gamma - 4*mu > 0.
+    An assumed form, after the description in Section 5 of the paper: only what goes into it is
+    derived from the transition table. It needs the damping to be much slower than the
+    oscillation. It is the large-population (linear noise) approximation around the stable
+    level, and is good while the counts stay at least three standard deviations from zero. It
+    needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
     """
     return _evaluate(_amplitude_var_I, [N, R0, gamma, mu])
-
-
-def period(
-    *,
-    N: ArrayLike | None = None,
-    R0: ArrayLike,
-    gamma: ArrayLike,
-    mu: ArrayLike,
-) -> _Result:
-    """Period of the oscillations at the spectrum's peak.
-
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0 and
-    a level that is positive and stable.
-    """
-    return _evaluate(_period, [R0, gamma, mu], ignored=[N])
 
 
 def amplitude_var_I_asymptotic(
@@ -210,10 +219,11 @@ def amplitude_var_I_asymptotic(
 
         N*(R0 - 1)/R0**2
 
-    It needs the damping to be much slower than the oscillation. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It keeps the leading term as gamma -> oo. It
-    needs R0 - 1 > 0.
+    An assumed form, after the description in Section 5 of the paper: only what goes into it is
+    derived from the transition table. It needs the damping to be much slower than the
+    oscillation. It is the large-population (linear noise) approximation around the stable
+    level, and is good while the counts stay at least three standard deviations from zero. It
+    keeps the leading term as gamma -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_amplitude_var_I_asymptotic, [N, R0], ignored=[gamma, mu])
 
@@ -231,7 +241,8 @@ def vaccinated_R0(
 
         beta*(phi*sigma + theta)/(gamma*(phi + theta))
 
-    It is the spectral radius of the next-generation matrix at the disease-free state.
+    Derived from the transition table. It is the spectral radius of the next-generation matrix
+    at the disease-free state.
     """
     return _evaluate(_vaccinated_R0, [beta, sigma, phi, theta, gamma], ignored=[N])
 
@@ -245,7 +256,10 @@ def backward_margin(
     theta: ArrayLike,
     gamma: ArrayLike,
 ) -> _Result:
-    """Positive just when the bifurcation at R0 = 1 is backward."""
+    """Positive just when the bifurcation at R0 = 1 is backward.
+
+    Derived from the transition table.
+    """
     return _evaluate(_backward_margin, [sigma, phi, theta, gamma], ignored=[N, beta])
 
 
@@ -260,7 +274,7 @@ def saddle_I(
 ) -> _Result:
     """Number infected at the saddle, with a leaky vaccine.
 
-    It needs saddle_I_star > 0.
+    Derived from the transition table. It needs smaller_I_star > 0.
     """
     return _evaluate(_saddle_I, [N, beta, sigma, phi, theta, gamma])
 
@@ -276,7 +290,7 @@ def endemic_I(
 ) -> _Result:
     """Number infected at the stable endemic level, with a leaky vaccine.
 
-    It needs endemic_I_star > 0.
+    Derived from the transition table. It needs larger_I_star > 0.
     """
     return _evaluate(_endemic_I, [N, beta, sigma, phi, theta, gamma])
 
@@ -355,6 +369,25 @@ def _peak_frequency(R0: Any, gamma: Any, mu: Any) -> Any:
     return np.where(valid, value, np.nan)
 
 
+def _period(R0: Any, gamma: Any, mu: Any) -> Any:
+    # 47 operations
+    t0 = R0 * R0
+    t1 = mu * mu
+    t2 = t0 * t1
+    t3 = R0 - 1.0
+    t4 = 2.0 * mu
+    t4 = mu * np.sqrt(t3 * ((t4 * t3 + (gamma + 5.0 * mu)) * t3 + t4))
+    t5 = 2.0 * gamma * mu
+    t6 = t0 * R0
+    t7 = gamma * gamma
+    t8 = 2.0 * R0
+    t0 = t5 * t6 - t0 * t0 * t1 + 2.0 * t6 * t1 + t0 * t7 - t2
+    value = 2.0 * 3.141592653589793 / np.sqrt(t4 * np.sqrt(gamma + mu) - t2)
+    valid = (R0 >= 0) & (gamma >= 0) & (mu >= 0) & (t3 > 0)
+    valid = valid & (t0 - t8 * t7 - 4.0 * R0 * gamma * mu - t8 * t1 + t7 + t5 + t1 > 0)
+    return np.where(valid, value, np.nan)
+
+
 def _carrier_frequency(R0: Any, gamma: Any, mu: Any) -> Any:
     # 18 operations
     t0 = R0 - 1.0
@@ -387,25 +420,6 @@ def _amplitude_var_I(N: Any, R0: Any, gamma: Any, mu: Any) -> Any:
     return np.where(valid, value, np.nan)
 
 
-def _period(R0: Any, gamma: Any, mu: Any) -> Any:
-    # 47 operations
-    t0 = R0 * R0
-    t1 = mu * mu
-    t2 = t0 * t1
-    t3 = R0 - 1.0
-    t4 = 2.0 * mu
-    t4 = mu * np.sqrt(t3 * ((t4 * t3 + (gamma + 5.0 * mu)) * t3 + t4))
-    t5 = 2.0 * gamma * mu
-    t6 = t0 * R0
-    t7 = gamma * gamma
-    t8 = 2.0 * R0
-    t0 = t5 * t6 - t0 * t0 * t1 + 2.0 * t6 * t1 + t0 * t7 - t2
-    value = 2.0 * 3.141592653589793 / np.sqrt(t4 * np.sqrt(gamma + mu) - t2)
-    valid = (R0 >= 0) & (gamma >= 0) & (mu >= 0) & (t3 > 0)
-    valid = valid & (t0 - t8 * t7 - 4.0 * R0 * gamma * mu - t8 * t1 + t7 + t5 + t1 > 0)
-    return np.where(valid, value, np.nan)
-
-
 def _amplitude_var_I_asymptotic(N: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
@@ -430,7 +444,7 @@ def _backward_margin(sigma: Any, phi: Any, theta: Any, gamma: Any) -> Any:
     return np.where(valid, value, np.nan)
 
 
-def _solve_1_saddle_I_star(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, gamma: Any) -> Any:
+def _solve_1_smaller_I_star(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, gamma: Any) -> Any:
     roots = _real_roots(
         -(N * N * (beta * phi * sigma + (theta * beta - gamma * (phi + theta)))),
         -(N * beta * ((beta - (gamma + phi)) * sigma - theta)),
@@ -441,14 +455,14 @@ def _solve_1_saddle_I_star(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, 
 
 def _saddle_I(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, gamma: Any) -> Any:
     # 0 operations
-    saddle_I_star = _solve_1_saddle_I_star(N, beta, sigma, phi, theta, gamma)
-    value = saddle_I_star
+    smaller_I_star = _solve_1_smaller_I_star(N, beta, sigma, phi, theta, gamma)
+    value = smaller_I_star
     valid = (N >= 0) & (beta >= 0) & (sigma >= 0) & (phi >= 0) & (theta >= 0) & (gamma >= 0)
-    valid = valid & (saddle_I_star < np.inf) & (saddle_I_star > 0)
+    valid = valid & (smaller_I_star < np.inf) & (smaller_I_star > 0)
     return np.where(valid, value, np.nan)
 
 
-def _solve_2_endemic_I_star(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, gamma: Any) -> Any:
+def _solve_2_larger_I_star(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, gamma: Any) -> Any:
     roots = _real_roots(
         -(N * N * (beta * phi * sigma + (theta * beta - gamma * (phi + theta)))),
         -(N * beta * ((beta - (gamma + phi)) * sigma - theta)),
@@ -459,10 +473,10 @@ def _solve_2_endemic_I_star(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any,
 
 def _endemic_I(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, gamma: Any) -> Any:
     # 0 operations
-    endemic_I_star = _solve_2_endemic_I_star(N, beta, sigma, phi, theta, gamma)
-    value = endemic_I_star
+    larger_I_star = _solve_2_larger_I_star(N, beta, sigma, phi, theta, gamma)
+    value = larger_I_star
     valid = (N >= 0) & (beta >= 0) & (sigma >= 0) & (phi >= 0) & (theta >= 0) & (gamma >= 0)
-    valid = valid & (endemic_I_star < np.inf) & (endemic_I_star > 0)
+    valid = valid & (larger_I_star < np.inf) & (larger_I_star > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -608,8 +622,11 @@ def _newton_roots(monic: _Array, x: _Array) -> _Array:
 
 def martin_lof_density(
     s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """Limit density of the final size over N^(2/3), for R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
+
+    Transcribed, and not derived: it is the known first-passage law (Martin-Löf, 1998) of the
+    diffusion (24) of the chapter, which prints no formula for it.
 
     It is that of the time at which b + a*s - (1 + 2*theta)*s^2/2 + sqrt(2)*W(s) first reaches 0,
     as an integral of Airy functions. Its error is about 1e-12 in absolute terms, not relative ones.
@@ -618,25 +635,31 @@ def martin_lof_density(
     return _for_each_parabola(_passage_density, s, a, b, theta)
 
 
-def martin_lof_cdf(s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0) -> _Result:
-    """The distribution function of `martin_lof_density`, to about 1e-11."""
+def martin_lof_cdf(
+    s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0
+) -> NDArray[np.float64] | np.float64:
+    """The distribution function of `martin_lof_density`, to about 1e-11.
+
+    Transcribed, and not derived: it integrates that density, for the diffusion (24) of the chapter.
+    """
     return _for_each_parabola(_passage_cdf, s, a, b, theta)
 
 
-def _for_each_parabola(law: Any, *arguments: ArrayLike) -> _Result:
-    def kernel(*values: Any) -> Any:
-        s, a, b, theta = np.broadcast_arrays(*map(np.atleast_1d, values))
-        result = np.full(s.shape, np.nan)
+def _for_each_parabola(law: Any, *arguments: ArrayLike) -> NDArray[np.float64] | np.float64:
+    given = np.broadcast_arrays(*(np.asarray(np.multiply(x, 1.0), float) for x in arguments))
+    s, a, b, theta = (np.ravel(column) for column in given)
+    result = np.full(s.shape, np.nan)
+    with np.errstate(all="ignore"):
         valid = (b > 0) & (theta >= 0) & np.isfinite(a + b + theta) & ~np.isnan(s)
         for one in np.unique(np.column_stack([a, b, theta])[valid], axis=0):
-            chosen = valid & (a == one[0]) & (b == one[1]) & (theta == one[2])
-            result[chosen] = law(s[chosen], one[0], one[1], 1 + 2 * one[2])
-        return result
+            chosen = np.flatnonzero(valid & (a == one[0]) & (b == one[1]) & (theta == one[2]))
+            # Each time takes a row of some thousand nodes.
+            for block in np.array_split(chosen, 1 + len(chosen) // 256):
+                result[block] = law(s[block], one[0], one[1], 1 + 2 * one[2])
+    return result.reshape(given[0].shape)[()]
 
-    return _evaluate(kernel, arguments, block=256)
 
-
-def _gauss_panels(edges: _Array) -> tuple[_Array, _Array]:
+def _gauss_panels(edges: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Nodes and weights of a twelve-point Gauss rule between each pair of edges."""
     nodes, weights = np.polynomial.legendre.leggauss(12)
     half = np.diff(edges)[:, None] / 2
@@ -650,7 +673,7 @@ def _passage_span(a: float, b: float, c: float) -> tuple[float, float]:
     return times[np.argmax(margin < 9.5) - 1], times[np.argmax(margin < -9.5)]
 
 
-def _passage_density(s: _Array, a: float, b: float, c: float) -> _Array:
+def _passage_density(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[Any]:
     (first, last), g = _passage_span(a, b, c), np.cbrt(c / 2)
     inside = (s > first) & (s < last)
     s = s[inside, None]
@@ -670,7 +693,7 @@ def _passage_density(s: _Array, a: float, b: float, c: float) -> _Array:
     return density
 
 
-def _airy_beat(x: _Array, shift: float) -> _Array:
+def _airy_beat(x: NDArray[Any], shift: float) -> NDArray[Any]:
     """(Bi(-x) Ai(-x - shift) - Ai(-x) Bi(-x - shift))/(Ai(-x)^2 + Bi(-x)^2).
 
     Far out it comes from the functions' modulus and phase, since their own phases lose digits.
@@ -683,14 +706,14 @@ def _airy_beat(x: _Array, shift: float) -> _Array:
     return np.where(x < 2000, direct, np.exp(-growth / 4) * np.sin(phase))
 
 
-def _scaled_airy(z: _Array) -> tuple[_Array, _Array, _Array]:
+def _scaled_airy(z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Ai(z)*exp(rise), Bi(z)*exp(-rise) and the rise that keeps both in range."""
     plain, scaled = special.airy(np.minimum(z, 0)), special.airye(np.maximum(z, 0))
     ai, bi = (np.where(z > 0, scaled[at], plain[at]) for at in (0, 2))
     return ai, bi, 2 / 3 * np.maximum(z, 0) ** 1.5
 
 
-def _passage_cdf(s: _Array, a: float, b: float, c: float) -> _Array:
+def _passage_cdf(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[Any]:
     first, last = _passage_span(a, b, c)
     s = np.clip(s, first, last)
     edges = np.unique([*np.geomspace(first, last, 50), *np.linspace(first, last, 50), *s])

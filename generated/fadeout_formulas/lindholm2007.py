@@ -1,7 +1,7 @@
 """M. Lindholm (2007). On the time to extinction for a two-type version of Bartlett's epidemic
 model. Research Report 2007:9, Mathematical Statistics, Stockholm University.
 
-Derived from the transition tables by `fadeout regenerate`; do not edit.
+Written by `fadeout regenerate`; do not edit. Each function says where it comes from.
 
 Arguments are keywords, and scalars and arrays broadcast. Each function accepts every parameter
 of its model and requires those that it uses. Where a formula does not hold, or a parameter is
@@ -74,7 +74,7 @@ def R0(
 
         (alpha2*beta2*pi + alpha1*beta1 - alpha1*beta1*pi)/(gamma*mu)
 
-    It needs 1 - pi >= 0.
+    Derived from the transition table; compare (3) of the paper. It needs 1 - pi >= 0.
     """
     return _evaluate(_R0, [mu, gamma, pi, alpha1, alpha2, beta1, beta2], ignored=[n])
 
@@ -94,8 +94,9 @@ def mean_X1(
 
         n*gamma*mu*(1 - pi)/(beta1*(alpha2*pi + alpha1 - alpha1*pi))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (4) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_X1, [n, mu, gamma, pi, alpha1, alpha2, beta1], ignored=[beta2])
 
@@ -115,8 +116,9 @@ def mean_Y1(
 
         n*(1 - pi)/gamma
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (4) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_Y1, [n, gamma, pi], ignored=[mu, alpha1, alpha2, beta1, beta2])
 
@@ -136,8 +138,9 @@ def mean_X2(
 
         n*pi*gamma*mu/(beta2*(alpha2*pi + alpha1 - alpha1*pi))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (4) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_X2, [n, mu, gamma, pi, alpha1, alpha2, beta2], ignored=[beta1])
 
@@ -157,8 +160,9 @@ def mean_Y2(
 
         n*pi/gamma
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (4) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_Y2, [n, gamma, pi], ignored=[mu, alpha1, alpha2, beta1, beta2])
 
@@ -178,8 +182,9 @@ def mean_Y(
 
         n/gamma
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (11) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_Y, [n, gamma], ignored=[mu, pi, alpha1, alpha2, beta1, beta2])
 
@@ -197,8 +202,9 @@ def var_Y(
 ) -> _Result:
     """Variance of the number infected.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (9) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -216,8 +222,9 @@ def cv_Y(
 ) -> _Result:
     """Coefficient of variation of the number infected.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (14) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_cv_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -235,8 +242,9 @@ def log_q1(
 ) -> _Result:
     """Logarithm of the quasi-stationary chance that exactly one is infected.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs 1 - pi >= 0.
+    An assumed form, after (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs 1 - pi >= 0.
     """
     return _evaluate(_log_q1, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -254,9 +262,10 @@ def q1(
 ) -> _Result:
     """The quasi-stationary chance that exactly one is infected.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_q1. It needs 1 - pi
-    >= 0.
+    An assumed form, after (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_q1. It needs 1 - pi >= 0.
     """
     return _evaluate(_q1, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -274,8 +283,9 @@ def log_tau_Q(
 ) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs 1 - pi >= 0.
+    An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs 1 - pi >= 0.
     """
     return _evaluate(_log_tau_Q, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -293,9 +303,10 @@ def tau_Q(
 ) -> _Result:
     """The mean time to extinction from quasi-stationarity.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_tau_Q. It needs 1 -
-    pi >= 0.
+    An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_tau_Q. It needs 1 - pi >= 0.
     """
     return _evaluate(_tau_Q, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -312,8 +323,9 @@ def var_Y_equal_alpha(
 ) -> _Result:
     """Variance of the number infected, for one infectivity alpha.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (12) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y_equal_alpha, [n, mu, gamma, pi, alpha, beta1, beta2])
 
@@ -330,8 +342,9 @@ def var_Y_equal_beta(
 ) -> _Result:
     """Variance of the number infected, for one susceptibility beta.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (13) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y_equal_beta, [n, mu, gamma, pi, alpha1, alpha2, beta])
 
@@ -346,11 +359,12 @@ def var_Y_beta(
     mu: ArrayLike | None = None,
 ) -> _Result:
     """Variance of the number infected when the types differ in susceptibility, by delta in [0, 1].
+    At delta = 1 it is the limit from below, and not the variance of the model there, in which
+    type 1 is never infected.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
-    limit from below, as in the paper: type 1 is then never infected. It needs 1 - delta >= 0
-    and 1 - pi >= 0.
+    Derived from the transition table; compare (16) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -366,10 +380,9 @@ def cv_Y_beta(
 ) -> _Result:
     """Coefficient of variation of the number infected.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
-    limit from below, as in the paper: type 1 is then never infected. It needs 1 - delta >= 0
-    and 1 - pi >= 0.
+    Derived from the transition table; compare (14) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_cv_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -385,8 +398,10 @@ def log_q1_beta(
 ) -> _Result:
     """Logarithm of the quasi-stationary chance that exactly one is infected.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    An assumed form, after (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
+    >= 0.
     """
     return _evaluate(_log_q1_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -402,9 +417,10 @@ def q1_beta(
 ) -> _Result:
     """The quasi-stationary chance that exactly one is infected.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_q1_beta. It needs 1
-    - delta >= 0 and 1 - pi >= 0.
+    An assumed form, after (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_q1_beta. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_q1_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -420,8 +436,10 @@ def log_tau_Q_beta(
 ) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
+    >= 0.
     """
     return _evaluate(_log_tau_Q_beta, [n, gamma, R0, pi, delta, mu])
 
@@ -437,9 +455,10 @@ def tau_Q_beta(
 ) -> _Result:
     """The mean time to extinction from quasi-stationarity.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_tau_Q_beta. It needs
-    1 - delta >= 0 and 1 - pi >= 0.
+    An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_tau_Q_beta. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_tau_Q_beta, [n, gamma, R0, pi, delta, mu])
 
@@ -457,118 +476,11 @@ def var_Y_beta_curvature(
 
         -2*n*(gamma - 2*R0)*(1 - pi)/(R0*pi*(2*R0 + gamma))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
-    limit from below, as in the paper: type 1 is then never infected. It needs 1 - delta >= 0
-    and 1 - pi >= 0.
+    Derived from the transition table; compare (20) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_beta_curvature, [n, gamma, R0, pi], ignored=[delta, mu])
-
-
-def var_Y_alpha(
-    *,
-    n: ArrayLike,
-    gamma: ArrayLike,
-    R0: ArrayLike,
-    pi: ArrayLike,
-    delta: ArrayLike,
-    mu: ArrayLike | None = None,
-) -> _Result:
-    """Variance of the number infected when the types differ in infectivity, by delta in [0, 1].
-
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - delta >= 0
-    and 1 - pi >= 0.
-    """
-    return _evaluate(_var_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
-
-
-def cv_Y_alpha(
-    *,
-    n: ArrayLike,
-    gamma: ArrayLike,
-    R0: ArrayLike,
-    pi: ArrayLike,
-    delta: ArrayLike,
-    mu: ArrayLike | None = None,
-) -> _Result:
-    """Coefficient of variation of the number infected.
-
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - delta >= 0
-    and 1 - pi >= 0.
-    """
-    return _evaluate(_cv_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
-
-
-def log_q1_alpha(
-    *,
-    n: ArrayLike,
-    gamma: ArrayLike,
-    R0: ArrayLike,
-    pi: ArrayLike,
-    delta: ArrayLike,
-    mu: ArrayLike | None = None,
-) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected.
-
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi >= 0.
-    """
-    return _evaluate(_log_q1_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
-
-
-def q1_alpha(
-    *,
-    n: ArrayLike,
-    gamma: ArrayLike,
-    R0: ArrayLike,
-    pi: ArrayLike,
-    delta: ArrayLike,
-    mu: ArrayLike | None = None,
-) -> _Result:
-    """The quasi-stationary chance that exactly one is infected.
-
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_q1_alpha. It needs 1
-    - delta >= 0 and 1 - pi >= 0.
-    """
-    return _evaluate(_q1_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
-
-
-def log_tau_Q_alpha(
-    *,
-    n: ArrayLike,
-    gamma: ArrayLike,
-    R0: ArrayLike,
-    pi: ArrayLike,
-    delta: ArrayLike,
-    mu: ArrayLike,
-) -> _Result:
-    """Logarithm of the mean time to extinction from quasi-stationarity.
-
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi >= 0.
-    """
-    return _evaluate(_log_tau_Q_alpha, [n, gamma, R0, pi, delta, mu])
-
-
-def tau_Q_alpha(
-    *,
-    n: ArrayLike,
-    gamma: ArrayLike,
-    R0: ArrayLike,
-    pi: ArrayLike,
-    delta: ArrayLike,
-    mu: ArrayLike,
-) -> _Result:
-    """The mean time to extinction from quasi-stationarity.
-
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_tau_Q_alpha. It
-    needs 1 - delta >= 0 and 1 - pi >= 0.
-    """
-    return _evaluate(_tau_Q_alpha, [n, gamma, R0, pi, delta, mu])
 
 
 def n_bound_beta_0(
@@ -582,9 +494,9 @@ def n_bound_beta_0(
 
         gamma*(R0 + gamma)/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
-    limit from below, as in the paper: type 1 is then never infected. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (28) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_beta_0, [gamma, R0], ignored=[pi, mu])
 
@@ -600,11 +512,123 @@ def n_bound_beta_1(
 
         gamma*(gamma*pi**2 + R0)/(R0*pi)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. At delta = 1 it is the
-    limit from below, as in the paper: type 1 is then never infected. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (30) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_beta_1, [gamma, R0, pi], ignored=[mu])
+
+
+def var_Y_alpha(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    pi: ArrayLike,
+    delta: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Variance of the number infected when the types differ in infectivity, by delta in [0, 1].
+
+    Derived from the transition table; compare (21) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    """
+    return _evaluate(_var_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
+
+
+def cv_Y_alpha(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    pi: ArrayLike,
+    delta: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Coefficient of variation of the number infected.
+
+    Derived from the transition table; compare (14) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    """
+    return _evaluate(_cv_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
+
+
+def log_q1_alpha(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    pi: ArrayLike,
+    delta: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Logarithm of the quasi-stationary chance that exactly one is infected.
+
+    An assumed form, after (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
+    >= 0.
+    """
+    return _evaluate(_log_q1_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
+
+
+def q1_alpha(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    pi: ArrayLike,
+    delta: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """The quasi-stationary chance that exactly one is infected.
+
+    An assumed form, after (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_q1_alpha. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    """
+    return _evaluate(_q1_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
+
+
+def log_tau_Q_alpha(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    pi: ArrayLike,
+    delta: ArrayLike,
+    mu: ArrayLike,
+) -> _Result:
+    """Logarithm of the mean time to extinction from quasi-stationarity.
+
+    An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
+    >= 0.
+    """
+    return _evaluate(_log_tau_Q_alpha, [n, gamma, R0, pi, delta, mu])
+
+
+def tau_Q_alpha(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    pi: ArrayLike,
+    delta: ArrayLike,
+    mu: ArrayLike,
+) -> _Result:
+    """The mean time to extinction from quasi-stationarity.
+
+    An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_tau_Q_alpha. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    """
+    return _evaluate(_tau_Q_alpha, [n, gamma, R0, pi, delta, mu])
 
 
 def n_bound_alpha(
@@ -618,8 +642,9 @@ def n_bound_alpha(
 
         gamma*(2*R0**2*pi + 3*R0*gamma*pi + gamma**2)/(R0*pi*(2*R0 + gamma))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    Derived from the transition table; compare (31) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_alpha, [gamma, R0, pi], ignored=[mu])
 
@@ -635,8 +660,9 @@ def stationary_cubic(
 ) -> _Result:
     """The cubic whose roots, with 0, are the stationary points of var_Y_beta.
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (47) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_stationary_cubic, [gamma, R0, pi, delta], ignored=[n, mu])
 
@@ -653,8 +679,9 @@ def b0(
 
         2*pi/(1 - 2*pi)
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (48) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_b0, [R0, pi], ignored=[gamma, n, mu])
 
@@ -671,8 +698,9 @@ def b1(
 
         0
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (49) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_b1, [R0, pi], ignored=[gamma, n, mu])
 
@@ -689,8 +717,9 @@ def b2(
 
         -2*gamma**2*pi**3/(R0**2*(1 - 2*pi)**3)
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (50) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_b2, [gamma, R0, pi], ignored=[n, mu])
 
@@ -707,8 +736,9 @@ def D(
 
         gamma**4*pi**6/(R0**4*(1 - 2*pi)**6)
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (51) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_D, [gamma, R0, pi], ignored=[n, mu])
 
@@ -725,8 +755,9 @@ def critical_delta(
 
         pi*(2 - cbrt(2*gamma**2/R0**2))/(2*pi - 1)
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (52) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_critical_delta, [gamma, R0, pi], ignored=[n, mu])
 
@@ -741,10 +772,11 @@ def complex_delta_real(
 ) -> _Result:
     """Real part of the two complex roots.
 
-        pi*cbrt(2*gamma**2/R0**2)/(2*(2*pi - 1)) - 2*pi/(1 - 2*pi)
+        pi*cbrt(2*gamma**2/R0**2)/(2*(2*pi - 1)) + 2*pi/(2*pi - 1)
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (53) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_complex_delta_real, [gamma, R0, pi], ignored=[n, mu])
 
@@ -761,8 +793,9 @@ def complex_delta_imag(
 
         pi*sqrt(3*cbrt(2*gamma**2/R0**2)**2/(2*pi - 1)**2)/2
 
-    It needs 1 - pi >= 0 and 64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 -
-    192*pi**5*R0**4 - 160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (53) of the paper. It needs 1 - pi >= 0 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
+    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_complex_delta_imag, [gamma, R0, pi], ignored=[n, mu])
 
@@ -951,7 +984,7 @@ def _cv_Y(
     t10 = np.sqrt(n * (t12 + 2.0 * t18 * t15 * (t21 * t21 * t8) * t17) / t10)
     value = t10 / (n / gamma)
     valid = (n >= 0) & (mu >= 0) & (gamma >= 0) & (pi >= 0) & (alpha1 >= 0) & (alpha2 >= 0)
-    valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t0 >= 0) & (value >= 0)
+    valid = valid & (beta1 >= 0) & (beta2 >= 0) & (t0 >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -1320,7 +1353,7 @@ def _cv_Y_beta(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     t4 = t2 / (R0 * gamma * (t4 + gamma * pi * (pi + t3 * (delta * delta))))
     value = np.sqrt(t4) / (n / gamma)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (t0 >= 0)
-    valid = valid & (t3 >= 0) & (value >= 0)
+    valid = valid & (t3 >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -1415,6 +1448,20 @@ def _var_Y_beta_curvature(n: Any, gamma: Any, R0: Any, pi: Any) -> Any:
     return np.where(valid, value, np.nan)
 
 
+def _n_bound_beta_0(gamma: Any, R0: Any) -> Any:
+    # 3 operations
+    value = gamma * (R0 + gamma) / R0
+    valid = (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _n_bound_beta_1(gamma: Any, R0: Any, pi: Any) -> Any:
+    # 7 operations
+    value = gamma * (R0 + gamma * (pi * pi)) / (R0 * pi)
+    valid = (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (1.0 - pi >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
 def _var_Y_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     # 21 operations
     t0 = 1.0 - pi
@@ -1433,7 +1480,7 @@ def _cv_Y_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any) -> Any:
     t1 = n * ((2.0 * pi * R0 + 3.0 * gamma * pi) * R0 + t1)
     value = np.sqrt(t1 / (R0 * gamma * pi * (2.0 * R0 + gamma))) / (n / gamma)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (1.0 - delta >= 0)
-    valid = valid & (t0 >= 0) & (value >= 0)
+    valid = valid & (t0 >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -1499,20 +1546,6 @@ def _tau_Q_alpha(n: Any, gamma: Any, R0: Any, pi: Any, delta: Any, mu: Any) -> A
     value = np.exp(t4)
     valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (delta >= 0) & (mu >= 0)
     valid = valid & (1.0 - delta >= 0) & (t1 >= 0)
-    return np.where(valid, value, np.nan)
-
-
-def _n_bound_beta_0(gamma: Any, R0: Any) -> Any:
-    # 3 operations
-    value = gamma * (R0 + gamma) / R0
-    valid = (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
-    return np.where(valid, value, np.nan)
-
-
-def _n_bound_beta_1(gamma: Any, R0: Any, pi: Any) -> Any:
-    # 7 operations
-    value = gamma * (R0 + gamma * (pi * pi)) / (R0 * pi)
-    valid = (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (1.0 - pi >= 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 

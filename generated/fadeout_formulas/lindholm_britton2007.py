@@ -1,7 +1,7 @@
 """M. Lindholm and T. Britton (2007). Endemic persistence or disease extinction: the effect of
 separation into sub-communities. Theoretical Population Biology 72, 253-263.
 
-Derived from the transition tables by `fadeout regenerate`; do not edit.
+Written by `fadeout regenerate`; do not edit. Each function says where it comes from.
 
 Arguments are keywords, and scalars and arrays broadcast. Each function accepts every parameter
 of its model and requires those that it uses. Where a formula does not hold, or a parameter is
@@ -57,8 +57,9 @@ def mean_X(
 
         n/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare (3) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_X, [n, R0], ignored=[alpha, mu])
 
@@ -74,8 +75,9 @@ def mean_Y(
 
         n*(R0 - 1)/(R0*alpha)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare (8) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_Y, [n, R0, alpha], ignored=[mu])
 
@@ -85,8 +87,9 @@ def var_X(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None
 
         n*(R0 + alpha)/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_var_X, [n, R0, alpha], ignored=[mu])
 
@@ -102,8 +105,9 @@ def cov_X_Y(
 
         -n/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_cov_X_Y, [n, R0], ignored=[alpha, mu])
 
@@ -113,8 +117,9 @@ def var_Y(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None
 
         n*(R0**2 + R0*alpha - alpha)/(R0**2*alpha)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare (8) of the paper. It is the large-population
+    (linear noise) approximation around the stable level, and is good while the counts stay at
+    least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_var_Y, [n, R0, alpha], ignored=[mu])
 
@@ -128,8 +133,9 @@ def log_q1(
 ) -> _Result:
     """Logarithm of the quasi-stationary chance that exactly one is infected.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    An assumed form, after (7) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
     """
     return _evaluate(_log_q1, [n, R0, alpha], ignored=[mu])
 
@@ -137,9 +143,10 @@ def log_q1(
 def q1(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None = None) -> _Result:
     """The quasi-stationary chance that exactly one is infected.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_q1. It needs R0 - 1
-    > 0.
+    An assumed form, after (7) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_q1. It needs R0 - 1 > 0.
     """
     return _evaluate(_q1, [n, R0, alpha], ignored=[mu])
 
@@ -147,8 +154,9 @@ def q1(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None = 
 def log_tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    An assumed form, after (9) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
     """
     return _evaluate(_log_tau_n_normal, [n, R0, alpha, mu])
 
@@ -156,9 +164,10 @@ def log_tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: Array
 def tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
     """The mean time to extinction from quasi-stationarity.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use log_tau_n_normal. It
-    needs R0 - 1 > 0.
+    An assumed form, after (9) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    log_tau_n_normal. It needs R0 - 1 > 0.
     """
     return _evaluate(_tau_n_normal, [n, R0, alpha, mu])
 
@@ -166,8 +175,9 @@ def tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike
 def tau_n_geometric(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
     """Mean time to extinction from quasi-stationarity.
 
-    It takes the number infected as geometric, which suits small populations. It is an
-    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    An assumed form, after (13) of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as geometric, which suits small populations.
+    It is an approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
     """
     return _evaluate(_tau_n_geometric, [n, R0, alpha, mu])
 
@@ -183,8 +193,9 @@ def log_tau_n_large_alpha(
 
         log(2*acos(-1)*n*(R0 - 1)/R0**2)/2 + n*(R0 - 1)/(2*alpha**2) - log(alpha*mu)
 
-    It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes the number infected
-    as normal, also in the far tail. It is an approximation, and may be wrong by orders of
+    An assumed form, after (12) of the paper: only what goes into it is derived from the
+    transition table. It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes
+    the number infected as normal, also in the far tail, and may be wrong by orders of
     magnitude. It needs R0 - 1 > 0.
     """
     return _evaluate(_log_tau_n_large_alpha, [n, R0, alpha, mu])
@@ -193,8 +204,9 @@ def log_tau_n_large_alpha(
 def tau_n_large_alpha(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
     """The mean time to extinction from quasi-stationarity.
 
-    It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes the number infected
-    as normal, also in the far tail. It is an approximation, and may be wrong by orders of
+    An assumed form, after (12) of the paper: only what goes into it is derived from the
+    transition table. It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes
+    the number infected as normal, also in the far tail, and may be wrong by orders of
     magnitude. Past the range of a float, use log_tau_n_large_alpha. It needs R0 - 1 > 0.
     """
     return _evaluate(_tau_n_large_alpha, [n, R0, alpha, mu])
@@ -211,9 +223,9 @@ def var_Yj(
 ) -> _Result:
     """Variance of the number infected in one of k communities.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0 and
-    1 - eps >= 0 and k - 1 >= 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_var_Yj, [n, R0, alpha, k, eps], ignored=[mu])
 
@@ -229,9 +241,9 @@ def cov_YiYj(
 ) -> _Result:
     """Covariance of the numbers infected in two of them.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0 and
-    1 - eps >= 0 and k - 1 >= 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_cov_YiYj, [n, R0, alpha, k, eps], ignored=[mu])
 
@@ -249,9 +261,9 @@ def var_total(
 
         k*n*(R0**2 + R0*alpha - alpha)/(R0**2*alpha)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0 and
-    1 - eps >= 0 and k - 1 >= 0.
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_var_total, [n, R0, alpha, k], ignored=[mu, eps])
 
@@ -261,8 +273,8 @@ def take_off(*, x: ArrayLike, R0: ArrayLike) -> _Result:
 
         (R0*x - 1)/(R0*x)
 
-    It is the branching approximation, good for a few cases in a large population. It needs x*R0
-    - 1 > 0.
+    Derived from the transition table; compare (20) of the paper. It is the branching
+    approximation, good for a few cases in a large population. It needs x*R0 - 1 > 0.
     """
     return _evaluate(_take_off, [x, R0])
 
@@ -280,8 +292,9 @@ def reinfection_rate(
 
         eps*mu*n*(R0 - 1)**2/(R0*(eps*k + 1 - eps))
 
-    It treats whole communities as endemic or not, and may miss by a factor of two or more. It
-    needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
+    An assumed form, after (21) of the paper: only what goes into it is derived from the
+    transition table. It treats whole communities as endemic or not, and may miss by a factor of
+    two or more. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_reinfection_rate, [n, R0, mu, k, eps], ignored=[alpha])
 
@@ -298,9 +311,10 @@ def tau_SI(
 ) -> _Result:
     """Mean time to extinction of the birth-death chain.
 
-    It is of first order in eps, and needs eps*n*tau_n to be small. It treats whole communities
-    as endemic or not, and may miss by a factor of two or more. It needs R0 - 1 > 0 and 1 - eps
-    >= 0 and k - 1 >= 0.
+    Transcribed from (22) of the paper, and not derived. A missing factor n is put back, and it
+    then agrees with the chain (21) for k = 2 to 8. It is of first order in eps, and needs
+    eps*n*tau_n to be small. It treats whole communities as endemic or not, and may miss by a
+    factor of two or more. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_tau_SI, [n, R0, mu, k, eps, tau_n], ignored=[alpha])
 
@@ -317,7 +331,8 @@ def tau_R(
 
         log1p(1/R0)/mu
 
-    It needs R0 - 1 > 0.
+    An assumed form, after (30) of the paper: only what goes into it is derived from the
+    transition table. It needs R0 - 1 > 0.
     """
     return _evaluate(_tau_R, [R0, mu], ignored=[n, alpha])
 
@@ -333,8 +348,9 @@ def tau_SIR_k2(
 ) -> _Result:
     """Mean time to extinction of the chain with immune communities, for k = 2.
 
-    It treats whole communities as endemic or not, and may miss by a factor of two or more. It
-    needs R0 - 1 > 0 and 1 - eps >= 0.
+    An assumed form, after (23) of the paper: only what goes into it is derived from the
+    transition table. It treats whole communities as endemic or not, and may miss by a factor of
+    two or more. It needs R0 - 1 > 0 and 1 - eps >= 0.
     """
     return _evaluate(_tau_SIR_k2, [n, R0, mu, eps, tau_n], ignored=[alpha])
 
@@ -350,8 +366,9 @@ def tau_SIR_k3(
 ) -> _Result:
     """Mean time to extinction of the chain with immune communities, for k = 3.
 
-    It treats whole communities as endemic or not, and may miss by a factor of two or more. It
-    needs R0 - 1 > 0 and 1 - eps >= 0.
+    An assumed form, after (23) of the paper: only what goes into it is derived from the
+    transition table. It treats whole communities as endemic or not, and may miss by a factor of
+    two or more. It needs R0 - 1 > 0 and 1 - eps >= 0.
     """
     return _evaluate(_tau_SIR_k3, [n, R0, mu, eps, tau_n], ignored=[alpha])
 
@@ -368,8 +385,10 @@ def exponent_k2(
 
         -eps*n**3*(R0 - 1)**4/(R0**2*alpha**2*(R0*n + alpha**2 - n))
 
-    It takes the geometric tau_n, and tau_R as 1/(mu*R0). It treats whole communities as endemic
-    or not, and may miss by a factor of two or more. It needs R0 - 1 > 0 and 1 - eps >= 0.
+    An assumed form, after (31) and (32) of the paper: only what goes into it is derived from
+    the transition table. It takes the geometric tau_n, and tau_R as 1/(mu*R0). It treats whole
+    communities as endemic or not, and may miss by a factor of two or more. It needs R0 - 1 > 0
+    and 1 - eps >= 0.
     """
     return _evaluate(_exponent_k2, [n, R0, alpha, eps], ignored=[mu])
 
@@ -679,8 +698,11 @@ def tau_birth_death(
     eps: ArrayLike,
     tau_n: ArrayLike,
     alpha: ArrayLike | None = None,
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """Mean time to extinction of the birth-death chain (21), from k endemic communities.
+
+    Transcribed from (21) of the paper: the chain is written out by hand, and only its rate of
+    infection is derived from the transition table.
 
     `tau_n` is the mean time for one community. It is a heuristic for a small alpha, and far too
     long for childhood diseases. It needs a whole k.
@@ -698,8 +720,11 @@ def tau_SIR(
     eps: ArrayLike,
     tau_n: ArrayLike,
     alpha: ArrayLike | None = None,
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """Mean time to extinction of the chain (23) with immune communities, from k endemic ones.
+
+    Transcribed from (23) of the paper: the chain is written out by hand, and only its rate of
+    infection is derived from the transition table.
 
     `tau_n` is the mean time for one community. It is a heuristic for a small eps, and may miss by
     a factor of two or more. It needs a whole k.
@@ -718,8 +743,10 @@ def tau_Exp(
     tau_n: ArrayLike,
     tau_1: ArrayLike,
     alpha: ArrayLike | None = None,
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """The exponential curve (31), which starts as tau_SIR does and tends to `tau_1`.
+
+    An assumed form, after (31) of the paper, with the slope of the transcribed chain (23).
 
     `tau_n` and `tau_1` are the mean times for one community of size n and of size k*n. It is a
     heuristic, and may miss by a factor of two or more. It needs a whole k.
@@ -729,17 +756,18 @@ def tau_Exp(
     return _for_each_k(_exponential_curve, k, linear, tau_n, tau_R(R0=R0, mu=mu), tau_1)
 
 
-def _for_each_k(time: Any, k: ArrayLike, *arguments: ArrayLike) -> _Result:
-    def kernel(*values: Any) -> Any:
-        ks, *columns = np.broadcast_arrays(*map(np.atleast_1d, values))
-        result = np.full(ks.shape, np.nan)
+def _for_each_k(time: Any, k: ArrayLike, *arguments: ArrayLike) -> NDArray[np.float64] | np.float64:
+    given = np.broadcast_arrays(*(np.asarray(np.multiply(x, 1.0), float) for x in (k, *arguments)))
+    ks, *columns = (np.ravel(column) for column in given)
+    result = np.full(ks.shape, np.nan)
+    with np.errstate(all="ignore"):
         valid = (ks >= 1) & (ks % 1 == 0) & (np.array(columns) >= 0).all(axis=0)
         for each in np.unique(ks[valid]):
-            chosen = valid & (ks == each)
-            result[chosen] = time(int(each), *(column[chosen] for column in columns))
-        return result
-
-    return _evaluate(kernel, [k, *arguments], block=512)
+            chosen = np.flatnonzero(valid & (ks == each))
+            # A large chain holds thousands of arrays at once.
+            for block in np.array_split(chosen, 1 + len(chosen) // 512):
+                result[block] = time(int(each), *(column[block] for column in columns))
+    return result.reshape(given[0].shape)[()]
 
 
 def _birth_death_time(k: int, rate: Any, tau_n: Any) -> Any:

@@ -1,7 +1,7 @@
 """I. Nåsell (2002). Stochastic models of some endemic infections. Mathematical Biosciences 179,
 1-19.
 
-Derived from the transition tables by `fadeout regenerate`; do not edit.
+Written by `fadeout regenerate`; do not edit. Each function says where it comes from.
 
 Arguments are keywords, and scalars and arrays broadcast. Each function accepts every parameter
 of its model and requires those that it uses. Where a formula does not hold, or a parameter is
@@ -128,9 +128,10 @@ def si_mean_S(
 
         N/(R0*delta1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 2 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
+    0 and R0 - 1 > 0.
     """
     return _evaluate(_si_mean_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -148,9 +149,10 @@ def si_mean_I(
 
         N*(R0 - 1)/(R0*delta1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 2 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
+    0 and R0 - 1 > 0.
     """
     return _evaluate(_si_mean_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -166,9 +168,10 @@ def si_var_S(
 ) -> _Result:
     """Variance of S, in the SI model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 2 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
+    0 and R0 - 1 > 0.
     """
     return _evaluate(_si_var_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -184,9 +187,10 @@ def si_var_I(
 ) -> _Result:
     """Variance of I, in the SI model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 2 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
+    0 and R0 - 1 > 0.
     """
     return _evaluate(_si_var_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -202,9 +206,10 @@ def si_cov_S_I(
 ) -> _Result:
     """Covariance of S and I, in the SI model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 2 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
+    0 and R0 - 1 > 0.
     """
     return _evaluate(_si_cov_S_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -220,8 +225,10 @@ def si_log_q1(
 ) -> _Result:
     """Logarithm of the quasi-stationary chance that exactly one is infected, in the SI model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs delta1*R0 + 1 - delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_si_log_q1, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -237,8 +244,10 @@ def si_log_tau_Q(
 ) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity, in the SI model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs delta1*R0 + 1 - delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_si_log_tau_Q, [N, R0, delta1, mu], ignored=[alpha1, alpha2])
 
@@ -252,11 +261,12 @@ def si_tau_Q(
     delta1: ArrayLike,
     mu: ArrayLike,
 ) -> _Result:
-    """The mean time to extinction from quasi-stationarity, in the SI model, in the SI model.
+    """The mean time to extinction from quasi-stationarity, in the SI model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use si_log_tau_Q. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    si_log_tau_Q. It needs delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_si_tau_Q, [N, R0, delta1, mu], ignored=[alpha1, alpha2])
 
@@ -274,9 +284,10 @@ def si_rho(
 
         sqrt(N)*Abs(R0 - 1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 2 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
+    1. It needs R0 - 1 > 0.
     """
     return _evaluate(_si_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -294,9 +305,10 @@ def si_population_needed(
 
         rho**2/(R0 - 1)**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 2 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
+    1. It needs R0 - 1 > 0.
     """
     return _evaluate(_si_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -314,9 +326,10 @@ def sis_mean_S(
 
         N/(R0*delta1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -334,9 +347,10 @@ def sis_mean_I(
 
         N*(R0 - 1)/(R0*delta1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -352,9 +366,10 @@ def sis_var_S(
 ) -> _Result:
     """Variance of S, in the SIS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_var_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -370,9 +385,10 @@ def sis_var_I(
 ) -> _Result:
     """Variance of I, in the SIS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_var_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -388,9 +404,10 @@ def sis_cov_S_I(
 ) -> _Result:
     """Covariance of S and I, in the SIS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_cov_S_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -406,9 +423,10 @@ def sis_log_q1(
 ) -> _Result:
     """Logarithm of the quasi-stationary chance that exactly one is infected, in the SIS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_log_q1, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -424,9 +442,10 @@ def sis_log_tau_Q(
 ) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity, in the SIS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_log_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -440,11 +459,12 @@ def sis_tau_Q(
     delta1: ArrayLike,
     mu: ArrayLike,
 ) -> _Result:
-    """The mean time to extinction from quasi-stationarity, in the SIS model, in the SIS model.
+    """The mean time to extinction from quasi-stationarity, in the SIS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use sis_log_tau_Q. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    sis_log_tau_Q. It needs alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -462,9 +482,10 @@ def sis_mean_S_asymptotic(
 
         N/(R0*delta1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_S_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -482,9 +503,10 @@ def sis_mean_I_asymptotic(
 
         N*(R0 - 1)/(R0*delta1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -502,9 +524,10 @@ def sis_var_S_asymptotic(
 
         N*(R0 + 1)/(R0*(R0*delta1 + 1 - delta1))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_var_S_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -522,9 +545,10 @@ def sis_var_I_asymptotic(
 
         N*(R0**2 + 1 - R0)/(R0*(R0*delta1 + 1 - delta1))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_var_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -542,9 +566,10 @@ def sis_cov_S_I_asymptotic(
 
         -N/(R0*(R0*delta1 + 1 - delta1))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_cov_S_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -562,9 +587,10 @@ def sis_rho(
 
         sqrt(N)*Abs(R0 - 1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -582,9 +608,10 @@ def sis_population_needed(
 
         rho**2/(R0 - 1)**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -602,8 +629,9 @@ def closed_sis_mean_S(
 
         N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_mean_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -621,8 +649,9 @@ def closed_sis_mean_I(
 
         N*(R0 - 1)/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_mean_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -640,8 +669,9 @@ def closed_sis_var_S(
 
         N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_var_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -659,8 +689,9 @@ def closed_sis_var_I(
 
         N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_var_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -678,8 +709,9 @@ def closed_sis_cov_S_I(
 
         -N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_cov_S_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -696,8 +728,9 @@ def closed_sis_log_q1(
     """Logarithm of the quasi-stationary chance that exactly one is infected, in the closed SIS
     model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_log_q1, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -713,8 +746,9 @@ def closed_sis_log_tau_Q(
 ) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity, in the closed SIS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_log_tau_Q, [N, R0, alpha1, mu], ignored=[alpha2, delta1])
 
@@ -728,12 +762,12 @@ def closed_sis_tau_Q(
     delta1: ArrayLike | None = None,
     mu: ArrayLike,
 ) -> _Result:
-    """The mean time to extinction from quasi-stationarity, in the closed SIS model, in the closed
-    SIS model.
+    """The mean time to extinction from quasi-stationarity, in the closed SIS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use closed_sis_log_tau_Q. It
-    needs R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    closed_sis_log_tau_Q. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_tau_Q, [N, R0, alpha1, mu], ignored=[alpha2, delta1])
 
@@ -751,9 +785,10 @@ def closed_sis_rho(
 
         sqrt(N)*Abs(R0 - 1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
+    1. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -772,9 +807,10 @@ def closed_sis_population_needed(
 
         rho**2/(R0 - 1)**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 3 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
+    1. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -792,9 +828,10 @@ def sir_mean_S(
 
         N*(alpha1 + 1 - delta1)/(R0*alpha1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -812,9 +849,10 @@ def sir_mean_I(
 
         N*(R0 - 1)/(R0*alpha1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -832,9 +870,10 @@ def sir_mean_R(
 
         N*(R0 - 1)*(alpha1 - delta1)/(R0*alpha1 + 1 - delta1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -850,9 +889,10 @@ def sir_var_S(
 ) -> _Result:
     """Variance of S, in the SIR model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_var_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -868,9 +908,10 @@ def sir_var_I(
 ) -> _Result:
     """Variance of I, in the SIR model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_var_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -886,9 +927,10 @@ def sir_var_R(
 ) -> _Result:
     """Variance of R, in the SIR model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_var_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -904,9 +946,10 @@ def sir_cov_S_I(
 ) -> _Result:
     """Covariance of S and I, in the SIR model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -922,9 +965,10 @@ def sir_cov_S_R(
 ) -> _Result:
     """Covariance of S and R, in the SIR model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -940,9 +984,10 @@ def sir_cov_I_R(
 ) -> _Result:
     """Covariance of I and R, in the SIR model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_I_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -958,9 +1003,10 @@ def sir_log_q1(
 ) -> _Result:
     """Logarithm of the quasi-stationary chance that exactly one is infected, in the SIR model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and alpha1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_log_q1, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -976,9 +1022,10 @@ def sir_log_tau_Q(
 ) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity, in the SIR model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and alpha1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
+    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_log_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -992,11 +1039,12 @@ def sir_tau_Q(
     delta1: ArrayLike,
     mu: ArrayLike,
 ) -> _Result:
-    """The mean time to extinction from quasi-stationarity, in the SIR model, in the SIR model.
+    """The mean time to extinction from quasi-stationarity, in the SIR model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use sir_log_tau_Q. It needs
-    alpha1 - delta1 >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    sir_log_tau_Q. It needs alpha1 - delta1 >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -1014,9 +1062,10 @@ def sir_mean_S_asymptotic(
 
         N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_S_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1034,9 +1083,10 @@ def sir_mean_I_asymptotic(
 
         N*(R0 - 1)/(R0*alpha1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_I_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1054,9 +1104,10 @@ def sir_mean_R_asymptotic(
 
         N*(R0 - 1)/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1074,9 +1125,10 @@ def sir_var_S_asymptotic(
 
         N*alpha1/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_var_S_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1094,9 +1146,10 @@ def sir_var_I_asymptotic(
 
         N*(R0 - 1)/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_var_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1114,9 +1167,10 @@ def sir_var_R_asymptotic(
 
         N*alpha1/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_var_R_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1134,9 +1188,10 @@ def sir_cov_S_I_asymptotic(
 
         -N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1154,9 +1209,10 @@ def sir_cov_S_R_asymptotic(
 
         -N*alpha1/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_R_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1174,9 +1230,10 @@ def sir_cov_I_R_asymptotic(
 
         N/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_I_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1194,9 +1251,10 @@ def sir_rho(
 
         sqrt(N*(R0 - 1))/alpha1
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_rho, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1214,9 +1272,10 @@ def sir_population_needed(
 
         alpha1**2*rho**2/(R0 - 1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_population_needed, [rho, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1234,9 +1293,10 @@ def sir_rho_threshold_first(
 
         sqrt(N/(alpha1 + 1 - delta1))*Abs(R0 - 1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
+    1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
     """
     return _evaluate(_sir_rho_threshold_first, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1254,9 +1314,10 @@ def sir_population_needed_threshold_first(
 
         rho**2*(alpha1 + 1 - delta1)/(R0 - 1)**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
+    Derived from the transition table; compare Section 4 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
+    1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
     """
     return _evaluate(
         _sir_population_needed_threshold_first,
@@ -1276,10 +1337,11 @@ def sirs_mean_S(
 ) -> _Result:
     """Mean of S, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_S, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1295,10 +1357,11 @@ def sirs_mean_I(
 ) -> _Result:
     """Mean of I, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1314,10 +1377,11 @@ def sirs_mean_R(
 ) -> _Result:
     """Mean of R, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1333,10 +1397,11 @@ def sirs_var_S(
 ) -> _Result:
     """Variance of S, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_S, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1352,10 +1417,11 @@ def sirs_var_I(
 ) -> _Result:
     """Variance of I, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1371,10 +1437,11 @@ def sirs_var_R(
 ) -> _Result:
     """Variance of R, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1390,10 +1457,11 @@ def sirs_cov_S_I(
 ) -> _Result:
     """Covariance of S and I, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1409,10 +1477,11 @@ def sirs_cov_S_R(
 ) -> _Result:
     """Covariance of S and R, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1428,10 +1497,11 @@ def sirs_cov_I_R(
 ) -> _Result:
     """Covariance of I and R, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_I_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1447,9 +1517,11 @@ def sirs_log_q1(
 ) -> _Result:
     """Logarithm of the quasi-stationary chance that exactly one is infected, in the SIRS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and alpha2 - 1 >= 0 and
-    alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_log_q1, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1465,9 +1537,11 @@ def sirs_log_tau_Q(
 ) -> _Result:
     """Logarithm of the mean time to extinction from quasi-stationarity, in the SIRS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and alpha2 - 1 >= 0 and
-    alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
+    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
+    and R0 - 1 > 0.
     """
     return _evaluate(_sirs_log_tau_Q, [N, R0, alpha1, alpha2, delta1, mu])
 
@@ -1481,12 +1555,13 @@ def sirs_tau_Q(
     delta1: ArrayLike,
     mu: ArrayLike,
 ) -> _Result:
-    """The mean time to extinction from quasi-stationarity, in the SIRS model, in the SIRS model.
+    """The mean time to extinction from quasi-stationarity, in the SIRS model.
 
-    It takes the number infected as normal, also in the far tail. It is an approximation, and
-    may be wrong by orders of magnitude. Past the range of a float, use sirs_log_tau_Q. It needs
-    alpha1 - delta1 >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 -
-    delta1*R0 - alpha2*delta1 > 0 and R0 - 1 > 0.
+    An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
+    transition table. It takes the number infected as normal, also in the far tail. It is an
+    approximation, and may be wrong by orders of magnitude. Past the range of a float, use
+    sirs_log_tau_Q. It needs alpha1 - delta1 >= 0 and alpha2 - 1 >= 0 and alpha1*R0 +
+    alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_tau_Q, [N, R0, alpha1, alpha2, delta1, mu])
 
@@ -1504,9 +1579,10 @@ def sirs_mean_S_asymptotic(
 
         N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_mean_S_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1524,9 +1600,10 @@ def sirs_mean_I_asymptotic(
 
         N*alpha2*(R0 - 1)/(R0*alpha1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_mean_I_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1544,9 +1621,10 @@ def sirs_mean_R_asymptotic(
 
         N*(R0 - 1)/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_mean_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1564,9 +1642,10 @@ def sirs_var_S_asymptotic(
 
         N*alpha1/(R0**2*alpha2)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_var_S_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1584,9 +1663,10 @@ def sirs_var_I_asymptotic(
 
         N*(R0 - 1)/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_var_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1604,9 +1684,10 @@ def sirs_var_R_asymptotic(
 
         N*alpha1/(R0**2*alpha2)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_var_R_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1624,9 +1705,10 @@ def sirs_cov_S_I_asymptotic(
 
         -N/R0
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_cov_S_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1644,9 +1726,10 @@ def sirs_cov_S_R_asymptotic(
 
         -N*alpha1/(R0**2*alpha2)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_cov_S_R_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1664,9 +1747,10 @@ def sirs_cov_I_R_asymptotic(
 
         N/R0**2
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_cov_I_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1684,9 +1768,10 @@ def sirs_rho(
 
         alpha2*sqrt(N*(R0 - 1))/alpha1
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_rho, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1705,9 +1790,10 @@ def sirs_population_needed(
 
         alpha1**2*rho**2/(alpha2**2*(R0 - 1))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_population_needed, [rho, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1725,9 +1811,10 @@ def sirs_mean_S_asymptotic_theta(
 
         N*(theta + 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_S_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1745,9 +1832,10 @@ def sirs_mean_I_asymptotic_theta(
 
         N*theta*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1765,9 +1853,10 @@ def sirs_mean_R_asymptotic_theta(
 
         N*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1783,9 +1872,10 @@ def sirs_var_S_asymptotic_theta(
 ) -> _Result:
     """Variance of S, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_S_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1801,9 +1891,10 @@ def sirs_var_I_asymptotic_theta(
 ) -> _Result:
     """Variance of I, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1819,9 +1910,10 @@ def sirs_var_R_asymptotic_theta(
 ) -> _Result:
     """Variance of R, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1839,9 +1931,10 @@ def sirs_cov_S_I_asymptotic_theta(
 
         -N*(R0 + theta)/(R0*(R0*delta1*theta + R0 + theta - delta1*theta))
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1857,9 +1950,10 @@ def sirs_cov_S_R_asymptotic_theta(
 ) -> _Result:
     """Covariance of S and R, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1875,9 +1969,10 @@ def sirs_cov_I_R_asymptotic_theta(
 ) -> _Result:
     """Covariance of I and R, in the SIRS model.
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_I_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1895,9 +1990,10 @@ def sirs_rho_theta(
 
         sqrt(theta*N/(theta + 1))*Abs(R0 - 1)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_rho_theta, [N, R0, theta], ignored=[delta1, alpha1, mu])
 
@@ -1916,9 +2012,10 @@ def sirs_population_needed_theta(
 
         rho**2*(theta + 1)/(theta*(R0 - 1)**2)
 
-    It is the large-population (linear noise) approximation around the stable level, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
+    Derived from the transition table; compare Section 5 of the paper. It is the
+    large-population (linear noise) approximation around the stable level, and is good while the
+    counts stay at least three standard deviations from zero. It keeps the leading term as
+    alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_population_needed_theta, [rho, R0, theta], ignored=[delta1, alpha1, mu])
 
@@ -2038,7 +2135,7 @@ def _si_rho(N: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.abs(t0)
-    valid = (N >= 0) & (R0 >= 0) & (t0 > 0) & (value >= 0)
+    valid = (N >= 0) & (R0 >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2046,7 +2143,7 @@ def _si_population_needed(rho: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = rho * rho / (t0 * t0)
-    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
+    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
@@ -2204,7 +2301,7 @@ def _sis_rho(N: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.abs(t0)
-    valid = (N >= 0) & (R0 >= 0) & (t0 > 0) & (value >= 0)
+    valid = (N >= 0) & (R0 >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2212,7 +2309,7 @@ def _sis_population_needed(rho: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = rho * rho / (t0 * t0)
-    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
+    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
@@ -2296,7 +2393,7 @@ def _closed_sis_rho(N: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.abs(t0)
-    valid = (N >= 0) & (R0 >= 0) & (t0 > 0) & (value >= 0)
+    valid = (N >= 0) & (R0 >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2304,7 +2401,7 @@ def _closed_sis_population_needed(rho: Any, R0: Any) -> Any:
     # 4 operations
     t0 = R0 - 1.0
     value = rho * rho / (t0 * t0)
-    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
+    valid = (rho >= 0) & (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
@@ -2635,7 +2732,7 @@ def _sir_rho(N: Any, R0: Any, alpha1: Any) -> Any:
     # 6 operations
     t0 = R0 - 1.0
     value = 1.0 / alpha1 * np.sqrt(N) * np.sqrt(t0)
-    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (t0 > 0) & (value >= 0)
+    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2644,7 +2741,6 @@ def _sir_population_needed(rho: Any, R0: Any, alpha1: Any) -> Any:
     t0 = R0 - 1.0
     value = alpha1 * alpha1 * (rho * rho) / t0
     valid = (rho >= 0) & (R0 >= 0) & (alpha1 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
-    valid = valid & (value >= 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2655,7 +2751,7 @@ def _sir_rho_threshold_first(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
     t2 = R0 - 1.0
     value = np.sqrt(N) * np.sqrt(1.0 / t1) * np.abs(t2)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (t0 >= 0) & (t2 > 0)
-    valid = valid & (t1 > 0) & (value >= 0)
+    valid = valid & (t1 > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -2666,7 +2762,7 @@ def _sir_population_needed_threshold_first(rho: Any, R0: Any, alpha1: Any, delta
     t2 = R0 - 1.0
     value = rho * rho * t1 / (t2 * t2)
     valid = (rho >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (t0 >= 0) & (t2 > 0)
-    valid = valid & (t1 > 0) & (np.abs(value) < np.inf) & (value >= 0)
+    valid = valid & (t1 > 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
@@ -3436,7 +3532,7 @@ def _sirs_rho(N: Any, R0: Any, alpha1: Any, alpha2: Any) -> Any:
     t0 = R0 - 1.0
     value = alpha2 / alpha1 * np.sqrt(N) * np.sqrt(t0)
     valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (alpha2 - 1.0 >= 0)
-    valid = valid & (t0 > 0) & (value >= 0)
+    valid = valid & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -3445,7 +3541,7 @@ def _sirs_population_needed(rho: Any, R0: Any, alpha1: Any, alpha2: Any) -> Any:
     t0 = R0 - 1.0
     value = alpha1 * alpha1 * (rho * rho) / (alpha2 * alpha2 * t0)
     valid = (rho >= 0) & (R0 >= 0) & (alpha1 >= 0) & (alpha2 >= 0) & (alpha2 - 1.0 >= 0)
-    valid = valid & (t0 > 0) & (np.abs(value) < np.inf) & (value >= 0)
+    valid = valid & (t0 > 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
@@ -3552,7 +3648,7 @@ def _sirs_rho_theta(N: Any, R0: Any, theta: Any) -> Any:
     # 9 operations
     t0 = R0 - 1.0
     value = np.sqrt(N) * np.sqrt(theta) * np.abs(t0) / np.sqrt(theta + 1.0)
-    valid = (N >= 0) & (R0 >= 0) & (theta >= 0) & (t0 > 0) & (value >= 0)
+    valid = (N >= 0) & (R0 >= 0) & (theta >= 0) & (t0 > 0)
     return np.where(valid, value, np.nan)
 
 
@@ -3561,7 +3657,6 @@ def _sirs_population_needed_theta(rho: Any, R0: Any, theta: Any) -> Any:
     t0 = R0 - 1.0
     value = rho * rho * (theta + 1.0) / (theta * (t0 * t0))
     valid = (rho >= 0) & (R0 >= 0) & (theta >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
-    valid = valid & (value >= 0)
     return np.where(valid, value, np.nan)
 
 

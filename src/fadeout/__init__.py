@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from fadeout._codegen.generate import generate
     from fadeout._model.loading import convert, load, models
     from fadeout._model.model import Model
-    from fadeout._papers.figures import figures
+    from fadeout._papers.figures import Figure, figures
     from fadeout._papers.ledger import papers
+    from fadeout._papers.paper import Paper
     from fadeout._papers.regenerate import regenerate
+    from fadeout._papers.section import Section
     from fadeout._printing.document import latex
     from fadeout._report.page import report
     from fadeout._simulation.paths import simulate
@@ -46,6 +48,9 @@ _HOMES = {
     "group_final_size": "_chains.contacts",
     "spectrum": "_analysis.spectrum",
     "sweep": "_analysis.sweep",
+    "Paper": "_papers.paper",
+    "Section": "_papers.section",
+    "Figure": "_papers.figures",
     "papers": "_papers.ledger",
     "regenerate": "_papers.regenerate",
     "figures": "_papers.figures",
@@ -53,9 +58,12 @@ _HOMES = {
 }
 
 __all__ = [
+    "Figure",
     "InputError",
     "Model",
     "ModelWarning",
+    "Paper",
+    "Section",
     "check",
     "convert",
     "critical_size",

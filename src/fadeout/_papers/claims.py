@@ -123,7 +123,8 @@ def wrong_digits(printed: Sequence[str], derived: Sequence[Any], cut: bool = Fal
     for at, (text, value) in enumerate(zip(printed, derived, strict=True)):
         unit = 10.0 ** int(Decimal(text).as_tuple().exponent)
         gap = (float(value) - float(text)) / unit
-        wrong += [at] * (not (-1e-9 <= gap < 1 if cut else abs(gap) <= 0.5 + 1e-9))
+        if not (-1e-9 <= gap < 1 if cut else abs(gap) <= 0.5 + 1e-9):
+            wrong.append(at)
     return wrong
 
 

@@ -1,20 +1,19 @@
 """Redrawing the papers' figures, with their numbers as CSV."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from importlib import import_module, util
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
+from matplotlib.figure import Figure as Canvas
+from numpy.typing import ArrayLike, NDArray
 
 from fadeout._errors import InputError, at_least
 from fadeout._files import make_folder, write_whole
 from fadeout._model.model import Model
-from fadeout._papers.paper import paper_names
+from fadeout._papers.loading import PaperSource, is_a_file, paper_names, running
 from fadeout._printing.tables import csv_text
 from fadeout._report.canvas import label, save
 from fadeout._simulation.kernel import kernel_for
@@ -28,46 +27,74 @@ class Series(NamedTuple):
     label: str
     x: ArrayLike
     y: ArrayLike
-    stderr: ArrayLike | None = None
-    style: str = "-"
+    stderr: ArrayLike | None
+    style: str
 
 
 class Panel(NamedTuple):
     title: str
     x: str
     y: str
-    series: Sequence[Series]
-    log_x: bool = False
+    series: list[Series]
+    log_x: bool
 
 
-@dataclass(frozen=True)
-class Effort:
-    """How hard to work on a figure."""
+class Figure:
+    """What a paper's figure function is given to draw on. `quick`, `seed` and `threads` are those
+    of `figures`.
 
-    quick: bool
-    seed: int
-    workers: Workers
+    >>> import fadeout
+    >>> figure = Figure(quick=True)
+    >>> model = fadeout.load("closed_sis").with_parameters(N=10)
+    >>> means, errors = figure.extinction_times([(model, [5, 5])], runs=100, dropped=50)
+    >>> plot = figure.panel("SIS", "N", "mean time to extinction")
+    >>> plot("simulation", [10], means, stderr=errors)
+    >>> bool(0 < errors[0] < means[0])
+    True
+    """
+
+    def __init__(self, *, quick: bool = False, seed: int = 0, threads: int | None = None) -> None:
+        self.quick, self.seed, self.threads = quick, seed, threads
+        self._panels: list[Panel] = []
+
+    def panel(self, title: str, x: str, y: str, *, log_x: bool = False) -> Callable[..., None]:
+        """Add a panel, and return its `plot(label, x, y, style="-", stderr=None)`. That draws a
+        curve in a Matplotlib style, or with standard errors simulated points."""
+        panel = Panel(title, x, y, [], log_x)
+        self._panels.append(panel)
+
+        def plot(
+            label: str,
+            x: ArrayLike,
+            y: ArrayLike,
+            style: str = "-",
+            stderr: ArrayLike | None = None,
+        ) -> None:
+            panel.series.append(Series(label, x, y, stderr, style))
+
+        return plot
 
     def extinction_times(
-        self, x: ArrayLike, starts: Sequence[tuple[Model, ArrayLike]], runs: int, dropped: int
-    ) -> Series:
-        """The papers' estimate: once `dropped` of `runs` have died out, time the others."""
+        self, starts: Sequence[tuple[Model, ArrayLike]], runs: int, dropped: int
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """For each model and its starting counts, a mean time and its standard error: once
+        `dropped` of `runs` have died out, the others are timed. `quick` uses a fifth of each."""
         runs, dropped = (runs // 5, dropped // 5) if self.quick else (runs, dropped)
+        at_least("the number of runs that are timed", runs - dropped, 2)
+        workers = Workers(self.threads)
         samples = [
-            survivor_times(
-                kernel_for(model), start, at * runs, runs, dropped, self.seed, self.workers
-            )
+            survivor_times(kernel_for(model), start, at * runs, runs, dropped, self.seed, workers)
             for at, (model, start) in enumerate(starts)
         ]
         errors = np.std(samples, axis=1, ddof=1) / np.sqrt(runs - dropped)
-        return Series("simulation", x, np.mean(samples, axis=1), errors)
+        return np.mean(samples, axis=1), errors
 
 
-Drawing = Callable[[Effort], Sequence[Panel]]
+Drawings = Mapping[tuple[str, int], Callable[[Figure], None]]
 
 
 def figures(
-    paper: str | None = None,
+    paper: PaperSource | None = None,
     out: str | os.PathLike[str] = "figures",
     *,
     numbers: Sequence[int] | None = None,
@@ -77,33 +104,51 @@ def figures(
 ) -> list[Path]:
     """Write a PNG and a CSV file for each figure of one paper, or of all, and return their paths.
 
-    `numbers` chooses figures. Without `quick`, simulations use the papers' own numbers of runs.
+    `paper` is a bundled name, or a Python file with a dictionary FIGURES. `numbers` chooses
+    figures. Without `quick`, simulations use the papers' own numbers of runs.
 
     >>> [path.name for path in figures("greenwood_gordillo", folder, numbers=[7])]
     ['greenwood_gordillo_fig7.png', 'greenwood_gordillo_fig7.csv']
     """
     at_least("seed", seed, 0)
-    effort, drawings = Effort(quick, seed, Workers(threads)), dict(_drawings(paper))
-    there = sorted({number for _, number in drawings})
-    if not there:
-        raise InputError(f"{paper} has no figures")
-    for number in set(numbers or ()) - set(there):
-        raise InputError(f"there is no figure {number}; choose from {', '.join(map(str, there))}")
-    make_folder(out)
-    written = []
-    for (name, number), draw in drawings.items():
-        if number in (numbers or there):
-            panels, stem = draw(effort), Path(out, f"{name}_fig{number}")
-            written += [stem.with_suffix(".png"), stem.with_suffix(".csv")]
-            save(_drawn(panels), written[-2])
-            write_whole(written[-1], csv_text(list(_rows(panels))))
-    return written
+    count = Workers(threads).count
+
+    def write(drawings: Drawings) -> list[Path]:
+        there = sorted({number for _, number in drawings})
+        if not there:
+            raise InputError(f"{paper} has no figures")
+        for number in set(numbers or ()) - set(there):
+            choices = ", ".join(map(str, there))
+            raise InputError(f"there is no figure {number}; choose from {choices}")
+        make_folder(out)
+        written = []
+        for (name, number), draw in drawings.items():
+            if number in (numbers or there):
+                figure = Figure(quick=quick, seed=seed, threads=count)
+                draw(figure)
+                written += _saved(figure._panels, Path(out), f"{name}_fig{number}")
+        return written
+
+    if paper is None or not is_a_file(paper):
+        return write(dict(_bundled(paper)))
+    with running(paper) as module:
+        own = getattr(module, "FIGURES", {})
+        return write({(Path(paper).stem, number): draw for number, draw in own.items()})
 
 
-def _drawings(paper: str | None) -> Iterator[tuple[tuple[str, int], Drawing]]:
+def _bundled(paper: PaperSource | None) -> Iterator[tuple[tuple[str, int], Any]]:
     for name in paper_names(paper):
-        if util.find_spec(module := f"fadeout_derivations.figures.{name}"):
+        if util.find_spec(module := f"fadeout_derivations.{name}.figures"):
             yield from (((name, n), draw) for n, draw in import_module(module).FIGURES.items())
+
+
+def _saved(panels: Sequence[Panel], folder: Path, stem: str) -> list[Path]:
+    if not any(panel.series for panel in panels):
+        raise InputError(f"nothing was drawn for {stem}")
+    picture, table = folder / f"{stem}.png", folder / f"{stem}.csv"
+    save(_drawn(panels), picture)
+    write_whole(table, csv_text(list(_rows(panels))))
+    return [picture, table]
 
 
 def _rows(panels: Sequence[Panel]) -> Iterator[dict[str, Any]]:
@@ -120,10 +165,10 @@ def _rows(panels: Sequence[Panel]) -> Iterator[dict[str, Any]]:
                 }
 
 
-def _drawn(panels: Sequence[Panel]) -> Figure:
+def _drawn(panels: Sequence[Panel]) -> Canvas:
     across = 1 if len(panels) == 1 else 3
     down = -(-len(panels) // across)
-    figure = Figure(figsize=(6.4, 4) if across == 1 else (14, 4 * down), layout="constrained")
+    figure = Canvas(figsize=(6.4, 4) if across == 1 else (14, 4 * down), layout="constrained")
     for at, panel in enumerate(panels, 1):
         ax = figure.add_subplot(down, across, at)
         for series in panel.series:

@@ -1,83 +1,170 @@
 """The ledger: each printed result beside the derived one."""
 
+import re
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Callable, Sequence
 
-from fadeout._papers.paper import Entry, paper_names, reproduced
+from fadeout._errors import counted
+from fadeout._papers.contents import Contents
+from fadeout._papers.loading import PaperSource, load_papers
+from fadeout._papers.rows import Cause, Entry, Relation, Verdict
 
-VERDICTS = ("reproduced", "approximation", "corrected")
-_SHORT = 110  # characters of a formula that is shown in a table
+_SHORT = 200  # characters of a formula that is shown in a table
+_FAULTS = {
+    Cause.SLIP: "slip",
+    Cause.ERROR: "error",
+    Cause.NOTATION: "clash of notation",
+    Cause.CONJECTURE: "refuted conjecture",
+}
 
 
-def papers(paper: str | None = None) -> list[Entry]:
-    """A verdict for each printed result of one paper, or of all.
+def papers(paper: PaperSource | None = None) -> list[Entry]:
+    """A verdict for each printed result of one paper, or of all the bundled ones.
+
+    `paper` is a bundled name, or a Python file whose `reproduce()` returns a `Paper`. The file is
+    run, so it must be one that you trust.
 
     >>> [entry.verdict for entry in papers("lindholm2007") if entry.ref in ("(12)", "(13)")]
     ['reproduced', 'corrected']
     """
-    return [entry for name in paper_names(paper) for entry in reproduced(name).ledger]
+    return [entry for found in load_papers(paper) for entry in found.ledger]
 
 
-def evidence(entry: Entry, code: str = "") -> str:
-    """Why the verdict is what it is. `code` is the mark that goes round a formula."""
-    sentences = [entry.remark]
+def evidence(
+    entry: Entry, prose: Callable[[str], str] = str, code: Callable[[str], str] = str
+) -> str:
+    """Why the verdict is what it is. `prose` and `code` mark up text and formulas."""
+    sentences = []
+    if entry.verdict != Verdict.REPRODUCED and is_short(entry.printed):
+        sentences.append(f"Printed: {code(with_carets(entry.printed))}.")
     if entry.limit:
-        lead = "As" if entry.relation == "leading order" else "It assumes that"
-        sentences.insert(0, f"{lead} {entry.limit.replace('**', '^')}.")
-    if found := entry.counterexample:
-        at = ", ".join(f"{name} = {value:.6g}" for name, value in found["at"].items())
-        printed, derived = (f"{found[side]:.5g}" for side in ("printed", "derived"))
-        if (
-            entry.relation == "identity"
-            and any(map(str.isalpha, entry.derived))
-            and len(entry.derived) <= _SHORT
-        ):
-            sentences.append(f"Derived: {code}{entry.derived.replace('**', '^')}{code}.")
-        sentences.append(
-            f"{f'At {at}, our' if at else 'Our'} copy gives {printed} and the derivation {derived}."
-        )
+        lead = "As" if entry.relation == Relation.LEADING_ORDER else "It assumes that"
+        sentences.append(prose(f"{lead} {with_carets(entry.limit)}."))
+    sentences.append(prose(entry.remark))
+    if entry.verdict in (Verdict.CORRECTED, Verdict.UNDECIDED):
+        is_formula = entry.relation == Relation.IDENTITY and any(map(str.isalpha, entry.derived))
+        if is_formula and is_short(entry.derived):
+            sentences.append(f"Derived: {code(with_carets(entry.derived))}.")
+        sentences.append(prose(_numbers(entry)))
+    if entry.consequence:
+        sentences.append(prose(f"Consequence: {entry.consequence}"))
     return " ".join(filter(None, sentences))
 
 
+def is_short(formula: str) -> bool:
+    return len(formula) <= _SHORT
+
+
+def with_carets(formula: str) -> str:
+    return formula.replace("**", "^")
+
+
+def _numbers(entry: Entry) -> str:
+    found = entry.counterexample
+    if found is None:
+        return ""
+    at = ", ".join(f"{name} = {value:.6g}" for name, value in found["at"].items())
+    if entry.relation == Relation.STATEMENT:
+        return f"By our calculation it fails at {at}."
+    # Only a rounded number stands on the page. The value of a printed formula is ours.
+    printed, derived = (f"{found[side]:.5g}" for side in ("printed", "derived"))
+    if entry.relation == Relation.ROUNDED:
+        sides = f"our copy prints {printed}, and the derivation gives {derived}."
+    else:
+        sides = f"the printed form comes to {printed}, and the derived one to {derived}."
+    return f"At {at}, {sides}" if at else sides.capitalize()
+
+
+def cause_of(entry: Entry) -> str:
+    """Such as "slip, as in (18)"."""
+    if entry.follows_from:
+        return f"{entry.cause}, as in {entry.follows_from}"
+    return entry.cause or ""
+
+
 def tally(entries: Sequence[Entry]) -> str:
+    """The verdicts, and the distinct faults behind the corrected rows."""
     counts = Counter(entry.verdict for entry in entries)
-    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
+    text = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict)
+    first = [e for e in entries if e.verdict == Verdict.CORRECTED and not e.follows_from]
+    causes = Counter(entry.cause for entry in first)
+    faults = [counted(causes[cause], noun) for cause, noun in _FAULTS.items() if causes[cause]]
+    if causes[None]:
+        faults.append(f"{causes[None]} not explained")
+    return f"{text}. Distinct faults: {', '.join(faults) or 'none'}."
 
 
-def ledger_text(entries: Sequence[Entry]) -> str:
+def uncounted(paper: Contents) -> list[str]:
+    """A sentence for the definitions, and one for what is not checked."""
+    groups = {"Definitions, not counted": paper.definitions, "Not checked": paper.unchecked}
+    return [
+        f"{title}: {'; '.join(f'{ref}, {text}' for ref, text in group.items())}."
+        for title, group in groups.items()
+        if group
+    ]
+
+
+def ledger_text(found: Sequence[Contents]) -> str:
     blocks = []
-    for name, group in groupby(entries, lambda entry: entry.paper):
-        own = list(group)
-        width = max(len(entry.ref) for entry in own)
-        lines = [textwrap.fill(f"{name}: {reproduced(name).citation}", 100), tally(own), ""]
-        for entry in own:
+    for paper in found:
+        entries = paper.ledger
+        width = max((len(entry.ref) for entry in entries), default=0)
+        lines = [
+            textwrap.fill(text, 100) for text in (f"{paper.name}: {paper.citation}", tally(entries))
+        ]
+        lines.append("")
+        for entry in entries:
             verdict = entry.verdict.upper() if entry.counterexample else entry.verdict
             head = f"  {entry.ref:<{width}}  {verdict:<13}  "
-            text = f"{entry.what}. {evidence(entry)}"
-            lines.append(
-                textwrap.fill(text, 100, initial_indent=head, subsequent_indent=" " * len(head))
-            )
+            cause = f" ({cause_of(entry)})" if entry.cause else ""
+            text = f"{entry.what}{cause}. {evidence(entry)}"
+            room, indent = max(100, len(head) + 50), " " * len(head)
+            lines.append(textwrap.fill(text, room, initial_indent=head, subsequent_indent=indent))
+        for sentence in uncounted(paper):
+            lines += ["", textwrap.fill(sentence, 100)]
         blocks.append("\n".join(lines))
     return "\n\n".join(blocks)
 
 
-def ledger_markdown() -> str:
-    lines = [
-        "# The papers' ledger",
-        "",
-        "Written by `fadeout regenerate`; do not edit. Each verdict is computed by comparing "
-        "the result",
-        "as printed in our copy with one derived from the paper's transition table. Our copies are",
-        "scans, so a slip may be the scanner's. [Adding a paper](adding-a-paper.md) explains the",
-        "verdicts, and `fadeout papers --json` has both forms in full.",
-    ]
-    for name in paper_names():
-        paper = reproduced(name)
-        lines += ["", f"## {name}", "", paper.citation, "", f"{tally(paper.ledger)}.", ""]
-        lines += ["| ref | result | verdict | evidence |", "|---|---|---|---|"]
-        for entry in paper.ledger:
-            verdict = f"**{entry.verdict}**" if entry.counterexample else entry.verdict
-            lines.append(f"| {entry.ref} | {entry.what} | {verdict} | {evidence(entry, '`')} |")
+def _markdown(text: str) -> str:
+    """Text that stays text, also inside a table."""
+    marks = r"[\\`*\[\]|<&~$#]|(?<![^\W_])_|_(?![^\W_])"
+    return re.sub(marks, lambda mark: f"\\{mark[0]}", " ".join(text.split()))
+
+
+def _code(formula: str) -> str:
+    return _markdown(formula) if set(formula) & set("`|\n") else f"`{formula}`"
+
+
+def paper_markdown(paper: Contents, heading: str) -> str:
+    entries = paper.ledger
+    lines = [f"{heading} {paper.name}", "", _markdown(paper.citation), "", tally(entries), ""]
+    lines += ["| ref | result | verdict | cause | evidence |", "|---|---|---|---|---|"]
+    for entry in entries:
+        verdict = f"**{entry.verdict}**" if entry.counterexample else entry.verdict
+        why = evidence(entry, _markdown, _code)
+        if entry.verdict == Verdict.REPRODUCED and is_short(entry.printed):
+            why = f"{_code(with_carets(entry.printed))} {why}".strip()
+        cells = (_markdown(entry.ref), _markdown(entry.what), verdict, _markdown(cause_of(entry)))
+        lines.append(f"| {' | '.join(cells)} | {why} |")
+    for sentence in uncounted(paper):
+        lines += ["", _markdown(sentence)]
     return "\n".join(lines) + "\n"
+
+
+def ledger_markdown(found: Sequence[Contents]) -> str:
+    introduction = (
+        "Written by `fadeout regenerate`; do not edit. Each verdict is computed by comparing the "
+        "result as printed in our copy with one derived from the paper's transition table. Causes "
+        "and consequences are our reading. Our copies are scans: a row where the scan is the "
+        "likely cause is undecided, and any other slip may still be the scanner's. "
+        "[Adding a paper](adding-a-paper.md#claims-and-verdicts) explains the verdicts, and "
+        "`fadeout papers --json` has both forms in full."
+    )
+    total = f"In all: {tally([entry for paper in found for entry in paper.ledger])}"
+    head = [
+        "# The papers' ledger",
+        *(textwrap.fill(text, 100, break_on_hyphens=False) for text in (introduction, total)),
+    ]
+    return "\n\n".join(head) + "\n\n" + "\n".join(paper_markdown(paper, "##") for paper in found)

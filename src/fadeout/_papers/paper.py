@@ -1,236 +1,279 @@
-"""What a module in derivations/ fills in: a paper's models, results and claims."""
+"""A paper: what it prints, and the claims that hold that against a derivation."""
 
-import pkgutil
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib import import_module
-from typing import Any, NamedTuple
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-import sympy
-
-from fadeout._algebra.ratio import Point
-from fadeout._errors import unknown
-from fadeout._model.model import Model
-from fadeout._papers import claims
-from fadeout._papers.claims import Finding
-from fadeout._theory.derivation import Derivation
-from fadeout._theory.derive import derive
-from fadeout._theory.formula import Domain, Form, Formula, symbols_of, value_of
-from fadeout._theory.limit import Limit
-
-# A paper's algebra takes seconds. Its results must not depend on how busy the machine is.
-_PATIENCE = 1800.0
-
-
-class Entry(NamedTuple):
-    """One line of the ledger. The verdict is reproduced, corrected or approximation."""
-
-    paper: str
-    ref: str
-    verdict: str
-    what: str
-    relation: str
-    printed: str
-    derived: str
-    counterexample: Mapping[str, Any] | None
-    limit: str | None
-    remark: str
+from fadeout._algebra.evaluate import evaluate
+from fadeout._errors import InputError, located, unknown
+from fadeout._model.loading import ModelSource, load
+from fadeout._papers.contents import Chapter, Contents
+from fadeout._papers.notation import (
+    adopted,
+    adopted_symbol,
+    adopted_values,
+    checked_name,
+    leaves,
+    notation_of,
+    require_values,
+)
+from fadeout._papers.quantities import Quantities, Table
+from fadeout._papers.rows import (
+    Cases,
+    Cause,
+    Claim,
+    Digits,
+    Entry,
+    Explanation,
+    Forms,
+    Row,
+    Tendency,
+    agrees,
+)
+from fadeout._papers.section import Section, Symbols, limit_of
 
 
-@dataclass(frozen=True)
-class Result:
-    """A formula that is typeset, and also generated if it `accepts` parameters."""
-
-    formula: Formula
-    accepts: tuple[sympy.Symbol, ...] | None
-    positional: tuple[sympy.Symbol, ...] = ()
-
-
-@dataclass
-class Chapter:
-    title: str
-    model: Model | None
-    results: list[Result] = field(default_factory=list)
-
-
-@dataclass
 class Paper:
-    """A paper being reproduced. `example` has a value for every symbol that its claims use."""
+    """A paper, or a draft, whose printed results are to be checked.
 
-    name: str
-    citation: str
-    chapters: list[Chapter] = field(default_factory=list)
-    ledger: list[Entry] = field(default_factory=list)
-    example: dict[sympy.Symbol, Any] = field(default_factory=dict)
-    symbols: dict[str, str] = field(default_factory=dict)  # LaTeX for names, as in the paper
-    accepts: tuple[sympy.Symbol, ...] = ()  # what the next generated functions take
-    fixed: dict[Any, Any] = field(default_factory=dict)  # the values behind claims without symbols
-    routines: str = ""  # the source of numeric functions that have no closed form
+    `printed` has each result as the page has it, by its reference and in page order. None stands
+    for one that cannot be read. Symbols are matched with the model's by name, and are positive;
+    `example` has values for those that no model has. `latex` says how to set a name. `routines` is
+    a Python file whose functions join the generated ones.
 
-    def chapter(self, title: str, model: Model | None = None) -> None:
-        """Start a section of the document, with the model's table if one is given."""
-        self.chapters.append(Chapter(title, model))
-        if model is not None:
-            self.example |= model._point
-            self.accepts = tuple(model._point)
+    >>> import sympy
+    >>> N, R0 = sympy.symbols("N R0")
+    >>> paper = Paper("draft", "A draft.", {"(1)": N / R0, "(2)": N / R0**2})
+    >>> sir = paper.derive("SIR with demography", "sir")
+    >>> paper.identity("(1)", "The mean of S", sir["mean_S"])
+    >>> paper.identity("(2)", "The covariance", sir["cov_S_I"])
+    >>> [(row.verdict, row.derived) for row in paper.ledger]
+    [('reproduced', 'N/R0'), ('corrected', '-N/R0')]
+    """
 
-    def derive(self, title: str, model: Model, level: int | None = None) -> Derivation:
-        self.chapter(title, model)
-        return derive(model, level=level, timeout=_PATIENCE)
-
-    def result(
+    def __init__(
         self,
         name: str,
-        latex: str,
-        formula: Formula,
-        meaning: str | None = None,
-        form: Form = None,
-        positional: Sequence[sympy.Symbol] = (),
-    ) -> Formula:
-        """Add a function and a macro. With `form`, `formula` gives only the domain and the
-        caveat."""
-        if form is not None:
-            parts = (part for part in formula.parts() if part.symbol in symbols_of(form))
-            formula = replace(formula, form=form, where=tuple(parts), shown=None, is_variance=False)
-        formula = replace(formula, name=name, latex=latex, meaning=meaning or formula.meaning)
-        self.chapters[-1].results.append(Result(formula, self.accepts, tuple(positional)))
-        return formula
-
-    def __getitem__(self, name: str) -> Formula:
-        """A result that has been added."""
-        return next(r.formula for c in self.chapters for r in c.results if r.formula.name == name)
-
-    def display(self, name: str, latex: str, meaning: str, form: Any) -> None:
-        """Add a macro for what needs no function: an expression, a matrix (also as lists), or a
-        dictionary from left sides in LaTeX to expressions."""
-        formula = Formula(name, meaning, form, Domain(dict(self.example)), latex=latex)
-        self.chapters[-1].results.append(Result(formula, None))
-
-    def _enter(
-        self, ref: str, what: str, relation: str, texts: Iterable[str], found: Finding, remark: str
+        citation: str,
+        printed: Mapping[str, Any],
+        *,
+        example: Mapping[Any, Any] | None = None,
+        latex: Mapping[str, str] | None = None,
+        routines: str | os.PathLike[str] | None = None,
     ) -> None:
-        printed, derived = texts
-        evidence = (found.counterexample, found.limit, remark)
-        self.ledger.append(
-            Entry(self.name, ref, found.verdict, what, relation, printed, derived, *evidence)
+        if not isinstance(printed, Mapping) or not all(isinstance(ref, str) for ref in printed):
+            raise InputError('`printed` is a dictionary such as {"(1)": N / R0}')
+        self._contents = Contents(
+            name=checked_name("paper's", name),
+            citation=" ".join(citation.split()),
+            printed=dict(printed),
+            notation=notation_of(printed, example or {}),
+            latex=dict(latex or {}),
+            routines="" if routines is None else Path(routines).read_text(encoding="utf-8"),
         )
+
+    @property
+    def ledger(self) -> list[Entry]:
+        """A row for each claim, in page order."""
+        return self._contents.ledger
+
+    def derive(
+        self,
+        title: str,
+        model: ModelSource,
+        arguments: Symbols | None = None,
+        *,
+        level: int | None = None,
+    ) -> Section:
+        """Start a section with a model's table. Its generated functions take `arguments`, which are
+        the model's parameters by default.
+
+        >>> Paper("a", "", {}).derive("SIR with demography", "sir")["mean_S"]
+        N/R0
+        """
+        table = Table(load(model), level)
+        chapter = Chapter(title, table.model)
+        self._contents.chapters.append(chapter)
+        self._contents.notation.meet(table.model)
+        names = table.model.parameters if arguments is None else arguments
+        taken = tuple(dict.fromkeys(map(adopted_symbol, names)))
+        return Section(self._contents, chapter, Quantities(table, table.find), taken)
 
     def identity(
         self,
         ref: str,
         what: str,
-        printed: Any,
         derived: Any,
         remark: str = "",
         *,
-        mended: Any = None,
+        read: Callable[[Any], Any] | None = None,
+        at: Mapping[Any, Any] | None = None,
         assuming: str = "",
     ) -> None:
-        """The paper says that `printed` is `derived`.
+        """The printed form is `derived`: an expression, or a list or matrix of them.
 
-        `mended` is the printed form after the fix that `remark` describes, and must be right. With
-        `assuming`, both sides rest on that assumption, so agreement makes an approximation.
+        `read` puts the printed form in the derived one's terms, and `at` moves the example values.
+        With `assuming`, the derivation rests on that, so agreement makes an approximation.
+
+        >>> import sympy
+        >>> k = sympy.Symbol("k")
+        >>> paper = Paper("a", "", {"(1)": k * (k + 1) / 2})
+        >>> paper.identity("(1)", "A sum", 1 + 2 + 3, read=lambda form: form.subs(k, 3))
+        >>> paper.ledger[0].verdict
+        'reproduced'
         """
-        found = claims.judge_identity(printed, derived, self.example)
-        if (
-            mended is not None
-            and claims.judge_identity(mended, derived, self.example).counterexample
-        ):
-            raise AssertionError(f"the mended form of {self.name} {ref} is wrong too")
-        if found.counterexample and not found.counterexample["at"]:
-            at = {str(name): float(value) for name, value in self.fixed.items()}
-            found = found._replace(counterexample={**found.counterexample, "at": at})
-        if assuming and found.verdict == "reproduced":
-            found = Finding("approximation", limit=assuming)
-        texts = (claims.shown(side, found.entry, self.example) for side in (printed, derived))
-        self._enter(ref, what, "identity", texts, found, remark)
+        point = self._contents.notation.point(at)
+        self._enter(ref, what, Forms(derived, read, point, assuming=assuming), remark)
 
     def leading_order(
-        self, ref: str, what: str, printed: Any, exact: Any, limit: Limit, remark: str = ""
+        self,
+        ref: str,
+        what: str,
+        derived: Any,
+        limit: Mapping[Any, Any],
+        remark: str = "",
+        *,
+        along: Mapping[Any, Any] | None = None,
+        read: Callable[[Any], Any] | None = None,
+        at: Mapping[Any, Any] | None = None,
     ) -> None:
-        """The paper says that printed/exact tends to 1."""
-        found = claims.judge_leading_order(printed, exact, limit, self.example)
-        texts = (claims.shown(side, found.entry, self.example) for side in (printed, exact))
-        self._enter(ref, what, "leading order", texts, found, remark)
+        """The printed form over `derived` tends to 1 as the parameters of `limit` tend to their
+        targets, in the order given. `along` first ties parameters to others.
+
+        >>> import sympy
+        >>> x = sympy.Symbol("x")
+        >>> paper = Paper("a", "", {"(1)": x}, example={x: 2})
+        >>> paper.leading_order("(1)", "A large x", x + 1, {x: sympy.oo})
+        >>> paper.ledger[0].verdict
+        'approximation'
+        """
+        point = self._contents.notation.point(at)
+        self._enter(ref, what, Forms(derived, read, point, limit_of(limit, along, point)), remark)
 
     def rounded(
         self,
         ref: str,
         what: str,
-        printed: str,
         derived: Any,
-        at: Point,
         remark: str = "",
         *,
+        at: Mapping[Any, Any] | None = None,
         cut: bool = False,
     ) -> None:
-        """The paper gives the number `printed` for `derived` at the values `at`."""
-        (form,) = claims.entries(derived)
-        value = float(value_of(form, {**self.example, **at}))
-        found = claims.REPRODUCED
-        if claims.wrong_digits([printed], [value], cut):
-            found = claims.counterexample(at, float(printed), value)
-        self._enter(ref, what, "rounded number", (printed, f"{value:.6g}"), found, remark)
+        """The printed digits, given as text, are those of `derived` at the values `at`: one number,
+        or a table as a list of rows. With `cut` they are truncated, not rounded.
 
-    def table(self, ref: str, what: str, printed: str, derived: Sequence[Sequence[float]]) -> None:
-        """The paper prints these rounded numbers, a row to a line."""
-        cells, width = printed.split(), len(derived[0])
-        values = [value for row in derived for value in row]
-        wrong, found, remark = claims.wrong_digits(cells, values), claims.REPRODUCED, ""
-        if wrong:
-            place = dict(zip(("row", "column"), divmod(wrong[0], width), strict=True))
-            found = claims.counterexample(place, float(cells[wrong[0]]), values[wrong[0]])
-            listed = "; ".join(
-                f"{divmod(at, width)} is {values[at]:.4f}, not {cells[at]}" for at in wrong
-            )
-            remark = (
-                f"{len(wrong)} of {len(cells)} cells differ"
-                + f": {listed}" * (len(wrong) < 5)
-                + "."
-            )
-        texts = (" ".join(cells), " ".join(f"{value:.4f}" for value in values))
-        self._enter(ref, what, "rounded number", texts, found, remark)
+        >>> paper = Paper("a", "", {"Table 1": "0.33 0.66"})
+        >>> paper.rounded("Table 1", "Thirds", [[1 / 3, 2 / 3]])
+        >>> paper.ledger[0].remark
+        '1 of 2 cells differ: (0, 1) is 0.67, not 0.66.'
+        """
+        point, forms = self._contents.notation.point(at), list(map(adopted, leaves(derived)))
+        require_values(forms, point)
+        values = [float(evaluate(form, point)) for form in forms]
+        width = len(list(leaves(derived[0]))) if isinstance(derived, list | tuple) else 1
+        self._enter(ref, what, Digits(values, width, adopted_values(at), cut), remark)
 
     def statement(
-        self,
-        ref: str,
-        what: str,
-        cases: Iterable[tuple[Mapping[Any, Any], Any, Any]],
-        holds: Callable[[Any, Any], Any],
-        remark: str = "",
+        self, ref: str, what: str, cases: Iterable[Mapping[Any, Any]], remark: str = ""
     ) -> None:
-        """The paper says that `holds(printed, derived)` in each case, given as (at, printed,
-        derived)."""
-        tried = list(cases)
-        failed = next((case for case in tried if not holds(*case[1:])), None)
-        found = claims.REPRODUCED if failed is None else claims.counterexample(*failed)
-        outcome = f"holds in all {len(tried)} cases tried" if failed is None else "fails"
-        self._enter(ref, what, "statement", (what, outcome), found, remark)
+        """The printed equation or inequality holds in each case, which has a derived value for each
+        of its symbols, and may have more to say where it is.
+
+        >>> import sympy
+        >>> tau = sympy.Symbol("tau")
+        >>> paper = Paper("a", "", {"(1)": tau < 5})
+        >>> paper.statement("(1)", "A short time", [{"k": k, tau: 2 * k} for k in (1, 2, 3)])
+        >>> paper.ledger[0].counterexample["at"]
+        {'k': 3.0, 'tau': 6.0}
+        """
+        tried = [{str(name): adopted(value) for name, value in case.items()} for case in cases]
+        if not tried:
+            raise InputError(f"{ref}: a statement needs at least one case")
+        self._enter(ref, what, Cases(tried), remark)
 
     def tendency(
-        self, ref: str, what: str, printed: float, by_size: Mapping[int, float], size: str
+        self, ref: str, what: str, by_size: Mapping[int, float], size: str, remark: str = ""
     ) -> None:
-        """The paper gives `printed` for what is `by_size` in finite populations."""
-        values = ", ".join(f"{value:.2f} at {size} = {n}" for n, value in by_size.items())
-        found = claims.judge_tendency(printed, by_size, size)
-        self._enter(ref, what, "leading order", (f"{printed:g}", values), found, f"It is {values}.")
+        """The printed number is the limit of the values `by_size`, which close in on it like one
+        over the root of the parameter `size`.
+
+        >>> paper = Paper("a", "", {"(1)": 0.5})
+        >>> paper.tendency("(1)", "A half", {100: 0.4, 400: 0.45, 1600: 0.475}, "N")
+        >>> paper.ledger[0].limit
+        'N -> oo'
+        """
+        if len(by_size) < 2:
+            raise InputError(f"{ref}: a tendency needs values at two sizes or more")
+        self._enter(ref, what, Tendency(dict(sorted(by_size.items())), str(size)), remark)
+
+    def explain(
+        self,
+        ref: str,
+        cause: str,
+        remark: str,
+        *,
+        consequence: str,
+        follows_from: str | None = None,
+        mended: Any = None,
+    ) -> None:
+        """Say why a row disagrees, and whether a conclusion changes.
+
+        `cause` is slip, error, notation, scan or refuted conjecture; scan makes the row undecided.
+        `follows_from` is the row whose fault it inherits. `mended` is the printed form after the
+        fix that `remark` describes, and must agree.
+
+        >>> paper = Paper("a", "", {"(1)": 3})
+        >>> paper.identity("(1)", "A sum", 4 + 4)
+        >>> paper.explain("(1)", "scan", "The 8 is faint.", consequence="None.", mended=8)
+        >>> paper.ledger[0].verdict
+        'undecided'
+        """
+        rows = self._contents.rows
+        with located(ref):
+            if ref not in rows:
+                raise InputError("make the claim before explaining it")
+            if cause not in list(Cause):
+                raise unknown("cause", cause, Cause)
+            if rows[ref].agrees:
+                raise InputError("it agrees with the derivation, so there is nothing to explain")
+            explained = [other for other, row in rows.items() if row.explanation and other != ref]
+            if follows_from is not None and follows_from not in explained:
+                raise InputError(f"it follows from {follows_from}, which must be explained first")
+            if mended is not None and not agrees(rows[ref].claim.judge(mended)):
+                raise InputError("the mended form disagrees with the derivation too")
+        explanation = Explanation(Cause(cause), remark, consequence, follows_from)
+        rows[ref] = replace(rows[ref], explanation=explanation)
+
+    def definition(self, ref: str, what: str) -> None:
+        """List what cannot be right or wrong. It is not counted.
+
+        >>> paper = Paper("a", "", {})
+        >>> paper.definition("(14)", "the coefficient of variation")
+        >>> paper.ledger
+        []
+        """
+        self._contents.definitions[ref] = what
+
+    def not_checked(self, ref: str, why: str) -> None:
+        """List a result that was passed over. It is not counted.
+
+        >>> Paper("a", "", {}).not_checked("(A.2)", "a step in the proof of (7)")
+        """
+        self._contents.passed_over[ref] = why
+
+    def _enter(self, ref: str, what: str, claim: Claim, remark: str) -> None:
+        printed, rows = self._contents.printed, self._contents.rows
+        if ref not in printed:
+            raise unknown("printed result", ref, printed)
+        with located(ref):
+            if ref in rows:
+                raise InputError("it has a claim already; give each part a reference of its own")
+            rows[ref] = Row(ref, what, claim, claim.judge(printed[ref]), remark)
 
 
-def paper_names(only: str | None = None) -> list[str]:
-    """The modules of the derivations package, or just the one that is asked for."""
-    package = import_module("fadeout_derivations")
-    names = sorted(
-        found.name for found in pkgutil.iter_modules(package.__path__) if not found.ispkg
-    )
-    if only is not None and only not in names:
-        raise unknown("paper", only, names)
-    return names if only is None else [only]
-
-
-@cache
-def reproduced(name: str) -> Paper:
-    module = import_module(f"fadeout_derivations.{name}")
-    paper = Paper(name, module.CITATION)
-    module.reproduce(paper)
-    return paper
+def contents_of(paper: Paper) -> Contents:
+    """For the printers. It is no method, since every method of Paper is public."""
+    return paper._contents

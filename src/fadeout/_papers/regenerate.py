@@ -1,6 +1,7 @@
 """Writing the papers' generated files, or finding those that are stale."""
 
 import os
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
@@ -8,32 +9,33 @@ from fadeout._codegen.generate import USAGE
 from fadeout._codegen.module import Module
 from fadeout._errors import InputError
 from fadeout._files import make_folder, write_whole
-from fadeout._papers.ledger import ledger_markdown
-from fadeout._papers.paper import Paper, paper_names, reproduced
+from fadeout._papers.contents import Contents
+from fadeout._papers.ledger import ledger_markdown, paper_markdown
+from fadeout._papers.loading import PaperSource, is_a_file, load_papers
 from fadeout._papers.typeset import latex_files
 
 _PACKAGE = '"""Numeric functions for the papers\' results. Written by `fadeout regenerate`."""\n'
 
 
 def regenerate(
-    out: str | os.PathLike[str] | None = None, *, check: bool = False, paper: str | None = None
+    out: str | os.PathLike[str] | None = None,
+    *,
+    check: bool = False,
+    paper: PaperSource | None = None,
 ) -> list[Path]:
     """Write the papers' functions and LaTeX under `out`, and return the files that changed.
 
     By default `out` is the checkout's generated/, and docs/ledger.md is written too. With
-    `check`, nothing is written.
+    `check`, nothing is written. `paper` is a bundled name or a file, as for `papers`; a file needs
+    `out`, and gets NAME_formulas.py, NAME_ledger.md and latex/ there.
 
     >>> regenerate(check=True, paper="lindholm2007")
     []
     """
-    folder = _checkout() / "generated" if out is None else Path(out)
-    texts = {"fadeout_formulas/__init__.py": _PACKAGE, "fadeout_formulas/py.typed": ""}
-    for name in paper_names(paper):
-        texts |= latex_files(reproduced(name))
-        texts[f"fadeout_formulas/{name}.py"] = _module(reproduced(name))
-    files = {folder / name: text for name, text in texts.items()}
-    if out is None and paper is None:
-        files[folder.parent / "docs" / "ledger.md"] = ledger_markdown()
+    if paper is not None and is_a_file(paper):
+        files = _own_files(paper, out)
+    else:
+        files = _bundled_files(paper, out)
     changed = [
         path
         for path, text in files.items()
@@ -45,6 +47,33 @@ def regenerate(
     return changed
 
 
+def _bundled_files(only: PaperSource | None, out: str | os.PathLike[str] | None) -> dict[Path, str]:
+    folder = _checkout() / "generated" if out is None else Path(out)
+    texts = {"fadeout_formulas/__init__.py": _PACKAGE, "fadeout_formulas/py.typed": ""}
+    found = load_papers(only)
+    for paper in found:
+        texts |= latex_files(paper)
+        texts[f"fadeout_formulas/{paper.name}.py"] = _module(paper)
+    files = {folder / name: text for name, text in texts.items()}
+    if out is None and only is None:
+        files[folder.parent / "docs" / "ledger.md"] = ledger_markdown(found)
+    return files
+
+
+def _own_files(source: PaperSource, out: str | os.PathLike[str] | None) -> dict[Path, str]:
+    """Not a package fadeout_formulas, which would hide the installed one."""
+    if out is None:
+        raise InputError(f"{os.fspath(source)}: say where to write with --out DIR")
+    (paper,) = load_papers(source)
+    texts = latex_files(paper)
+    texts[f"{paper.name}_formulas.py"] = _module(paper)
+    texts[f"{paper.name}_ledger.md"] = paper_markdown(paper, "#")
+    files = {Path(out, name): text for name, text in texts.items()}
+    if Path(source).resolve() in map(Path.resolve, files):
+        raise InputError(f"{os.fspath(source)}: it would be overwritten; choose another --out")
+    return files
+
+
 def _checkout() -> Path:
     installed = Path(str(resources.files("fadeout_formulas"))).parent.parent
     for root in (Path(), installed):
@@ -53,10 +82,11 @@ def _checkout() -> Path:
     raise InputError("this is not a checkout of fadeout; say where to write with --out DIR")
 
 
-def _module(paper: Paper) -> str:
+def _module(paper: Contents) -> str:
     module = Module()
-    for result in (result for chapter in paper.chapters for result in chapter.results):
-        if result.accepts is not None:
-            module.add_formula(result.formula, result.accepts, result.positional)
-    origin = "Derived from the transition tables by `fadeout regenerate`; do not edit."
+    for result in paper.results:
+        caveat = f"{result.provenance} {result.formula.caveat}".strip()
+        formula = replace(result.formula, caveat=caveat)
+        module.add_formula(formula, result.arguments, result.positional)
+    origin = "Written by `fadeout regenerate`; do not edit. Each function says where it comes from."
     return module.source([paper.citation, origin, USAGE], [paper.routines])

@@ -1,17 +1,19 @@
 """A paper's results as LaTeX: a fragment with a macro for each, and a document."""
 
+import ast
 import re
 from dataclasses import replace
 
 import sympy
 
-from fadeout._papers.ledger import evidence, tally
-from fadeout._papers.paper import Chapter, Paper
+from fadeout._errors import InputError
+from fadeout._papers.contents import Chapter, Contents, Display, Result
+from fadeout._papers.ledger import cause_of, evidence, tally, uncounted
 from fadeout._printing.document import aligned, render, table_rows
 from fadeout._printing.layout import Layout
 from fadeout._printing.outline import Equation, definitions, layout_for, matrix_equations
 from fadeout._printing.tex import LINE, Tex
-from fadeout._theory.formula import Formula, as_ratio
+from fadeout._theory.formula import as_ratio
 
 _DIGITS = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"]
 
@@ -27,47 +29,75 @@ def _layout(chapter: Chapter, tex: Tex) -> Layout:
     return layout_for(chapter.model, tex.width, LINE) if chapter.model else Layout(tex.width, LINE)
 
 
-def _display(formula: Formula, chapter: Chapter, tex: Tex) -> str:
-    """One result. It has its own layout, so that its macro can stand alone."""
-    layout, latex = _layout(chapter, tex), formula.latex or ""
-    if isinstance(formula.form, sympy.MatrixBase | list):
-        rows = formula.form if isinstance(formula.form, list) else formula.form.tolist()
-        tidy = [
-            [layout.tidy(as_ratio(entry), formula.domain.point) for entry in row] for row in rows
-        ]
-        numbers = [str(at + 1) for at in range(len(rows))]
-        return aligned(matrix_equations("", latex, sympy.Matrix(tidy), numbers, layout), tex)
-    if isinstance(formula.form, dict):
-        return aligned(
-            [Equation("", left, *layout.fit(e)) for left, e in formula.form.items()], tex
-        )
+def _display(display: Display, layout: Layout) -> list[Equation]:
+    equations = []
+    for left, form in display.sides.items():
+        if isinstance(form, sympy.MatrixBase):
+            tidy = [
+                [layout.tidy(as_ratio(entry), display.point) for entry in row]
+                for row in form.tolist()
+            ]
+            numbers = [str(at + 1) for at in range(max(form.shape))]
+            equations += matrix_equations("", left, sympy.Matrix(tidy), numbers, layout)
+        else:
+            equations.append(Equation("", left, *layout.fit(form)))
+    return equations
+
+
+def _result(result: Result, chapter: Chapter, layout: Layout) -> list[Equation]:
+    formula = result.formula
     if (root := formula.domain.root) and root.radical is not None:
         formula = replace(formula, form=formula.expression, where=())
     # A part that is a result of its own is defined by its own macro.
-    others = {result.formula.name for result in chapter.results}
+    others = {item.name for item in chapter.items}
     names = {part.name: part.latex for part in formula.parts() if part.latex}
-    relation = "~" if "asymptotic" in formula.name else "="
-    return aligned(
-        [Equation("", latex, *layout.formula(formula, others), relation=relation, symbols=names)],
-        tex,
-    )
+    relation = "~" if result.is_asymptotic else "="
+    sides = layout.formula(formula, others)
+    return [Equation("", formula.latex or "", *sides, relation=relation, symbols=names)]
 
 
-def latex_files(paper: Paper) -> dict[str, str]:
-    tex, chapters, macros = Tex(paper.symbols), [], dict[str, tuple[str, str]]()
+def _routines(source: str) -> list[tuple[str, str]]:
+    """Each numeric function with its docstring, which says where it comes from."""
+    functions = (node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
+    return [
+        (function.name, (ast.get_docstring(function) or "").replace("`", ""))
+        for function in functions
+        if not function.name.startswith("_")
+    ]
+
+
+def latex_files(paper: Contents) -> dict[str, str]:
+    tex, chapters, macros = Tex(paper.latex), [], dict[str, tuple[str, str]]()
     for chapter in paper.chapters:
         results = []
-        for formula in (result.formula for result in chapter.results):
-            name = macro_name(paper.name, formula.name)
-            assert name not in macros, f"two results share the macro {name}"
-            macros[name] = (formula.meaning, _display(formula, chapter, tex))
-            results.append((name, formula.meaning))
+        for item in chapter.items:
+            name = macro_name(paper.name, item.name)
+            if name in macros:
+                raise InputError(f"two results of {paper.name} share the LaTeX macro {name}")
+            # Each has its own layout, so that its macro can stand alone.
+            layout = _layout(chapter, tex)
+            if isinstance(item, Display):
+                equations = _display(item, layout)
+            else:
+                equations = _result(item, chapter, layout)
+            # A line break would end the comment that this stands in.
+            about = " ".join(f"{item.meaning}. {item.provenance}".split())
+            macros[name] = (about, aligned(equations, tex))
+            results.append(name)
         layout, model = _layout(chapter, tex), chapter.model
         rows = table_rows(model, tex, layout) if model else []
         named = aligned(definitions(model, layout, tex.name), tex) if model else ""
-        chapters.append((chapter.title, rows, named, results))
-    fields = {"paper": paper, "macros": macros, "chapters": chapters, "tally": tally(paper.ledger)}
-    fields["ledger"] = [(entry, evidence(entry)) for entry in paper.ledger]
+        if rows or results:
+            chapters.append((chapter.title, rows, named, results))
+    fields = {
+        "paper": paper,
+        "macros": macros,
+        "chapters": chapters,
+        "routines": _routines(paper.routines),
+        "tally": tally(paper.ledger),
+        "ledger": [(entry, cause_of(entry), evidence(entry)) for entry in paper.ledger],
+        "uncounted": uncounted(paper),
+    }
     return {
         f"latex/{paper.name}_macros.tex": render("macros.tex.j2", **fields),
         f"latex/{paper.name}.tex": render("paper.tex.j2", **fields),

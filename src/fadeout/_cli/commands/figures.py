@@ -9,7 +9,10 @@ from fadeout._cli.app import Seed, Threads, app
 
 @app.command(epilog="Example: fadeout figures lindholm2007 --figure 3 --quick --out figures")
 def figures(
-    paper: Annotated[str | None, typer.Argument(help="One paper's name. Default: all.")] = None,
+    paper: Annotated[
+        str | None,
+        typer.Argument(help="A bundled name, or a Python file, which is run. Default: all."),
+    ] = None,
     figure: Annotated[
         list[int] | None, typer.Option("--figure", help="Only this number. Repeatable.")
     ] = None,

@@ -4,17 +4,18 @@ from functools import partial
 
 import numpy as np
 
-from fadeout._model.loading import bundled
-from fadeout._papers.figures import Effort, Panel, Series
+from fadeout import Figure
 from fadeout_formulas import lindholm2007 as formulas
+
+from ..tables import table
 
 R0, GAMMA = 10, 500
 
 
-def figure(kind: str, n: int, top: int, bottom: int, effort: Effort) -> list[Panel]:
+def draw(kind: str, n: int, top: int, bottom: int, figure: Figure) -> None:
     """The types differ in `kind`, beta or alpha, and the second has the share top/bottom."""
     pi, other = top / bottom, "alpha" if kind == "beta" else "beta"
-    deltas, starts = np.linspace(0, 1, 5 if effort.quick else 11), []
+    deltas, starts = np.linspace(0, 1, 5 if figure.quick else 11), []
     for delta in deltas:
         values = {"n": n, "mu": 1, "gamma": GAMMA, "pi": pi, f"{other}1": 1, f"{other}2": 1}
         values |= {
@@ -25,23 +26,22 @@ def figure(kind: str, n: int, top: int, bottom: int, effort: Effort) -> list[Pan
         start = np.round([mean(**values) for mean in means])
         if values["beta1"] == 0:
             start[:2] = 0  # the first type is never infected, and has no level
-        starts.append((bundled("two_type").with_parameters(values), start))
+        starts.append((table("two_type").with_parameters(values), start))
     fine, tau = np.linspace(0, 1, 201), getattr(formulas, f"tau_Q_{kind}")
-    curve = Series(
-        "normal approximation", fine, tau(n=n, gamma=GAMMA, R0=R0, pi=pi, delta=fine, mu=1)
-    )
     trait = "susceptibility" if kind == "beta" else "infectivity"
-    series = [curve, effort.extinction_times(deltas, starts, runs=1000, dropped=800)]
     title = f"n = {n:,}, pi = {top}/{bottom}, R0 = {R0}, gamma = {GAMMA}"
-    return [
-        Panel(title, f"difference in {trait}, delta", "mean time to extinction (lifetimes)", series)
-    ]
+    plot = figure.panel(
+        title, f"difference in {trait}, delta", "mean time to extinction (lifetimes)"
+    )
+    plot("normal approximation", fine, tau(n=n, gamma=GAMMA, R0=R0, pi=pi, delta=fine, mu=1))
+    times, errors = figure.extinction_times(starts, runs=1000, dropped=800)
+    plot("simulation", deltas, times, stderr=errors)
 
 
 FIGURES = {
-    1: partial(figure, "beta", 50_000, 1, 100),
-    2: partial(figure, "beta", 22_000, 1, 11),
-    3: partial(figure, "beta", 30_000, 2, 3),
-    4: partial(figure, "beta", 40_000, 1, 8),
-    5: partial(figure, "alpha", 75_000, 1, 3),
+    1: partial(draw, "beta", 50_000, 1, 100),
+    2: partial(draw, "beta", 22_000, 1, 11),
+    3: partial(draw, "beta", 30_000, 2, 3),
+    4: partial(draw, "beta", 40_000, 1, 8),
+    5: partial(draw, "alpha", 75_000, 1, 3),
 }

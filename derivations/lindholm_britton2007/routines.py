@@ -1,11 +1,11 @@
-"""The chains of whole communities, for any number of them."""
+"""The chains of whole communities, for any number of them. The source is copied into
+fadeout_formulas."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from fadeout._numerics.arrays import _evaluate, _Result
 from fadeout_formulas.lindholm_britton2007 import reinfection_rate, tau_R
 
 
@@ -18,8 +18,11 @@ def tau_birth_death(
     eps: ArrayLike,
     tau_n: ArrayLike,
     alpha: ArrayLike | None = None,
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """Mean time to extinction of the birth-death chain (21), from k endemic communities.
+
+    Transcribed from (21) of the paper: the chain is written out by hand, and only its rate of
+    infection is derived from the transition table.
 
     `tau_n` is the mean time for one community. It is a heuristic for a small alpha, and far too
     long for childhood diseases. It needs a whole k.
@@ -37,8 +40,11 @@ def tau_SIR(
     eps: ArrayLike,
     tau_n: ArrayLike,
     alpha: ArrayLike | None = None,
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """Mean time to extinction of the chain (23) with immune communities, from k endemic ones.
+
+    Transcribed from (23) of the paper: the chain is written out by hand, and only its rate of
+    infection is derived from the transition table.
 
     `tau_n` is the mean time for one community. It is a heuristic for a small eps, and may miss by
     a factor of two or more. It needs a whole k.
@@ -57,8 +63,10 @@ def tau_Exp(
     tau_n: ArrayLike,
     tau_1: ArrayLike,
     alpha: ArrayLike | None = None,
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """The exponential curve (31), which starts as tau_SIR does and tends to `tau_1`.
+
+    An assumed form, after (31) of the paper, with the slope of the transcribed chain (23).
 
     `tau_n` and `tau_1` are the mean times for one community of size n and of size k*n. It is a
     heuristic, and may miss by a factor of two or more. It needs a whole k.
@@ -68,17 +76,18 @@ def tau_Exp(
     return _for_each_k(_exponential_curve, k, linear, tau_n, tau_R(R0=R0, mu=mu), tau_1)
 
 
-def _for_each_k(time: Any, k: ArrayLike, *arguments: ArrayLike) -> _Result:
-    def kernel(*values: Any) -> Any:
-        ks, *columns = np.broadcast_arrays(*map(np.atleast_1d, values))
-        result = np.full(ks.shape, np.nan)
+def _for_each_k(time: Any, k: ArrayLike, *arguments: ArrayLike) -> NDArray[np.float64] | np.float64:
+    given = np.broadcast_arrays(*(np.asarray(np.multiply(x, 1.0), float) for x in (k, *arguments)))
+    ks, *columns = (np.ravel(column) for column in given)
+    result = np.full(ks.shape, np.nan)
+    with np.errstate(all="ignore"):
         valid = (ks >= 1) & (ks % 1 == 0) & (np.array(columns) >= 0).all(axis=0)
         for each in np.unique(ks[valid]):
-            chosen = valid & (ks == each)
-            result[chosen] = time(int(each), *(column[chosen] for column in columns))
-        return result
-
-    return _evaluate(kernel, [k, *arguments], block=512)
+            chosen = np.flatnonzero(valid & (ks == each))
+            # A large chain holds thousands of arrays at once.
+            for block in np.array_split(chosen, 1 + len(chosen) // 512):
+                result[block] = time(int(each), *(column[block] for column in columns))
+    return result.reshape(given[0].shape)[()]
 
 
 def _birth_death_time(k: int, rate: Any, tau_n: Any) -> Any:

@@ -1,18 +1,20 @@
-"""Martin-Löf's (1998) limit of the final size near the threshold."""
+"""Martin-Löf's (1998) limit of the final size near the threshold. The source is copied into
+fadeout_formulas."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
-
-from fadeout._numerics.arrays import _Array, _evaluate, _Result
 
 
 def martin_lof_density(
     s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0
-) -> _Result:
+) -> NDArray[np.float64] | np.float64:
     """Limit density of the final size over N^(2/3), for R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
+
+    Transcribed, and not derived: it is the known first-passage law (Martin-Löf, 1998) of the
+    diffusion (24) of the chapter, which prints no formula for it.
 
     It is that of the time at which b + a*s - (1 + 2*theta)*s^2/2 + sqrt(2)*W(s) first reaches 0,
     as an integral of Airy functions. Its error is about 1e-12 in absolute terms, not relative ones.
@@ -21,25 +23,31 @@ def martin_lof_density(
     return _for_each_parabola(_passage_density, s, a, b, theta)
 
 
-def martin_lof_cdf(s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0) -> _Result:
-    """The distribution function of `martin_lof_density`, to about 1e-11."""
+def martin_lof_cdf(
+    s: ArrayLike, /, *, a: ArrayLike, b: ArrayLike, theta: ArrayLike = 0
+) -> NDArray[np.float64] | np.float64:
+    """The distribution function of `martin_lof_density`, to about 1e-11.
+
+    Transcribed, and not derived: it integrates that density, for the diffusion (24) of the chapter.
+    """
     return _for_each_parabola(_passage_cdf, s, a, b, theta)
 
 
-def _for_each_parabola(law: Any, *arguments: ArrayLike) -> _Result:
-    def kernel(*values: Any) -> Any:
-        s, a, b, theta = np.broadcast_arrays(*map(np.atleast_1d, values))
-        result = np.full(s.shape, np.nan)
+def _for_each_parabola(law: Any, *arguments: ArrayLike) -> NDArray[np.float64] | np.float64:
+    given = np.broadcast_arrays(*(np.asarray(np.multiply(x, 1.0), float) for x in arguments))
+    s, a, b, theta = (np.ravel(column) for column in given)
+    result = np.full(s.shape, np.nan)
+    with np.errstate(all="ignore"):
         valid = (b > 0) & (theta >= 0) & np.isfinite(a + b + theta) & ~np.isnan(s)
         for one in np.unique(np.column_stack([a, b, theta])[valid], axis=0):
-            chosen = valid & (a == one[0]) & (b == one[1]) & (theta == one[2])
-            result[chosen] = law(s[chosen], one[0], one[1], 1 + 2 * one[2])
-        return result
+            chosen = np.flatnonzero(valid & (a == one[0]) & (b == one[1]) & (theta == one[2]))
+            # Each time takes a row of some thousand nodes.
+            for block in np.array_split(chosen, 1 + len(chosen) // 256):
+                result[block] = law(s[block], one[0], one[1], 1 + 2 * one[2])
+    return result.reshape(given[0].shape)[()]
 
-    return _evaluate(kernel, arguments, block=256)
 
-
-def _gauss_panels(edges: _Array) -> tuple[_Array, _Array]:
+def _gauss_panels(edges: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Nodes and weights of a twelve-point Gauss rule between each pair of edges."""
     nodes, weights = np.polynomial.legendre.leggauss(12)
     half = np.diff(edges)[:, None] / 2
@@ -53,7 +61,7 @@ def _passage_span(a: float, b: float, c: float) -> tuple[float, float]:
     return times[np.argmax(margin < 9.5) - 1], times[np.argmax(margin < -9.5)]
 
 
-def _passage_density(s: _Array, a: float, b: float, c: float) -> _Array:
+def _passage_density(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[Any]:
     (first, last), g = _passage_span(a, b, c), np.cbrt(c / 2)
     inside = (s > first) & (s < last)
     s = s[inside, None]
@@ -73,7 +81,7 @@ def _passage_density(s: _Array, a: float, b: float, c: float) -> _Array:
     return density
 
 
-def _airy_beat(x: _Array, shift: float) -> _Array:
+def _airy_beat(x: NDArray[Any], shift: float) -> NDArray[Any]:
     """(Bi(-x) Ai(-x - shift) - Ai(-x) Bi(-x - shift))/(Ai(-x)^2 + Bi(-x)^2).
 
     Far out it comes from the functions' modulus and phase, since their own phases lose digits.
@@ -86,14 +94,14 @@ def _airy_beat(x: _Array, shift: float) -> _Array:
     return np.where(x < 2000, direct, np.exp(-growth / 4) * np.sin(phase))
 
 
-def _scaled_airy(z: _Array) -> tuple[_Array, _Array, _Array]:
+def _scaled_airy(z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Ai(z)*exp(rise), Bi(z)*exp(-rise) and the rise that keeps both in range."""
     plain, scaled = special.airy(np.minimum(z, 0)), special.airye(np.maximum(z, 0))
     ai, bi = (np.where(z > 0, scaled[at], plain[at]) for at in (0, 2))
     return ai, bi, 2 / 3 * np.maximum(z, 0) ** 1.5
 
 
-def _passage_cdf(s: _Array, a: float, b: float, c: float) -> _Array:
+def _passage_cdf(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[Any]:
     first, last = _passage_span(a, b, c)
     s = np.clip(s, first, last)
     edges = np.unique([*np.geomspace(first, last, 50), *np.linspace(first, last, 50), *s])

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._papers.figures import Effort, Panel, Series
+from fadeout import Figure
 from fadeout_formulas import lindholm_britton2007 as formulas
 
-from ..lindholm_britton2007 import communities
+from .models import communities
 
 MEASLES = {"R0": 14, "alpha": 3500, "mu": 1}
 # The caption gives (e) the five communities of (d), and the text three. This follows the caption.
@@ -22,40 +22,30 @@ PANELS = {
 LEFT = 1e-6  # so little mixing that the communities are as good as apart
 
 
-def simulated(total: int, k: int, effort: Effort) -> Series:
-    n, mixing = total // k, np.geomspace(LEFT, 1, 4 if effort.quick else 13)
+def simulated(total: int, k: int, figure: Figure) -> tuple[Any, Any, Any]:
+    """Degrees of mixing, with the mean times and their standard errors."""
+    n, mixing = total // k, np.geomspace(LEFT, 1, 4 if figure.quick else 13)
     start = np.round([formulas.mean_X(n=n, **MEASLES), formulas.mean_Y(n=n, **MEASLES)] * k)
     starts = [(communities(k).with_parameters(n=n, eps=eps), start) for eps in mixing]
-    return effort.extinction_times(mixing, starts, runs=500, dropped=100)
+    return mixing, *figure.extinction_times(starts, runs=500, dropped=100)
 
 
-def figure_2(effort: Effort) -> list[Panel]:
-    runs = {setting: simulated(*setting, effort) for setting in dict.fromkeys(PANELS.values())}
-    panels, eps = [], np.geomspace(LEFT, 1, 121)
+def figure_2(figure: Figure) -> None:
+    runs = {setting: simulated(*setting, figure) for setting in dict.fromkeys(PANELS.values())}
+    eps = np.geomspace(LEFT, 1, 121)
     for letter, (total, k) in PANELS.items():
+        mixing, times, errors = runs[total, k]
+        title = f"({letter}) {total:,} in {k} communities"
         whole = formulas.tau_n_normal if letter == "f" else formulas.tau_n_geometric
         tau_n, tau_1 = formulas.tau_n_geometric(n=total // k, **MEASLES), whole(n=total, **MEASLES)
         if letter == "e":
-            times = np.asarray(runs[total, k].y)
             tau_n, tau_1 = times[0] / sum(1 / j for j in range(1, k + 1)), times[-1]
+            title += ", ends from simulation"
         at: dict[str, Any] = {"n": total // k, "k": k, "eps": eps, "tau_n": tau_n, **MEASLES}
-        curves = [
-            Series("tau_SIR", eps, formulas.tau_SIR(**at), style="--"),
-            Series("tau_Exp", eps, formulas.tau_Exp(tau_1=tau_1, **at)),
-        ]
-        title = f"({letter}) {total:,} in {k} communities" + ", ends from simulation" * (
-            letter == "e"
-        )
-        panels.append(
-            Panel(
-                title,
-                "mixing, eps",
-                "mean time to extinction (lifetimes)",
-                [*curves, runs[total, k]],
-                log_x=True,
-            )
-        )
-    return panels
+        plot = figure.panel(title, "mixing, eps", "mean time to extinction (lifetimes)", log_x=True)
+        plot("tau_SIR", eps, formulas.tau_SIR(**at), "--")
+        plot("tau_Exp", eps, formulas.tau_Exp(tau_1=tau_1, **at))
+        plot("simulation", mixing, times, stderr=errors)
 
 
 FIGURES = {2: figure_2}

@@ -1,1 +1,0 @@
-"""The papers' figures: one module a paper, each with FIGURES by number."""

@@ -1,0 +1,227 @@
+"""Section 2 of Lindholm and Britton (2007): one community, and several, from Table 1."""
+
+from pathlib import Path
+
+import sympy
+from sympy import Matrix, Rational, exp, log, oo, sqrt
+
+from fadeout import Paper, Section
+
+from .chains import section_3, section_4
+from .models import communities, community_chain, mean_time, one_among_many
+from .printed import (
+    CITATION,
+    PRINTED,
+    R0,
+    X1,
+    Y1,
+    Z,
+    alpha,
+    eps,
+    i,
+    j,
+    k,
+    mu,
+    mu_Y,
+    n,
+    q1,
+    s,
+    sigma_Y,
+    t,
+    tau_0,
+    tau_1,
+    tau_n,
+    tau_R,
+    x,
+    y,
+    z,
+)  # fmt: skip  # isort: skip
+
+EXAMPLE = {k: 2, j: 1, s: 1, i: 1, t: 1, q1: 0.1, x: 0.5, y: 0.001, z: 0.002}
+EXAMPLE |= {"c": 400, tau_n: Rational(1, 250), tau_R: Rational(1, 15), X1: 3000, Y1: 10, Z: 20}
+
+
+def reproduce() -> Paper:
+    paper = Paper(
+        "lindholm_britton2007",
+        CITATION,
+        PRINTED,
+        example=EXAMPLE,
+        latex={"tau_n": r"\tau_n", "tau_1": r"\tau(1)"},
+        routines=Path(__file__).with_name("routines.py"),
+    )
+    one = paper.derive("One community", communities(1), (n, R0, alpha, mu))
+    one_community(paper, one)
+    two = paper.derive("Two sub-communities", communities(2))
+    several_communities(paper, one, two)
+    by_symmetry(paper, one.subsection("Any number of sub-communities", (n, R0, alpha, mu, k, eps)))
+    two_extremes(paper, one)
+    chains = one.subsection("Whole communities as a Markov chain", (n, R0, alpha, mu, k, eps))
+    section_3(paper, chains)
+    section_4(paper, chains)
+    return paper
+
+
+def one_community(paper: Paper, one: Section) -> None:
+    paper.identity("(1)", "R0", one["R0"])
+    one.result(
+        "mean_X", r"n\hat{x}", "mean_X1", "Mean number susceptible in a community", ref="(3)"
+    )
+    mean = one.result(
+        "mean_Y", r"\mu_Y", "mean_Y1", "Mean number infected in a community", ref="(8)"
+    )
+    paper.identity("(4)", "The mean time to extinction", 1 / (one["ending_rate"] * q1))
+    paper.definition("(5)", "the chance of one case")
+    paper.definition("(6)", "the scaled process")
+    one.result(
+        "var_X", r"\sigma_X^2", "var_X1", "Variance of the number susceptible in a lone community"
+    )
+    one.result("cov_X_Y", r"\sigma_{XY}", "cov_X1_Y1", "Its covariance with the number infected")
+    meaning = "Variance of the number infected in a lone community"
+    variance = one.result("var_Y", r"\sigma_Y^2", "var_Y1", meaning, ref="(8)")
+    paper.identity("(8)", "The deviation and the mean of Y", [sqrt(variance), mean])
+
+    paper.definition("(7) and (9)", "q_1 and tau_n from the truncated normal law, an assumed form")
+    one.result("log_q1", r"\log q_{\cdot,1}", "log_q1", ref="(7)", origin="assumed")
+    q = one.result("q1", r"q_{\cdot,1}", "q1", ref="(7)", origin="assumed")
+    one.result("log_tau_n_normal", r"\log \tau_n", "log_tau", ref="(9)", origin="assumed")
+    tau = one.result("tau_n_normal", r"\tau_n", "tau", ref="(9)", origin="assumed")
+    paper.definition("(13)", "tau_n from a geometric law, an assumed form")
+    one.result("tau_n_geometric", r"\tau_n", "tau_geometric", ref="(13)", origin="assumed")
+
+    childhood, moments = {n: alpha ** Rational(5, 2)}, {mu_Y: mean, sigma_Y: sqrt(variance)}
+    paper.leading_order(
+        "(10)",
+        "q_1, far from zero",
+        q,
+        {alpha: oo},
+        along=childhood,
+        read=lambda form: form.xreplace(moments),
+    )
+    remark = "It also needs n R0^2/(2 alpha^3) to be small."
+    paper.leading_order("(11)", "q_1 for a large alpha", q, {alpha: oo}, remark, along=childhood)
+    paper.leading_order(
+        "(12)", "tau_n for a large alpha", tau, {alpha: oo}, remark, along=childhood
+    )
+
+    # The leading forms keep the leading variance, inside the exponent too.
+    v = one.limit({alpha: oo})["var_Y"]
+    one.result(
+        "log_tau_n_large_alpha",
+        r"\log \tau_n",
+        log(2 * sympy.pi * v) / 2 + sympy.factor(mean**2 / (2 * v)) - log(one["ending_rate"]),
+        "Logarithm of the mean time to extinction from quasi-stationarity",
+        ref="(12)",
+        origin="assumed",
+        like="log_tau",
+        caveat="It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes the number "
+        "infected as normal, also in the far tail, and may be wrong by orders of magnitude.",
+    )
+    far = exp(sympy.Symbol("log_tau_n_large_alpha"))
+    one.result("tau_n_large_alpha", r"\tau_n", far, ref="(12)", origin="assumed")
+
+
+def ode_of_one_among_many() -> Matrix:
+    rows = one_among_many().transitions
+    return sum((Matrix(row.change) * row.rate for row in rows), sympy.zeros(2, 1))
+
+
+def several_communities(paper: Paper, one: Section, two: Section) -> None:
+    paper.identity("R0 in 2", "R0 does not depend on eps, for k = 2", two["R0"])
+    paper.identity("Table 1", "The infection rate", one_among_many().transitions[2].rate)
+    paper.explain(
+        "Table 1",
+        "scan",
+        "Our copy has two factors 1/n, in a table whose other cells are damaged too. The text, (2) "
+        "and R0 all have one.",
+        consequence="None.",
+        mended=n * PRINTED["Table 1"],
+    )
+    shares = {X1: n * x, Y1: n * y, Z: n * z}
+    paper.identity("(2)", "The ODE", ode_of_one_among_many().xreplace(shares) / n)
+    paper.identity("(3)", "The endemic level, for k = 2", [two["mean_X1"] / n, two["mean_Y1"] / n])
+    paper.identity(
+        "independent of eps",
+        "The derivative in eps of the variance of all the infected, for k = 2",
+        two["var_Y"].diff(eps),
+        "The paper's concern is the total. The variance within one community does depend on eps.",
+    )
+
+
+def by_symmetry(paper: Paper, many: Section) -> None:
+    """The variances for any k. Fluctuations split into their mean over the communities, for which
+    the others' Z moves by (k - 1) times one's own Y, and departures from it, for which Z moves by
+    -Y."""
+    level = {X1: many["mean_X"], Y1: many["mean_Y"], Z: (k - 1) * many["mean_Y"]}
+    ode, response = ode_of_one_among_many(), sympy.Symbol("response")
+    drift = ode.jacobian([X1, Y1]) + response * sympy.zeros(2, 1).row_join(ode.diff(Z))
+    drift = drift.xreplace(level).applyfunc(sympy.factor)
+    # At the level the others infect as one's own would, so the noise is a lone community's.
+    xx, xy, yy = sympy.symbols("xx xy yy")
+    covariance = Matrix([[xx, xy], [xy, yy]])
+    lyapunov = drift * covariance + covariance * drift.T + many.noise
+    matrix, side = sympy.linear_eq_to_matrix([lyapunov[0], lyapunov[1], lyapunov[3]], [xx, xy, yy])
+    variance = matrix.LUsolve(side)[2]
+    common, departure = variance.subs(response, k - 1), variance.subs(response, -1)
+
+    for name, latex, meaning, form in (
+        (
+            "var_Yj",
+            r"\operatorname{Var}(Y_j)",
+            "Variance of the number infected in one of k communities",
+            (common + (k - 1) * departure) / k,
+        ),
+        (
+            "cov_YiYj",
+            r"\operatorname{Cov}(Y_i, Y_j)",
+            "Covariance of the numbers infected in two of them",
+            (common - departure) / k,
+        ),
+        (
+            "var_total",
+            r"\operatorname{Var}(Y)",
+            "Variance of the number infected in all of them",
+            k * common,
+        ),
+    ):
+        many.result(name, latex, form, meaning, like="var_Y", needs=[eps <= 1, k >= 1])
+
+
+def two_extremes(paper: Paper, one: Section) -> None:
+    """Communities that are apart, and communities that mix as one."""
+    sizes, c = range(2, 6), sympy.Symbol("c", positive=True)
+    apart = {size: mean_time(community_chain(size, immunity=False)).subs(c, 0) for size in sizes}
+
+    def for_each_size(form: sympy.Expr) -> list[sympy.Expr]:
+        return [form.subs(k, size) for size in sizes]
+
+    start = (
+        "each community starts in its own quasi-stationary law, which is not the "
+        "start of Proposition 1"
+    )
+    paper.identity(
+        "(14)", "tau(0), for k = 2 to 5", list(apart.values()), read=for_each_size, assuming=start
+    )
+
+    three, whole = communities(3), sympy.Symbol("whole", positive=True)
+    infection = sympy.Add(*(row.rate for row in three.transitions if row.event == "infection"))
+    X, Y = (sum(three.symbols[f"{state}{at}"] for at in (1, 2, 3)) for state in "XY")
+    as_one = one.rates[2].xreplace({X1: X, Y1: Y, n: whole})
+    (size,) = sympy.solve(sympy.factor(as_one / infection.subs(eps, 1)) - 1, whole)
+    what = "The size of the one community that three are at eps = 1"
+    paper.identity("(15)", what, size, read=lambda form: form.subs(k, 3))
+
+    def extremes(time: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """tau(0) and tau(1) for each k, if one community lasts for `time`."""
+        return [(apart[size].subs(tau_n, time), time.subs(n, size * n)) for size in sizes]
+
+    small, large = extremes(one["tau_n_geometric"]), extremes(one["tau_n_large_alpha"])
+    what = "tau(0)/tau(1) for k = 2 to 5, given"
+    paper.identity("(16)", f"{what} (13)", [low / high for low, high in small], read=for_each_size)
+    measles = {one.model.symbols[name]: value for name, value in one.model.parameters.items()}
+    cases = [
+        {k: size, tau_0: low.subs(measles), tau_1: high.subs(measles)}
+        for size, (low, high) in zip(sizes, small, strict=True)
+    ]
+    paper.statement("(17)", "Mixing prolongs the infection, given (13)", cases)
+    paper.identity("(18)", f"{what} (12)", [low / high for low, high in large], read=for_each_size)

@@ -1,1 +1,0 @@
-"""Numeric functions without a closed form. Their source is copied into fadeout_formulas."""

@@ -1,0 +1,106 @@
+"""What a paper holds once it has been reproduced."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import sympy
+
+from fadeout._model.model import Model
+from fadeout._papers.notation import Notation
+from fadeout._papers.rows import Entry, Row
+from fadeout._theory.formula import Formula
+
+
+class Origin(StrEnum):
+    DERIVED = "derived"
+    TRANSCRIBED = "transcribed"
+    ASSUMED = "assumed"
+
+
+class Provenance(NamedTuple):
+    origin: Origin
+    ref: str  # where the paper has it, if it does
+
+    def __str__(self) -> str:
+        if self.origin is Origin.TRANSCRIBED:
+            return f"Transcribed from {self.ref} of the paper, and not derived."
+        if self.origin is Origin.ASSUMED:
+            return (
+                f"An assumed form, after {self.ref} of the paper: only what goes into it is "
+                "derived from the transition table."
+            )
+        if self.ref:
+            return f"Derived from the transition table; compare {self.ref} of the paper."
+        return "Derived from the transition table."
+
+
+@dataclass(frozen=True)
+class Result:
+    """A formula that becomes a function and a macro."""
+
+    formula: Formula
+    arguments: tuple[sympy.Symbol, ...]
+    positional: tuple[sympy.Symbol, ...]
+    is_asymptotic: bool
+    provenance: Provenance
+
+    @property
+    def name(self) -> str:
+        return self.formula.name
+
+    @property
+    def meaning(self) -> str:
+        return self.formula.meaning
+
+
+@dataclass(frozen=True)
+class Display:
+    """Equations that become a macro alone: from left sides in LaTeX to expressions or matrices."""
+
+    name: str
+    meaning: str
+    sides: Mapping[str, sympy.Expr | sympy.Matrix]
+    point: Mapping[sympy.Symbol, Any]
+    provenance: Provenance
+
+
+@dataclass
+class Chapter:
+    title: str
+    model: Model | None
+    items: list[Result | Display] = field(default_factory=list)
+
+
+@dataclass
+class Contents:
+    name: str
+    citation: str
+    printed: Mapping[str, Any]
+    notation: Notation
+    latex: Mapping[str, str]
+    routines: str
+    chapters: list[Chapter] = field(default_factory=list)
+    rows: dict[str, Row] = field(default_factory=dict)
+    definitions: dict[str, str] = field(default_factory=dict)
+    passed_over: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def items(self) -> list[Result | Display]:
+        return [item for chapter in self.chapters for item in chapter.items]
+
+    @property
+    def results(self) -> list[Result]:
+        return [item for item in self.items if isinstance(item, Result)]
+
+    @property
+    def ledger(self) -> list[Entry]:
+        return [self.rows[ref].entry(self.name) for ref in self.printed if ref in self.rows]
+
+    @property
+    def unchecked(self) -> dict[str, str]:
+        """What was passed over on purpose, and what is transcribed but has no claim."""
+        settled = {*self.rows, *self.definitions, *self.passed_over}
+        forgotten = (ref for ref in self.printed if ref not in settled)
+        return self.passed_over | dict.fromkeys(forgotten, "it is compared with nothing")

@@ -1,0 +1,231 @@
+"""The named quantities of a section, as the engine's formulas."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy
+
+from fadeout._algebra.ratio import Point
+from fadeout._errors import InputError, unknown
+from fadeout._model.model import Model
+from fadeout._theory import branching, oscillations, persistence
+from fadeout._theory.asymptotics import asymptotic
+from fadeout._theory.derivation import Derivation
+from fadeout._theory.derive import derive
+from fadeout._theory.flow import Missing
+from fadeout._theory.formula import Condition, Domain, Form, Formula, Root, as_ratio
+from fadeout._theory.generator import forward_equation, generator
+from fadeout._theory.invasion import transmission
+from fadeout._theory.limit import Limit
+from fadeout._theory.reproduction import number_at
+from fadeout._theory.stationary import StationaryPoint, stationary_points
+
+# A paper's algebra takes seconds. Its results must not depend on how busy the machine is.
+_PATIENCE = 1800.0
+
+Find = Callable[[str], Formula]
+
+
+@dataclass
+class Table:
+    """A model, and what the engine derives from it when that is first needed."""
+
+    model: Model
+    level: int | None
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        return derive(self.model, level=self.level, timeout=_PATIENCE)
+
+    @cached_property
+    def frequency(self) -> sympy.Symbol:
+        return oscillations.frequency_symbol(self.derivation)
+
+    @property
+    def states(self) -> list[sympy.Symbol]:
+        return [self.model.symbols[state] for state in self.model.states]
+
+    def forward_equation(self, chance: Callable[..., sympy.Expr]) -> sympy.Expr:
+        return forward_equation(self.model, chance)
+
+    def local_noise(self) -> sympy.Matrix:
+        x = self.states
+        drift = [generator(self.model, state) for state in x]
+
+        def entry(i: int, j: int) -> sympy.Expr:
+            both = generator(self.model, x[i] * x[j])
+            return as_ratio(both - x[i] * drift[j] - x[j] * drift[i]).expression
+
+        return sympy.Matrix(len(x), len(x), entry)
+
+    def find(self, name: str) -> Formula:
+        if name in self.derivation.values:
+            return self.derivation._formula(name)
+        known = list(self.derivation)
+        for group in (self._infected, self._branches, self._oscillations):
+            try:
+                formulas = group()
+            except Missing:
+                continue
+            if name in formulas:
+                return formulas[name]
+            known += formulas
+        causes = "".join(f"; {what}: {why}" for what, why in self.derivation.missing.items())
+        raise InputError(f"{unknown('quantity', name, [*known, *_BUILT])}{causes}")
+
+    def _infected(self) -> dict[str, Formula]:
+        if not self.model.infected:
+            return {}
+        names = ("mean_infected", "var_infected", "ending_rate")
+        return dict(zip(names, persistence.ingredients(self.derivation), strict=True))
+
+    def _branches(self) -> dict[str, Formula]:
+        """Both roots of a level that solves a quadratic, each where it is real and positive."""
+        result = self.derivation
+        level = result._domain.root if result._domain else None
+        if not level or level.state is None or len(level.coefficients) != 3 or "R0" not in result:
+            return {}
+        state, around = result.states[level.state], result._formula("R0").domain
+        c0, c1, c2 = (term.expression for term in level.coefficients)
+        turn = 1 if c2.subs(around.point) > 0 else -1
+        gap, found = sympy.sqrt(sympy.factor(c1**2 - 4 * c0 * c2)), {}
+        for rank, (name, sign) in enumerate(((f"smaller_{state}", -1), (f"larger_{state}", 1))):
+            radical = sympy.factor_terms((-turn * c1 + sign * gap) / (2 * turn * c2))
+            symbol = sympy.Symbol(f"{name}_star", positive=True)
+            root = Root(symbol, level.coefficients, rank, radical=radical, required=True)
+            domain = replace(around, root=root, conditions=(Condition(as_ratio(symbol)),))
+            found[name] = Formula(name, f"A level of {state}", symbol, domain)
+        return found
+
+    def _oscillations(self) -> dict[str, Formula]:
+        """The spectrum of each state. The peak and the carrier are the first infected state's."""
+        found: dict[str, Formula] = {}
+        for state in dict.fromkeys([*self.model.infected, *self.derivation.states]):
+            if answer := oscillations.response(self.derivation, state):
+                spectrum = oscillations.spectrum_formula(answer)
+                peak = None if found else oscillations.peak_formula(answer)
+                for formula in filter(None, (spectrum, peak, *oscillations.multiscale(answer))):
+                    found.setdefault(formula.name, formula)
+        return found
+
+    def invading(self, counts: Mapping[sympy.Symbol, sympy.Expr], point: Point) -> Find:
+        """R0 and the chance of a major outbreak, in a state with nobody infected."""
+        result = self.derivation
+        for stray in set(counts) - set(self.states):
+            raise unknown("state", stray, self.model.states)
+        flow, invasion = result._flow, result._invasion
+        if flow is None:
+            raise InputError(f"{self.model.name} has no ODE")
+        state = [counts.get(x, sympy.S.Zero) for x in flow.states]
+        domain = Domain({**point, **flow.point})
+
+        def find(name: str) -> Formula:
+            if name == "R0":
+                return number_at(transmission(self.model, flow), state, domain)
+            if name != "major_outbreak":
+                raise unknown("quantity", name, ("R0", "major_outbreak"))
+            if invasion is None or len(flow.infected) != 1:
+                raise Missing("it needs one infected state and a disease-free state")
+            chance = branching.major_outbreak_formula(invasion, state)
+            meaning = "Chance that one case starts a major outbreak"
+            return Formula(name, meaning, as_ratio(chance), domain, caveat=branching.CAVEAT)
+
+        return find
+
+
+# What follows from the moments is built anew in each section, from that section's own.
+_BUILT: dict[str, Callable[[Find], Formula]] = {
+    "log_q1": lambda get: persistence.log_chance_of_one(get("mean_infected"), get("var_infected")),
+    "q1": lambda get: persistence.exponentiated(get("log_q1")),
+    "log_tau": lambda get: persistence.log_normal_time(get("log_q1"), get("ending_rate")),
+    "tau": lambda get: persistence.exponentiated(get("log_tau")),
+    "tau_geometric": lambda get: persistence.geometric_time(
+        get("mean_infected"), get("ending_rate")
+    ),
+}
+
+
+@dataclass
+class Quantities:
+    """Formulas by name: a section's own, and behind them those of its `source`."""
+
+    table: Table
+    source: Find
+    own: dict[str, Formula] = field(default_factory=dict)
+    in_a_limit: bool = False
+
+    def key(self, name: str) -> str:
+        """With one infected state, the moments of all the infected are that state's."""
+        infected = self.table.model.infected
+        if len(infected) != 1:
+            return name
+        same = {"mean_infected": f"mean_{infected[0]}", "var_infected": f"var_{infected[0]}"}
+        return same.get(name, name)
+
+    def get(self, name: str) -> Formula:
+        name = self.key(name)
+        try:
+            # The leading term of a time is not the time that leading moments give.
+            if name in _BUILT and name not in self.own and not self.in_a_limit:
+                return _BUILT[name](self.get)
+            if name not in self.own:
+                self.own[name] = self.source(name)
+        except Missing as reason:
+            raise InputError(f"there is no formula for {name}: {reason}") from None
+        return self.own[name]
+
+    def continued(self) -> "Quantities":
+        return replace(self, source=self.get, own={})
+
+    def given(self, changes: Mapping[sympy.Symbol, sympy.Expr], point: Point) -> "Quantities":
+        return replace(self, source=lambda name: self.get(name).specialised(changes, point), own={})
+
+    def tending(self, limit: Limit) -> "Quantities":
+        return Quantities(self.table, lambda name: asymptotic(self.get(name), limit), {}, True)
+
+    def stationary_points(self, name: str, parameter: sympy.Symbol) -> list[StationaryPoint]:
+        try:
+            return stationary_points(self.get(name), parameter)
+        except Missing as reason:
+            raise InputError(f"no stationary points: {reason}") from None
+
+    def composed(
+        self,
+        name: str,
+        expr: sympy.Expr,
+        parts: Iterable[sympy.Symbol],
+        like: str | None,
+        needs: Iterable[sympy.Rel],
+        point: Point,
+    ) -> Formula:
+        """`expr` as a formula. The symbols `parts` are other quantities, `like` lends its domain
+        and caveat, and the inequalities `needs` narrow that domain."""
+        where = {own: self.get(own.name) for own in parts}
+        if isinstance(expr, sympy.exp) and expr.args[0] in where:
+            return persistence.exponentiated(where[expr.args[0]])
+        lender = self.get(like) if like else None
+        domain = lender.domain if lender else Domain()
+        domain = replace(domain, point={**point, **domain.point})
+        domain = _narrowed(domain, list(needs))
+        form: Form = expr.xreplace({own: part.symbol for own, part in where.items()})
+        if not where and all(g.is_Symbol for g in as_ratio(form).field.generators):
+            form = as_ratio(form)
+        caveat = lender.caveat if lender else ""
+        return Formula(name, name, form, domain, tuple(where.values()), caveat)
+
+
+def _narrowed(domain: Domain, needs: list[sympy.Rel]) -> Domain:
+    signs = [
+        Condition(need.gts - need.lts, strict=isinstance(need, sympy.Gt | sympy.Lt))
+        for need in needs
+        if not isinstance(need, sympy.Ne)
+    ]
+    domain = domain.requiring(signs)
+    # `requiring` takes a square for positive, and would drop these.
+    squares = [
+        Condition(as_ratio((need.lhs - need.rhs) ** 2))
+        for need in needs
+        if isinstance(need, sympy.Ne)
+    ]
+    return replace(domain, conditions=(*domain.conditions, *squares))
