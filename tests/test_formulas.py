@@ -1,6 +1,8 @@
 """The committed functions of fadeout_formulas, against independent values."""
 
 import csv
+import inspect
+from importlib import import_module
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,10 +15,25 @@ from fadeout_derivations.lindholm_britton2007 import communities, community_chai
 from fadeout_formulas import elmaroufy_taib, greenwood_gordillo, lindholm2007, nasell2002
 from fadeout_formulas import lindholm_britton2007 as split
 from precision import assert_accurate
-from support import EXPECTED, case, reference, refusal, values_of
+from support import EXPECTED, ROOT, case, reference, refusal, values_of
 
 COMMUNITIES, CHAPTER = reference("lindholm_britton2007"), reference("greenwood_gordillo")
+RELEASED = reference("released_formulas")
 FIGURE_1 = {"n": 50_000, "gamma": 500, "R0": 10, "pi": 0.01}
+
+
+@pytest.mark.parametrize("paper", RELEASED)
+def test_what_was_released_keeps_its_names_arguments_and_numbers(paper):
+    module = import_module(f"fadeout_formulas.{paper}")
+    for name, released in RELEASED[paper]["functions"].items():
+        function, at = getattr(module, name), dict(released["at"])
+        parameters = inspect.signature(function).parameters.values()
+        assert name in module.__all__ and [p.name for p in parameters] == list(at)
+        assert [p.name for p in parameters if p.default is p.empty] == released["required"]
+        positional = [at.pop(p.name) for p in parameters if p.kind is p.POSITIONAL_ONLY]
+        assert function(*positional, **at) == pytest.approx(released["value"], rel=1e-11, abs=0)
+    macros = (ROOT / "generated" / "latex" / f"{paper}_macros.tex").read_text("utf-8")
+    assert all(f"\\newcommand{{\\{name}}}" in macros for name in RELEASED[paper]["macros"])
 
 
 def test_lindholms_variances():
@@ -270,3 +287,41 @@ def test_figures(tmp_path):
     # At delta = 1 only the second type is ever infected, while the formula keeps the mean n/gamma.
     assert len(ratios) == 5 and all(0.2 < ratio < 5 for ratio in ratios[:4]) and ratios[4] > 20
     assert "no figure 9" in refusal("figures", "lindholm2007", "--figure", 9)
+
+
+def drawn(paper, number, folder):
+    """A figure's series, by panel and label, as columns x and y."""
+    _, table = fadeout.figures(paper, folder, numbers=[number], quick=True)
+    series = {}
+    for row in csv.DictReader(table.read_text().splitlines()):
+        series.setdefault((row["panel"], row["series"]), []).append((row["x"], row["y"]))
+    return {key: np.array(points, dtype=float).T for key, points in series.items()}
+
+
+@pytest.mark.parametrize("number", [1, 3, 4, 5])
+def test_lindholms_other_figures_follow_their_simulations(tmp_path, number):
+    curve, (deltas, times) = drawn("lindholm2007", number, tmp_path).values()
+    ratios = (np.interp(deltas, *curve) / times)[:-1]
+    assert len(ratios) == 4 and ((ratios > 0.1) & (ratios < 10)).all()
+
+
+def test_the_final_sizes_of_figure_3_close_in_on_their_limit(tmp_path):
+    series = list(drawn("greenwood_gordillo", 3, tmp_path).values())
+    assert len(series) == 9
+    for small, large, limit in zip(series[::3], series[1::3], series[2::3], strict=True):
+        gaps = [abs(np.interp(limit[0], *law) - limit[1]).mean() for law in (small, large)]
+        assert gaps[1] < gaps[0]
+
+
+def test_the_figure_of_sub_communities(tmp_path, monkeypatch):
+    # The paper's larger populations take too long here, so every panel gets that of the first.
+    panels = import_module("fadeout_derivations.lindholm_britton2007.figures").PANELS
+    for letter in panels:
+        monkeypatch.setitem(panels, letter, panels["a"])
+    series = list(drawn("lindholm_britton2007", 2, tmp_path).values())
+    assert len(series) == 18
+    for chain, curve, simulated in zip(series[::3], series[1::3], series[2::3], strict=True):
+        assert (np.diff(chain[1]) >= 0).all() and simulated.shape == (2, 4)
+        assert 0.1 < curve[1, 0] / simulated[1, 0] < 10
+    at = {"n": 50_000, "R0": 14, "alpha": 3500, "mu": 1}
+    assert series[0][1, -1] == split.tau_SIR(**at, k=3, eps=1, tau_n=split.tau_n_geometric(**at))

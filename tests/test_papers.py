@@ -1,7 +1,11 @@
 """The ledger and the generated files. These tests share one process, and so one derivation."""
 
+import ast
+import inspect
 import re
 import shutil
+from dataclasses import replace
+from functools import cache
 from importlib import import_module
 
 import numpy as np
@@ -9,8 +13,8 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._papers.paper import Paper, paper_names, reproduced
-from fadeout._theory.limit import tending
+from fadeout._papers.loading import paper_names, reproduced
+from fadeout._papers.rows import Cases, Digits
 from precision import assert_accurate, value_inside
 from support import ROOT, compile_latex, refusal, run
 
@@ -21,48 +25,45 @@ def numbers(*ranges):
     return [f"({number})" for first, last in ranges for number in range(first, last + 1)]
 
 
+# Each corrected row has its cause, or the row that it follows from.
 CORRECTED = {
-    "lindholm2007": [
-        "(13)",
-        "R0 under (15)",
-        "(18)",
-        "(20)",
-        "(31)",
-        "(37)",
-        "(44)",
-        *numbers((47, 50)),
-        "(53)",
-    ],
-    "nasell2002": ["(2.6)", "q in 2.3", "Sigma in 2.4", "Section 6, second conjecture"],
-    "lindholm_britton2007": [
-        "Table 1",
-        "independent of eps",
-        "(22)",
-        "(24)",
-        "(27)",
-        "(32)",
-        "example under (32)",
-    ],
-    "elmaroufy_taib": [
-        "(12)",
-        "(16)",
-        "(17)",
-        "(19)",
-        "rate in 6",
-        "Table 1",
-        "Table 2",
-        "Table 2 at beta22 = 4",
-        "Table 3",
-    ],
-    "greenwood_gordillo": ["(8)", "(13)", "(17)", "(18)", "(20)", "always bimodal", "Table 1"],
+    "lindholm2007": {
+        **dict.fromkeys(["(13)", "R0 under (15)", "(18), second line", "(20)"], "slip"),
+        **dict.fromkeys(["(31)", "(37)", "(47)"], "slip"),
+        "(19) at delta = 1": "error",
+        "(26)": "refuted conjecture",
+        "(29)": "(26)",
+        "(44)": "(18), second line",
+    },
+    "nasell2002": {"Sigma in 2.4": "slip", "Section 6, second conjecture": "refuted conjecture"},
+    "lindholm_britton2007": {
+        **dict.fromkeys(["(22)", "(27)", "example under (32)"], "slip"),
+        **dict.fromkeys(["slope above (32)", "(32)"], "(27)"),
+    },
+    "elmaroufy_taib": {
+        **dict.fromkeys(["(12)", "(16), second line", "rate in 6"], "slip"),
+        **dict.fromkeys(["Table 1", "Table 2", "Table 2 at beta22 = 4", "Table 3"], "slip"),
+        "(17)": "(16), second line",
+    },
+    "greenwood_gordillo": {
+        **dict.fromkeys(["(8)", "Table 1", "(17)", "(18)"], "slip"),
+        "(13)": "Table 1",
+        "always bimodal": "refuted conjecture",
+    },
+}
+UNDECIDED = {
+    "lindholm2007": ["(53)"],
+    "nasell2002": ["(2.6)", "q in 2.3"],
+    "lindholm_britton2007": ["Table 1", "(24)"],
+    "elmaroufy_taib": ["(2)", "(4)", "(6)", "(19)", "(A.4)"],
+    "greenwood_gordillo": [],
 }
 MOMENTS = [
     f"{kind}_{state}{power}" for state in "SIR" for kind, power in (("mu", ""), ("sigma", "^2"))
 ]
 APPROXIMATIONS = {
-    "lindholm2007": ["(10)", "(23)", "(24)"],
+    "lindholm2007": ["(23)", "(24)"],
     "nasell2002": [
-        "q_1 in 2.3",
         "beta S I/N in 4",
         *(
             f"rho for {model}"
@@ -71,38 +72,110 @@ APPROXIMATIONS = {
         *(f"sigma_{state}^2 in 3" for state in "SI"),
         *(f"{moment} in {section}" for section in ("4", "5", "5, theta") for moment in MOMENTS),
     ],
-    "lindholm_britton2007": ["(7)", *numbers((9, 14)), "(31)"],
+    "lindholm_britton2007": [*numbers((10, 12)), "(14)"],
     "elmaroufy_taib": [],
-    "greenwood_gordillo": ["Section 5", "Section 7"],
+    "greenwood_gordillo": ["Section 7"],
 }
-COVERED = {
+NUMBERED = {
     "lindholm2007": numbers((1, 53)),
     "nasell2002": [
         f"({section}.{n})" for section, last in ((2, 7), (3, 4)) for n in range(1, last + 1)
     ],
-    "lindholm_britton2007": numbers((1, 4), (7, 32)),
-    "elmaroufy_taib": numbers((5, 19)),
-    "greenwood_gordillo": numbers((4, 24)),
+    "lindholm_britton2007": numbers((1, 32)),
+    "elmaroufy_taib": [*numbers((1, 19)), *(f"(A.{n})" for n in range(1, 7))],
+    "greenwood_gordillo": numbers((1, 28)),
 }
+RELEASED_KEYS = "paper ref verdict what relation printed derived counterexample limit remark"
 
 
 @pytest.mark.parametrize("paper", paper_names())
 def test_every_verdict(paper):
     entries = run("papers", paper, "--json").json()
-    by_verdict = {
-        v: sorted(e["ref"] for e in entries if e["verdict"] == v)
-        for v in ("corrected", "approximation", "reproduced")
-    }
-    assert by_verdict["corrected"] == sorted(CORRECTED[paper])
-    assert by_verdict["approximation"] == sorted(APPROXIMATIONS[paper])
-    assert sum(map(len, by_verdict.values())) == len(entries)
-    assert set(COVERED[paper]) <= {entry["ref"] for entry in entries}
+
+    def having(verdict):
+        return [entry for entry in entries if entry["verdict"] == verdict]
+
+    causes = {e["ref"]: e["follows_from"] or e["cause"] for e in having("corrected")}
+    assert causes == CORRECTED[paper]
+    assert [entry["ref"] for entry in having("undecided")] == UNDECIDED[paper]
+    assert {entry["ref"] for entry in having("approximation")} == set(APPROXIMATIONS[paper])
     for entry in entries:
-        example = entry["counterexample"]
-        assert (entry["verdict"] == "corrected") == bool(
+        assert " ".join(entry) == f"{RELEASED_KEYS} cause follows_from consequence"
+        verdict, example = entry["verdict"], entry["counterexample"]
+        assert (verdict == "corrected") == bool(
             example and example["printed"] != example["derived"]
         )
-        assert (entry["verdict"] == "approximation") == bool(entry["limit"])
+        assert (verdict == "approximation") == bool(entry["limit"])
+        assert (verdict == "undecided") == (entry["cause"] == "scan")
+        agrees = verdict in ("reproduced", "approximation")
+        assert agrees == (entry["cause"] is None) == (entry["consequence"] is None)
+
+
+@pytest.mark.parametrize("paper", paper_names())
+def test_every_numbered_formula_is_judged_or_listed(paper):
+    found, mentioned = reproduced(paper), set()
+    assert set(found.printed) == set(found.rows)
+    for ref in (*found.rows, *found.definitions, *found.unchecked):
+        mentioned |= set(re.findall(r"\([\w.]+\)", ref))
+        if span := re.fullmatch(r"\((\D*)(\d+)\) to \(\D*(\d+)\)", ref):
+            mentioned |= {f"({span[1]}{n})" for n in range(int(span[2]), int(span[3]))}
+    assert set(NUMBERED[paper]) <= mentioned
+
+
+def test_summaries_count_a_repeated_slip_once():
+    shown = " ".join(run("papers", "lindholm_britton2007").out.split())
+    assert "5 corrected, 2 undecided. Distinct faults: 3 slips." in shown
+    assert "Definitions, not counted: (5)" in shown and "(slip, as in (27))" in shown
+
+
+def test_no_paper_is_credited_with_a_number_of_ours():
+    refuted = {e.ref: e.counterexample for e in fadeout.papers() if e.cause == "refuted conjecture"}
+    assert [example["printed"] for example in refuted.values()] == [None] * 4
+    assert refuted["always bimodal"]["at"]["lambda"] > 1
+    # The figures' own values are tried first, and pass.
+    assert refuted["(26)"]["at"]["gamma"] == refuted["(29)"]["at"]["gamma"] == 15
+
+
+def test_lindholms_variance_at_delta_1():
+    (entry,) = (e for e in fadeout.papers("lindholm2007") if e.ref == "(19) at delta = 1")
+    assert (entry.counterexample["printed"], entry.counterexample["derived"]) == (10_050, 51)
+
+
+def perturbed(printed):
+    if inspect.isfunction(printed):
+        return lambda *arguments: perturbed(printed(*arguments))
+    if isinstance(printed, list):
+        return [perturbed(entry) for entry in printed]
+    if isinstance(printed, sympy.MatrixBase):
+        return printed.applyfunc(perturbed)
+    if isinstance(printed, str):
+        return " ".join(f"{float(cell) * 1.5 + 1:.4f}" for cell in printed.split())
+    if isinstance(printed, sympy.Rel):
+        return printed.negated
+    return sympy.S(printed) * sympy.Rational(3, 2) + sympy.Rational(1, 7)
+
+
+@pytest.mark.parametrize("paper", paper_names())
+def test_each_verdict_changes_with_the_printed_side(paper):
+    found = reproduced(paper)
+    for ref, row in found.rows.items():
+        printed, claim = found.printed[ref], row.claim
+        if row.agrees:
+            assert claim.judge(perturbed(printed)).finding.verdict == "corrected", ref
+            continue
+        # A row that disagrees must agree once the right thing is printed.
+        if isinstance(claim, Digits):
+            right = claim.judge(" ".join(f"{value:.4f}" for value in claim.values))
+        elif isinstance(claim, Cases):
+            failing = [
+                case for case in claim.cases if Cases([case]).judge(printed).derived == "fails"
+            ]
+            right = Cases(failing).judge(printed.negated)
+        elif row.explanation.mended is not None:
+            right = claim.judge(row.explanation.mended)
+        else:
+            right = replace(claim, read=None).judge(claim.derived)
+        assert right.finding.verdict == "reproduced", ref
 
 
 def test_the_cells_that_the_tables_get_wrong():
@@ -115,21 +188,58 @@ def test_the_cells_that_the_tables_get_wrong():
     assert cells["Table 3"] == [("4", "5", "0.0015"), ("5", "5", "0.0014")]
 
 
-def test_verdicts_are_computed():
-    x = sympy.Symbol("x", positive=True)
-    paper, large = Paper("made up", "", example={x: 2}), tending((x, sympy.oo))
-    paper.identity("", "", (x + 1) ** 2, x**2 + 2 * x + 1)
-    paper.identity("", "", x + 2, 2 * x)
-    paper.identity("", "", sympy.exp(x) + sympy.Rational(1, 10**20), sympy.exp(x))
-    paper.leading_order("", "", x, x + 1, large)
-    paper.leading_order("", "", 2 * x, x + 1, large)
-    paper.leading_order("", "", sympy.exp(sympy.sqrt(x)), sympy.exp(sympy.sqrt(x) + 1), large)
-    paper.rounded("", "", "0.33", 1 / x, {x: 3})
-    paper.rounded("", "", "0.34", 1 / x, {x: 3})
-    paper.tendency("", "", 0.5, {100: 0.3, 400: 0.35, 1600: 0.375}, "N")
-    assert "".join(entry.verdict[0] for entry in paper.ledger) == "rccaccrcc"
-    with pytest.raises(AssertionError):
-        paper.identity("", "", x, 2 * x, mended=3 * x)
+def test_derivations_use_only_public_names():
+    files = list((ROOT / "derivations").rglob("*.py"))
+    assert len(files) > 20
+    assert [(file, name) for file in files for name in private_names(file.read_text("utf-8"))] == []
+    planted = (
+        "import fadeout._model\nfrom fadeout._a import b\nfrom fadeout import _c\nx._d\ny.__e__"
+    )
+    assert sorted(private_names(planted)) == ["_a", "_c", "_d", "_model"]
+
+
+def private_names(source):
+    for node in ast.walk(ast.parse(source)):
+        words = []
+        if isinstance(node, ast.Attribute):
+            words = [node.attr]
+        elif isinstance(node, ast.alias):
+            words = node.name.split(".")
+        elif isinstance(node, ast.ImportFrom):
+            words = (node.module or "").split(".")
+        yield from (word for word in words if word.startswith("_") and not word.endswith("__"))
+
+
+@pytest.mark.parametrize("paper", paper_names())
+def test_a_transcription_knows_nothing_that_is_derived(paper):
+    tree = ast.parse((ROOT / "derivations" / paper / "printed.py").read_text("utf-8"))
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
+    assert imports and not any(re.search(r"fadeout|from \.", ast.unparse(node)) for node in imports)
+
+
+NOT_DERIVED = {
+    "martin_lof_density": ("Transcribed", "(24)"),
+    "martin_lof_cdf": ("Transcribed", "(24)"),
+    "amplitude_var_I": ("An assumed form", "Section 5"),
+    "tau_SI": ("Transcribed", "(22)"),
+    "tau_birth_death": ("Transcribed", "(21)"),
+    "tau_SIR": ("Transcribed", "(23)"),
+    "tau_Exp": ("An assumed form", "(31)"),
+    "tau_Q": ("An assumed form", "(10)"),
+}
+
+
+@pytest.mark.parametrize("paper", paper_names())
+def test_every_function_says_where_it_comes_from(paper):
+    module = import_module(f"fadeout_formulas.{paper}")
+    document = (ROOT / "generated" / "latex" / f"{paper}.tex").read_text("utf-8")
+    for name in module.__all__:
+        about = " ".join(getattr(module, name).__doc__.split())
+        (sentence,) = re.findall(
+            r"(?:Derived from|Transcribed|An assumed form).*?(?:paper|table|chapter)", about
+        )
+        assert sentence.replace("-", "-{}").replace("ö", r"\"{o}") in document
+        assert all(words in sentence for words in NOT_DERIVED.get(name, ()))
 
 
 def test_generated_files_are_fresh():
@@ -192,33 +302,40 @@ def sample(name, draw, edge):
     )
 
 
+@cache
+def pool(name):
+    """Values of a parameter, of which every other one may be extreme."""
+    draw = np.random.default_rng(list(name.encode()))
+    return np.array([sample(name, draw, edge=at % 2) for at in range(3000)])
+
+
 @pytest.mark.parametrize("paper", paper_names())
 def test_every_closed_form_is_accurate(paper):
-    module, draw = import_module(f"fadeout_formulas.{paper}"), np.random.default_rng(0)
-    results = [
-        r
-        for chapter in reproduced(paper).chapters
-        for r in chapter.results
-        if r.accepts is not None
-    ]
+    module, results = import_module(f"fadeout_formulas.{paper}"), reproduced(paper).results
     numeric = {"tau_birth_death", "tau_SIR", "tau_Exp", "martin_lof_density", "martin_lof_cdf"}
-    assert {r.formula.name for r in results} == set(module.__all__) - numeric
+    assert {result.name for result in results} == set(module.__all__) - numeric
     for result in results:
-        symbols = {s.name: s for s in (*result.positional, *result.accepts)}
-        points = [{name: sample(name, draw, edge=at % 2) for name in symbols} for at in range(70)]
-        example = result.formula.domain.point
-        for point in points[:8]:
-            point |= {
-                n: float(example[s]) * draw.uniform(0.9, 1)
-                for n, s in symbols.items()
-                if s in example and n != "k"
-            }
+        symbols = {s.name: s for s in (*result.positional, *result.arguments)}
 
         def function(columns, result=result):
             positional = [columns.pop(symbol.name) for symbol in result.positional]
-            return getattr(module, result.formula.name)(*positional, **columns)
+            return getattr(module, result.name)(*positional, **columns)
 
         def evaluate(values, result=result, symbols=symbols):
             return value_inside(result.formula, {symbols[name]: v for name, v in values.items()})
 
-        assert_accurate(result.formula.name, function, evaluate, points, 3)
+        # Most points can lie outside a formula's domain. So beside 20 that are taken blindly, which
+        # catch a NaN that should be a number, there are 50 at which the function has a value.
+        columns = {name: pool(name) for name in symbols}
+        example, draw = result.formula.domain.point, np.random.default_rng(0)
+        for name, symbol in symbols.items():
+            # For a narrow domain, the last candidates are near the example values.
+            near = float(example.get(symbol, 1)) * draw.uniform(0.9, 1, 200)
+            columns[name] = np.append(columns[name], np.round(near) if name == "k" else near)
+        size = abs(function(dict(columns)))
+        has_value = (
+            size == 0 if result.formula.expression == 0 else (size > 1e-290) & (size < 1e290)
+        )
+        chosen = [*range(20), *(20 + np.flatnonzero(has_value[20:])[:50])]
+        points = [{name: column[at] for name, column in columns.items()} for at in chosen]
+        assert_accurate(result.name, function, evaluate, points, 45)

@@ -1,5 +1,6 @@
 """Section 2 of Lindholm (2007), from Table 1."""
 
+import math
 from typing import Any
 
 import sympy
@@ -286,7 +287,7 @@ def section_2_3(paper: Paper, by_beta: Section, by_alpha: Section) -> None:
     paper.identity(
         "(25)", "The derivative of g", g_of_u.diff(u), read=lambda form: form.subs(g, g_of_u)
     )
-    largest_at_an_end(paper, mean, deviation)
+    largest_at_an_end(paper, mean, by_beta["var_Y_beta"])
 
     def bound(name: str, latex: str, section: Section, end: int, ref: str, of: str) -> sympy.Expr:
         """The n at which the mean is one standard deviation."""
@@ -321,17 +322,20 @@ def section_2_3(paper: Paper, by_beta: Section, by_alpha: Section) -> None:
     )
 
 
-def largest_at_an_end(paper: Paper, mean: sympy.Expr, deviation: sympy.Expr) -> None:
+def largest_at_an_end(paper: Paper, mean: sympy.Expr, variance: sympy.Expr) -> None:
     """The assumption behind (26) and (29), at the figures' gamma and at one near R0."""
+
+    def root(form: sympy.Expr, value: sympy.Expr) -> float:
+        return math.sqrt(form.subs(delta, value))
 
     def cases(settings: list[tuple[int, float]], end: int) -> list[dict[Any, Any]]:
         found = []
         for lifetime, share in settings:
             at = {n: 50_000, R0: 10, gamma: lifetime, pi: Rational(str(share))}
-            there, extreme = deviation.subs(at), (sigma_0, sigma_1)[end]
-            shared = {mu_Y: mean.subs(at), extreme: there.subs(delta, end)}
+            there, extreme = variance.subs(at), (sigma_0, sigma_1)[end]
+            shared = {mu_Y: mean.subs(at), extreme: root(there, end)}
             steps = (Rational(step, 10) for step in (6, 1, 2, 3, 4, 5, 7, 8, 9))
-            found += [at | {delta: d, sigma_Y: there.subs(delta, d)} | shared for d in steps]
+            found += [at | {delta: d, sigma_Y: root(there, d)} | shared for d in steps]
         return found
 
     # The figures' settings come first, so the counter-example shows that they all pass.

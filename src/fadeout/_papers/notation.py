@@ -32,11 +32,17 @@ def adopted(thing: Any) -> sympy.Expr:
         expr = None
     if not isinstance(expr, sympy.Expr) or isinstance(expr, sympy.MatrixBase):
         raise InputError(f"expected a number or a SymPy expression, not {quoted(thing)}")
-    changes = {x: sympy.nsimplify(x, rational=True) for x in expr.atoms(sympy.Float)}
+    changes = {x: _meant(x) for x in expr.atoms(sympy.Float)}
     for own in expr.free_symbols:
         if not (own.is_positive or is_differential(own)):
             changes[own] = symbol(own.name)
     return expr.xreplace(changes)
+
+
+def _meant(number: sympy.Float) -> sympy.Rational:
+    """1/3 for Python's 1 / 3, and otherwise the decimal that was typed."""
+    simple = sympy.Rational(number).limit_denominator(10_000)
+    return simple if float(simple) == float(number) else sympy.Rational(str(number))
 
 
 def adopted_symbol(name: sympy.Symbol | str) -> sympy.Symbol:

@@ -244,7 +244,7 @@ class Paper:
                 raise InputError(f"it follows from {follows_from}, which must be explained first")
             if mended is not None and not agrees(rows[ref].claim.judge(mended)):
                 raise InputError("the mended form disagrees with the derivation too")
-        explanation = Explanation(Cause(cause), remark, consequence, follows_from)
+        explanation = Explanation(Cause(cause), remark, consequence, follows_from, mended)
         rows[ref] = replace(rows[ref], explanation=explanation)
 
     def definition(self, ref: str, what: str) -> None:

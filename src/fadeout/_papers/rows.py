@@ -194,6 +194,7 @@ class Explanation(NamedTuple):
     remark: str
     consequence: str
     follows_from: str | None
+    mended: Any
 
 
 @dataclass(frozen=True)
