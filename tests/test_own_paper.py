@@ -61,6 +61,7 @@ def test_the_manuals_example_runs_outside_the_repository(folder):
         ('paper.identity("(1)", "", sympy.sqrt(2 - R0))', "no real value at"),
         ('paper.rounded("(4)", "", 1)', "transcribed as text"),
         ('paper.statement("(4)", "", [{N: 1}])', "an equation or inequality"),
+        ('paper.identity("(1)", None, N)', "expected text"),
         ('sir["var_i"]', 'did you mean "var_I"'),
         ("sir.given({R0: 2}).drift", "only named quantities"),
         ('sir.result("a b", "", N)', "must start with a letter"),
@@ -73,6 +74,14 @@ def test_an_error_is_one_message_with_its_line(folder, line, message):
     (folder / "own.py").write_text(f"{HEAD}    {line}\n")
     said = refusal("papers", "own.py")
     assert said.startswith("error: own.py, line 6: ") and message in said
+
+
+def test_a_result_that_cannot_be_generated_leaves_no_file(folder):
+    (folder / "own.py").write_text(
+        f'{HEAD}    sir.result("a", "", sympy.gamma(R0))\n    return paper'
+    )
+    assert 'own.py: result "a"' in refusal("regenerate", "own.py", "--out", "out")
+    assert not (folder / "out").exists()
 
 
 def test_files_that_are_no_paper(folder):

@@ -66,6 +66,13 @@ def checked_name(kind: str, name: object) -> str:
     return str(name)
 
 
+def require_text(*texts: object) -> None:
+    """Refused at once, while the line that gave it is still known."""
+    for text in texts:
+        if not isinstance(text, str):
+            raise InputError(f"expected text in quotes, not {quoted(text)}")
+
+
 @dataclass
 class Notation:
     """The symbols that a paper is written in, and their example values."""

@@ -1,5 +1,6 @@
 """A paper: what it prints, and the claims that hold that against a derivation."""
 
+import ast
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -17,6 +18,7 @@ from fadeout._papers.notation import (
     checked_name,
     leaves,
     notation_of,
+    require_text,
     require_values,
 )
 from fadeout._papers.quantities import Quantities, Table
@@ -65,13 +67,14 @@ class Paper:
     ) -> None:
         if not isinstance(printed, Mapping) or not all(isinstance(ref, str) for ref in printed):
             raise InputError('`printed` is a dictionary such as {"(1)": N / R0}')
+        require_text(citation, *(latex or {}).values())
         self._contents = Contents(
             name=checked_name("paper's", name),
             citation=" ".join(citation.split()),
             printed=dict(printed),
             notation=notation_of(printed, example or {}),
             latex=dict(latex or {}),
-            routines="" if routines is None else Path(routines).read_text(encoding="utf-8"),
+            routines="" if routines is None else _source(Path(routines)),
         )
 
     @property
@@ -93,6 +96,7 @@ class Paper:
         >>> Paper("a", "", {}).derive("SIR with demography", "sir")["mean_S"]
         N/R0
         """
+        require_text(title)
         table = Table(load(model), level)
         chapter = Chapter(title, table.model)
         self._contents.chapters.append(chapter)
@@ -233,6 +237,7 @@ class Paper:
         """
         rows = self._contents.rows
         with located(ref):
+            require_text(remark, consequence)
             if ref not in rows:
                 raise InputError("make the claim before explaining it")
             if cause not in list(Cause):
@@ -269,9 +274,16 @@ class Paper:
         if ref not in printed:
             raise unknown("printed result", ref, printed)
         with located(ref):
+            require_text(what, remark)
             if ref in rows:
                 raise InputError("it has a claim already; give each part a reference of its own")
             rows[ref] = Row(ref, what, claim, claim.judge(printed[ref]), remark)
+
+
+def _source(routines: Path) -> str:
+    source = routines.read_text(encoding="utf-8")
+    ast.parse(source, str(routines.resolve()))  # so that a mistake shows now, with its line
+    return source
 
 
 def contents_of(paper: Paper) -> Contents:

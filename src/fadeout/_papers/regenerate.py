@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fadeout._codegen.generate import USAGE
 from fadeout._codegen.module import Module
-from fadeout._errors import InputError
+from fadeout._errors import InputError, located
 from fadeout._files import make_folder, write_whole
 from fadeout._papers.contents import Contents
 from fadeout._papers.ledger import ledger_markdown, paper_markdown
@@ -65,8 +65,10 @@ def _own_files(source: PaperSource, out: str | os.PathLike[str] | None) -> dict[
     if out is None:
         raise InputError(f"{os.fspath(source)}: say where to write with --out DIR")
     (paper,) = load_papers(source)
-    texts = latex_files(paper)
-    texts[f"{paper.name}_formulas.py"] = _module(paper)
+    with located(os.fspath(source)):
+        code = _module(paper)
+        texts = latex_files(paper)
+    texts[f"{paper.name}_formulas.py"] = code
     texts[f"{paper.name}_ledger.md"] = paper_markdown(paper, "#")
     files = {Path(out, name): text for name, text in texts.items()}
     if Path(source).resolve() in map(Path.resolve, files):
@@ -87,6 +89,11 @@ def _module(paper: Contents) -> str:
     for result in paper.results:
         caveat = f"{result.provenance} {result.formula.caveat}".strip()
         formula = replace(result.formula, caveat=caveat)
-        module.add_formula(formula, result.arguments, result.positional)
+        try:
+            module.add_formula(formula, result.arguments, result.positional)
+        except KeyError as function:
+            raise InputError(
+                f'result "{result.name}": generated code cannot compute {function}'
+            ) from None
     origin = "Written by `fadeout regenerate`; do not edit. Each function says where it comes from."
     return module.source([paper.citation, origin, USAGE], [paper.routines])

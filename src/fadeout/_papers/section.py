@@ -16,6 +16,7 @@ from fadeout._papers.notation import (
     adopted_symbol,
     adopted_values,
     checked_name,
+    require_text,
     require_values,
 )
 from fadeout._papers.quantities import Quantities, Table
@@ -127,6 +128,7 @@ class Section:
         >>> fadeout.Paper("a", "", {}).derive("SIR", "sir").subsection("Its level")["mean_S"]
         N/R0
         """
+        require_text(title)
         chapter = Chapter(title, None)
         self._paper.chapters.append(chapter)
         quantities, taken = self._quantities.continued(), self._taking(arguments)
@@ -217,6 +219,7 @@ class Section:
         """
         with located(f"result {quoted(name)}"):
             self._claim_name(name)
+            require_text(latex, ref, meaning or "", caveat or "")
             taken, provenance = self._taking(arguments), _provenance(origin, ref)
             quantities, by_name = self._quantities, isinstance(form, str)
             if by_name and (like or needs):
@@ -246,6 +249,7 @@ class Section:
         """
         with located(f"display {quoted(name)}"):
             self._claim_name(name)
+            require_text(meaning, ref, *sides)
             forms = {
                 left: form.applyfunc(adopted)
                 if isinstance(form, sympy.MatrixBase)
