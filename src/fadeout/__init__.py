@@ -21,10 +21,13 @@ if TYPE_CHECKING:
     from fadeout._api.simulation import simulate
     from fadeout._api.spectrum import spectrum
     from fadeout._api.sweep import sweep
+    from fadeout._api.verify import verify
     from fadeout._chains.contacts import group_final_size
-    from fadeout._papers.figures import figures
+    from fadeout._papers.figures import Figure, figures
     from fadeout._papers.ledger import papers
+    from fadeout._papers.paper import Paper
     from fadeout._papers.regenerate import regenerate
+    from fadeout._papers.section import Section
 
 __version__ = VERSION
 
@@ -44,6 +47,10 @@ _HOMES = {
     "group_final_size": "_chains.contacts",
     "spectrum": "_api.spectrum",
     "sweep": "_api.sweep",
+    "verify": "_api.verify",
+    "Paper": "_papers.paper",
+    "Section": "_papers.section",
+    "Figure": "_papers.figures",
     "papers": "_papers.ledger",
     "regenerate": "_papers.regenerate",
     "figures": "_papers.figures",
@@ -51,9 +58,12 @@ _HOMES = {
 }
 
 __all__ = [
+    "Figure",
     "InputError",
     "Model",
     "ModelWarning",
+    "Paper",
+    "Section",
     "check",
     "convert",
     "critical_size",
@@ -72,6 +82,7 @@ __all__ = [
     "simulate",
     "spectrum",
     "sweep",
+    "verify",
 ]
 
 

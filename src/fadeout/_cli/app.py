@@ -129,6 +129,12 @@ def draw(path: Path | None, plot: Callable[[Any], Any]) -> None:
         save(plot(new_axes()).figure, path)
 
 
+def public_fields(result: Any) -> dict[str, Any]:
+    """A result's attributes, less its model."""
+    names = (field.name for field in dataclasses.fields(result))
+    return {name: getattr(result, name) for name in names if name != "model"}
+
+
 def print_json(result: Any) -> None:
     """Print strict JSON: arrays become lists, and a number that is not finite becomes null."""
     print(json.dumps(_plain(result), indent=2, ensure_ascii=False, allow_nan=False))

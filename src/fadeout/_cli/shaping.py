@@ -35,6 +35,17 @@ Stationary = Annotated[
 ]
 
 
+def limit_and_path(
+    limit: list[str] | None, along: list[str] | None
+) -> tuple[dict[str, str], dict[str, str]]:
+    if along and not limit:
+        raise InputError("--along goes with --limit")
+    steps = dict(pairs("--limit", limit, "alpha=oo"))
+    if len(steps) < len(limit or ()):
+        raise InputError("--limit names a parameter twice")
+    return steps, dict(pairs("--along", along, "alpha2=theta*alpha1"))
+
+
 def limited(
     result: Derivation, limit: list[str] | None, along: list[str] | None, terms: int, timeout: float
 ) -> Derivation:
@@ -42,8 +53,5 @@ def limited(
         if along or terms != 1:
             raise InputError("--along and --terms go with --limit")
         return result
-    steps = dict(pairs("--limit", limit, "alpha=oo"))
-    if len(steps) < len(limit):
-        raise InputError("--limit names a parameter twice")
-    path = dict(pairs("--along", along, "alpha2=theta*alpha1"))
+    steps, path = limit_and_path(limit, along)
     return result.limit(steps, along=path, terms=terms, timeout=timeout)

@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 
 from fadeout._analysis.mean_time import MeanTime, spelt
+from fadeout._analysis.verify import Verdict, Verified
 from fadeout._errors import counted
 from fadeout._printing.plain import columns, formula_text, heading, paragraph, printable, readable
 from fadeout._theory import branching
@@ -76,6 +77,27 @@ def check_notes(result: Checked) -> list[str]:
 def check_text(result: Checked) -> str:
     table = columns(check_rows(result))
     return _blocks(heading(result.model), table, _paragraphs(check_notes(result)))
+
+
+def verification_text(result: Verified) -> str:
+    where = f" as {result.limit}" if result.limit else ""
+    lines = {
+        Verdict.EXACT: ["The claim is exact."],
+        Verdict.LEADING_ORDER: [f"The claim holds to leading order{where}. It is not exact."],
+        Verdict.WRONG: [f"The claim is wrong, even{where}." if where else "The claim is wrong."],
+    }[result.verdict]
+    if example := result.counterexample:
+        at = ", ".join(f"{name} = {value:.10g}" for name, value in example.at.items())
+        digits = 6 if f"{example.claimed:.5g}" != f"{example.derived:.5g}" else 17
+        lines.append(
+            f"At {at}, it gives {example.claimed:.{digits}g} and the model "
+            f"{example.derived:.{digits}g}."
+        )
+        if result.derived is not None:
+            form = result.derived.replace("**", "^")
+            shown = form if len(form) < 2000 else "too long to read; --json has it"
+            lines.append(f"The {'leading term' if where else 'right form'} is {shown}")
+    return _blocks(printable(result.claim), _paragraphs([*lines, *result.notes]))
 
 
 def spectrum_summary(result: PowerSpectrum) -> str:

@@ -71,12 +71,15 @@ def _with_the_rest_made_whole(
     return found
 
 
-def require_true_imports(model: Table, flow: Flow, rows: Sequence[int], counts: _Array) -> None:
+def require_true_imports(
+    model: Table, flow: Flow, rows: Sequence[int], counts: _Array, susceptible: Set[int]
+) -> None:
     """Refuse an import that is a route from cases, through a state that is not `infected`.
 
-    Such a route is idle in the disease-free state `counts`, and cases set it going.
+    Such a route is idle in the disease-free state `counts`, and cases set it going. The classes
+    that are `susceptible` at the start are no such states.
     """
-    present = np.flatnonzero(counts).tolist()
+    present = {*np.flatnonzero(counts).tolist(), *susceptible}
     infected = {flow.states[state] for state in flow.infected}
     empty = {x for at, x in enumerate(flow.states) if at not in present}
     never = out_of_reach(flow.states, flow.jumps, flow.rates, [*present, *flow.infected])

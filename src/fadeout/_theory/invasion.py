@@ -91,11 +91,18 @@ def transmission(model: Table, flow: Flow) -> Transmission:
     raise Missing("no transition is a new infection; mark one with new_infection = true")
 
 
+def _susceptible(spread: Transmission) -> set[int]:
+    """The classes that cases infect, and that are occupied before the infection."""
+    flow = spread.flow
+    classes: set[int] = set().union(*origins(flow).values())
+    return classes if flow.start is None else {at for at in classes if put_back(flow)[at] != 0}
+
+
 def invasion(model: Table, spread: Transmission) -> Invasion:
     """The disease-free state and R0, at the example values."""
     state = disease_free(spread.flow)
     counts = state.level.counts
-    require_true_imports(model, spread.whole, spread.imports, counts)
+    require_true_imports(model, spread.whole, spread.imports, counts, _susceptible(spread))
     sources = [classes for classes in origins(spread.flow).values() if classes]
     arrivals = any(min(spread.flow.jumps[row]) >= 0 for row in spread.imports)
     if arrivals and any(not counts[sorted(classes)].any() for classes in sources):
@@ -112,7 +119,7 @@ def onset(model: Table, spread: Transmission, found: Invasion | Lack) -> Onset:
     if isinstance(found, Invasion) and np.allclose(numbers, found.numbers, rtol=1e-9, atol=0):
         raise Missing("but for its cases, the initial state is disease-free", Reason.REDUNDANT)
     if isinstance(found, Lack):
-        require_true_imports(model, spread.whole, spread.imports, numbers)
+        require_true_imports(model, spread.whole, spread.imports, numbers, _susceptible(spread))
     counts = before if are_few(flow) else flow.start
     return Onset(spread, counts, _number(model, spread, flow.numbers(counts)[0], "initial"))
 

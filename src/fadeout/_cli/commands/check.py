@@ -1,4 +1,3 @@
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +21,7 @@ from fadeout._cli.app import (
     draw,
     open_model,
     print_json,
+    public_fields,
 )
 
 
@@ -58,7 +58,7 @@ def check(
         timeout=timeout,
     )
     if as_json:
-        print_json({f.name: getattr(result, f.name) for f in fields(result) if f.name != "model"})
+        print_json(public_fields(result))
     else:
         print(result)
     draw(plot, result.plot)

@@ -1,0 +1,69 @@
+"""Checking one claimed formula."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from fadeout._algebra.budget import DEFAULT_SECONDS, Budget
+from fadeout._analysis.verify import Verified, verified
+from fadeout._api.derivation import Derivable, derived
+from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.model import Model
+from fadeout._errors import InputError, located
+from fadeout._report import summaries
+from fadeout._theory.limit import read_limit
+from fadeout._theory.records import Derived
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Holder[Verified]):
+    """The `verdict` on a claim: exact, leading order or wrong.
+
+    `derived` is the right form of its left side, or in a `limit` the leading term. `ratio` is that
+    over the claimed form, if it is simple. `counterexample` has `at`, `claimed` and `derived`.
+    """
+
+    model: Model
+    claim: str
+    verdict: str
+    derived: str | None
+    ratio: str | None
+    counterexample: Mapping[str, Any] | None
+    limit: str | None
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return summaries.verification_text(self._record)
+
+
+def verify(
+    model: Derivable,
+    claim: str,
+    *,
+    limit: Mapping[str, object] | None = None,
+    along: Mapping[str, str] | None = None,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> Verification:
+    """Whether `claim` is exact, holds to leading order in `limit`, or is wrong.
+
+    Either side may use the model's parameters and definitions, and results such as R0 or mean_I.
+
+    >>> verify("sir", "var_I = N*(R0 - 1)/R0^2", limit={"alpha": "oo"}).verdict
+    'leading order'
+    >>> verify("sir", "mean_S = N").ratio
+    '1/R0'
+    """
+    if along and not limit:
+        raise InputError("`along` is the path of a limit; give that limit too")
+    derivation = derived(model, level, timeout)
+    if not isinstance(result := record_of(derivation), Derived):
+        raise InputError("there is no way to verify against asymptotic forms; pass `limit` instead")
+    with located(result.model.place):
+        taken = read_limit(result.model, list(limit.items()), along or {}, 1) if limit else None
+    found = verified(result, claim, taken, level, Budget(timeout or DEFAULT_SECONDS))
+    example = asdict(found.counterexample) if found.counterexample else None
+    verdict = found.verdict.value
+    return hold(
+        Verification, found, model=derivation.model, verdict=verdict, counterexample=example
+    )

@@ -1,0 +1,86 @@
+"""Claims about textbook models, whose truth is known."""
+
+import pytest
+
+import fadeout
+from support import CASES, case, derived, refusal, run
+
+RAW = "field/sir_raw"
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "proved"),
+    [
+        ("sir", "var_S = N*(R0 + alpha)/R0^2", True),
+        ("sir", "cov_I_S = -N/R0", True),
+        (RAW, "R0 = beta/(gamma + mu)", True),
+        (RAW, "mean_I = mu*N*(R0 - 1)/beta", True),
+        (RAW, "var_I = N*(R0 - 1)/R0^2 + mu*N/(gamma + mu)", True),
+        (RAW, "mean_S + mean_I + mean_R = N", True),
+        ("host_vector", "R0^2 = a^2*b*c*m/(r*g)", True),
+        ("pairs", "mean_X = V*sqrt(a*(2*k + c))/sqrt(4*k^2 + 4*k*c + c^2)", False),
+        ("saturating", "mean_S = N - (gamma + mu)*I_star/mu", False),
+    ],
+)
+def test_true_claims(name, claim, proved):
+    found = fadeout.verify(derived(name), claim)
+    assert (found.verdict, found.counterexample, not found.notes) == ("exact", None, proved)
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "says"),
+    [
+        (RAW, "mean_I = mu*N*(R0 - 1)", "lacks a factor 1/beta"),
+        (RAW, "var_I = N*(R0 - 1)/R0^2", "lacks a term N*mu/(gamma + mu)"),
+        ("sir", "var_I = N*(R0 - 1)/R0^2", "with --limit alpha=oo"),
+        ("sir", "mean_S = mu*N/R0", "lacks a factor 1/mu"),
+        ("field/absent_strain", "R0 = b1/g1", "The right form is max(b1/g1, b2/g2)"),
+        ("host_vector", "R0 = a^2*b*c*m/(r*g)", "wrong"),
+        ("vaccination", "mean_I = N*(1 - 1/R0)", "wrong"),
+        ("saturating", "mean_S = N - (gamma + mu)*mean_I", "wrong"),
+    ],
+)
+def test_a_false_claim_gets_a_counterexample_that_the_model_bears_out(name, claim, says):
+    found = fadeout.verify(derived(name), claim)
+    assert found.verdict == "wrong" and says in " ".join(repr(found).split())
+    example = found.counterexample
+    there = fadeout.derive(case(name).with_parameters(example["at"]), timeout=0)
+    assert example["derived"] == pytest.approx(there.values[claim.split()[0]])
+    assert example["claimed"] != pytest.approx(example["derived"], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "limit", "verdict"),
+    [
+        ("sir", "var_I ~ N*(R0 - 1)/R0^2", {"alpha": "oo"}, "leading order"),
+        ("sir", "var_I = N*(R0 - 1)/R0^2 + 7", {"alpha": "oo"}, "wrong"),
+        ("sir", "var_I = N*(R0 - 1)", {"alpha": "oo", "R0": 1}, "leading order"),
+        ("sir", "var_I = N*(R0 - 1)", {"R0": 1, "alpha": "oo"}, "wrong"),
+        ("sir", "mean_S = N/R0", {"alpha": "oo"}, "exact"),
+        (RAW, "var_I = N*(R0 - 1)/R0^2", {"mu": 0}, "leading order"),
+        ("field/reservoir", "mean_I = eps*N/((gamma + mu)*(1 - R0))", {"eps": 0}, "leading order"),
+        ("field/reservoir", "mean_I = eps*N/(gamma + mu)", {"eps": 0}, "wrong"),
+    ],
+)
+def test_limits(name, claim, limit, verdict):
+    found = fadeout.verify(derived(name), claim, limit=limit)
+    assert found.verdict == verdict and (found.counterexample is None) == (verdict != "wrong")
+
+
+def test_the_command():
+    wrong = run("verify", "sir", "var_S = N/R0^2", "--limit", "alpha=oo", "--json")
+    printed = wrong.json()
+    assert (wrong.status, printed["verdict"], printed["ratio"]) == (1, "wrong", "alpha")
+    assert printed["counterexample"]["at"]["alpha"] > 1e6
+    assert run("verify", "sir", "mean_S = N/R0").status == 0
+
+
+def test_refusals():
+    assert 'did you mean "var_I"' in refusal("verify", "sir", "var_i = N")
+    assert "its level is mean_S" in refusal("verify", "sir", "S = N/R0")
+    assert "expected something like" in refusal("verify", "sir", "var_I")
+    assert "names no result" in refusal("verify", "sir", "N = N")
+    assert "below threshold" in refusal("verify", "sir", "var_I = N", "--set", "R0=0.5")
+    assert "no real value" in refusal("verify", "sir", "var_I = sqrt(1 - R0)")
+    saturating = CASES / "saturating.toml"
+    assert "no closed form" in refusal("verify", saturating, "var_I = N", "--limit", "k=0")
