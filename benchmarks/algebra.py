@@ -66,7 +66,7 @@ def measure() -> list[Ratio]:
             "Lyapunov solve, two_type",
             f"SymPy `{name}`",
             f"{solve:.3f} s",
-            f"{'over ' * (t == PATIENCE)}{t:.1f} s",
+            f"over {t:.1f} s" if t == PATIENCE else f"{t:.1f} s",
             t / solve,
             *((100, 500) if name == fastest else ()),
         )

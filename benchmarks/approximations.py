@@ -33,11 +33,11 @@ def ratios(model: fadeout.Model, margin: float) -> dict[str, str]:
     if size < 5:
         return {}
     if model.initial:
-        model = model._replace(initial={"I": "N"})
+        model = model.with_initial(I="N")
     found = fadeout.extinction(model.with_parameters(N=size), memory=1, runs=1024, budget=1e10)
     if found.relative_error is None or found.relative_error > 0.1:
         return {}
-    mark = "s" * (found.method == "simulate")
+    mark = "s" if found.method == "simulate" else ""
     return {
         name: ("**{}**" if 0.5 <= e.ratio <= 2 else "{}").format(spelt(e.log10_ratio, 2))
         + f" {mark}".rstrip()

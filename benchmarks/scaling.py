@@ -8,11 +8,12 @@ from collections.abc import Callable
 import numpy as np
 
 import fadeout
+from fadeout._api.holding import record_of
 from timing import in_child, peak_megabytes
 
 
 def simulation(runs: int, points: int) -> Callable[[], float]:
-    model = fadeout.load("sir")._replace(initial={"S": 3333, "I": 667})
+    model = fadeout.load("sir").with_initial(S=3333, I=667)
     return lambda: (
         fadeout.simulate(
             model, until=2, runs=runs, points=points, threads=1, keep_paths=False
@@ -28,9 +29,8 @@ def evaluation(points: int) -> Callable[[], float]:
 
 
 def final_size(n: int) -> Callable[[], float]:
-    return lambda: (
-        fadeout.final_size(fadeout.load("two_groups").with_parameters(n1=n, n2=n))._visited
-    )
+    model = fadeout.load("two_groups")
+    return lambda: record_of(fadeout.final_size(model.with_parameters(n1=n, n2=n))).visited
 
 
 WORK = {"simulation": simulation, "evaluation": evaluation, "final_size": final_size}

@@ -34,7 +34,7 @@ def started(workload: Workload) -> tuple[fadeout.Model, dict[str, int]]:
     start = dict(
         zip(workload.model.states, map(int, usual_start(record_of(workload.model))), strict=True)
     )
-    return workload.model._replace(initial=start), start
+    return workload.model.with_initial(start), start
 
 
 def with_rebop(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fadeout
 from fadeout._algebra.series import rational_terms
-from fadeout._numerics.roots import _real_roots
+from fadeout._numerics.roots import real_roots
 from fadeout._theory.formula import as_ratio
 from support import at_values, case, derived, generated, refusal, run, table
 
@@ -156,7 +156,7 @@ def test_generated_stationary_points():
     ],
 )
 def test_real_roots(roots):
-    np.testing.assert_allclose(_real_roots(*np.poly(roots)[::-1])[0], roots, rtol=1e-12)
+    np.testing.assert_allclose(real_roots(*np.poly(roots)[::-1])[0], roots, rtol=1e-12)
 
 
 @settings(max_examples=300)
@@ -168,5 +168,5 @@ def test_random_roots_against_mpmath(logs):
         apart = all(abs(a - b) > 0.01 * abs(a) for k, a in enumerate(exact) for b in exact[:k])
         real = sorted(float(r.real) for r in exact if abs(r.imag) < 1e-60)
     if apart:
-        found = _real_roots(*coefficients)[0]
+        found = real_roots(*coefficients)[0]
         np.testing.assert_allclose(found[np.isfinite(found)], real, rtol=1e-12)

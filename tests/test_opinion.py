@@ -97,7 +97,7 @@ def test_a_level_out_of_reach(monkeypatch):
 
 
 def test_a_wrong_numeric_covariance(monkeypatch):
-    plant(monkeypatch, numbers, "_covariance", lambda matrix: matrix * 1.0001)
+    plant(monkeypatch, numbers, "stationary_covariance", lambda matrix: matrix * 1.0001)
     result = fadeout.derive(case("sir"))
     assert withheld(result) == {"covariance"} and set(result) == {"R0", "mean_S", "mean_I"}
 
@@ -183,5 +183,5 @@ def test_a_numeric_solve_that_misses_gives_nan(monkeypatch):
     assert module.var_X(a=7) == pytest.approx(7)
     level = module._level(7.0)
     monkeypatch.setattr(module, "_level", lambda a: level)
-    plant(monkeypatch, module, "_inverse", lambda matrix: matrix * 0.9)
+    plant(monkeypatch, module, "_inverted", lambda matrix: matrix * 0.9)
     assert np.isnan(module.var_X(a=7))

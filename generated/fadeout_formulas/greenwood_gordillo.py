@@ -525,7 +525,7 @@ def _evaluate(
     return result[()]
 
 
-def _stack(*columns: Any) -> _Array:
+def _stacked(*columns: Any) -> _Array:
     """Numbers and arrays of one length, as the columns of a matrix."""
     if not columns:
         return np.zeros((1, 0))
@@ -540,7 +540,7 @@ def _real_roots(*coefficients: Any) -> _Array:
 
     A repeated root is repeated. A leading coefficient may vanish.
     """
-    c = _stack(*coefficients).astype(float)
+    c = _stacked(*coefficients).astype(float)
     degree = c.shape[1] - 1
     roots = np.full((len(c), degree), np.nan)
     with np.errstate(all="ignore"):
@@ -567,7 +567,7 @@ def _quadratic_roots(c: _Array, b: _Array) -> _Array:
     gap = half * half - c / scale / scale
     gap = np.where(abs(gap) <= _ROUNDING * half * half, 0, gap)
     larger = -(half + np.copysign(np.sqrt(gap), half)) * scale
-    return _stack(larger, np.where(larger == 0, 0, c / larger))
+    return _stacked(larger, np.where(larger == 0, 0, c / larger))
 
 
 def _cubic_roots(monic: _Array) -> _Array:

@@ -10,9 +10,10 @@ from fadeout._analysis.mean_time import MeanTime
 from fadeout._chains.balance import confirmed
 from fadeout._chains.birth_death import moves_by_one, solve_birth_death
 from fadeout._chains.reach import faces
-from fadeout._chains.reduction import Array, QuasiStationary, Reduced
+from fadeout._chains.reduction import QuasiStationary, Reduced
 from fadeout._chains.truncated import Allowance, Show, first_region, solve_truncated, solve_whole
 from fadeout._errors import counted
+from fadeout._numerics.arrays import Array
 from fadeout._simulation.workers import progress
 from fadeout._theory.fluctuations import infected_moments
 from fadeout._theory.records import Fluctuations

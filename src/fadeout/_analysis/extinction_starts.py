@@ -12,11 +12,12 @@ import numpy as np
 
 from fadeout._chains.presence import Presence, imports
 from fadeout._chains.reach import approach, climbs_back, crests, enter, faces, reversible_rows
-from fadeout._chains.reduction import Array, Reduced
+from fadeout._chains.reduction import Reduced
 from fadeout._errors import InputError
 from fadeout._model.rates import MAX_COUNT, initial_counts, rate_function, require_possible
 from fadeout._model.reading import with_initial
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 from fadeout._simulation.start import near_level
 from fadeout._theory.emptying import emptied
 from fadeout._theory.flow import Flow, totals_of

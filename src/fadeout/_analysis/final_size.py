@@ -17,11 +17,11 @@ from fadeout._algebra.ratio import Ratio
 from fadeout._chains.exactly import admit_exact, solve_exactly
 from fadeout._chains.finite import solve_finite
 from fadeout._chains.outbreak import Law, Outbreak, outbreak_of
-from fadeout._chains.reduction import Array
 from fadeout._chains.sweeping import sweep_levels
 from fadeout._errors import InputError, at_least, located, unknown
 from fadeout._model.expressions import names_in, parse, symbol
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 from fadeout._simulation.workers import occasional_lines
 from fadeout._theory import branching
 from fadeout._theory.first_cases import put_back

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fadeout._chains.reduction import Array
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 from fadeout._theory.formula import Formula
 
 

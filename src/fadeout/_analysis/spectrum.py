@@ -12,11 +12,11 @@ from scipy import optimize
 from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._analysis.generated import call_at, module_from_source
 from fadeout._analysis.verdicts import Comparison, overall
-from fadeout._chains.reduction import Array
 from fadeout._codegen.generate import spectrum_source
 from fadeout._errors import InputError, located, unknown
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 from fadeout._theory import oscillations
 from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.fluctuations import stationary

@@ -12,7 +12,7 @@ from fadeout._analysis.extinction import BUDGET, MEMORY, RUNS, Options, extincti
 from fadeout._analysis.mean_time import Estimate, MeanTime
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load, model_of
-from fadeout._chains.reduction import Array
+from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 from fadeout._simulation.workers import Workers
 

@@ -10,7 +10,7 @@ from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis.final_size import FinalLaw, final_law
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
-from fadeout._chains.reduction import Array
+from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ class Holder(Generic[Record]):
 
 
 def record_of(held: Holder[Record]) -> Record:
-    return held._record
+    return held._record  # noqa: SLF001
 
 
 def hold(kind: type[Held], record: object, **given: Any) -> Held:

@@ -12,8 +12,8 @@ from fadeout._analysis.verdicts import Comparison
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model
-from fadeout._chains.reduction import Array
 from fadeout._errors import unknown
+from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 
 if TYPE_CHECKING:

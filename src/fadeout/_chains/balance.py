@@ -10,9 +10,10 @@ import numpy as np
 from scipy.special import logsumexp
 
 from fadeout._chains.numbering import Numbering
-from fadeout._chains.reduction import Array, QuasiStationary, Unreliable
+from fadeout._chains.reduction import QuasiStationary, Unreliable
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 
 _TOLERANCE = 2e-6
 

@@ -10,9 +10,10 @@ from scipy.integrate import quad
 from scipy.special import logsumexp
 
 from fadeout._chains.reach import climbs_back, crests
-from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge, Unreliable
+from fadeout._chains.reduction import QuasiStationary, Reduced, TooLarge, Unreliable
 from fadeout._errors import InputError
 from fadeout._model.rates import MAX_COUNT, require_possible
+from fadeout._numerics.arrays import Array
 
 _EVERY_STATE = 1_000_000
 _MOST_SAMPLED = 2_000_000

@@ -14,7 +14,8 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 from scipy.special import logsumexp
 
-from fadeout._chains.reduction import Array, TooLarge, Unreliable
+from fadeout._chains.reduction import TooLarge, Unreliable
+from fadeout._numerics.arrays import Array
 
 _TINY = 1e-280
 _CONVERGED = 1e-10

@@ -6,10 +6,11 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
 from fadeout._chains.outbreak import Law, Outbreak
-from fadeout._chains.reduction import Array, TooLarge
+from fadeout._chains.reduction import TooLarge
 from fadeout._chains.truncated import Allowance
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, require_possible, spell_state
+from fadeout._numerics.arrays import Array
 from fadeout._simulation.cost import admit
 
 MOST_STATES = 1_000_000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fadeout._chains.reduction import Array
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 
 SMALLEST = 1e-300  # A flow below this is dropped.
 WIDEST = 20_000_000  # states in one level, times transitions

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fadeout._chains.reduction import Array
+from fadeout._numerics.arrays import Array
 
 
 class Numbering:

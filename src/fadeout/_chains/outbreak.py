@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from fadeout._chains.reduction import Array
 from fadeout._errors import InputError
 from fadeout._model.rates import initial_counts
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 
 LONGEST = 2 * 3600.0
 

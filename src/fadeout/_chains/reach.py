@@ -7,8 +7,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from fadeout._chains.presence import Face
-from fadeout._chains.reduction import Array, Reduced, Unreliable
+from fadeout._chains.reduction import Reduced, Unreliable
 from fadeout._model.rates import MAX_COUNT
+from fadeout._numerics.arrays import Array
 
 _EVERY_COUNT = 500_000
 _MOST_FACES = 64

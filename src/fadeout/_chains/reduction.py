@@ -1,17 +1,14 @@
 """The part of a chain that decides when the infection dies out."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fadeout._chains.presence import Face, Presence
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._model.totals import conserved_totals
-
-Array = NDArray[Any]
+from fadeout._numerics.arrays import Array
 
 # What stands in for a state that is left out. No rate that matters reads it.
 _PLENTY = 10**7

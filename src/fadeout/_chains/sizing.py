@@ -12,9 +12,9 @@ import numpy as np
 
 from fadeout._chains.levels import SMALLEST, WIDEST, Waiting, seconds_for
 from fadeout._chains.outbreak import Outbreak
-from fadeout._chains.reduction import Array
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function
+from fadeout._numerics.arrays import Array
 from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.forecast import mean_path
 

@@ -18,9 +18,10 @@ from scipy.special import logsumexp
 from fadeout._chains.decay import slowest_decay
 from fadeout._chains.numbering import Numbering
 from fadeout._chains.reach import every_state
-from fadeout._chains.reduction import Array, QuasiStationary, Reduced, TooLarge, Unreliable
+from fadeout._chains.reduction import QuasiStationary, Reduced, TooLarge, Unreliable
 from fadeout._errors import InputError
 from fadeout._model.rates import require_possible, spell_state
+from fadeout._numerics.arrays import Array
 
 Show = Callable[[float], None]  # takes the share of the work that is done
 

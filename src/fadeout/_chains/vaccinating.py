@@ -12,10 +12,10 @@ import sympy
 
 from fadeout._algebra.numpy_printer import as_written, numeric_function
 from fadeout._chains.outbreak import LONGEST
-from fadeout._chains.reduction import Array
 from fadeout._errors import InputError
 from fadeout._model.rates import guarded, initial_counts
 from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
 from fadeout._simulation.cache import compiled
 from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.workers import logged_progress

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fadeout._algebra.ratio import has_one_sign
-from fadeout._numerics.levels import _stable_level
+from fadeout._numerics.levels import stable_level
 from fadeout._theory.records import ClosedLevel, Steady
 
 _MOST_DEGREE = 3  # above it, small roots come with the rounding of the large ones
@@ -38,5 +38,5 @@ def _has_a_level_without(steady: Steady, zeros: frozenset[object]) -> bool:
     flow, near = steady.flow, steady.level.counts[None]
     p = flow.numbers(flow.point) * [symbol not in zeros for symbol in flow.point]
     with np.errstate(all="ignore"):
-        level = _stable_level(flow.system, p, flow.numbers(flow.amounts), near)
+        level = stable_level(flow.system, p, flow.numbers(flow.amounts), near)
     return bool(np.isfinite(level).all())

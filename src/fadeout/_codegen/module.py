@@ -1,12 +1,9 @@
 """Assembling a generated module from evaluators, docstrings and the routines that they need."""
 
-import ast
 import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import resources
 from typing import NamedTuple
 
 import jinja2
@@ -15,9 +12,9 @@ import sympy
 from fadeout._algebra.text import as_text
 from fadeout._codegen.evaluators import Evaluator, formula_evaluator, root_evaluator
 from fadeout._codegen.names import call, python_names
+from fadeout._codegen.routines import definitions, names_in, needed
 from fadeout._theory.formula import Domain, Formula, Root
 
-_ROUTINES = ("arrays", "roots", "levels", "moments")
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fadeout._codegen"),
     trim_blocks=True,
@@ -144,11 +141,11 @@ class Module:
         """The module's text. `borrowed` has the source of modules whose functions it also
         offers."""
         own = [*self.constants, *("\n".join(evaluator.lines) for evaluator in self.evaluators)]
-        extra = [text for source in borrowed for text in _definitions(source).values()]
-        offered = [name for source in borrowed for name in _definitions(source) if name[0] != "_"]
-        mentioned = {"_evaluate", "_Result"}.union(*map(_names_in, [*own, *extra]))
-        routines = _needed(mentioned)
-        mentioned = mentioned.union(*map(_names_in, routines))
+        extra = [text for source in borrowed for text in definitions(source).values()]
+        offered = [name for source in borrowed for name in definitions(source) if name[0] != "_"]
+        mentioned = {"_evaluate", "_Result"}.union(*map(names_in, [*own, *extra]))
+        routines = needed(mentioned)
+        mentioned = mentioned.union(*map(names_in, routines))
         return _TEMPLATES.get_template("module.py.j2").render(
             docstring=docstring(about, 0),
             names=sorted([*(f.name for f in self.functions), *offered], key=_export_order),
@@ -170,33 +167,3 @@ def _export_order(name: str) -> tuple[int, list[str | int]]:
     """The order that Ruff wants in `__all__`: capitals first, and numbers by their value."""
     kind = 0 if name.isupper() and name[1:] else 1 if name[0].isupper() else 2
     return kind, [int(p) if p.isdigit() else p for p in re.split(r"([0-9]+)", name)]
-
-
-@cache
-def _definitions(source: str) -> Mapping[str, str]:
-    """The text of each function, class and constant of a module."""
-    found, lines = {}, source.split("\n")
-    for node in ast.parse(source).body:
-        if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Assign):
-            name = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else node.name
-            found[name] = "\n".join(lines[node.lineno - 1 : node.end_lineno])
-    return found
-
-
-def _names_in(code: str) -> set[str]:
-    """The variables that Python statements read or set."""
-    return {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
-
-
-def _needed(names: set[str]) -> list[str]:
-    """The numeric routines among `names`, and those that they use."""
-    available: dict[str, str] = {}
-    for name in _ROUTINES:
-        file = resources.files("fadeout._numerics").joinpath(f"{name}.py")
-        available |= _definitions(file.read_text(encoding="utf-8"))
-    wanted, waiting = set[str](), [names]
-    while waiting:
-        for name in waiting.pop() & available.keys() - wanted:
-            wanted.add(name)
-            waiting.append(_names_in(available[name]))
-    return [text for name, text in available.items() if name in wanted]

@@ -65,23 +65,27 @@ class Solvers:
         result: str,
         first: Sequence[sympy.Symbol] = (),
         found: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
+        held: Sequence[sympy.Expr] = (),
     ) -> Evaluator:
         """An evaluator that stacks the parameters and `rows`, calls `steps` and returns `result`.
 
-        `rows` may use the symbols in `found`, each of which has an evaluator of its own.
+        `rows` may use the symbols in `found`, each of which has an evaluator of its own. The
+        result is NaN unless all that is `held` is 0.
         """
         arguments = (*first, *self.parameters)
         names = python_names([*arguments, *(symbol for symbol, _ in found)], private=True)
-        lines = call("_point = _stack(", (names[parameter] for parameter in self.parameters))
+        lines = call("_point = _stacked(", (names[parameter] for parameter in self.parameters))
         lines += [
             line for symbol, evaluator in found for line in evaluator.called(names[symbol], names)
         ]
         for row, forms in rows.items():
             code = as_written(names, forms)
-            lines += [*code.lines, *call(f"{row} = _stack(", code.outputs)]
+            lines += [*code.lines, *call(f"{row} = _stacked(", code.outputs)]
         lines += [line for target, evaluator in steps for line in evaluator.called(target, names)]
         result = result.format(*(names[symbol] for symbol in first))
-        if "_held" in rows:
+        if held:
+            code = as_written(names, held)
+            lines += [*code.lines, *call("_held = _stacked(", code.outputs)]
             lines.append("_point = np.where(_held.any(axis=1, keepdims=True), np.nan, _point)")
         return Evaluator(name, arguments, (*lines, f"return {result}"), block=self.block)
 
@@ -109,9 +113,7 @@ class Solvers:
         if level.kind == "centre":
             near = "_estimate" if estimate else "_guess"
             solve = f"_nearest_equilibrium({system}, *_by_point({near}, _point, _amounts))"
-        if flow.held:
-            rows["_held"] = flow.held
-        evaluator = self._evaluator(name, rows, (), solve, found=found)
+        evaluator = self._evaluator(name, rows, (), solve, found=found, held=flow.held)
         self.module.evaluators.append(evaluator)
         return evaluator
 
@@ -168,12 +170,13 @@ class Solvers:
             result = "(_first * _x).sum(axis=1) + _offset[:, 0]"
         else:
             rows["_second"] = self._weights(moment.of[1])
-            result = f"_between(_covariance({self.system}, _x, _point), _first, _second)"
+            matrix = f"_stationary_covariance({self.system}, _x, _point)"
+            result = f"_covariance_between({matrix}, _first, _second)"
         return self._evaluator(f"_{moment.name}", rows, [("_x", self.level)], result)
 
     def spectrum(self, name: str, frequency: sympy.Symbol) -> Evaluator:
         rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}
-        result = f"_spectrum({self.system}, _x, _point, _weights, {{0}})"
+        result = f"_power_at({self.system}, _x, _point, _weights, {{0}})"
         return self._evaluator(f"_spectrum_{name}", rows, [("_x", self.level)], result, [frequency])
 
     def _number_at(self, spread: Transmission) -> str:
@@ -181,7 +184,7 @@ class Solvers:
         if not self._next_generation:
             ode = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
             self.module.constants.append(f"_GAINS = {_matrix(spread.gains, 0)}")
-            self._next_generation = f"_reproduction_number({ode}, _GAINS, _x, _point)"
+            self._next_generation = f"_next_generation_radius({ode}, _GAINS, _x, _point)"
         return self._next_generation
 
     def reproduction_number(self, found: Invasion) -> Evaluator:

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_Array = NDArray[Any]
-_Result = NDArray[np.float64] | np.float64
+Array = NDArray[Any]
+Result = NDArray[np.float64] | np.float64
 
 
-def _evaluate(
+def evaluate(
     kernel: Callable[..., Any],
     arguments: Sequence[ArrayLike],
     ignored: Sequence[ArrayLike | None] = (),
     block: int = 16_000,
-) -> _Result:
+) -> Result:
     """Broadcast `kernel` over `arguments`, in blocks that fit the processor's cache."""
     arrays = [np.asarray(argument) for argument in arguments]
     if any(array.dtype.kind not in "biufO" for array in arrays):
@@ -46,7 +46,7 @@ def _evaluate(
     return result[()]
 
 
-def _stack(*columns: Any) -> _Array:
+def stacked(*columns: Any) -> Array:
     """Numbers and arrays of one length, as the columns of a matrix."""
     if not columns:
         return np.zeros((1, 0))

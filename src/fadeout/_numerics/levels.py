@@ -8,20 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 
 
-class _System(NamedTuple):
+class System(NamedTuple):
     """The ODE x' = rates(x, p) @ jumps."""
 
     rates: Callable[..., Sequence[Any]]
-    jumps: _Array
-    totals: _Array  # a row of weights for each conserved total
+    jumps: Array
+    totals: Array  # a row of weights for each conserved total
     dependent: list[int]  # the state that each total fixes
     infected: list[int]
 
 
-def _rates_at(system: _System, x: _Array, p: _Array) -> _Array:
+def rates_at(system: System, x: Array, p: Array) -> Array:
     rates = np.empty((*x.shape[:-1], len(system.jumps)), dtype=x.dtype)
     for row, rate in enumerate(system.rates(*np.moveaxis(x, -1, 0), *np.moveaxis(p, -1, 0))):
         rates[..., row] = rate
@@ -30,13 +30,13 @@ def _rates_at(system: _System, x: _Array, p: _Array) -> _Array:
     return rates
 
 
-def _slopes(system: _System, x: _Array, p: _Array, step: float = 2.0**-200) -> _Array:
+def rate_slopes(system: System, x: Array, p: Array, step: float = 2.0**-200) -> Array:
     """Each rate's derivative in each state, exact to rounding by a complex step."""
     moved = x[:, None, :] + 1j * step * np.eye(x.shape[1])
-    return _rates_at(system, moved, p[:, None, :]).imag.transpose(0, 2, 1) / step
+    return rates_at(system, moved, p[:, None, :]).imag.transpose(0, 2, 1) / step
 
 
-def _free_coordinates(system: _System) -> tuple[list[int], _Array]:
+def free_coordinates(system: System) -> tuple[list[int], Array]:
     """The independent states, and how every state moves when they do."""
     link = np.eye(system.jumps.shape[1])
     for weights, state in zip(system.totals, system.dependent, strict=True):
@@ -45,7 +45,7 @@ def _free_coordinates(system: _System) -> tuple[list[int], _Array]:
     return free, link[:, free]
 
 
-def _inverse(matrices: _Array) -> _Array:
+def inverted(matrices: Array) -> Array:
     """Each matrix's inverse, or NaN where it has none."""
     matrices = matrices.astype(float)
     try:
@@ -56,11 +56,11 @@ def _inverse(matrices: _Array) -> _Array:
         return np.where(singular, np.nan, inverses)
 
 
-def _times(matrices: _Array, vectors: _Array) -> _Array:
+def applied(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def _nearest_equilibrium(system: _System, x: _Array, p: _Array, amounts: _Array) -> _Array:
+def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> Array:
     """The equilibrium that Newton's method finds from `x`, or NaN. Empty states stay empty.
 
     It solves log(inflow/outflow) = 0 for log(x). In that form the equations are nearly linear,
@@ -77,13 +77,13 @@ def _nearest_equilibrium(system: _System, x: _Array, p: _Array, amounts: _Array)
         if not len(active):
             break
         y, q = x[active], p[active].astype(np.longdouble)
-        rates = _rates_at(system, y, q)
-        slopes = _slopes(system, y.astype(float), p[active]) * y[:, None, :].astype(float)
+        rates = rates_at(system, y, q)
+        slopes = rate_slopes(system, y.astype(float), p[active]) * y[:, None, :].astype(float)
         forward = system.jumps.T * np.where(rates < 0, -1, 1)[:, None, :] > 0
         sides, replaced = [], (np.arange(len(y))[:, None], rows[active])
         for sign, chosen in ((1, forward), (-1, ~forward)):
             weights = sign * system.jumps.T * chosen
-            size, slope = _times(weights, rates), weights @ slopes
+            size, slope = applied(weights, rates), weights @ slopes
             held = np.maximum(sign * system.totals, 0) * y[:, None, :]
             size[replaced] = held.sum(axis=2) + np.maximum(-sign * amounts[active], 0)
             slope[replaced] = held
@@ -92,7 +92,7 @@ def _nearest_equilibrium(system: _System, x: _Array, p: _Array, amounts: _Array)
         idle = (inflow == 0) & (outflow == 0) & (y == 0)
         error = np.where(idle, 0, np.log(inflow / outflow))
         matrix = np.where(idle[..., None], np.eye(x.shape[1]), rising - falling)
-        step = -_times(_inverse(matrix), error)
+        step = -applied(inverted(matrix), error)
         length, worst = abs(step).max(axis=1), abs(error).max(axis=1)
         moved = y * np.exp(step / np.maximum(length / 2, 1)[:, None])
         x[active] = np.where(np.isfinite(moved), moved, y)
@@ -102,20 +102,20 @@ def _nearest_equilibrium(system: _System, x: _Array, p: _Array, amounts: _Array)
     return np.where(done[:, None], x, np.nan)
 
 
-def _where_it_leads(
-    system: _System,
-    x: _Array,
-    p: _Array,
+def where_it_leads(
+    system: System,
+    x: Array,
+    p: Array,
     tolerance: float = 1e-5,
     steps: int = 20_000,
-    watch: Callable[[_Array], None] = lambda _: None,
-) -> _Array:
+    watch: Callable[[Array], None] = lambda _: None,
+) -> Array:
     """Where the ODE leads from `x`: inf for a state that grows without bound, and NaN if it is
     still moving after `steps` steps of the Rosenbrock method of Shampine and Reichelt (1997).
 
     `watch` sees the states after each step.
     """
-    x, (free, link) = x.astype(float), _free_coordinates(system)
+    x, (free, link) = x.astype(float), free_coordinates(system)
     jumps, d = system.jumps[:, free], 1 / (2 + np.sqrt(2))
     scale = np.where(x.any(axis=1), x.max(axis=1), 1)[:, None]
     h = np.full(len(x), np.nan)
@@ -124,18 +124,18 @@ def _where_it_leads(
         if not len(active):
             break
         y, q, tiny = x[active], p[active], 1e-14 * scale[active]
-        drift = jumps.T @ _slopes(system, y, q) @ link
+        drift = jumps.T @ rate_slopes(system, y, q) @ link
         speed = np.maximum(abs(drift).max(axis=(1, 2)), 1e-30)
         dt = np.where(np.isnan(h[active]), 1e-3 / speed, h[active])[:, None]
-        inverse = _inverse(np.eye(len(free)) - d * dt[..., None] * drift)
-        rates = _rates_at(system, y, q)
+        inverse = inverted(np.eye(len(free)) - d * dt[..., None] * drift)
+        rates = rates_at(system, y, q)
         f0 = rates @ jumps
-        k1 = _times(inverse, f0)
-        f1 = _rates_at(system, y + dt / 2 * k1 @ link.T, q) @ jumps
-        k2 = _times(inverse, f1 - k1) + k1
+        k1 = applied(inverse, f0)
+        f1 = rates_at(system, y + dt / 2 * k1 @ link.T, q) @ jumps
+        k2 = applied(inverse, f1 - k1) + k1
         new = y + dt * k2 @ link.T
-        f2 = _rates_at(system, new, q) @ jumps
-        k3 = _times(inverse, f2 - (6 + np.sqrt(2)) * (k2 - f1) - 2 * (k1 - f0))
+        f2 = rates_at(system, new, q) @ jumps
+        k3 = applied(inverse, f2 - (6 + np.sqrt(2)) * (k2 - f1) - 2 * (k1 - f0))
         error = dt / 6 * (k1 - 2 * k2 + k3) @ link.T
         error = (abs(error) / (tiny + tolerance * np.maximum(y, abs(new)))).max(axis=1)
         good: Any = error <= 1
@@ -153,14 +153,14 @@ def _where_it_leads(
     x[active if free else []] = np.nan
     # A count that is lost in the tolerance is 0, unless something still flows into it.
     empty = x < 1e-12 * scale
-    while (fed := empty & (x > 0) & (_rates_at(system, x * ~empty, p) @ system.jumps > 0)).any():
+    while (fed := empty & (x > 0) & (rates_at(system, x * ~empty, p) @ system.jumps > 0)).any():
         empty &= ~fed
     return np.where(empty, 0, x)
 
 
-def _eigenvalues(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:
+def drift_eigenvalues(system: System, x: Array, p: Array) -> tuple[Array, Array]:
     """The drift matrix's eigenvalues, and the size below which their parts count as zero."""
-    (free, link), slopes = _free_coordinates(system), _slopes(system, x.astype(float), p)
+    (free, link), slopes = free_coordinates(system), rate_slopes(system, x.astype(float), p)
     known: Any = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
     slopes[~known] = 0
     values = np.linalg.eigvals(system.jumps.T[free] @ slopes @ link)
@@ -169,26 +169,26 @@ def _eigenvalues(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]
     return np.where(known[:, None], values, np.nan), rounding
 
 
-def _is_stable(system: _System, x: _Array, p: _Array) -> _Array:
-    values, rounding = _eigenvalues(system, x, p)
-    rates = _rates_at(system, x.astype(float), p)
+def is_stable(system: System, x: Array, p: Array) -> Array:
+    values, rounding = drift_eigenvalues(system, x, p)
+    rates = rates_at(system, x.astype(float), p)
     possible = (rates >= -1e-12 * abs(rates).max(axis=1, keepdims=True)).all(axis=1)
     return possible & (values.real < -rounding[:, None]).all(axis=1) & np.isfinite(x).all(axis=1)
 
 
-def _by_point(*arrays: _Array) -> list[_Array]:
+def by_point(*arrays: Array) -> list[Array]:
     count = max(map(len, arrays))
     return [np.broadcast_to(array, (count, array.shape[1])) for array in arrays]
 
 
-def _stable_level(
-    system: _System,
-    p: _Array,
-    amounts: _Array,
-    guess: _Array,
-    start: _Array | None = None,
-    estimate: _Array | None = None,
-) -> _Array:
+def stable_level(
+    system: System,
+    p: Array,
+    amounts: Array,
+    guess: Array,
+    start: Array | None = None,
+    estimate: Array | None = None,
+) -> Array:
     """The stable level near `estimate`, or failing that the one that `start` leads to, or the one
     near `guess`.
 
@@ -196,7 +196,7 @@ def _stable_level(
     """
     seeded = np.maximum(guess, 1e-6 * guess.max(axis=1, keepdims=True))
     attempts = [(estimate, False), (start, True), (guess, False), (seeded, True)]
-    p, amounts, *points = _by_point(p, amounts, *(x for x, _ in attempts if x is not None))
+    p, amounts, *points = by_point(p, amounts, *(x for x, _ in attempts if x is not None))
     follows = [follow for x, follow in attempts if x is not None]
     # The states of a total that is 0 are empty.
     nothing = (amounts == 0) & (system.totals >= 0).all(axis=1)
@@ -206,9 +206,9 @@ def _stable_level(
     for x, follow in zip(points, follows, strict=True):
         if len(waiting):
             near = np.where(empty, 0, np.where(x >= 0, x, np.nan))[waiting]
-            near = _where_it_leads(system, near, p[waiting]) if follow else near
-            found = _nearest_equilibrium(system, near, p[waiting], amounts[waiting])
-            stable = _is_stable(system, found, p[waiting])
+            near = where_it_leads(system, near, p[waiting]) if follow else near
+            found = nearest_equilibrium(system, near, p[waiting], amounts[waiting])
+            stable = is_stable(system, found, p[waiting])
             level[waiting[stable]] = found[stable]
             waiting = waiting[~stable]
     if system.infected:
@@ -216,19 +216,19 @@ def _stable_level(
     return level
 
 
-def _root_reached(
-    system: _System, p: _Array, start: _Array, roots: _Array, state: int, contested: Any
-) -> _Array:
+def root_reached(
+    system: System, p: Array, start: Array, roots: Array, state: int, contested: Any
+) -> Array:
     """Of the stable levels `roots` of one state, the one that the ODE reaches from `start`.
 
     The ODE is followed only where there are several, or where `contested` says that the
     disease-free state is stable too.
     """
-    p, start, roots = _by_point(p, start, np.sort(roots, axis=1))
+    p, start, roots = by_point(p, start, np.sort(roots, axis=1))
     chosen, count = roots[:, 0].copy(), np.isfinite(roots).sum(axis=1)
     doubt = np.flatnonzero((count > 1) | ((count == 1) & contested))
     if len(doubt):
-        reached = _where_it_leads(system, start[doubt], p[doubt], 1e-6)[:, [state]]
+        reached = where_it_leads(system, start[doubt], p[doubt], 1e-6)[:, [state]]
         distance = np.nan_to_num(abs(np.log(roots[doubt] / reached)), nan=np.inf)
         nearest = roots[doubt, distance.argmin(axis=1)]
         chosen[doubt] = np.where(distance.min(axis=1) < 0.2, nearest, np.nan)

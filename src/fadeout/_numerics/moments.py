@@ -4,40 +4,40 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import (
-    _by_point,
-    _free_coordinates,
-    _inverse,
-    _rates_at,
-    _slopes,
-    _System,
-    _times,
+    System,
+    applied,
+    by_point,
+    free_coordinates,
+    inverted,
+    rate_slopes,
+    rates_at,
 )
 
 
-def _linearised(system: _System, x: _Array, p: _Array) -> tuple[_Array, _Array]:
+def linearised(system: System, x: Array, p: Array) -> tuple[Array, Array]:
     """The drift and noise matrices of the independent states, in extended precision."""
-    x, p = (array.astype(np.longdouble) for array in _by_point(x, p))
-    free, link = _free_coordinates(system)
+    x, p = (array.astype(np.longdouble) for array in by_point(x, p))
+    free, link = free_coordinates(system)
     jumps = system.jumps[:, free]
-    noise = (jumps.T * _rates_at(system, x, p)[:, None, :]) @ jumps
-    return jumps.T @ _slopes(system, x, p) @ link, noise
+    noise = (jumps.T * rates_at(system, x, p)[:, None, :]) @ jumps
+    return jumps.T @ rate_slopes(system, x, p) @ link, noise
 
 
-def _covariance(system: _System, x: _Array, p: _Array) -> _Array:
+def stationary_covariance(system: System, x: Array, p: Array) -> Array:
     """The stationary covariance of all states, from the Lyapunov equation.
 
     Smith's doubling method needs no eigenvectors, which chains of equal stages do not have.
     Its result is refined against a residual in extended precision, and is NaN if that stays large.
     """
-    drift, noise = _linearised(system, x, p)
+    drift, noise = linearised(system, x, p)
     known = np.isfinite(drift + noise).all(axis=(1, 2))[:, None, None]
     unit = np.eye(drift.shape[1])
     drift, noise = np.where(known, drift, -unit), np.where(known, noise, unit)
     rough = drift.astype(float)
     shift = np.exp(np.linalg.slogdet(rough)[1] / max(len(unit), 1))[:, None, None]
-    inverse = _inverse(shift * unit - rough)
+    inverse = inverted(shift * unit - rough)
     powers = [inverse @ (shift * unit + rough)]
     while len(powers) < 64 and (abs(powers[-1]) > 1e-20).any():
         powers.append(powers[-1] @ powers[-1])
@@ -55,39 +55,39 @@ def _covariance(system: _System, x: _Array, p: _Array) -> _Array:
     sizes = sizes + 1e-6 * sizes.max(axis=1, keepdims=True, initial=0)
     allowed = 1e-10 * (gross + gross.swapaxes(1, 2) + sizes[:, :, None] * sizes[:, None, :])
     known &= (abs(moved + moved.swapaxes(1, 2) + noise) <= allowed).all(axis=(1, 2), keepdims=True)
-    link = _free_coordinates(system)[1]
+    link = free_coordinates(system)[1]
     return np.where(known, link @ covariance @ link.T, np.nan)
 
 
-def _between(covariance: _Array, first: _Array, second: _Array) -> _Array:
+def covariance_between(covariance: Array, first: Array, second: Array) -> Array:
     """The covariance of two weighted sums of states."""
     return (first[:, :, None] * covariance * second[:, None, :]).sum(axis=(1, 2))
 
 
-def _spectrum(system: _System, x: _Array, p: _Array, weights: _Array, frequency: Any) -> _Array:
+def power_at(system: System, x: Array, p: Array, weights: Array, frequency: Any) -> Array:
     """The two-sided power spectrum of a weighted sum of states."""
-    x, p = _by_point(x.astype(float), p)
-    free, link = _free_coordinates(system)
-    drift = _linearised(system, x, p)[0].astype(float)
+    x, p = by_point(x.astype(float), p)
+    free, link = free_coordinates(system)
+    drift = linearised(system, x, p)[0].astype(float)
     known = np.isfinite(drift).all(axis=(1, 2))
     drift[~known] = -np.eye(len(free))
     turning = 1j * np.reshape(frequency, (-1, 1, 1)) * np.eye(len(free)) - drift
     response = (weights @ link)[:, None, :] @ np.linalg.inv(turning) @ system.jumps[:, free].T
-    return np.where(known, (abs(response[:, 0]) ** 2 * _rates_at(system, x, p)).sum(1), np.nan)
+    return np.where(known, (abs(response[:, 0]) ** 2 * rates_at(system, x, p)).sum(1), np.nan)
 
 
-def _case_rates(system: _System, x: _Array, p: _Array) -> _Array:
+def per_case_rates(system: System, x: Array, p: Array) -> Array:
     """For each transition that changes the infected, its rate for one case of each type.
 
     These are its slopes with nobody infected, or NaN if it has none. Where `x` has cases, they are
     scaled so that those cases have the whole rate.
     """
-    x, p = _by_point(x.astype(float), p)
+    x, p = by_point(x.astype(float), p)
     infected, before = system.infected, x.copy()
     before[:, infected] = 0
     moving = system.jumps[:, infected].any(axis=1, keepdims=True)
     slopes, again = (
-        np.where(moving, _slopes(system, before, p, step)[:, :, infected], 0)
+        np.where(moving, rate_slopes(system, before, p, step)[:, :, infected], 0)
         for step in (2.0**-200, 2.0**-400)
     )
     # The slope of a rate such as sqrt(I) or I^1.5 depends on the step: it is infinite, or 0.
@@ -96,17 +96,17 @@ def _case_rates(system: _System, x: _Array, p: _Array) -> _Array:
     cases = x[:, infected].sum(axis=1, keepdims=True)
     seeded = x.copy()
     seeded[:, infected] += 1e-13 * cases
-    linear = _times(slopes, seeded[:, infected])
-    return slopes * np.where(linear > 0, _rates_at(system, seeded, p) / linear, 1)[..., None]
+    linear = applied(slopes, seeded[:, infected])
+    return slopes * np.where(linear > 0, rates_at(system, seeded, p) / linear, 1)[..., None]
 
 
-def _reproduction_number(system: _System, gains: _Array, x: _Array, p: _Array) -> _Array:
+def next_generation_radius(system: System, gains: Array, x: Array, p: Array) -> Array:
     """The next-generation matrix's spectral radius in the state `x`.
 
     `gains` has the new infections that each transition adds to each infected state.
     """
-    rates = _case_rates(system, x, p)
-    lifetimes = _inverse((gains - system.jumps[:, system.infected]).T @ rates)
+    rates = per_case_rates(system, x, p)
+    lifetimes = inverted((gains - system.jumps[:, system.infected]).T @ rates)
     offspring = gains.T @ rates @ lifetimes
     known = np.isfinite(offspring).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
     known &= (lifetimes >= -1e-9 * abs(lifetimes).max(axis=(1, 2), keepdims=True)).all(axis=(1, 2))

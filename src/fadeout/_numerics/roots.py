@@ -4,47 +4,47 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._numerics.arrays import _Array, _stack
+from fadeout._numerics.arrays import Array, stacked
 
-_ROUNDING = 16 * float(np.finfo(float).eps)
+ROUNDING = 16 * float(np.finfo(float).eps)
 
 
-def _real_roots(*coefficients: Any) -> _Array:
+def real_roots(*coefficients: Any) -> Array:
     """The real roots of c0 + c1*x + ..., a row for each polynomial: ascending, then NaN.
 
     A repeated root is repeated. A leading coefficient may vanish.
     """
-    c = _stack(*coefficients).astype(float)
+    c = stacked(*coefficients).astype(float)
     degree = c.shape[1] - 1
     roots = np.full((len(c), degree), np.nan)
     with np.errstate(all="ignore"):
         monic = c / c[:, -1:]
         full = np.isfinite(monic).all(axis=1)
         if degree > 1 and not full.all():
-            roots[~full, :-1] = _real_roots(*c[~full, :-1].T)
+            roots[~full, :-1] = real_roots(*c[~full, :-1].T)
             roots[~np.isfinite(c[:, -1])] = np.nan
         if degree == 1:
             roots[full] = -monic[full, :1]
         elif degree == 2:
-            roots[full] = _quadratic_roots(monic[full, 0], monic[full, 1])
+            roots[full] = quadratic_roots(monic[full, 0], monic[full, 1])
         elif degree == 3:
-            roots[full] = _cubic_roots(monic[full])
+            roots[full] = cubic_roots(monic[full])
         else:
-            roots[full] = _companion_roots(monic[full])
+            roots[full] = companion_roots(monic[full])
     return np.sort(roots, axis=1)
 
 
-def _quadratic_roots(c: _Array, b: _Array) -> _Array:
+def quadratic_roots(c: Array, b: Array) -> Array:
     """Of x^2 + b*x + c. The smaller root comes from the product, so that nothing cancels."""
     scale = np.exp2(np.frexp(np.maximum(abs(b), np.sqrt(abs(c))))[1])
     half = b / scale / 2
     gap = half * half - c / scale / scale
-    gap = np.where(abs(gap) <= _ROUNDING * half * half, 0, gap)
+    gap = np.where(abs(gap) <= ROUNDING * half * half, 0, gap)
     larger = -(half + np.copysign(np.sqrt(gap), half)) * scale
-    return _stack(larger, np.where(larger == 0, 0, c / larger))
+    return stacked(larger, np.where(larger == 0, 0, c / larger))
 
 
-def _cubic_roots(monic: _Array) -> _Array:
+def cubic_roots(monic: Array) -> Array:
     """Cardano's formula gives the root that stands apart; the others solve a quadratic."""
     d, c, b = monic[:, :3].T
     scale = np.exp2(np.frexp(np.max([abs(b), np.sqrt(abs(c)), np.cbrt(abs(d))], axis=0))[1])
@@ -55,31 +55,31 @@ def _cubic_roots(monic: _Array) -> _Array:
     cube = np.cbrt(abs(q) + np.sqrt(gap))
     cosine = np.cos(np.arccos(np.minimum(abs(q) / np.sqrt(-(p**3)), 1)) / 3)
     apart = -np.copysign(1, q) * np.where(gap >= 0, cube - p / cube, 2 * np.sqrt(-p) * cosine)
-    x = _newton_roots(monic, ((apart - shift) * scale)[:, None])[:, 0]
+    x = newton_roots(monic, ((apart - shift) * scale)[:, None])[:, 0]
     # Dividing a root out is stable from the constant's end when that root is the largest.
     large = abs(x) > np.cbrt(abs(d))
     linear = np.where(large, (-d / x - c) / x, b + x)
     constant = np.where(large, -d / x, c + x * linear)
-    roots = np.column_stack([x, _quadratic_roots(constant, linear)])
-    triple = (abs(p) <= _ROUNDING * shift**2) & (abs(q) <= _ROUNDING * abs(shift) ** 3)
+    roots = np.column_stack([x, quadratic_roots(constant, linear)])
+    triple = (abs(p) <= ROUNDING * shift**2) & (abs(q) <= ROUNDING * abs(shift) ** 3)
     return np.where(triple[:, None], -b[:, None] / 3, roots)
 
 
-def _companion_roots(monic: _Array) -> _Array:
+def companion_roots(monic: Array) -> Array:
     degree = monic.shape[1] - 1
     companion = np.tile(np.eye(degree, k=-1), (len(monic), 1, 1))
     companion[:, 0] = -monic[:, -2::-1]
     roots = np.linalg.eigvals(companion)
     real = abs(roots.imag) <= 1e-7 * abs(roots)
-    x = _newton_roots(monic, np.where(real, roots.real, np.nan))
+    x = newton_roots(monic, np.where(real, roots.real, np.nan))
     terms = monic[:, None, :] * x[:, :, None] ** np.arange(degree + 1)
     return np.where(abs(terms.sum(axis=2)) > 1e-10 * abs(terms).sum(axis=2), np.nan, x)
 
 
-def _newton_roots(monic: _Array, x: _Array) -> _Array:
+def newton_roots(monic: Array, x: Array) -> Array:
     """Roots polished by Newton's method, for as long as that brings them closer."""
 
-    def value_and_slope(at: _Array) -> tuple[_Array, _Array]:
+    def value_and_slope(at: Array) -> tuple[Array, Array]:
         value, slope = np.zeros_like(at), np.zeros_like(at)
         for coefficient in monic.T[::-1]:
             value, slope = value * at + coefficient[:, None], slope * at + value
@@ -94,7 +94,7 @@ def _newton_roots(monic: _Array, x: _Array) -> _Array:
     return x
 
 
-def _ranked_root(roots: _Array, rank: int) -> _Array:
+def ranked_root(roots: Array, rank: int) -> Array:
     """In each row, the root of that rank from 0 up, or the last if there are fewer or it is -1."""
     last = np.maximum(np.isfinite(roots).sum(axis=1) - 1, 0)
     at = last if rank < 0 else np.minimum(last, rank)

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from numpy.typing import ArrayLike, NDArray
 
-from fadeout._api.holding import record_of
+from fadeout._api.holding import Holder, record_of
 from fadeout._api.model import Model
 from fadeout._errors import InputError, at_least
 from fadeout._files import make_folder, write_whole
@@ -40,7 +40,7 @@ class Panel(NamedTuple):
     log_x: bool
 
 
-class Figure:
+class Figure(Holder[list[Panel]]):
     """What a paper's figure function is given to draw on. `quick`, `seed` and `threads` are those
     of `figures`.
 
@@ -56,13 +56,13 @@ class Figure:
 
     def __init__(self, *, quick: bool = False, seed: int = 0, threads: int | None = None) -> None:
         self.quick, self.seed, self.threads = quick, seed, threads
-        self._panels: list[Panel] = []
+        self._record = []
 
     def panel(self, title: str, x: str, y: str, *, log_x: bool = False) -> Callable[..., None]:
         """Add a panel, and return its `plot(label, x, y, style="-", stderr=None)`. That draws a
         curve in a Matplotlib style, or with standard errors simulated points."""
         panel = Panel(title, x, y, [], log_x)
-        self._panels.append(panel)
+        self._record.append(panel)
 
         def plot(
             label: str,
@@ -129,7 +129,7 @@ def figures(
             if number in (numbers or there):
                 figure = Figure(quick=quick, seed=seed, threads=count)
                 draw(figure)
-                written += _saved(figure._panels, Path(out), f"{name}_fig{number}")
+                written += _saved(record_of(figure), Path(out), f"{name}_fig{number}")
         return written
 
     if paper is None or not is_a_file(paper):

@@ -116,7 +116,7 @@ class Tex(LatexPrinter):
             return sum(self.width(term) + 2.2 for term in expr.args) - 1.5
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
             _, *sides = fraction_parts(expr)
-            return max(sum(map(self._factor, side)) for side in sides) + 0.5 * bool(sides[1])
+            return max(sum(map(self._factor, side)) for side in sides) + (0.5 if sides[1] else 0)
         if expr.is_Pow:
             if expr.exp == sympy.S.Half:
                 return self.width(expr.base) + 2

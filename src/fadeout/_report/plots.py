@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from fadeout._chains.reduction import Array
 from fadeout._errors import InputError, unknown
+from fadeout._numerics.arrays import Array
 from fadeout._report.canvas import FORMULA, SIMULATED, axes_or_new, label
 
 if TYPE_CHECKING:

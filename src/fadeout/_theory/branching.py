@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import sympy
 
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._theory.flow import Flow
 from fadeout._theory.invasion import Invasion, Transmission
 from fadeout._theory.reproduction import case_rates
@@ -13,13 +13,13 @@ from fadeout._theory.reproduction import case_rates
 CAVEAT = "It is the branching approximation, good for a few cases in a large population."
 
 
-def _offspring(flow: Flow) -> _Array:
+def _offspring(flow: Flow) -> Array:
     """By type and transition, the infected that one case of that type turns into."""
     jumps = np.array(flow.jumps)[:, list(flow.infected)]
     return np.maximum(jumps[None] + np.eye(len(flow.infected), dtype=int)[:, None], 0)
 
 
-def dying_out(spread: Transmission, counts: _Array) -> _Array:
+def dying_out(spread: Transmission, counts: Array) -> Array:
     """For one case of each infected type, the chance that its line dies out while the population
     stays at `counts`.
 
@@ -32,7 +32,7 @@ def dying_out(spread: Transmission, counts: _Array) -> _Array:
     rates = spread.case_rates(counts).T
     shares, unit = rates / rates.sum(axis=1, keepdims=True), np.eye(len(chance))
 
-    def generating(s: _Array) -> _Array:
+    def generating(s: Array) -> Array:
         return (shares * (s**offspring).prod(axis=2)).sum(axis=1)
 
     for _ in range(200):

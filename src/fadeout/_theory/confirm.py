@@ -9,7 +9,7 @@ from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._algebra.linear import Matrix
 from fadeout._algebra.ratio import Point
 from fadeout._model.table import Table
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Formula
 from fadeout._theory.invasion import Invasion, Onset
@@ -103,7 +103,7 @@ def require_linearisation(closed: ClosedLevel, against: Sequence[Witness]) -> No
         _require_matrix("noise", linear.noise, point, found.noise)
 
 
-def _require_matrix(name: str, matrix: Matrix, point: Point, right: _Array) -> None:
+def _require_matrix(name: str, matrix: Matrix, point: Point, right: Array) -> None:
     values = np.array([[float(e.value(point)) if e else 0 for e in row] for row in matrix])
     if not (abs(values - right) <= TOLERANCE * (abs(right) + 1e-9 * abs(right).max())).all():
         raise Doubt(f"the {name} matrix comes out differently")

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _slopes
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import rate_slopes
 from fadeout._theory.emptying import emptied, out_of_reach
 from fadeout._theory.first_cases import origins, put_back
 from fadeout._theory.flow import Flow, totals_of
@@ -128,10 +128,10 @@ def _at_any_counts(flow: Flow, without: Flow) -> DiseaseFree | None:
     return DiseaseFree(still, level, False, "rates")
 
 
-def _case_slopes(flow: Flow, points: _Array, p: _Array) -> _Array:
+def _case_slopes(flow: Flow, points: Array, p: Array) -> Array:
     """At each point, the slopes in the infected states of the rates that change them."""
     system = flow.system
     rows = system.jumps[:, system.infected].any(axis=1)
     with np.errstate(all="ignore"):
-        slopes = _slopes(system, points, np.tile(p, (len(points), 1)))
+        slopes = rate_slopes(system, points, np.tile(p, (len(points), 1)))
     return slopes[:, rows][:, :, system.infected]

@@ -14,8 +14,8 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._model.table import Table
 from fadeout._model.totals import Total, conserved_totals
-from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _System
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import System
 from fadeout._theory.lack import Missing
 from fadeout._theory.offsets import offsets
 
@@ -67,10 +67,10 @@ class Flow:
         return tuple(sympy.S.Zero if t.dependent in self.absent else a for t, a in pairs)
 
     @cached_property
-    def system(self) -> _System:
+    def system(self) -> System:
         """The ODE in floating point."""
         weights = np.array([total.weights for total in self.totals], dtype=float)
-        return _System(
+        return System(
             numeric_function([*self.states, *self.point], self.rates),
             np.array(self.jumps, dtype=float),
             weights.reshape(len(self.totals), len(self.states)),
@@ -96,7 +96,7 @@ class Flow:
         """The example values of the parameters, and `counts` for the states."""
         return {**self.point, **dict(zip(self.states, counts, strict=True))}
 
-    def numbers(self, expressions: Any) -> _Array:
+    def numbers(self, expressions: Any) -> Array:
         """One row with the values of expressions in the parameters."""
         return np.array([[float(evaluate(expr, self.point)) for expr in expressions]])
 

@@ -8,7 +8,7 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._model.table import Table
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._theory.emptying import emptied, out_of_reach
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Missing
@@ -72,7 +72,7 @@ def _with_the_rest_made_whole(
 
 
 def require_true_imports(
-    model: Table, flow: Flow, rows: Sequence[int], counts: _Array, susceptible: Set[int]
+    model: Table, flow: Flow, rows: Sequence[int], counts: Array, susceptible: Set[int]
 ) -> None:
     """Refuse an import that is a route from cases, through a state that is not `infected`.
 

@@ -7,7 +7,7 @@ import sympy
 from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.linear import Matrix
 from fadeout._errors import InputError, located
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._theory.bifurcation import backward_margin
 from fadeout._theory.confirm import is_stable_at
 from fadeout._theory.formula import Formula
@@ -15,7 +15,7 @@ from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.records import ClosedLevel, Derived, Results
 from fadeout._theory.stationary import StationaryPoint, stationary_points
 
-Entries = list[list[Formula]] | _Array | None  # closed forms, or else numbers, or else nothing
+Entries = list[list[Formula]] | Array | None  # closed forms, or else numbers, or else nothing
 
 
 def closed_level(result: Results) -> ClosedLevel | None:

@@ -7,9 +7,9 @@ import numpy as np
 import sympy
 
 from fadeout._model.table import Table
-from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _rates_at
-from fadeout._numerics.moments import _case_rates, _reproduction_number
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import rates_at
+from fadeout._numerics.moments import next_generation_radius, per_case_rates
 from fadeout._theory.disease_free import DiseaseFree, disease_free
 from fadeout._theory.first_cases import are_few, are_plain, origins, put_back
 from fadeout._theory.flow import Flow
@@ -26,7 +26,7 @@ class Transmission:
     imports: tuple[int, ...]  # the rows that had some
     whole: Flow  # the ODE with them
 
-    def number(self, counts: _Array, among: Sequence[int] | None = None) -> float:
+    def number(self, counts: Array, among: Sequence[int] | None = None) -> float:
         """The reproduction number at `counts`, of all infected states or of those `among` them."""
         flow, gains = self.flow, np.array(self.gains, dtype=float)
         system = flow.system
@@ -35,13 +35,13 @@ class Transmission:
             system = system._replace(infected=list(among))
         with np.errstate(all="ignore"):
             p = flow.numbers(flow.point)
-            return float(_reproduction_number(system, gains, counts[None], p)[0])
+            return float(next_generation_radius(system, gains, counts[None], p)[0])
 
-    def case_rates(self, counts: _Array) -> _Array:
+    def case_rates(self, counts: Array) -> Array:
         """Each transition's rate for one case of each type."""
         with np.errstate(all="ignore"):
             p = self.flow.numbers(self.flow.point)
-            return _case_rates(self.flow.system, counts[None], p)[0]
+            return per_case_rates(self.flow.system, counts[None], p)[0]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Invasion:
     R0: float
 
     @property
-    def numbers(self) -> _Array:
+    def numbers(self) -> Array:
         return self.state.level.counts
 
 
@@ -66,7 +66,7 @@ class Onset:
     R: float
 
     @property
-    def numbers(self) -> _Array:
+    def numbers(self) -> Array:
         return self.transmission.flow.numbers(self.counts)[0]
 
 
@@ -124,12 +124,12 @@ def onset(model: Table, spread: Transmission, found: Invasion | Lack) -> Onset:
     return Onset(spread, counts, _number(model, spread, flow.numbers(counts)[0], "initial"))
 
 
-def _number(model: Table, spread: Transmission, counts: _Array, where: str) -> float:
+def _number(model: Table, spread: Transmission, counts: Array, where: str) -> float:
     """The reproduction number at `counts`, or else the reason why it has no meaning."""
     flow, per_case = spread.flow, spread.case_rates(counts)
     jumps = flow.system.jumps[:, flow.system.infected]
     with np.errstate(all="ignore"):
-        rates = _rates_at(flow.system, counts[None], flow.numbers(flow.point))[0]
+        rates = rates_at(flow.system, counts[None], flow.numbers(flow.point))[0]
     for row, jump, rate, slopes in zip(model.transitions, jumps, rates, per_case, strict=True):
         if not jump.any():
             continue

@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, exact, mp
-from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _eigenvalues, _rates_at, _slopes
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import drift_eigenvalues, rate_slopes, rates_at
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Missing
 
@@ -17,19 +17,19 @@ Kind = Literal["stable", "centre", "singular", "unstable"]
 
 @dataclass(frozen=True)
 class Level:
-    counts: _Array
-    eigenvalues: _Array
+    counts: Array
+    eigenvalues: Array
     kind: Kind
     endemic: bool  # True also where the model has no infected states
 
 
-def classified(flow: Flow, x: _Array, p: _Array) -> Level | None:
+def classified(flow: Flow, x: Array, p: Array) -> Level | None:
     """The level at the counts `x`, if the ODE stands still there."""
     system = flow.system
-    rates = _rates_at(system, x[None], p)[0]
+    rates = rates_at(system, x[None], p)[0]
     if not (abs(rates @ system.jumps) <= 1e-6 * abs(rates) @ abs(system.jumps)).all():
         return None
-    (values,), (rounding,) = _eigenvalues(system, x[None], p)
+    (values,), (rounding,) = drift_eigenvalues(system, x[None], p)
     kind: Kind = "stable"
     if not (values.real <= rounding).all():
         kind = "unstable"
@@ -40,7 +40,7 @@ def classified(flow: Flow, x: _Array, p: _Array) -> Level | None:
     return Level(x, values, kind, not system.infected or bool(x[system.infected].any()))
 
 
-def describe(flow: Flow, counts: _Array, digits: int = 6) -> str:
+def describe(flow: Flow, counts: Array, digits: int = 6) -> str:
     pairs = zip(flow.states, counts, strict=True)
     return ", ".join(f"{state} = {count:.{digits}g}" for state, count in pairs)
 
@@ -51,7 +51,7 @@ def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
     present, p = np.flatnonzero(level.counts), flow.numbers(flow.point)
     with np.errstate(all="ignore"):
         matrix = np.vstack(
-            [system.jumps.T @ _slopes(system, level.counts[None], p)[0], system.totals]
+            [system.jumps.T @ rate_slopes(system, level.counts[None], p)[0], system.totals]
         )
     # Totals make some equations redundant, and empty states others, so this is least squares.
     matrix = matrix[:, present] * level.counts[present]

@@ -4,9 +4,9 @@ import numpy as np
 
 from fadeout._errors import located
 from fadeout._model.table import Table
-from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _rates_at, _slopes
-from fadeout._numerics.moments import _covariance
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import rate_slopes, rates_at
+from fadeout._numerics.moments import stationary_covariance
 from fadeout._theory import confirm
 from fadeout._theory.flow import Flow, flow_of
 from fadeout._theory.invasion import Invasion, among_present
@@ -81,15 +81,15 @@ def _choice(flow: Flow, invasion: Invasion | Lack, wanted: int | None) -> Choice
         return Choice((), lack_of(failure))
 
 
-def _weights(model: Table, flow: Flow, name: str) -> _Array:
+def _weights(model: Table, flow: Flow, name: str) -> Array:
     return flow.numbers(weights_of(model, flow.state_names, name))[0]
 
 
 def _steady(model: Table, flow: Flow, choice: Choice, level: Level) -> Steady:
     system, x, p = flow.system, level.counts[None], flow.numbers(flow.point)
     with np.errstate(all="ignore"):
-        rates = _rates_at(system, x, p)[0]
-        drift = system.jumps.T @ _slopes(system, x, p)[0]
+        rates = rates_at(system, x, p)[0]
+        drift = system.jumps.T @ rate_slopes(system, x, p)[0]
     if rates.min() < -1e-12 * abs(rates).max():
         raise Missing(f"{model.transitions[rates.argmin()]} has a negative rate at the level")
     noise = (system.jumps.T * rates) @ system.jumps
@@ -114,7 +114,9 @@ def _fluctuations(model: Table, steady: Steady) -> Fluctuations:
         )
     smooth(flow.rates, flow.states, flow.at(level.counts))
     with np.errstate(all="ignore"):
-        covariance = _covariance(flow.system, level.counts[None], flow.numbers(flow.point))[0]
+        covariance = stationary_covariance(
+            flow.system, level.counts[None], flow.numbers(flow.point)
+        )[0]
     if not np.isfinite(covariance).all():
         raise Missing("the Lyapunov equation has no accurate solution")
     named = spreads(model, flow.state_names)

@@ -12,7 +12,7 @@ import sympy
 from fadeout._algebra.evaluate import evaluate, exact, mp
 from fadeout._algebra.ratio import Point
 from fadeout._model.table import Table
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._theory.formula import Domain, Formula, value_of
 from fadeout._theory.invasion import Transmission
 from fadeout._theory.lack import Doubt
@@ -58,7 +58,7 @@ class Opinion:
     def moments(self, found: Stationary) -> dict[str, Expected]:
         """The means, and the variances and covariances if `found` has them."""
         level, expected = np.array(found.level, dtype=float), {}
-        weights: dict[str, _Array] = {}
+        weights: dict[str, Array] = {}
         for moment in moments(self.model, self.states):
             if len(moment.of) == 1:
                 (name,) = moment.of

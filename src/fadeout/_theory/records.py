@@ -14,7 +14,7 @@ from fadeout._algebra.linear import Matrix
 from fadeout._errors import InputError, unknown
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._theory.elimination import Equilibrium
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Formula
@@ -33,8 +33,8 @@ class Steady:
     flow: Flow
     choice: Choice
     level: Level
-    drift: _Array
-    noise: _Array
+    drift: Array
+    noise: Array
     means: Mapping[str, float] | Lack
 
 
@@ -43,7 +43,7 @@ class Fluctuations:
     """The stationary covariance around a stable level, at the example values."""
 
     steady: Steady
-    covariance: _Array
+    covariance: Array
     values: Mapping[str, float]  # the variances and covariances, by name
 
 

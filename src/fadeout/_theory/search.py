@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fadeout._errors import InputError, counted
-from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _by_point, _nearest_equilibrium, _where_it_leads
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import by_point, nearest_equilibrium, where_it_leads
 from fadeout._theory import starts
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Lack, Reason
@@ -21,7 +21,7 @@ from fadeout._theory.level import Kind, Level, classified, describe
 class Threshold(NamedTuple):
     """The disease-free state, and the reproduction number there of the strains that are present."""
 
-    counts: _Array
+    counts: Array
     R0: float
 
 
@@ -39,7 +39,7 @@ class Choice:
 class _Path(NamedTuple):
     """Where the ODE ends, the level there, and the most that are infected on the way."""
 
-    end: _Array
+    end: Array
     level: Level | None
     peak: float
 
@@ -71,17 +71,17 @@ class _Search:
             few[0, self.system.infected] = 0
         if self.start is not None:
             few = np.vstack([few, self.start])
-        self.ends = _where_it_leads(self.system, few, _by_point(few, self.p)[1], 1e-3, 500)
+        self.ends = where_it_leads(self.system, few, by_point(few, self.p)[1], 1e-3, 500)
         self.add(self.ends, settled=True)
         if threshold is not None and threshold.R0 < 1 and self.has_totals(threshold.counts):
             self.add(threshold.counts[None], settled=True)
 
-    def has_totals(self, x: _Array) -> bool:
+    def has_totals(self, x: Array) -> bool:
         return np.allclose(self.system.totals @ x, self.amounts[0], rtol=1e-9, atol=0)
 
-    def add(self, points: _Array, settled: bool) -> Level | None:
+    def add(self, points: Array, settled: bool) -> Level | None:
         """Keep the equilibria found from `points`, and return the last."""
-        found = _nearest_equilibrium(self.system, *_by_point(points, self.p, self.amounts)).astype(
+        found = nearest_equilibrium(self.system, *by_point(points, self.p, self.amounts)).astype(
             float
         )
         if settled:
@@ -101,10 +101,10 @@ class _Search:
             end = self.ends[1:2]
         else:
 
-            def watch(x: _Array) -> None:
+            def watch(x: Array) -> None:
                 cases.append(x[0, self.system.infected].sum())
 
-            end = _where_it_leads(self.system, self.start, self.p, 1e-6, 6000, watch)
+            end = where_it_leads(self.system, self.start, self.p, 1e-6, 6000, watch)
         return _Path(end[0], self.add(end, settled=True), float(np.nanmax(cases)))
 
     def of_kind(self, kind: Kind) -> list[Level]:

@@ -5,8 +5,8 @@ Neither `size` nor the order of the states has a say in where they lie.
 
 import numpy as np
 
-from fadeout._numerics.arrays import _Array
-from fadeout._numerics.levels import _free_coordinates
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import free_coordinates
 from fadeout._theory.emptying import out_of_reach
 from fadeout._theory.flow import Flow
 
@@ -15,7 +15,7 @@ FOLLOWED = 6  # how many of the first points span the likely scales
 _MOST_STATES = 12  # for a dense search
 
 
-def scattered(flow: Flow, typical: _Array | None) -> _Array:
+def scattered(flow: Flow, typical: Array | None) -> Array:
     """Counts of all magnitudes, and more of them near that of `typical` counts."""
     count = 200 if len(flow.states) <= _MOST_STATES else 24
     largest = np.log10(flow.numbers(flow.point).max(initial=1))
@@ -29,7 +29,7 @@ def scattered(flow: Flow, typical: _Array | None) -> _Array:
     return points
 
 
-def on_faces(flow: Flow, points: _Array, disease_free: _Array | None) -> _Array:
+def on_faces(flow: Flow, points: Array, disease_free: Array | None) -> Array:
     """Some of `points` with just the states that one state leads to, or that do without it.
 
     Newton's method cannot empty a state, so a level where one strain or species has driven
@@ -47,12 +47,12 @@ def on_faces(flow: Flow, points: _Array, disease_free: _Array | None) -> _Array:
     return np.vstack([points[:0], *(points[: 2 * FOLLOWED] * mask for mask in kept)])
 
 
-def on_totals(flow: Flow, points: _Array) -> _Array:
+def on_totals(flow: Flow, points: Array) -> Array:
     """Points with the right totals: steps from the initial state towards the given ones."""
     system = flow.system
     if flow.start is None or len(flow.totals) == len(flow.absent):
         return points.copy()
-    free, link = _free_coordinates(system)
+    free, link = free_coordinates(system)
     rows = []
     for target in points:
         x = flow.numbers(flow.start)[0]

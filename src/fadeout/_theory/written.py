@@ -17,7 +17,7 @@ from fadeout._algebra.ratio import Point
 from fadeout._model.rates import guarded
 from fadeout._model.table import Table
 from fadeout._model.totals import Total, conserved_totals
-from fadeout._numerics.arrays import _Array
+from fadeout._numerics.arrays import Array
 from fadeout._theory.lack import Doubt
 
 Counts = Sequence[Precise]
@@ -29,10 +29,10 @@ class Stationary(NamedTuple):
     """An equilibrium, with the matrices of all states."""
 
     level: Counts
-    drift: _Array
-    noise: _Array
+    drift: Array
+    noise: Array
     stable: bool
-    covariance: _Array | None  # None if it was not asked for
+    covariance: Array | None  # None if it was not asked for
 
 
 class Written:
@@ -77,7 +77,7 @@ class Written:
             for steps in self.jumps.T
         ]
 
-    def drift(self, x: Counts) -> _Array:
+    def drift(self, x: Counts) -> Array:
         """The Jacobian, to 35 digits."""
         matrix = np.zeros((len(x), len(x)), dtype=object)
         for row, jump in enumerate(self.jumps):
@@ -165,7 +165,7 @@ class Written:
                 return x
         raise Doubt("Newton's method finds no equilibrium there")
 
-    def case_rates(self, counts: Counts) -> _Array:
+    def case_rates(self, counts: Counts) -> Array:
         """By row and infected state, the rate for one case."""
         before = [mp.zero if at in self.infected else precise(n) for at, n in enumerate(counts)]
         cases = mp.fsum(counts[at] for at in self.infected)
@@ -226,7 +226,7 @@ class Written:
             raise Doubt("the disease-free state does not have the totals of the initial state")
 
 
-def _coordinates(totals: Sequence[Total], states: int) -> tuple[list[int], _Array]:
+def _coordinates(totals: Sequence[Total], states: int) -> tuple[list[int], Array]:
     """The states that no total fixes, and how all states move with them."""
     fixed = {total.dependent: total.weights for total in totals}
     free = [at for at in range(states) if at not in fixed]
@@ -236,7 +236,7 @@ def _coordinates(totals: Sequence[Total], states: int) -> tuple[list[int], _Arra
     return free, link
 
 
-def _lyapunov(drift: _Array, noise: _Array, sizes: _Array) -> _Array:
+def _lyapunov(drift: Array, noise: Array, sizes: Array) -> Array:
     """The covariance by the method of Bartels and Stewart, refined in high precision."""
     from scipy.linalg import solve_continuous_lyapunov
 
