@@ -129,7 +129,7 @@ def _by_algebra(
 ) -> Verified:
     domain = _shared_domain(model, formulas)
     forms = {
-        symbol: as_expression(formula.form)
+        symbol: formula.expression if formula.where else as_expression(formula.form)
         for symbol, formula in zip(claim.results, formulas, strict=True)
     }
     true, claimed = (

@@ -4,7 +4,7 @@ Numbers come first, and always. Closed forms follow for as long as the time budg
 compared with the model as written before it is kept.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import sympy
@@ -13,15 +13,12 @@ from fadeout._algebra.budget import Budget
 from fadeout._model.table import Table
 from fadeout._theory import closed_forms, confirm
 from fadeout._theory.formula import Formula
-from fadeout._theory.lack import FAILURES, Doubt, Lack, Reason, lack_of
+from fadeout._theory.lack import FAILURES, NO_NUMBERS, Lack, Reason, lack_of
 from fadeout._theory.notes import notes
 from fadeout._theory.numbers import derive_numbers, lacks_of, values_of
 from fadeout._theory.opinion import Witness
-from fadeout._theory.records import ClosedCovariance, ClosedLevel, Derived, Numbers
-
-Attempts = dict[str, Formula | Lack]
-
-_NO_NUMBERS = Lack("it does not exist at the example values", Reason.REDUNDANT)
+from fadeout._theory.records import ClosedLevel, Derived, Numbers
+from fadeout._theory.second_moments import Attempts, confirmed, second_moments
 
 
 def derive(model: Table, level: int | None, timeout: float) -> Derived:
@@ -36,9 +33,9 @@ def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
     means = (
         {}
         if isinstance(level, Lack)
-        else _confirmed(closed_forms.means_of(numbers, level), witnesses)
+        else confirmed(closed_forms.means_of(numbers, level), witnesses)
     )
-    covariance, spreads = _covariance(numbers, level, witnesses, budget)
+    covariance, spreads = second_moments(numbers, level, witnesses, budget)
     attempts = thresholds | means | spreads
     missing = lacks_of(numbers) | _no_formulas({f"{n} formula": a for n, a in attempts.items()})
     missing |= _no_formulas({"formulas": level, "covariance formulas": covariance})
@@ -63,7 +60,7 @@ def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.E
     """R0, and the disease-free state."""
     model, found = numbers.model, numbers.thresholds.invasion
     if isinstance(found, Lack):
-        return _NO_NUMBERS, _NO_NUMBERS
+        return NO_NUMBERS, NO_NUMBERS
     try:
         formula, levels = budget.run(closed_forms.R0, model, found, share=0.25)
         confirm.require_R0(model, found, formula, levels)
@@ -75,7 +72,7 @@ def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.E
 def _R_initial(numbers: Numbers, budget: Budget) -> Formula | Lack:
     model, start = numbers.model, numbers.thresholds.onset
     if isinstance(start, Lack):
-        return _NO_NUMBERS
+        return NO_NUMBERS
     try:
         formula = budget.run(closed_forms.R_initial, model, start, share=0.1)
         confirm.require_R_initial(model, start, formula)
@@ -87,7 +84,7 @@ def _R_initial(numbers: Numbers, budget: Budget) -> Formula | Lack:
 def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[Witness]]:
     """The level, and what it and the moments around it are compared with."""
     if isinstance(numbers.steady, Lack):
-        return _NO_NUMBERS, []
+        return NO_NUMBERS, []
     try:
         level = budget.run(closed_forms.level, numbers.model, numbers.steady, share=0.6)
         witnesses = confirm.witnesses_of(numbers, level)
@@ -95,32 +92,6 @@ def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[W
     except FAILURES as failure:
         return lack_of(failure), []
     return level, witnesses
-
-
-def _covariance(
-    numbers: Numbers, level: ClosedLevel | Lack, witnesses: Sequence[Witness], budget: Budget
-) -> tuple[ClosedCovariance | Lack, Attempts]:
-    if isinstance(level, Lack) or isinstance(numbers.fluctuations, Lack):
-        return _NO_NUMBERS, {}
-    try:
-        matrix, formulas = budget.run(closed_forms.covariance_of, numbers.model, level, share=0.9)
-    except FAILURES as failure:
-        return lack_of(failure), {}
-    spreads = _confirmed(formulas, witnesses)
-    if len(_found(spreads)) < len(spreads):
-        return Lack("one of its entries is withheld", Reason.REDUNDANT), spreads
-    return ClosedCovariance(level, matrix), spreads
-
-
-def _confirmed(formulas: Sequence[Formula], witnesses: Sequence[Witness]) -> Attempts:
-    attempts: Attempts = {}
-    for formula in formulas:
-        try:
-            confirm.require_moment(formula, witnesses)
-            attempts[formula.name] = formula
-        except Doubt as doubt:
-            attempts[formula.name] = lack_of(doubt)
-    return attempts
 
 
 def _found(attempts: Attempts) -> dict[str, Formula]:

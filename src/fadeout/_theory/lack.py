@@ -23,6 +23,9 @@ class Lack:
     reason: Reason = Reason.NONEXISTENT
 
 
+NO_NUMBERS = Lack("it does not exist at the example values", Reason.REDUNDANT)
+
+
 class Missing(Exception):
     """A result does not exist. The message is the mathematical reason."""
 
