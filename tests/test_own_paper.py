@@ -188,3 +188,33 @@ def test_verdicts_are_computed():
     ):
         with pytest.raises(fadeout.InputError, match=message):
             paper.explain(ref, cause, "", consequence="", **keys)
+
+
+@pytest.mark.parametrize(
+    ("printed", "derived", "verdict"),
+    [
+        (sympy.log(N), sympy.log(N * x), "approximation"),
+        (N, N + N ** sympy.Rational(9, 10), "approximation"),
+        (N, N * sympy.sqrt(1 + x / 10**6) + 1, "corrected"),
+        (sympy.log(N), sympy.log(N**x * 3), "corrected"),
+        (x * N, sympy.Max(x, R0) * N + 1, "corrected"),
+    ],
+)
+def test_leading_orders_that_are_slow_or_one_sided(printed, derived, verdict):
+    paper = fadeout.Paper("a", "", {"(1)": printed}, example={N: 100, x: 6, R0: 2})
+    paper.leading_order("(1)", "", derived, {N: "oo"})
+    assert paper.ledger[0].verdict == verdict
+
+
+def test_one_side_of_a_max_is_not_reproduced():
+    paper = fadeout.Paper("a", "", dict.fromkeys("123", x), example={x: 600, R0: 2})
+    paper.identity("1", "", sympy.Max(x, R0))
+    paper.identity("2", "", sympy.Max(x, R0), assuming="x > R0")
+    paper.identity("3", "", sympy.Max(x, R0) + sympy.Min(x, R0) - R0)
+    assert [row.verdict for row in paper.ledger] == ["corrected", "approximation", "reproduced"]
+
+
+def test_a_target_may_be_another_parameter():
+    paper = fadeout.Paper("a", "", {"(1)": sympy.sqrt(alpha)}, example={x: 6, R0: 2, alpha: 1})
+    paper.leading_order("(1)", "", sympy.sqrt((x - R0) ** 2 + alpha) + alpha, {x: R0, alpha: 0})
+    assert paper.ledger[0].verdict == "approximation"

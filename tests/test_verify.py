@@ -3,7 +3,7 @@
 import pytest
 
 import fadeout
-from support import CASES, case, derived, refusal, run
+from support import CASES, case, derived, refusal, run, table
 
 RAW = "field/sir_raw"
 
@@ -24,7 +24,8 @@ RAW = "field/sir_raw"
 )
 def test_true_claims(name, claim, proved):
     found = fadeout.verify(derived(name), claim)
-    assert (found.verdict, found.counterexample, not found.notes) == ("exact", None, proved)
+    assert (found.verdict, found.counterexample) == ("exact", None)
+    assert ("not proved" not in " ".join(found.notes)) == proved
 
 
 @pytest.mark.parametrize(
@@ -84,3 +85,47 @@ def test_refusals():
     assert "no real value" in refusal("verify", "sir", "var_I = sqrt(1 - R0)")
     saturating = CASES / "saturating.toml"
     assert "no closed form" in refusal("verify", saturating, "var_I = N", "--limit", "k=0")
+
+
+def sis(recovery="gamma*I", **parameters):
+    rows = "-> I @ beta*I*(N - I)/N", f"I -> @ {recovery}"
+    return table("I", *rows, infected="I", N=1000, beta=4, gamma=1, **parameters)
+
+
+@pytest.mark.parametrize(
+    ("claim", "limit", "verdict"),
+    [
+        ("log(mean_I) = log(N)", "N", "leading order"),
+        ("log(mean_I) = 2*log(N)", "N", "wrong"),
+        ("mean_I = N*(1 - 1/R0)*(1 + 1/log(N))", "N", "leading order"),
+        ("mean_I = N*(1 - 1/R0)*(1.001 + 1/log(N))", "N", "wrong"),
+        ("mean_I = N*(1 - exp(-R0))", "beta", "leading order"),
+        ("mean_I = min(N*(1 - 1/R0), 0.9*N)", "N", "wrong"),
+    ],
+)
+def test_limits_that_no_power_series_decides(claim, limit, verdict):
+    assert fadeout.verify(sis(), claim, limit={limit: "oo"}).verdict == verdict
+
+
+def test_one_side_of_a_max_is_no_leading_order():
+    model = case("field/absent_strain")
+    for side in ("b1/g1", "b2/g2"):
+        assert fadeout.verify(model, f"R0 = {side}", limit={"N": "oo"}).verdict == "wrong"
+
+
+def test_a_verdict_says_which_regime_it_is_for():
+    model, claim = sis("gamma*I + r*min(I, K)", r=1, K=900), "mean_I = N*(1 - (gamma + r)/beta)"
+    found = fadeout.verify(model, claim)
+    assert found.verdict == "exact"
+    assert "beta*K + gamma*N + r*N - beta*N > 0" in found.notes[0]
+    # In a large population the capacity K no longer counts.
+    assert fadeout.verify(model, claim, limit={"N": "oo"}).verdict == "wrong"
+    unaided = fadeout.verify(model, "mean_I = N*(1 - gamma/beta)", limit={"N": "oo"})
+    assert unaided.verdict == "leading order"
+
+
+def test_a_claim_may_use_the_new_parameter_of_its_path():
+    path = {"limit": {"gamma": "oo"}, "along": {"sigma": "theta*gamma", "beta": "3*gamma"}}
+    model = derived("field/seir_raw")
+    assert fadeout.verify(model, "mean_E = mean_I/theta", **path).verdict == "leading order"
+    assert fadeout.verify(model, "mean_E = mean_I*theta", **path).verdict == "wrong"

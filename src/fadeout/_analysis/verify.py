@@ -1,32 +1,31 @@
 """A formula that a user claims, against the one that the table gives."""
 
 import random
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import islice
-from typing import NamedTuple
 
 import sympy
 
 from fadeout._algebra.budget import Budget, OverBudget
+from fadeout._algebra.comparing import across_kinks, slow_limit
 from fadeout._algebra.evaluate import Precise, evaluate, mp
 from fadeout._algebra.ratio import Point
 from fadeout._algebra.text import as_text
-from fadeout._errors import InputError, located, quoted
-from fadeout._model.expressions import names_in, parse
+from fadeout._analysis.claim import Claim, read_claim
+from fadeout._errors import InputError, located
 from fadeout._model.reading import with_parameters
-from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
 from fadeout._theory.asymptotics import asymptotic, on_the_way
 from fadeout._theory.formula import Condition, Domain, Formula, as_expression, as_ratio, value_of
 from fadeout._theory.lack import Doubt, Missing, Reason, lack_of
 from fadeout._theory.limit import Limit, tending
-from fadeout._theory.moments import Kind, spreads
+from fadeout._theory.limited import on_its_last_branch
 from fadeout._theory.numbers import derive_numbers, values_of
 from fadeout._theory.records import Derived
+from fadeout._theory.validity import in_words
 
 _POINTS = 40
 _NUMERIC_POINTS = 6
@@ -58,65 +57,30 @@ class Verified:
     notes: tuple[str, ...]
 
 
-class _Claim(NamedTuple):
-    """Both sides, in the parameters and in a symbol for each result that they use."""
-
-    text: str
-    left: sympy.Expr
-    right: sympy.Expr
-    results: Mapping[sympy.Symbol, str]
-
-
 def verified(
     result: Derived, text: str, limit: Limit | None, level: int | None, budget: Budget
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
-        claim = _read(result, text)
-        formulas = [result.formulas.get(name) for name in claim.results.values()]
-        explicit = [formula for formula in formulas if formula and _is_explicit(formula)]
-        if len(explicit) == len(formulas):
+        claim = read_claim(result, text, limit)
+        names = list(claim.results.values())
+        if all(name in result.formulas and _is_explicit(result.formulas[name]) for name in names):
+            last = on_its_last_branch(result, names, limit, budget) if limit else result
+            formulas = [(last or result).formulas[name] for name in names]
             try:
-                return budget.run(_by_algebra, result.model, claim, explicit, limit)
+                found = budget.run(_by_algebra, (last or result).model, claim, formulas, limit)
             except (OverBudget, Doubt) as failure:
                 raise InputError(f"it cannot be decided: {lack_of(failure).text}") from None
+            if last is result:
+                return found
+            note = (
+                f"As {limit}, the model leaves the branch that it is on at the example values. The "
+                f"verdict is for {'the one on which it ends' if last else 'that branch alone'}."
+            )
+            return replace(found, model=result.model, notes=(*found.notes, note))
         found = _by_numbers(result, claim, level)
         if limit and found.verdict is Verdict.WRONG:
             raise InputError("it is not exact, and there is no closed form to take a limit of")
         return found
-
-
-def _read(result: Derived, text: str) -> _Claim:
-    """On the left a name is a result before it is the model's, and on the right after."""
-    model, sides = result.model, re.split("==?|~|≈|∼", normalise(str(text)))
-    if len(sides) != 2:
-        raise InputError(f'expected something like "var_I = N/R0", not {quoted(text)}')
-    symbols = {name: sympy.Dummy(name, real=True) for name in result.values}
-    known: dict[str, sympy.Expr] = dict(symbols)
-    for moment in spreads(model, result.states):
-        if moment.kind is Kind.COVARIANCE and moment.name in symbols:
-            known.setdefault("cov_{1}_{0}".format(*moment.of), symbols[moment.name])
-    for state in result.states:
-        if f"mean_{state}" in symbols:
-            known[f"{state}_star"] = symbols[f"mean_{state}"]
-    own = {name: model.symbols[name] for name in model.parameters}
-    own |= {n: e for n, e in model.definitions.items() if not e.has(*model.state_symbols)}
-    for name in (name for side in sides for name in names_in(side)):
-        if name not in known | own and name in model.states:
-            raise InputError(f"{name} is a state; its level is mean_{name}")
-    try:
-        left, right = parse(sides[0], own | known), parse(sides[1], known | own)
-    except InputError as error:
-        causes = "; ".join(f"{what}: {lack.text}" for what, lack in result.missing.items())
-        unknown = any(name not in known | own for name in names_in(sides[0]))
-        raise InputError(
-            f"{error} (missing are {causes})" if unknown and causes else error
-        ) from None
-    used = {
-        symbol: name for name, symbol in symbols.items() if left.has(symbol) or right.has(symbol)
-    }
-    if not used:
-        raise InputError("it names no result, such as R0, mean_I or var_I")
-    return _Claim(" ".join(str(text).split()), left, right, used)
 
 
 def _is_explicit(formula: Formula) -> bool:
@@ -125,7 +89,7 @@ def _is_explicit(formula: Formula) -> bool:
 
 
 def _by_algebra(
-    model: Table, claim: _Claim, formulas: Sequence[Formula], limit: Limit | None
+    model: Table, claim: Claim, formulas: Sequence[Formula], limit: Limit | None
 ) -> Verified:
     domain = _shared_domain(model, formulas)
     forms = {
@@ -136,14 +100,16 @@ def _by_algebra(
         Formula("", "", as_ratio(side.xreplace(forms)), domain)
         for side in (claim.left, claim.right)
     )
-    exact = Verified(model, claim.text, Verdict.EXACT, _text(true), None, None, None, ())
+    exact = Verified(
+        model, claim.text, Verdict.EXACT, _text(true), None, None, None, _needs(domain)
+    )
     if not as_ratio(true.expression - claimed.expression):
         return exact
-    points = list(islice(_points_in(domain), _POINTS))
+    points = [*islice(_points_in(domain), _POINTS), *_across_kinks(true, claimed)]
     example = _first_difference(model, points, true, claimed)
     if example is None:
         note = f"That is not proved: the sides agree to 30 digits at {len(points)} points."
-        return replace(exact, notes=(note,))
+        return replace(exact, notes=(note, *exact.notes))
     if limit is None:
         notes = (*_amendments(true, claimed), *_limits_that_help(model, true, claimed))
         return Verified(
@@ -156,25 +122,85 @@ def _by_algebra(
             None,
             notes,
         )
+    found = _in_the_limit(exact, true, claimed, limit)
+    for point in _across_kinks(true, claimed) if found.verdict is not Verdict.WRONG else ():
+        there = [replace(side, domain=replace(domain, point=point)) for side in (true, claimed)]
+        moved, way = on_the_way(there[0], limit)
+        if way.keeps(moved.domain):
+            other = _in_the_limit(exact, there[0], there[1], limit)
+            if other.verdict is Verdict.WRONG:
+                note = "It does hold on the side of each min and max that the example values take."
+                return replace(other, notes=(note,))
+    return found
+
+
+def _in_the_limit(exact: Verified, true: Formula, claimed: Formula, limit: Limit) -> Verified:
+    """The verdict on sides that differ, on the way from their example values."""
+    found = replace(exact, limit=str(limit), verdict=Verdict.LEADING_ORDER)
     try:
         leading, said = asymptotic(true, limit), asymptotic(claimed, limit)
-    except Missing as failure:
-        advice = (
-            "; try --set with values nearer to it" if failure.reason is Reason.LEAVES_BRANCH else ""
-        )
-        raise InputError(
-            f"it is not exact, and its limit cannot be taken: {failure}{advice}"
-        ) from None
-    found = replace(exact, derived=_text(leading), limit=str(limit))
-    if _first_difference(model, islice(_points_in(leading.domain), _POINTS), leading, said) is None:
-        return replace(found, verdict=Verdict.LEADING_ORDER)
+    except (Missing, Doubt) as failure:
+        if isinstance(failure, Missing) and failure.reason is Reason.LEAVES_BRANCH:
+            cause = f"{failure}; try --set with values nearer to it"
+        elif (holds := _tends_to_one(true, claimed, limit)) is None:
+            cause = str(failure)
+        elif holds:
+            return found
+        else:
+            example = _far_along(exact.model, true, claimed, limit)
+            return replace(found, verdict=Verdict.WRONG, counterexample=example, notes=())
+        raise InputError(f"it is not exact, and its limit cannot be taken: {cause}") from None
+    both = leading.domain.requiring(said.domain.conditions)
+    found = replace(found, derived=_text(leading), notes=_needs(both))
+    if _first_difference(exact.model, islice(_points_in(both), _POINTS), leading, said) is None:
+        return found
+    # Beside a logarithm, a constant is still part of the leading term of a series.
+    if any(side.expression.has(sympy.log) for side in (leading, said)):
+        if (holds := _tends_to_one(true, claimed, limit)) is None:
+            raise InputError("it is not exact, and the limit of its logarithms cannot be taken")
+        if holds:
+            return found
     return replace(
         found,
         verdict=Verdict.WRONG,
         ratio=_ratio(leading, said),
-        counterexample=_far_along(model, true, claimed, limit),
+        counterexample=_far_along(exact.model, true, claimed, limit),
         notes=tuple(_amendments(leading, said)),
     )
+
+
+def _tends_to_one(true: Formula, claimed: Formula, limit: Limit) -> bool | None:
+    """Whether the ratio does, from the example values and from two points near them."""
+    ratio = replace(true, form=as_ratio(claimed.expression / true.expression))
+    ratio, way = on_the_way(ratio, limit)
+    expr = ratio.expression.xreplace(way.named)
+    starts = islice(_points_in(replace(ratio.domain, conditions=())), 3)
+    ends = [slow_limit(expr, limit.steps, start) for start in starts]
+    return None if None in ends else all(abs((end or 0) - 1) < 1e-14 for end in ends)
+
+
+def _needs(domain: Domain) -> tuple[str, ...]:
+    needs = in_words([domain]).replace("**", "^")
+    return (f"It needs {needs}.",) if needs else ()
+
+
+def _across_kinks(true: Formula, claimed: Formula) -> list[Point]:
+    """Points of the domain at which a min or a max of either side takes another branch."""
+    domain = true.domain
+    fixed = {symbol for expr in domain.held for symbol in expr.free_symbols}
+    points = across_kinks([true.expression, claimed.expression], domain.point, fixed)
+    return [point for point in (_inside(domain, point) for point in points) if point]
+
+
+def _inside(domain: Domain, point: Point) -> Point | None:
+    """`point` with the value of the root, if the domain holds there."""
+    conditions = list(domain.conditions)
+    if root := domain.root:
+        conditions += [*root.conditions, Condition(as_ratio(root.symbol))]
+        point = {**point, root.symbol: evaluate(root.radical, point)}
+    margins = ((value_of(c.form, point), c.strict) for c in conditions)
+    holds = all(margin > 0 or (margin == 0 and not strict) for margin, strict in margins)
+    return point if holds else None
 
 
 def _shared_domain(model: Table, formulas: Sequence[Formula]) -> Domain:
@@ -194,19 +220,13 @@ def _points_in(domain: Domain) -> Iterator[Point]:
     root, draw = domain.root, random.Random(0)
     fixed = {symbol for expr in domain.held for symbol in expr.free_symbols}
     start = {s: sympy.S(value) for s, value in domain.point.items() if not root or s != root.symbol}
-    conditions = list(domain.conditions)
-    if root:
-        conditions += [*root.conditions, Condition(as_ratio(root.symbol))]
     for attempt in range(20 * _POINTS):
         point, reach = dict(start), min(attempt / 20, 1.5 if domain.complete else 0.05)
         for symbol in sorted(start.keys() - fixed, key=str) if attempt else ():
             value = float(start[symbol] or 0.01) * 10 ** draw.uniform(-reach, reach)
             point[symbol] = sympy.Rational(f"{value:.3g}")
-        if root:
-            point[root.symbol] = evaluate(root.radical, point)
-        margins = ((value_of(c.form, point), c.strict) for c in conditions)
-        if all(margin > 0 or (margin == 0 and not strict) for margin, strict in margins):
-            yield point
+        if (found := _inside(domain, point)) is not None:
+            yield found
 
 
 def _first_difference(
@@ -272,7 +292,8 @@ def _amendments(true: Formula, claimed: Formula) -> Iterator[str]:
 
 def _limits_that_help(model: Table, true: Formula, claimed: Formula) -> Iterator[str]:
     """A note if the claim is the leading order as one parameter grows or vanishes."""
-    if claimed.expression == 0 or true.domain.root:
+    kinked = any(side.expression.has(sympy.Min, sympy.Max, sympy.Abs) for side in (true, claimed))
+    if claimed.expression == 0 or true.domain.root or kinked:
         return
     ratio, found = replace(true, form=as_ratio(true.expression / claimed.expression)), []
     for parameter in (x for x in model.point if x in ratio.parameters):
@@ -284,7 +305,7 @@ def _limits_that_help(model: Table, true: Formula, claimed: Formula) -> Iterator
         yield f"It does hold to leading order with {' or '.join(found)}."
 
 
-def _by_numbers(result: Derived, claim: _Claim, level: int | None) -> Verified:
+def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
     """Without closed forms in the parameters: against the model's numbers at a few points."""
     model, draw, agreed = result.model, random.Random(0), 0
     formula = result.formulas.get(claim.results.get(claim.left, ""))

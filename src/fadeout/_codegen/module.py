@@ -14,6 +14,7 @@ from fadeout._codegen.evaluators import Evaluator, formula_evaluator, root_evalu
 from fadeout._codegen.names import call, python_names
 from fadeout._codegen.routines import definitions, names_in, needed
 from fadeout._theory.formula import Domain, Formula, Root
+from fadeout._theory.validity import in_words
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fadeout._codegen"),
@@ -46,21 +47,8 @@ def docstring(paragraphs: Iterable[str], indent: int) -> str:
 
 
 def _where_it_holds(formula: Formula) -> str:
-    conditions = {
-        f"{as_text(c.form.tidy({}).expand())} {'>' if c.strict else '>='} 0"
-        if len(c.form) < 12
-        else "": None
-        for part in formula.parts()
-        for c in part.domain.conditions
-    }
-    listed = [text for text in conditions if text]
-    listed += dict.fromkeys(f"{as_text(e)} = 0" for p in formula.parts() for e in p.domain.held)
-    if "" in conditions or any(
-        p.domain.solved or (p.domain.root and p.domain.root.state is not None)
-        for p in formula.parts()
-    ):
-        listed.append("a level that is positive and stable")
-    return "It needs " + " and ".join(listed) + "." if listed else ""
+    needs = in_words([part.domain for part in formula.parts()])
+    return f"It needs {needs}." if needs else ""
 
 
 @dataclass

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from fadeout._algebra.comparing import across_kinks, slow_limit
 from fadeout._algebra.evaluate import Precise, evaluate, mp
 from fadeout._algebra.ratio import Field, Point, Ratio
-from fadeout._algebra.series import is_rational_in
 from fadeout._algebra.text import as_text
+from fadeout._errors import InputError
 from fadeout._theory.formula import (
     Form,
     Formula,
+    as_expression,
     as_ratio,
     substituted,
     symbols_of,
@@ -66,12 +68,21 @@ def _nearby(point: Point, symbols: Iterable[sympy.Symbol]) -> list[dict[sympy.Sy
     return [{symbol: sympy.S(point[symbol]) for symbol in used}, *moved]
 
 
-def judge_identity(printed: Any, derived: Any, point: Point) -> Finding:
-    """Rational functions are compared exactly; others, failing that, to 40 digits at 8 points."""
+def _across_kinks(left: Form, right: Form, point: Point) -> list[dict[sympy.Symbol, Any]]:
+    used = sorted(symbols_of(left) | symbols_of(right), key=str)
+    points = across_kinks(map(as_expression, (left, right)), point)
+    found = [{symbol: sympy.S(there[symbol]) for symbol in used} for there in points]
+    return [p for p in found if mp.isfinite(value_of(left, p) - value_of(right, p))]
+
+
+def judge_identity(printed: Any, derived: Any, point: Point, everywhere: bool = True) -> Finding:
+    """Rational functions are compared exactly; others, failing that, to 40 digits at 8 points,
+    and if `everywhere` on the other sides of each min and max too."""
     for at, (left, right) in enumerate(zip(entries(printed), entries(derived), strict=True)):
         if not (difference := _difference(left, right)):
             continue
-        for there in _nearby(point, symbols_of(left) | symbols_of(right)):
+        others = _across_kinks(left, right, point) if everywhere else []
+        for there in [*_nearby(point, symbols_of(left) | symbols_of(right)), *others]:
             # Put in exactly, a square under a root leaves no rounding for a cube root to magnify.
             values = [
                 value_of(f if isinstance(f, Ratio) else f.xreplace(there), there)
@@ -89,25 +100,46 @@ def _far(point: Point, limit: Limit, distance: int) -> dict[sympy.Symbol, Any]:
     there = dict(point)
     for order, (variable, target) in enumerate(reversed(limit.steps)):
         large = sympy.Integer(distance) ** (3**order)
-        there[variable] = large if target == sympy.oo else target + 1 / large
+        there[variable] = large if target == sympy.oo else target.xreplace(there) + 1 / large
     return there | {variable: evaluate(path, there) for variable, path in limit.along}
 
 
-def _ratio_to_one(printed: Form, exact: Form, limit: Limit, point: Point) -> bool:
-    left, right = (as_ratio(substituted(form, dict(limit.along))) for form in (printed, exact))
-    if all(is_rational_in(form, x) for form in (left, right) for x, _ in limit.steps):
-        return not _difference(limit.of(printed), limit.of(exact))
-    points = (_far(point, limit, 10**digits) for digits in (8, 16, 24))
-    gaps: list[Precise] = [abs(value_of(printed, p) / value_of(exact, p) - 1) for p in points]
-    return bool(gaps[0] > gaps[1] > gaps[2] and gaps[2] < 1e-6)
+def _tends_to_one(printed: Form, exact: Form, limit: Limit, point: Point) -> bool:
+    with mp.workdps(60 + 100 * 3 ** (len(limit.steps) - 1)):
+        points = (_far(point, limit, 10**digits) for digits in (8, 16, 24))
+        gaps: list[Precise] = [abs(value_of(printed, p) / value_of(exact, p) - 1) for p in points]
+    if gaps[2] < 1e-45 or gaps[2] < 1e-2 * gaps[1] < 1e-4 * gaps[0]:
+        return True
+    if not gaps[2] < (1 - 1e-6) * gaps[1]:
+        return False
+    ratio = (as_expression(printed) / as_expression(exact)).xreplace(dict(limit.along))
+    if (end := slow_limit(ratio, limit.steps, point)) is None:
+        raise InputError(f"it cannot be decided: the ratio changes too slowly as {limit}")
+    return abs(end - 1) < 1e-14
+
+
+def _parting(printed: Form, exact: Form, limit: Limit, point: Point) -> Point | None:
+    """A start from which the ratio does not tend to 1, if there is one."""
+    forms = [as_ratio(substituted(form, dict(limit.along))) for form in (printed, exact)]
+    beside = {symbol: sympy.S(value) for symbol, value in point.items()}
+    for at, symbol in enumerate(sorted(beside, key=str)):
+        beside[symbol] *= 1 - sympy.Rational(1, 100 * sympy.prime(at + 5))
+    if all(generator.is_Symbol for form in forms for generator in form.field.generators):
+        if not _difference(limit.of(printed), limit.of(exact)):
+            return None
+        there = _far(point, limit, 10**24)
+        same = abs(value_of(printed, there) - value_of(exact, there))
+        return beside if same < 1e-12 * abs(value_of(exact, there)) else point
+    starts = [point, beside, *({**point, **p} for p in _across_kinks(printed, exact, point))]
+    return next((p for p in starts if not _tends_to_one(printed, exact, limit, p)), None)
 
 
 def judge_leading_order(printed: Any, exact: Any, limit: Limit, point: Point) -> Finding:
     """An approximation if printed/exact tends to 1 in the limit."""
     pairs = list(zip(entries(printed), entries(exact), strict=True))
     for at, (left, right) in enumerate(pairs):
-        if not _ratio_to_one(left, right, limit, point):
-            there = _far(point, limit, 10**6)
+        if (start := _parting(left, right, limit, point)) is not None:
+            there = _far(start, limit, 10**6)
             used = {s: there[s] for s in sorted(symbols_of(left) | symbols_of(right), key=str)}
             return counterexample(used, value_of(left, there), value_of(right, there))._replace(
                 entry=at

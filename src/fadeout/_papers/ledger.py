@@ -68,7 +68,9 @@ def _numbers(entry: Entry) -> str:
     if entry.relation == Relation.STATEMENT:
         return f"By our calculation it fails at {at}."
     # Only a rounded number stands on the page. The value of a printed formula is ours.
-    printed, derived = (f"{found[side]:.5g}" for side in ("printed", "derived"))
+    gap = abs(found["printed"] - found["derived"])
+    digits = 5 if gap > 1e-4 * abs(found["derived"]) else 15
+    printed, derived = (f"{found[side]:.{digits}g}" for side in ("printed", "derived"))
     if entry.relation == Relation.ROUNDED:
         sides = f"our copy prints {printed}, and the derivation gives {derived}."
     else:

@@ -114,5 +114,13 @@ def notation_of(printed: Mapping[str, Any], example: Mapping[Any, Any]) -> Notat
 def require_values(forms: list[sympy.Expr], point: Values) -> None:
     """A misspelt symbol must be refused, and not taken for a mistake of the paper's."""
     for stray in sorted({s for form in forms for s in form.free_symbols} - point.keys(), key=str):
+        if stray.name.endswith(("_star", "_root")):
+            raise InputError(
+                f"the derived form rests on {stray}, which has no closed form; "
+                "`fadeout verify` can check such a claim in numbers"
+            )
         hint = unknown("symbol", stray, map(str, point))
-        raise InputError(f"{hint} (a symbol of the paper's own needs a value in `example`)")
+        raise InputError(
+            f"{hint} (a symbol of the paper's own needs a value in `example`, and one that stands "
+            "for a result such as R0 needs `read` to put that result in its place)"
+        )

@@ -10,18 +10,20 @@ from fadeout._algebra.ratio import Point
 from fadeout._api.derivation import Derivation, derive
 from fadeout._api.holding import record_of
 from fadeout._api.model import Model
-from fadeout._errors import InputError, unknown
+from fadeout._errors import InputError, unknown, warn
 from fadeout._model.table import Table
 from fadeout._theory import branching, oscillations, persistence
 from fadeout._theory.asymptotics import asymptotic
 from fadeout._theory.formula import Condition, Domain, Form, Formula, Root, as_ratio
 from fadeout._theory.generator import forward_equation, generator
+from fadeout._theory.inquiries import closed_level
 from fadeout._theory.invasion import transmission
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.limit import Limit
 from fadeout._theory.records import Derived
 from fadeout._theory.reproduction import number_at
 from fadeout._theory.stationary import StationaryPoint, stationary_points
+from fadeout._theory.validity import in_words
 
 # A paper's algebra takes seconds. Its results must not depend on how busy the machine is.
 _PATIENCE = 1800.0
@@ -38,7 +40,13 @@ class Subject:
 
     @cached_property
     def derivation(self) -> Derivation:
-        return derive(self.model, level=self.level, timeout=_PATIENCE)
+        derivation = derive(self.model, level=self.level, timeout=_PATIENCE)
+        if (closed := closed_level(record_of(derivation))) and closed.linear.branches:
+            warn(
+                f"{self.table.place}: the level lies on one side of a min or max, so its formulas, "
+                f"and claims that agree with them, need {in_words([closed.domain])}"
+            )
+        return derivation
 
     @property
     def table(self) -> Table:

@@ -107,7 +107,7 @@ class Forms:
         said, derived = ([form.xreplace(names) for form in side] for side in (said, derived))
         if self.limit:
             return claims.judge_leading_order(said, derived, self.limit, point)
-        found = claims.judge_identity(said, derived, point)
+        found = claims.judge_identity(said, derived, point, everywhere=not self.assuming)
         if self.assuming and found.verdict == Verdict.REPRODUCED:
             return Finding(Verdict.APPROXIMATION, limit=self.assuming)
         return found

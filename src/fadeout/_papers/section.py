@@ -318,7 +318,8 @@ class Section:
 def limit_of(
     steps: Mapping[Any, Any], along: Mapping[Any, Any] | None, point: Mapping[sympy.Symbol, Any]
 ) -> Limit:
-    targets, path = adopted_values(steps), adopted_values(along)
+    infinite = {name: sympy.oo for name, target in steps.items() if str(target) == "oo"}
+    targets, path = adopted_values({**steps, **infinite}), adopted_values(along)
     if not targets:
         raise InputError("a limit needs a parameter and its target, such as {alpha: sympy.oo}")
     require_values([*targets, *targets.values(), *path, *path.values()], dict(point))

@@ -1,6 +1,7 @@
 """A whole derivation in a limit, on the branch that the model is on when it gets there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,19 +14,20 @@ from fadeout._theory.asymptotics import asymptotic, on_the_way, unstable_in
 from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.formula import Formula
 from fadeout._theory.inquiries import closed_level
-from fadeout._theory.lack import FAILURES, Lack, Reason, lack_of
+from fadeout._theory.lack import FAILURES, Lack, Missing, Reason, lack_of
 from fadeout._theory.limit import Limit
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.records import Asymptotic, Derived, Numbers, Results
 
 
 def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
-    """The asymptotic forms of the formulas of `result`.
+    """The asymptotic forms of the reproduction numbers and the moments of `result`.
 
     On the way, the level may cross a min or a max, or give way to another. Its formulas are then
     derived afresh further along.
     """
-    forms = {name: _expanded(formula, limit, budget) for name, formula in result.formulas.items()}
+    wanted = {**result.threshold_formulas, **result.moment_formulas}
+    forms = {name: _expanded(formula, limit, budget) for name, formula in wanted.items()}
     if _loses_stability(result, limit):
         forms |= dict.fromkeys(
             result.moment_formulas, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
@@ -60,6 +62,26 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
         limit=limit,
     )
+
+
+def on_its_last_branch(
+    result: Derived, names: Sequence[str], limit: Limit, budget: Budget
+) -> Derived | None:
+    """`result`, or the model derived further along if the formulas `names` stop holding on the
+    way to `limit`. None if they hold on no branch that is found."""
+
+    def last(found: Derived) -> bool:
+        ways = (on_the_way(found.formulas[name], limit) for name in names)
+        return all(way.keeps(formula.domain) for formula, way in ways)
+
+    if last(result):
+        return result
+    for numbers in _further_along(result, limit, names[0]):
+        further = with_closed_forms(numbers, budget)
+        with suppress(Missing):
+            if further.formulas.keys() >= set(names) and last(further):
+                return further
+    return None
 
 
 def _expanded(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:

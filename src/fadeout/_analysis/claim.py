@@ -1,0 +1,76 @@
+"""Reading a formula that a user claims."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import sympy
+
+from fadeout._errors import InputError, quoted
+from fadeout._model.expressions import names_in, parse
+from fadeout._model.spelling import normalise
+from fadeout._model.table import Table
+from fadeout._theory.limit import Limit
+from fadeout._theory.moments import Kind, spreads
+from fadeout._theory.records import Derived
+
+
+class Claim(NamedTuple):
+    """Both sides, in the parameters and in a symbol for each result that they use."""
+
+    text: str
+    left: sympy.Expr
+    right: sympy.Expr
+    results: Mapping[sympy.Symbol, str]
+
+
+def read_claim(result: Derived, text: str, limit: Limit | None) -> Claim:
+    """On the left a name is a result before it is the model's, and on the right after."""
+    model, sides = result.model, re.split("==?|~|≈|∼", normalise(str(text)))
+    if len(sides) != 2:
+        raise InputError(f'expected something like "var_I = N/R0", not {quoted(text)}')
+    symbols = {name: sympy.Dummy(name, real=True) for name in result.values}
+    known: dict[str, sympy.Expr] = dict(symbols)
+    for moment in spreads(model, result.states):
+        if moment.kind is Kind.COVARIANCE and moment.name in symbols:
+            known.setdefault("cov_{1}_{0}".format(*moment.of), symbols[moment.name])
+    for state in result.states:
+        if f"mean_{state}" in symbols:
+            known[f"{state}_star"] = symbols[f"mean_{state}"]
+    own = {name: model.symbols[name] for name in model.parameters}
+    own |= {n: e for n, e in model.definitions.items() if not e.has(*model.state_symbols)}
+    if limit:
+        own |= _along(limit, model, {name for side in sides for name in names_in(side)})
+    for name in (name for side in sides for name in names_in(side)):
+        if name not in known | own and name in model.states:
+            raise InputError(f"{name} is a state; its level is mean_{name}")
+    try:
+        left, right = parse(sides[0], own | known), parse(sides[1], known | own)
+    except InputError as error:
+        causes = "; ".join(f"{what}: {lack.text}" for what, lack in result.missing.items())
+        unknown = any(name not in known | own for name in names_in(sides[0]))
+        raise InputError(
+            f"{error} (missing are {causes})" if unknown and causes else error
+        ) from None
+    used = {
+        symbol: name for name, symbol in symbols.items() if left.has(symbol) or right.has(symbol)
+    }
+    if not used:
+        raise InputError("it names no result, such as R0, mean_I or var_I")
+    return Claim(" ".join(str(text).split()), left, right, used)
+
+
+def _along(limit: Limit, model: Table, wanted: set[str]) -> dict[str, sympy.Expr]:
+    """The `wanted` ones of the path's new parameters, in terms of the model's."""
+    new = {symbol for _, path in limit.along for symbol in path.free_symbols} - model.point.keys()
+    if not (used := sorted(wanted.intersection(map(str, new)))):
+        return {}
+    equations = [x - path for x, path in limit.along if path.free_symbols & new]
+    try:
+        (solved,) = sympy.solve(equations, sorted(new, key=str), dict=True)
+    except (ValueError, NotImplementedError):
+        solved = {}
+    found = {x.name: value for x, value in solved.items() if value.free_symbols.isdisjoint(new)}
+    if not found.keys() >= set(used):
+        raise InputError(f"the path does not fix {', '.join(used)}; use the model's parameters")
+    return found

@@ -1,0 +1,24 @@
+"""Where formulas hold, in words."""
+
+from collections.abc import Sequence
+
+from fadeout._algebra.text import as_text
+from fadeout._theory.formula import Domain, as_ratio
+
+_MOST_TERMS = 12
+
+
+def in_words(domains: Sequence[Domain]) -> str:
+    """The conditions of `domains`, joined by "and". Long ones give way to what they mean."""
+    conditions = {
+        f"{as_text(as_ratio(c.form).tidy({}).expand())} {'>' if c.strict else '>='} 0"
+        if len(as_ratio(c.form)) < _MOST_TERMS
+        else "": None
+        for domain in domains
+        for c in domain.conditions
+    }
+    listed = [text for text in conditions if text]
+    listed += dict.fromkeys(f"{as_text(e)} = 0" for domain in domains for e in domain.held)
+    if "" in conditions or any(d.solved or (d.root and d.root.state is not None) for d in domains):
+        listed.append("a level that is positive and stable")
+    return " and ".join(listed)
