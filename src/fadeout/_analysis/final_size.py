@@ -179,6 +179,7 @@ def _major_outbreak(outbreak: Outbreak) -> float | None:
         spread = transmission(model, flow)
         counts = flow.numbers(put_back(flow))[0]
         if not spread.imports and np.isfinite(spread.number(counts)):
-            dying = branching.dying_out(spread, counts)
-            return float(1 - (dying ** outbreak.start[model.infected_at]).prod())
+            dying = 1 - branching.chances_at(spread, counts)
+            if np.isfinite(dying).all():
+                return float(1 - (dying ** outbreak.start[model.infected_at]).prod())
     return None

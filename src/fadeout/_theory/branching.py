@@ -5,53 +5,79 @@ from collections.abc import Sequence
 import numpy as np
 import sympy
 
+from fadeout._algebra.evaluate import evaluate
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.cases import outbreak_chances
+from fadeout._theory.elimination import solve_equilibrium
 from fadeout._theory.flow import Flow
+from fadeout._theory.formula import Form, as_ratio
 from fadeout._theory.invasion import Invasion, Transmission
+from fadeout._theory.lack import Missing
+from fadeout._theory.level import refined
 from fadeout._theory.reproduction import case_rates
 
 CAVEAT = "It is the branching approximation, good for a few cases in a large population."
 
-
-def _offspring(flow: Flow) -> Array:
-    """By type and transition, the infected that one case of that type turns into."""
-    jumps = np.array(flow.jumps)[:, list(flow.infected)]
-    return np.maximum(jumps[None] + np.eye(len(flow.infected), dtype=int)[:, None], 0)
+_MOST_BRANCHES = 4  # pairs of a type and a transition that leave several cases
+_MOST_OFFSPRING = 3
+_SAMPLES = 60
 
 
-def dying_out(spread: Transmission, counts: Array) -> Array:
-    """For one case of each infected type, the chance that its line dies out while the population
-    stays at `counts`.
+def chances_at(spread: Transmission, counts: Array) -> Array:
+    """For one case of each infected type, the chance that its line never ends while the population
+    stays at `counts`. It is NaN if one case can remove another."""
+    with np.errstate(all="ignore"):
+        return outbreak_chances(*spread.first_case(spread.case_rates(counts)))[0]
 
-    It is the least fixed point of the generating function, which Newton's method reaches from 0.
+
+def outbreak_forms(spread: Transmission, slopes: Sequence[Sequence[sympy.Expr]]) -> dict[int, Form]:
+    """By type, a closed form that is the chance where it is positive; elsewhere the chance is 0.
+
+    The fixed point is solved for with a symbol for each rate, on the branch of values that spread.
+    A form is kept if it agrees with Newton's method at scattered rates, on both sides of the
+    threshold.
     """
-    flow, offspring = spread.flow, _offspring(spread.flow)
-    chance = np.zeros(len(flow.infected))
-    if spread.number(counts) <= 1:
-        return chance + 1
-    rates = spread.case_rates(counts).T
-    shares, unit = rates / rates.sum(axis=1, keepdims=True), np.eye(len(chance))
+    flow, types = spread.flow, range(len(spread.flow.infected))
+    steps = np.array(flow.jumps)[:, list(flow.infected)]
+    events = [(row, i) for row in range(len(slopes)) for i in types if slopes[row][i] != 0]
+    left = {(row, i): steps[row] + (np.arange(len(types)) == i) for row, i in events}
+    sizes = [int(offspring.sum()) for offspring in left.values() if offspring.sum() > 1]
+    if not sizes or len(sizes) > _MOST_BRANCHES or max(sizes) > _MOST_OFFSPRING:
+        raise Missing("it solves a polynomial of high degree")
+    rate = {event: sympy.Symbol(f"r{at}", positive=True) for at, event in enumerate(events)}
+    draws = np.zeros((_SAMPLES, *steps.shape))
+    scatter = np.random.default_rng(0).normal(size=(len(events), _SAMPLES))
+    for (row, i), noise in zip(events, scatter, strict=True):
+        push = np.linspace(4, -3, _SAMPLES) * (left[row, i].sum() > 1)
+        draws[:, row, i] = np.exp(noise + push)
+    with np.errstate(all="ignore"):
+        right = outbreak_chances(draws, *spread.first_case(draws[0])[1:])
+    points = [{rate[e]: sympy.Rational(draw[e]) for e in events} for draw in draws]
+    first = int(np.argmax((right > 0).sum(axis=1) - abs(right.max(axis=1) - 0.6) / 2))
+    chance = tuple(sympy.Symbol(f"u{i}", positive=True) for i in types)
+    balances = [sympy.S.Zero for _ in types]
+    for (row, i), offspring in left.items():
+        dying = sympy.Mul(*((1 - u) ** int(k) for u, k in zip(chance, offspring, strict=True)))
+        balances[i] += rate[row, i] * (1 - dying - chance[i])
+    unit = tuple(tuple(int(i == j) for j in types) for i in types)
+    fixed = Flow(chance, unit, tuple(balances), points[first], (), None, None, ())
+    solved = solve_equilibrium(fixed, refined(fixed, right[first]))
+    root, forms = solved.root, dict[int, Form]()
+    radical = {root.symbol: root.radical} if root and root.radical is not None else {}
+    for i, level in enumerate(solved.levels):
+        form = level.expression.xreplace(radical)
+        if form.free_symbols <= points[0].keys() and all(
+            abs(max(evaluate(form, point), 0) - value) <= 1e-8
+            for point, value in zip(points, right[:, i], strict=True)
+        ):
+            real = form.xreplace({rate[row, j]: slopes[row][j] for row, j in events})
+            forms[i] = real if level.symbols & radical.keys() else as_ratio(real)
+    return forms
 
-    def generating(s: Array) -> Array:
-        return (shares * (s**offspring).prod(axis=2)).sum(axis=1)
 
-    for _ in range(200):
-        slope = np.column_stack([generating(chance + 1e-100j * e).imag * 1e100 for e in unit])
-        step = np.linalg.lstsq(unit - slope, generating(chance) - chance)[0]
-        chance = np.minimum(chance + step, 1)
-        if abs(step).max() < 1e-15:
-            break
-    return chance
-
-
-def major_outbreak_formula(found: Invasion, levels: Sequence[sympy.Expr]) -> sympy.Expr:
-    """For one infected type that moves by one, the chance from one case at the state `levels`."""
-    flow = found.transmission.flow
-    (state,), s = flow.infected, sympy.Dummy()
-    slopes = case_rates(flow, levels)[0]
-    balance = sum(
-        rate * (s ** (jump[state] + 1) - s)
-        for (rate,), jump in zip(slopes, flow.jumps, strict=True)
-    )
-    (other,) = sympy.solve(sympy.cancel(balance / (s - 1)), s)
-    return 1 - sympy.factor(other)
+def major_outbreak_formula(found: Invasion, levels: Sequence[sympy.Expr]) -> Form:
+    """For one infected type, the chance from one case at the state `levels`."""
+    forms = outbreak_forms(found.transmission, case_rates(found.transmission.flow, levels)[0])
+    if 0 not in forms:
+        raise Missing("it has no closed form")
+    return forms[0]

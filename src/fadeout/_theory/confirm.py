@@ -57,19 +57,19 @@ def require_R0(
     model: Table, found: Invasion, formula: Formula, levels: Sequence[sympy.Expr]
 ) -> None:
     """The closed forms of R0 and of the disease-free state."""
-    for opinion in _here_and_nearby(_opinion(model, found.transmission.flow), formula):
+    for opinion in here_and_nearby(_opinion(model, found.transmission.flow), formula):
         expected = opinion.R0(found.transmission, opinion.counts(levels), found.state.settled)
         require_number(formula, opinion.point, expected)
     require_number(formula, model.point, Expected(found.R0, found.R0 + 1e-9))
 
 
 def require_R_initial(model: Table, start: Onset, formula: Formula) -> None:
-    for opinion in _here_and_nearby(_opinion(model, start.transmission.flow), formula):
+    for opinion in here_and_nearby(_opinion(model, start.transmission.flow), formula):
         expected = opinion.R_initial(start.transmission, opinion.counts(start.counts))
         require_number(formula, opinion.point, expected)
 
 
-def _here_and_nearby(here: Opinion, formula: Formula) -> list[Opinion]:
+def here_and_nearby(here: Opinion, formula: Formula) -> list[Opinion]:
     for other in here.nearby(formula.domain):
         if all(condition.form.value(other.point) >= 0 for condition in formula.domain.conditions):
             return [here, other]

@@ -19,6 +19,8 @@ from fadeout._theory.numbers import derive_numbers, lacks_of, values_of
 from fadeout._theory.opinion import Witness
 from fadeout._theory.records import ClosedLevel, Derived, Numbers
 from fadeout._theory.second_moments import Attempts, confirmed, second_moments
+from fadeout._theory.spreading import spreading
+from fadeout._theory.spreading_forms import ClosedSite, closed_spreading
 
 
 def derive(model: Table, level: int | None, timeout: float) -> Derived:
@@ -29,6 +31,9 @@ def derive(model: Table, level: int | None, timeout: float) -> Derived:
 def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
     R0, disease_free = _R0(numbers, budget)
     thresholds = {"R0": R0, "R_initial": _R_initial(numbers, budget)}
+    further = spreading(numbers.model, numbers.thresholds)
+    sites = _closed_sites(numbers, _found(thresholds), disease_free)
+    closed = closed_spreading(numbers.model, further, sites, budget)
     level, witnesses = _level(numbers, budget)
     means = (
         {}
@@ -39,18 +44,22 @@ def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
     attempts = thresholds | means | spreads
     missing = lacks_of(numbers) | _no_formulas({f"{n} formula": a for n, a in attempts.items()})
     missing |= _no_formulas({"formulas": level, "covariance formulas": covariance})
-    exact_values = {name: float(formula.value()) for name, formula in _found(attempts).items()}
+    formulas = {**_found(attempts), **closed.formulas}
+    exact_values = {name: float(formula.value()) for name, formula in formulas.items()}
     return Derived(
         model=numbers.model,
         flow=numbers.flow,
         threshold_formulas=_found(thresholds),
         moment_formulas=_found(means | spreads),
-        values=values_of(numbers) | exact_values,
-        missing=missing,
-        notes=tuple(notes(numbers)),
+        spreading_formulas=closed.formulas,
+        values={**values_of(numbers), **further.values, **exact_values},
+        missing={**missing, **further.withheld},
+        notes=(*notes(numbers), *further.notes),
         parameters=tuple(numbers.model.point),
         numbers=numbers,
         disease_free=disease_free,
+        spreading=further,
+        next_generation=closed.matrices,
         level=level,
         covariance=covariance,
     )
@@ -79,6 +88,17 @@ def _R_initial(numbers: Numbers, budget: Budget) -> Formula | Lack:
     except FAILURES as failure:
         return lack_of(failure)
     return formula
+
+
+def _closed_sites(
+    numbers: Numbers, formulas: Mapping[str, Formula], disease_free: tuple[sympy.Expr, ...] | Lack
+) -> list[ClosedSite]:
+    found, start, sites = numbers.thresholds.invasion, numbers.thresholds.onset, []
+    if not isinstance(found, Lack) and not isinstance(disease_free, Lack):
+        sites.append(ClosedSite(found, disease_free, formulas["R0"]))
+    if not isinstance(start, Lack) and "R_initial" in formulas:
+        sites.append(ClosedSite(start, start.counts, formulas["R_initial"]))
+    return sites
 
 
 def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[Witness]]:

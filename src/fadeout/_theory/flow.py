@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,7 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._model.table import Table
 from fadeout._model.totals import Total, conserved_totals
-from fadeout._numerics.arrays import Array
+from fadeout._numerics.arrays import Array, stacked
 from fadeout._numerics.levels import System
 from fadeout._theory.lack import Missing
 from fadeout._theory.offsets import offsets
@@ -99,6 +99,13 @@ class Flow:
     def numbers(self, expressions: Any) -> Array:
         """One row with the values of expressions in the parameters."""
         return np.array([[float(evaluate(expr, self.point)) for expr in expressions]])
+
+    def function(self, expressions: Sequence[sympy.Expr]) -> Callable[[Array], Array]:
+        """Expressions in the parameters, as a function from rows of parameters to rows."""
+        if not expressions:
+            return lambda p: np.zeros((len(p), 0))
+        compiled = numeric_function(list(self.point), expressions)
+        return lambda p: stacked(p[:, 0], *compiled(*p.T))[:, 1:]
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "system"}

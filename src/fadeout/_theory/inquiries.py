@@ -50,6 +50,20 @@ def matrices(result: Results) -> dict[str, Entries]:
     return found
 
 
+def next_generation(result: Results) -> tuple[list[str], dict[str, Entries]]:
+    """The infected states, and F, V and K = F V^-1 in the disease-free state, if there is one."""
+    if not isinstance(result, Derived):
+        return [], {}
+    if isinstance(found := result.numbers.thresholds.invasion, Lack):
+        return [], {}
+    spread = found.transmission
+    squares: dict[str, Entries] = dict(spread.matrices(spread.case_rates(found.numbers)))
+    for name, rows in result.next_generation.items():
+        domain = replace(result.formulas["R0"].domain, root=None)
+        squares[name] = [[Formula(name, name, entry, domain) for entry in row] for row in rows]
+    return [result.states[state] for state in spread.flow.infected], squares
+
+
 def roots(result: Results) -> dict[sympy.Symbol, float]:
     """The named levels that formulas use, with their values."""
     found: dict[sympy.Symbol, float] = {}

@@ -43,6 +43,17 @@ class Transmission:
             p = self.flow.numbers(self.flow.point)
             return per_case_rates(self.flow.system, counts[None], p)[0]
 
+    def first_case(self, rates: Array) -> tuple[Array, Array, Array]:
+        """`rates` for one case, as the numeric routines take them."""
+        steps = np.array(self.flow.jumps, dtype=float)[:, list(self.flow.infected)]
+        return rates[None], steps, np.array(self.gains, dtype=float)
+
+    def matrices(self, rates: Array) -> dict[str, Array]:
+        """New infections F, other changes V, and the next-generation matrix K = F V^-1."""
+        _, steps, gains = self.first_case(rates)
+        births, exits = gains.T @ rates, (gains - steps).T @ rates
+        return {"F": births, "V": exits, "K": births @ np.linalg.inv(exits)}
+
 
 @dataclass(frozen=True)
 class Invasion:

@@ -46,17 +46,21 @@ def describe(flow: Flow, counts: Array, digits: int = 6) -> str:
 
 
 def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
+    return refined(flow, level.counts)
+
+
+def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
     """The level to 45 digits, by Newton's method with residuals in high precision."""
-    system, x = flow.system, [mp.mpf(float(count)) for count in level.counts]
-    present, p = np.flatnonzero(level.counts), flow.numbers(flow.point)
+    system, x = flow.system, [mp.mpf(float(count)) for count in counts]
+    present, p = np.flatnonzero(counts), flow.numbers(flow.point)
     with np.errstate(all="ignore"):
         matrix = np.vstack(
-            [system.jumps.T @ rate_slopes(system, level.counts[None], p)[0], system.totals]
+            [system.jumps.T @ rate_slopes(system, counts[None], p)[0], system.totals]
         )
     # Totals make some equations redundant, and empty states others, so this is least squares.
-    matrix = matrix[:, present] * level.counts[present]
+    matrix = matrix[:, present] * counts[present]
     scales = np.maximum(abs(matrix).max(axis=1, initial=0), 1e-300)
-    inverse = level.counts[present, None] * np.linalg.pinv(matrix / scales[:, None], 1e-16)
+    inverse = counts[present, None] * np.linalg.pinv(matrix / scales[:, None], 1e-16)
     totals = zip(flow.totals, flow.amounts, strict=True)
     equations = [*flow.derivatives, *(flow.total(total) - amount for total, amount in totals)]
     for _ in range(40):
@@ -64,6 +68,6 @@ def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
         steps = inverse @ (np.nan_to_num(residuals) / scales)
         for state, step in zip(present, steps, strict=True):
             x[state] -= float(step)
-        if (abs(steps) <= 1e-45 * level.counts[present]).all():
+        if (abs(steps) <= 1e-45 * counts[present]).all():
             return [exact(count) for count in x]
     raise Missing("the drift matrix is too close to singular, as at a threshold")

@@ -56,6 +56,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         flow=result.flow,
         threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
         moment_formulas={n: f for n, f in found.items() if n in result.moment_formulas},
+        spreading_formulas={},
         values={name: float(value) for name, value in values.items() if mp.isfinite(value)},
         missing={**result.missing, **lacks},
         notes=(*notes, f"Each formula is an approximation. {limit.caveat}"),

@@ -23,6 +23,7 @@ from fadeout._theory.level import Level
 from fadeout._theory.limit import Limit
 from fadeout._theory.linearise import Linear
 from fadeout._theory.search import Choice
+from fadeout._theory.spreading import Spreading
 from fadeout._theory.thresholds import Thresholds
 
 
@@ -91,6 +92,7 @@ class Results:
     flow: Flow
     threshold_formulas: Mapping[str, Formula]
     moment_formulas: Mapping[str, Formula]
+    spreading_formulas: Mapping[str, Formula]
     values: Mapping[str, float]
     missing: Mapping[str, Lack]
     notes: tuple[str, ...]
@@ -102,7 +104,7 @@ class Results:
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
-        return {**self.threshold_formulas, **self.moment_formulas}
+        return {**self.threshold_formulas, **self.moment_formulas, **self.spreading_formulas}
 
     def formula(self, name: str) -> Formula:
         """The formula that a user asks for, or the reason why there is none."""
@@ -110,6 +112,7 @@ class Results:
             return self.formulas[normalise(name)]
         causes = "; ".join(f"{what}: {lack.text}" for what, lack in self.missing.items())
         if name in self.values:
+            causes = causes or "no short closed form was found"
             raise NoFormula(f"{name} has a value but no formula ({causes})")
         hint = unknown("result", name, self.formulas)
         raise NoFormula(f"{hint} (missing are {causes})" if causes else str(hint))
@@ -127,6 +130,8 @@ class Derived(Results):
 
     numbers: Numbers
     disease_free: tuple[sympy.Expr, ...] | Lack
+    spreading: Spreading
+    next_generation: Mapping[str, Matrix]  # F, V and K, if they have closed forms
     level: ClosedLevel | Lack
     covariance: ClosedCovariance | Lack
 

@@ -99,16 +99,27 @@ def case_rates(
     return found, margins
 
 
-def next_generation(spread: Transmission, written: Sequence[Sequence[sympy.Expr]]) -> Matrix:
-    """The next-generation matrix, for the states that new infections enter."""
+def births_and_exits(
+    spread: Transmission, written: Sequence[Sequence[sympy.Expr]]
+) -> tuple[Matrix, Matrix]:
+    """The matrices F and V, from each transition's rate for one case of each type."""
     flow, gains = spread.flow, spread.gains
     field, types = Field.of(slope for row in written for slope in row), range(len(flow.infected))
     slopes = [[field(slope) for slope in row] for row in written]
     births = multiply([[field(gain[i]) for gain in gains] for i in types], slopes)
     growth = multiply([[field(jump[i]) for jump in flow.jumps] for i in flow.infected], slopes)
-    exits = [{j: births[i][j] - growth[i][j] for j in types} for i in types]
+    return births, [[births[i][j] - growth[i][j] for j in types] for i in types]
+
+
+def next_generation(spread: Transmission, written: Sequence[Sequence[sympy.Expr]]) -> Matrix:
+    """The next-generation matrix, for the states that new infections enter."""
+    births, exits = births_and_exits(spread, written)
+    field, types = births[0][0].field, range(len(births))
     born = [i for i in types if any(births[i])] or [0]
-    times = [solve([(exits[i], field(int(i == first))) for i in types]) for first in born]
+    times = [
+        solve([(dict(enumerate(exits[i])), field(int(i == first))) for i in types])
+        for first in born
+    ]
     return multiply([births[i] for i in born], [[time[j] for time in times] for j in types])
 
 

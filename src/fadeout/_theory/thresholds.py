@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fadeout._model.table import Table, Transition
-from fadeout._theory.branching import dying_out
+from fadeout._theory.branching import chances_at
 from fadeout._theory.first_cases import are_few
 from fadeout._theory.flow import Flow
 from fadeout._theory.invasion import Invasion, Onset, invasion, onset, transmission
@@ -37,9 +39,9 @@ class Thresholds:
     def major_outbreak(self) -> dict[str, float]:
         if (site := self.outbreak_site) is None:
             return {}
-        flow, chances = site.transmission.flow, 1 - dying_out(site.transmission, site.numbers)
+        flow, chances = site.transmission.flow, chances_at(site.transmission, site.numbers)
         names = (flow.state_names[state] for state in flow.infected)
-        return dict(zip(names, chances.tolist(), strict=True))
+        return {} if np.isnan(chances).any() else dict(zip(names, chances.tolist(), strict=True))
 
     def new_infections(self, model: Table) -> list[Transition]:
         for found in (self.invasion, self.onset):

@@ -1,0 +1,95 @@
+"""What a first case leads to: type reproduction numbers, growth and the chance of an outbreak.
+
+`rates` has, by point, transition and infected state, the rate for one case. `steps` and `gains`
+have each transition's change in the infected states, and the new infections among them.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import System, applied, by_point, inverted
+from fadeout._numerics.moments import next_generation_radius, per_case_rates
+
+
+def first_case(system: System, gains: Array, x: Array, p: Array) -> tuple[Array, Array, Array]:
+    """`rates`, `steps` and `gains` in the state `x`. Rates are NaN where R0 has no meaning."""
+    x, p = by_point(x, p)
+    known = np.isfinite(next_generation_radius(system, gains, x, p))[:, None, None]
+    rates = np.where(known, per_case_rates(system, x, p), np.nan)
+    return rates, system.jumps[:, system.infected], gains
+
+
+def linked(matrices: Array) -> Array:
+    """Which pairs of types lead to each other."""
+    reach = (abs(matrices) > 0) | np.eye(matrices.shape[1], dtype=bool)
+    for _ in range(matrices.shape[1].bit_length()):
+        reach = reach @ reach
+    return reach & reach.swapaxes(1, 2)
+
+
+def type_number(rates: Array, steps: Array, gains: Array, kind: int) -> Array:
+    """The cases of one `kind` that such a case leads to, directly or through other types.
+
+    It is NaN where the others keep the infection going among themselves.
+    """
+    change, unit = steps.T @ rates, np.eye(steps.shape[1])
+    births, mine = gains.T @ rates, unit[:, [kind]] > 0
+    counted = births if gains[:, kind].any() else change * (1 - unit)
+    exits = np.where(mine, (gains - steps).T @ rates + (counted - births), -change)
+    cycle = linked(change)[:, kind]
+    times = inverted(np.where(cycle[:, :, None] & cycle[:, None, :], exits, unit))
+    known = (times >= -1e-12 * abs(times).max(axis=(1, 2), keepdims=True)).all(axis=(1, 2))
+    return np.where(known, (counted[:, kind] * cycle * times[:, :, kind]).sum(axis=1), np.nan)
+
+
+def early_growth(rates: Array, steps: Array, gains: Array) -> Array:
+    """The leading eigenvalue of F - V, among the types that take part in transmission."""
+    change = steps.T @ rates
+    known, blocks = np.isfinite(change).all(axis=(1, 2)), linked(change)
+    active = applied(blocks, np.any(blocks & (gains.T @ rates > 0), axis=2))
+    active |= ~active.any(axis=1, keepdims=True)
+    idle = -abs(change).sum(axis=1).max(axis=1)[:, None, None] * np.eye(steps.shape[1])
+    change = np.where(blocks & active[:, :, None], change, idle * ~active[:, :, None])
+    change[~known] = 0
+    return np.where(known, np.linalg.eigvals(change).real.max(axis=1), np.nan)
+
+
+def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
+    """For one case of each type, the chance that its line of cases never ends.
+
+    It is the largest fixed point of the branching process, which Newton's method reaches from 1.
+    It is NaN where one case removes another, as lines are then not independent.
+    """
+    unit, almost = np.eye(steps.shape[1]), 1 - 2.0**-53
+    offspring, rates = steps[None] + unit[:, None], rates.swapaxes(1, 2)
+    shares = rates / rates.sum(axis=2, keepdims=True)
+    known = np.isfinite(shares).all(axis=(1, 2))
+    known &= ~((shares > 0) & (offspring < 0).any(axis=2)).any(axis=(1, 2))
+    chance, active = np.full(rates.shape[:2], almost), np.flatnonzero(known)
+    offspring = offspring.clip(0)
+    for _round in range(200):
+        if not len(active):
+            break
+        now, share = chance[active], shares[active]
+        dying = np.einsum("irm,pm->pir", offspring, np.log1p(-now))
+        excess = -(share * np.expm1(dying)).sum(axis=2) - now
+        slope = np.einsum("pir,irm->pim", share * np.exp(dying), offspring) / (1 - now[:, None, :])
+        alive = now > 0
+        step = applied(inverted(unit - slope * alive[:, :, None]), excess * alive) * alive
+        chance[active] = np.where(now + step < 1e-14, 0, np.minimum(now + step, almost))
+        active = active[(abs(step) > 1e-15 * now + 1e-17).any(axis=1)]
+    return np.where(known[:, None], chance, np.nan)
+
+
+def log_slope(function: Callable[..., Any], arguments: Sequence[Any], at: int) -> Array:
+    """The elasticity of `function` in one argument, by differences. It is NaN at a kink."""
+    step = 2.0**-17
+    below, here, above = (
+        np.log(function(*arguments[:at], arguments[at] * np.exp(shift), *arguments[at + 1 :]))
+        for shift in (-step, 0, step)
+    )
+    slope = (above - below) / (2 * step)
+    return np.where(abs(above - 2 * here + below) < 1e-2 * step * (1 + slope**2), slope, np.nan)

@@ -1,0 +1,175 @@
+"""The threshold quantities besides R0, at the example values."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+import numpy as np
+import sympy
+
+from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.cases import early_growth, log_slope, outbreak_chances, type_number
+from fadeout._numerics.levels import stable_level
+from fadeout._numerics.moments import next_generation_radius
+from fadeout._theory import branching
+from fadeout._theory.invasion import Invasion, Onset
+from fadeout._theory.lack import Doubt, Lack, lack_of
+from fadeout._theory.opinion import Expected, Opinion
+from fadeout._theory.thresholds import Thresholds
+
+Site = Invasion | Onset
+
+_MOST_STATES = 60
+_MOST_PARAMETERS = 60
+
+
+class Measure(Enum):
+    TYPE = "Rtype"
+    GROWTH = "growth_rate"
+    OUTBREAK = "outbreak"
+    ELASTICITY = "elasticity"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A threshold quantity `of` an infected state or a parameter."""
+
+    measure: Measure
+    of: str
+    site: Site
+
+    @property
+    def name(self) -> str:
+        return "_".join(filter(None, (self.measure.value, self.of)))
+
+    @property
+    def kind(self) -> int:
+        """Its state's place among the infected ones."""
+        flow = self.site.transmission.flow
+        return flow.infected.index(flow.state_names.index(self.of))
+
+    @property
+    def meaning(self) -> str:
+        return {
+            Measure.TYPE: f"Type reproduction number of {self.of}",
+            Measure.GROWTH: "Exponential growth rate of the first new infections",
+            Measure.OUTBREAK: f"Chance that one case in {self.of} starts a major outbreak",
+            Measure.ELASTICITY: f"Elasticity of R0 in {self.of}, ({self.of}/R0) dR0/d{self.of}",
+        }[self.measure]
+
+    @property
+    def caveat(self) -> str:
+        state = "disease-free" if isinstance(self.site, Invasion) else "initial"
+        branches = f" {branching.CAVEAT}" if self.measure is Measure.OUTBREAK else ""
+        return f"It is taken in the {state} state.{branches}"
+
+    def value(self, rates: Array) -> float:
+        """From each transition's rate for one case of each type. An elasticity needs more."""
+        case = self.site.transmission.first_case(rates)
+        with np.errstate(all="ignore"):
+            if self.measure is Measure.TYPE:
+                return float(type_number(*case, self.kind)[0])
+            if self.measure is Measure.GROWTH:
+                return float(early_growth(*case)[0])
+            return float(outbreak_chances(*case)[0, self.kind])
+
+    def expected(self, rates: Array) -> Expected:
+        value = self.value(rates)
+        floor = 1e-6 * rates.max() if self.measure is Measure.GROWTH else 1e-3
+        return Expected(value, abs(value) + floor)
+
+
+@dataclass(frozen=True)
+class Spreading:
+    quantities: tuple[Quantity, ...]
+    values: Mapping[str, float]
+    withheld: Mapping[str, Lack]
+    notes: tuple[str, ...]
+
+    def named(self, measure: Measure) -> list[Quantity]:
+        return [quantity for quantity in self.quantities if quantity.measure is measure]
+
+
+def spreading(model: Table, found: Thresholds) -> Spreading:
+    kept, values, withheld, absent = [], {}, {}, []
+    if (site := found.outbreak_site) is None:
+        return Spreading((), {}, {}, ())
+    if len(site.transmission.flow.infected) > _MOST_STATES:
+        note = (
+            f"With over {_MOST_STATES} infected states, there are no type reproduction numbers, "
+            "growth rate or elasticities."
+        )
+        return Spreading((), {}, {}, (note,))
+    sites = [stage for stage in (found.invasion, found.onset) if not isinstance(stage, Lack)]
+    own = {id(s): s.transmission.case_rates(s.numbers) for s in sites}
+    written = {id(s): written_rates(model, s, s.numbers.tolist(), model.point) for s in sites}
+    for quantity in _candidates(found, site):
+        value = quantity.value(own[id(quantity.site)])
+        if not np.isfinite(value):
+            absent.append(quantity)
+        elif value or quantity.measure is not Measure.TYPE:
+            try:
+                quantity.expected(written[id(quantity.site)]).require(value, quantity.name)
+            except Doubt as doubt:
+                withheld[quantity.name] = lack_of(doubt)
+            else:
+                kept.append(quantity)
+                values[quantity.name] = value
+    if isinstance(found.invasion, Invasion) and found.invasion.R0 > 0:
+        for parameter, value in _elasticities(found.invasion):
+            quantity = Quantity(Measure.ELASTICITY, parameter.name, found.invasion)
+            if np.isnan(value):
+                absent.append(quantity)
+            elif abs(value) > 1e-8:
+                kept.append(quantity)
+                values[quantity.name] = value
+    return Spreading(tuple(kept), values, withheld, tuple(_notes(model, absent)))
+
+
+def written_rates(model: Table, site: Site, counts: Any, point: Any) -> Array:
+    """The rates for one case, by the second opinion."""
+    opinion = Opinion(model, site.transmission.flow.state_names, point)
+    return opinion.contagion(site.transmission).case_rates(counts)
+
+
+def _candidates(found: Thresholds, site: Site) -> Iterator[Quantity]:
+    flow = site.transmission.flow
+    names = [flow.state_names[state] for state in flow.infected]
+    if isinstance(found.invasion, Invasion):
+        yield from (Quantity(Measure.TYPE, name, found.invasion) for name in names)
+    yield Quantity(Measure.GROWTH, "", site)
+    yield from (Quantity(Measure.OUTBREAK, name, site) for name in names)
+
+
+def _elasticities(found: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
+    """By differences, with the disease-free state moving along."""
+    spread, without = found.transmission, found.state.flow
+    parameters, gains = list(without.point), np.array(spread.gains, dtype=float)
+    if len(parameters) > _MOST_PARAMETERS:
+        return
+    amounts = without.function(without.amounts)
+
+    def R0(shift: Array) -> Array:
+        p = without.numbers(parameters) * np.where(np.eye(len(parameters)), shift, 1)
+        x = found.numbers[None]
+        x = stable_level(without.system, p, amounts(p), x, estimate=x)
+        return next_generation_radius(spread.flow.system, gains, x, p)
+
+    with np.errstate(all="ignore"):
+        slopes = log_slope(R0, [1.0], 0).tolist() if parameters else []
+    yield from zip(parameters, slopes, strict=True)
+
+
+def _notes(model: Table, absent: list[Quantity]) -> Iterator[str]:
+    causes = {
+        Measure.TYPE: "new infections into the other states keep the infection going",
+        Measure.OUTBREAK: "one case removes another, so the first cases are no branching process",
+        Measure.ELASTICITY: "R0 has no derivative at these values",
+    }
+    for measure, cause in causes.items():
+        if names := [quantity.name for quantity in absent if quantity.measure is measure]:
+            yield f"There is no {' or '.join(names)}: {cause}."
+    if len(model.point) > _MOST_PARAMETERS:
+        yield f"With over {_MOST_PARAMETERS} parameters, there are no elasticities."

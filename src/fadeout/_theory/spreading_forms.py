@@ -1,0 +1,232 @@
+"""The threshold quantities besides R0 in closed form, and the next-generation matrices."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.budget import Budget
+from fadeout._algebra.linear import Matrix, multiply, solve
+from fadeout._algebra.ratio import Ratio
+from fadeout._model.table import Table
+from fadeout._theory import branching
+from fadeout._theory.confirm import here_and_nearby
+from fadeout._theory.formula import Condition, Domain, Form, Formula, as_expression, as_ratio
+from fadeout._theory.invasion import Transmission
+from fadeout._theory.lack import FAILURES, Doubt, Missing
+from fadeout._theory.opinion import TOLERANCE, Expected, Opinion
+from fadeout._theory.reproduction import births_and_exits, case_rates, spectral_radius
+from fadeout._theory.spreading import Measure, Quantity, Site, Spreading, written_rates
+
+_MOST_STATES = 12
+_MOST_TERMS = 2_000
+_LARGEST_BLOCK = 4
+
+
+@dataclass(frozen=True)
+class ClosedSite:
+    """A state in closed form, with the formula of its reproduction number."""
+
+    site: Site
+    counts: Sequence[sympy.Expr]
+    number: Formula
+
+    @property
+    def domain(self) -> Domain:
+        return replace(self.number.domain, root=None)
+
+    def slopes(self) -> list[list[sympy.Expr]]:
+        return case_rates(self.site.transmission.flow, self.counts)[0]
+
+
+@dataclass(frozen=True)
+class ClosedSpreading:
+    formulas: Mapping[str, Formula]
+    matrices: Mapping[str, Matrix]  # F, V and K, or none of them
+
+
+def closed_spreading(
+    model: Table, found: Spreading, sites: Sequence[ClosedSite], budget: Budget
+) -> ClosedSpreading:
+    """The closed forms that are found in time and pass their second opinion."""
+    formulas: dict[str, Formula] = {}
+    matrices: Mapping[str, Matrix] = {}
+    for closed in sites:
+        mine = [quantity for quantity in found.quantities if quantity.site is closed.site]
+        if not mine or len(closed.site.transmission.flow.infected) > _MOST_STATES:
+            continue
+        chances = [quantity for quantity in mine if quantity.measure is Measure.OUTBREAK]
+        tried: list[Formula] = []
+        square: Mapping[str, Matrix] = {}
+        with suppress(*FAILURES):
+            tried, square = budget.run(_linear_forms, closed, mine, share=0.1)
+            if chances:
+                tried += budget.run(_outbreaks, closed, chances, found.values, share=0.05)
+        check = _Check(model, closed, found.values)
+        by_name = {quantity.name: quantity for quantity in mine}
+        formulas |= {f.name: f for f in tried if check.bears_out(by_name[f.name], f)}
+        if closed.number.name == "R0" and square and check.bears_out_matrices(square):
+            matrices = square
+    return ClosedSpreading({n: formulas[n] for n in found.values if n in formulas}, matrices)
+
+
+def _formula(quantity: Quantity, form: Form, domain: Domain) -> Formula:
+    if isinstance(form, Ratio):
+        if len(form) > _MOST_TERMS:
+            raise Missing("it is too long")
+        assert form.factors  # found now, on the budget
+    return Formula(quantity.name, quantity.meaning, form, domain, caveat=quantity.caveat)
+
+
+def _linear_forms(
+    closed: ClosedSite, wanted: Sequence[Quantity]
+) -> tuple[list[Formula], dict[str, Matrix]]:
+    spread = closed.site.transmission
+    births, exits = births_and_exits(spread, closed.slopes())
+    change = [[f - v for f, v in zip(*r, strict=True)] for r in zip(births, exits, strict=True)]
+    formulas = []
+    for quantity in wanted:
+        with suppress(Missing, ZeroDivisionError):
+            if quantity.measure is Measure.TYPE:
+                found = _type_number(spread, births, change, quantity.kind, closed.domain)
+            elif quantity.measure is Measure.GROWTH:
+                found = _growth_rate(births, change, closed.domain)
+            elif quantity.measure is Measure.ELASTICITY:
+                found = _elasticity(closed.number, quantity.of)
+            else:
+                continue
+            formulas.append(_formula(quantity, *found))
+    types = range(len(births))
+    columns = [_solved(exits, types, first) for first in types]
+    offspring = multiply(births, [[column[i] for column in columns] for i in types])
+    return formulas, {"F": births, "V": exits, "K": offspring}
+
+
+def _solved(matrix: Matrix, among: Sequence[int], first: int) -> dict[int, Ratio]:
+    """A column of the inverse of a block of `matrix`."""
+    field = matrix[0][0].field
+    return solve([({j: matrix[i][j] for j in among}, field(int(i == first))) for i in among])
+
+
+def _blocks(matrix: Matrix) -> list[list[int]]:
+    pattern = sympy.Matrix([[int(bool(entry)) for entry in row] for row in matrix])
+    return [sorted(block) for block in pattern.strongly_connected_components()]
+
+
+def _type_number(
+    spread: Transmission, births: Matrix, change: Matrix, kind: int, domain: Domain
+) -> tuple[Form, Domain]:
+    zero, cycle = births[0][0].field(0), next(b for b in _blocks(change) if kind in b)
+    counted = births[kind]
+    if not any(gain[kind] for gain in spread.gains):
+        counted = [zero if j == kind else entry for j, entry in enumerate(change[kind])]
+    exits = [[-entry for entry in row] for row in change]
+    exits[kind] = [entry + more for entry, more in zip(exits[kind], counted, strict=True)]
+    times = _solved(exits, cycle, kind)
+    # The other types die out by themselves just if every pivot of Gauss's elimination is positive.
+    pivots = []
+    for at, k in enumerate(cycle):
+        pivots.append(Condition(exits[k][k]))
+        for i, j in product(cycle[at + 1 :], repeat=2):
+            exits[i][j] -= exits[i][k] * exits[k][j] / exits[k][k]
+    return sum((counted[j] * times[j] for j in cycle), zero), domain.requiring(pivots)
+
+
+def _growth_rate(births: Matrix, change: Matrix, domain: Domain) -> tuple[Form, Domain]:
+    blocks = [b for b in _blocks(change) if any(births[i][j] for i in b for j in b)]
+    if not blocks or max(map(len, blocks)) > _LARGEST_BLOCK:
+        raise Missing("it solves a polynomial of high degree")
+    active = [kind for block in blocks for kind in block]
+    form, domain = spectral_radius([[change[i][j] for j in active] for i in active], domain, "r")
+    if domain.root is not None:
+        raise Missing("it solves a polynomial of high degree")
+    return form, domain
+
+
+def _elasticity(R0: Formula, name: str) -> tuple[Form, Domain]:
+    domain, form = R0.domain, as_expression(R0.form)
+    (parameter,) = (symbol for symbol in domain.point if symbol.name == name)
+    if isinstance(form, sympy.Max):
+        leader = max(form.args, key=lambda rival: Formula("", "", rival, domain).value())
+        domain = domain.requiring(Condition(leader - rival) for rival in form.args)
+        form = leader
+    if (root := domain.root) and form == root.symbol:
+        polynomial = root.polynomial
+        return as_ratio(
+            -parameter * polynomial.diff(parameter) / (form * polynomial.diff(form))
+        ), domain
+    factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(form))
+    slope = sympy.Add(
+        *(
+            power * base.diff(parameter) / base + power.diff(parameter) * sympy.log(base)
+            for base, power in factors
+        )
+    )
+    ratio = as_ratio(parameter * slope)
+    roots = any(g.is_Pow and g.exp.is_Rational for g in ratio.field.generators)
+    return (sympy.factor_terms(parameter * slope) if roots else ratio), domain
+
+
+def _outbreaks(
+    closed: ClosedSite, wanted: Sequence[Quantity], values: Mapping[str, float]
+) -> list[Formula]:
+    chances = branching.outbreak_forms(closed.site.transmission, closed.slopes())
+    formulas = []
+    for quantity in wanted:
+        if (chance := chances.get(quantity.kind)) is None:
+            continue
+        if values[quantity.name] > 0:
+            domain = closed.domain.requiring([Condition(chance)])
+        else:
+            chance, domain = sympy.Max(0, as_expression(chance)), closed.domain
+        with suppress(Missing):
+            formulas.append(_formula(quantity, chance, domain))
+    return formulas
+
+
+class _Check:
+    """The second opinion, at the example values and nearby."""
+
+    def __init__(self, model: Table, closed: ClosedSite, values: Mapping[str, float]) -> None:
+        self.site, self.values = closed.site, values
+        here = Opinion(model, closed.site.transmission.flow.state_names, model.point)
+        self.rates = [
+            (o.point, written_rates(model, closed.site, o.counts(closed.counts), o.point))
+            for o in here_and_nearby(here, closed.number)
+        ]
+
+    def bears_out(self, quantity: Quantity, formula: Formula) -> bool:
+        """An elasticity is compared with differences of R0, which shares no code with it."""
+        try:
+            if not _holds(formula, formula.domain.point):
+                return False
+            if quantity.measure is Measure.ELASTICITY:
+                value = self.values[quantity.name]
+                Expected(value, abs(value) + 0.01).require(float(formula.value()), formula.name)
+                return True
+            for point, rates in self.rates:
+                if _holds(formula, point):
+                    quantity.expected(rates).require(float(formula.value(point)), formula.name)
+        except Doubt:
+            return False
+        return True
+
+    def bears_out_matrices(self, matrices: Mapping[str, Matrix]) -> bool:
+        return all(
+            np.allclose(
+                [[float(entry.value(point)) for entry in row] for row in matrices[name]],
+                right,
+                rtol=TOLERANCE,
+                atol=1e-12 * abs(right).max(),
+            )
+            for point, rates in self.rates
+            for name, right in self.site.transmission.matrices(rates).items()
+        )
+
+
+def _holds(formula: Formula, point: Mapping[sympy.Expr, sympy.Expr]) -> bool:
+    strict = (c for c in formula.domain.conditions if c.strict)
+    return all(as_ratio(condition.form).value(point) > 0 for condition in strict)
