@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy
 
@@ -111,11 +111,21 @@ class Derivation(Holder[Results]):
     def covariance(self) -> sympy.Matrix | None:
         return self._matrix("covariance")
 
+    @cached_property
+    def next_generation(self) -> dict[str, Any] | None:
+        """The matrices "F" of new infections, "V" of other changes and "K" = F V^-1 in the
+        disease-free state, and the infected "states" that they are in the order of.
+
+        >>> import fadeout
+        >>> fadeout.derive("closed_sis").next_generation["K"]
+        Matrix([[beta/gamma]])
+        """
+        states, squares = inquiries.next_generation(self._record)
+        matrices = {name: _as_matrix(rows) for name, rows in squares.items()}
+        return {"states": states, **matrices} if matrices else None
+
     def _matrix(self, name: str) -> sympy.Matrix | None:
-        rows = inquiries.matrices(self._record)[name]
-        if isinstance(rows, list):
-            return sympy.ImmutableMatrix([[entry.expression for entry in row] for row in rows])
-        return None if rows is None else sympy.ImmutableMatrix(rows.tolist())
+        return _as_matrix(inquiries.matrices(self._record)[name])
 
     def limit(
         self,
@@ -175,6 +185,12 @@ class Derivation(Holder[Results]):
 
 
 Derivable: TypeAlias = ModelSource | Derivation
+
+
+def _as_matrix(rows: inquiries.Entries) -> sympy.Matrix | None:
+    if isinstance(rows, list):
+        return sympy.ImmutableMatrix([[entry.expression for entry in row] for row in rows])
+    return None if rows is None else sympy.ImmutableMatrix(rows.tolist())
 
 
 def _held(model: Model, result: Results) -> Derivation:

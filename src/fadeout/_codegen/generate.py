@@ -1,6 +1,7 @@
 """A model's results as an importable module."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import sympy
@@ -16,7 +17,7 @@ from fadeout._errors import InputError, located, warn
 from fadeout._theory import reproduction
 from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.fluctuations import first_lack
-from fadeout._theory.formula import Formula
+from fadeout._theory.formula import Formula, as_expression
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.lack import Doubt, Lack, Missing
 from fadeout._theory.moments import LARGE_SIZE, moments, quantities
@@ -29,6 +30,7 @@ from fadeout._theory.oscillations import (
     spectrum_formula,
 )
 from fadeout._theory.records import ClosedLevel, Derived, Fluctuations, Results
+from fadeout._theory.spreading import Measure
 from fadeout._theory.stationary import root_formulas
 
 TARGETS = ("numpy", "numba")
@@ -87,6 +89,7 @@ def _write(
         writer.add_R0()
         writer.add_R_initial()
         writer.add_moments()
+        writer.add_spreading()
         if spectra and isinstance(result.numbers.fluctuations, Fluctuations):
             for name in quantities(result.model, result.states):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
@@ -148,7 +151,7 @@ class _Writer:
             self.solvers.R0 = self.add(formula)
         elif isinstance(found, Invasion):
             about = [f"{reproduction.MEANING}.", f"{reproduction.CAVEAT} {_SOLVED}"]
-            solver = self.solvers.reproduction_number(found)
+            solver = self.solvers.reproduction_number("R0", found)
             self.solvers.R0 = self.module.add_evaluator("R0", solver, about, self.accepts)
 
     def add_R_initial(self) -> None:
@@ -157,8 +160,20 @@ class _Writer:
             self.add(formula)
         elif isinstance(start, Onset):
             about = [f"{reproduction.INITIAL_MEANING}.", f"{reproduction.INITIAL_CAVEAT} {_SOLVED}"]
-            solver = self.solvers.initial_number(start)
+            solver = self.solvers.reproduction_number("R_initial", start)
             self.module.add_evaluator("R_initial", solver, about, self.accepts)
+
+    def add_spreading(self) -> None:
+        for quantity in self.result.spreading.quantities:
+            formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
+            if formula and quantity.measure is Measure.OUTBREAK:
+                formula = _on_both_sides(formula, self.result)
+            if formula:
+                self.add(formula)
+            else:
+                about = [f"{quantity.meaning}.", f"{quantity.caveat} {_SOLVED}"]
+                solver = self.solvers.quantity(quantity)
+                self.module.add_evaluator(quantity.name, solver, about, self.accepts)
 
     def add_moments(self) -> None:
         for moment in moments(self.result.model, self.result.states):
@@ -194,6 +209,17 @@ class _Writer:
             about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
             solver = self.solvers.spectrum(name, frequency)
             self.module.add_evaluator(f"spectrum_{name}", solver, about, self.accepts, [frequency])
+
+
+def _on_both_sides(chance: Formula, result: Derived) -> Formula | None:
+    """The chance of an outbreak as a formula that is 0 below the threshold. None if it has a
+    root, which could lose digits."""
+    form = as_expression(chance.form)
+    if any(not power.exp.is_Integer for power in form.atoms(sympy.Pow)):
+        return None
+    at_start = isinstance(result.numbers.thresholds.outbreak_site, Onset)
+    domain = replace(result.formulas["R_initial" if at_start else "R0"].domain, root=None)
+    return replace(chance, form=sympy.Max(0, form), domain=domain)
 
 
 def _about(result: Results) -> list[str]:

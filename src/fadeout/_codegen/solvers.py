@@ -12,10 +12,11 @@ from fadeout._codegen.names import call, python_names
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import fresh_symbol
 from fadeout._theory.inquiries import closed_level
-from fadeout._theory.invasion import Invasion, Onset, Transmission
+from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.level import Level
 from fadeout._theory.moments import Moment, offset_of, weights_of
 from fadeout._theory.records import Derived, Steady
+from fadeout._theory.spreading import Measure, Quantity
 
 _BLOCK_ENTRIES = 200_000
 _SHORT_LEVEL = 200
@@ -30,7 +31,8 @@ class Solvers:
         self.result, self.module, self.flow = result, module, result.flow
         self.parameters = tuple(self.flow.point)
         size = len(self.flow.states) * max(len(self.flow.rates), len(self.flow.states))
-        self._next_generation = ""
+        self._first_case = ""
+        self._disease_free: Evaluator | None = None
         self.block = max(1, min(4096, _BLOCK_ENTRIES // size))
 
     def _system(self, name: str, flow: Flow) -> str:
@@ -179,24 +181,42 @@ class Solvers:
         result = f"_power_at({self.system}, _x, _point, _weights, {{0}})"
         return self._evaluator(f"_spectrum_{name}", rows, [("_x", self.level)], result, [frequency])
 
-    def _number_at(self, spread: Transmission) -> str:
-        """The call that gives the reproduction number in the state _x."""
-        if not self._next_generation:
+    def _at_site(self, name: str, site: Invasion | Onset, result: str) -> Evaluator:
+        """An evaluator of `result`, in which {} stands for the ODE, its gains and the state."""
+        spread = site.transmission
+        if not self._first_case:
             ode = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
             self.module.constants.append(f"_GAINS = {_matrix(spread.gains, 0)}")
-            self._next_generation = f"_next_generation_radius({ode}, _GAINS, _x, _point)"
-        return self._next_generation
+            self._first_case = f"{ode}, _GAINS, _x, _point"
+        result = result.format(self._first_case)
+        if isinstance(site, Onset):
+            return self._evaluator(f"_{name}", {"_x": site.counts}, (), result)
+        if self._disease_free is None:
+            state = site.state
+            without = self._system("_WITHOUT_INFECTION", state.flow)
+            follow = state.origin == "initial"
+            self._disease_free = self._level(
+                "_disease_free", without, state.flow, state.level, follow
+            )
+        return self._evaluator(f"_{name}", {}, [("_x", self._disease_free)], result)
 
-    def reproduction_number(self, found: Invasion) -> Evaluator:
-        state = found.state
-        without = self._system("_WITHOUT_INFECTION", state.flow)
-        follow = state.origin == "initial"
-        level = self._level("_disease_free", without, state.flow, state.level, follow)
-        return self._evaluator("_R0", {}, [("_x", level)], self._number_at(found.transmission))
+    def reproduction_number(self, name: str, site: Invasion | Onset) -> Evaluator:
+        return self._at_site(name, site, "_next_generation_radius({})")
 
-    def initial_number(self, start: Onset) -> Evaluator:
-        number = self._number_at(start.transmission)
-        return self._evaluator("_R_initial", {"_x": start.counts}, (), number)
+    def quantity(self, quantity: Quantity) -> Evaluator:
+        if quantity.measure is Measure.ELASTICITY:
+            assert self.R0 is not None
+            arguments = self.R0.arguments
+            at = [symbol.name for symbol in arguments].index(quantity.of)
+            listed = call("_arguments = [", python_names(arguments, private=True).values(), "]")
+            lines = (*listed, f"return _log_slope({self.R0.name}, _arguments, {at})")
+            return Evaluator(f"_{quantity.name}", arguments, lines, block=self.R0.block)
+        result = "_early_growth(*_first_case({}))"
+        if quantity.measure is Measure.TYPE:
+            result = f"_type_number(*_first_case({{}}), {quantity.kind})"
+        elif quantity.measure is Measure.OUTBREAK:
+            result = f"_outbreak_chances(*_first_case({{}}))[:, {quantity.kind}]"
+        return self._at_site(quantity.name, quantity.site, result)
 
 
 def _matrix(rows: Sequence[Sequence[int]], indent: int = 4) -> str:

@@ -25,10 +25,14 @@ def stationary_json(stationary: Stationary) -> list[dict[str, Any]]:
     ]
 
 
+def _texts(rows: inquiries.Entries) -> Any:
+    return [[entry.text for entry in row] for row in rows] if isinstance(rows, list) else rows
+
+
 def derivation_json(result: Results) -> dict[str, Any]:
     model, flow, states = result.model, result.flow, result.states
     shown: dict[str, Any] = {
-        name: [[entry.text for entry in row] for row in rows] if isinstance(rows, list) else rows
+        name: _texts(rows)
         for name, rows in inquiries.matrices(result).items()
         if name != "covariance"
     }
@@ -36,6 +40,8 @@ def derivation_json(result: Results) -> dict[str, Any]:
     if isinstance(result, Derived):
         rows = result.numbers.thresholds.new_infections(model)
         chances = result.numbers.thresholds.major_outbreak()
+    infected, squares = inquiries.next_generation(result)
+    generations = {"states": infected} | {name: _texts(rows) for name, rows in squares.items()}
     return {
         "name": model.name,
         "parameters": {name: float(value) for name, value in model.parameters.items()},
@@ -53,5 +59,6 @@ def derivation_json(result: Results) -> dict[str, Any]:
         "levels": inquiries.stable_levels(result),
         "new_infections": [transition.number for transition in rows],
         "major_outbreak": chances,
+        "next_generation": generations if squares else None,
         "notes": result.notes,
     }
