@@ -155,14 +155,16 @@ def section_5(paper: Paper, endemic: Section) -> None:
     meaning = "Period of the oscillations at the spectrum's peak"
     endemic.result("period", "T", period, meaning, like="peak_frequency")
 
-    variance = r"\operatorname{Var}(A)"
-    for source, name, latex, quantity in (
-        (endemic, "carrier_frequency", r"\mathsf{w}_0", "carrier_frequency"),
-        (endemic, "amplitude_decay", r"\mathrm{decay}", "amplitude_decay"),
-        (endemic, "amplitude_var_I", variance, "amplitude_var_I"),
-        (endemic.limit({gamma: oo}), "amplitude_var_I_asymptotic", variance, "amplitude_var_I"),
+    variance, ref = r"\operatorname{Var}(A)", "the description in Section 5"
+    for name, latex in (
+        ("carrier_frequency", r"\mathsf{w}_0"),
+        ("amplitude_decay", r"\mathrm{decay}"),
+        ("amplitude_var_I", variance),
     ):
-        source.result(name, latex, quantity, ref="the description in Section 5", origin="assumed")
+        endemic.result(name, latex, name, ref=ref, origin="assumed")
+    name, meaning = "amplitude_var_I", "Variance of A, and of B, as gamma -> oo"
+    brief = endemic.limit({gamma: oo})
+    brief.result(f"{name}_asymptotic", variance, name, meaning, ref=ref, origin="assumed")
     paper.not_checked("Section 5", "the multiscale form, which it describes without a formula")
 
 

@@ -87,7 +87,8 @@ def one_community(paper: Paper, one: Section) -> None:
     one.result("log_tau_n_normal", r"\log \tau_n", "log_tau", ref="(9)", origin="assumed")
     tau = one.result("tau_n_normal", r"\tau_n", "tau", ref="(9)", origin="assumed")
     paper.definition("(13)", "tau_n from a geometric law, an assumed form")
-    one.result("tau_n_geometric", r"\tau_n", "tau_geometric", ref="(13)", origin="assumed")
+    meaning = "The mean time to extinction from quasi-stationarity, for a geometric law"
+    one.result("tau_n_geometric", r"\tau_n", "tau_geometric", meaning, ref="(13)", origin="assumed")
 
     childhood, moments = {n: alpha ** Rational(5, 2)}, {mu_Y: mean, sigma_Y: sqrt(variance)}
     paper.leading_order(
@@ -110,7 +111,7 @@ def one_community(paper: Paper, one: Section) -> None:
         "log_tau_n_large_alpha",
         r"\log \tau_n",
         log(2 * sympy.pi * v) / 2 + sympy.factor(mean**2 / (2 * v)) - log(one["ending_rate"]),
-        "Logarithm of the mean time to extinction from quasi-stationarity",
+        "Logarithm of the mean time to extinction from quasi-stationarity, for a large alpha",
         ref="(12)",
         origin="assumed",
         like="log_tau",
@@ -118,7 +119,8 @@ def one_community(paper: Paper, one: Section) -> None:
         "infected as normal, also in the far tail, and may be wrong by orders of magnitude.",
     )
     far = exp(sympy.Symbol("log_tau_n_large_alpha"))
-    one.result("tau_n_large_alpha", r"\tau_n", far, ref="(12)", origin="assumed")
+    meaning = "The mean time to extinction from quasi-stationarity, for a large alpha"
+    one.result("tau_n_large_alpha", r"\tau_n", far, meaning, ref="(12)", origin="assumed")
 
 
 def ode_of_one_among_many() -> Matrix:

@@ -135,7 +135,7 @@ def conditioned_law(paper: Paper, si: Study) -> None:
 def section_3(paper: Paper) -> Study:
     sis = study(paper, "sis", "SIS", "3")
     section, leading = sis.section, sis.section.limit(SHORT_CASES)
-    sis.add_moments(leading, "_asymptotic")
+    sis.add_moments(SHORT_CASES, "_asymptotic")
     sis.add_rho(SHORT_CASES | THRESHOLD)
     sis.claim_chain()
     paper.identity("(3.1)", "R0 for SIS", section["R0"])
@@ -169,7 +169,7 @@ def section_3(paper: Paper) -> Study:
 
 def section_4(paper: Paper) -> Study:
     sir = study(paper, "sir", "SIR", "4")
-    sir.add_moments(sir.section.limit(SHORT_CASES), "_asymptotic")
+    sir.add_moments(SHORT_CASES, "_asymptotic")
     needed = sir.add_rho(SHORT_CASES | THRESHOLD)
     sir.add_rho(THRESHOLD, "_threshold_first")
     sir.claim_chain()
@@ -198,7 +198,7 @@ def section_4(paper: Paper) -> Study:
 def section_5(paper: Paper, sis: Study, sir: Study) -> None:
     sirs = study(paper, "sirs", "SIRS", "5")
     section = sirs.section
-    sirs.add_moments(section.limit(SHORT_CASES), "_asymptotic")
+    sirs.add_moments(SHORT_CASES, "_asymptotic")
     sirs.add_rho(SHORT_CASES | THRESHOLD)
     sirs.claim_chain()
     paper.definition("alpha_2 in 5", "the rate of leaving R, over mu")
@@ -240,7 +240,7 @@ def section_5(paper: Paper, sis: Study, sir: Study) -> None:
     title = "The SIRS model when immunity is as short as infection"
     brief = replace(sirs, section=section.subsection(title, arguments))
     leading = brief.section.limit(SHORT_CASES, along=SHORT_IMMUNITY)
-    brief.add_moments(leading, "_asymptotic_theta")
+    brief.add_moments(SHORT_CASES, "_asymptotic_theta", SHORT_IMMUNITY)
     brief.add_rho(SHORT_CASES | THRESHOLD, "_theta", SHORT_IMMUNITY, arguments[1:])
     brief.claim_moments("5, theta", SHORT_CASES, SHORT_IMMUNITY)
     what = "The 1/theta at which these are the moments of SIS"

@@ -58,12 +58,20 @@ class Study:
     def level(self) -> list[sympy.Expr]:
         return [self.section[f"mean_{X}"] / N for X in self.section.model.states]
 
-    def add_moments(self, source: Section, suffix: str = "") -> None:
+    def add_moments(
+        self, steps: Steps | None = None, suffix: str = "", along: Steps | None = None
+    ) -> None:
+        source = self.section.limit(steps, along=along) if steps else self.section
         for moment in self.moments:
-            name, meaning = f"{self.kind}_{moment.name}{suffix}", self.about(moment.meaning)
+            name = f"{self.kind}_{moment.name}{suffix}"
+            meaning = self.about(moment.meaning, steps, along)
             source.result(name, moment.latex, moment.name, meaning, ref=f"Section {self.number}")
 
-    def about(self, meaning: str) -> str:
+    def about(self, meaning: str, steps: Steps | None = None, along: Steps | None = None) -> str:
+        if steps:
+            meaning += ", as " + " and then ".join(f"{x} -> {end}" for x, end in steps.items())
+        if along:
+            meaning += ", with " + " and ".join(f"{x} = {path}" for x, path in along.items())
         return f"{meaning}, in the {self.title} model"
 
     def add_rho(
@@ -76,12 +84,12 @@ class Study:
         """rho in a limit that takes R0 to 1, and the N that it asks for, which is returned."""
         near, ref = self.section.limit(steps, along=along), f"Section {self.number}"
         square = near["rho_squared"]
-        meaning = self.about("The mean of I over its standard deviation, near the threshold")
+        meaning = self.about("The mean of I over its standard deviation", steps, along)
         near.result(
             f"{self.kind}_rho{suffix}", r"\rho", sqrt(square), meaning, ref=ref, like="rho_squared"
         )
         meaning = self.about(
-            "The N at which rho, the mean of I over its standard deviation, is reached"
+            "The N at which the mean of I is rho standard deviations", steps, along
         )
         name, size = f"{self.kind}_population_needed{suffix}", rho**2 * N / square
         return near.result(
@@ -137,7 +145,7 @@ def study(paper: Paper, kind: str, title: str, number: str) -> Study:
     section.display(
         f"{kind}_noise", {r"S(\hat{x})": section.noise / N}, "Noise matrix there, in proportions"
     )
-    found.add_moments(section)
+    found.add_moments()
     time = "mean time to extinction from quasi-stationarity"
     for name, latex, quantity, meaning in (
         (

@@ -2,20 +2,27 @@
 
 import ast
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import sympy
 
 from fadeout._errors import InputError
-from fadeout._papers.contents import Chapter, Contents, Display, Result
+from fadeout._papers.contents import Chapter, Contents, Display, Origin, Result
 from fadeout._papers.ledger import cause_of, evidence, tally, uncounted
+from fadeout._papers.loading import paper_names, reproduced
+from fadeout._papers.rows import Entry
 from fadeout._printing.document import aligned, render, table_rows
 from fadeout._printing.layout import Layout
 from fadeout._printing.outline import Equation, definitions, layout_for, matrix_equations
+from fadeout._printing.prose import Names, inline_formula, prose
+from fadeout._printing.symbols import escaped
 from fadeout._printing.tex import LINE, Tex
 from fadeout._theory.formula import as_ratio
 
 _DIGITS = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"]
+_SENTENCE_END = re.compile(r"(?<=\w\w|.\))\. (?=[A-Z])")  # and not an initial's stop
 
 
 def macro_name(paper: str, result: str) -> str:
@@ -66,10 +73,47 @@ def _routines(source: str) -> list[tuple[str, str]]:
     ]
 
 
+def _title(paper: Contents) -> tuple[str, str]:
+    """The citation's first two sentences, which as a rule are authors and title, and the rest."""
+    sentences = _SENTENCE_END.split(paper.citation, maxsplit=2)
+    return ". ".join(sentences[:2]).removesuffix(".") or paper.name, "".join(sentences[2:])
+
+
+def _caption(item: Result | Display, heading: str) -> str:
+    """The meaning and the source, less what the model's heading and the first page say."""
+    meaning = item.meaning.removesuffix(".").removesuffix(
+        f", in {heading[:1].lower()}{heading[1:]}"
+    )
+    origin, ref = item.provenance
+    if origin is not Origin.DERIVED:
+        return f"{meaning}. {item.provenance}"
+    return f"{meaning}. Compare {ref} of the paper." if ref else f"{meaning}."
+
+
+def _names(paper: Contents, tex: Tex) -> dict[str, str]:
+    symbols = [*paper.notation.own, *map(str, paper.notation.point()), *paper.latex]
+    results = {item.name: item.formula.latex for item in paper.results if item.formula.latex}
+    return results | {name: tex.name(name) for name in symbols}
+
+
+def _evidence(entry: Entry, names: Names, written: Callable[[str], str]) -> str:
+    """`written` sets the author's sentences. The others are ours."""
+
+    def sentence(text: str) -> str:
+        by_author = text == entry.remark or (entry.consequence and text.endswith(entry.consequence))
+        return written(text) if by_author else prose(text, names)
+
+    return evidence(entry, sentence, partial(inline_formula, names=names))
+
+
 def latex_files(paper: Contents) -> dict[str, str]:
     tex, chapters, macros = Tex(paper.latex), [], dict[str, tuple[str, str]]()
+    names, heading = _names(paper, tex), ""
+    # What a user wrote stays text, even in a paper that has the name of a bundled one.
+    is_bundled = paper.name in paper_names() and paper is reproduced(paper.name)
+    written: Callable[[str], str] = partial(prose, names=names) if is_bundled else escaped
     for chapter in paper.chapters:
-        results = []
+        results, heading = [], chapter.title if chapter.model else heading
         for item in chapter.items:
             name = macro_name(paper.name, item.name)
             if name in macros:
@@ -83,7 +127,7 @@ def latex_files(paper: Contents) -> dict[str, str]:
             # A line break would end the comment that this stands in.
             about = " ".join(f"{item.meaning}. {item.provenance}".split())
             macros[name] = (about, aligned(equations, tex))
-            results.append(name)
+            results.append((name, _caption(item, heading)))
         layout, model = _layout(chapter, tex), chapter.model
         rows = table_rows(model, tex, layout) if model else []
         named = aligned(definitions(model, layout, tex.name), tex) if model else ""
@@ -91,11 +135,13 @@ def latex_files(paper: Contents) -> dict[str, str]:
             chapters.append((chapter.title, rows, named, results))
     fields = {
         "paper": paper,
+        "title": _title(paper),
+        "written": written,
         "macros": macros,
         "chapters": chapters,
         "routines": _routines(paper.routines),
         "tally": tally(paper.ledger),
-        "ledger": [(entry, cause_of(entry), evidence(entry)) for entry in paper.ledger],
+        "ledger": [(row, cause_of(row), _evidence(row, names, written)) for row in paper.ledger],
         "uncounted": uncounted(paper),
     }
     return {

@@ -8,6 +8,7 @@ import jinja2
 from fadeout._model.table import Table
 from fadeout._printing.layout import Layout
 from fadeout._printing.outline import Equation, layout_for, outline
+from fadeout._printing.prose import names_of, prose
 from fadeout._printing.symbols import escaped
 from fadeout._printing.tex import LINE, Tex, number_latex
 from fadeout._theory.records import Results
@@ -27,7 +28,7 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
 )
 _TEMPLATES.filters["text"] = escaped
-_TEMPLATES.filters["breakable"] = lambda text: text.replace("*", r"*\allowbreak{}")
+_TEMPLATES.filters["prose"] = prose
 
 
 def latex_source(result: Results, fragment: bool) -> str:
@@ -43,7 +44,14 @@ def latex_source(result: Results, fragment: bool) -> str:
         for name, value in result.model.parameters.items()
     ]
     template = "fragment.tex.j2" if fragment else "model.tex.j2"
-    return render(template, title=result.model.name, rows=rows, sections=sections, values=values)
+    return render(
+        template,
+        title=result.model.name,
+        rows=rows,
+        sections=sections,
+        values=values,
+        names=names_of(result, (section for section, _ in sections), tex),
+    )
 
 
 def render(template: str, **fields: Any) -> str:

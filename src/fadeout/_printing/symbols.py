@@ -53,6 +53,13 @@ def _greek(character: str) -> str | None:
     return _GREEK.get(name if found[1] == "SMALL" else name.title())
 
 
+def is_letter(word: str) -> bool:
+    """Whether this is one Latin or Greek letter, which may be spelt out."""
+    if len(word) != 1:
+        return word in _GREEK
+    return word.isalpha() and (word.isascii() or _greek(word) is not None)
+
+
 def escaped(text: str) -> str:
     """`text` as pdfLaTeX prints it literally. A character that it lacks shows its code point."""
     return "".join(map(_character, unicodedata.normalize("NFKC", " ".join(text.split()))))
