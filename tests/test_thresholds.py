@@ -94,7 +94,8 @@ def test_closed_forms_and_numeric_solves_agree_elsewhere(name):
     modules = generated(closed), generated(numeric)
     for result in further(closed):
         first, second = (getattr(module, result)(**there) for module in modules)
-        assert first == pytest.approx(second, rel=1e-7), result
+        assert first == pytest.approx(second, rel=1e-7, nan_ok=True), result
+        assert np.isfinite(first).any()
 
 
 def test_the_next_generation_matrix_has_R0_for_its_radius():

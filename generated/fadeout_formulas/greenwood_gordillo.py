@@ -215,7 +215,7 @@ def amplitude_var_I_asymptotic(
     gamma: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of A, and of B.
+    """Variance of A, and of B, as gamma -> oo.
 
         N*(R0 - 1)/R0**2
 

@@ -173,7 +173,7 @@ def tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike
 
 
 def tau_n_geometric(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
-    """Mean time to extinction from quasi-stationarity.
+    """The mean time to extinction from quasi-stationarity, for a geometric law.
 
     An assumed form, after (13) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as geometric, which suits small populations.
@@ -189,7 +189,7 @@ def log_tau_n_large_alpha(
     alpha: ArrayLike,
     mu: ArrayLike,
 ) -> _Result:
-    """Logarithm of the mean time to extinction from quasi-stationarity.
+    """Logarithm of the mean time to extinction from quasi-stationarity, for a large alpha.
 
         log(2*acos(-1)*n*(R0 - 1)/R0**2)/2 + n*(R0 - 1)/(2*alpha**2) - log(alpha*mu)
 
@@ -202,7 +202,7 @@ def log_tau_n_large_alpha(
 
 
 def tau_n_large_alpha(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
-    """The mean time to extinction from quasi-stationarity.
+    """The mean time to extinction from quasi-stationarity, for a large alpha.
 
     An assumed form, after (12) of the paper: only what goes into it is derived from the
     transition table. It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes

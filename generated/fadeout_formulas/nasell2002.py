@@ -280,7 +280,7 @@ def si_rho(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The mean of I over its standard deviation, near the threshold, in the SI model.
+    """The mean of I over its standard deviation, as R0 -> 1, in the SI model.
 
         sqrt(N)*Abs(R0 - 1)
 
@@ -301,7 +301,7 @@ def si_population_needed(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The N at which rho, the mean of I over its standard deviation, is reached, in the SI model.
+    """The N at which the mean of I is rho standard deviations, as R0 -> 1, in the SI model.
 
         rho**2/(R0 - 1)**2
 
@@ -478,7 +478,7 @@ def sis_mean_S_asymptotic(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of S, in the SIS model.
+    """Mean of S, as alpha1 -> oo, in the SIS model.
 
         N/(R0*delta1 + 1 - delta1)
 
@@ -499,7 +499,7 @@ def sis_mean_I_asymptotic(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of I, in the SIS model.
+    """Mean of I, as alpha1 -> oo, in the SIS model.
 
         N*(R0 - 1)/(R0*delta1 + 1 - delta1)
 
@@ -520,7 +520,7 @@ def sis_var_S_asymptotic(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of S, in the SIS model.
+    """Variance of S, as alpha1 -> oo, in the SIS model.
 
         N*(R0 + 1)/(R0*(R0*delta1 + 1 - delta1))
 
@@ -541,7 +541,7 @@ def sis_var_I_asymptotic(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of I, in the SIS model.
+    """Variance of I, as alpha1 -> oo, in the SIS model.
 
         N*(R0**2 + 1 - R0)/(R0*(R0*delta1 + 1 - delta1))
 
@@ -562,7 +562,7 @@ def sis_cov_S_I_asymptotic(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of S and I, in the SIS model.
+    """Covariance of S and I, as alpha1 -> oo, in the SIS model.
 
         -N/(R0*(R0*delta1 + 1 - delta1))
 
@@ -583,7 +583,8 @@ def sis_rho(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The mean of I over its standard deviation, near the threshold, in the SIS model.
+    """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, in the SIS
+    model.
 
         sqrt(N)*Abs(R0 - 1)
 
@@ -604,7 +605,8 @@ def sis_population_needed(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The N at which rho, the mean of I over its standard deviation, is reached, in the SIS model.
+    """The N at which the mean of I is rho standard deviations, as alpha1 -> oo and then R0 -> 1,
+    in the SIS model.
 
         rho**2/(R0 - 1)**2
 
@@ -781,7 +783,7 @@ def closed_sis_rho(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The mean of I over its standard deviation, near the threshold, in the closed SIS model.
+    """The mean of I over its standard deviation, as R0 -> 1, in the closed SIS model.
 
         sqrt(N)*Abs(R0 - 1)
 
@@ -802,7 +804,7 @@ def closed_sis_population_needed(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The N at which rho, the mean of I over its standard deviation, is reached, in the closed SIS
+    """The N at which the mean of I is rho standard deviations, as R0 -> 1, in the closed SIS
     model.
 
         rho**2/(R0 - 1)**2
@@ -1058,7 +1060,7 @@ def sir_mean_S_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of S, in the SIR model.
+    """Mean of S, as alpha1 -> oo, in the SIR model.
 
         N/R0
 
@@ -1079,7 +1081,7 @@ def sir_mean_I_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of I, in the SIR model.
+    """Mean of I, as alpha1 -> oo, in the SIR model.
 
         N*(R0 - 1)/(R0*alpha1)
 
@@ -1100,7 +1102,7 @@ def sir_mean_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of R, in the SIR model.
+    """Mean of R, as alpha1 -> oo, in the SIR model.
 
         N*(R0 - 1)/R0
 
@@ -1121,7 +1123,7 @@ def sir_var_S_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of S, in the SIR model.
+    """Variance of S, as alpha1 -> oo, in the SIR model.
 
         N*alpha1/R0**2
 
@@ -1142,7 +1144,7 @@ def sir_var_I_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of I, in the SIR model.
+    """Variance of I, as alpha1 -> oo, in the SIR model.
 
         N*(R0 - 1)/R0**2
 
@@ -1163,7 +1165,7 @@ def sir_var_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of R, in the SIR model.
+    """Variance of R, as alpha1 -> oo, in the SIR model.
 
         N*alpha1/R0**2
 
@@ -1184,7 +1186,7 @@ def sir_cov_S_I_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of S and I, in the SIR model.
+    """Covariance of S and I, as alpha1 -> oo, in the SIR model.
 
         -N/R0
 
@@ -1205,7 +1207,7 @@ def sir_cov_S_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of S and R, in the SIR model.
+    """Covariance of S and R, as alpha1 -> oo, in the SIR model.
 
         -N*alpha1/R0**2
 
@@ -1226,7 +1228,7 @@ def sir_cov_I_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of I and R, in the SIR model.
+    """Covariance of I and R, as alpha1 -> oo, in the SIR model.
 
         N/R0**2
 
@@ -1247,7 +1249,8 @@ def sir_rho(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The mean of I over its standard deviation, near the threshold, in the SIR model.
+    """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, in the SIR
+    model.
 
         sqrt(N*(R0 - 1))/alpha1
 
@@ -1268,7 +1271,8 @@ def sir_population_needed(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The N at which rho, the mean of I over its standard deviation, is reached, in the SIR model.
+    """The N at which the mean of I is rho standard deviations, as alpha1 -> oo and then R0 -> 1,
+    in the SIR model.
 
         alpha1**2*rho**2/(R0 - 1)
 
@@ -1289,7 +1293,7 @@ def sir_rho_threshold_first(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The mean of I over its standard deviation, near the threshold, in the SIR model.
+    """The mean of I over its standard deviation, as R0 -> 1, in the SIR model.
 
         sqrt(N/(alpha1 + 1 - delta1))*Abs(R0 - 1)
 
@@ -1310,7 +1314,7 @@ def sir_population_needed_threshold_first(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The N at which rho, the mean of I over its standard deviation, is reached, in the SIR model.
+    """The N at which the mean of I is rho standard deviations, as R0 -> 1, in the SIR model.
 
         rho**2*(alpha1 + 1 - delta1)/(R0 - 1)**2
 
@@ -1575,7 +1579,7 @@ def sirs_mean_S_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of S, in the SIRS model.
+    """Mean of S, as alpha1 -> oo, in the SIRS model.
 
         N/R0
 
@@ -1596,7 +1600,7 @@ def sirs_mean_I_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of I, in the SIRS model.
+    """Mean of I, as alpha1 -> oo, in the SIRS model.
 
         N*alpha2*(R0 - 1)/(R0*alpha1)
 
@@ -1617,7 +1621,7 @@ def sirs_mean_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of R, in the SIRS model.
+    """Mean of R, as alpha1 -> oo, in the SIRS model.
 
         N*(R0 - 1)/R0
 
@@ -1638,7 +1642,7 @@ def sirs_var_S_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of S, in the SIRS model.
+    """Variance of S, as alpha1 -> oo, in the SIRS model.
 
         N*alpha1/(R0**2*alpha2)
 
@@ -1659,7 +1663,7 @@ def sirs_var_I_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of I, in the SIRS model.
+    """Variance of I, as alpha1 -> oo, in the SIRS model.
 
         N*(R0 - 1)/R0**2
 
@@ -1680,7 +1684,7 @@ def sirs_var_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of R, in the SIRS model.
+    """Variance of R, as alpha1 -> oo, in the SIRS model.
 
         N*alpha1/(R0**2*alpha2)
 
@@ -1701,7 +1705,7 @@ def sirs_cov_S_I_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of S and I, in the SIRS model.
+    """Covariance of S and I, as alpha1 -> oo, in the SIRS model.
 
         -N/R0
 
@@ -1722,7 +1726,7 @@ def sirs_cov_S_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of S and R, in the SIRS model.
+    """Covariance of S and R, as alpha1 -> oo, in the SIRS model.
 
         -N*alpha1/(R0**2*alpha2)
 
@@ -1743,7 +1747,7 @@ def sirs_cov_I_R_asymptotic(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of I and R, in the SIRS model.
+    """Covariance of I and R, as alpha1 -> oo, in the SIRS model.
 
         N/R0**2
 
@@ -1764,7 +1768,8 @@ def sirs_rho(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The mean of I over its standard deviation, near the threshold, in the SIRS model.
+    """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, in the SIRS
+    model.
 
         alpha2*sqrt(N*(R0 - 1))/alpha1
 
@@ -1785,8 +1790,8 @@ def sirs_population_needed(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The N at which rho, the mean of I over its standard deviation, is reached, in the SIRS
-    model.
+    """The N at which the mean of I is rho standard deviations, as alpha1 -> oo and then R0 -> 1,
+    in the SIRS model.
 
         alpha1**2*rho**2/(alpha2**2*(R0 - 1))
 
@@ -1807,7 +1812,7 @@ def sirs_mean_S_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of S, in the SIRS model.
+    """Mean of S, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
         N*(theta + 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
@@ -1828,7 +1833,7 @@ def sirs_mean_I_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of I, in the SIRS model.
+    """Mean of I, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
         N*theta*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
@@ -1849,7 +1854,7 @@ def sirs_mean_R_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Mean of R, in the SIRS model.
+    """Mean of R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
         N*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
@@ -1870,7 +1875,7 @@ def sirs_var_S_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of S, in the SIRS model.
+    """Variance of S, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -1889,7 +1894,7 @@ def sirs_var_I_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of I, in the SIRS model.
+    """Variance of I, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -1908,7 +1913,7 @@ def sirs_var_R_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of R, in the SIRS model.
+    """Variance of R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -1927,7 +1932,7 @@ def sirs_cov_S_I_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of S and I, in the SIRS model.
+    """Covariance of S and I, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
         -N*(R0 + theta)/(R0*(R0*delta1*theta + R0 + theta - delta1*theta))
 
@@ -1948,7 +1953,7 @@ def sirs_cov_S_R_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of S and R, in the SIRS model.
+    """Covariance of S and R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -1967,7 +1972,7 @@ def sirs_cov_I_R_asymptotic_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Covariance of I and R, in the SIRS model.
+    """Covariance of I and R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -1986,7 +1991,8 @@ def sirs_rho_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The mean of I over its standard deviation, near the threshold, in the SIRS model.
+    """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, with alpha2 =
+    alpha1*theta, in the SIRS model.
 
         sqrt(theta*N/(theta + 1))*Abs(R0 - 1)
 
@@ -2007,8 +2013,8 @@ def sirs_population_needed_theta(
     alpha1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The N at which rho, the mean of I over its standard deviation, is reached, in the SIRS
-    model.
+    """The N at which the mean of I is rho standard deviations, as alpha1 -> oo and then R0 -> 1,
+    with alpha2 = alpha1*theta, in the SIRS model.
 
         rho**2*(theta + 1)/(theta*(R0 - 1)**2)
 

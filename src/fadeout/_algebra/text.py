@@ -1,5 +1,6 @@
 """Formulas as plain text, in the model file's own grammar."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -22,7 +23,18 @@ def _ordered(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
         steps = [f.name for f in sympy.Mul.make_args(term) if f.is_Symbol and is_differential(f)]
         return [(len(step), step) for step in steps], bool(term.as_coeff_Mul()[0] < 0)
 
-    return tuple(sorted(expr.as_ordered_terms(), key=place))
+    terms = expr.as_ordered_terms()
+    if any(re.search(r"[1-9]\d$", symbol.name) for symbol in expr.free_symbols):
+        padded = {s: sympy.Symbol(_padded(s.name), **s.assumptions0) for s in expr.free_symbols}
+        original = {term.xreplace(padded): term for term in terms}
+        order = sympy.Add(*original, evaluate=False).as_ordered_terms()
+        terms = [original[term] for term in order] if len(order) == len(terms) else terms
+    return tuple(sorted(terms, key=place))
+
+
+def _padded(name: str) -> str:
+    """A name by which P9 sorts before P10."""
+    return re.sub(r"\d+$", lambda number: number[0].zfill(4), name)
 
 
 def fraction_parts(expr: sympy.Expr) -> tuple[bool, list[sympy.Expr], list[sympy.Expr]]:
@@ -66,7 +78,7 @@ def _reading_order(factor: sympy.Expr) -> tuple[Any, ...]:
         return 6, 0, base.name
     letter = base.name[0]
     kind = 3 if base.is_real is None else 2 if letter.isupper() else 1
-    return kind, ("NRSXEIY" + letter).index(letter), base.name
+    return kind, ("NRSXEIY" + letter).index(letter), _padded(base.name)
 
 
 class _Printer(StrPrinter):

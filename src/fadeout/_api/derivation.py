@@ -52,6 +52,28 @@ class Derivation(Holder[Results]):
         return {name: formula.text for name, formula in self._record.formulas.items()}
 
     @property
+    def readable(self) -> dict[str, str]:
+        """Each formula in the shortest form that was found, in terms of `abbreviations`.
+
+        >>> import fadeout
+        >>> result = fadeout.derive("closed_sis")
+        >>> result.readable["mean_S"], result.abbreviations
+        ('N/R0', {'R0': 'beta/gamma'})
+        """
+        return self._readable[0]
+
+    @property
+    def abbreviations(self) -> dict[str, str]:
+        """What the names in `readable` stand for, each after those that it uses."""
+        return self._readable[1]
+
+    @cached_property
+    def _readable(self) -> tuple[dict[str, str], dict[str, str]]:
+        from fadeout._printing.keys import readable_texts
+
+        return readable_texts(self._record)
+
+    @property
     def ode(self) -> dict[str, sympy.Expr]:
         """Each state's derivative, in counts."""
         return dict(zip(self.states, self._record.flow.derivatives, strict=True))

@@ -14,8 +14,8 @@ from fadeout._papers.ledger import cause_of, evidence, tally, uncounted
 from fadeout._papers.loading import paper_names, reproduced
 from fadeout._papers.rows import Entry
 from fadeout._printing.document import aligned, render, table_rows
-from fadeout._printing.layout import Layout
-from fadeout._printing.outline import Equation, definitions, layout_for, matrix_equations
+from fadeout._printing.equations import Equation, definitions, matrix_equations
+from fadeout._printing.layout import Layout, layout_for
 from fadeout._printing.prose import Names, inline_formula, prose
 from fadeout._printing.symbols import escaped
 from fadeout._printing.tex import LINE, Tex

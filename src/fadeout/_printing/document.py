@@ -6,14 +6,15 @@ from typing import Any
 import jinja2
 
 from fadeout._model.table import Table
-from fadeout._printing.layout import Layout
-from fadeout._printing.outline import Equation, layout_for, outline
+from fadeout._printing.equations import Equation
+from fadeout._printing.layout import Layout, layout_for
+from fadeout._printing.outline import outline
 from fadeout._printing.prose import names_of, prose
 from fadeout._printing.symbols import escaped
 from fadeout._printing.tex import LINE, Tex, number_latex
 from fadeout._theory.records import Results
 
-RELATIONS = {"=": "=", "~": r"\sim", "<": "<", "<=": r"\le"}
+RELATIONS = {"=": "=", "~": r"\sim", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fadeout._printing"),
@@ -90,7 +91,8 @@ def equation_rows(equation: Equation, tex: Tex, values: bool = True) -> list[tup
         return [(equation.latex, value)] if value else []
     tex = Tex(tex.symbols | dict(equation.symbols), tex.unicode)
     first, *rest = tex.lines(equation.expr)
-    rows = [(equation.latex, f"{RELATIONS[equation.relation]} {first}")]
+    left = equation.latex if equation.left is None else tex(equation.left)
+    rows = [(left, f"{RELATIONS[equation.relation]} {first}")]
     rows += [("", rf"\quad {line}") for line in rest]
     if value and values:
         if rest or tex.width(equation.expr) > LINE - 12:

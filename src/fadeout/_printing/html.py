@@ -10,14 +10,9 @@ from markupsafe import Markup
 
 from fadeout._model.table import Table
 from fadeout._printing.document import aligned, equation_rows, jump_latex
-from fadeout._printing.outline import (
-    Equation,
-    Section,
-    definitions,
-    formula_equation,
-    layout_for,
-    outline,
-)
+from fadeout._printing.equations import Equation, Section, definitions, formula_equation
+from fadeout._printing.layout import layout_for
+from fadeout._printing.outline import outline
 from fadeout._printing.plain import cell, printable
 from fadeout._printing.tex import LINE, Tex, number_latex
 from fadeout._theory.formula import Formula

@@ -1,9 +1,16 @@
 """A derivation under the keys of its JSON."""
 
+import math
+from collections.abc import Mapping, Sequence
+from graphlib import TopologicalSorter
 from typing import Any
 
+import sympy
+
 from fadeout._algebra.text import as_text
+from fadeout._printing.layout import layout_for
 from fadeout._printing.plain import Stationary
+from fadeout._printing.readable import readable_forms
 from fadeout._theory import inquiries
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.records import Derived, Results
@@ -29,7 +36,34 @@ def _texts(rows: inquiries.Entries) -> Any:
     return [[entry.text for entry in row] for row in rows] if isinstance(rows, list) else rows
 
 
-def derivation_json(result: Results) -> dict[str, Any]:
+def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
+    """Each formula in its readable form, and the abbreviations, each after those that it uses."""
+    readable, layout = readable_forms(result), layout_for(result.model, lambda _: 0, math.inf)
+    layout.glossary.offer(readable.abbreviations)
+    texts, meanings = {}, dict[sympy.Symbol, sympy.Expr]()
+    for name in {**result.threshold_formulas, **result.spreading_formulas, **result.formulas}:
+        if (short := readable.forms.get(name)) is None:
+            texts[name] = result.formulas[name].text
+            continue
+        expr, where = layout.fit(short)
+        texts[name] = as_text(expr)
+        meanings |= where
+    order = {
+        s: sorted(expr.free_symbols & meanings.keys(), key=str) for s, expr in meanings.items()
+    }
+    names = {s.name: as_text(meanings[s]) for s in TopologicalSorter(order).static_order()}
+    if "R0" in texts and "R0" not in (*result.model.symbols, *result.model.definitions):
+        names.setdefault("R0", texts["R0"])
+    return {name: texts[name] for name in result.formulas}, names
+
+
+def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]:
+    """With `only`, the formulas and values are just those."""
+
+    def chosen(results: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: found for name, found in results.items() if not only or name in only}
+
+    readable, abbreviations = readable_texts(result)
     model, flow, states = result.model, result.flow, result.states
     shown: dict[str, Any] = {
         name: _texts(rows)
@@ -51,8 +85,10 @@ def derivation_json(result: Results) -> dict[str, Any]:
         "equilibrium": {} if level is None else dict(zip(states, level[0], strict=True)),
         "drift": shown["drift"],
         "noise": shown["noise"],
-        "formulas": {name: formula.text for name, formula in result.formulas.items()},
-        "values": dict(result.values),
+        "formulas": {name: formula.text for name, formula in chosen(result.formulas).items()},
+        "readable": chosen(readable),
+        "abbreviations": abbreviations,
+        "values": chosen(result.values),
         "missing": {name: lack.text for name, lack in result.missing.items()},
         "roots": {symbol.name: value for symbol, value in inquiries.roots(result).items()},
         "equations": [as_text(equation) for equation in inquiries.equations(result)],

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple
 
 import sympy
 
@@ -14,15 +13,34 @@ from fadeout._algebra.ratio import Field, Point, Polynomial, Ratio, coefficients
 from fadeout._algebra.signs import Rewriter
 from fadeout._algebra.text import positive_first
 from fadeout._model.expressions import symbol
+from fadeout._model.table import Table
+from fadeout._printing.glossary import Arranged, Blank, Glossary
 from fadeout._theory.formula import Form, Formula, as_ratio, substituted, symbols_of
 
 _FLAT_TERMS = 3
 _SHORT_PART = 30
 
 
-class Arranged(NamedTuple):
-    expr: sympy.Expr
-    where: list[tuple[sympy.Symbol, sympy.Expr]]
+def usable_definitions(model: Table) -> dict[str, sympy.Expr]:
+    """The user's definitions that results may be written in."""
+    # Another name for one parameter is used only if the table always calls the parameter that.
+    in_table = set().union(*(transition.written.free_symbols for transition in model.transitions))
+    # A product that the rates are built on is a change of parameters, and is not to be undone.
+    used = {s.name for s in in_table.union(*(e.free_symbols for e in model.written.values()))}
+    values = list(model.definitions.values())
+    return {
+        name: value
+        for name, value in model.definitions.items()
+        if (
+            value not in in_table and values.count(value) == 1
+            if value.is_Symbol
+            else value.is_Add or name not in used
+        )
+    }
+
+
+def layout_for(model: Table, width: Callable[[sympy.Expr], float], line: float) -> "Layout":
+    return Layout(width, line, usable_definitions(model), [*model.symbols, *model.written])
 
 
 class Layout:
@@ -37,8 +55,7 @@ class Layout:
     ) -> None:
         self.width, self.line = cache(width), line
         self.definitions = {symbol(name): value for name, value in definitions.items()}
-        used = {name.rstrip("0123456789").rstrip("_") for name in taken}
-        self.stem = next((stem for stem in "PQUWKG" if stem not in used), "Part")
+        self.glossary = Glossary(taken)
         self.names: dict[sympy.Expr, sympy.Symbol] = {}
 
     def formula(self, formula: Formula, defined: Container[str] = ()) -> Arranged:
@@ -77,27 +94,37 @@ class Layout:
         return expr.xreplace({v: name for name, v in usable.items() if v.is_Add or v.is_Symbol})
 
     def fit(self, expr: sympy.Expr) -> Arranged:
-        """`expr` with enough sums named for each of its terms to fit a line."""
-        where: list[tuple[sympy.Symbol, sympy.Expr]] = []
-        if self.width(expr) <= self.line:
-            return Arranged(expr, where)
-        inner = (part for part in sympy.preorder_traversal(expr) if part.is_Add and part != expr)
+        """`expr` with enough sums named for each of its terms to fit a line, and under it the
+        abbreviations that it is the first to use."""
+        glossary, lines = self.glossary, [self._fitted(expr)]
+        names = glossary.new_in(lines[0])
+        for name in names:  # which grows
+            lines.append(self._fitted(glossary.meanings[name]))
+            names += glossary.new_in(lines[-1])
+        main, *parts = (glossary.written(line, self.width(line) <= self.line) for line in lines)
+        return Arranged(main, list(zip(map(glossary.introduced.get, names), parts, strict=True)))
+
+    def squeezed(self, matrix: sympy.Matrix) -> sympy.Matrix | None:
+        """`matrix` with its widest entries named until it fits a line, if that can be done."""
+        entries = sorted({_unsigned(e) for e in matrix}, key=lambda e: (-self.width(e), str(e)))
+        wide = [entry for entry in entries if self.width(entry) > self.line / 12 and entry.args]
+        for count in range(len(wide) + 1):
+            trial = {e: Blank.of("P", at) for at, e in enumerate(wide[:count])}
+            if self.width(_with(matrix, trial)) <= self.line:
+                return _with(matrix, {entry: self._name(entry) for entry in trial})
+        return None
+
+    def _name(self, part: sympy.Expr) -> sympy.Symbol:
+        if part not in self.names:
+            self.names[part] = Blank.of("P", len(self.names))
+            self.glossary.offer({self.names[part]: part})
+        return self.names[part]
+
+    def _fitted(self, expr: sympy.Expr) -> sympy.Expr:
+        if isinstance(expr, sympy.MatrixBase) or self.width(expr) <= self.line:
+            return expr
+        inner = [part for part in sympy.preorder_traversal(expr) if part.is_Add and part != expr]
         repeated = {s for s, n in Counter(inner).items() if n > 2 and self.width(s) > self.line / 5}
-        return Arranged(self._fit(expr, repeated, where), where)
-
-    def _fit(
-        self,
-        expr: sympy.Expr,
-        repeated: set[sympy.Expr],
-        where: list[tuple[sympy.Symbol, sympy.Expr]],
-    ) -> sympy.Expr:
-        def name(part: sympy.Expr) -> sympy.Symbol:
-            if part not in self.names:
-                self.names[part] = sympy.Symbol(f"{self.stem}{len(self.names) + 1}")
-                at = len(where)
-                where.insert(at, (self.names[part], self._fit(part, repeated, where)))
-            return self.names[part]
-
         terms = []
         for term in positive_first(expr) if expr.is_Add else [expr]:
             while True:
@@ -106,18 +133,21 @@ class Layout:
                 if not usual and (not inner or self.width(term) <= self.line):
                     break
                 # Parts are named outermost first, so that each is named as it was written.
-                part = max(
-                    inner if self.width(self._brief(term, usual)) > self.line else usual,
-                    key=self.width,
-                )
-                term = term.xreplace({part: name(part)})
+                brief = term.xreplace({p: Blank.of("P", at) for at, p in enumerate(usual)})
+                part = max(inner if self.width(brief) > self.line else usual, key=self.width)
+                term = term.xreplace({part: self._name(part)})
             terms.append(term)
         return sympy.Add(*terms)
 
-    def _brief(self, term: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr:
-        return term.xreplace(
-            {part: sympy.Symbol(f"{self.stem}{i}") for i, part in enumerate(parts, 10)}
-        )
+
+def _unsigned(entry: sympy.Expr) -> sympy.Expr:
+    """The entry without a minus sign that all of its terms have."""
+    negative = all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(entry))
+    return -entry if negative else entry
+
+
+def _with(matrix: sympy.Matrix, names: Mapping[sympy.Expr, sympy.Symbol]) -> sympy.Matrix:
+    return matrix.applyfunc(lambda e: -names[-e] if -e in names else names.get(e, e))
 
 
 def _bulk(ratio: Ratio) -> float:
@@ -172,4 +202,8 @@ class _Nester:
         if len(polynomial) <= _FLAT_TERMS + 1 and len(parts) == len(polynomial):
             return self.field.expression(polynomial)
         variable = self.field.generators[index]
-        return sympy.Add(*(self.product(c, f, variable**power) for power, c, f in parts))
+        terms = (self.product(c, f, variable**power) for power, c, f in parts)
+        # Minus a lone sum is multiplied out, so that there is no a - (b - 1).
+        return sympy.Add(
+            *(-t.args[1] if t.is_Mul and t.args == (-1, t.args[-1]) else t for t in terms)
+        )

@@ -1,79 +1,47 @@
 """What a derivation shows, in order. Text, LaTeX and HTML all print this outline."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
 import sympy
 
-from fadeout._algebra.linear import Matrix
-from fadeout._algebra.ratio import Ratio
-from fadeout._algebra.text import as_text
-from fadeout._errors import counted
-from fadeout._model.table import Table
-from fadeout._printing.layout import Arranged, Layout
+from fadeout._errors import InputError, counted, unknown
+from fadeout._model.expressions import symbol
+from fadeout._printing.conditions import condition_lines
+from fadeout._printing.equations import (
+    PRINTABLE,
+    Equation,
+    Namer,
+    Section,
+    definitions,
+    matrix_equations,
+    moment_latex,
+    terms_in,
+)
+from fadeout._printing.glossary import Arranged
+from fadeout._printing.invasion_text import about_first_cases, about_R0, repeats_R0
+from fadeout._printing.layout import Layout
+from fadeout._printing.readable import readable_forms
+from fadeout._theory import inquiries
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Domain, Form, Formula
-from fadeout._theory.inquiries import closed_level
-from fadeout._theory.invasion import Invasion, Onset
+from fadeout._theory.formula import Domain, Form, Formula, as_ratio
 from fadeout._theory.lack import Lack
-from fadeout._theory.level import describe
 from fadeout._theory.moments import Kind, moments, spreads
 from fadeout._theory.records import Asymptotic, ClosedLevel, Derived, Results
+from fadeout._theory.spreading import Measure
 
-Namer = Callable[[str], str]  # a name as LaTeX
-
-_BRIEF = 60  # terms in a covariance that is shown unasked
+# Without `full`, a formula is shown if it has up to this many names and numbers.
+_SHORT = 40
+_VERY_SHORT = 10
+_FEW_STATES = 3  # up to which matrices and covariances are shown unasked
+_MANY_STATES = 12
+_BRIEF = 60  # terms
 _READABLE = 1_000
-_PRINTABLE = 3_000
 _IN_ALL = 10_000
 
-
-@dataclass(frozen=True)
-class Equation:
-    name: str
-    latex: str
-    expr: sympy.Expr | None  # None where there is only a value; it may be a matrix
-    where: Sequence[tuple[sympy.Symbol, sympy.Expr]] = ()
-    value: float | None = None
-    remark: str = ""
-    relation: str = "="
-    symbols: Mapping[str, str] = field(default_factory=dict)  # LaTeX for the names of its parts
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    equations: Sequence[Equation] = ()
-    remarks: Sequence[str] = field(default_factory=tuple)
-
-
-def layout_for(model: Table, width: Callable[[sympy.Expr], float], line: float) -> Layout:
-    # Another name for one parameter is used only if the table always calls the parameter that.
-    in_table = set().union(*(transition.written.free_symbols for transition in model.transitions))
-    # A product that the rates are built on is a change of parameters, and is not to be undone.
-    used = {s.name for s in in_table.union(*(e.free_symbols for e in model.written.values()))}
-    values = list(model.definitions.values())
-    names = {
-        name: value
-        for name, value in model.definitions.items()
-        if (
-            value not in in_table and values.count(value) == 1
-            if value.is_Symbol
-            else value.is_Add or name not in used
-        )
-    }
-    return Layout(width, line, names, [*model.symbols, *model.written])
-
-
-def definitions(model: Table, layout: Layout, name: Namer) -> list[Equation]:
-    return [Equation(n, name(n), *layout.fit(expr)) for n, expr in model.written.items()]
-
-
-def moment_latex(of: Sequence[str], name: Namer) -> str:
-    operator = "E" if len(of) == 1 else "Var" if of[0] == of[1] else "Cov"
-    return rf"\operatorname{{{operator}}}({', '.join(map(name, dict.fromkeys(of)))})"
+_MATRICES = {"drift": "B", "noise": "G", "F": "F", "V": "V", "K": "K"}
 
 
 def outline(
@@ -81,8 +49,48 @@ def outline(
 ) -> list[Section]:
     """The sections that have something in them. Without `full`, long formulas give way to
     values."""
-    sections = _Outline(result, layout, name, full).sections()
+    writer = _Outline(result, layout, name, full)
+    sections = (writer.with_symbols(section) for section in writer.sections())
     return [section for section in sections if section.equations or section.remarks]
+
+
+def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Section]:
+    """The `wanted` results or matrices in full, with all that is needed to read them."""
+    writer, lines = _Outline(result, layout, str, full=True), list[Equation]()
+    for key in wanted:
+        if key == "next_generation":
+            lines += writer.next_generation()
+        elif key in _MATRICES:
+            lines += writer.matrix(key, inquiries.matrices(result)[key], result.states)
+        else:
+            lines.append(writer.result_line(key))
+    domains = {id(f.domain): f.domain for key in wanted if (f := result.formulas.get(key))}
+    closed = inquiries.closed_level(result)
+    if closed and not {"drift", "noise"}.isdisjoint(wanted):
+        domains[id(closed.domain)] = closed.domain
+    conditions, roots = list[Equation](), {}
+    for domain in domains.values():
+        roots[domain.root and domain.root.symbol, domain.solved] = domain
+        conditions += [c for c in condition_lines(result, domain, layout) if c not in conditions]
+    for domain in roots.values():
+        lines += (
+            writer.named_levels(closed) if closed and domain.solved else writer.named_root(domain)
+        )
+    caveats = dict.fromkeys(f.caveat for key in wanted if (f := result.formulas.get(key)))
+    holds = Section("Where this holds", conditions, [*filter(None, caveats), *result.notes])
+    return [Section("Results", lines), *([holds] if holds.equations or holds.remarks else [])]
+
+
+def require_shown(result: Results, wanted: Sequence[str]) -> None:
+    """Refuse a name that is no result or matrix of this derivation."""
+    known = [*result.values, *result.formulas]
+    known += [key for key in ("drift", "noise") if inquiries.matrices(result)[key] is not None]
+    known += ["next_generation"] if inquiries.next_generation(result)[0] else []
+    for key in wanted:
+        if key not in known:
+            causes = "; ".join(f"{what}: {lack.text}" for what, lack in result.missing.items())
+            hint = unknown("result", key, dict.fromkeys(known))
+            raise InputError(f"{hint} (missing are {causes})") if causes else hint
 
 
 @dataclass
@@ -92,32 +100,70 @@ class _Outline:
     name: Namer
     full: bool
     spent: int = 0  # terms shown so far
+    held_back: bool = False  # whether `full` would show more formulas
+
+    def __post_init__(self) -> None:
+        self.readable = readable_forms(
+            self.result, self.full or isinstance(self.result, Asymptotic)
+        )
+        self.layout.glossary.offer(self.readable.abbreviations)
+
+    @cached_property
+    def symbols(self) -> dict[str, str]:
+        """The LaTeX of each result."""
+        result, name = self.result, self.name
+        found = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
+        found |= {m.name: moment_latex(m.of, name) for m in moments(result.model, result.states)}
+        for quantity in result.spreading.quantities if isinstance(result, Derived) else ():
+            of = name(quantity.of) if quantity.of else ""
+            found[quantity.name] = {
+                Measure.TYPE: rf"\mathcal{{T}}_{{{of}}}",
+                Measure.GROWTH: r"r_{\mathrm{growth}}",
+                Measure.OUTBREAK: rf"\Pr(\text{{outbreak}} \mid {of})",
+                Measure.ELASTICITY: rf"\mathcal{{E}}_{{{of}}}",
+            }[quantity.measure]
+        return found
+
+    def with_symbols(self, section: Section) -> Section:
+        results = {
+            n: latex for n, latex in self.symbols.items() if n not in self.result.model.symbols
+        }
+        return replace(section, equations=[replace(e, symbols=results) for e in section.equations])
 
     def sections(self) -> Iterator[Section]:
-        result = self.result
+        result, states = self.result, len(self.result.states)
+        for moment in moments(result.model, result.states):
+            self.layout.glossary.mark(symbol(moment.name))
         yield Section("Definitions", definitions(result.model, self.layout, self.name))
-        yield Section("ODE", list(self.ode()))
+        yield Section("ODE", list(self.ode()) if self.shows(states <= _MANY_STATES) else [])
         if self.full:
             remark = (
                 "It is in counts, with independent Brownian motions, and holds while the counts "
                 "are large."
             )
             yield Section("Diffusion approximation", self.diffusion(result.flow), [remark])
-        about = _about_R0(result) if isinstance(result, Derived) else []
-        yield Section("Basic reproduction number", list(self.thresholds()), about)
-        if (closed := closed_level(result)) is None:
+        yield from self.invasion()
+        if (closed := inquiries.closed_level(result)) is None:
             yield Section("Equilibrium", self.moments(Kind.MEAN))
         else:
-            drift, noise, domain = closed.linear.drift, closed.linear.noise, closed.domain
             yield Section("Equilibrium", [*self.named_levels(closed), *self.levels(closed)])
-            yield Section("Drift matrix", self.matrix("drift", "B", drift, domain))
-            yield Section("Noise matrix", self.matrix("noise", "G", noise, domain))
+            for key in ("drift", "noise") if self.shows(states < _FEW_STATES) else ():
+                rows = inquiries.matrices(result)[key]
+                yield Section(f"{key.title()} matrix", self.matrix(key, rows, result.states))
         yield Section("Variances", self.moments(Kind.VARIANCE))
-        yield Section("Covariances", self.moments(Kind.COVARIANCE))
+        if states <= _MANY_STATES / 2 or self.shows(False):
+            yield Section("Covariances", self.moments(Kind.COVARIANCE))
         yield self.validity()
         yield Section(
             "Missing", (), [f"{what}: {why.text}." for what, why in result.missing.items()]
         )
+        if self.held_back:
+            more = "--only NAME prints one result, or drift, noise or next_generation; --full, all."
+            yield Section("More", (), [more])
+
+    def shows(self, unasked: bool) -> bool:
+        self.held_back |= not (self.full or unasked)
+        return self.full or unasked
 
     def arrange(self, form: Form, domain: Domain) -> Arranged:
         return self.layout.fit(self.layout.tidy(form, domain.point, domain.known))
@@ -146,32 +192,73 @@ class _Outline:
             remark = "never filled" if total.dependent in flow.absent else "conserved total"
             yield Equation(str(state), self.name(str(state)), *arranged, remark=remark)
 
-    def thresholds(self) -> Iterator[Equation]:
-        result = self.result
-        for name, latex in (("R0", "R_0"), ("R_initial", r"R_{\mathrm{initial}}")):
-            if name in result.values or name in result.formulas:
-                yield self.result_line(name, latex)
-            if name in result.formulas:
-                yield from self.named_root(result.formulas[name].domain)
+    def invasion(self) -> Iterator[Section]:
+        result, lines = self.result, []
+        for key in ("R0", "R_initial"):
+            if key in result.values or key in result.formulas:
+                lines.append(self.result_line(key))
+            if key in result.formulas and lines[-1].expr is not None:
+                lines += self.named_root(result.formulas[key].domain)
+        if not isinstance(result, Derived):
+            yield Section("Basic reproduction number", lines)
+            return
+        names = {m: [quantity.name for quantity in result.spreading.named(m)] for m in Measure}
+        for key in names[Measure.TYPE]:
+            if symbol(key) in self.readable.thresholds or self.shows(not repeats_R0(result, key)):
+                lines.append(self.result_line(key))
+        yield Section("Basic reproduction number", lines, about_R0(result))
+        if self.shows(1 < len(inquiries.next_generation(result)[0]) <= _FEW_STATES):
+            remark = (
+                "F has the new infections and V the other changes; K is F times the inverse of V."
+            )
+            lines = self.next_generation()
+            yield Section("Next-generation matrix", lines, [remark] if lines else [])
+        keys = names[Measure.GROWTH] + names[Measure.OUTBREAK]
+        lines = [self.result_line(key, _SHORT // 2) for key in keys]
+        yield Section("The first cases", lines, about_first_cases(result))
+        yield Section(
+            "Elasticities of R0", [self.result_line(k, 0) for k in names[Measure.ELASTICITY]]
+        )
 
-    def result_line(self, key: str, latex: str, most: int = _READABLE) -> Equation:
+    def next_generation(self) -> list[Equation]:
+        states, squares = inquiries.next_generation(self.result)
+        return [line for key, rows in squares.items() for line in self.matrix(key, rows, states)]
+
+    def result_line(self, key: str, most: int = _SHORT) -> Equation:
         formula, value = self.result.formulas.get(key), self.result.values.get(key)
+        bare = Equation(key, self.symbols[key], None, value=value)
         if formula is None:
-            return Equation(key, latex, None, value=value)
-        terms = _terms(formula)
-        endless = terms > _PRINTABLE or (terms > _BRIEF and self.spent > _IN_ALL)
-        if endless or (terms > most and not self.full):
-            shown_by = "--json" if endless else "--full"
-            remark = f"{shown_by} shows its {counted(terms, 'term')}"
-            return Equation(key, latex, None, value=value, remark=remark)
+            return bare
+        short, terms = self.readable.forms.get(key), terms_in(formula)
+        if terms > PRINTABLE or (terms > _BRIEF and self.spent > _IN_ALL):
+            return replace(bare, remark=f"--json shows its {counted(terms, 'term')}")
+        length = 4 * terms if short is None else self.layout.glossary.length(short)
+        if not self.shows(length <= most or value is None):
+            return bare
         self.spent += terms
-        relation = "~" if isinstance(self.result, Asymptotic) else "="
-        return Equation(key, latex, *self.layout.formula(formula), value, relation=relation)
+        self.layout.glossary.mark(symbol(key))
+        arranged = self.raw(formula) if short is None else self.layout.fit(short)
+        if isinstance(self.result, Asymptotic):
+            return Equation(key, bare.latex, *arranged, value, relation="~")
+        if arranged.expr.is_Integer or arranged.expr == symbol(key):
+            return bare
+        own = (
+            "on the right, R0 is the model's own"
+            if key == "R0" and arranged.expr.has(symbol(key))
+            else ""
+        )
+        return Equation(key, bare.latex, *arranged, value, own)
+
+    def raw(self, formula: Formula) -> Arranged:
+        """Parts that are results have lines of their own."""
+        return self.layout.formula(formula, self.result.formulas)
 
     def moments(self, kind: Kind) -> list[Equation]:
-        result, most = self.result, _BRIEF if kind is Kind.COVARIANCE else _READABLE
+        result, most = self.result, _SHORT
+        if kind is Kind.COVARIANCE or len(result.states) > _MANY_STATES:
+            most = _VERY_SHORT if len(result.states) <= _FEW_STATES else 0
         return [
-            self.result_line(moment.name, moment_latex(moment.of, self.name), most)
+            self.result_line(moment.name, most)
             for moment in moments(result.model, result.states)
             if moment.kind is kind
             and (moment.name in result.values or moment.name in result.formulas)
@@ -221,23 +308,29 @@ class _Outline:
         shown = (e for e in equilibrium.equations if len(e) <= _READABLE)
         return [*values, *(Equation("0", "0", *self.arrange(e, domain)) for e in shown)]
 
-    def matrix(self, title: str, letter: str, entries: Matrix, domain: Domain) -> list[Equation]:
-        states = self.result.states
-        if sum(len(entry) for row in entries for entry in row if entry) > _PRINTABLE:
+    def matrix(self, key: str, rows: inquiries.Entries, labels: Sequence[str]) -> list[Equation]:
+        if rows is None:
             return []
-        tidy = [[self.layout.tidy(e, domain.point, domain.known) for e in row] for row in entries]
-        return matrix_equations(
-            title, rf"\mathbf{{{letter}}}", sympy.Matrix(tidy), states, self.layout, self.name
-        )
+        if not isinstance(rows, list):
+            entries = sympy.Matrix(rows).applyfunc(
+                lambda x: sympy.Float(x, 4) if x else sympy.S.Zero
+            )
+        elif sum(len(as_ratio(entry.form)) for row in rows for entry in row) > PRINTABLE:
+            return []
+        else:
+
+            def entry(i: int, j: int) -> sympy.Expr:
+                short, raw = self.readable.forms.get((key, int(i), int(j))), rows[i][j]
+                return short or self.layout.tidy(raw.form, raw.domain.point, raw.domain.known)
+
+            entries = sympy.Matrix(len(rows), len(rows), entry)
+        latex = rf"\mathbf{{{_MATRICES[key]}}}"
+        return matrix_equations(key, latex, entries, labels, self.layout, self.name)
 
     def validity(self) -> Section:
-        result, conditions, remarks = self.result, [], []
+        result, remarks = self.result, []
         named = list(result.moment_formulas.values())
-        for condition in named[0].domain.conditions if named else ():
-            if len(condition.form) < 30:
-                arranged = self.arrange(condition.form, named[0].domain)
-                relation = "<" if condition.strict else "<="
-                conditions.append(Equation("0", "0", *arranged, relation=relation))
+        conditions = condition_lines(result, named[0].domain, self.layout) if named else []
         if any(moment.name in result.values for moment in spreads(result.model, result.states)):
             order = "the linear noise approximation"
             if result.flow.scales:
@@ -247,74 +340,3 @@ class _Outline:
                 "stable, and the counts to stay at least three standard deviations from zero."
             )
         return Section("Where this holds", conditions, [*remarks, *result.notes])
-
-
-def _about_R0(result: Derived) -> list[str]:
-    thresholds = result.numbers.thresholds
-    if not (rows := thresholds.new_infections(result.model)):
-        return []
-    remarks, where = [f"Counted as new infections: {', '.join(map(str, rows))}."], ""
-    if isinstance(thresholds.invasion, Invasion):
-        remarks.append(f"Disease-free state: {_disease_free(result, thresholds.invasion)}.")
-    if isinstance(thresholds.onset, Onset):
-        remarks.append("R_initial is the reproduction number in the initial state.")
-        at_start = isinstance(thresholds.outbreak_site, Onset)
-        where = " in the initial state" if at_start else " in the disease-free state"
-    if any((chances := thresholds.major_outbreak()).values()):
-        listed = ", ".join(f"{chance:.6g} from {name}" for name, chance in chances.items())
-        remarks.append(
-            f"Chance of a major outbreak from one case{where} (branching approximation): {listed}."
-        )
-    return remarks
-
-
-def _disease_free(result: Derived, found: Invasion) -> str:
-    if not found.state.settled:
-        return f"any number in {result.flow.names(np.flatnonzero(found.numbers))}"
-    if not isinstance(result.disease_free, Lack):
-        pairs = zip(result.states, result.disease_free, strict=True)
-        written = ", ".join(f"{name} = {as_text(level)}" for name, level in pairs)
-        if len(written) < 160:
-            return written.replace("**", "^")
-    return describe(result.flow, found.numbers)
-
-
-def matrix_equations(
-    title: str,
-    latex: str,
-    matrix: sympy.Matrix,
-    labels: Sequence[str],
-    layout: Layout,
-    name: Namer = str,
-) -> list[Equation]:
-    """A matrix as one if it fits, and else its entries that are not zero or mirror images."""
-    if layout.width(matrix := sympy.ImmutableMatrix(matrix)) <= layout.line:
-        return [Equation(title, latex, matrix, remark=f"in the order {', '.join(labels)}")]
-    symmetric = matrix == matrix.T
-    return [
-        Equation(
-            f"{title}[{row}, {column}]",
-            f"{{{latex}}}_{{{name(row)}, {name(column)}}}",
-            *layout.fit(matrix[i, j]),
-            remark="symmetric" if symmetric and i < j else "",
-        )
-        for i, row in enumerate(labels)
-        for j, column in enumerate(labels)
-        if matrix[i, j] != 0 and (i <= j or not symmetric)
-    ]
-
-
-def formula_equation(formula: Formula, layout: Layout, name: Namer = str) -> Equation:
-    """One formula, with its value if it has one at the example values."""
-    known = formula.parameters <= formula.domain.point.keys()
-    value, latex = float(formula.value()) if known else None, formula.latex or name(formula.name)
-    if sum(map(_terms, formula.parts())) > _PRINTABLE:
-        return Equation(formula.name, latex, None, value=value, remark="--json shows its formula")
-    names = {part.name: part.latex for part in formula.parts() if part.latex}
-    return Equation(formula.name, latex, *layout.formula(formula), value, symbols=names)
-
-
-def _terms(formula: Formula) -> int:
-    if isinstance(formula.form, Ratio):
-        return sum(len(factor) for factor, _ in formula.form.factors[1])
-    return sum(len(part.args) for part in formula.form.atoms(sympy.Add))

@@ -3,12 +3,15 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import groupby
 
 import sympy
 
 from fadeout._algebra.text import as_text, positive_first
 from fadeout._model.table import Table
-from fadeout._printing.outline import Equation, Section, formula_equation, layout_for, outline
+from fadeout._printing.equations import Equation, Section, formula_equation
+from fadeout._printing.layout import layout_for
+from fadeout._printing.outline import excerpt, outline
 from fadeout._theory.formula import Formula
 from fadeout._theory.records import Results
 from fadeout._theory.stationary import StationaryPoint
@@ -61,7 +64,8 @@ def _wrapped(head: str, expr: sympy.Expr) -> list[str]:
 
 
 def equation_lines(equation: Equation) -> Iterator[str]:
-    head = f"  {equation.name} {equation.relation} "
+    left = equation.name if equation.left is None else readable(equation.left)
+    head = f"  {left} {equation.relation} "
     value = "" if equation.value is None else f"{equation.value:.6g}"
     lines = [head + value] if equation.expr is None else _wrapped(head, equation.expr)
     after = [f"= {value}"] if value and equation.expr is not None else []
@@ -81,10 +85,22 @@ def paragraph(text: str, indent: str = "  ") -> str:
     )
 
 
+def _section_lines(equations: Iterable[Equation]) -> Iterator[str]:
+    """Several values in a row share their lines."""
+    for bare, run in groupby(equations, lambda e: e.expr is None and not e.remark):
+        lines = [line for equation in run for line in equation_lines(equation)]
+        if bare and len(lines) > 2:
+            widest = max(map(len, lines)) + 2
+            across = max(1, _PAGE // widest)
+            rows = (lines[at : at + across] for at in range(0, len(lines), across))
+            lines = ["".join(line.ljust(widest) for line in row).rstrip() for row in rows]
+        yield from lines
+
+
 def sections_text(sections: Iterable[Section]) -> str:
     blocks = []
     for section in sections:
-        lines = [line for equation in section.equations for line in equation_lines(equation)]
+        lines = _section_lines(section.equations)
         blocks.append("\n".join([section.title, *lines, *map(paragraph, section.remarks)]))
     return "\n\n".join(blocks)
 
@@ -116,10 +132,13 @@ Stationary = Mapping[tuple[str, str], Sequence[StationaryPoint]]  # by result an
 
 
 def derivation_text(
-    result: Results, full: bool = False, stationary: Stationary | None = None
+    result: Results,
+    full: bool = False,
+    stationary: Stationary | None = None,
+    only: Sequence[str] = (),
 ) -> str:
     layout = layout_for(result.model, width, LINE)
-    sections = outline(result, layout, full=full)
+    sections = excerpt(result, layout, only) if only else outline(result, layout, full=full)
     for (name, parameter), points in (stationary or {}).items():
         point, equations = result.formula(name).domain.point, []
         for found in points:

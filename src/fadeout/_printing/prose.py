@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
+from fadeout._printing.equations import Section, moment_latex
 from fadeout._printing.inline import Kind, Name, Reader, Token, tokens_of
-from fadeout._printing.outline import Section, moment_latex
 from fadeout._printing.symbols import escaped, is_letter, name_latex
 from fadeout._printing.tex import Tex
 from fadeout._theory.moments import moments
@@ -21,7 +21,7 @@ def names_of(result: Results, sections: Iterable[Section], tex: Tex) -> dict[str
     model = result.model
     names = {name: formula.latex for name, formula in result.formulas.items() if formula.latex}
     names |= {m.name: moment_latex(m.of, tex.name) for m in moments(model, result.states)}
-    names |= {e.name: e.latex for section in sections for e in section.equations}
+    names |= {e.name: e.latex for section in sections for e in section.equations if e.name}
     return names | {name: tex.name(name) for name in (*model.symbols, *model.written)}
 
 

@@ -15,8 +15,8 @@ from fadeout._analysis.generated import module_from_source
 from fadeout._analysis.spectrum import main_quantity, power_spectrum
 from fadeout._chains.outbreak import outbreak_of
 from fadeout._errors import InputError, cause
+from fadeout._printing.equations import Section
 from fadeout._printing.html import TEMPLATES, formulas_section, sections_of, table_fields
-from fadeout._printing.outline import Section
 from fadeout._report import plots, summaries
 from fadeout._report.canvas import new_axes, picture
 from fadeout._report.diagram import MOST_STATES, diagram
@@ -29,6 +29,7 @@ from fadeout._simulation.workers import Workers
 from fadeout._theory.fluctuations import relaxation_time, stationary
 from fadeout._theory.oscillations import CONVENTION
 from fadeout._theory.records import Derived, Results, Steady
+from fadeout._theory.spreading import Measure
 
 BUDGET = 3e9
 
@@ -52,6 +53,7 @@ def page(
 ) -> str:
     maker = _Panels(result, budget, seed, workers, level, timeout)
     makers = {
+        "Elasticities of R0": maker.elasticities,
         "Sample paths": maker.paths,
         "Simulated law": maker.law,
         "Check by simulation": maker.check,
@@ -107,6 +109,16 @@ class _Panels:
         """Whole counts near the level, and the time in which they forget that start."""
         derived, spread = stationary(self.result, "compare with")
         return near_level(derived.numbers), relaxation_time(spread.steady.level)
+
+    def elasticities(self) -> Panel:
+        result = self.result
+        found = result.spreading.named(Measure.ELASTICITY) if isinstance(result, Derived) else []
+        if not found:
+            return Panel(absent="There is no R0 that depends on a parameter.")
+        values = {quantity.of: result.values[quantity.name] for quantity in found}
+        ax = new_axes((6.4, 1 + 0.3 * len(values)))
+        note = "Each bar is the change in R0, in per cent, as that parameter grows by one per cent."
+        return Panel([note], image=_image(plots.plot_elasticities(values, ax)))
 
     def paths(self) -> Panel:
         model, kernel = self.result.model, self.kernel

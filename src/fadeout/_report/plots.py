@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -155,3 +156,14 @@ def plot_spectrum(result: PowerSpectrum, ax: Axes | None) -> Axes:
     return label(
         ax, "frequency (radians per unit time)", f"power of {result.of}", result.model.name
     )
+
+
+def plot_elasticities(values: Mapping[str, float], ax: Axes) -> Axes:
+    names = sorted(values, key=lambda name: abs(values[name]))
+    sizes = [values[name] for name in names]
+    bars = ax.barh(range(len(names)), sizes, color=[FORMULA if x > 0 else SIMULATED for x in sizes])
+    ax.bar_label(bars, fmt="%.3g", padding=3, fontsize="small")
+    ax.set_yticks(range(len(names)), names, parse_math=False)
+    ax.axvline(0, color="black", lw=0.8)
+    ax.margins(x=0.15)
+    return label(ax, "elasticity of R0", "")

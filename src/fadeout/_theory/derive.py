@@ -56,6 +56,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
         missing={**missing, **further.withheld},
         notes=(*notes(numbers), *further.notes),
         parameters=tuple(numbers.model.point),
+        timeout=budget.seconds,
         numbers=numbers,
         disease_free=disease_free,
         spreading=further,

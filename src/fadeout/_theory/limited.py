@@ -61,6 +61,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         missing={**result.missing, **lacks},
         notes=(*notes, f"Each formula is an approximation. {limit.caveat}"),
         parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
+        timeout=budget.seconds,
         limit=limit,
     )
 

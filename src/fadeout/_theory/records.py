@@ -84,7 +84,7 @@ class NoFormula(InputError, KeyError):
     __str__ = InputError.__str__
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
     """Named results, as the printers take them."""
 
@@ -97,6 +97,7 @@ class Results:
     missing: Mapping[str, Lack]
     notes: tuple[str, ...]
     parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
+    timeout: float  # the seconds that its algebra was given
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -124,7 +125,7 @@ class Results:
         return known[normalise(name)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Derived(Results):
     """The results of a model itself, with the stages that they come from."""
 
@@ -136,7 +137,7 @@ class Derived(Results):
     covariance: ClosedCovariance | Lack
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Asymptotic(Results):
     """Results in a limit."""
 

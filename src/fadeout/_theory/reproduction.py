@@ -130,12 +130,11 @@ def spectral_radius(matrix: Matrix, domain: Domain, name: str) -> tuple[Form, Do
     the factor that holds it at one point holds it everywhere. Separate blocks compete.
     """
     pattern = sympy.Matrix([[int(bool(entry)) for entry in row] for row in matrix])
-    # An example value of 0 would hide a block's structure.
-    point = {symbol: value or sympy.Rational(1, 1000) for symbol, value in domain.point.items()}
+    point = generic(domain.point)
     radii: list[Form] = []
     root = None
     for block in pattern.strongly_connected_components():
-        terms, value = _perron_factor([[matrix[i][j] for j in block] for i in block], point)
+        terms, value = perron_factor([[matrix[i][j] for j in block] for i in block], point)
         if len(terms) == 2:
             radii.append(-terms[0] / terms[1])
         elif (radical := radical_near(terms, point, value)) is not None:
@@ -152,7 +151,13 @@ def spectral_radius(matrix: Matrix, domain: Domain, name: str) -> tuple[Form, Do
     return radii[0], replace(domain, root=root)
 
 
-def _perron_factor(block: Matrix, point: Point) -> tuple[list[Ratio], float]:
+def generic(point: Point) -> Point:
+    """An example value of 0 would hide a block's structure."""
+    return {symbol: value or sympy.Rational(1, 1000) for symbol, value in point.items()}
+
+
+def perron_factor(block: Matrix, point: Point) -> tuple[list[Ratio], float]:
+    """The factor of the characteristic polynomial that has the largest root, and that root."""
     z = sympy.Dummy()
     field = Field((*block[0][0].field.generators, z))
     polynomial = field(0)

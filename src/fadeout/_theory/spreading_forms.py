@@ -14,11 +14,26 @@ from fadeout._algebra.ratio import Ratio
 from fadeout._model.table import Table
 from fadeout._theory import branching
 from fadeout._theory.confirm import here_and_nearby
-from fadeout._theory.formula import Condition, Domain, Form, Formula, as_expression, as_ratio
+from fadeout._theory.formula import (
+    Condition,
+    Domain,
+    Form,
+    Formula,
+    as_expression,
+    as_ratio,
+    symbols_of,
+)
 from fadeout._theory.invasion import Transmission
 from fadeout._theory.lack import FAILURES, Doubt, Missing
 from fadeout._theory.opinion import TOLERANCE, Expected, Opinion
-from fadeout._theory.reproduction import births_and_exits, case_rates, spectral_radius
+from fadeout._theory.reproduction import (
+    births_and_exits,
+    case_rates,
+    generic,
+    next_generation,
+    perron_factor,
+    spectral_radius,
+)
 from fadeout._theory.spreading import Measure, Quantity, Site, Spreading, written_rates
 
 _MOST_STATES = 12
@@ -87,7 +102,7 @@ def _linear_forms(
     spread = closed.site.transmission
     births, exits = births_and_exits(spread, closed.slopes())
     change = [[f - v for f, v in zip(*r, strict=True)] for r in zip(births, exits, strict=True)]
-    formulas = []
+    equation, formulas = _equation_of(closed), []
     for quantity in wanted:
         with suppress(Missing, ZeroDivisionError):
             if quantity.measure is Measure.TYPE:
@@ -95,10 +110,13 @@ def _linear_forms(
             elif quantity.measure is Measure.GROWTH:
                 found = _growth_rate(births, change, closed.domain)
             elif quantity.measure is Measure.ELASTICITY:
-                found = _elasticity(closed.number, quantity.of)
+                found = _elasticity(closed.number, quantity.of, equation)
             else:
                 continue
-            formulas.append(_formula(quantity, *found))
+            formula = _formula(quantity, *found)
+            if closed.number.symbol in symbols_of(formula.form):
+                formula = replace(formula, where=(closed.number,))
+            formulas.append(formula)
     types = range(len(births))
     columns = [_solved(exits, types, first) for first in types]
     offspring = multiply(births, [[column[i] for column in columns] for i in types])
@@ -143,31 +161,47 @@ def _growth_rate(births: Matrix, change: Matrix, domain: Domain) -> tuple[Form, 
     form, domain = spectral_radius([[change[i][j] for j in active] for i in active], domain, "r")
     if domain.root is not None:
         raise Missing("it solves a polynomial of high degree")
+    if len(blocks) == 1 and len(active) == 2 and not isinstance(form, Ratio):
+        (a, b), (c, d) = ([change[i][j] for j in active] for i in active)
+        gap = sympy.sqrt((a - d).expression ** 2 + (b * c * 4).expression)
+        form = sympy.Mul(sympy.S.Half, gap + (a + d).expression, evaluate=False)
     return form, domain
 
 
-def _elasticity(R0: Formula, name: str) -> tuple[Form, Domain]:
+def _equation_of(closed: ClosedSite) -> tuple[sympy.Symbol, sympy.Expr] | None:
+    """An unknown and the polynomial that R0 makes zero, unless R0 is a product or a maximum."""
+    number, form = closed.number, as_expression(closed.number.form)
+    if (root := number.domain.root) and form == root.symbol:
+        return root.symbol, root.polynomial
+    if form.has(sympy.Max) or isinstance(number.form, Ratio):
+        return None
+    matrix = next_generation(closed.site.transmission, closed.slopes())
+    terms = perron_factor(matrix, generic(number.domain.point))[0]
+    if not any(terms[1:-1]):
+        return None
+    return number.symbol, sympy.Add(*(c.expression * number.symbol**k for k, c in enumerate(terms)))
+
+
+def _elasticity(
+    R0: Formula, name: str, equation: tuple[sympy.Symbol, sympy.Expr] | None
+) -> tuple[Form, Domain]:
     domain, form = R0.domain, as_expression(R0.form)
     (parameter,) = (symbol for symbol in domain.point if symbol.name == name)
+    if equation:
+        unknown, zero = equation
+        return as_ratio(-parameter * zero.diff(parameter) / (unknown * zero.diff(unknown))), domain
     if isinstance(form, sympy.Max):
         leader = max(form.args, key=lambda rival: Formula("", "", rival, domain).value())
         domain = domain.requiring(Condition(leader - rival) for rival in form.args)
         form = leader
-    if (root := domain.root) and form == root.symbol:
-        polynomial = root.polynomial
-        return as_ratio(
-            -parameter * polynomial.diff(parameter) / (form * polynomial.diff(form))
-        ), domain
+    if domain.root:
+        raise Missing("it is one of several roots")
     factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(form))
-    slope = sympy.Add(
-        *(
-            power * base.diff(parameter) / base + power.diff(parameter) * sympy.log(base)
-            for base, power in factors
-        )
+    slopes = (
+        power * base.diff(parameter) / base + power.diff(parameter) * sympy.log(base)
+        for base, power in factors
     )
-    ratio = as_ratio(parameter * slope)
-    roots = any(g.is_Pow and g.exp.is_Rational for g in ratio.field.generators)
-    return (sympy.factor_terms(parameter * slope) if roots else ratio), domain
+    return as_ratio(parameter * sympy.Add(*slopes)), domain
 
 
 def _outbreaks(

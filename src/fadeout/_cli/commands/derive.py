@@ -18,6 +18,8 @@ from fadeout._cli.app import (
     print_json,
 )
 from fadeout._cli.shaping import Along, Limit, Stationary, Terms, limited
+from fadeout._errors import located
+from fadeout._model.spelling import normalise
 
 
 @app.command(epilog="Example: fadeout derive sir --limit alpha=oo")
@@ -26,6 +28,10 @@ def derive(
     settings: Set = None,
     as_json: Json = False,
     full: Annotated[bool, typer.Option("--full", help="Print long formulas too.")] = False,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Print just this result or matrix, in full. Repeatable."),
+    ] = None,
     limit: Limit = None,
     along: Along = None,
     terms: Terms = 1,
@@ -36,16 +42,19 @@ def derive(
     size: Size = None,
 ) -> None:
     """Derive the ODE, equilibrium, R0, drift and noise matrices and moments."""
-    from fadeout._printing import keys, plain
+    from fadeout._printing import keys, outline, plain
 
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
     result = fadeout.derive(
         open_model(model, settings, infected, size), level=level, timeout=timeout
     )
     result = limited(result, limit, along, terms, timeout)
+    names = [normalise(name) for name in only or ()]
+    with located("--only"):
+        outline.require_shown(record_of(result), names)
     points = {pair: result.stationary_points(*pair, timeout=timeout) for pair in wanted}
     if as_json:
         extra = {"stationary": keys.stationary_json(points)} if points else {}
-        print_json(keys.derivation_json(record_of(result)) | extra)
+        print_json(keys.derivation_json(record_of(result), names) | extra)
     else:
-        print(plain.derivation_text(record_of(result), full, points))
+        print(plain.derivation_text(record_of(result), full, points, names))

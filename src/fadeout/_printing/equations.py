@@ -1,0 +1,90 @@
+"""The lines that text, LaTeX and HTML print: equations, in sections."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy
+
+from fadeout._algebra.ratio import Ratio
+from fadeout._model.expressions import symbol
+from fadeout._model.table import Table
+from fadeout._printing.layout import Layout
+from fadeout._theory.formula import Formula
+
+Namer = Callable[[str], str]  # a name as LaTeX
+
+PRINTABLE = 3_000  # terms
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    latex: str
+    expr: sympy.Expr | None  # None where there is only a value; it may be a matrix
+    where: Sequence[tuple[sympy.Symbol, sympy.Expr]] = ()
+    value: float | None = None
+    remark: str = ""
+    relation: str = "="
+    symbols: Mapping[str, str] = field(default_factory=dict)  # LaTeX for the names of its parts
+    left: sympy.Expr | None = None  # the left side, if it is more than a name
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    equations: Sequence[Equation] = ()
+    remarks: Sequence[str] = field(default_factory=tuple)
+
+
+def definitions(model: Table, layout: Layout, name: Namer) -> list[Equation]:
+    for defined in model.written:
+        layout.glossary.mark(symbol(defined))
+    return [Equation(n, name(n), *layout.fit(expr)) for n, expr in model.written.items()]
+
+
+def moment_latex(of: Sequence[str], name: Namer) -> str:
+    operator = "E" if len(of) == 1 else "Var" if of[0] == of[1] else "Cov"
+    return rf"\operatorname{{{operator}}}({', '.join(map(name, dict.fromkeys(of)))})"
+
+
+def matrix_equations(
+    title: str,
+    latex: str,
+    matrix: sympy.Matrix,
+    labels: Sequence[str],
+    layout: Layout,
+    name: Namer = str,
+) -> list[Equation]:
+    """A matrix as one, with names for wide entries. If it does not fit even so, its entries that
+    are not zero or mirror images."""
+    if (fitting := layout.squeezed(sympy.ImmutableMatrix(matrix))) is not None:
+        order = f"in the order {', '.join(labels)}" if len(labels) > 1 else ""
+        return [Equation(title, latex, *layout.fit(fitting), remark=order)]
+    symmetric = matrix == matrix.T
+    return [
+        Equation(
+            f"{title}[{row}, {column}]",
+            f"{{{latex}}}_{{{name(row)}, {name(column)}}}",
+            *layout.fit(matrix[i, j]),
+            remark="symmetric" if symmetric and i < j else "",
+        )
+        for i, row in enumerate(labels)
+        for j, column in enumerate(labels)
+        if matrix[i, j] != 0 and (i <= j or not symmetric)
+    ]
+
+
+def formula_equation(formula: Formula, layout: Layout, name: Namer = str) -> Equation:
+    """One formula, with its value if it has one at the example values."""
+    known = formula.parameters <= formula.domain.point.keys()
+    value, latex = float(formula.value()) if known else None, formula.latex or name(formula.name)
+    if sum(map(terms_in, formula.parts())) > PRINTABLE:
+        return Equation(formula.name, latex, None, value=value, remark="--json shows its formula")
+    names = {part.name: part.latex for part in formula.parts() if part.latex}
+    return Equation(formula.name, latex, *layout.formula(formula), value, symbols=names)
+
+
+def terms_in(formula: Formula) -> int:
+    if isinstance(formula.form, Ratio):
+        return sum(len(factor) for factor, _ in formula.form.factors[1])
+    return sum(len(part.args) for part in formula.form.atoms(sympy.Add))

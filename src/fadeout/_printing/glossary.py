@@ -1,0 +1,97 @@
+"""Abbreviations, each numbered and defined where it is first read."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import sympy
+
+from fadeout._algebra.text import as_text
+
+_STEMS = {"k": "kcqwh", "D": "DCHWJ", "P": "PQUWKG"}
+_HALVES = {sympy.S.Half, -sympy.S.Half}
+
+
+class Blank(sympy.Symbol):
+    """An abbreviation that has no number yet: k for a sum of parameters, D for a sum that recurs
+    and P for a part that does not fit a line."""
+
+    @classmethod
+    def of(cls, kind: str, serial: int) -> "Blank":
+        return cls(f"{kind}_{serial}", positive=True)
+
+
+class Arranged(NamedTuple):
+    expr: sympy.Expr
+    where: list[tuple[sympy.Symbol, sympy.Expr]]
+
+
+class Glossary:
+    """The abbreviations of one document. Their letters differ from those of `taken`."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        used = {name.rstrip("0123456789").rstrip("_") for name in taken}
+        self.stems: dict[str, str] = {}
+        for kind, options in _STEMS.items():
+            free = (stem for stem in options if stem not in used | set(self.stems.values()))
+            self.stems[kind] = next(free, f"{kind}part")
+        self.meanings: dict[sympy.Symbol, sympy.Expr] = {}
+        self.introduced: dict[sympy.Symbol, sympy.Symbol] = {}
+        self._counts = Counter[str]()
+
+    def offer(self, meanings: Mapping[sympy.Symbol, sympy.Expr]) -> None:
+        self.meanings |= meanings
+
+    def mark(self, name: sympy.Symbol) -> None:
+        """`name` has had a line of its own."""
+        self.introduced[name] = name
+
+    def new_in(self, expr: sympy.Expr) -> list[sympy.Symbol]:
+        """Numbers the abbreviations that `expr` is the first to use, and returns them."""
+        new = [s for s in expr.free_symbols if s in self.meanings and s not in self.introduced]
+        new.sort(key=str)
+        before = self._counts.copy()
+        # Terms are printed in the order of their names, so new numbers can move them once more.
+        for _ in range(4):
+            self._counts = before.copy()
+            self.introduced |= {name: self._numbered(name) for name in new}
+            words = re.findall(r"\w+", _text(expr.xreplace(self.introduced))) if new[1:] else []
+            read = sorted(new, key=lambda s: words.index(self.introduced[s].name) if words else 0)
+            if read == new:
+                break
+            new = read
+        return new
+
+    def _numbered(self, name: sympy.Symbol) -> sympy.Symbol:
+        if not isinstance(name, Blank):
+            return name
+        stem = self.stems[name.name[0]]
+        self._counts[stem] += 1
+        return sympy.Symbol(f"{stem}{self._counts[stem]}", positive=True)
+
+    def length(self, expr: sympy.Expr) -> int:
+        """The names and numbers in `expr`, and in the abbreviations that it would bring in."""
+        waiting, seen, total = [expr], set(self.introduced), 0
+        for line in waiting:  # which grows
+            total += sum(not part.args and part != -1 for part in sympy.preorder_traversal(line))
+            new = (line.free_symbols & self.meanings.keys()) - seen
+            waiting += [self.meanings[name] for name in new]
+            seen |= new
+        return total
+
+    def written(self, expr: sympy.Expr, short: bool) -> sympy.Expr:
+        """`expr` with the numbers that its abbreviations have, and if `short` (a + b)/2 for
+        a/2 + b/2."""
+        expr = expr.xreplace(self.introduced)
+        if (
+            short
+            and isinstance(expr, sympy.Add)
+            and {t.as_coeff_Mul()[0] for t in expr.args} <= _HALVES
+        ):
+            return sympy.Mul(sympy.S.Half, 2 * expr, evaluate=False)
+        return expr
+
+
+def _text(expr: sympy.Expr) -> str:
+    return " ".join(map(as_text, expr)) if isinstance(expr, sympy.MatrixBase) else as_text(expr)

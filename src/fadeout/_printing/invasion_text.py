@@ -1,0 +1,72 @@
+"""The remarks under R0."""
+
+import math
+
+import numpy as np
+
+from fadeout._algebra.text import as_text
+from fadeout._theory.first_cases import origins
+from fadeout._theory.formula import as_ratio
+from fadeout._theory.invasion import Invasion, Onset
+from fadeout._theory.lack import Lack
+from fadeout._theory.level import describe
+from fadeout._theory.records import Derived
+from fadeout._theory.spreading import Measure
+
+
+def about_R0(result: Derived) -> list[str]:
+    thresholds = result.numbers.thresholds
+    if not (rows := thresholds.new_infections(result.model)):
+        return []
+    remarks = [f"Counted as new infections: {', '.join(map(str, rows))}."]
+    if isinstance(thresholds.invasion, Invasion):
+        remarks.append(_host_to_host(result, thresholds.invasion))
+        remarks.append(f"Disease-free state: {_disease_free(result, thresholds.invasion)}.")
+    if isinstance(thresholds.onset, Onset):
+        remarks.append("R_initial is the reproduction number in the initial state.")
+    return remarks
+
+
+def about_first_cases(result: Derived) -> list[str]:
+    if (site := result.numbers.thresholds.outbreak_site) is None or not result.spreading.values:
+        return []
+    state = "initial" if isinstance(site, Onset) else "disease-free"
+    remark = f"In the {state} state, new infections grow at first at the growth rate."
+    if result.spreading.named(Measure.OUTBREAK):
+        remark += " The chance of a major outbreak is from one case (branching approximation)."
+    return [remark]
+
+
+def repeats_R0(result: Derived, name: str) -> bool:
+    return name.startswith("Rtype_") and math.isclose(
+        result.values[name], result.values["R0"], rel_tol=1e-12
+    )
+
+
+def _host_to_host(result: Derived, found: Invasion) -> str:
+    change = "Set `new_infection` on a row to change what counts."
+    spread = found.transmission
+    born = [at for at in range(len(spread.flow.infected)) if any(g[at] for g in spread.gains)]
+    types = [q for q in result.spreading.named(Measure.TYPE) if q.kind in born]
+    if all(repeats_R0(result, quantity.name) for quantity in types) and len(born) == 1:
+        return f"R0 is the usual host-to-host number. {change}"
+    hosts = [q for q in types if origins(spread.flow).get(spread.flow.infected[q.kind])] or types
+    if not hosts:
+        return f"R0 takes each of these as one generation. {change}"
+    return (
+        f"R0 takes each as a generation. If these pass through vectors or free pathogen, the usual "
+        f"host-to-host number is {hosts[0].name}. {change}"
+    )
+
+
+def _disease_free(result: Derived, found: Invasion) -> str:
+    if not found.state.settled:
+        return f"any number in {result.flow.names(np.flatnonzero(found.numbers))}"
+    if not isinstance(result.disease_free, Lack):
+        pairs = zip(result.states, result.disease_free, strict=True)
+        written = ", ".join(
+            f"{name} = {as_text(as_ratio(level).tidy(result.model.point))}" for name, level in pairs
+        )
+        if len(written) < 160:
+            return written.replace("**", "^")
+    return describe(result.flow, found.numbers)
