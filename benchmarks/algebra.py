@@ -9,7 +9,7 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 import fadeout
-from fadeout._algebra.linear import solve_lyapunov
+from fadeout._algebra.lyapunov import solve_lyapunov
 from fadeout._algebra.ratio import Field
 from timing import Ratio, best_times, in_child
 
@@ -42,11 +42,11 @@ def measure() -> list[Ratio]:
     field = Field.of([*result.drift, *result.noise])
 
     def ours() -> object:
-        """From SymPy's matrices, and with the solution put back into the equation."""
+        """From SymPy's matrices to lowest terms in the same parameters, with the exact check."""
         drift, noise = (
             [list(map(field, row)) for row in m.tolist()] for m in (result.drift, result.noise)
         )
-        return solve_lyapunov(drift, noise)
+        return dict(solve_lyapunov(drift, noise))
 
     def process() -> object:
         command = [sys.executable, "-m", "fadeout", "derive", "two_type"]

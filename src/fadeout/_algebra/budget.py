@@ -9,7 +9,9 @@ import os
 import signal
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from enum import Enum, auto
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
@@ -26,6 +28,12 @@ class OverBudget(Exception):
     """The work ran out of time or memory. The message completes "the algebra ..."."""
 
 
+class _Message(Enum):
+    RESULT = auto()
+    FAILURE = auto()
+    END = auto()
+
+
 class Budget:
     """Seconds of algebra, counted from now."""
 
@@ -37,25 +45,42 @@ class Budget:
 
     def run(self, work: Callable[..., Result], *arguments: Any, share: float = 1.0) -> Result:
         """`work(*arguments)`, within `share` of the time that is left."""
+        with closing(self.stream(_once, work, arguments, share=share)) as results:
+            return next(results)
+
+    def stream(
+        self, work: Callable[..., Iterable[Result]], *arguments: Any, share: float = 1.0
+    ) -> Generator[Result, None, None]:
+        """What `work(*arguments)` yields within `share` of the time that is left.
+
+        OverBudget comes after the results that were finished in time.
+        """
         late = OverBudget(f"did not finish within its budget of {self.seconds:g} s (--timeout)")
         allowed = (self.deadline - time.monotonic()) * share
         if allowed <= 0:
             raise late
+        end = time.monotonic() + allowed
         receiver, sender = multiprocessing.Pipe(duplex=False)
         stop = _start(sender, allowed, work, arguments)
         try:
             sender.close()
-            if not receiver.poll(allowed):
-                raise late
-            failed, outcome = receiver.recv()
+            while (left := end - time.monotonic()) > 0 and receiver.poll(left):
+                message, content = receiver.recv()
+                if message is _Message.END:
+                    return
+                if message is _Message.FAILURE:
+                    raise content
+                yield content
+            raise late
         except EOFError:
             raise OverBudget("ran out of memory") from None
         finally:
             stop()
             receiver.close()
-        if failed:
-            raise outcome
-        return outcome
+
+
+def _once(work: Callable[..., Result], arguments: Any) -> Iterator[Result]:
+    yield work(*arguments)
 
 
 def _start(*job: Any) -> Callable[[], None]:
@@ -100,8 +125,10 @@ def _confine(seconds: float) -> None:
 
 def _serve(sender: Connection, _: float, work: Callable[..., Any], arguments: Any) -> None:
     try:
-        sender.send((False, work(*arguments)))
+        for result in work(*arguments):
+            sender.send((_Message.RESULT, result))
+        sender.send((_Message.END, None))
     except (MemoryError, RecursionError):
-        sender.send((True, OverBudget("ran out of memory")))
+        sender.send((_Message.FAILURE, OverBudget("ran out of memory")))
     except Exception as error:
-        sender.send((True, error))
+        sender.send((_Message.FAILURE, error))

@@ -1,14 +1,82 @@
 """Linear algebra over rational functions."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations_with_replacement
-from typing import TypeAlias, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
-from fadeout._algebra.ratio import Ratio
+from fadeout._algebra.ratio import Polynomial, Ratio
 
 Matrix: TypeAlias = Sequence[Sequence[Ratio]]
 Key = TypeVar("Key", bound=Hashable)
+
+
+class Elimination(Generic[Key]):
+    """A square sparse system, brought to triangular form once for any number of right sides.
+
+    Raises ZeroDivisionError if the system is singular.
+    """
+
+    def __init__(self, equations: Sequence[Mapping[Key, Ratio]]) -> None:
+        self.equations = equations
+        self.rows = rows = [{key: e for key, e in row.items() if e} for row in equations]
+        # A pivot's row, unknown and value, and how much of that row was taken from each other.
+        self.steps: list[tuple[int, Key, Ratio, dict[int, Ratio]]] = []
+        waiting = list(range(len(rows)))
+        while waiting:
+            chosen, key = self._pivot(waiting)
+            waiting.remove(chosen)
+            pivot = rows[chosen].pop(key)
+            rows[chosen] = {other: entry / pivot for other, entry in rows[chosen].items()}
+            weights = {r: rows[r].pop(key) for r in waiting if key in rows[r]}
+            for r, weight in weights.items():
+                for other, entry in rows[chosen].items():
+                    rows[r][other] = -(weight * entry) + rows[r].get(other, 0)
+                    if not rows[r][other]:
+                        del rows[r][other]
+            self.steps.append((chosen, key, pivot, weights))
+
+    def _pivot(self, waiting: Sequence[int]) -> tuple[int, Key]:
+        """The pivot that spreads least: its fill-in times its number of terms."""
+        rows = self.rows
+        if not all(rows[r] for r in waiting):
+            raise ZeroDivisionError("the linear system is singular")
+        uses = Counter(key for r in waiting for key in rows[r])
+        return min(
+            ((r, key) for r in waiting for key in rows[r]),
+            key=lambda at: (
+                ((len(rows[at[0]]) - 1) * (uses[at[1]] - 1) + 1) * len(rows[at[0]][at[1]])
+            ),
+        )
+
+    def _forward(self, right: Sequence[Ratio]) -> list[Ratio]:
+        sides = list(right)
+        for chosen, _, pivot, weights in self.steps:
+            sides[chosen] /= pivot
+            for r, weight in weights.items():
+                sides[r] -= weight * sides[chosen]
+        return sides
+
+    def _backward(self, sides: Sequence[Ratio]) -> dict[Key, Ratio]:
+        found: dict[Key, Ratio] = {}
+        for r, key, _, _ in reversed(self.steps):
+            found[key] = sum((-entry * found[k] for k, entry in self.rows[r].items()), sides[r])
+        return found
+
+    def solution(self, right: Sequence[Ratio]) -> dict[Key, Ratio]:
+        return self._backward(self._forward(right))
+
+    def checked_solution(self, right: Sequence[Ratio]) -> dict[Key, Ratio]:
+        """The solution, put back into the equations. It suits unknowns that all feed each other."""
+        sides = self._forward(right)
+        # Such unknowns share most of a denominator. Without it, their sums need no large gcd.
+        last = sides[self.steps[-1][0]]
+        common = last.field.whole(last.bottom)
+        scaled = self._backward([side * common for side in sides])
+        for row, side in zip(self.equations, right, strict=True):
+            if weighted_sum([(-side, common), *((e, scaled[key]) for key, e in row.items())]):
+                raise AssertionError("the solution does not satisfy its equations")
+        return {key: value / common for key, value in scaled.items()}
 
 
 def solve(equations: Sequence[tuple[Mapping[Key, Ratio], Ratio]]) -> dict[Key, Ratio]:
@@ -16,64 +84,31 @@ def solve(equations: Sequence[tuple[Mapping[Key, Ratio], Ratio]]) -> dict[Key, R
 
     Raises ZeroDivisionError if the system is singular.
     """
-    rows = [{key: entry for key, entry in row.items() if entry} for row, _ in equations]
-    sides = [side for _, side in equations]
-    waiting, pivots = list(range(len(rows))), []
-    while waiting:
-        if not all(rows[r] for r in waiting):
-            raise ZeroDivisionError("the linear system is singular")
-        # The pivot that spreads least: its fill-in times its number of terms.
-        uses = Counter(key for r in waiting for key in rows[r])
-        chosen, key = min(
-            ((r, key) for r in waiting for key in rows[r]),
-            key=lambda at: (
-                ((len(rows[at[0]]) - 1) * (uses[at[1]] - 1) + 1) * len(rows[at[0]][at[1]])
-            ),
-        )
-        waiting.remove(chosen)
-        pivots.append((chosen, key))
-        pivot = rows[chosen].pop(key)
-        rows[chosen] = {other: entry / pivot for other, entry in rows[chosen].items()}
-        sides[chosen] /= pivot
-        for r in waiting:
-            if key in rows[r]:
-                weight = rows[r].pop(key)
-                sides[r] -= weight * sides[chosen]
-                for other, entry in rows[chosen].items():
-                    rows[r][other] = -(weight * entry) + rows[r].get(other, 0)
-                    if not rows[r][other]:
-                        del rows[r][other]
-    solution: dict[Key, Ratio] = {}
-    for r, key in reversed(pivots):
-        solution[key] = sum((-entry * solution[k] for k, entry in rows[r].items()), sides[r])
-    return solution
+    return Elimination([row for row, _ in equations]).solution([side for _, side in equations])
 
 
-def solve_lyapunov(drift: Matrix, noise: Matrix) -> list[list[Ratio]]:
-    """The symmetric C with drift C + C drift' + noise = 0, checked by putting it back."""
-    size = range(len(drift))
-    equations = []
-    for i, j in combinations_with_replacement(size, 2):
-        row: dict[tuple[int, int], Ratio] = {}
-        for k in size:
-            for entry, other in ((drift[i][k], j), (drift[j][k], i)):
-                key = (min(k, other), max(k, other))
-                row[key] = entry + row.get(key, 0)
-        equations.append((row, -noise[i][j]))
-    solved = solve(equations)
-    covariance = [[solved[min(i, j), max(i, j)] for j in size] for i in size]
-    if not satisfies_lyapunov(drift, noise, covariance):
-        raise AssertionError("the covariance does not satisfy the Lyapunov equation")
-    return covariance
+def weighted_sum(terms: Sequence[tuple[Ratio, Ratio]]) -> Ratio:
+    """The sum of the products of one or more pairs, brought to lowest terms only at the end."""
+    field = terms[0][0].field
+    products = [(a.top * b.top, a.bottom * b.bottom) for a, b in terms if a and b]
+    common = _common_multiple(field.ring.constant(1), (bottom for _, bottom in products))
+    total = sum((top * (common / bottom) for top, bottom in products), field.ring.constant(0))
+    return field.quotient(total, common)
+
+
+def _common_multiple(common: Polynomial, others: Iterable[Polynomial]) -> Polynomial:
+    for other in others:
+        if other != common:
+            common = common * (other / other.gcd(common))
+    return common
 
 
 def satisfies_lyapunov(drift: Matrix, noise: Matrix, covariance: Matrix) -> bool:
     """Whether drift C + C drift' + noise is identically zero."""
     field, size = drift[0][0].field, range(len(drift))
     # Over one denominator the large entries are polynomials, and their sums need no large gcd.
-    common = field.ring.constant(1)
-    for entry in (entry for row in covariance for entry in row):
-        common *= entry.bottom / entry.bottom.gcd(common)
+    bottoms = (entry.bottom for row in covariance for entry in row)
+    common = _common_multiple(field.ring.constant(1), bottoms)
     scaled = [[field.whole(e.top * (common / e.bottom)) for e in row] for row in covariance]
     flow = multiply(drift, scaled)
     return not any(

@@ -12,8 +12,8 @@ import flint
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp, precise
+from fadeout._algebra.factoring import Polynomial, in_order, irreducible_factors
 
-Polynomial: TypeAlias = Any  # a flint.fmpz_mpoly
 Point: TypeAlias = Mapping[sympy.Expr, Any]
 
 _HUGE = mp.mpf("1e5000")
@@ -65,6 +65,12 @@ class Field:
     def whole(self, polynomial: Polynomial) -> Ratio:
         return Ratio(self, polynomial, self.ring.constant(1))
 
+    def quotient(self, top: Polynomial, bottom: Polynomial) -> Ratio:
+        """top/bottom in lowest terms. `bottom` must not be zero."""
+        if bottom.leading_coefficient() < 0:
+            top, bottom = -top, -bottom
+        return Ratio(self, *_cancelled(top, bottom))
+
     def adopt(self, polynomial: Polynomial, home: Field) -> Polynomial:
         """A polynomial of the field `home`, as one of this field."""
         images = [
@@ -104,7 +110,11 @@ class Field:
                     return mp.nan
                 number = exact(number) if abs(number) > 1 / _HUGE else 0
             arguments[self.index[generator]] = flint.fmpq(number.numerator, number.denominator)
-        return precise(flint.fmpq_mpoly(polynomial, self.rationals)(*arguments))
+        rational = flint.fmpq_mpoly(polynomial, self.rationals)
+        if len(polynomial) > 200 and any(argument.q > 100 for argument in arguments):
+            # A call reduces a fraction at every step, which is slow with large denominators.
+            return precise(sum(rational.subs(dict(enumerate(arguments))).coeffs()))
+        return precise(rational(*arguments))
 
 
 @cache
@@ -146,19 +156,6 @@ def has_one_sign(polynomial: Polynomial) -> bool:
     return not signs or min(signs) > 0 or max(signs) < 0
 
 
-def irreducible_factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
-    """The integer content and the irreducible factors, in an order that is always the same."""
-    # python-flint's own sorting of integer factors overflows on large coefficients.
-    ring = polynomial.context()
-    rationals = flint.fmpq_mpoly_ctx.get(("x", ring.nvars()), "deglex")
-    content, factors = flint.fmpq_mpoly(polynomial, rationals).factor()
-    whole = [
-        (ring.from_dict({m: c.p for m, c in factor.terms()}), int(power))
-        for factor, power in factors
-    ]
-    return int(content), sorted(whole, key=lambda pair: (len(pair[0]), str(pair[0])))
-
-
 def reduce_modulo(polynomial: Polynomial, modulus: Polynomial, index: int) -> Polynomial:
     """The remainder in generator number `index`, up to a factor that is free of it."""
     lead, degree = coefficients(modulus, index)[-1], modulus.degrees()[index]
@@ -168,6 +165,12 @@ def reduce_modulo(polynomial: Polynomial, modulus: Polynomial, index: int) -> Po
         common = top.gcd(lead)
         polynomial = polynomial * (lead / common) - modulus * (top / common) * generator**excess
     return polynomial
+
+
+def _cancelled(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+    if bottom.is_one() or (common := top.gcd(bottom)).is_one():
+        return top, bottom
+    return top / common, bottom / common
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,6 +197,8 @@ class Ratio:
         other = self._lift(other)
         if not self or not other:
             return self or other
+        if self.bottom == other.bottom:
+            return self.field.quotient(self.top + other.top, self.bottom)
         shared = self.bottom.gcd(other.bottom)
         mine, theirs = self.bottom / shared, other.bottom / shared
         top = self.top * theirs + other.top * mine
@@ -209,9 +214,9 @@ class Ratio:
         other = self._lift(other)
         if not self or not other:
             return self.field(0)
-        first, second = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
-        top = (self.top / first) * (other.top / second)
-        return Ratio(self.field, top, (self.bottom / second) * (other.bottom / first))
+        top, other_bottom = _cancelled(self.top, other.bottom)
+        other_top, bottom = _cancelled(other.top, self.bottom)
+        return Ratio(self.field, top * other_top, bottom * other_bottom)
 
     def __truediv__(self, other: Ratio | int) -> Ratio:
         return self * self._lift(other) ** -1
@@ -222,31 +227,54 @@ class Ratio:
         if not self:
             raise ZeroDivisionError("division by a rational function that is zero")
         sign = 1 if self.top.leading_coefficient() > 0 else -1
-        return Ratio(self.field, self.bottom * sign, self.top * sign) ** -exponent
+        inverse = Ratio(self.field, self.bottom * sign, self.top * sign)
+        return inverse if exponent == -1 else inverse**-exponent
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Factors that are known travel along, so that factoring can be done on a time budget.
-        constant, factors = vars(self).get("factors", (None, ()))
-        texts = [(str(factor), power) for factor, power in factors]
-        return _unpack, (self.field, str(self.top), str(self.bottom), constant, texts)
+        if "factors" not in vars(self):
+            return _unpack, (self.field, str(self.top), str(self.bottom))
+        # Factors that are known travel instead, so that factoring can be done on a time budget.
+        constant, factors = self.factors
+        return _unpack_factors, (self.field, constant, [(str(f), n) for f, n in factors])
 
     def moved(self, field: Field) -> Ratio:
         """The same function in another field that has its generators."""
+        if field is self.field:
+            return self
         return Ratio(field, field.adopt(self.top, self.field), field.adopt(self.bottom, self.field))
+
+    def renamed(self, permutation: Sequence[int]) -> Ratio:
+        """Generator number k replaced by number `permutation[k]`. Known factors stay known."""
+        images = [self.field.ring.gen(at) for at in permutation]
+        if "factors" not in vars(self):
+            return self.field.quotient(self.top.compose(*images), self.bottom.compose(*images))
+        constant, turned = self.factors[0], []
+        for factor, power in self.factors[1]:
+            image = factor.compose(*images)
+            if image.leading_coefficient() < 0:
+                constant, image = constant * (-1) ** abs(power), -image
+            turned.append((image, power))
+        above, below = [f for f in turned if f[1] > 0], [f for f in turned if f[1] < 0]
+        return _from_factors(self.field, constant, [*in_order(above), *in_order(below)])
 
     def substitute(self, generator: sympy.Expr, value: Ratio) -> Ratio:
         index = self.field.index[generator]
+        if not self or self.top.degrees()[index] == self.bottom.degrees()[index] == 0:
+            return self
 
-        def put(polynomial: Polynomial) -> tuple[Ratio, int]:
-            parts, total = coefficients(polynomial, index), polynomial * 0
-            for power, part in enumerate(reversed(parts)):
+        def put(polynomial: Polynomial) -> tuple[Polynomial, int]:
+            """The polynomial at `value`, times the returned power of its denominator."""
+            *lower, total = coefficients(polynomial, index)
+            for power, part in enumerate(reversed(lower), 1):
                 total = total * value.top + part * value.bottom**power
-            return self.field.whole(total), max(len(parts) - 1, 0)
+            return total, len(lower)
 
         (top, above), (bottom, below) = put(self.top), put(self.bottom)
-        if above == below == 0:
-            return self
-        return top / bottom * self.field.whole(value.bottom) ** (below - above)
+        if bottom.is_zero():
+            raise ZeroDivisionError("division by a rational function that is zero")
+        if above < below:
+            return self.field.quotient(top * value.bottom ** (below - above), bottom)
+        return self.field.quotient(top, bottom * value.bottom ** (above - below))
 
     def derivative(self, generator: sympy.Expr) -> Ratio:
         index, whole = self.field.index[generator], self.field.whole
@@ -255,6 +283,12 @@ class Ratio:
 
     def value(self, point: Point) -> Precise:
         """The value at `point`, or NaN at a pole."""
+        if len(self) > 1_000 and "factors" in vars(self):  # they have far fewer terms
+            constant, factors = self.factors
+            values = [(self.field.value(factor, point), power) for factor, power in factors]
+            if any(value == 0 and power < 0 for value, power in values):
+                return mp.nan
+            return precise(constant) * mp.fprod(value**power for value, power in values)
         bottom = self.field.value(self.bottom, point)
         return self.field.value(self.top, point) / bottom if bottom != 0 else mp.nan
 
@@ -297,9 +331,20 @@ def product(constant: sympy.Expr, factors: Sequence[sympy.Expr]) -> sympy.Expr:
     return constant * rest
 
 
-def _unpack(field: Field, top: str, bottom: str, constant: Any, factors: Any) -> Ratio:
-    ratio = Ratio(field, flint.fmpz_mpoly(top, field.ring), flint.fmpz_mpoly(bottom, field.ring))
-    if constant is not None:
-        parsed = tuple((flint.fmpz_mpoly(text, field.ring), power) for text, power in factors)
-        vars(ratio)["factors"] = (constant, parsed)
+def _from_factors(
+    field: Field, constant: sympy.Rational, factors: Sequence[tuple[Polynomial, int]]
+) -> Ratio:
+    top = prod((f**n for f, n in factors if n > 0), start=field.ring.constant(constant.p))
+    bottom = prod((f**-n for f, n in factors if n < 0), start=field.ring.constant(constant.q))
+    ratio = Ratio(field, top, bottom)
+    vars(ratio)["factors"] = (constant, tuple(factors))
     return ratio
+
+
+def _unpack(field: Field, top: str, bottom: str) -> Ratio:
+    return Ratio(field, flint.fmpz_mpoly(top, field.ring), flint.fmpz_mpoly(bottom, field.ring))
+
+
+def _unpack_factors(field: Field, constant: sympy.Rational, texts: list[tuple[str, int]]) -> Ratio:
+    factors = [(flint.fmpz_mpoly(text, field.ring), power) for text, power in texts]
+    return _from_factors(field, constant, factors)

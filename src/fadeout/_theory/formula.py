@@ -175,6 +175,7 @@ class Formula:
     is_variance: bool = False  # then a negative value means that the formula does not hold
     is_logarithm: bool = False
     shown: Formula | None = None  # the same for readers, where `form` is arranged for computing
+    is_staged: bool = False  # it is a sum of multiples of its parts, as it is long multiplied out
 
     @property
     def symbol(self) -> sympy.Symbol:
@@ -192,22 +193,32 @@ class Formula:
     @property
     def replacements(self) -> dict[sympy.Expr, sympy.Expr]:
         """The parts, and a root that has radicals, as expressions."""
-        found = {part.symbol: part.expression for part in self.where}
-        if (root := self.domain.root) and root.radical is not None:
-            found[root.symbol] = root.radical
-        return found
+        return {part.symbol: part.expression for part in self.where} | self._radicals
 
     @property
+    def _radicals(self) -> dict[sympy.Expr, sympy.Expr]:
+        root = self.domain.root
+        return {root.symbol: root.radical} if root and root.radical is not None else {}
+
+    @cached_property
+    def ratio(self) -> Ratio:
+        """The formula as one fraction, with its parts multiplied out. That can take long."""
+        return as_ratio(self.expression if self.where else self.form)
+
+    @cached_property
     def text(self) -> str:
         if self.shown is not None:
             return self.shown.text
+        if self.is_staged and self.where:
+            # The parts are long, and SymPy would take seconds to print each use of one.
+            texts = {part.symbol: Part(f"({part.text})", real=True) for part in self.where}
+            return as_text(self.form, {**self._radicals, **texts})
         return as_text(self.form, self.replacements, self.domain.point)
 
     def value(self, point: Point | None = None) -> Precise:
         """The value at `point`, or at the domain's example values."""
         point = self.domain.point if point is None else point
-        parts = {part.symbol: part.value(point) for part in self.where}
-        return value_of(self.form, {**point, **parts})
+        return _value(self, point, {})
 
     @property
     def parameters(self) -> set[sympy.Symbol]:
@@ -218,13 +229,31 @@ class Formula:
 
     def parts(self, without: Container[str] = ()) -> list[Formula]:
         """Every formula that this one rests on, each after its own parts, and then itself."""
-        found = {
-            p.name: p
-            for part in self.where
-            if part.name not in without
-            for p in part.parts(without)
-        }
+        found: dict[str, Formula] = {}
+        seen: set[int] = set()
+
+        def visit(formula: Formula) -> None:
+            for part in formula.where:
+                if part.name not in without and id(part) not in seen:
+                    seen.add(id(part))
+                    visit(part)
+                    found[part.name] = part
+
+        visit(self)
         return [*found.values(), self]
+
+    @property
+    def terms(self) -> int:
+        """How many terms there are to compute in a plain or staged formula and its parts."""
+        if not self.is_staged:
+            return len(self.form) if isinstance(self.form, Ratio) else 0
+        forms = (part.form for part in self.parts())
+        return sum(
+            len(form)
+            if isinstance(form, Ratio)
+            else sum(len(s.args) for s in form.atoms(sympy.Add))
+            for form in forms
+        )
 
     def specialised(self, changes: Mapping[sympy.Symbol, Any], point: Point) -> Formula:
         """The formula with parameters replaced in turn. `point` has values for the new ones."""
@@ -237,3 +266,11 @@ class Formula:
         domain = replace(domain, point=point, conditions=(), known=known).requiring(conditions)
         where = tuple(part.specialised(changes, point) for part in self.where)
         return replace(self, form=substituted(self.form, changes), domain=domain, where=where)
+
+
+def _value(formula: Formula, point: Point, known: dict[int, Precise]) -> Precise:
+    """`known` has the parts so far, by their identity, as many may rest on the same one."""
+    if id(formula) not in known:
+        parts = {part.symbol: _value(part, point, known) for part in formula.where}
+        known[id(formula)] = value_of(formula.form, {**point, **parts})
+    return known[id(formula)]

@@ -1,4 +1,4 @@
-"""The drift and noise matrices at an equilibrium, where it is stable, and the covariance."""
+"""The drift and noise matrices at an equilibrium, and where it is stable."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from itertools import zip_longest
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.linear import Matrix, characteristic, multiply, solve_lyapunov
+from fadeout._algebra.linear import Matrix, characteristic, multiply
 from fadeout._algebra.ratio import Field, Point, Ratio, reduce_modulo
 from fadeout._theory.elimination import Equilibrium
 from fadeout._theory.flow import Flow
@@ -97,14 +97,6 @@ def linearise(flow: Flow, equilibrium: Equilibrium, margins: Sequence[sympy.Expr
     levels = tuple(level.moved(field) for level in equilibrium.levels)
     noise = multiply(jumps, weighted)
     return Linear(levels, flows, drift, noise, flow.free, link, tuple(map(field, branches)))
-
-
-def covariance(linear: Linear) -> Matrix:
-    """The stationary covariance of all states."""
-    if not linear.free:
-        return linear.noise
-    reduced = solve_lyapunov(linear.reduced_drift, linear.reduced_noise)
-    return multiply(multiply(linear.link, reduced), list(zip(*linear.link, strict=True)))
 
 
 def parameter_domain(flow: Flow, hints: Sequence[sympy.Expr] = ()) -> Domain:

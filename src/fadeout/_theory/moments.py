@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.linear import Matrix
 from fadeout._algebra.ratio import Field, Ratio
 from fadeout._model.table import Table
 
@@ -88,16 +87,16 @@ def offset_of(model: Table, name: str) -> sympy.Expr:
     return model.quantities[name].xreplace(dict.fromkeys(model.state_symbols, sympy.S.Zero))
 
 
-def closed_form(
-    model: Table, states: Sequence[str], moment: Moment, levels: Sequence[Ratio], covariance: Matrix
-) -> Ratio:
-    if all(name in states for name in moment.of):
-        at = [states.index(name) for name in moment.of]
-        return levels[at[0]] if len(at) == 1 else covariance[at[0]][at[1]]
-    weights, offset = weights_of(model, states, moment.of[0]), offset_of(model, moment.of[0])
+def closed_mean(model: Table, states: Sequence[str], name: str, levels: Sequence[Ratio]) -> Ratio:
+    if name in states:
+        return levels[states.index(name)]
+    weights, offset = weights_of(model, states, name), offset_of(model, name)
     field = Field.of([*levels[0].field.generators, *weights, offset])
     used = [(at, field(weight)) for at, weight in enumerate(weights) if weight != 0]
-    if len(moment.of) == 1:
-        return sum((weight * levels[at].moved(field) for at, weight in used), field(offset))
-    terms = (a * b * covariance[i][j].moved(field) for i, a in used for j, b in used)
-    return sum(terms, field(0))
+    return sum((weight * levels[at].moved(field) for at, weight in used), field(offset))
+
+
+def covariance_names(model: Table, states: Sequence[str]) -> list[list[str]]:
+    """The name of each entry of the states' covariance matrix."""
+    names = {frozenset(moment.of): moment.name for moment in spreads(model, states)}
+    return [[names[frozenset((row, column))] for column in states] for row in states]

@@ -5,7 +5,7 @@ times the rate at which that last case ends. The forms differ in how they guess 
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
@@ -14,9 +14,9 @@ from fadeout._algebra.functions import LogNormalCdf, LogNormalPdf, NormalCdf, No
 from fadeout._model.table import Table
 from fadeout._theory.fluctuations import infected_moments
 from fadeout._theory.formula import Domain, Form, Formula, as_expression, as_ratio
-from fadeout._theory.lack import Missing
-from fadeout._theory.moments import LARGE_SIZE
-from fadeout._theory.records import ClosedCovariance, Fluctuations
+from fadeout._theory.lack import Lack, Missing
+from fadeout._theory.moments import LARGE_SIZE, covariance_names
+from fadeout._theory.records import ClosedCovariance, ClosedLevel, Derived, Fluctuations
 
 ROUGH = "It is an approximation, and may be wrong by orders of magnitude."
 NORMAL = f"It takes the number infected as normal, also in the far tail. {ROUGH}"
@@ -44,19 +44,51 @@ class Ingredients(NamedTuple):
     ending: Formula
 
 
-def ingredients(model: Table, found: ClosedCovariance | Fluctuations) -> Ingredients:
+class StagedCovariance(NamedTuple):
+    """The covariances of the infected states, where some of all are written in others."""
+
+    level: ClosedLevel
+    infected: list[Formula]  # one for each ordered pair
+
+
+Covariance: TypeAlias = ClosedCovariance | StagedCovariance | Fluctuations
+
+
+def closed_covariance(result: Derived) -> ClosedCovariance | StagedCovariance | Lack:
+    """As much of the covariance in closed form as `ingredients` needs."""
+    if not isinstance(result.covariance, Lack) or isinstance(result.level, Lack):
+        return result.covariance
+    names, infected = covariance_names(result.model, result.states), result.flow.infected
+    needed = [names[i][j] for i in infected for j in infected]
+    if not all(name in result.formulas for name in needed):
+        return result.covariance
+    return StagedCovariance(result.level, [result.formulas[name] for name in needed])
+
+
+def _infected_variance(
+    found: ClosedCovariance | StagedCovariance,
+) -> tuple[Form, tuple[Formula, ...]]:
+    """The variance of the number infected, and the parts that it is written in."""
+    infected, zero = found.level.steady.flow.infected, found.level.linear.levels[0].field(0)
+    if isinstance(found, ClosedCovariance):
+        return sum((found.matrix[i][j] for i in infected for j in infected), zero), ()
+    parts = {entry.name: entry for entry in found.infected}
+    return sympy.Add(*(entry.symbol for entry in found.infected)), tuple(parts.values())
+
+
+def ingredients(model: Table, found: Covariance) -> Ingredients:
     """They are numbers if `found` is."""
     mean: Form
     variance: Form
-    if isinstance(found, ClosedCovariance):
+    where: tuple[Formula, ...] = ()
+    if not isinstance(found, Fluctuations):
         flow, domain, levels = (
             found.level.steady.flow,
             found.level.domain,
             found.level.linear.levels,
         )
-        zero = levels[0].field(0)
-        mean = sum((levels[i] for i in flow.infected), zero)
-        variance = sum((found.matrix[i][j] for i in flow.infected for j in flow.infected), zero)
+        mean = sum((levels[i] for i in flow.infected), levels[0].field(0))
+        variance, where = _infected_variance(found)
         named = dict(zip(flow.state_names, (level.expression for level in levels), strict=True))
         ending: Form = as_ratio(ending_rate(model, named))
     else:
@@ -71,9 +103,11 @@ def ingredients(model: Table, found: ClosedCovariance | Fluctuations) -> Ingredi
             "Variance of the number infected",
             variance,
             domain,
+            where,
             caveat=LARGE_SIZE,
             latex=r"\sigma_Y^{2}",
             is_variance=True,
+            is_staged=bool(where),
         ),
         Formula("ending_rate", "Rate at which a last case ends", ending, domain),
     )

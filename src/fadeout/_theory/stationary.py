@@ -8,7 +8,7 @@ from fadeout._algebra.cardano import real_roots
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp
 from fadeout._algebra.ratio import Point, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
-from fadeout._theory.formula import Domain, Formula, Root, as_ratio, fresh_symbol, symbols_of
+from fadeout._theory.formula import Domain, Formula, Root, fresh_symbol, symbols_of
 from fadeout._theory.lack import Missing
 
 _TINY = sympy.Rational(1, 10**30)
@@ -32,9 +32,10 @@ class StationaryPoint:
 
 def stationary_factors(formula: Formula, variable: sympy.Symbol) -> list[tuple[Ratio, ...]]:
     """The irreducible factors of the derivative, each as its coefficients in `variable`."""
-    ratio = as_ratio(formula.form)
-    if formula.domain.root or formula.domain.solved or not is_rational_in(ratio, variable):
+    domain = formula.domain
+    if domain.root or domain.solved or not is_rational_in(formula.ratio, variable):
         raise Missing(f"{formula.name} is not a rational function of {variable}")
+    ratio = formula.ratio
     if variable not in ratio.symbols:
         raise Missing(f"{formula.name} does not depend on {variable}")
     field = ratio.field
@@ -51,7 +52,7 @@ def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[Stationa
     """
     point, found = formula.domain.point, dict[str, StationaryPoint]()
     factors = stationary_factors(formula, variable)
-    slope = as_ratio(formula.form).derivative(variable)
+    slope = formula.ratio.derivative(variable)
     if slope.value({**point, variable: exact(mp.pi)}) == 0:
         raise Missing(f"at the example values, {formula.name} does not depend on {variable}")
     for terms in factors:
