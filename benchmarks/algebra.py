@@ -68,7 +68,7 @@ def measure() -> list[Ratio]:
             f"{solve:.3f} s",
             f"over {t:.1f} s" if t == PATIENCE else f"{t:.1f} s",
             t / solve,
-            *((100, 500) if name == fastest else ()),
+            *((100, 1000) if name == fastest else ()),
         )
         for name, t in theirs.items()
     ]

@@ -12,7 +12,9 @@ import flint
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp, precise
-from fadeout._algebra.factoring import Polynomial, in_order, irreducible_factors
+from fadeout._algebra.factoring import Polynomial as Polynomial
+from fadeout._algebra.factoring import in_order
+from fadeout._algebra.factoring import irreducible_factors as irreducible_factors
 
 Point: TypeAlias = Mapping[sympy.Expr, Any]
 
@@ -277,9 +279,13 @@ class Ratio:
         return self.field.quotient(top, bottom * value.bottom ** (above - below))
 
     def derivative(self, generator: sympy.Expr) -> Ratio:
-        index, whole = self.field.index[generator], self.field.whole
-        top = self.top.derivative(index) * self.bottom - self.top * self.bottom.derivative(index)
-        return whole(top) / whole(self.bottom) ** 2
+        index = self.field.index[generator]
+        slope = self.bottom.derivative(index)
+        # Cancelling first keeps the factors that are free of the generator out of the products.
+        shared = self.bottom.gcd(slope)
+        moving = self.bottom / shared
+        top = self.top.derivative(index) * moving - self.top * (slope / shared)
+        return self.field.quotient(top, self.bottom * moving)
 
     def value(self, point: Point) -> Precise:
         """The value at `point`, or NaN at a pole."""

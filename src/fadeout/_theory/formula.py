@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate
+from fadeout._algebra.linear import weighted_sum
 from fadeout._algebra.program import Part
 from fadeout._algebra.ratio import Field, Point, Ratio, has_one_sign
 from fadeout._algebra.signs import proven_sign
@@ -203,7 +204,17 @@ class Formula:
     @cached_property
     def ratio(self) -> Ratio:
         """The formula as one fraction, with its parts multiplied out. That can take long."""
-        return as_ratio(self.expression if self.where else self.form)
+        if not self.where:
+            return as_ratio(self.form)
+        if not self.is_staged:
+            return as_ratio(self.expression)
+        form = as_expression(self.form)
+        rest = form.xreplace({part.symbol: sympy.S.Zero for part in self.where})
+        terms = [(form.diff(part.symbol), part.ratio) for part in self.where]
+        terms.append((rest, terms[0][1].field(1)))
+        used = (g for _, ratio in terms for g in ratio.field.generators)
+        wider = Field.of([*used, *(multiple for multiple, _ in terms)])
+        return weighted_sum([(wider(multiple), ratio.moved(wider)) for multiple, ratio in terms])
 
     @cached_property
     def text(self) -> str:

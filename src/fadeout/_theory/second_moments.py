@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from fadeout._algebra.budget import Budget
 from fadeout._theory import confirm
+from fadeout._theory.covariances import Spread, as_formulas, solved_spreads
 from fadeout._theory.formula import Formula, as_ratio
 from fadeout._theory.lack import FAILURES, NO_NUMBERS, Doubt, Lack, Reason, lack_of
 from fadeout._theory.moments import covariance_names, spreads
 from fadeout._theory.opinion import Witness
 from fadeout._theory.records import ClosedCovariance, ClosedLevel, Numbers
-from fadeout._theory.covariances import Spread, as_formulas, solved_spreads
 
 Attempts = dict[str, Formula | Lack]
 
