@@ -12,6 +12,7 @@ from fadeout._codegen import generate
 from fadeout._theory import (
     approach,
     closed_forms,
+    covariances,
     disease_free,
     flow,
     invasion,
@@ -103,14 +104,15 @@ def test_a_wrong_numeric_covariance(monkeypatch):
 
 
 def test_a_formula_that_is_right_only_at_the_example_values(monkeypatch):
-    def spoil(matrix):
-        (first, *rest), *others = matrix
-        return [[first * first.field(model.symbols["mu"]), *rest], *others]
+    def spoil(entries):
+        for pair, entry in entries:
+            factor = entry.rest.field(model.symbols["mu"] if pair == (0, 0) else 1)
+            yield pair, replace(entry, rest=entry.rest * factor)
 
     model = case("sir")
     assert model.parameters["mu"] == 1
     right = fadeout.derive(model).values
-    plant(monkeypatch, closed_forms, "covariance", spoil)
+    plant(monkeypatch, covariances, "solve_lyapunov", spoil)
     result = fadeout.derive(model)
     assert withheld(result) == {"var_S formula"} and "var_S" not in result and "var_I" in result
     assert result.values == pytest.approx(right) and not result.covariance.free_symbols

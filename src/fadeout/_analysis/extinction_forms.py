@@ -10,10 +10,10 @@ from fadeout._theory import persistence
 from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.records import ClosedCovariance, Derived, Fluctuations, Numbers
+from fadeout._theory.records import Derived, Numbers
 
 
-def _formulas(model: Table, found: ClosedCovariance | Fluctuations | Lack) -> dict[str, Formula]:
+def _formulas(model: Table, found: persistence.Covariance | Lack) -> dict[str, Formula]:
     if isinstance(found, Lack):
         raise Missing(found.text, found.reason)
     mean, variance, ending = persistence.ingredients(model, found)
@@ -33,7 +33,7 @@ def log_estimates(numbers: Numbers) -> dict[str, float]:
 
 
 def approximate(result: Derived, method: str) -> MeanTime:
-    model, numbers, closed = result.model, result.numbers, result.covariance
+    model, numbers, closed = result.model, result.numbers, persistence.closed_covariance(result)
     try:
         _formulas(model, first_lack(numbers) or numbers.fluctuations)
         formula = None if isinstance(closed, Lack) else _formulas(model, closed)[method]

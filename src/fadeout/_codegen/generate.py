@@ -7,7 +7,6 @@ from functools import cached_property
 import sympy
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
-from fadeout._algebra.ratio import Ratio
 from fadeout._algebra.text import as_text
 from fadeout._codegen.conditioning import keeps_its_digits
 from fadeout._codegen.evaluators import Evaluator
@@ -125,8 +124,7 @@ class _Writer:
 
     def usable(self, formula: Formula) -> bool:
         """Whether a closed form around the level is short, and accurate."""
-        terms = len(formula.form) if isinstance(formula.form, Ratio) else 0
-        return self.closed and terms <= _MOST_TERMS and self.sound_level
+        return self.closed and formula.terms <= _MOST_TERMS and self.sound_level
 
     @cached_property
     def sound_level(self) -> bool:

@@ -98,7 +98,7 @@ class Subject:
         if not self.model.infected:
             return {}
         names = ("mean_infected", "var_infected", "ending_rate")
-        if isinstance(covariance := self.derived.covariance, Lack):
+        if isinstance(covariance := persistence.closed_covariance(self.derived), Lack):
             raise Missing(covariance.text)
         return dict(zip(names, persistence.ingredients(self.table, covariance), strict=True))
 

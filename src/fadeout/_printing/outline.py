@@ -230,11 +230,11 @@ class _Outline:
         if formula is None:
             return bare
         short, terms = self.readable.forms.get(key), terms_in(formula)
-        if terms > PRINTABLE or (terms > _BRIEF and self.spent > _IN_ALL):
-            return replace(bare, remark=f"--json shows its {counted(terms, 'term')}")
         length = 4 * terms if short is None else self.layout.glossary.length(short)
         if not self.shows(length <= most or value is None):
             return bare
+        if terms > PRINTABLE or (terms > _BRIEF and self.spent > _IN_ALL):
+            return replace(bare, remark=f"--json shows its {counted(terms, 'term')}")
         self.spent += terms
         self.layout.glossary.mark(symbol(key))
         arranged = self.raw(formula) if short is None else self.layout.fit(short)

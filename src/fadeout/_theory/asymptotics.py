@@ -26,7 +26,8 @@ def on_the_way(formula: Formula, limit: Limit) -> tuple[Formula, Approach]:
     if domain.solved or (root and root.radical is None):
         raise Missing("the level has no closed form to expand")
     if formula.where:
-        formula = replace(formula, form=formula.expression, where=())
+        form = formula.ratio if formula.is_staged else formula.expression
+        formula = replace(formula, form=form, where=(), is_staged=False)
     if root and root.radical is not None:
         named[root.symbol] = root.radical.xreplace(dict(limit.along))
         domain = replace(domain, root=None, conditions=(*domain.conditions, *root.conditions))

@@ -12,6 +12,7 @@ from fadeout._theory.bifurcation import backward_margin
 from fadeout._theory.confirm import is_stable_at
 from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Lack, Missing
+from fadeout._theory.moments import covariance_names
 from fadeout._theory.records import ClosedLevel, Derived, Results
 from fadeout._theory.stationary import StationaryPoint, stationary_points
 
@@ -43,8 +44,9 @@ def matrices(result: Results) -> dict[str, Entries]:
         "drift": linear.drift,
         "noise": linear.noise,
     }
-    if not isinstance(result.covariance, Lack):
-        forms["covariance"] = result.covariance.matrix
+    names = covariance_names(result.model, result.states)
+    if all(name in result.formulas for row in names for name in row):
+        found["covariance"] = [[result.formulas[name] for name in row] for row in names]
     for name, rows in forms.items():
         found[name] = [[Formula(name, name, entry, closed.domain) for entry in row] for row in rows]
     return found
