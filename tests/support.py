@@ -39,6 +39,14 @@ def derived(name):
     return fadeout.derive(case(name))
 
 
+FURTHER = ("Rtype_", "growth_rate", "outbreak_", "elasticity_")
+
+
+def main_values(result):
+    """The reproduction numbers and the moments, without the other threshold quantities."""
+    return {name: value for name, value in result.values.items() if not name.startswith(FURTHER)}
+
+
 def generated(model, **options):
     return module_from_source(fadeout.generate(model, **options))
 

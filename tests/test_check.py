@@ -5,7 +5,7 @@ import pytest
 
 import fadeout
 from fadeout._analysis.verdicts import compare
-from support import CASES, case, derived, generated, refusal, run, table
+from support import CASES, case, derived, generated, main_values, refusal, run, table
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ def test_equivalence(formula, stderr, verdict):
 def test_right_formulas_agree(name):
     found = fadeout.check(derived(name))
     assert (found.verdict, found.in_range) == ("agrees", True)
-    assert set(found.quantities) == set(derived(name).values) - {"R0"}
+    assert set(found.quantities) == set(main_values(derived(name))) - {"R0"}
 
 
 def test_a_variance_that_is_a_fifth_off_disagrees(tmp_path):

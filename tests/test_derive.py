@@ -21,6 +21,7 @@ from support import (
     case,
     derived,
     generated,
+    main_values,
     open_sir,
     refusal,
     run,
@@ -93,7 +94,8 @@ def test_printed_formulas_mean_what_they_say(name):
 
 @pytest.mark.parametrize("name", ["two_type", "seirs", "host_vector", "vaccination", "saturating"])
 def test_where_lines_evaluate_to_the_values(name):
-    from fadeout._printing.outline import layout_for, outline
+    from fadeout._printing.layout import layout_for
+    from fadeout._printing.outline import outline
     from fadeout._printing.plain import LINE, readable, width
 
     result = derived(name)
@@ -106,12 +108,13 @@ def test_where_lines_evaluate_to_the_values(name):
     ]
     for equation in equations:
         lines |= {symbol.name: expr for symbol, expr in equation.where}
+        lines.setdefault(equation.name, equation.expr)
 
     def value(expr):
         names = {
             s.name: known[s.name]
             if s.name in known
-            else value(lines.get(s.name) or model.definitions[s.name])
+            else value(model.definitions.get(s.name) or lines[s.name])
             for s in expr.free_symbols
         }
         return parse(readable(expr), {n: sympy.Symbol(n) for n in names}).xreplace(
@@ -124,9 +127,8 @@ def test_where_lines_evaluate_to_the_values(name):
 
 def test_text_is_short_and_in_the_users_names():
     text = str(derived("two_type"))
-    assert max(map(len, text.splitlines())) <= 100 and len(text.splitlines()) < 130
+    assert max(map(len, text.splitlines())) <= 100 and len(text.splitlines()) < 60
     assert "mean_X1 = gamma*mu*n*pi1/(beta1*(alpha1*pi1 + alpha2*pi2))" in text
-    assert "where P1 = " in text
     model = open_sir(
         "S -> I @ b*S*I/N", "I -> @ (g + mu)*I", b=30, g=9, definitions={"R": "b/(g + mu)"}
     )
@@ -306,7 +308,7 @@ def test_the_budget_stops_native_code():
 def test_what_does_not_exist_has_its_reason(model, what, reason, present):
     result = fadeout.derive(model)
     assert reason in result.missing[what]
-    assert result.values == pytest.approx(present)
+    assert main_values(result) == pytest.approx(present)
 
 
 def test_a_state_that_only_counts_is_set_aside():

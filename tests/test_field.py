@@ -7,7 +7,7 @@ import sympy
 import fadeout
 from fadeout._api.holding import record_of
 from fadeout._model.expressions import parse
-from support import CASES, case, generated, open_sir, reference, run, table, values_of
+from support import CASES, case, generated, main_values, open_sir, reference, run, table, values_of
 
 SIR = ("S -> I @ b*S*I/N", "I -> R @ g*I")
 SIS = ("S -> I @ b*S*I/N", "I -> S @ g*I")
@@ -126,7 +126,7 @@ def test_reproduction_numbers(model, R0, R_initial):
     moved = model.with_parameters(b=3.7, N=15_000)
     for timeout in (30, 0):
         result = fadeout.derive(model, timeout=timeout)
-        assert {name for name in result.values if name[0] == "R"} == expected.keys()
+        assert {name for name in main_values(result) if name[0] == "R"} == expected.keys()
         module = generated(result)
         for name, formula in expected.items():
             assert not timeout or sympy.simplify(result[name] - formula) == 0
@@ -208,7 +208,9 @@ def test_only_the_size_loses_its_one():
 
 def test_no_level_is_reached_without_a_first_case():
     result = fadeout.derive(closed("S I", *SIS, initial={"S": "N"}))
-    assert result.values == {"R0": 2} and "nobody is infected" in result.missing["equilibrium"]
+    assert (
+        main_values(result) == {"R0": 2} and "nobody is infected" in result.missing["equilibrium"]
+    )
 
 
 @pytest.mark.parametrize("timeout", [30, 0])

@@ -15,7 +15,7 @@ from fadeout_derivations.lindholm_britton2007 import communities, community_chai
 from fadeout_formulas import elmaroufy_taib, greenwood_gordillo, lindholm2007, nasell2002
 from fadeout_formulas import lindholm_britton2007 as split
 from precision import assert_accurate
-from support import EXPECTED, ROOT, case, reference, refusal, values_of
+from support import EXPECTED, ROOT, case, main_values, reference, refusal, values_of
 
 COMMUNITIES, CHAPTER = reference("lindholm_britton2007"), reference("greenwood_gordillo")
 RELEASED = reference("released_formulas")
@@ -92,7 +92,7 @@ def test_sirs_against_copasi():
 @pytest.mark.parametrize("kind", ["si", "sis", "sir", "sirs", "closed_sis"])
 def test_nasells_moments_against_monte_carlo(kind):
     result = fadeout.derive(f"nasell_{kind}", timeout=0)
-    names = set(result.values) - {"R0"}
+    names = set(main_values(result)) - {"R0"}
     found = fadeout.check(
         result, module=SimpleNamespace(**{n: getattr(nasell2002, f"{kind}_{n}") for n in names})
     )

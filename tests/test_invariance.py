@@ -17,9 +17,11 @@ def results(keys, timeout=0, names=None):
     back = {new: old for old, new in (names or {}).items()}
     found = {}
     for name, value in result.values.items():
-        kind, *states = [name] if name.startswith("R") else name.split("_")
+        # These two depend on the unit of time and on the choice of parameters.
+        if name.startswith(("growth_rate", "elasticity_")):
+            continue
+        kind, *states = [name] if name == "R_initial" else name.split("_")
         found[kind, *sorted(back.get(state, state) for state in states)] = value
-    found |= {("outbreak", back.get(x, x)): p for x, p in result.major_outbreak.items()}
     return found | {("levels",): len(result.levels)}
 
 
@@ -81,6 +83,7 @@ def test_what_has_a_unit_of_time_scales_with_it():
         if "var_I" not in slow.values or not slow.values["mean_I"]:
             continue
         checked += 1
+        assert fast.values["growth_rate"] == pytest.approx(365 * slow.values["growth_rate"])
         for matrix in ("drift", "noise"):
             before, after = (np.array(getattr(r, matrix), dtype=float) for r in (slow, fast))
             assert after == pytest.approx(365 * before, abs=1e-9 * abs(after).max())

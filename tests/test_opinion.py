@@ -25,7 +25,7 @@ from fadeout._theory.asymptotics import asymptotic
 from fadeout._theory.formula import as_ratio
 from fadeout._theory.lack import Doubt
 from fadeout._theory.limit import tending
-from support import case, generated, table, values_of
+from support import case, generated, main_values, table, values_of
 
 
 def plant(monkeypatch, module, name, spoil):
@@ -57,7 +57,8 @@ def test_a_term_dropped_from_the_rates(monkeypatch, name, dropped, lost):
     plant(monkeypatch, numbers, "flow_of", lambda f: replace(f, rates=without(dropped)(f.rates)))
     result = fadeout.derive(case(f"field/{name}"))
     assert withheld(result) == lost and not result.levels and result.drift is None
-    assert result.values.keys() == result.formulas.keys() == {"R0"} - lost
+    assert main_values(result).keys() == {"R0"} - lost
+    assert result.values.keys() == result.formulas.keys()
 
 
 def test_a_second_population_dropped(monkeypatch):
@@ -100,7 +101,12 @@ def test_a_level_out_of_reach(monkeypatch):
 def test_a_wrong_numeric_covariance(monkeypatch):
     plant(monkeypatch, numbers, "stationary_covariance", lambda matrix: matrix * 1.0001)
     result = fadeout.derive(case("sir"))
-    assert withheld(result) == {"covariance"} and set(result) == {"R0", "mean_S", "mean_I"}
+    assert withheld(result) == {"covariance"} and set(main_values(result)) == {
+        "R0",
+        "mean_S",
+        "mean_I",
+    }
+    assert "mean_I" in result and "var_I" not in result
 
 
 def test_a_formula_that_is_right_only_at_the_example_values(monkeypatch):

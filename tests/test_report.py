@@ -49,7 +49,7 @@ def test_copied_latex_defines_all_its_parts():
 
     from fadeout._printing.html import TEMPLATES, sections_of
 
-    sections = sections_of(record_of(derived("two_type")))
+    sections = sections_of(record_of(derived("two_type")), full=True)
     parts = TEMPLATES.get_template("parts.html.j2").module
     sources = re.findall(
         "<pre>(.*?)</pre>",
@@ -58,7 +58,9 @@ def test_copied_latex_defines_all_its_parts():
     )
     assert any("P_{" in source for source in sources)
     for source in sources:
-        assert set(re.findall(r"P_\{\d+\}", source)) == set(re.findall(r"(P_\{\d+\}) &=", source))
+        assert set(re.findall(r"[PD]_\{\d+\}", source)) == set(
+            re.findall(r"([PD]_\{\d+\}) &=", source)
+        )
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,18 @@ from scipy.optimize import brentq
 
 import fadeout
 from fadeout._theory import spreading_forms
-from support import CASES, at_values, case, derived, generated, open_sir, run, table, values_of
-
-FURTHER = ("Rtype_", "growth_rate", "outbreak_", "elasticity_")
+from support import (
+    CASES,
+    FURTHER,
+    at_values,
+    case,
+    derived,
+    generated,
+    open_sir,
+    run,
+    table,
+    values_of,
+)
 
 
 def further(result):

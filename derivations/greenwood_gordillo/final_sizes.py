@@ -70,8 +70,9 @@ def bimodality(paper: Paper, closed: Model) -> None:
     paper.explain(
         "always bimodal",
         "refuted conjecture",
-        "The chapter reports it from simulations, and says that it has no proof. In a small "
-        "population just above the threshold, the exact law has one mode.",
+        "The chapter reports only some degree of bimodality, from simulations, and says that it "
+        "has no proof. In a small population just above the threshold, the exact law has a "
+        "shoulder but one mode.",
         consequence="None for the large populations that it goes on to study.",
     )
 

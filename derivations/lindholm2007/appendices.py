@@ -130,7 +130,8 @@ def appendix_b(paper: Paper, by_beta: Section, at: Values) -> None:
     paper.explain(
         "(47)",
         "slip",
-        "The cubic lacks the term (3 a1 a5 + a2 a4) delta.",
+        "The cubic lacks the term (3 a1 a5 + a2 a4) delta. Both sides are compared after "
+        "division by a3 a5.",
         consequence=f"The stationary point moves. At Fig. 1's values it is {point.value:.5f}; "
         f"without the term, and with the right a4, we find {float(moved):.5f}.",
         mended=PRINTED["(47)"] + (3 * a1 * a5 + a2 * a4) * delta,

@@ -90,7 +90,7 @@ def without_immunity(paper: Paper, chains: Section, rate: sympy.Expr) -> None:
     paper.explain(
         "(22)",
         "slip",
-        "The term in eps lacks a factor n.",
+        "The term in eps lacks a factor n. The counter-example is for k = 2.",
         consequence="None, since it is quoted from earlier work, and the paper's own "
         "approximations do "
         "not use it.",
@@ -189,7 +189,7 @@ def with_immunity(paper: Paper, chains: Section, rate: sympy.Expr) -> None:
     paper.explain(
         "(27)",
         "slip",
-        "There is no tau_R on top, and eps/(1 + eps) stands for eps.",
+        "The numerator has an extra tau_R, and eps should be eps/(1 + eps).",
         consequence="The value changes. It still rises with eps, and starts at tau(0).",
         mended=tau_0 + (PRINTED["(27)"] - tau_0).subs(eps, eps / (1 + eps)) / tau_R,
     )
@@ -204,7 +204,7 @@ def section_4(paper: Paper, chains: Section) -> None:
     paper.explain(
         "slope above (32)",
         "slip",
-        "There is no tau_R on top.",
+        "The numerator has an extra tau_R.",
         consequence="It passes into (32).",
         follows_from="(27)",
         mended=PRINTED["slope above (32)"] / tau_R,
@@ -228,7 +228,7 @@ def section_4(paper: Paper, chains: Section) -> None:
     paper.explain(
         "(32)",
         "slip",
-        "It has R0^2 below, and no mu: the factor 1/(mu R0) is the extra tau_R.",
+        "The denominator should have R0^2, and no mu: the factor 1/(mu R0) is the extra tau_R.",
         consequence=stands,
         follows_from="(27)",
         mended=PRINTED["(32)"] * R0 * mu,

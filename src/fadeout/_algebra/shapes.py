@@ -27,7 +27,7 @@ _POWER = 0.9
 _BRACKET = 0.3
 _MINUS = 1.2  # but not in R0 - 1 or 1 - p
 _FRACTION_INSIDE = 1.2
-_FRACTION_BELOW = 0.6
+_FRACTION_BELOW = 0.4  # or beside a 1
 
 _EVERY_NESTING = 8  # terms up to which every variable is tried outermost
 _MOST_TO_SPLIT = 40
@@ -53,11 +53,15 @@ class Sum(NamedTuple):
         return any(power < 0 for term in self.terms for _, power in term.factors)
 
 
+def _beside_one(terms: Sequence[Term]) -> bool:
+    """Whether a sum is like R0 - 1 or 1 + a/b, which are read at a glance."""
+    return len(terms) == 2 and any(not term.factors and abs(term.constant) == 1 for term in terms)
+
+
 def _sum(terms: Iterable[Term]) -> Sum:
     terms = tuple(terms)
-    plain = len(terms) == 2 and any(not t.factors and abs(t.constant) == 1 for t in terms)
     negative = sum(term.constant.p < 0 for term in terms)
-    minus = 0 if plain else _MINUS * min(negative, len(terms) - negative)
+    minus = 0 if _beside_one(terms) else _MINUS * min(negative, len(terms) - negative)
     return Sum(terms, sum(term.length for term in terms) + minus)
 
 
@@ -190,7 +194,8 @@ class Shaper:
         for base, power in bases:
             length += _POWER * (abs(power) > 1)
             if isinstance(base, Sum):
-                inside = _FRACTION_INSIDE if power > 0 else _FRACTION_BELOW
+                awkward = power > 0 and not _beside_one(base.terms)
+                inside = _FRACTION_INSIDE if awkward else _FRACTION_BELOW
                 length += base.length + _BRACKET + inside * base.has_fraction
             else:
                 length += self.lengths[base]

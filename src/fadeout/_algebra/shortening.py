@@ -143,8 +143,8 @@ class Shortener:
         return self._known[key]
 
 
-def recurring_sums(ratios: Sequence[Ratio], most: int, point: Point) -> list[sympy.Expr]:
-    """The most frequent factors that are sums of parameters, such as gamma + mu, or like 1 - p."""
+def recurring_sums(ratios: Sequence[Ratio], most: int, point: Point) -> dict[sympy.Expr, int]:
+    """The most frequent factors that are like gamma + mu or 1 - p, with their counts."""
     counts = Counter(
         ratio.field.expression(factor)
         for ratio in ratios
@@ -152,8 +152,10 @@ def recurring_sums(ratios: Sequence[Ratio], most: int, point: Point) -> list[sym
         for factor in (_as_sum(ratio.field, factor, point) for factor, _ in ratio.factors[1])
         if factor is not None
     )
-    plain = (s for s, _ in counts.most_common() if all(x.is_Symbol for x in s.as_terms()[1]))
-    return list(plain)[:most]
+    plain = [
+        pair for pair in counts.most_common() if all(x.is_Symbol for x in pair[0].as_terms()[1])
+    ]
+    return dict(plain[:most])
 
 
 def _as_sum(field: Field, factor: Polynomial, point: Point) -> Polynomial | None:

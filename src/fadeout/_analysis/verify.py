@@ -93,7 +93,9 @@ def _by_algebra(
 ) -> Verified:
     domain = _shared_domain(model, formulas)
     forms = {
-        symbol: formula.expression if formula.where else as_expression(formula.form)
+        symbol: formula.expression
+        if formula.where or formula.shown
+        else as_expression(formula.form)
         for symbol, formula in zip(claim.results, formulas, strict=True)
     }
     true, claimed = (

@@ -162,7 +162,7 @@ class _Writer:
             self.module.add_evaluator("R_initial", solver, about, self.accepts)
 
     def add_spreading(self) -> None:
-        for quantity in self.result.spreading.quantities:
+        for quantity in self.result.quantities:
             formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
             if formula and quantity.measure is Measure.OUTBREAK:
                 formula = _on_both_sides(formula, self.result)

@@ -10,7 +10,7 @@ from fadeout._theory.formula import as_ratio
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.lack import Lack
 from fadeout._theory.level import describe
-from fadeout._theory.records import Derived
+from fadeout._theory.records import Derived, Results
 from fadeout._theory.spreading import Measure
 
 
@@ -28,26 +28,25 @@ def about_R0(result: Derived) -> list[str]:
 
 
 def about_first_cases(result: Derived) -> list[str]:
-    if (site := result.numbers.thresholds.outbreak_site) is None or not result.spreading.values:
+    if (site := result.numbers.thresholds.outbreak_site) is None or not result.quantities:
         return []
     state = "initial" if isinstance(site, Onset) else "disease-free"
     remark = f"In the {state} state, new infections grow at first at the growth rate."
-    if result.spreading.named(Measure.OUTBREAK):
+    if result.measuring(Measure.OUTBREAK):
         remark += " The chance of a major outbreak is from one case (branching approximation)."
     return [remark]
 
 
-def repeats_R0(result: Derived, name: str) -> bool:
-    return name.startswith("Rtype_") and math.isclose(
-        result.values[name], result.values["R0"], rel_tol=1e-12
-    )
+def repeats_R0(result: Results, name: str) -> bool:
+    number, R0 = (result.values.get(key, math.nan) for key in (name, "R0"))
+    return math.isclose(number, R0, rel_tol=1e-12)
 
 
 def _host_to_host(result: Derived, found: Invasion) -> str:
     change = "Set `new_infection` on a row to change what counts."
     spread = found.transmission
     born = [at for at in range(len(spread.flow.infected)) if any(g[at] for g in spread.gains)]
-    types = [q for q in result.spreading.named(Measure.TYPE) if q.kind in born]
+    types = [q for q in result.measuring(Measure.TYPE) if q.kind in born]
     if all(repeats_R0(result, quantity.name) for quantity in types) and len(born) == 1:
         return f"R0 is the usual host-to-host number. {change}"
     hosts = [q for q in types if origins(spread.flow).get(spread.flow.infected[q.kind])] or types

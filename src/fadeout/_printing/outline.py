@@ -114,7 +114,7 @@ class _Outline:
         result, name = self.result, self.name
         found = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
         found |= {m.name: moment_latex(m.of, name) for m in moments(result.model, result.states)}
-        for quantity in result.spreading.quantities if isinstance(result, Derived) else ():
+        for quantity in result.quantities:
             of = name(quantity.of) if quantity.of else ""
             found[quantity.name] = {
                 Measure.TYPE: rf"\mathcal{{T}}_{{{of}}}",
@@ -199,15 +199,13 @@ class _Outline:
                 lines.append(self.result_line(key))
             if key in result.formulas and lines[-1].expr is not None:
                 lines += self.named_root(result.formulas[key].domain)
-        if not isinstance(result, Derived):
-            yield Section("Basic reproduction number", lines)
-            return
-        names = {m: [quantity.name for quantity in result.spreading.named(m)] for m in Measure}
+        exact = result if isinstance(result, Derived) else None
+        names = {m: [quantity.name for quantity in result.measuring(m)] for m in Measure}
         for key in names[Measure.TYPE]:
             if symbol(key) in self.readable.thresholds or self.shows(not repeats_R0(result, key)):
                 lines.append(self.result_line(key))
-        yield Section("Basic reproduction number", lines, about_R0(result))
-        if self.shows(1 < len(inquiries.next_generation(result)[0]) <= _FEW_STATES):
+        yield Section("Basic reproduction number", lines, about_R0(exact) if exact else [])
+        if exact and self.shows(1 < len(inquiries.next_generation(result)[0]) <= _FEW_STATES):
             remark = (
                 "F has the new infections and V the other changes; K is F times the inverse of V."
             )
@@ -215,7 +213,7 @@ class _Outline:
             yield Section("Next-generation matrix", lines, [remark] if lines else [])
         keys = names[Measure.GROWTH] + names[Measure.OUTBREAK]
         lines = [self.result_line(key, _SHORT // 2) for key in keys]
-        yield Section("The first cases", lines, about_first_cases(result))
+        yield Section("The first cases", lines, about_first_cases(exact) if exact else [])
         yield Section(
             "Elasticities of R0", [self.result_line(k, 0) for k in names[Measure.ELASTICITY]]
         )
@@ -242,11 +240,7 @@ class _Outline:
             return Equation(key, bare.latex, *arranged, value, relation="~")
         if arranged.expr.is_Integer or arranged.expr == symbol(key):
             return bare
-        own = (
-            "on the right, R0 is the model's own"
-            if key == "R0" and arranged.expr.has(symbol(key))
-            else ""
-        )
+        own = f"on the right, {key} is the model's own" if arranged.expr.has(symbol(key)) else ""
         return Equation(key, bare.latex, *arranged, value, own)
 
     def raw(self, formula: Formula) -> Arranged:

@@ -95,9 +95,9 @@ def _search(result: Results, most: int) -> Readable:
 
 
 def _jobs(result: Results) -> Iterator[_Job]:
-    formulas = result.formulas
+    formulas = {name: formula.shown or formula for name, formula in result.formulas.items()}
     for name, formula in formulas.items():
-        if formula.shown or not formula.parameters <= formula.domain.point.keys():
+        if not formula.parameters <= formula.domain.point.keys():
             continue
         if any(part.name not in formulas for part in formula.where):
             continue
@@ -165,12 +165,14 @@ def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Poi
     ]
     large = any(job.size > _SMALL_MODEL for job in _jobs(result))
     units: list[Unit] = []
-    for value in recurring_sums(ratios, _MOST_SUMS, point):
+    for value, count in recurring_sums(ratios, _MOST_SUMS, point).items():
         if all(value != unit.value for unit in own) and value.free_symbols <= set(
             result.parameters
         ):
-            named = 1 not in value.args and (large or len(value.args) > 2)
-            units.append(Unit(Blank.of("k", len(units)), value, 1 if named else 1.6))
+            named = 1 not in value.args and (large or (len(value.args) > 2 and count > 3))
+            units.append(
+                Unit(Blank.of("k", len(units)), value, 1 if named else 1.4 * len(value.args) - 1.2)
+            )
     return units
 
 

@@ -53,7 +53,6 @@ def page(
 ) -> str:
     maker = _Panels(result, budget, seed, workers, level, timeout)
     makers = {
-        "Elasticities of R0": maker.elasticities,
         "Sample paths": maker.paths,
         "Simulated law": maker.law,
         "Check by simulation": maker.check,
@@ -61,6 +60,8 @@ def page(
         "Time to extinction": maker.extinction,
         "Final size": maker.final_size,
     }
+    if isinstance(result, Derived) and result.measuring(Measure.ELASTICITY):
+        makers = {"Elasticities of R0": maker.elasticities} | makers
     return TEMPLATES.get_template("report.html.j2").render(
         **table_fields(result.model),
         diagram=diagram(result.model) if len(result.model.states) <= MOST_STATES else None,
@@ -111,11 +112,8 @@ class _Panels:
         return near_level(derived.numbers), relaxation_time(spread.steady.level)
 
     def elasticities(self) -> Panel:
-        result = self.result
-        found = result.spreading.named(Measure.ELASTICITY) if isinstance(result, Derived) else []
-        if not found:
-            return Panel(absent="There is no R0 that depends on a parameter.")
-        values = {quantity.of: result.values[quantity.name] for quantity in found}
+        found = self.result.measuring(Measure.ELASTICITY)
+        values = {quantity.of: self.result.values[quantity.name] for quantity in found}
         ax = new_axes((6.4, 1 + 0.3 * len(values)))
         note = "Each bar is the change in R0, in per cent, as that parameter grows by one per cent."
         return Panel([note], image=_image(plots.plot_elasticities(values, ax)))

@@ -22,6 +22,8 @@ def unstable_in(limit: Limit) -> str:
 
 def on_the_way(formula: Formula, limit: Limit) -> tuple[Formula, Approach]:
     """The formula on the path of the limit, with its root among the conditions."""
+    if formula.shown is not None:
+        formula = replace(formula, form=formula.expression, where=(), shown=None)
     domain, root, named = formula.domain, formula.domain.root, {}
     if domain.solved or (root and root.radical is None):
         raise Missing("the level has no closed form to expand")

@@ -59,7 +59,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
         timeout=budget.seconds,
         numbers=numbers,
         disease_free=disease_free,
-        spreading=further,
+        quantities=further.quantities,
         next_generation=closed.matrices,
         level=level,
         covariance=covariance,

@@ -276,7 +276,9 @@ class Formula:
         known = differences((substituted(k, changes) for k in domain.known), point)
         domain = replace(domain, point=point, conditions=(), known=known).requiring(conditions)
         where = tuple(part.specialised(changes, point) for part in self.where)
-        return replace(self, form=substituted(self.form, changes), domain=domain, where=where)
+        form, shown = substituted(self.form, changes), self.shown
+        shown = shown and shown.specialised(changes, point)
+        return replace(self, form=form, domain=domain, where=where, shown=shown)
 
 
 def _value(formula: Formula, point: Point, known: dict[int, Precise]) -> Precise:

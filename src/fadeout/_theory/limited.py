@@ -21,13 +21,12 @@ from fadeout._theory.records import Asymptotic, Derived, Numbers, Results
 
 
 def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
-    """The asymptotic forms of the reproduction numbers and the moments of `result`.
+    """The asymptotic forms of the formulas of `result`.
 
     On the way, the level may cross a min or a max, or give way to another. Its formulas are then
     derived afresh further along.
     """
-    wanted = {**result.threshold_formulas, **result.moment_formulas}
-    forms = {name: _expanded(formula, limit, budget) for name, formula in wanted.items()}
+    forms = {name: _expanded(formula, limit, budget) for name, formula in result.formulas.items()}
     if _loses_stability(result, limit):
         forms |= dict.fromkeys(
             result.moment_formulas, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
@@ -56,7 +55,8 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         flow=result.flow,
         threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
         moment_formulas={n: f for n, f in found.items() if n in result.moment_formulas},
-        spreading_formulas={},
+        spreading_formulas={n: f for n, f in found.items() if n in result.spreading_formulas},
+        quantities=tuple(quantity for quantity in result.quantities if quantity.name in found),
         values={name: float(value) for name, value in values.items() if mp.isfinite(value)},
         missing={**result.missing, **lacks},
         notes=(*notes, f"Each formula is an approximation. {limit.caveat}"),

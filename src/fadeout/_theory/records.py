@@ -23,7 +23,7 @@ from fadeout._theory.level import Level
 from fadeout._theory.limit import Limit
 from fadeout._theory.linearise import Linear
 from fadeout._theory.search import Choice
-from fadeout._theory.spreading import Spreading
+from fadeout._theory.spreading import Measure, Quantity
 from fadeout._theory.thresholds import Thresholds
 
 
@@ -93,6 +93,7 @@ class Results:
     threshold_formulas: Mapping[str, Formula]
     moment_formulas: Mapping[str, Formula]
     spreading_formulas: Mapping[str, Formula]
+    quantities: tuple[Quantity, ...]  # the threshold quantities besides R0, with a formula or not
     values: Mapping[str, float]
     missing: Mapping[str, Lack]
     notes: tuple[str, ...]
@@ -118,6 +119,9 @@ class Results:
         hint = unknown("result", name, self.formulas)
         raise NoFormula(f"{hint} (missing are {causes})" if causes else str(hint))
 
+    def measuring(self, measure: Measure) -> list[Quantity]:
+        return [quantity for quantity in self.quantities if quantity.measure is measure]
+
     def parameter(self, name: str) -> sympy.Symbol:
         known = {str(symbol): symbol for symbol in self.parameters}
         if normalise(name) not in known:
@@ -131,7 +135,6 @@ class Derived(Results):
 
     numbers: Numbers
     disease_free: tuple[sympy.Expr, ...] | Lack
-    spreading: Spreading
     next_generation: Mapping[str, Matrix]  # F, V and K, if they have closed forms
     level: ClosedLevel | Lack
     covariance: ClosedCovariance | Lack

@@ -88,9 +88,6 @@ class Spreading:
     withheld: Mapping[str, Lack]
     notes: tuple[str, ...]
 
-    def named(self, measure: Measure) -> list[Quantity]:
-        return [quantity for quantity in self.quantities if quantity.measure is measure]
-
 
 def spreading(model: Table, found: Thresholds) -> Spreading:
     kept, values, withheld, absent = [], {}, {}, []

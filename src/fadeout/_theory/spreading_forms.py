@@ -116,6 +116,8 @@ def _linear_forms(
             formula = _formula(quantity, *found)
             if closed.number.symbol in symbols_of(formula.form):
                 formula = replace(formula, where=(closed.number,))
+            if quantity.measure is Measure.GROWTH and not isinstance(formula.form, Ratio):
+                formula = _quadratic_growth(formula, births, change)
             formulas.append(formula)
     types = range(len(births))
     columns = [_solved(exits, types, first) for first in types]
@@ -153,19 +155,32 @@ def _type_number(
     return sum((counted[j] * times[j] for j in cycle), zero), domain.requiring(pivots)
 
 
+def _transmitting(births: Matrix, change: Matrix) -> list[list[int]]:
+    return [b for b in _blocks(change) if any(births[i][j] for i in b for j in b)]
+
+
 def _growth_rate(births: Matrix, change: Matrix, domain: Domain) -> tuple[Form, Domain]:
-    blocks = [b for b in _blocks(change) if any(births[i][j] for i in b for j in b)]
+    blocks = _transmitting(births, change)
     if not blocks or max(map(len, blocks)) > _LARGEST_BLOCK:
         raise Missing("it solves a polynomial of high degree")
     active = [kind for block in blocks for kind in block]
     form, domain = spectral_radius([[change[i][j] for j in active] for i in active], domain, "r")
     if domain.root is not None:
         raise Missing("it solves a polynomial of high degree")
-    if len(blocks) == 1 and len(active) == 2 and not isinstance(form, Ratio):
-        (a, b), (c, d) = ([change[i][j] for j in active] for i in active)
-        gap = sympy.sqrt((a - d).expression ** 2 + (b * c * 4).expression)
-        form = sympy.Mul(sympy.S.Half, gap + (a + d).expression, evaluate=False)
     return form, domain
+
+
+def _quadratic_growth(formula: Formula, births: Matrix, change: Matrix) -> Formula:
+    """For two types: the usual form to read, and to compute one in which nothing cancels."""
+    block, *others = _transmitting(births, change)
+    if others or len(block) != 2:
+        return formula
+    (a, b), (c, d) = ([change[i][j] for j in block] for i in block)
+    gap = sympy.sqrt((a - d).expression ** 2 + (b * c * 4).expression)
+    trace, excess = (a + d).expression, ((b * c - a * d) * 2).expression
+    stable = sympy.Max(trace, 0) + excess / (gap + sympy.Max(trace, -trace))
+    usual = sympy.Mul(sympy.S.Half, gap + trace, evaluate=False)
+    return replace(formula, form=stable, shown=replace(formula, form=usual))
 
 
 def _equation_of(closed: ClosedSite) -> tuple[sympy.Symbol, sympy.Expr] | None:

@@ -1,0 +1,244 @@
+"""Readable forms against the textbooks' own, and what the default output shows."""
+
+import re
+
+import pytest
+import sympy
+
+import fadeout
+from fadeout._algebra import shapes
+from fadeout._model.expressions import names_in, parse, symbol
+from support import CASES, case, derived, open_sir, refusal, run, table
+
+SPREAD = "S -> I @ beta*S*I/N"
+RATES = {"beta": 3, "gamma": 1, "mu": 0.02}
+
+TEXTBOOK = {
+    "SIS": (
+        table(
+            "S I",
+            SPREAD,
+            "I -> S @ gamma*I",
+            infected="I",
+            initial={"S": "N - 1", "I": 1},
+            N=1000,
+            beta=3,
+            gamma=1,
+        ),
+        {"R0": "beta/gamma", "mean_S": "N/R0", "mean_I": "N*(1 - 1/R0)", "var_I": "N/R0"},
+    ),
+    "SIR": (
+        case("field/sir_raw"),
+        {
+            "R0": "beta/(gamma + mu)",
+            "mean_S": "N/R0",
+            "mean_I": "mu*N*(R0 - 1)/beta",
+            "mean_R": "gamma*N*(R0 - 1)/beta",
+            "var_S": "N/R0 + N*(gamma + mu)/(mu*R0^2)",
+            "var_I": "N*(R0 - 1)/R0^2 + mu*N/(gamma + mu)",
+            "outbreak_I": "1 - 1/R0",
+        },
+    ),
+    "SEIR": (
+        case("field/seir_raw"),
+        {
+            "R0": "beta*sigma/((sigma + mu)*(gamma + mu))",
+            "mean_S": "N/R0",
+            "mean_E": "mu*N*(gamma + mu)*(R0 - 1)/(beta*sigma)",
+            "mean_I": "mu*N*(R0 - 1)/beta",
+        },
+    ),
+    "SIRS": (
+        table(
+            "S I R",
+            SPREAD,
+            "I -> R @ gamma*I",
+            "R -> S @ w*R",
+            infected="I",
+            initial={"S": "N - 1", "I": 1},
+            N=10**5,
+            beta=3,
+            gamma=1,
+            w=0.1,
+        ),
+        {
+            "R0": "beta/gamma",
+            "mean_S": "N/R0",
+            "mean_I": "N*w*(1 - 1/R0)/(gamma + w)",
+            "mean_R": "N*gamma*(1 - 1/R0)/(gamma + w)",
+        },
+    ),
+    "vaccination at birth": (
+        table(
+            "S I",
+            "-> S @ mu*N*(1 - p)",
+            "S -> @ mu*S",
+            SPREAD,
+            "I -> @ (gamma + mu)*I",
+            infected="I",
+            N=10**5,
+            p=0.3,
+            **RATES,
+        ),
+        {
+            "R0": "beta*(1 - p)/(gamma + mu)",
+            "mean_S": "N*(1 - p)/R0",
+            "mean_I": "mu*N*(R0 - 1)/beta",
+        },
+    ),
+    "fatal disease, mass action": (
+        table(
+            "S I",
+            "-> S @ A",
+            "S -> @ mu*S",
+            "S -> I @ beta*S*I",
+            "I -> @ (alpha + gamma + mu)*I",
+            infected="I",
+            A=1000,
+            alpha=0.2,
+            **RATES | {"beta": 1e-4},
+        ),
+        {
+            "R0": "beta*A/(mu*(alpha + gamma + mu))",
+            "mean_S": "(alpha + gamma + mu)/beta",
+            "mean_I": "mu*(R0 - 1)/beta",
+        },
+    ),
+    "saturating incidence": (
+        open_sir("S -> I @ beta*S*I/(N + a*I)", "I -> @ (gamma + mu)*I", a=2, **RATES),
+        {"R0": "beta/(gamma + mu)", "mean_I": "mu*N*(R0 - 1)/(beta + a*mu)"},
+    ),
+    "Ross-Macdonald": (
+        case("field/ross_macdonald"),
+        {
+            "R0": "sqrt(a^2*b*c*Nv/(r*g*Nh))",
+            "Rtype_Ih": "a^2*b*c*Nv/(r*g*Nh)",
+            "mean_Ih": "Nh*(Rtype_Ih - 1)/(Rtype_Ih + a*c/g)",
+            "mean_Iv": "Nv*(Rtype_Ih - 1)/Rtype_Ih*a*c/(g + a*c)",
+        },
+    ),
+    "virus": (
+        case("field/virus"),
+        {
+            "Rtype_I": "beta*lam*p/(d*delta*c)",
+            "mean_T": "lam/(d*Rtype_I)",
+            "mean_I": "(Rtype_I - 1)*d*c/(beta*p)",
+            "mean_V": "(Rtype_I - 1)*d/beta",
+        },
+    ),
+    "two-stage gene expression": (
+        table(
+            "M P",
+            "-> M @ km",
+            "M -> @ gm*M",
+            "M -> M + P @ kp*M",
+            "P -> @ gp*P",
+            km=10,
+            gm=1,
+            kp=5,
+            gp=0.1,
+        ),
+        {
+            "mean_M": "km/gm",
+            "mean_P": "km*kp/(gm*gp)",
+            "var_M": "km/gm",
+            "var_P": "km*kp/(gm*gp)*(1 + kp/(gm + gp))",
+        },
+    ),
+}
+
+
+def read(text, meanings=None):
+    """The expression, with `meanings` put in for their names."""
+    return parse(text, {name: symbol(name) for name in names_in(text)} | (meanings or {}))
+
+
+def meanings_of(result):
+    meanings = {}
+    for name, text in result.abbreviations.items():
+        meanings[name] = read(text, meanings)
+    return meanings
+
+
+def operations(text):
+    """Signs and function calls as they are printed."""
+    return len(re.findall(r"\*\*|[-+*/^]|\w\(", text))
+
+
+@pytest.mark.parametrize("name", TEXTBOOK)
+def test_forms_are_the_textbooks_or_shorter(name):
+    model, printed = TEXTBOOK[name]
+    result = fadeout.derive(model)
+    meanings = meanings_of(result)
+    for key, text in printed.items():
+        ours = result.readable[key]
+        assert sympy.simplify(read(ours, meanings) - read(text, meanings)) == 0, key
+        # Only a reproduction number is free; the textbook has the other sums written out.
+        for short, long in reversed(result.abbreviations.items()):
+            ours = ours if short[0] == "R" else re.sub(rf"\b{short}\b", f"({long})", ours)
+        assert operations(ours) <= operations(text), (key, ours)
+
+
+def test_the_raw_forms_would_not_pass():
+    text = TEXTBOOK["SIR"][1]["mean_I"]
+    assert operations(derived("field/sir_raw").formulas["mean_I"]) > operations(text)
+
+
+@pytest.mark.parametrize("name", ["field/tuberculosis", "field/absent_strain", "saturating"])
+def test_readable_forms_equal_the_raw_ones_at_other_values(name):
+    result = derived(name)
+    meanings, used = meanings_of(result), [*result.model.parameters, *map(str, result.roots)]
+    point = {symbol(p): sympy.Rational(1, sympy.prime(at + 1)) for at, p in enumerate(used)}
+    assert result.readable.keys() == result.formulas.keys()
+    for key, text in result.readable.items():
+        ours, raw = (form.xreplace(point) for form in (read(text, meanings), result[key]))
+        assert complex(ours) == pytest.approx(complex(raw), rel=1e-12), key
+
+
+def test_a_wrong_arrangement_fails_its_proof(monkeypatch):
+    original = shapes.Shaper.expression
+    monkeypatch.setattr(shapes.Shaper, "expression", lambda *given: original(*given) * 2)
+    with pytest.raises(AssertionError, match="differs from the formula"):
+        str(fadeout.derive(case("field/sir_raw")))
+
+
+def test_without_time_for_the_search_the_raw_forms_stay(monkeypatch):
+    monkeypatch.setattr("fadeout._printing.readable._SHARE", 0)
+    result = fadeout.derive(case("field/sir_raw"))
+    assert result.readable == result.formulas
+    assert "mean_S = N*(gamma + mu)/beta" in str(result)
+
+
+def test_the_mean_is_split_off_the_two_type_variance():
+    assert derived("two_type").readable["var_Y"].startswith("n/gamma + ")
+
+
+def test_the_default_output_is_short_and_its_conditions_are_plain():
+    text = str(derived("field/tuberculosis"))
+    assert len(text.splitlines()) <= 60
+    assert "\n  R0 > 1\n" in text and "\n  p <= 1\n" in text
+    assert "R0 = 3\n" in str(derived("sir"))
+
+
+def test_abbreviations_are_numbered_as_they_are_read():
+    text = run("derive", CASES / "two_type.toml", "--full").out
+    for stem in "DP":
+        numbers = list(dict.fromkeys(map(int, re.findall(rf"\b{stem}(\d+)\b", text))))
+        assert numbers == list(range(1, len(numbers) + 1)) and len(numbers) > 3
+
+
+def test_a_models_own_R0_and_k1_keep_their_meaning():
+    rows = "S -> I @ R0*(k1 + mu)*(1 - p)*S*I/N", "I -> @ (k1 + mu)*I"
+    result = fadeout.derive(open_sir(*rows, R0=4, p=0.25, k1=9))
+    assert not result.abbreviations.keys() & {"R0", "k1"}
+    assert "on the right, R0 is the model's own" in str(result)
+    assert result.readable["mean_S"] == "N/Rtype_I"
+
+
+def test_only_prints_a_result_with_all_that_it_needs():
+    path = CASES / "field/seir_raw.toml"
+    text = run("derive", path, "--only", "mean_I", "--only", "next_generation").out
+    assert "mean_I = mu*N*(R0 - 1)/beta" in text and "where R0 = " in text and "K = [" in text
+    assert "mean_S" not in text
+    assert list(run("derive", path, "--only", "R0", "--json").json()["values"]) == ["R0"]
+    assert 'did you mean "var_I"' in refusal("derive", path, "--only", "varI")
