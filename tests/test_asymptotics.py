@@ -9,7 +9,7 @@ import fadeout
 from fadeout._algebra.series import rational_terms
 from fadeout._numerics.roots import real_roots
 from fadeout._theory.formula import as_ratio
-from support import at_values, case, derived, generated, refusal, run, table
+from support import at_values, case, derived, generated, main_values, refusal, run, table
 
 N, R0, alpha, x = sympy.symbols("N R0 alpha x", positive=True)
 
@@ -88,7 +88,8 @@ def test_a_limit_follows_the_strain_that_comes_to_win():
 
 def test_a_root_that_turns_negative_in_the_limit_is_missing():
     limited = fadeout.derive(case("field/leaky_vaccine").with_parameters(e=0.9)).limit({"nu": "oo"})
-    assert list(limited) == ["R0"] and "stops being positive" in limited.missing["mean_I"]
+    assert list(main_values(limited)) == ["R0"]
+    assert "stops being positive" in limited.missing["mean_I"]
 
 
 def test_limits_on_the_command_line():

@@ -236,10 +236,12 @@ class _Outline:
         self.spent += terms
         self.layout.glossary.mark(symbol(key))
         arranged = self.raw(formula) if short is None else self.layout.fit(short)
+        if arranged.expr == symbol(key):
+            return bare
         if isinstance(self.result, Asymptotic):
             return Equation(key, bare.latex, *arranged, value, relation="~")
-        if arranged.expr.is_Integer or arranged.expr == symbol(key):
-            return bare
+        if arranged.expr.is_Rational:
+            return Equation(key, bare.latex, arranged.expr)
         own = f"on the right, {key} is the model's own" if arranged.expr.has(symbol(key)) else ""
         return Equation(key, bare.latex, *arranged, value, own)
 
@@ -275,7 +277,9 @@ class _Outline:
             return []
         name, value = root.symbol.name, float(domain.point[root.symbol])
         if root.radical is not None:
-            return [Equation(name, self.name(name), *self.arrange(root.radical, domain), value)]
+            short = self.readable.forms.get((name, 0, 0))
+            arranged = self.layout.fit(short) if short else self.arrange(root.radical, domain)
+            return [Equation(name, self.name(name), *arranged, value)]
         sign = -1 if root.coefficients[-1].value(domain.point) < 0 else 1
         terms = (self.layout.tidy(c * sign, domain.point) for c in root.coefficients)
         polynomial = sympy.Add(*(term * root.symbol**k for k, term in enumerate(terms)))

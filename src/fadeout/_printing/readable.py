@@ -1,7 +1,7 @@
 """A derivation's formulas as an author would write them: in R0, and with recurring sums named."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -86,12 +86,26 @@ def _search(result: Results, most: int) -> Readable:
             found |= budget.run(_shortened, *work) if batch else {}
     named = {unit.symbol: unit.value for unit in units}
     named |= {n: found.get(n.name, ratio.tidy(point)) for n, ratio in numbers.items()}
+    found |= _alike(jobs, found)
     earlier = {s: symbol(part.name) for s, part in parts.items() if part.name in result.formulas}
     found = {key: form.xreplace(earlier) for key, form in found.items()}
     for part, name in earlier.items():
         named.setdefault(name, found.get(name.name, parts[part].expression))
     written_out = {unit.symbol for unit in units if unit.length > 1}
     return Readable(*_with_names(found, named, written_out), numbers)
+
+
+def _alike(jobs: Sequence[_Job], found: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:
+    """Variances that are equal, as those of S and of N - S, share the shortest of their forms."""
+    groups = defaultdict(list)
+    for job in jobs:
+        if job.hints and job.key in found and isinstance(job.form, Ratio):
+            groups[job.form.field, str(job.form.top), str(job.form.bottom)].append(job.key)
+    return {
+        key: min((found[other] for other in keys), key=_awkwardness)
+        for keys in groups.values()
+        for key in keys
+    }
 
 
 def _jobs(result: Results) -> Iterator[_Job]:
@@ -106,6 +120,9 @@ def _jobs(result: Results) -> Iterator[_Job]:
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
         series = isinstance(result, Asymptotic) or (bool(formula.where) and not basic)
         yield _Job(name, formula.form, hints, basic, series)
+    closed = inquiries.closed_level(result)
+    if closed and (root := closed.domain.root) and root.radical is not None:
+        yield _Job((root.symbol.name, 0, 0), root.radical)
     squares = inquiries.matrices(result) | inquiries.next_generation(result)[1]
     for name, rows in squares.items():
         for i, row in enumerate(rows if isinstance(rows, list) and name != "covariance" else ()):

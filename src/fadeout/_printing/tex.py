@@ -57,6 +57,10 @@ class Tex(LatexPrinter):
             text += f" {piece}"
         return text.strip() or "1"
 
+    def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
+        text = super()._print_MatrixBase(expr)
+        return text.replace(r"\\", r"\\[1ex] ") if r"\frac" in text and not self.unicode else text
+
     def _print_Pow(self, expr: sympy.Expr) -> str:
         if expr.exp.is_Rational and expr.exp < 0:
             return self._print_Mul(expr)
