@@ -8,7 +8,7 @@ import sympy
 import fadeout
 from fadeout._algebra import shapes
 from fadeout._model.expressions import names_in, parse, symbol
-from support import CASES, case, derived, open_sir, refusal, run, table
+from support import CASES, at_values, case, derived, open_sir, refusal, run, table
 
 SPREAD = "S -> I @ beta*S*I/N"
 RATES = {"beta": 3, "gamma": 1, "mu": 0.02}
@@ -198,8 +198,8 @@ def test_readable_forms_equal_the_raw_ones_at_other_values(name):
 def test_a_wrong_arrangement_fails_its_proof(monkeypatch):
     original = shapes.Shaper.expression
     monkeypatch.setattr(shapes.Shaper, "expression", lambda *given: original(*given) * 2)
-    with pytest.raises(AssertionError, match="differs from the formula"):
-        str(fadeout.derive(case("field/sir_raw")))
+    result = fadeout.derive(case("field/sir_raw"))
+    assert result.readable == result.formulas
 
 
 def test_without_time_for_the_search_the_raw_forms_stay(monkeypatch):
@@ -232,6 +232,7 @@ def test_a_models_own_R0_and_k1_keep_their_meaning():
     result = fadeout.derive(open_sir(*rows, R0=4, p=0.25, k1=9))
     assert not result.abbreviations.keys() & {"R0", "k1"}
     assert "on the right, R0 is the model's own" in str(result)
+    assert "R0 is the model's own, 4. The basic reproduction number is 3." in result.notes[-1]
     assert result.readable["mean_S"] == "N/Rtype_I"
 
 
@@ -242,3 +243,12 @@ def test_only_prints_a_result_with_all_that_it_needs():
     assert "mean_S" not in text
     assert list(run("derive", path, "--only", "R0", "--json").json()["values"]) == ["R0"]
     assert 'did you mean "var_I"' in refusal("derive", path, "--only", "varI")
+
+
+def test_a_negative_definition_keeps_its_sign_under_a_root():
+    rows = "S -> I @ b*S*(I + k)/N", "I -> @ (b - d)*I"
+    result = fadeout.derive(open_sir(*rows, definitions={"d": "b - g"}, b=2, g=3, k=50))
+    meanings = meanings_of(result) | {name.name: value for name, value in result.roots.items()}
+    for key, text in result.readable.items():
+        value = at_values(sympy.S(read(text, meanings)), result.model.parameters)
+        assert value == pytest.approx(result.values[key], rel=1e-9), key

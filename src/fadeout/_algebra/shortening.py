@@ -90,7 +90,7 @@ class Shortener:
         expr = self.shaper.expression(shortest, list(names))
         values = {name: self.values.get(g) or self.field(g) for name, g in names.items()}
         if self._restored(expr, values) - ratio:
-            raise AssertionError("a shortened form differs from the formula")
+            raise ArithmeticError("a shortened form differs from the formula")
         return expr.xreplace(names)
 
     def _restored(self, expr: sympy.Expr, values: _Values) -> Ratio:

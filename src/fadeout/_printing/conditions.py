@@ -9,7 +9,7 @@ from fadeout._algebra.ratio import Ratio
 from fadeout._model.expressions import symbol
 from fadeout._printing.equations import Equation
 from fadeout._printing.layout import Layout
-from fadeout._printing.readable import reproduction_numbers
+from fadeout._printing.vocabulary import is_the_models, reproduction_numbers
 from fadeout._theory.formula import Condition, Domain, as_expression, as_ratio
 from fadeout._theory.records import Results
 
@@ -68,7 +68,7 @@ def _comparisons(result: Results) -> Iterator[tuple[sympy.Expr, sympy.Expr, Rati
 
 def _plainest(result: Results, number: sympy.Expr) -> sympy.Expr:
     """R0 for a type reproduction number that is above 1 just when R0 is."""
-    if number.is_number or "R0" in (*result.model.symbols, *result.model.definitions):
+    if number.is_number or is_the_models(result.model, "R0"):
         return number
     own, R0 = result.formulas[number.name], result.formulas["R0"]
     alike = len(own.domain.conditions) == len(R0.domain.conditions)

@@ -11,6 +11,7 @@ from fadeout._algebra.text import as_text
 from fadeout._printing.layout import layout_for
 from fadeout._printing.plain import Stationary
 from fadeout._printing.readable import readable_forms
+from fadeout._printing.vocabulary import is_the_models
 from fadeout._theory import inquiries
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.records import Derived, Results
@@ -52,7 +53,7 @@ def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
         s: sorted(expr.free_symbols & meanings.keys(), key=str) for s, expr in meanings.items()
     }
     names = {s.name: as_text(meanings[s]) for s in TopologicalSorter(order).static_order()}
-    if "R0" in texts and "R0" not in (*result.model.symbols, *result.model.definitions):
+    if "R0" in texts and not is_the_models(result.model, "R0"):
         names.setdefault("R0", texts["R0"])
     return {name: texts[name] for name in result.formulas}, names
 

@@ -23,6 +23,7 @@ from fadeout._printing.glossary import Arranged
 from fadeout._printing.invasion_text import about_first_cases, about_R0, repeats_R0
 from fadeout._printing.layout import Layout
 from fadeout._printing.readable import readable_forms
+from fadeout._printing.vocabulary import is_the_models
 from fadeout._theory import inquiries
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.flow import Flow
@@ -234,7 +235,8 @@ class _Outline:
         if terms > PRINTABLE or (terms > _BRIEF and self.spent > _IN_ALL):
             return replace(bare, remark=f"--json shows its {counted(terms, 'term')}")
         self.spent += terms
-        self.layout.glossary.mark(symbol(key))
+        if symbol(key) in self.readable.thresholds or not is_the_models(self.result.model, key):
+            self.layout.glossary.mark(symbol(key))
         arranged = self.raw(formula) if short is None else self.layout.fit(short)
         if arranged.expr == symbol(key):
             return bare

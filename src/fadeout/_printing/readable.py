@@ -1,10 +1,11 @@
 """A derivation's formulas as an author would write them: in R0, and with recurring sums named."""
 
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from weakref import WeakKeyDictionary
 
 import sympy
@@ -17,18 +18,17 @@ from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._printing.glossary import Blank
 from fadeout._printing.layout import Layout, usable_definitions
+from fadeout._printing.recurring import Key, operations, with_names
+from fadeout._printing.vocabulary import is_the_models, own_units, reproduction_numbers
 from fadeout._theory import inquiries
 from fadeout._theory.formula import Form, as_expression, as_ratio
-from fadeout._theory.records import Asymptotic, Derived, Results
+from fadeout._theory.records import Asymptotic, Results
 
 _SHARE = 1 / 3  # of the timeout, once more
 _MOST_SUMS = 5
 _SMALL_MODEL = 45  # terms in its longest formula; it keeps gamma + mu written out
 _QUICK = 150
 _MOST_TERMS = 3_000
-_WORTH_A_NAME = 9  # operations
-
-Key = str | tuple[str, int, int]  # a result, or a matrix with a row and a column
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,11 @@ class _Job:
             else sum(len(part.args) for part in self.form.atoms(sympy.Add))
         )
 
+    @property
+    def has_roots(self) -> bool:
+        parts = self.form.field.generators if isinstance(self.form, Ratio) else [self.form]
+        return any(not power.exp.is_Integer for part in parts for power in part.atoms(sympy.Pow))
+
 
 _KNOWN: WeakKeyDictionary[Results, dict[int, Readable]] = WeakKeyDictionary()
 
@@ -74,7 +79,7 @@ def _search(result: Results, most: int) -> Readable:
     point = {s: v for f in result.formulas.values() for s, v in f.domain.point.items()}
     parts = {part.symbol: part for f in result.formulas.values() for part in f.where}
     point = {**point, **result.model.point, **{s: exact(p.value()) for s, p in parts.items()}}
-    numbers, own = reproduction_numbers(result), _own_units(result.model, point)
+    numbers, own = reproduction_numbers(result), own_units(result.model, point)
     own = [unit for unit in own if unit.symbol not in numbers]
     units = [*own, *_sums(result, jobs, own, point)]
     budget, found = Budget(result.timeout * _SHARE), dict[Key, sympy.Expr]()
@@ -87,12 +92,13 @@ def _search(result: Results, most: int) -> Readable:
     named = {unit.symbol: unit.value for unit in units}
     named |= {n: found.get(n.name, ratio.tidy(point)) for n, ratio in numbers.items()}
     found |= _alike(jobs, found)
-    earlier = {s: symbol(part.name) for s, part in parts.items() if part.name in result.formulas}
+    usable = [name for name in result.formulas if not is_the_models(result.model, name)]
+    earlier = {s: symbol(part.name) for s, part in parts.items() if part.name in usable}
     found = {key: form.xreplace(earlier) for key, form in found.items()}
     for part, name in earlier.items():
         named.setdefault(name, found.get(name.name, parts[part].expression))
     written_out = {unit.symbol for unit in units if unit.length > 1}
-    return Readable(*_with_names(found, named, written_out), numbers)
+    return Readable(*with_names(found, named, written_out), numbers)
 
 
 def _alike(jobs: Sequence[_Job], found: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:
@@ -115,6 +121,8 @@ def _jobs(result: Results) -> Iterator[_Job]:
             continue
         if any(part.name not in formulas for part in formula.where):
             continue
+        if any(is_the_models(result.model, part.name) for part in formula.where):
+            formula = replace(formula, form=formula.expression, where=())
         mean = formulas.get(f"mean_{name.removeprefix('var_')}") if formula.is_variance else None
         hints = (mean.form,) if mean and isinstance(mean.form, Ratio) and not mean.where else ()
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
@@ -131,50 +139,6 @@ def _jobs(result: Results) -> Iterator[_Job]:
                     yield _Job((name, i, j), entry.form, basic=name in ("F", "V", "K"))
 
 
-def _is_plain(form: Form) -> bool:
-    """Whether it is a rational function of the parameters, and of functions such as exp."""
-    return isinstance(form, Ratio) and not any(
-        g.has(sympy.Max, sympy.Min) or (g.is_Pow and g.exp.is_Rational)
-        for side in (form.top, form.bottom)
-        for g in form.field.used(side)
-    )
-
-
-def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
-    """R0, or where that is a root or a maximum the shortest type reproduction numbers."""
-    if not isinstance(result, Derived):
-        return {}
-    model, found = result.model, dict[sympy.Symbol, Ratio]()
-    types = [name for name in result.spreading_formulas if name.startswith("Rtype_")]
-    types.sort(key=lambda name: len(as_ratio(result.formulas[name].form)))
-    for name in ("R0", *types) if "R0" in result.formulas else ():
-        formula = result.formulas[name]
-        if formula.domain.root or not _is_plain(ratio := as_ratio(formula.form)):
-            continue
-        if ratio.expression.is_Atom or any(
-            not as_ratio(ratio.expression - r.expression) for r in found.values()
-        ):
-            if name == "R0":
-                break
-            continue
-        meant = model.definitions.get(name, model.symbols.get(name))
-        if meant is None or not as_ratio(meant - ratio.expression):
-            found[symbol(name)] = ratio
-        # A root has one number behind it, and a maximum one for each strain.
-        if found and not as_expression(result.formulas["R0"].form).has(sympy.Max):
-            break
-    return dict(list(found.items())[:3])
-
-
-def _own_units(model: Table, point: Point) -> list[Unit]:
-    definitions = usable_definitions(model).items()
-    return [
-        Unit(symbol(name), value, 0.95)
-        for name, value in definitions
-        if value.free_symbols <= point.keys() and value.free_symbols
-    ]
-
-
 def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Point) -> list[Unit]:
     """Each state's total exit rate tends to be a factor of R0, a level or a variance."""
     ratios = [
@@ -187,9 +151,9 @@ def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Poi
             result.parameters
         ):
             named = 1 not in value.args and (large or (len(value.args) > 2 and count > 3))
-            units.append(
-                Unit(Blank.of("k", len(units)), value, 1 if named else 1.4 * len(value.args) - 1.2)
-            )
+            # Written out, a sum of two is read almost as one name.
+            length = 1 if named else 1.4 * len(value.args) - 1.2
+            units.append(Unit(Blank.of("k", len(units)), value, length))
     return units
 
 
@@ -214,15 +178,24 @@ def _shortened(
     }
     renamed = {u.value: u.symbol for u in units if u.value.is_Symbol}
     traded = [unit for unit in units if unit.value not in shares | renamed]
-    basic, full = (Shortener(generators, [*traded, *more], point) for more in ([], further))
+
+    @cache
+    def shortener_for(basic: bool, roots: bool) -> Shortener:
+        """Under a root, SymPy would take a difference such as 1 - p to be positive."""
+        usable = [*traded, *([] if basic else further)]
+        return Shortener(generators, [u for u in usable if u.value.is_positive or not roots], point)
+
     for job in jobs:
         if time.monotonic() > deadline:
             break
-        shortener = basic if job.basic or symbol(str(job.key)) in numbers else full
+        basic = job.basic or symbol(str(job.key)) in numbers
+        shortener = shortener_for(basic, job.has_roots)
         options = list(_nested(job, layout, point)) if shares else []
         if not options or job.size <= _SMALL_MODEL or shortener.values:
-            options.append(_short(job.form, job.hints, shortener, job.series))
-        found[job.key] = min((o.xreplace(shares | renamed) for o in options), key=_awkwardness)
+            with suppress(ArithmeticError):
+                options.append(_short(job.form, job.hints, shortener, job.series))
+        if options:
+            found[job.key] = min((o.xreplace(shares | renamed) for o in options), key=_awkwardness)
     return found
 
 
@@ -245,7 +218,7 @@ def _nested(job: _Job, layout: Layout, point: Point) -> Iterator[sympy.Expr]:
 
 def _awkwardness(expr: sympy.Expr) -> int:
     minus = sum(part == -1 for term in expr.atoms(sympy.Mul) for part in term.args)
-    return _operations(expr) + minus
+    return operations(expr) + minus
 
 
 def _insides(expr: sympy.Expr) -> Iterator[sympy.Expr]:
@@ -274,43 +247,3 @@ def _short(
     expr = shortener.shortened(form, hints)
     inner = (g for g in form.field.generators if g.args and not g.is_Pow and expr.has(g))
     return expr.xreplace({g: _short(g, (), shortener) for g in inner})
-
-
-def _operations(expr: sympy.Expr) -> int:
-    return sum(not part.args for part in sympy.preorder_traversal(expr)) - 1
-
-
-def _with_names(
-    forms: Mapping[Key, sympy.Expr],
-    named: dict[sympy.Symbol, sympy.Expr],
-    written_out: set[sympy.Symbol],
-) -> tuple[Mapping[Key, sympy.Expr], dict[sympy.Symbol, sympy.Expr]]:
-    """Sums that are short or rare are put back, and long ones that recur are named."""
-    results = [form for key, form in forms.items() if isinstance(key, str)]
-    uses = Counter(part for form in results for part in sympy.preorder_traversal(form))
-    rare = {name for name in named if isinstance(name, Blank) and uses[name] < 4}
-    back = {name: named.pop(name) for name in written_out | rare}
-    forms = {key: form.xreplace(back) for key, form in forms.items()}
-    named = {name: value.xreplace(back) for name, value in named.items()}
-    while True:
-        pool = [f for key, f in forms.items() if str(key).startswith(("mean_", "var_", "cov_"))]
-        pool += [value for name, value in named.items() if isinstance(name, Blank)]
-        sums = Counter(
-            part for form in pool for part in sympy.preorder_traversal(form) if part.is_Add
-        )
-        gains = {
-            part: (count - 1) * size
-            for part, count in sums.items()
-            if count > 1 and (size := _operations(part)) > 1 and part not in named.values()
-            if (size >= _WORTH_A_NAME or (size > 2 and count * size > 40))
-        }
-        if not gains:
-            return forms, named
-        outer = [
-            p for p in gains if not any(p != q and sums[p] == sums[q] and q.has(p) for q in gains)
-        ]
-        names = {part: Blank.of("D", len(named) + at) for at, part in enumerate(outer)}
-        forms = {k: f if str(k)[0] == "R" else f.xreplace(names) for k, f in forms.items()}
-        named = {n: v.xreplace(names) if isinstance(n, Blank) else v for n, v in named.items()}
-        for part, name in names.items():
-            named[name] = sympy.Add(*(term.xreplace(names) for term in part.args))

@@ -68,6 +68,15 @@ def _about_R0(numbers: Numbers, found: Invasion) -> Iterator[str]:
     spread, state, start = found.transmission, found.state, numbers.thresholds.onset
     if 0 < (present := among_present(found, numbers.flow)) < (1 - 1e-9) * found.R0:
         yield f"R0 counts the absent infected states too. Without them it is {present:.6g}."
+    model = numbers.model
+    own = model.definitions.get("R0", model.symbols["R0"] if "R0" in model.parameters else None)
+    if own is not None and own.free_symbols <= model.point.keys():
+        value = numbers.flow.numbers([own])[0, 0]
+        if abs(value - found.R0) > 1e-9 * found.R0:
+            yield (
+                f"Inside formulas, R0 is the model's own, {value:.6g}. The basic reproduction "
+                f"number is {found.R0:.6g}."
+            )
     if not state.settled:
         yield (
             "With nobody infected, the rates do not fix the size of the population, and R0 does "

@@ -1,0 +1,60 @@
+"""The named quantities that results may be written in: reproduction numbers and definitions."""
+
+import sympy
+
+from fadeout._algebra.ratio import Point, Ratio
+from fadeout._algebra.shortening import Unit
+from fadeout._model.expressions import symbol
+from fadeout._model.table import Table
+from fadeout._printing.layout import usable_definitions
+from fadeout._theory.formula import Form, as_expression, as_ratio
+from fadeout._theory.records import Derived, Results
+
+
+def is_the_models(model: Table, name: str) -> bool:
+    """Whether the model has a use of its own for the name of a result."""
+    return name in model.symbols or name in model.definitions
+
+
+def _is_plain(form: Form) -> bool:
+    """Whether it is a rational function of the parameters, and of functions such as exp."""
+    return isinstance(form, Ratio) and not any(
+        g.has(sympy.Max, sympy.Min) or (g.is_Pow and g.exp.is_Rational)
+        for side in (form.top, form.bottom)
+        for g in form.field.used(side)
+    )
+
+
+def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
+    """R0, or where that is a root or a maximum the shortest type reproduction numbers."""
+    if not isinstance(result, Derived):
+        return {}
+    model, found = result.model, dict[sympy.Symbol, Ratio]()
+    types = [name for name in result.spreading_formulas if name.startswith("Rtype_")]
+    types.sort(key=lambda name: len(as_ratio(result.formulas[name].form)))
+    for name in ("R0", *types) if "R0" in result.formulas else ():
+        formula = result.formulas[name]
+        if formula.domain.root or not _is_plain(ratio := as_ratio(formula.form)):
+            continue
+        if ratio.expression.is_Atom or any(
+            not as_ratio(ratio.expression - r.expression) for r in found.values()
+        ):
+            if name == "R0":
+                break
+            continue
+        meant = model.definitions.get(name, model.symbols.get(name))
+        if meant is None or not as_ratio(meant - ratio.expression):
+            found[symbol(name)] = ratio
+        # A root has one number behind it, and a maximum one for each strain.
+        if found and not as_expression(result.formulas["R0"].form).has(sympy.Max):
+            break
+    return dict(list(found.items())[:3])
+
+
+def own_units(model: Table, point: Point) -> list[Unit]:
+    definitions = usable_definitions(model).items()
+    return [
+        Unit(symbol(name), value, 0.95)
+        for name, value in definitions
+        if value.free_symbols <= point.keys() and value.free_symbols
+    ]
