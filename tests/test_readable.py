@@ -248,7 +248,34 @@ def test_only_prints_a_result_with_all_that_it_needs():
 def test_a_negative_definition_keeps_its_sign_under_a_root():
     rows = "S -> I @ b*S*(I + k)/N", "I -> @ (b - d)*I"
     result = fadeout.derive(open_sir(*rows, definitions={"d": "b - g"}, b=2, g=3, k=50))
-    meanings = meanings_of(result) | {name.name: value for name, value in result.roots.items()}
+    meanings = meanings_of(result)
+    known = {**result.model.parameters, **{name.name: x for name, x in result.roots.items()}}
     for key, text in result.readable.items():
-        value = at_values(sympy.S(read(text, meanings)), result.model.parameters)
+        value = at_values(sympy.S(read(text, meanings)), known)
         assert value == pytest.approx(result.values[key], rel=1e-9), key
+
+
+def test_R0_has_a_term_for_each_infectious_stage():
+    rows = "S -> I @ S*(b1*I + b2*J)/N", "I -> J @ v*I", "I -> @ mu*I", "J -> @ g*J"
+    result = fadeout.derive(open_sir(*rows, states="S I J", infected="I J", b1=1, b2=9, v=2, g=3))
+    assert len(read(result.readable["R0"]).as_ordered_terms()) == 2
+
+
+def test_a_condition_that_only_some_results_need_says_which():
+    text = str(fadeout.derive(case("field/imported_cases").with_parameters(beta=30)))
+    assert "outbreak_I = 1 - 1/R0" in text and "R0 > 1  (for outbreak_I)" in text
+    assert "R_0 &> 1" in fadeout.latex(case("closed_sir").with_parameters(beta=30))
+
+
+def test_below_the_threshold_no_sign_is_turned_twice():
+    result = fadeout.derive(case("field/seir_raw").with_parameters(beta=1e-3))
+    assert "(1 - R0)" not in " ".join(result.readable.values())
+
+
+def test_a_named_part_of_a_maximum_has_no_assumed_sign():
+    from fadeout._printing.layout import Layout
+    from fadeout._printing.plain import width
+
+    a, b, c = map(symbol, ("alpha", "beta", "gamma"))
+    expr, where = Layout(width, 20).fit(sympy.Max(0, c * (a * b - c**2 - a)))
+    assert where and expr.xreplace(dict(where)).subs({a: 1, b: 1, c: 1}) == 0

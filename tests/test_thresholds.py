@@ -97,11 +97,13 @@ def test_cases_that_remove_each_other_are_no_branching_process():
 @pytest.mark.parametrize("name", ["ross_macdonald", "cholera", "absent_strain", "weak_coupling"])
 def test_closed_forms_and_numeric_solves_agree_elsewhere(name):
     closed, numeric = derived(f"field/{name}"), fadeout.derive(case(f"field/{name}"), timeout=0)
-    assert further(numeric) == pytest.approx(further(closed), rel=1e-7)
+    # Only the formula of R0 tells that a parameter with the elasticity 0 is in it.
+    found = dict.fromkeys(further(closed), 0) | further(numeric)
+    assert found == pytest.approx(further(closed), rel=1e-7)
     draw = np.random.default_rng(3)
     there = {n: v * draw.uniform(0.97, 1, 5) for n, v in values_of(closed.model).items()}
     modules = generated(closed), generated(numeric)
-    for result in further(closed):
+    for result in further(numeric):
         first, second = (getattr(module, result)(**there) for module in modules)
         assert first == pytest.approx(second, rel=1e-7, nan_ok=True), result
         assert np.isfinite(first).any()
@@ -134,3 +136,21 @@ def test_a_planted_fault_costs_the_formula_and_not_the_value(routine, monkeypatc
     found = fadeout.derive(case("field/sir_raw"))
     assert set(found) < set(right)
     assert further(found) == pytest.approx(further(right), rel=1e-8)
+
+
+def test_elasticities_follow_the_leading_strain():
+    result = derived("field/absent_strain")
+    module, values = generated(result), {"N": 1000, "g1": 1, "g2": 1}
+    assert {result.values["elasticity_b1"], result.values["elasticity_b2"]} == {0, 1}
+    assert module.elasticity_b1(b1=[3, 2], b2=[2, 3], **values) == pytest.approx([1, 0], abs=1e-9)
+
+
+def test_only_relayed_infection_gets_the_advice_on_vectors():
+    assert "host-to-host number is Rtype_I." in " ".join(str(derived("field/cholera")).split())
+    assert "R0 is the usual host-to-host number" in str(fadeout.derive(two_groups()))
+
+
+def test_a_limit_says_when_the_example_values_are_far_from_it():
+    near, far = (fadeout.derive(case("sir").with_parameters(R0=R0)) for R0 in (1.001, 3))
+    assert not any("not near the limit" in note for note in near.limit({"R0": 1}, terms=2).notes)
+    assert any("not near the limit" in note for note in far.limit({"R0": 1}).notes)

@@ -161,6 +161,12 @@ class Shaper:
 
     def _fraction(self, constant: sympy.Rational, factors: Factors) -> Sequence[Term]:
         """One fraction, or the terms of a lone sum."""
+        turned = (
+            at for at, (f, power) in enumerate(factors) if power == 1 and 1 - f in self.leaders
+        )
+        if constant < 0 and (at := next(turned, None)) is not None:
+            # Below the threshold too, it is R0 - 1 and not -(1 - R0).
+            constant, factors = -constant, [*factors[:at], (-factors[at][0], 1), *factors[at + 1 :]]
         bases = self._bases(factors)
         lone = bases[0][0] if len(bases) == 1 and bases[0][1] == 1 == abs(constant) else None
         if isinstance(lone, Sum):

@@ -53,7 +53,7 @@ class Shortener:
         self.shaper = Shaper(self.field, point, lengths | {u.symbol: u.length for u in units})
 
         for name, value in self.values.items():
-            if value.bottom.is_one() and value.top.total_degree() == 1 and len(value.top) > 1:
+            if value.bottom.is_one() and len(value.top) > 1:
                 self._know(self.field(name).top, value.top)
             elif not value.bottom.is_one():
                 self.shaper.leaders.append(self.field(name).top)
@@ -62,7 +62,7 @@ class Shortener:
         """With k = a + b, the factor a + b is k, and k - a is b."""
         self.shaper.aliases[str(total)] = name
         for monomial, coefficient in total.terms():
-            if coefficient == 1 and any(monomial):
+            if coefficient == 1 == sum(monomial):
                 term = self.field.ring.from_dict({monomial: 1})
                 self.shaper.aliases[str(name - total + term)] = term
 

@@ -161,12 +161,17 @@ class _Writer:
             solver = self.solvers.reproduction_number("R_initial", start)
             self.module.add_evaluator("R_initial", solver, about, self.accepts)
 
+    @property
+    def has_rivals(self) -> bool:
+        return bool(as_expression(self.result.formulas["R0"].form).has(sympy.Max))
+
     def add_spreading(self) -> None:
         for quantity in self.result.quantities:
             formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
             if formula and quantity.measure is Measure.OUTBREAK:
                 formula = _on_both_sides(formula, self.result)
-            if formula:
+            # Of competing strains, the formula has only the one that leads at the example values.
+            if formula and not (quantity.measure is Measure.ELASTICITY and self.has_rivals):
                 self.add(formula)
             else:
                 about = [f"{quantity.meaning}.", f"{quantity.caveat} {_SOLVED}"]

@@ -1,6 +1,6 @@
 """Conditions as they are usually written: R0 > 1, and p <= 1."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import permutations
 
 import sympy
@@ -13,30 +13,41 @@ from fadeout._printing.vocabulary import is_the_models, reproduction_numbers
 from fadeout._theory.formula import Condition, Domain, as_expression, as_ratio
 from fadeout._theory.records import Results
 
+MOMENTS = "the moments"
+
 _MOST_TERMS = 30
 
 
-def condition_lines(result: Results, domain: Domain, layout: Layout) -> list[Equation]:
+def labelled_conditions(
+    result: Results, domains: Mapping[str, Domain], layout: Layout
+) -> list[Equation]:
+    """Each condition once. One that only some results need says which."""
+    users: dict[tuple[sympy.Expr, sympy.Expr, bool], list[str]] = {}
+    for name, domain in domains.items():
+        for condition in domain.conditions:
+            if len(as_ratio(condition.form)) < _MOST_TERMS:
+                sides = _sides(result, condition, domain, layout)
+                users.setdefault((*sides, condition.strict), []).append(name)
     lines = []
-    for condition in domain.conditions:
-        if len(as_ratio(condition.form)) >= _MOST_TERMS:
-            continue
-        larger, smaller = _sides(result, condition, domain, layout)
-        relation = ">" if condition.strict else ">="
-        if larger.is_number:
-            larger, smaller, relation = smaller, larger, relation.replace(">", "<")
-        if layout.width(larger) > layout.line / 3:
-            larger, smaller, relation = smaller, larger, relation.translate({60: ">", 62: "<"})
-        if layout.width(larger) > layout.line / 3:
-            whole = layout.tidy(condition.form, domain.point)
-            lines.append(
-                Equation("0", "0", *layout.fit(whole), relation="<" if condition.strict else "<=")
-            )
-            continue
-        left, right = layout.fit(larger), layout.fit(smaller)
-        where = [*left.where, *right.where]
-        lines.append(Equation("", "", right.expr, where, relation=relation, left=left.expr))
+    for (larger, smaller, strict), names in users.items():
+        general = len(names) == len(domains) or "R0" in names or MOMENTS in names
+        listed = ", ".join(names) if len(names) < 5 else f"{', '.join(names[:3])} and others"
+        lines.append(_line(larger, smaller, strict, layout, "" if general else f"for {listed}"))
     return lines
+
+
+def _line(
+    larger: sympy.Expr, smaller: sympy.Expr, strict: bool, layout: Layout, remark: str
+) -> Equation:
+    """The left side is a short one, and not a number if that can be helped."""
+    options = [(larger, ">", smaller), (smaller, "<", larger)]
+    options = [o for o in options if layout.width(o[0]) <= layout.line / 3]
+    left, relation, right = min(
+        [*options, (sympy.S.Zero, "<", larger - smaller)], key=lambda o: bool(o[0].is_number)
+    )
+    first, second = layout.fit(left), layout.fit(right)
+    where, relation = [*first.where, *second.where], relation + "=" * (not strict)
+    return Equation("", "", second.expr, where, None, remark, relation, left=first.expr)
 
 
 def _sides(
@@ -62,6 +73,9 @@ def _sides(
 def _comparisons(result: Results) -> Iterator[tuple[sympy.Expr, sympy.Expr, Ratio]]:
     """Each reproduction number against 1 and against each other, with their difference."""
     numbers = {name: ratio.expression for name, ratio in reproduction_numbers(result).items()}
+    for name, formula in result.threshold_formulas.items():
+        if not is_the_models(result.model, name) and not formula.domain.root:
+            yield symbol(name), sympy.S.One, as_ratio(as_expression(formula.form) - 1)
     for (larger, above), (smaller, below) in permutations([*numbers.items(), (sympy.S.One, 1)], 2):
         yield _plainest(result, larger), _plainest(result, smaller), as_ratio(above - below)
 

@@ -37,7 +37,7 @@ def latex_source(result: Results, fragment: bool) -> str:
     layout = layout_for(result.model, tex.width, LINE)
     rows = [] if fragment else table_rows(result.model, tex, layout)
     sections = [
-        (section, aligned(section.equations, tex, values=not fragment))
+        (section, aligned(section.equations, tex, values=not fragment, remarks=True))
         for section in outline(result, layout, tex.name, full=True)
     ]
     values = [
@@ -106,8 +106,15 @@ def equation_rows(equation: Equation, tex: Tex, values: bool = True) -> list[tup
     return rows
 
 
-def aligned(equations: Sequence[Equation], tex: Tex, values: bool = True) -> str:
+def aligned(
+    equations: Sequence[Equation], tex: Tex, values: bool = True, remarks: bool = False
+) -> str:
     """The equations as one display, or nothing if there are none."""
-    rows = [row for equation in equations for row in equation_rows(equation, tex, values)]
+    rows = []
+    for equation in equations:
+        rows += (own := equation_rows(equation, tex, values))
+        if remarks and own and equation.remark:
+            text = prose(f"({equation.remark})", equation.symbols)
+            rows.append(("", rf"\quad \parbox[t]{{0.5\linewidth}}{{\raggedright\small {text}}}"))
     body = " \\\\\n".join(f"  {left} &{right}" for left, right in rows)
     return f"\\begin{{align*}}\n{body}\n\\end{{align*}}" if rows else ""

@@ -10,7 +10,6 @@ import sympy
 from fadeout._algebra.text import as_text
 
 _STEMS = {"k": "kcqwh", "D": "DCHWJ", "P": "PQUWKG"}
-_HALVES = {sympy.S.Half, -sympy.S.Half}
 
 
 class Blank(sympy.Symbol):
@@ -19,7 +18,7 @@ class Blank(sympy.Symbol):
 
     @classmethod
     def of(cls, kind: str, serial: int) -> "Blank":
-        return cls(f"{kind}_{serial}", positive=True)
+        return cls(f"{kind}_{serial}", real=True)
 
 
 class Arranged(NamedTuple):
@@ -68,7 +67,7 @@ class Glossary:
             return name
         stem = self.stems[name.name[0]]
         self._counts[stem] += 1
-        return sympy.Symbol(f"{stem}{self._counts[stem]}", positive=True)
+        return sympy.Symbol(f"{stem}{self._counts[stem]}", real=True)
 
     def length(self, expr: sympy.Expr) -> int:
         """The names and numbers in `expr`, and in the abbreviations that it would bring in."""
@@ -80,17 +79,9 @@ class Glossary:
             seen |= new
         return total
 
-    def written(self, expr: sympy.Expr, short: bool) -> sympy.Expr:
-        """`expr` with the numbers that its abbreviations have, and if `short` (a + b)/2 for
-        a/2 + b/2."""
-        expr = expr.xreplace(self.introduced)
-        if (
-            short
-            and isinstance(expr, sympy.Add)
-            and {t.as_coeff_Mul()[0] for t in expr.args} <= _HALVES
-        ):
-            return sympy.Mul(sympy.S.Half, 2 * expr, evaluate=False)
-        return expr
+    def written(self, expr: sympy.Expr) -> sympy.Expr:
+        """`expr` with the numbers that its abbreviations have."""
+        return expr.xreplace(self.introduced)
 
 
 def _text(expr: sympy.Expr) -> str:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fadeout._algebra.text import as_text
+from fadeout._numerics.cases import linked
 from fadeout._theory.first_cases import origins
 from fadeout._theory.formula import as_ratio
 from fadeout._theory.invasion import Invasion, Onset
@@ -45,16 +46,23 @@ def repeats_R0(result: Results, name: str) -> bool:
 def _host_to_host(result: Derived, found: Invasion) -> str:
     change = "Set `new_infection` on a row to change what counts."
     spread = found.transmission
-    born = [at for at in range(len(spread.flow.infected)) if any(g[at] for g in spread.gains)]
-    types = [q for q in result.measuring(Measure.TYPE) if q.kind in born]
-    if all(repeats_R0(result, quantity.name) for quantity in types) and len(born) == 1:
+    offspring = spread.matrices(spread.case_rates(found.numbers))["K"]
+    # A vector or a free pathogen is on a cycle of infection, but never infects its own kind.
+    relayed = (
+        linked(offspring[None])[0] & (np.diag(offspring) == 0) & ~np.eye(len(offspring), dtype=bool)
+    )
+    if not relayed.any():
         return f"R0 is the usual host-to-host number. {change}"
-    hosts = [q for q in types if origins(spread.flow).get(spread.flow.infected[q.kind])] or types
+    sources, types = origins(spread.flow), result.measuring(Measure.TYPE)
+    hosts = [
+        q for q in types if relayed[q.kind].any() and sources.get(spread.flow.infected[q.kind])
+    ]
     if not hosts:
         return f"R0 takes each of these as one generation. {change}"
+    host = max(hosts, key=lambda quantity: round(result.values[quantity.name], 9))
     return (
         f"R0 takes each as a generation. If these pass through vectors or free pathogen, the usual "
-        f"host-to-host number is {hosts[0].name}. {change}"
+        f"host-to-host number is {host.name}. {change}"
     )
 
 

@@ -101,8 +101,16 @@ class Layout:
         for name in names:  # which grows
             lines.append(self._fitted(glossary.meanings[name]))
             names += glossary.new_in(lines[-1])
-        main, *parts = (glossary.written(line, self.width(line) <= self.line) for line in lines)
+        main, *parts = (self._over_two(glossary.written(line)) for line in lines)
         return Arranged(main, list(zip(map(glossary.introduced.get, names), parts, strict=True)))
+
+    def _over_two(self, expr: sympy.Expr) -> sympy.Expr:
+        """(a + b)/2 for a/2 + b/2, if that fits a line."""
+        terms = expr.args if isinstance(expr, sympy.Add) else ()
+        below = [term.as_coeff_Mul(rational=True)[0].q for term in terms]
+        if below.count(2) > 1 and max(below) == 2 and self.width(2 * expr) <= 1.1 * self.line:
+            return sympy.Mul(sympy.S.Half, 2 * expr, evaluate=False)
+        return expr
 
     def squeezed(self, matrix: sympy.Matrix) -> sympy.Matrix | None:
         """`matrix` with its widest entries named until it fits a line, if that can be done."""

@@ -1,14 +1,15 @@
 """What a derivation shows, in order. Text, LaTeX and HTML all print this outline."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy
 
 from fadeout._errors import InputError, counted, unknown
 from fadeout._model.expressions import symbol
-from fadeout._printing.conditions import condition_lines
+from fadeout._printing.conditions import MOMENTS, labelled_conditions
 from fadeout._printing.equations import (
     PRINTABLE,
     Equation,
@@ -65,20 +66,18 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
             lines += writer.matrix(key, inquiries.matrices(result)[key], result.states)
         else:
             lines.append(writer.result_line(key))
-    domains = {id(f.domain): f.domain for key in wanted if (f := result.formulas.get(key))}
+    formulas = {key: result.formulas[key] for key in wanted if key in result.formulas}
+    domains = {key: formula.domain for key, formula in formulas.items()}
     closed = inquiries.closed_level(result)
-    if closed and not {"drift", "noise"}.isdisjoint(wanted):
-        domains[id(closed.domain)] = closed.domain
-    conditions, roots = list[Equation](), {}
-    for domain in domains.values():
-        roots[domain.root and domain.root.symbol, domain.solved] = domain
-        conditions += [c for c in condition_lines(result, domain, layout) if c not in conditions]
+    domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
+    roots = {(d.root and d.root.symbol, d.solved): d for d in domains.values()}
     for domain in roots.values():
         lines += (
             writer.named_levels(closed) if closed and domain.solved else writer.named_root(domain)
         )
-    caveats = dict.fromkeys(f.caveat for key in wanted if (f := result.formulas.get(key)))
-    holds = Section("Where this holds", conditions, [*filter(None, caveats), *result.notes])
+    caveats = (part for f in formulas.values() for part in re.split(r"(?<=\.) ", f.caveat) if part)
+    conditions = labelled_conditions(result, domains, layout)
+    holds = Section("Where this holds", conditions, [*dict.fromkeys(caveats), *result.notes])
     return [Section("Results", lines), *([holds] if holds.equations or holds.remarks else [])]
 
 
@@ -101,6 +100,7 @@ class _Outline:
     name: Namer
     full: bool
     spent: int = 0  # terms shown so far
+    printed: list[str] = field(default_factory=list)  # the results that got a formula
     held_back: bool = False  # whether `full` would show more formulas
 
     def __post_init__(self) -> None:
@@ -205,19 +205,21 @@ class _Outline:
         for key in names[Measure.TYPE]:
             if symbol(key) in self.readable.thresholds or self.shows(not repeats_R0(result, key)):
                 lines.append(self.result_line(key))
-        yield Section("Basic reproduction number", lines, about_R0(exact) if exact else [])
+        types = [line.name for line in lines if line.name in names[Measure.TYPE]]
+        remarks = [f"{key} is the type reproduction number of {key[6:]}." for key in types[:1]]
+        yield Section(
+            "Basic reproduction number", lines, remarks + (about_R0(exact) if exact else [])
+        )
         if exact and self.shows(1 < len(inquiries.next_generation(result)[0]) <= _FEW_STATES):
-            remark = (
-                "F has the new infections and V the other changes; K is F times the inverse of V."
-            )
+            remark = "These are new infections, other changes, and the first over the second."
             lines = self.next_generation()
             yield Section("Next-generation matrix", lines, [remark] if lines else [])
         keys = names[Measure.GROWTH] + names[Measure.OUTBREAK]
         lines = [self.result_line(key, _SHORT // 2) for key in keys]
         yield Section("The first cases", lines, about_first_cases(exact) if exact else [])
-        yield Section(
-            "Elasticities of R0", [self.result_line(k, 0) for k in names[Measure.ELASTICITY]]
-        )
+        lines = [self.result_line(key, 0) for key in names[Measure.ELASTICITY]]
+        remark = "Each is the relative change in R0 over the relative change in its parameter."
+        yield Section("Elasticities of R0", lines, [remark] if lines and self.full else [])
 
     def next_generation(self) -> list[Equation]:
         states, squares = inquiries.next_generation(self.result)
@@ -235,15 +237,15 @@ class _Outline:
         if terms > PRINTABLE or (terms > _BRIEF and self.spent > _IN_ALL):
             return replace(bare, remark=f"--json shows its {counted(terms, 'term')}")
         self.spent += terms
+        self.printed.append(key)
         if symbol(key) in self.readable.thresholds or not is_the_models(self.result.model, key):
             self.layout.glossary.mark(symbol(key))
         arranged = self.raw(formula) if short is None else self.layout.fit(short)
         if arranged.expr == symbol(key):
             return bare
+        value = None if arranged.expr.is_Rational else value
         if isinstance(self.result, Asymptotic):
             return Equation(key, bare.latex, *arranged, value, relation="~")
-        if arranged.expr.is_Rational:
-            return Equation(key, bare.latex, arranged.expr)
         own = f"on the right, {key} is the model's own" if arranged.expr.has(symbol(key)) else ""
         return Equation(key, bare.latex, *arranged, value, own)
 
@@ -330,7 +332,11 @@ class _Outline:
     def validity(self) -> Section:
         result, remarks = self.result, []
         named = list(result.moment_formulas.values())
-        conditions = condition_lines(result, named[0].domain, self.layout) if named else []
+        others = (key for key in self.printed if key not in result.moment_formulas)
+        domains = {key: result.formulas[key].domain for key in others}
+        if named:
+            domains = {MOMENTS: named[0].domain} | domains
+        conditions = labelled_conditions(result, domains, self.layout)
         if any(moment.name in result.values for moment in spreads(result.model, result.states)):
             order = "the linear noise approximation"
             if result.flow.scales:

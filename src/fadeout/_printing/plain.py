@@ -81,7 +81,11 @@ def equation_lines(equation: Equation) -> Iterator[str]:
 
 def paragraph(text: str, indent: str = "  ") -> str:
     return textwrap.fill(
-        text, _PAGE, initial_indent=indent, subsequent_indent=f"{indent}  " if indent else ""
+        text,
+        _PAGE,
+        initial_indent=indent,
+        subsequent_indent=f"{indent}  " if indent else "",
+        break_on_hyphens=False,
     )
 
 

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import sympy
 
 from fadeout._algebra.budget import Budget, OverBudget
-from fadeout._algebra.evaluate import exact
+from fadeout._algebra.evaluate import Precise, evaluate, exact
 from fadeout._algebra.ratio import Field, Point, Ratio, product
 from fadeout._algebra.shortening import Shortener, Unit, recurring_sums
 from fadeout._model.expressions import symbol
@@ -19,14 +19,21 @@ from fadeout._model.table import Table
 from fadeout._printing.glossary import Blank
 from fadeout._printing.layout import Layout, usable_definitions
 from fadeout._printing.recurring import Key, operations, with_names
-from fadeout._printing.vocabulary import is_the_models, own_units, reproduction_numbers
+from fadeout._printing.vocabulary import (
+    exit_rates,
+    is_the_models,
+    own_units,
+    reproduction_numbers,
+    routes,
+)
 from fadeout._theory import inquiries
-from fadeout._theory.formula import Form, as_expression, as_ratio
+from fadeout._theory.formula import Form, as_expression, as_ratio, value_of
 from fadeout._theory.records import Asymptotic, Results
 
 _SHARE = 1 / 3  # of the timeout, once more
 _MOST_SUMS = 5
 _SMALL_MODEL = 45  # terms in its longest formula; it keeps gamma + mu written out
+_ROUTES_MAY_COST = 1.8
 _QUICK = 150
 _MOST_TERMS = 3_000
 
@@ -47,6 +54,7 @@ class _Job:
     hints: tuple[Ratio, ...] = ()
     basic: bool = False  # whether it must do without reproduction numbers
     series: bool = False  # whether its terms must stay apart, as those of different orders do
+    routes: tuple[Ratio, ...] = ()  # terms that add up to it, and each mean something
 
     @property
     def size(self) -> int:
@@ -57,9 +65,10 @@ class _Job:
         )
 
     @property
-    def has_roots(self) -> bool:
+    def is_rational(self) -> bool:
+        """Otherwise SymPy simplifies its roots and maxima by the signs that it assumes."""
         parts = self.form.field.generators if isinstance(self.form, Ratio) else [self.form]
-        return any(not power.exp.is_Integer for part in parts for power in part.atoms(sympy.Pow))
+        return all(part.is_rational_function() for part in parts)
 
 
 _KNOWN: WeakKeyDictionary[Results, dict[int, Readable]] = WeakKeyDictionary()
@@ -98,7 +107,28 @@ def _search(result: Results, most: int) -> Readable:
     for part, name in earlier.items():
         named.setdefault(name, found.get(name.name, parts[part].expression))
     written_out = {unit.symbol for unit in units if unit.length > 1}
-    return Readable(*with_names(found, named, written_out), numbers)
+    forms, named = with_names(found, named, written_out)
+    doubtful = {
+        j.key for j in jobs if j.key in forms and not _agrees(j, forms[j.key], named, point)
+    }
+    return Readable(
+        {key: form for key, form in forms.items() if key not in doubtful}, named, numbers
+    )
+
+
+def _agrees(
+    job: _Job, form: sympy.Expr, named: Mapping[sympy.Symbol, sympy.Expr], point: Point
+) -> bool:
+    """The insides of a root or a maximum are proved one by one, and the whole is checked here."""
+    if job.is_rational:
+        return True
+
+    def value(expr: sympy.Expr) -> Precise:
+        inner = {name: value(named[name]) for name in expr.free_symbols & named.keys()}
+        return evaluate(expr, {**point, **inner})
+
+    right = value_of(job.form, point)
+    return bool(abs(value(form) - right) <= 1e-20 * abs(right) + 1e-40)
 
 
 def _alike(jobs: Sequence[_Job], found: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:
@@ -127,7 +157,7 @@ def _jobs(result: Results) -> Iterator[_Job]:
         hints = (mean.form,) if mean and isinstance(mean.form, Ratio) and not mean.where else ()
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
         series = isinstance(result, Asymptotic) or (bool(formula.where) and not basic)
-        yield _Job(name, formula.form, hints, basic, series)
+        yield _Job(name, formula.form, hints, basic, series, routes(result) if name == "R0" else ())
     closed = inquiries.closed_level(result)
     if closed and (root := closed.domain.root) and root.radical is not None:
         yield _Job((root.symbol.name, 0, 0), root.radical)
@@ -145,7 +175,8 @@ def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Poi
         as_ratio(j.form) for j in jobs if j.size <= _QUICK and not str(j.key).startswith("el")
     ]
     large = any(job.size > _SMALL_MODEL for job in _jobs(result))
-    units: list[Unit] = []
+    compound = [rate for rate in exit_rates(result) if all(rate != unit.value for unit in own)]
+    units = [Unit(Blank.of("k", at), rate) for at, rate in enumerate(compound[:_MOST_SUMS])]
     for value, count in recurring_sums(ratios, _MOST_SUMS, point).items():
         if all(value != unit.value for unit in own) and value.free_symbols <= set(
             result.parameters
@@ -167,10 +198,10 @@ def _shortened(
 ) -> dict[Key, sympy.Expr]:
     deadline, found = time.monotonic() + seconds, {}
     wholes = [as_expression(j.form) for j in jobs if not isinstance(j.form, Ratio)]
-    ratios = [r for j in jobs for r in (j.form, *j.hints) if isinstance(r, Ratio)]
+    ratios = [r for j in jobs for r in (j.form, *j.hints, *j.routes) if isinstance(r, Ratio)]
     generators = [g for ratio in ratios for g in ratio.field.generators]
     generators += [part for expr in (*wholes, *generators) for part in _insides(expr)]
-    further = [Unit(name, ratio.expression, 1.05) for name, ratio in numbers.items()]
+    further = [Unit(name, ratio.expression, 0.97) for name, ratio in numbers.items()]
     # Shares such as pi and 1 - pi are best side by side, which no trade can do.
     layout = Layout(lambda _: 0, 1, usable_definitions(model))
     shares = {
@@ -180,23 +211,33 @@ def _shortened(
     traded = [unit for unit in units if unit.value not in shares | renamed]
 
     @cache
-    def shortener_for(basic: bool, roots: bool) -> Shortener:
-        """Under a root, SymPy would take a difference such as 1 - p to be positive."""
+    def shortener_for(basic: bool, signed: bool) -> Shortener:
+        """Where signs count, a user's name for a difference would be taken to be positive."""
         usable = [*traded, *([] if basic else further)]
-        return Shortener(generators, [u for u in usable if u.value.is_positive or not roots], point)
+        return Shortener(generators, [u for u in usable if not (signed and _may_mislead(u))], point)
 
     for job in jobs:
         if time.monotonic() > deadline:
             break
         basic = job.basic or symbol(str(job.key)) in numbers
-        shortener = shortener_for(basic, job.has_roots)
+        shortener = shortener_for(basic, not job.is_rational)
         options = list(_nested(job, layout, point)) if shares else []
         if not options or job.size <= _SMALL_MODEL or shortener.values:
             with suppress(ArithmeticError):
                 options.append(_short(job.form, job.hints, shortener, job.series))
+        names = shares | renamed if job.is_rational else renamed
         if options:
-            found[job.key] = min((o.xreplace(shares | renamed) for o in options), key=_awkwardness)
+            found[job.key] = min((o.xreplace(names) for o in options), key=_awkwardness)
+        if options and job.routes:
+            with suppress(ArithmeticError):
+                summed = sympy.Add(*map(shortener.shortened, job.routes)).xreplace(names)
+                if _awkwardness(summed) <= _ROUTES_MAY_COST * _awkwardness(found[job.key]):
+                    found[job.key] = summed
     return found
+
+
+def _may_mislead(unit: Unit) -> bool:
+    return bool(unit.symbol.is_positive and not unit.value.is_positive)
 
 
 def _is_share(value: sympy.Expr) -> bool:

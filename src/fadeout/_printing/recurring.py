@@ -25,6 +25,7 @@ def with_names(
     results = [form for key, form in forms.items() if isinstance(key, str)]
     uses = Counter(part for form in results for part in sympy.preorder_traversal(form))
     rare = {name for name in named if isinstance(name, Blank) and uses[name] < 4}
+    rare = {name for name in rare if operations(named[name]) < 5}
     back = {name: named.pop(name) for name in written_out | rare}
     forms = {key: form.xreplace(back) for key, form in forms.items()}
     named = {name: value.xreplace(back) for name, value in named.items()}

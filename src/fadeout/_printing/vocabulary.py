@@ -2,11 +2,12 @@
 
 import sympy
 
+from fadeout._algebra.linear import solve
 from fadeout._algebra.ratio import Point, Ratio
 from fadeout._algebra.shortening import Unit
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
-from fadeout._printing.layout import usable_definitions
+from fadeout._printing.layout import Layout, usable_definitions
 from fadeout._theory.formula import Form, as_expression, as_ratio
 from fadeout._theory.records import Derived, Results
 
@@ -58,3 +59,32 @@ def own_units(model: Table, point: Point) -> list[Unit]:
         for name, value in definitions
         if value.free_symbols <= point.keys() and value.free_symbols
     ]
+
+
+def exit_rates(result: Results) -> list[sympy.Expr]:
+    """The infected states' total exit rates that are more than sums of parameters."""
+    exits = result.next_generation.get("V", ()) if isinstance(result, Derived) else ()
+    rates = (row[at] for at, row in enumerate(exits))
+    long = (
+        r for r in rates if r.bottom.is_one() and 2 < len(r.top) < 9 and r.top.total_degree() > 1
+    )
+    found = (
+        Layout(len, 1).tidy(r, result.model.point, result.formulas["R0"].domain.known)
+        for r in long
+        if _is_plain(r)
+    )
+    return [rate for rate in dict.fromkeys(found) if rate.is_Add]
+
+
+def routes(result: Results) -> tuple[Ratio, ...]:
+    """If all new infections enter one state: what each infectious state adds to R0."""
+    if not isinstance(result, Derived) or not result.next_generation:
+        return ()
+    births, exits = result.next_generation["F"], result.next_generation["V"]
+    born, field = [at for at, row in enumerate(births) if any(row)], births[0][0].field
+    if len(born) != 1 or sum(map(bool, births[born[0]])) < 2:
+        return ()
+    times = solve([(dict(enumerate(row)), field(int(i == born[0]))) for i, row in enumerate(exits)])
+    terms = tuple(rate * times[at] for at, rate in enumerate(births[born[0]]) if rate)
+    gap = sum(terms, field(0)).expression - as_expression(result.formulas["R0"].form)
+    return () if as_ratio(gap) else terms

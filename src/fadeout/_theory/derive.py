@@ -31,7 +31,8 @@ def derive(model: Table, level: int | None, timeout: float) -> Derived:
 def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
     R0, disease_free = _R0(numbers, budget)
     thresholds = {"R0": R0, "R_initial": _R_initial(numbers, budget)}
-    further = spreading(numbers.model, numbers.thresholds)
+    in_R0 = () if isinstance(R0, Lack) else R0.parameters
+    further = spreading(numbers.model, numbers.thresholds, in_R0)
     sites = _closed_sites(numbers, _found(thresholds), disease_free)
     closed = closed_spreading(numbers.model, further, sites, budget)
     level, witnesses = _level(numbers, budget)

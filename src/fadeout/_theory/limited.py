@@ -1,6 +1,6 @@
 """A whole derivation in a limit, on the branch that the model is on when it gets there."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,6 +19,8 @@ from fadeout._theory.limit import Limit
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.records import Asymptotic, Derived, Numbers, Results
 
+_FAR_OFF = 0.1
+
 
 def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
     """The asymptotic forms of the formulas of `result`.
@@ -31,7 +33,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         forms |= dict.fromkeys(
             result.moment_formulas, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
         )
-    notes, left = list(result.notes), _off_their_branch(forms)
+    notes, left = list[str](), _off_their_branch(forms)
     for numbers in _further_along(result, limit, left[0]) if left else ():
         further = with_closed_forms(numbers, budget).formulas
         for name in further.keys() & _off_their_branch(forms):
@@ -48,6 +50,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
     found = {name: form for name, form in forms.items() if isinstance(form, Formula)}
     lacks = {name: form for name, form in forms.items() if isinstance(form, Lack)}
     values = {name: formula.value() for name, formula in found.items()}
+    far_off = _how_far_off(result, {n: float(v) for n, v in values.items() if mp.isfinite(v)})
     path = dict(limit.along)
     new = sorted({symbol for value in path.values() for symbol in value.free_symbols}, key=str)
     return Asymptotic(
@@ -59,11 +62,28 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         quantities=tuple(quantity for quantity in result.quantities if quantity.name in found),
         values={name: float(value) for name, value in values.items() if mp.isfinite(value)},
         missing={**result.missing, **lacks},
-        notes=(*notes, f"Each formula is an approximation. {limit.caveat}"),
+        notes=(
+            *result.notes,
+            *far_off,
+            *notes,
+            f"Each formula is an approximation. {limit.caveat}",
+        ),
         parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
         timeout=budget.seconds,
         limit=limit,
     )
+
+
+def _how_far_off(result: Results, values: Mapping[str, float]) -> list[str]:
+    exact = {name: result.values[name] for name in values if result.values.get(name)}
+    errors = {name: abs(values[name] / right - 1) for name, right in exact.items()}
+    errors = {name: error for name, error in errors.items() if not name.startswith("elasticity_")}
+    if not errors or errors[worst := max(errors, key=errors.__getitem__)] < _FAR_OFF:
+        return []
+    return [
+        f"The example values are not near the limit: at them, {worst} is {exact[worst]:.6g} and "
+        f"its asymptotic form {values[worst]:.6g}."
+    ]
 
 
 def on_its_last_branch(

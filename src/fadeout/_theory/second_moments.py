@@ -25,6 +25,8 @@ def second_moments(
     found = confirmed(as_formulas(solved, level), witnesses)
     wanted = spreads(numbers.model, numbers.states)
     attempts = {moment.name: found[moment.name] for moment in wanted if moment.name in found}
+    if len(attempts) == len(wanted):
+        unfinished = None
     if unfinished and attempts:
         text = f"{len(attempts)} of the {len(wanted)} were found; for the rest, {unfinished.text}"
         return replace(unfinished, text=text), attempts

@@ -1,6 +1,6 @@
 """The threshold quantities besides R0, at the example values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -89,7 +89,8 @@ class Spreading:
     notes: tuple[str, ...]
 
 
-def spreading(model: Table, found: Thresholds) -> Spreading:
+def spreading(model: Table, found: Thresholds, in_R0: Container[sympy.Symbol]) -> Spreading:
+    """A parameter that is `in_R0` has an elasticity even where that is 0."""
     kept, values, withheld, absent = [], {}, {}, []
     if (site := found.outbreak_site) is None:
         return Spreading((), {}, {}, ())
@@ -119,7 +120,7 @@ def spreading(model: Table, found: Thresholds) -> Spreading:
             quantity = Quantity(Measure.ELASTICITY, parameter.name, found.invasion)
             if np.isnan(value):
                 absent.append(quantity)
-            elif abs(value) > 1e-8:
+            elif abs(value) > 1e-8 or parameter in in_R0:
                 kept.append(quantity)
                 values[quantity.name] = value
     return Spreading(tuple(kept), values, withheld, tuple(_notes(model, absent)))

@@ -223,12 +223,13 @@ def _outbreaks(
     closed: ClosedSite, wanted: Sequence[Quantity], values: Mapping[str, float]
 ) -> list[Formula]:
     chances = branching.outbreak_forms(closed.site.transmission, closed.slopes())
-    formulas = []
+    number, formulas = as_expression(closed.number.form), []
+    single = not number.has(sympy.Max) and closed.number.domain.root is None
     for quantity in wanted:
         if (chance := chances.get(quantity.kind)) is None:
             continue
         if values[quantity.name] > 0:
-            domain = closed.domain.requiring([Condition(chance)])
+            domain = closed.domain.requiring([Condition(number - 1 if single else chance)])
         else:
             chance, domain = sympy.Max(0, as_expression(chance)), closed.domain
         with suppress(Missing):
