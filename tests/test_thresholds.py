@@ -154,3 +154,8 @@ def test_a_limit_says_when_the_example_values_are_far_from_it():
     near, far = (fadeout.derive(case("sir").with_parameters(R0=R0)) for R0 in (1.001, 3))
     assert not any("not near the limit" in note for note in near.limit({"R0": 1}, terms=2).notes)
     assert any("not near the limit" in note for note in far.limit({"R0": 1}).notes)
+
+
+def test_an_elasticity_takes_its_side_of_a_maximum():
+    result = fadeout.derive(open_sir("S -> I @ max(a, b)*S*I/N", "I -> @ 2*I", a=9, b=3))
+    assert (result["elasticity_a"], result["elasticity_b"]) == (1, 0)

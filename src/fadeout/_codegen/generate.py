@@ -163,7 +163,7 @@ class _Writer:
 
     @property
     def has_rivals(self) -> bool:
-        return bool(as_expression(self.result.formulas["R0"].form).has(sympy.Max))
+        return bool(as_expression(self.result.formulas["R0"].form).has(sympy.Max, sympy.Min))
 
     def add_spreading(self) -> None:
         for quantity in self.result.quantities:

@@ -25,6 +25,7 @@ from fadeout._theory.formula import (
 )
 from fadeout._theory.invasion import Transmission
 from fadeout._theory.lack import FAILURES, Doubt, Missing
+from fadeout._theory.linearise import smooth
 from fadeout._theory.opinion import TOLERANCE, Expected, Opinion
 from fadeout._theory.reproduction import (
     births_and_exits,
@@ -188,7 +189,7 @@ def _equation_of(closed: ClosedSite) -> tuple[sympy.Symbol, sympy.Expr] | None:
     number, form = closed.number, as_expression(closed.number.form)
     if (root := number.domain.root) and form == root.symbol:
         return root.symbol, root.polynomial
-    if form.has(sympy.Max) or isinstance(number.form, Ratio):
+    if form.has(sympy.Max, sympy.Min) or isinstance(number.form, Ratio):
         return None
     matrix = next_generation(closed.site.transmission, closed.slopes())
     terms = perron_factor(matrix, generic(number.domain.point))[0]
@@ -205,10 +206,8 @@ def _elasticity(
     if equation:
         unknown, zero = equation
         return as_ratio(-parameter * zero.diff(parameter) / (unknown * zero.diff(unknown))), domain
-    if isinstance(form, sympy.Max):
-        leader = max(form.args, key=lambda rival: Formula("", "", rival, domain).value())
-        domain = domain.requiring(Condition(leader - rival) for rival in form.args)
-        form = leader
+    (form,), margins = smooth([form], list(form.free_symbols), domain.point)
+    domain = domain.requiring(map(Condition, margins))
     if domain.root:
         raise Missing("it is one of several roots")
     factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(form))
