@@ -5,6 +5,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations_with_replacement
 from typing import Generic, TypeAlias, TypeVar
 
+import sympy
+
 from fadeout._algebra.ratio import Polynomial, Ratio
 
 Matrix: TypeAlias = Sequence[Sequence[Ratio]]
@@ -85,6 +87,18 @@ def solve(equations: Sequence[tuple[Mapping[Key, Ratio], Ratio]]) -> dict[Key, R
     Raises ZeroDivisionError if the system is singular.
     """
     return Elimination([row for row, _ in equations]).solution([side for _, side in equations])
+
+
+def inverse_column(matrix: Matrix, among: Sequence[int], column: int) -> dict[int, Ratio]:
+    """A column of the inverse of the block of `matrix` that has the rows and columns `among`."""
+    field = matrix[0][0].field
+    return solve([({j: matrix[i][j] for j in among}, field(int(i == column))) for i in among])
+
+
+def irreducible_blocks(matrix: Matrix) -> list[list[int]]:
+    """The groups of indices that all lead to each other through entries that are not 0."""
+    pattern = sympy.Matrix([[int(bool(entry)) for entry in row] for row in matrix])
+    return [sorted(block) for block in pattern.strongly_connected_components()]
 
 
 def weighted_sum(terms: Sequence[tuple[Ratio, Ratio]]) -> Ratio:

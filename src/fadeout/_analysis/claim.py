@@ -47,7 +47,7 @@ def read_claim(result: Derived, text: str, limit: Limit | None) -> Claim:
     try:
         left, right = parse(sides[0], own | known), parse(sides[1], known | own)
     except InputError as error:
-        causes = "; ".join(f"{what}: {lack.text}" for what, lack in result.missing.items())
+        causes = result.causes
         unknown = any(name not in known | own for name in names_in(sides[0]))
         raise InputError(
             f"{error} (missing are {causes})" if unknown and causes else error

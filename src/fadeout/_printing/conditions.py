@@ -1,6 +1,6 @@
 """Conditions as they are usually written: R0 > 1, and p <= 1."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
 import sympy
@@ -23,10 +23,11 @@ def labelled_conditions(
 ) -> list[Equation]:
     """Each condition once. One that only some results need says which."""
     users: dict[tuple[sympy.Expr, sympy.Expr, bool], list[str]] = {}
+    signs = [(a, b, Domain().sign_of(gap).expression) for a, b, gap in _comparisons(result) if gap]
     for name, domain in domains.items():
         for condition in domain.conditions:
             if len(as_ratio(condition.form)) < _MOST_TERMS:
-                sides = _sides(result, condition, domain, layout)
+                sides = _sides(signs, condition, domain, layout)
                 users.setdefault((*sides, condition.strict), []).append(name)
     lines = []
     for (larger, smaller, strict), names in users.items():
@@ -51,12 +52,15 @@ def _line(
 
 
 def _sides(
-    result: Results, condition: Condition, domain: Domain, layout: Layout
+    signs: Sequence[tuple[sympy.Expr, sympy.Expr, sympy.Expr]],
+    condition: Condition,
+    domain: Domain,
+    layout: Layout,
 ) -> tuple[sympy.Expr, sympy.Expr]:
-    """The larger side and the smaller."""
+    """The larger side and the smaller. `signs` has known pairs, each with the sign of its gap."""
     ratio = as_ratio(condition.form)
-    for larger, smaller, gap in _comparisons(result):
-        if gap and not as_ratio(Domain().sign_of(gap).expression - ratio.expression):
+    for larger, smaller, gap in signs:
+        if not as_ratio(gap - ratio.expression):
             return larger, smaller
     if not ratio.bottom.is_constant():
         return ratio.tidy(domain.point), sympy.S.Zero

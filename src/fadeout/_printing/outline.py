@@ -88,7 +88,7 @@ def require_shown(result: Results, wanted: Sequence[str]) -> None:
     known += ["next_generation"] if inquiries.next_generation(result)[0] else []
     for key in wanted:
         if key not in known:
-            causes = "; ".join(f"{what}: {lack.text}" for what, lack in result.missing.items())
+            causes = result.causes
             hint = unknown("result", key, dict.fromkeys(known))
             raise InputError(f"{hint} (missing are {causes})") if causes else hint
 

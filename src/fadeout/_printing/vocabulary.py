@@ -2,7 +2,7 @@
 
 import sympy
 
-from fadeout._algebra.linear import solve
+from fadeout._algebra.linear import inverse_column
 from fadeout._algebra.ratio import Point, Ratio
 from fadeout._algebra.shortening import Unit
 from fadeout._model.expressions import symbol
@@ -84,7 +84,7 @@ def routes(result: Results) -> tuple[Ratio, ...]:
     born, field = [at for at, row in enumerate(births) if any(row)], births[0][0].field
     if len(born) != 1 or sum(map(bool, births[born[0]])) < 2:
         return ()
-    times = solve([(dict(enumerate(row)), field(int(i == born[0]))) for i, row in enumerate(exits)])
+    times = inverse_column(exits, range(len(exits)), born[0])
     terms = tuple(rate * times[at] for at, rate in enumerate(births[born[0]]) if rate)
     gap = sum(terms, field(0)).expression - as_expression(result.formulas["R0"].form)
     return () if as_ratio(gap) else terms

@@ -49,8 +49,9 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         )
     found = {name: form for name, form in forms.items() if isinstance(form, Formula)}
     lacks = {name: form for name, form in forms.items() if isinstance(form, Lack)}
-    values = {name: formula.value() for name, formula in found.items()}
-    far_off = _how_far_off(result, {n: float(v) for n, v in values.items() if mp.isfinite(v)})
+    precise = {name: formula.value() for name, formula in found.items()}
+    values = {name: float(value) for name, value in precise.items() if mp.isfinite(value)}
+    far_off = _how_far_off(result, values)
     path = dict(limit.along)
     new = sorted({symbol for value in path.values() for symbol in value.free_symbols}, key=str)
     return Asymptotic(
@@ -60,7 +61,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         moment_formulas={n: f for n, f in found.items() if n in result.moment_formulas},
         spreading_formulas={n: f for n, f in found.items() if n in result.spreading_formulas},
         quantities=tuple(quantity for quantity in result.quantities if quantity.name in found),
-        values={name: float(value) for name, value in values.items() if mp.isfinite(value)},
+        values=values,
         missing={**result.missing, **lacks},
         notes=(
             *result.notes,

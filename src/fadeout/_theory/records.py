@@ -108,11 +108,16 @@ class Results:
     def formulas(self) -> dict[str, Formula]:
         return {**self.threshold_formulas, **self.moment_formulas, **self.spreading_formulas}
 
+    @property
+    def causes(self) -> str:
+        """All that is missing and why, on one line."""
+        return "; ".join(f"{what}: {lack.text}" for what, lack in self.missing.items())
+
     def formula(self, name: str) -> Formula:
         """The formula that a user asks for, or the reason why there is none."""
         if normalise(name) in self.formulas:
             return self.formulas[normalise(name)]
-        causes = "; ".join(f"{what}: {lack.text}" for what, lack in self.missing.items())
+        causes = self.causes
         if name in self.values:
             causes = causes or "no short closed form was found"
             raise NoFormula(f"{name} has a value but no formula ({causes})")

@@ -7,7 +7,13 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.cardano import radical_near
-from fadeout._algebra.linear import Matrix, characteristic, multiply, solve
+from fadeout._algebra.linear import (
+    Matrix,
+    characteristic,
+    inverse_column,
+    irreducible_blocks,
+    multiply,
+)
 from fadeout._algebra.ratio import Field, Point, Ratio, coefficients, irreducible_factors
 from fadeout._theory.elimination import solve_equilibrium
 from fadeout._theory.emptying import emptied
@@ -114,12 +120,9 @@ def births_and_exits(
 def next_generation(spread: Transmission, written: Sequence[Sequence[sympy.Expr]]) -> Matrix:
     """The next-generation matrix, for the states that new infections enter."""
     births, exits = births_and_exits(spread, written)
-    field, types = births[0][0].field, range(len(births))
+    types = range(len(births))
     born = [i for i in types if any(births[i])] or [0]
-    times = [
-        solve([(dict(enumerate(exits[i])), field(int(i == first))) for i in types])
-        for first in born
-    ]
+    times = [inverse_column(exits, types, first) for first in born]
     return multiply([births[i] for i in born], [[time[j] for time in times] for j in types])
 
 
@@ -129,11 +132,10 @@ def spectral_radius(matrix: Matrix, domain: Domain, name: str) -> tuple[Form, Do
     In a block whose types all reach each other it is a simple root (Perron and Frobenius), so
     the factor that holds it at one point holds it everywhere. Separate blocks compete.
     """
-    pattern = sympy.Matrix([[int(bool(entry)) for entry in row] for row in matrix])
     point = generic(domain.point)
     radii: list[Form] = []
     root = None
-    for block in pattern.strongly_connected_components():
+    for block in irreducible_blocks(matrix):
         terms, value = perron_factor([[matrix[i][j] for j in block] for i in block], point)
         if len(terms) == 2:
             radii.append(-terms[0] / terms[1])

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.budget import Budget
-from fadeout._algebra.linear import Matrix, multiply, solve
+from fadeout._algebra.linear import Matrix, inverse_column, irreducible_blocks, multiply
 from fadeout._algebra.ratio import Ratio
 from fadeout._model.table import Table
 from fadeout._theory import branching
@@ -26,7 +26,7 @@ from fadeout._theory.formula import (
 from fadeout._theory.invasion import Transmission
 from fadeout._theory.lack import FAILURES, Doubt, Missing
 from fadeout._theory.linearise import smooth
-from fadeout._theory.opinion import TOLERANCE, Expected, Opinion
+from fadeout._theory.opinion import TOLERANCE, Expected, Opinion, is_inside
 from fadeout._theory.reproduction import (
     births_and_exits,
     case_rates,
@@ -121,32 +121,21 @@ def _linear_forms(
                 formula = _quadratic_growth(formula, births, change)
             formulas.append(formula)
     types = range(len(births))
-    columns = [_solved(exits, types, first) for first in types]
+    columns = [inverse_column(exits, types, first) for first in types]
     offspring = multiply(births, [[column[i] for column in columns] for i in types])
     return formulas, {"F": births, "V": exits, "K": offspring}
-
-
-def _solved(matrix: Matrix, among: Sequence[int], first: int) -> dict[int, Ratio]:
-    """A column of the inverse of a block of `matrix`."""
-    field = matrix[0][0].field
-    return solve([({j: matrix[i][j] for j in among}, field(int(i == first))) for i in among])
-
-
-def _blocks(matrix: Matrix) -> list[list[int]]:
-    pattern = sympy.Matrix([[int(bool(entry)) for entry in row] for row in matrix])
-    return [sorted(block) for block in pattern.strongly_connected_components()]
 
 
 def _type_number(
     spread: Transmission, births: Matrix, change: Matrix, kind: int, domain: Domain
 ) -> tuple[Form, Domain]:
-    zero, cycle = births[0][0].field(0), next(b for b in _blocks(change) if kind in b)
+    zero, cycle = births[0][0].field(0), next(b for b in irreducible_blocks(change) if kind in b)
     counted = births[kind]
     if not any(gain[kind] for gain in spread.gains):
         counted = [zero if j == kind else entry for j, entry in enumerate(change[kind])]
     exits = [[-entry for entry in row] for row in change]
     exits[kind] = [entry + more for entry, more in zip(exits[kind], counted, strict=True)]
-    times = _solved(exits, cycle, kind)
+    times = inverse_column(exits, cycle, kind)
     # The other types die out by themselves just if every pivot of Gauss's elimination is positive.
     pivots = []
     for at, k in enumerate(cycle):
@@ -157,7 +146,7 @@ def _type_number(
 
 
 def _transmitting(births: Matrix, change: Matrix) -> list[list[int]]:
-    return [b for b in _blocks(change) if any(births[i][j] for i in b for j in b)]
+    return [b for b in irreducible_blocks(change) if any(births[i][j] for i in b for j in b)]
 
 
 def _growth_rate(births: Matrix, change: Matrix, domain: Domain) -> tuple[Form, Domain]:
@@ -250,14 +239,14 @@ class _Check:
     def bears_out(self, quantity: Quantity, formula: Formula) -> bool:
         """An elasticity is compared with differences of R0, which shares no code with it."""
         try:
-            if not _holds(formula, formula.domain.point):
+            if not is_inside(formula.domain, formula.domain.point):
                 return False
             if quantity.measure is Measure.ELASTICITY:
                 value = self.values[quantity.name]
                 Expected(value, abs(value) + 0.01).require(float(formula.value()), formula.name)
                 return True
             for point, rates in self.rates:
-                if _holds(formula, point):
+                if is_inside(formula.domain, point):
                     quantity.expected(rates).require(float(formula.value(point)), formula.name)
         except Doubt:
             return False
@@ -274,8 +263,3 @@ class _Check:
             for point, rates in self.rates
             for name, right in self.site.transmission.matrices(rates).items()
         )
-
-
-def _holds(formula: Formula, point: Mapping[sympy.Expr, sympy.Expr]) -> bool:
-    strict = (c for c in formula.domain.conditions if c.strict)
-    return all(as_ratio(condition.form).value(point) > 0 for condition in strict)
