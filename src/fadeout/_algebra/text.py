@@ -9,7 +9,9 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from fadeout._algebra.ratio import Polynomial, Ratio
+from fadeout._algebra.ratio import Polynomial, Ratio, coefficients
+
+_LONG = 30  # terms
 
 
 def positive_first(expr: sympy.Expr) -> list[sympy.Expr]:
@@ -140,7 +142,16 @@ def _quotient(negative: bool, above: list[str], below: list[str]) -> str:
 
 
 def _polynomial(polynomial: Polynomial, names: list[str]) -> str:
-    pieces = []
+    pieces, degrees = [], polynomial.degrees()
+    brackets = [at for at, name in enumerate(names) if degrees[at] > 0 and name[0] == "("]
+    if brackets and len(polynomial) > _LONG:
+        # Collected, a bracket is written once for each of its powers, and not once for each term.
+        at = max(brackets, key=lambda at: len(names[at]))
+        return " + ".join(
+            f"({_polynomial(part, names)})" + (f"*{names[at]}**{power}" if power else "")
+            for power, part in enumerate(coefficients(polynomial, at))
+            if not part.is_zero()
+        )
     for monomial, coefficient in sorted(polynomial.terms(), key=lambda term: term[1] < 0):
         powers = [n if e == 1 else f"{n}**{e}" for n, e in zip(names, monomial, strict=True) if e]
         number = [str(abs(coefficient))] if abs(coefficient) != 1 or not powers else []

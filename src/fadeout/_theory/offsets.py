@@ -12,6 +12,8 @@ from fadeout._model.table import Table
 
 Offsets = dict[sympy.Expr, sympy.Expr]
 
+SHARE = sympy.Symbol("_share", real=True)  # no name in a model starts with an underscore
+
 
 def offsets(model: Table) -> list[Offsets]:
     """For each transition, the sums such as X - 1 in its rate, each with the X that replaces it."""
@@ -42,3 +44,11 @@ def _split(expr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     constant, rest = expr.as_coeff_Add()
     content, count = rest.as_content_primitive()
     return count, -constant / content
+
+
+def graded_rates(model: Table) -> list[sympy.Expr]:
+    """The rates with SHARE of each offset put back: simplified at 0, and as written at 1."""
+    return [
+        row.rate.xreplace({old: new + SHARE * (old - new) for old, new in dropped.items()})
+        for row, dropped in zip(model.transitions, offsets(model), strict=True)
+    ]
