@@ -17,19 +17,27 @@ LARGE_SIZE = (
 )
 
 
+EXPANSION = (
+    "The expansion in the size is asymptotic: later terms help only while they shrink. It is for "
+    "the time before extinction, which it leaves out."
+)
+
+
 class Kind(Enum):
     MEAN = auto()
     VARIANCE = auto()
     COVARIANCE = auto()
+    THIRD = auto()
 
 
 class Moment(NamedTuple):
-    """The mean of one quantity, or the covariance of two (which may be the same)."""
+    """The joint cumulant of one, two or three quantities, which may be the same."""
 
     name: str
     meaning: str
     of: tuple[str, ...]
     kind: Kind
+    term: int | None = None  # if it is only the part that this order adds
 
 
 def quantities(model: Table, states: Sequence[str]) -> list[str]:
@@ -59,6 +67,46 @@ def spreads(model: Table, states: Sequence[str]) -> list[Moment]:
 
 def moments(model: Table, states: Sequence[str]) -> list[Moment]:
     return [*means(model, states), *spreads(model, states)]
+
+
+def thirds(model: Table, states: Sequence[str]) -> list[Moment]:
+    return [
+        Moment(f"cum3_{name}", f"Third cumulant of {name}", (name,) * 3, Kind.THIRD)
+        for name in quantities(model, states)
+    ]
+
+
+def wholes(model: Table, states: Sequence[str], order: int) -> list[Moment]:
+    """The moments of an order."""
+    return [*moments(model, states), *(thirds(model, states) if order > 1 else ())]
+
+
+def terms_of(moment: Moment, order: int) -> list[Moment]:
+    """What each order adds to a moment. A sole term has the moment's own name."""
+    numbers = range(2 if moment.kind is Kind.THIRD else 1, order + 1)
+    if len(numbers) == 1:
+        return [moment._replace(term=order)]
+    return [term_of(moment, number) for number in numbers]
+
+
+def term_of(moment: Moment, number: int) -> Moment:
+    meaning = f"{moment.meaning}: the term of order {number}"
+    return moment._replace(name=f"term{number}_{moment.name}", meaning=meaning, term=number)
+
+
+def step_of(term: Moment) -> int:
+    """Which of its cumulant's terms this is, counted from 0."""
+    assert term.term is not None
+    return term.term - (2 if term.kind is Kind.THIRD else 1)
+
+
+def with_terms(model: Table, states: Sequence[str], order: int) -> list[Moment]:
+    """The moments of an order, each followed by its terms if it has several."""
+    return [
+        named
+        for whole in wholes(model, states, order)
+        for named in (whole, *(t for t in terms_of(whole, order) if t.name != whole.name))
+    ]
 
 
 def _clashing(states: Sequence[str]) -> dict[tuple[str, str], str]:

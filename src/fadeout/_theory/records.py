@@ -5,7 +5,7 @@ of its whole record.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy
@@ -22,6 +22,7 @@ from fadeout._theory.lack import Lack
 from fadeout._theory.level import Level
 from fadeout._theory.limit import Limit
 from fadeout._theory.linearise import Linear
+from fadeout._theory.moments import Moment, with_terms
 from fadeout._theory.search import Choice
 from fadeout._theory.spreading import Measure, Quantity
 from fadeout._theory.thresholds import Thresholds
@@ -99,6 +100,7 @@ class Results:
     notes: tuple[str, ...]
     parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
     timeout: float  # the seconds that its algebra was given
+    order: int = field(default=1, kw_only=True)  # of the moments, in one over the size
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -107,6 +109,11 @@ class Results:
     @cached_property
     def formulas(self) -> dict[str, Formula]:
         return {**self.threshold_formulas, **self.moment_formulas, **self.spreading_formulas}
+
+    @cached_property
+    def moments(self) -> list[Moment]:
+        """Each moment that the order can have, followed by its terms."""
+        return with_terms(self.model, self.states, self.order)
 
     @property
     def causes(self) -> str:
@@ -143,6 +150,13 @@ class Derived(Results):
     next_generation: Mapping[str, Matrix]  # F, V and K, if they have closed forms
     level: ClosedLevel | Lack
     covariance: ClosedCovariance | Lack
+
+
+@dataclass(frozen=True, eq=False)
+class Expanded(Derived):
+    """Results up to `order`. The stages are still those of the leading order."""
+
+    leading: Derived
 
 
 @dataclass(frozen=True, eq=False)

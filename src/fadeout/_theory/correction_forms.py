@@ -1,0 +1,126 @@
+"""The terms after the leading order, in closed form."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import sympy
+
+from fadeout._algebra.abbreviations import Abbreviation, abbreviated, abbreviations_for, restored
+from fadeout._algebra.cumulants import Index, Recursion, Solution, taylor_keys
+from fadeout._algebra.linear import Elimination, weighted_sum
+from fadeout._algebra.program import Part
+from fadeout._algebra.ratio import Field, Ratio
+from fadeout._model.table import Table
+from fadeout._theory.emptying import emptied
+from fadeout._theory.formula import Formula, fresh_symbol
+from fadeout._theory.lack import Lack, Missing, lack_of
+from fadeout._theory.linearise import smooth
+from fadeout._theory.moments import EXPANSION, Moment, quantities, step_of, weights_of
+from fadeout._theory.offsets import SHARE, graded_rates
+from fadeout._theory.records import ClosedLevel
+
+_MOST_UNKNOWNS = 20  # as for the third cumulants of four states
+_MOST_PRODUCTS = 3e7  # of two terms, in one of the products that make up an entry
+_MOST_RESTORED = 600  # terms; sums that are multiplied out make a formula ten times longer
+
+
+def closed_terms(
+    model: Table, closed: ClosedLevel, terms: Sequence[Moment], order: int
+) -> Iterator[Formula | Lack]:
+    """A formula for each of `terms` in turn, or why it has none."""
+    flow, linear = closed.steady.flow, closed.linear
+    series = [_taylor(rate, closed, order) for rate in _rates(model, closed)]
+    rows = {n: weights_of(model, flow.state_names, n) for n in quantities(model, flow.state_names)}
+    entries = (e for group in (*(s.values() for s in series), *rows.values()) for e in group)
+    field = Field.of([*linear.levels[0].field.generators, *entries])
+    sums = abbreviations_for(entry.moved(field) for row in linear.reduced_drift for entry in row)
+    weights = {
+        name: [
+            abbreviated(weighted_sum([(field(w), m.moved(field)) for w, m in pairs]), sums)
+            for pairs in (zip(row, moves, strict=True) for moves in zip(*linear.link, strict=True))
+        ]
+        for name, row in rows.items()
+    }
+    recursion = Recursion(
+        [[jump[state] for state in linear.free] for jump in flow.jumps],
+        [{key: abbreviated(field(e), sums) for key, e in rate.items()} for rate in series],
+        field(1),
+        weighted_sum,
+        _solve,
+    )
+    failed: dict[tuple[int, int], Lack] = {}
+    for term in terms:
+        if (stage := (len(term.of), step_of(term))) not in failed:
+            try:
+                found = recursion.cumulant([weights[name] for name in term.of], step_of(term))
+                yield _formula(term, found, sums, closed)
+                continue
+            except Missing as reason:
+                failed[stage] = lack_of(reason)
+        yield failed[stage]
+
+
+def _rates(model: Table, closed: ClosedLevel) -> list[sympy.Expr]:
+    """The rates on the level's side of each min and max."""
+    flow = closed.steady.flow
+    there = flow.at(level.value(closed.domain.point) for level in closed.linear.levels)
+    rates = smooth(graded_rates(model), flow.states, {**there, SHARE: 0})[0]
+    return [emptied(rate, [held for held in flow.held if held.is_Symbol]) for rate in rates]
+
+
+def _taylor(
+    rate: sympy.Expr, closed: ClosedLevel, order: int
+) -> dict[tuple[Index, int], sympy.Expr]:
+    """A rate's coefficients at the level, in the deviations of the free states."""
+    states, linear = closed.steady.flow.states, closed.linear
+    moves = [(x, row) for x, row in zip(states, linear.link, strict=True) if rate.has(x)]
+    directions = [at for at in range(len(linear.free)) if any(row[at] for _, row in moves)]
+    found: dict[tuple[Index, int], sympy.Expr] = {((), 0): rate}
+    for index, power in taylor_keys(directions, order, rate.has(SHARE))[1:]:
+        if index:
+            before, last = found[index[:-1], power], index[-1]
+            slopes = (row[last].expression * before.diff(x) for x, row in moves if row[last])
+            found[index, power] = sympy.Add(*slopes) / index.count(last)
+        else:
+            found[index, power] = found[(), power - 1].diff(SHARE) / power
+    levels = {x: level.expression for x, level in zip(states, linear.levels, strict=True)}
+    found = {key: e.xreplace({**levels, SHARE: sympy.S.Zero}) for key, e in found.items() if e != 0}
+    if any(entry.has(sympy.nan, sympy.zoo) for entry in found.values()):
+        raise Missing("a rate lacks the higher derivatives at the level, where a state is empty")
+    return found
+
+
+def _solve(rows: Sequence[Mapping[Index, Ratio]], sides: Mapping[Index, Ratio]) -> Solution:
+    """By the inverse, whose entries are far shorter than the right sides."""
+    if len(rows) > _MOST_UNKNOWNS:
+        raise Missing(f"it would take {len(rows)} equations in symbols at once")
+    system, field = Elimination(rows), next(iter(sides.values())).field
+    columns = [
+        (system.solution([field(int(other == index)) for other in sides]), side)
+        for index, side in sides.items()
+        if side
+    ]
+    longest = max(len(entry) * len(side) for column, side in columns for entry in column.values())
+    if longest > _MOST_PRODUCTS:
+        raise Missing("multiplied out, it would have hundreds of thousands of terms")
+    return lambda index: weighted_sum([(column[index], side) for column, side in columns])
+
+
+def _formula(
+    term: Moment, found: Ratio, sums: Sequence[Abbreviation], closed: ClosedLevel
+) -> Formula:
+    """`found` is in the abbreviations `sums`. If it is long, they stay, as its parts."""
+    field, parts = found.field, []
+    if len(found) <= _MOST_RESTORED:
+        found = restored(found, sums)
+    elif sums:
+        generators = list(field.generators)
+        for number, index in enumerate(sorted({one.index for one in sums}), 1):
+            name = fresh_symbol(f"sum{number}", closed.domain.point).name
+            meaning = restored(field(field.generators[index]), sums)
+            parts.append(Formula(name, name, meaning, closed.domain))
+            generators[index] = Part(name, real=True)
+        found = replace(found, field=Field(tuple(generators)))
+    assert not found or found.factors  # found now, on the budget
+    where = tuple(part for part in parts if part.symbol in found.symbols)
+    return Formula(term.name, term.meaning, found, closed.domain, where, EXPANSION)

@@ -1,0 +1,99 @@
+"""The terms after the leading order, in numbers."""
+
+from collections.abc import Mapping, Sequence
+from math import isfinite, prod, sqrt
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.ratio import Point
+from fadeout._model.table import Table
+from fadeout._numerics.cumulants import Cumulants
+from fadeout._theory.flow import Flow
+from fadeout._theory.lack import Missing
+from fadeout._theory.moments import Moment, quantities, step_of, terms_of, weights_of, wholes
+from fadeout._theory.offsets import SHARE, graded_rates
+from fadeout._theory.opinion import Expected
+from fadeout._theory.records import Fluctuations
+
+HIGHEST_ORDER = 4
+
+_MOST_STATES = {2: 30, 3: 10, 4: 5}  # the largest tensor has this to the power 2*order entries
+_MOST_DERIVATIVES = 2e7
+
+
+def later_terms(model: Table, states: Sequence[str], order: int) -> list[Moment]:
+    """The terms that the leading order lacks."""
+    terms = (term for whole in wholes(model, states, order) for term in terms_of(whole, order))
+    return [term for term in terms if term.term != 1]
+
+
+def require_within_reach(flow: Flow, order: int) -> None:
+    if order > HIGHEST_ORDER:
+        raise Missing(f"the highest order is {HIGHEST_ORDER}")
+    if len(flow.free) > _MOST_STATES[order]:
+        raise Missing(
+            f"order {order} is for up to {_MOST_STATES[order]} free states, and this model has "
+            f"{len(flow.free)}"
+        )
+    if len(flow.rates) * (len(flow.free) + 1) ** (2 * order - 1) > _MOST_DERIVATIVES:
+        raise Missing(f"{len(flow.rates):,} transitions are too many for order {order}")
+
+
+def term_values(
+    model: Table, flow: Flow, counts: Sequence[float], point: Point, order: int
+) -> dict[Moment, float]:
+    """Each later term at the level `counts` of the parameter values `point`."""
+    require_within_reach(flow, order)
+    written = numeric_function([*flow.states, SHARE, *flow.point], graded_rates(model))
+    x, p = np.array([counts], dtype=float), np.array([[float(point[s]) for s in flow.point]])
+    weights = {
+        name: flow.function(weights_of(model, flow.state_names, name))(p)
+        if name in model.observables
+        else np.array([[float(state == name) for state in flow.state_names]])
+        for name in quantities(model, flow.state_names)
+    }
+    with np.errstate(all="ignore"):
+        found = Cumulants(flow.system, written, x, p, order)
+        values = {
+            term: float(found.term(step_of(term), *(weights[name] for name in term.of))[0]) + 0.0
+            for term in later_terms(model, flow.state_names, order)
+        }
+    if not all(np.isfinite(tensor).all() for tensor in found.derivatives):
+        raise Missing("a rate lacks the higher derivatives at the level, where a state is empty")
+    if not all(map(isfinite, values.values())):
+        raise Missing("their equations have no accurate solution")
+    return values
+
+
+def example_terms(model: Table, spread: Fluctuations, order: int) -> dict[Moment, float]:
+    steady = spread.steady
+    return term_values(model, steady.flow, steady.level.counts.tolist(), model.point, order)
+
+
+def deviations(model: Table, spread: Fluctuations) -> dict[str, float]:
+    """For each quantity, the standard deviation that it would have if nothing in it cancelled."""
+    flow, own = spread.steady.flow, [sqrt(max(v, 0)) for v in np.diag(spread.covariance)]
+    own = [deviation + 1e-4 * max(own) for deviation in own]
+    return {
+        name: float(
+            abs(flow.numbers(map(sympy.S, weights_of(model, flow.state_names, name))))[0] @ own
+        )
+        for name in quantities(model, flow.state_names)
+    }
+
+
+def expectations(
+    values: Mapping[Moment, float], sizes: Mapping[str, float]
+) -> dict[Moment, Expected]:
+    """Each term, with errors measured against it and against the other terms of its kind."""
+    units = {term: prod(sizes[name] for name in term.of) for term in values}
+    largest: dict[tuple[int, int | None], float] = {}
+    for term, value in values.items():
+        kind = len(term.of), term.term
+        largest[kind] = max(largest.get(kind, 0), abs(value) / (units[term] or 1))
+    return {
+        term: Expected(v, abs(v) + units[term] * (1e-3 * largest[len(term.of), term.term] + 1e-7))
+        for term, v in values.items()
+    }

@@ -1,0 +1,173 @@
+"""A derivation carried beyond the leading order, and its moments as sums of terms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+
+import sympy
+
+from fadeout._algebra.budget import Budget
+from fadeout._errors import InputError, at_least
+from fadeout._model.table import Table
+from fadeout._theory.confirm import witnesses_of
+from fadeout._theory.correction_forms import closed_terms
+from fadeout._theory.corrections import (
+    HIGHEST_ORDER,
+    deviations,
+    example_terms,
+    expectations,
+    term_values,
+)
+from fadeout._theory.derive import with_closed_forms
+from fadeout._theory.formula import Formula
+from fadeout._theory.lack import FAILURES, Doubt, Lack, Missing, Reason, lack_of
+from fadeout._theory.moments import Kind, Moment, term_of, terms_of, wholes, with_terms
+from fadeout._theory.next_term import about_the_expansion
+from fadeout._theory.opinion import Opinion
+from fadeout._theory.records import ClosedLevel, Derived, Expanded, Fluctuations, Numbers
+from fadeout._theory.second_moments import Attempts
+from fadeout._theory.written_corrections import written_terms
+
+
+def require_order(order: int) -> None:
+    at_least("the order", order, 1)
+    if order > HIGHEST_ORDER:
+        raise InputError(f"the order must be {HIGHEST_ORDER} at most, not {order}")
+
+
+def expanded(result: Derived, order: int, budget: Budget) -> Expanded:
+    """The results up to `order`. A model without such terms is refused, with the reason."""
+    leading = result.leading if isinstance(result, Expanded) else result
+    stages = {field.name: getattr(leading, field.name) for field in fields(leading)}
+    found = Expanded(**stages, leading=leading)
+    if order > 1:
+        try:
+            found = _corrected(found, order, budget)
+        except (Missing, Doubt) as failure:
+            reason = lack_of(failure).text
+            place = leading.model.place
+            raise InputError(f"{place}: there are no terms of order {order}: {reason}") from None
+    return replace(found, notes=(*found.notes, *about_the_expansion(found)))
+
+
+def in_numbers(numbers: Numbers, order: int) -> Expanded:
+    """The results up to `order`, with no time for closed forms."""
+    return expanded(with_closed_forms(numbers, Budget(0)), order, Budget(0))
+
+
+def _corrected(result: Expanded, order: int, budget: Budget) -> Expanded:
+    model, states, spread = result.model, result.states, result.numbers.fluctuations
+    if isinstance(spread, Lack):
+        steady = result.numbers.steady
+        raise Missing((steady if isinstance(steady, Lack) else spread).text)
+    later = _confirmed_values(model, spread, order)
+    attempts = _closed_forms(result, spread, list(later), order, budget)
+    closed = {name: form for name, form in attempts.items() if isinstance(form, Formula)}
+    values = {term.name: value for term, value in later.items()}
+    values |= {name: float(formula.value()) for name, formula in closed.items()}
+    first = {whole.name: term_of(whole, 1) for whole in wholes(model, states, 1)}
+    values |= {term.name: result.values[name] for name, term in first.items()}
+    for whole in wholes(model, states, order):
+        values[whole.name] = sum(values[term.name] for term in terms_of(whole, order))
+    formulas = summed(model, states, _renamed(result.moment_formulas, first) | closed, order)
+    ordered = {moment.name: values[moment.name] for moment in with_terms(model, states, order)}
+    return replace(
+        result,
+        order=order,
+        moment_formulas=formulas,
+        values={**result.values, **ordered},
+        missing={**result.missing, **_without_formulas(attempts)},
+    )
+
+
+def _confirmed_values(model: Table, spread: Fluctuations, order: int) -> dict[Moment, float]:
+    flow, values = spread.steady.flow, example_terms(model, spread, order)
+    opinion = Opinion(model, flow.state_names, model.point)
+    level = opinion.stationary(list(spread.steady.level.counts), spread=False).level
+    written = written_terms(model, flow, level, list(values), order)
+    for term, expected in expectations(written, deviations(model, spread)).items():
+        expected.require(values[term], term.name)
+    return values
+
+
+def _closed_forms(
+    result: Derived, spread: Fluctuations, terms: Sequence[Moment], order: int, budget: Budget
+) -> Attempts:
+    if isinstance(level := result.level, Lack):
+        return {}
+    # The cheapest first, so that they are kept if the time runs out.
+    terms = sorted(terms, key=lambda t: (t.term, (1, 3, 2).index(len(t.of))))
+    attempts: Attempts = {}
+    try:
+        forms = budget.stream(closed_terms, result.model, level, terms, order)
+        for term, form in zip(terms, forms, strict=True):
+            attempts[term.name] = form
+    except FAILURES as failure:
+        attempts |= {term.name: lack_of(failure) for term in terms[len(attempts) :]}
+    return _confirmed_forms(result, spread, level, attempts, order)
+
+
+def _confirmed_forms(
+    result: Derived, spread: Fluctuations, level: ClosedLevel, attempts: Attempts, order: int
+) -> Attempts:
+    model, sizes = result.model, deviations(result.model, spread)
+    for point, found, _ in witnesses_of(result.numbers, level):
+        values = term_values(model, result.flow, found.level, point, order)
+        for term, expected in expectations(values, sizes).items():
+            if isinstance(formula := attempts[term.name], Formula):
+                try:
+                    expected.require(float(formula.value(point)), term.name)
+                except Doubt as doubt:
+                    attempts[term.name] = lack_of(doubt)
+    return attempts
+
+
+def _without_formulas(attempts: Attempts) -> dict[str, Lack]:
+    """One entry for all the terms that lack a closed form for the same reason."""
+    causes: dict[Lack, list[str]] = {}
+    for name, lack in attempts.items():
+        if isinstance(lack, Lack) and lack.reason is not Reason.REDUNDANT:
+            causes.setdefault(lack, []).append(name)
+    return {
+        f"{names[0]} formula" + (f", and {len(names) - 1} more" if names[1:] else ""): replace(
+            lack, text=f"{lack.text}; values and generated functions come from numeric solves"
+        )
+        for lack, names in causes.items()
+    }
+
+
+def _renamed(formulas: Mapping[str, Formula], terms: Mapping[str, Moment]) -> dict[str, Formula]:
+    """The leading order's formulas as first terms, also where one is a part of another."""
+    done: dict[str, Formula] = {}
+    for old in (part for formula in formulas.values() for part in formula.parts()):
+        if old.name not in done:
+            where = tuple(done[part.name] for part in old.where)
+            names = {a.symbol: b.symbol for a, b in zip(old.where, where, strict=True)}
+            form = old.form.xreplace(names) if isinstance(old.form, sympy.Expr) else old.form
+            term = terms[old.name]
+            done[old.name] = replace(
+                old, name=term.name, meaning=term.meaning, form=form, where=where
+            )
+    return {formula.name: formula for formula in done.values()}
+
+
+def summed(
+    model: Table, states: Sequence[str], terms: Mapping[str, Formula], order: int
+) -> dict[str, Formula]:
+    """`terms`, and before them each moment whose terms are all there."""
+    found = {}
+    for whole in wholes(model, states, order):
+        names = [term.name for term in terms_of(whole, order)]
+        parts = tuple(terms[name] for name in names if name in terms)
+        if len(parts) == len(names) > 1:
+            found[whole.name] = Formula(
+                whole.name,
+                f"{whole.meaning}, to order {order}",
+                sympy.Add(*(part.symbol for part in parts)),
+                parts[-1].domain,
+                parts,
+                parts[-1].caveat,
+                is_variance=whole.kind is Kind.VARIANCE,
+                is_staged=True,
+            )
+        found |= {part.name: part for part in parts}
+    return found

@@ -1,0 +1,129 @@
+"""How far the moments can be trusted: what the next term of their expansion would do."""
+
+from collections.abc import Iterator, Mapping
+from math import sqrt
+
+import numpy as np
+
+from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.text import as_text
+from fadeout._theory.corrections import example_terms
+from fadeout._theory.fluctuations import MARGIN
+from fadeout._theory.lack import Lack, Missing, lack_of
+from fadeout._theory.linearise import smooth
+from fadeout._theory.moments import EXPANSION, Kind, term_of, terms_of, wholes
+from fadeout._theory.offsets import offsets
+from fadeout._theory.records import Derived, Fluctuations
+
+_TOO_MUCH = 0.1
+_NEGLIGIBLE = 1e-13
+_LISTED = 3
+
+
+class Caution(str):
+    """A note that the command line also gives as a warning."""
+
+
+def next_terms(result: Derived) -> dict[str, float] | Lack:
+    """What one more order would add to each moment, at the example values."""
+    if isinstance(spread := result.numbers.fluctuations, Lack):
+        return spread
+    model, order = result.model, result.order + 1
+    try:
+        values = example_terms(model, spread, order)
+    except Missing as reason:
+        return lack_of(reason)
+    return {w.name: values[terms_of(w, order)[-1]] for w in wholes(model, result.states, order)}
+
+
+def about_the_expansion(result: Derived) -> Iterator[str]:
+    if isinstance(spread := result.numbers.fluctuations, Lack):
+        return
+    order, further, subject = result.order, next_terms(result), "the next term"
+    if isinstance(further, Lack) and order > 1:
+        named = wholes(result.model, result.states, order)
+        further = {w.name: result.values[terms_of(w, order)[-1].name] for w in named}
+        subject = f"the term of order {order}, which is the last within reach,"
+    if negative := _impossible(result):
+        yield Caution(f"At these values the expansion breaks down: {negative[0]} is negative.")
+    if isinstance(further, Lack):
+        yield f"The size of the next term is not known: {further.text}."
+    elif shares := _shares(result, further):
+        moves, worst = _moves(result, shares), max(map(abs, shares.values()))
+        if worst > _TOO_MUCH:
+            yield Caution(
+                f"At these values, {subject} {moves}. That is over 10%, so these moments are "
+                "unreliable."
+            )
+        else:
+            yield f"At these values, {subject} {moves}."
+        yield EXPANSION
+    else:
+        yield f"At these values, {subject} is 0 in every mean and variance."
+    if order > 1 and any(offsets(result.model)):
+        yield "Only the first term takes a count less a few as the count. The others put that back."
+    yield from _about_corners(spread)
+
+
+def _impossible(result: Derived) -> list[str]:
+    """The variances, and the states' means, that later terms have taken below 0."""
+    return [
+        moment.name
+        for moment in wholes(result.model, result.states, 1)
+        if moment.kind is Kind.VARIANCE
+        or (moment.kind is Kind.MEAN and moment.of[0] in result.states)
+        if result.values[moment.name] < 0 < result.values.get(term_of(moment, 1).name, 0)
+    ]
+
+
+def _shares(result: Derived, further: Mapping[str, float]) -> dict[str, float]:
+    """The means and variances that move. A mean near 0 is measured by its standard deviation."""
+    first = result.numbers.fluctuations
+    assert isinstance(first, Fluctuations)
+    rounding = _NEGLIGIBLE * np.diag(first.covariance).max()
+    shares = {}
+    for moment in wholes(result.model, result.states, 1):
+        variance = first.values[f"var_{moment.of[0]}"]
+        if moment.kind is Kind.COVARIANCE or variance <= rounding:
+            continue
+        scale = abs(result.values[moment.name])
+        if moment.kind is Kind.MEAN and scale < 1e-3 * sqrt(variance):
+            scale = sqrt(variance)
+        if abs(further[moment.name]) > _NEGLIGIBLE * scale:
+            shares[moment.name] = further[moment.name] / (scale or variance)
+    return shares
+
+
+def _moves(result: Derived, shares: Mapping[str, float]) -> str:
+    """The largest, after that of the variance of the infected."""
+    ranked = sorted(shares, key=lambda name: -abs(shares[name]))
+    infected = [n for n in ranked if n in {f"var_{state}" for state in result.model.infected}]
+    listed = list(dict.fromkeys([*infected[:1], *ranked]))[:_LISTED]
+    phrases = [
+        f"adds {_percent(shares[name])} to {name}"
+        if shares[name] > 0
+        else f"takes {_percent(shares[name])} from {name}"
+        for name in listed
+    ]
+    phrases += ["moves the other means and variances less"] if ranked[_LISTED:] else []
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+
+
+def _percent(share: float) -> str:
+    size = float(f"{100 * abs(share):.2g}")
+    return f"{size:,.0f}%" if 10 <= size < 1e6 else f"{size:g}%"
+
+
+def _about_corners(spread: Fluctuations) -> Iterator[str]:
+    """No term feels a min or a max that is not at the level itself."""
+    flow = spread.steady.flow
+    there = flow.at(spread.steady.level.counts.tolist())
+    for margin in smooth(flow.rates, flow.states, there)[1]:
+        slopes = np.array([float(evaluate(margin.diff(state), there)) for state in flow.states])
+        gap, variance = float(evaluate(margin, there)), slopes @ spread.covariance @ slopes
+        if gap * gap < MARGIN**2 * variance:
+            yield Caution(
+                f"A rate has a corner where {as_text(margin)} = 0, which is only "
+                f"{gap / sqrt(variance):.2g} standard deviations from the level. No order allows "
+                "for what happens beyond it."
+            )
