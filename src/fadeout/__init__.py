@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fadeout._api.extinction import critical_size, extinction
     from fadeout._api.final_size import final_size
     from fadeout._api.model import Model, convert, load, models
+    from fadeout._api.moments import moments
     from fadeout._api.report import report
     from fadeout._api.simulation import simulate
     from fadeout._api.spectrum import spectrum
@@ -46,6 +47,7 @@ _HOMES = {
     "final_size": "_api.final_size",
     "group_final_size": "_chains.contacts",
     "spectrum": "_api.spectrum",
+    "moments": "_api.moments",
     "sweep": "_api.sweep",
     "verify": "_api.verify",
     "Paper": "_papers.paper",
@@ -76,6 +78,7 @@ __all__ = [
     "latex",
     "load",
     "models",
+    "moments",
     "papers",
     "regenerate",
     "report",

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fadeout._analysis.generated import call_at
-from fadeout._analysis.verdicts import Comparison, compare, overall
+from fadeout._analysis.tally import Tally, run_sums
+from fadeout._analysis.verdicts import Comparison, overall
 from fadeout._codegen.generate import module_source
-from fadeout._errors import InputError
+from fadeout._errors import InputError, counted
 from fadeout._model.table import Table
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import Kernel, kernel_for
-from fadeout._simulation.paths import Floats, with_observables
+from fadeout._simulation.kernel import kernel_for
+from fadeout._simulation.paths import with_observables
 from fadeout._simulation.start import near_level
 from fadeout._simulation.workers import Workers
 from fadeout._theory.fluctuations import out_of_range, relaxation_time, stationary
-from fadeout._theory.moments import Moment, moments
+from fadeout._theory.lack import Lack
+from fadeout._theory.moments import EXPANSION, moments, thirds
+from fadeout._theory.next_term import next_terms
 from fadeout._theory.notes import about_the_level
-from fadeout._theory.records import Results
+from fadeout._theory.records import Derived, Results
 
 BUDGET = 1e10
 TOLERANCE = 0.05
@@ -34,6 +35,7 @@ _SAMPLES = 120
 _FIRST_RUNS = 256
 _FEWEST_RUNS = 16
 _MOST_RUNS = 2**17
+_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -70,14 +72,14 @@ def check_module(
     slow = relaxation_time(spread.steady.level)
     times = np.linspace(_BURN_IN * slow, (_BURN_IN + _LENGTH) * slow, _SAMPLES)
     cost = max(kernel.event_rate(start) * times[-1], _SAMPLES * 32)
-    tally = _Tally(model, with_observables(model, start))
+    tally = Tally(model, with_observables(model, start))
     found = tally.comparisons(wanted, formulas, tolerance)
     while (
         count := min(max(tally.runs, _FIRST_RUNS), int(budget / cost) - tally.runs)
     ) >= _FEWEST_RUNS:
         pieces = workers.split(tally.runs, count, 1024)
         jobs = [(kernel, start, times, seed, *piece) for piece in pieces]
-        tally.parts += workers.map(_sums, jobs, f"Checking with {tally.runs + count:,} runs")
+        tally.parts += workers.map(run_sums, jobs, f"Checking with {tally.runs + count:,} runs")
         found = tally.comparisons(wanted, formulas, tolerance)
         settled = all(comparison.verdict != "inconclusive" for comparison in found.values())
         failed = overall(found.values()) == "disagrees" and tally.runs >= 4 * _FIRST_RUNS
@@ -86,6 +88,8 @@ def check_module(
     notes = [
         *about_the_level(derived.numbers),
         *_remarks(tally, overall(found.values()), budget, cost),
+        *_explanation(derived, found, tally, tolerance),
+        *_about_skewness(result, module, tally),
     ]
     if absent := [m.name for m in wanted if m.name not in formulas]:
         notes.append(f"The module has no {', '.join(absent)}.")
@@ -105,7 +109,7 @@ def check_module(
     )
 
 
-def _remarks(tally: _Tally, verdict: str, budget: float, cost: float) -> list[str]:
+def _remarks(tally: Tally, verdict: str, budget: float, cost: float) -> list[str]:
     remarks = []
     if tally.extinct:
         remarks.append(f"{tally.extinct:,} of the runs died out; each counts until it did.")
@@ -124,73 +128,51 @@ def _remarks(tally: _Tally, verdict: str, budget: float, cost: float) -> list[st
     return remarks
 
 
-def _pairs(model: Table) -> tuple[list[int], list[int]]:
-    """The pairs of quantities whose products are summed: each with itself, then pairs of states."""
-    own = list(range(len(model.quantities)))
-    first, second = np.triu_indices(len(model.states), 1)
-    return own + first.tolist(), own + second.tolist()
+def _about_skewness(result: Results, module: Any, tally: Tally) -> Iterator[str]:
+    wanted = [m for m in thirds(result.model, result.states) if hasattr(module, m.name)]
+    formulas = {m.name: float(call_at(result.model, module, m.name)) for m in wanted}
+    if formulas and tally.sampled > 1:
+        listed = "; ".join(
+            f"{name} = {c.formula:.4g}, simulated {c.simulated:.4g} ± {c.stderr:.2g}"
+            for name, c in tally.comparisons(wanted, formulas, 0).items()
+        )
+        yield (
+            "Third cumulants have one term fewer than the other moments, and are no part of the "
+            f"verdict: {listed}."
+        )
 
 
-def _sums(
-    kernel: Kernel, start: Floats, times: Floats, seed: int, first: int, count: int
-) -> tuple[Floats, int, int]:
-    """For each run: its number of samples, and its sums of deviations and of their products."""
-    model, ensemble = kernel.model, Ensemble(kernel, start, seed, first, count)
-    paths = ensemble.record_until_extinct(times)
-    alive = np.isfinite(paths[:, :, 0]).sum(axis=1)
-    deviations = np.nan_to_num(with_observables(model, paths) - with_observables(model, start))
-    products = [
-        (deviations[..., i] * deviations[..., j]).sum(axis=1)
-        for i, j in zip(*_pairs(model), strict=True)
-    ]
-    sums = np.column_stack([alive, deviations.sum(axis=1), *products])
-    return sums, int(ensemble.events.sum()), int(ensemble.extinct.sum())
-
-
-class _Tally:
-    """Estimates from independent runs. Standard errors are by the delta method, over runs."""
-
-    def __init__(self, model: Table, centre: Floats) -> None:
-        self.names, self.centre = list(model.quantities), centre
-        self.scales: dict[str, float] = defaultdict(float)
-        pairs = zip(*_pairs(model), strict=True)
-        self.column = {pair: at for at, pair in enumerate(pairs, 1 + len(self.names))}
-        self.parts: list[tuple[Floats, int, int]] = [
-            (np.zeros((0, 1 + len(self.names) + len(self.column))), 0, 0)
-        ]
-
-    runs = property(lambda self: sum(len(sums) for sums, _, _ in self.parts))
-    events = property(lambda self: sum(events for _, events, _ in self.parts))
-    extinct = property(lambda self: sum(extinct for _, _, extinct in self.parts))
-    sampled = property(lambda self: sum(np.count_nonzero(sums[:, 0]) for sums, _, _ in self.parts))
-
-    def comparisons(
-        self, wanted: list[Moment], formulas: Mapping[str, float], tolerance: float
-    ) -> dict[str, Comparison]:
-        sums, runs = np.concatenate([part[0] for part in self.parts]), int(self.sampled)
-        if runs < 2:
-            return {name: compare(value, np.nan, np.nan, 0, 0) for name, value in formulas.items()}
-        means = sums.sum(axis=0) / sums[:, 0].sum()
-        influence = (sums - sums[:, :1] * means) / sums[:, 0].sum()
-
-        def covariance(i: int, j: int) -> float:
-            return means[self.column[i, j]] - means[1 + i] * means[1 + j]
-
-        found = {}
-        for moment in (moment for moment in wanted if moment.name in formulas):
-            i, j = (self.names.index(name) for name in (moment.of[0], moment.of[-1]))
-            scale = np.sqrt(max(covariance(i, i) * covariance(j, j), 0))
-            if len(moment.of) == 1:
-                value, spread = self.centre[i] + means[1 + i], influence[:, 1 + i]
-                scale = max(abs(value), np.sqrt(scale))
-            else:
-                value, spread = covariance(i, j), influence[:, self.column[i, j]]
-                spread = (
-                    spread - means[1 + i] * influence[:, 1 + j] - means[1 + j] * influence[:, 1 + i]
+def _explanation(
+    result: Derived, found: Mapping[str, Comparison], tally: Tally, tolerance: float
+) -> Iterator[str]:
+    """Whether the next term accounts for what disagrees."""
+    wrong = {name: c for name, c in found.items() if c.verdict == "disagrees"}
+    for name, comparison in list(wrong.items()):
+        if (
+            not abs(comparison.formula - result.values.get(name, np.inf))
+            <= 1e-6 * tally.scales[name]
+        ):
+            del wrong[name]
+            if name in result.values and np.isfinite(comparison.formula):
+                yield (
+                    f"The module's {name} is not this model's at order {result.order}, which is "
+                    f"{result.values[name]:.6g}."
                 )
-            self.scales[moment.name] = scale
-            stderr = np.sqrt((spread**2).sum() * runs / (runs - 1))
-            found[moment.name] = compare(
-                formulas[moment.name], value, stderr, runs, tolerance * scale + 1e-9
-            )
-        return found
+    if not wrong or isinstance(further := next_terms(result), Lack):
+        return
+    moved = {name: c.formula + further[name] for name, c in wrong.items()}
+    near = [
+        n for n, c in wrong.items() if abs(moved[n] - c.simulated) <= tolerance * tally.scales[n]
+    ]
+
+    def listed(names: Sequence[str]) -> str:
+        more = f", and {len(names) - _LISTED} more" if names[_LISTED:] else ""
+        return ", ".join(f"{name} = {moved[name]:.6g}" for name in names[:_LISTED]) + more
+
+    if near:
+        yield (
+            f"The next term explains the disagreement in {counted(len(near), 'moment')}: it gives "
+            f"{listed(near)}, within the tolerance. Use --order {result.order + 1}."
+        )
+    if far := [name for name in wrong if name not in near]:
+        yield f"With the next term, {listed(far)} would still be outside the tolerance. {EXPANSION}"

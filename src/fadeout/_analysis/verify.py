@@ -19,6 +19,7 @@ from fadeout._errors import InputError, located
 from fadeout._model.reading import with_parameters
 from fadeout._model.table import Table
 from fadeout._theory.asymptotics import asymptotic, on_the_way
+from fadeout._theory.expansion import in_numbers
 from fadeout._theory.formula import Condition, Domain, Formula, as_expression, as_ratio, value_of
 from fadeout._theory.lack import Doubt, Missing, Reason, lack_of
 from fadeout._theory.limit import Limit, tending
@@ -323,7 +324,9 @@ def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
         }
         try:
             there = with_parameters(model, moved)
-            values = values_of(derive_numbers(there, level))
+            values = values_of(numbers := derive_numbers(there, level))
+            if result.order > 1:
+                values |= in_numbers(numbers, result.order).values
         except InputError:
             continue
         if not values.keys() >= set(claim.results.values()):

@@ -64,11 +64,13 @@ def check(
     threads: int | None = None,
     level: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    order: int | None = None,
 ) -> Check:
     """Compare the generated means, variances and covariances with simulation that has not died out.
 
     `module` is a generated file or an imported module; by default one is generated afresh. Runs
     are added until every quantity is inside or outside `tolerance`, or `budget` events are spent.
+    From `order` 2 the moments include their corrections, and a note has the third cumulants.
 
     >>> check("closed_sis").verdict
     'agrees'
@@ -77,7 +79,7 @@ def check(
     workers = Workers(threads)
     if isinstance(module, str | os.PathLike):
         module = module_from_file(module)
-    derivation = derived(model, level, timeout)
+    derivation = derived(model, level, timeout, order)
     result = record_of(derivation)
     module = module or module_from_source(source_to_check(result, timeout))
     found = check_module(result, module, tolerance, budget, seed, workers)

@@ -12,11 +12,12 @@ import sympy
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
-from fadeout._errors import located
+from fadeout._errors import InputError, located
 from fadeout._model.table import Transition
 from fadeout._theory import derive as engine
 from fadeout._theory import inquiries
 from fadeout._theory.diffusion import diffusion
+from fadeout._theory.expansion import expanded, require_order
 from fadeout._theory.limit import read_limit
 from fadeout._theory.limited import limited
 from fadeout._theory.records import Derived, Results
@@ -37,6 +38,7 @@ class Derivation(Holder[Results]):
     values: Mapping[str, float]
     missing: Mapping[str, str]
     notes: tuple[str, ...]
+    order: int  # of the moments, in one over the size
 
     def __getitem__(self, name: str) -> sympy.Expr:
         return self._record.formula(name).expression
@@ -221,24 +223,42 @@ def _held(model: Model, result: Results) -> Derivation:
 
 
 def derive(
-    model: ModelSource, *, level: int | None = None, timeout: float = DEFAULT_SECONDS
+    model: ModelSource,
+    *,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+    order: int = 1,
 ) -> Derivation:
     """The ODE, equilibrium, R0, drift and noise matrices and moments of a model.
 
     `level` chooses among several stable levels, counted from 1 as in `result.levels`. The algebra
     stops after `timeout` seconds; what it has not finished then has values but no formula.
 
+    With `order` 2 the moments include their next term in one over the size, and there are third
+    cumulants. Each term is a result too.
+
     >>> result = derive("sir")
     >>> result["mean_I"]
     N*(R0 - 1)/(R0*alpha)
     >>> round(result.values["var_I"], 2)
     3222.22
+    >>> derive("closed_sis", order=2)["term2_mean_I"]
+    -gamma/(beta - gamma)
     """
-    model = load(model)
-    return _held(model, engine.derive(record_of(model), level, timeout))
+    require_order(order)
+    model, budget = load(model), Budget(timeout)
+    return _held(model, expanded(engine.derive(record_of(model), level, timeout), order, budget))
 
 
-def derived(source: Derivable, level: int | None, timeout: float) -> Derivation:
-    if isinstance(source, Derivation):
+def derived(
+    source: Derivable, level: int | None, timeout: float, order: int | None = None
+) -> Derivation:
+    """Without an `order`, a derivation keeps its own."""
+    if not isinstance(source, Derivation):
+        return derive(source, level=level, timeout=timeout, order=1 if order is None else order)
+    if order is None or order == (result := record_of(source)).order:
         return source
-    return derive(source, level=level, timeout=timeout)
+    require_order(order)
+    if not isinstance(result, Derived):
+        raise InputError("the order must be chosen before a limit is taken; give it to `derive`")
+    return _held(source.model, expanded(result, order, Budget(timeout)))

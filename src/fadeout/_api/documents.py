@@ -19,6 +19,7 @@ def latex(
     fragment: bool = False,
     level: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    order: int | None = None,
 ) -> str:
     """A LaTeX document for a model or a derivation, also written to `output` if given.
 
@@ -27,7 +28,7 @@ def latex(
     >>> r"\\operatorname{Var}(I)" in latex("sir", fragment=True)
     True
     """
-    return written(latex_source(record_of(derived(model, level, timeout)), fragment), output)
+    return written(latex_source(record_of(derived(model, level, timeout, order)), fragment), output)
 
 
 def generate(
@@ -38,6 +39,7 @@ def generate(
     stationary: Sequence[tuple[str, str]] = (),
     level: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    order: int | None = None,
 ) -> str:
     """The source of a module with a function for each result, also written to `output` if given.
 
@@ -49,5 +51,5 @@ def generate(
     """
     if target not in TARGETS:
         raise unknown("target", target, TARGETS)
-    result = record_of(derived(model, level, timeout))
+    result = record_of(derived(model, level, timeout, order))
     return written(generated_source(result, target, stationary, timeout), output)

@@ -44,6 +44,7 @@ def verify(
     along: Mapping[str, str] | None = None,
     level: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    order: int | None = None,
 ) -> Verification:
     """Whether `claim` is exact, holds to leading order in `limit`, or is wrong.
 
@@ -56,7 +57,7 @@ def verify(
     """
     if along and not limit:
         raise InputError("`along` is the path of a limit; give that limit too")
-    derivation = derived(model, level, timeout)
+    derivation = derived(model, level, timeout, order)
     if not isinstance(result := record_of(derivation), Derived):
         raise InputError("there is no way to verify against asymptotic forms; pass `limit` instead")
     with located(result.model.place):

@@ -61,6 +61,10 @@ Level = Annotated[
     int | None,
     typer.Option("--level", help="Which stable level to use, as numbered by `fadeout derive`."),
 ]
+Order = Annotated[
+    int,
+    typer.Option("--order", help="How many terms in one over the size the moments have: 1 to 4."),
+]
 Of = Annotated[
     str | None, typer.Option("--of", metavar="NAME", help="Which state or observable to show.")
 ]

@@ -1,4 +1,4 @@
-"""The options that ask for asymptotic forms and stationary points."""
+"""The derivation that a command asks for: its order, limits and stationary points."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import fadeout
 from fadeout._cli.app import pairs
-from fadeout._errors import InputError
+from fadeout._errors import InputError, warn
 
 if TYPE_CHECKING:
     from fadeout._api.derivation import Derivation
+    from fadeout._api.model import Model
 
 Limit = Annotated[
     list[str] | None,
@@ -33,6 +35,17 @@ Stationary = Annotated[
         "--stationary", metavar="RESULT:NAME", help="A result's stationary points in a parameter."
     ),
 ]
+
+
+def cautioned(model: Model, level: int | None, timeout: float, order: int) -> Derivation:
+    """The derivation, with a warning for each note that says not to rely on it."""
+    from fadeout._theory.next_term import Caution
+
+    result = fadeout.derive(model, level=level, timeout=timeout, order=order)
+    for note in result.notes:
+        if isinstance(note, Caution):
+            warn(note)
+    return result
 
 
 def limit_and_path(

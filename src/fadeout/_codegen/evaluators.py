@@ -125,6 +125,18 @@ def formula_evaluator(
     )
 
 
+def sum_evaluator(
+    name: str, terms: Sequence[Evaluator], order: Sequence[sympy.Symbol], is_variance: bool
+) -> Evaluator:
+    arguments = in_order((symbol for term in terms for symbol in term.arguments), order)
+    names = python_names(arguments, private=True)
+    lines = [line for at, term in enumerate(terms) for line in term.called(f"t{at}", names)]
+    lines.append("value = " + " + ".join(f"t{at}" for at in range(len(terms))))
+    lines.append("return np.where(value >= 0, value, np.nan)" if is_variance else "return value")
+    block = min((term.block for term in terms if term.block), default=None)
+    return Evaluator(f"_{name}", arguments, tuple(lines), block=block)
+
+
 def root_evaluator(
     name: str,
     root: Root,

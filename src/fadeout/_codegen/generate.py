@@ -9,7 +9,7 @@ import sympy
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.text import as_text
 from fadeout._codegen.conditioning import keeps_its_digits
-from fadeout._codegen.evaluators import Evaluator
+from fadeout._codegen.evaluators import Evaluator, sum_evaluator
 from fadeout._codegen.module import Module
 from fadeout._codegen.solvers import Solvers
 from fadeout._errors import InputError, located, warn
@@ -19,7 +19,15 @@ from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula, as_expression
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.lack import Doubt, Lack, Missing
-from fadeout._theory.moments import LARGE_SIZE, moments, quantities
+from fadeout._theory.moments import (
+    EXPANSION,
+    LARGE_SIZE,
+    Kind,
+    Moment,
+    quantities,
+    terms_of,
+    wholes,
+)
 from fadeout._theory.opinion import Witness
 from fadeout._theory.oscillations import (
     CONVENTION,
@@ -40,6 +48,7 @@ USAGE = (
 )
 
 _MOST_TERMS = 3_000
+_MOST_IN_A_CORRECTION = 600
 _SOLVED = "It is solved for numerically."
 _NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
 
@@ -179,14 +188,24 @@ class _Writer:
                 self.module.add_evaluator(quantity.name, solver, about, self.accepts)
 
     def add_moments(self) -> None:
-        for moment in moments(self.result.model, self.result.states):
-            formula = self.result.moment_formulas.get(moment.name)
-            if formula and self.usable(formula):
-                self.add(formula)
-            elif moment.name in self.result.values:
-                about = [f"{moment.meaning}.", f"{LARGE_SIZE} {_NUMERIC}"]
-                solver = self.solvers.moment(moment)
-                self.module.add_evaluator(moment.name, solver, about, self.accepts)
+        result, order = self.result, self.result.order
+        for whole in wholes(result.model, result.states, order):
+            if whole.name not in result.values:
+                continue
+            terms = [self.add_term(term) for term in terms_of(whole, order)]
+            if terms[1:]:
+                total = sum_evaluator(whole.name, terms, self.accepts, whole.kind is Kind.VARIANCE)
+                needs = "It is the sum of its terms, and is NaN where one of them is."
+                about = [f"{whole.meaning}, to order {order}.", f"{EXPANSION} {needs}"]
+                self.module.add_evaluator(whole.name, total, about, self.accepts)
+
+    def add_term(self, term: Moment) -> Evaluator:
+        formula, leading = self.result.moment_formulas.get(term.name), term.term == 1
+        if formula and self.usable(formula) and (leading or _is_short(formula)):
+            return self.add(formula)
+        about = [f"{term.meaning}.", f"{LARGE_SIZE if leading else EXPANSION} {_NUMERIC}"]
+        solver = self.solvers.moment(term) if leading else self.solvers.correction(term)
+        return self.module.add_evaluator(term.name, solver, about, self.accepts)
 
     def closed_spectrum(self, name: str) -> Formula | None:
         """None if there is no closed form, or if it fails its second opinion."""
@@ -212,6 +231,12 @@ class _Writer:
             about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
             solver = self.solvers.spectrum(name, frequency)
             self.module.add_evaluator(f"spectrum_{name}", solver, about, self.accepts, [frequency])
+
+
+def _is_short(correction: Formula) -> bool:
+    """Its terms have both signs, and a named level brings rounding that they could magnify."""
+    named = correction.domain.root or correction.domain.solved
+    return not correction.where and not named and correction.terms <= _MOST_IN_A_CORRECTION
 
 
 def _on_both_sides(chance: Formula, result: Derived) -> Formula | None:

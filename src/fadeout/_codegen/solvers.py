@@ -1,6 +1,7 @@
 """Evaluators that solve for the level and the moments numerically, where no closed form serves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import sympy
@@ -14,7 +15,8 @@ from fadeout._theory.formula import fresh_symbol
 from fadeout._theory.inquiries import closed_level
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.level import Level
-from fadeout._theory.moments import Moment, offset_of, weights_of
+from fadeout._theory.moments import Moment, offset_of, step_of, weights_of
+from fadeout._theory.offsets import SHARE, graded_rates
 from fadeout._theory.records import Derived, Steady
 from fadeout._theory.spreading import Measure, Quantity
 
@@ -35,14 +37,17 @@ class Solvers:
         self._disease_free: Evaluator | None = None
         self.block = max(1, min(4096, _BLOCK_ENTRIES // size))
 
-    def _system(self, name: str, flow: Flow) -> str:
-        arguments = (*flow.states, *self.parameters)
-        code = as_written(python_names(arguments, private=True), flow.rates)
-        lines, rates = code.lines, code.outputs
-        evaluator = Evaluator(
-            f"{name.lower()}_rates", arguments, (*lines, *call("return [", rates, "]"))
-        )
+    def _rates(
+        self, name: str, first: Sequence[sympy.Symbol], rates: Sequence[sympy.Expr]
+    ) -> Evaluator:
+        arguments = (*first, *self.parameters)
+        code = as_written(python_names(arguments, private=True), rates)
+        evaluator = Evaluator(name, arguments, (*code.lines, *call("return [", code.outputs, "]")))
         self.module.evaluators.append(evaluator)
+        return evaluator
+
+    def _system(self, name: str, flow: Flow) -> str:
+        evaluator = self._rates(f"{name.lower()}_rates", flow.states, flow.rates)
         system = flow.system
         totals = (
             _matrix([t.weights for t in flow.totals])
@@ -62,7 +67,7 @@ class Solvers:
     def _evaluator(
         self,
         name: str,
-        rows: dict[str, Sequence[sympy.Expr]],
+        rows: Mapping[str, Sequence[sympy.Expr]],
         steps: Sequence[tuple[str, Evaluator]],
         result: str,
         first: Sequence[sympy.Symbol] = (),
@@ -175,6 +180,23 @@ class Solvers:
             matrix = f"_stationary_covariance({self.system}, _x, _point)"
             result = f"_covariance_between({matrix}, _first, _second)"
         return self._evaluator(f"_{moment.name}", rows, [("_x", self.level)], result)
+
+    @cached_property
+    def written(self) -> str:
+        """The rates with a share of each offset, such as the 1 in X - 1, put back."""
+        rates = graded_rates(self.result.model)
+        return self._rates("_written_rates", (*self.flow.states, SHARE), rates).name
+
+    def correction(self, term: Moment) -> Evaluator:
+        assert term.term is not None
+        names = {name: f"_weights_{at}" for at, name in enumerate(dict.fromkeys(term.of), 1)}
+        rows = {row: self._weights(name) for name, row in names.items()}
+        found = f"_Cumulants({self.system}, {self.written}, _x, _point, {term.term})"
+        result = f"{found}.term({step_of(term)}, {', '.join(names[name] for name in term.of)})"
+        evaluator = self._evaluator(f"_{term.name}", rows, [("_x", self.level)], result)
+        size = len(self.flow.free) + 1
+        entries = size ** (2 * term.term - 1) * max(size, len(self.flow.rates))
+        return replace(evaluator, block=max(1, min(self.block, 10 * _BLOCK_ENTRIES // entries)))
 
     def spectrum(self, name: str, frequency: sympy.Symbol) -> Evaluator:
         rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}

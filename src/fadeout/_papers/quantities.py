@@ -6,6 +6,7 @@ from functools import cached_property
 
 import sympy
 
+from fadeout._algebra.budget import Budget
 from fadeout._algebra.ratio import Point
 from fadeout._api.derivation import Derivation, derive
 from fadeout._api.holding import record_of
@@ -14,12 +15,14 @@ from fadeout._errors import InputError, unknown, warn
 from fadeout._model.table import Table
 from fadeout._theory import branching, oscillations, persistence
 from fadeout._theory.asymptotics import asymptotic
+from fadeout._theory.expansion import expanded
 from fadeout._theory.formula import Condition, Domain, Form, Formula, Root, as_ratio
 from fadeout._theory.generator import forward_equation, generator
 from fadeout._theory.inquiries import closed_level
 from fadeout._theory.invasion import transmission
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.limit import Limit
+from fadeout._theory.moments import with_terms
 from fadeout._theory.records import Derived
 from fadeout._theory.reproduction import number_at
 from fadeout._theory.stationary import StationaryPoint, stationary_points
@@ -47,6 +50,10 @@ class Subject:
                 f"and claims that agree with them, need {in_words([closed.domain])}"
             )
         return derivation
+
+    @cached_property
+    def _corrected(self) -> Derived:
+        return expanded(self.derived, 2, Budget(_PATIENCE))
 
     @property
     def table(self) -> Table:
@@ -82,6 +89,8 @@ class Subject:
     def find(self, name: str) -> Formula:
         if name in self.derivation.values:
             return self.derived.formula(name)
+        if name in {moment.name for moment in with_terms(self.table, self.derived.states, 2)}:
+            return self._corrected.formula(name)
         known = list(self.derivation)
         for group in (self._infected, self._branches, self._oscillations):
             try:

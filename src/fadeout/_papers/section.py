@@ -37,7 +37,8 @@ class Section:
     Beside the results of `fadeout.derive`, it knows `mean_infected`, `var_infected` and
     `ending_rate`; `q1`, `tau`, their `log_` twins and `tau_geometric`; `spectrum_X`,
     `peak_frequency`, `carrier_frequency`, `amplitude_decay` and `amplitude_var_X`; `smaller_X` and
-    `larger_X` for a level that solves a quadratic; and whatever it has been given by name.
+    `larger_X` for a level that solves a quadratic; the terms of order 2, such as `term2_var_X` and
+    `cum3_X`; and whatever it has been given by name.
 
     >>> import fadeout
     >>> sir = fadeout.Paper("example", "An example.", {}).derive("SIR", "sir")

@@ -14,7 +14,15 @@ from fadeout._printing.symbols import escaped
 from fadeout._printing.tex import LINE, Tex, number_latex
 from fadeout._theory.records import Results
 
-RELATIONS = {"=": "=", "~": r"\sim", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
+RELATIONS = {
+    "=": "=",
+    "≈": r"\approx",
+    "~": r"\sim",
+    "<": "<",
+    "<=": r"\le",
+    ">": ">",
+    ">=": r"\ge",
+}
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fadeout._printing"),

@@ -10,6 +10,7 @@ from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._printing.layout import Layout
 from fadeout._theory.formula import Formula
+from fadeout._theory.moments import Kind, Moment
 
 Namer = Callable[[str], str]  # a name as LaTeX
 
@@ -42,9 +43,11 @@ def definitions(model: Table, layout: Layout, name: Namer) -> list[Equation]:
     return [Equation(n, name(n), *layout.fit(expr)) for n, expr in model.written.items()]
 
 
-def moment_latex(of: Sequence[str], name: Namer) -> str:
-    operator = "E" if len(of) == 1 else "Var" if of[0] == of[1] else "Cov"
-    return rf"\operatorname{{{operator}}}({', '.join(map(name, dict.fromkeys(of)))})"
+def moment_latex(moment: Moment, name: Namer) -> str:
+    operator = {Kind.MEAN: "{E}", Kind.VARIANCE: "{Var}", Kind.COVARIANCE: "{Cov}"}
+    term = "" if moment.term is None else f"^{{({moment.term})}}"
+    of = ", ".join(map(name, dict.fromkeys(moment.of)))
+    return rf"\operatorname{operator.get(moment.kind, '{Cum}_3')}{term}({of})"
 
 
 def matrix_equations(

@@ -91,20 +91,20 @@ def formulas_section(title: str, formulas: Iterable[Formula], model: Table) -> S
     return Section(title, [formula_equation(formula, layout, Tex().name) for formula in formulas])
 
 
-def _notebook(**fields: Any) -> str:
+def notebook(**fields: Any) -> str:
     blank = {"transitions": (), "values": (), "sections": (), "rows": (), "notes": ()}
     return TEMPLATES.get_template("notebook.html.j2").render(blank | fields)
 
 
 def model_html(model: Table) -> str:
     named = definitions(model, layout_for(model, _SCREEN.width, LINE), Tex().name)
-    return _notebook(
+    return notebook(
         **table_fields(model), sections=[Section("Definitions", named)] if named else []
     )
 
 
 def derivation_html(result: Results) -> str:
-    return _notebook(
+    return notebook(
         **table_fields(result.model) | {"transitions": ()}, sections=sections_of(result)
     )
 
@@ -117,4 +117,4 @@ def table_html(
     model: Table | None = None,
 ) -> str:
     sections = [formulas_section("Formulas", formulas, model)] if model else []
-    return _notebook(title=title, rows=rows, notes=notes, sections=sections)
+    return notebook(title=title, rows=rows, notes=notes, sections=sections)

@@ -80,6 +80,7 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
     return {
         "name": model.name,
         "parameters": {name: float(value) for name, value in model.parameters.items()},
+        "order": result.order,
         "states": states,
         "ode": dict(zip(states, map(as_text, flow.derivatives), strict=True)),
         "diffusion": dict(zip(states, map(as_text, diffusion(flow, flow.rates)), strict=True)),

@@ -30,13 +30,14 @@ from fadeout._theory.diffusion import diffusion
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Form, Formula, as_ratio
 from fadeout._theory.lack import Lack
-from fadeout._theory.moments import Kind, moments, spreads
+from fadeout._theory.moments import Kind, spreads
 from fadeout._theory.records import Asymptotic, ClosedLevel, Derived, Results
 from fadeout._theory.spreading import Measure
 
 # Without `full`, a formula is shown if it has up to this many names and numbers.
 _SHORT = 40
 _VERY_SHORT = 10
+_ASKED_FOR = 3  # times as many, in a term after the first
 _FEW_STATES = 3  # up to which matrices and covariances are shown unasked
 _MANY_STATES = 12
 _BRIEF = 60  # terms
@@ -76,6 +77,7 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
             writer.named_levels(closed) if closed and domain.solved else writer.named_root(domain)
         )
     caveats = (part for f in formulas.values() for part in re.split(r"(?<=\.) ", f.caveat) if part)
+    caveats = (part for part in caveats if not any(part in note for note in result.notes))
     conditions = labelled_conditions(result, domains, layout)
     holds = Section("Where this holds", conditions, [*dict.fromkeys(caveats), *result.notes])
     return [Section("Results", lines), *([holds] if holds.equations or holds.remarks else [])]
@@ -114,7 +116,7 @@ class _Outline:
         """The LaTeX of each result."""
         result, name = self.result, self.name
         found = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
-        found |= {m.name: moment_latex(m.of, name) for m in moments(result.model, result.states)}
+        found |= {m.name: moment_latex(m, name) for m in result.moments}
         for quantity in result.quantities:
             of = name(quantity.of) if quantity.of else ""
             found[quantity.name] = {
@@ -133,7 +135,7 @@ class _Outline:
 
     def sections(self) -> Iterator[Section]:
         result, states = self.result, len(self.result.states)
-        for moment in moments(result.model, result.states):
+        for moment in result.moments:
             self.layout.glossary.mark(symbol(moment.name))
         yield Section("Definitions", definitions(result.model, self.layout, self.name))
         yield Section("ODE", list(self.ode()) if self.shows(states <= _MANY_STATES) else [])
@@ -144,16 +146,18 @@ class _Outline:
             )
             yield Section("Diffusion approximation", self.diffusion(result.flow), [remark])
         yield from self.invasion()
+        title = "Equilibrium" if result.order == 1 else "Means"
         if (closed := inquiries.closed_level(result)) is None:
-            yield Section("Equilibrium", self.moments(Kind.MEAN))
+            yield Section(title, self.moments(Kind.MEAN))
         else:
-            yield Section("Equilibrium", [*self.named_levels(closed), *self.levels(closed)])
+            yield Section(title, [*self.named_levels(closed), *self.levels(closed)])
             for key in ("drift", "noise") if self.shows(states < _FEW_STATES) else ():
                 rows = inquiries.matrices(result)[key]
                 yield Section(f"{key.title()} matrix", self.matrix(key, rows, result.states))
         yield Section("Variances", self.moments(Kind.VARIANCE))
         if states <= _MANY_STATES / 2 or self.shows(False):
             yield Section("Covariances", self.moments(Kind.COVARIANCE))
+        yield Section("Third cumulants", self.moments(Kind.THIRD))
         yield self.validity()
         yield Section(
             "Missing", (), [f"{what}: {why.text}." for what, why in result.missing.items()]
@@ -258,8 +262,8 @@ class _Outline:
         if kind is Kind.COVARIANCE or len(result.states) > _MANY_STATES:
             most = _VERY_SHORT if len(result.states) <= _FEW_STATES else 0
         return [
-            self.result_line(moment.name, most)
-            for moment in moments(result.model, result.states)
+            self.result_line(moment.name, most * (_ASKED_FOR if (moment.term or 0) > 1 else 1))
+            for moment in result.moments
             if moment.kind is kind
             and (moment.name in result.values or moment.name in result.formulas)
         ]
@@ -341,6 +345,10 @@ class _Outline:
             order = "the linear noise approximation"
             if result.flow.scales:
                 order = f"the leading order as {result.model.size} grows"
+            if result.order > 1:
+                order = f"sums of the first {result.order} terms of the system-size expansion"
+                if result.flow.scales:
+                    order += f", each smaller than the last by a factor of {result.model.size}"
             remarks.append(
                 f"The moments are {order}, in counts. They need the level to be positive and "
                 "stable, and the counts to stay at least three standard deviations from zero."

@@ -8,7 +8,6 @@ from fadeout._printing.equations import Section, moment_latex
 from fadeout._printing.inline import Kind, Name, Reader, Token, tokens_of
 from fadeout._printing.symbols import escaped, is_letter, name_latex
 from fadeout._printing.tex import Tex
-from fadeout._theory.moments import moments
 from fadeout._theory.records import Results
 
 Names = Mapping[str, str]  # the LaTeX for each name that a document uses
@@ -20,7 +19,7 @@ def names_of(result: Results, sections: Iterable[Section], tex: Tex) -> dict[str
     """The model's names and its results', each as the displays have it."""
     model = result.model
     names = {name: formula.latex for name, formula in result.formulas.items() if formula.latex}
-    names |= {m.name: moment_latex(m.of, tex.name) for m in moments(model, result.states)}
+    names |= {m.name: moment_latex(m, tex.name) for m in result.moments}
     names |= {e.name: e.latex for section in sections for e in section.equations if e.name}
     return names | {name: tex.name(name) for name in (*model.symbols, *model.written)}
 

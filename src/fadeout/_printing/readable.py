@@ -85,6 +85,14 @@ def readable_forms(result: Results, long: bool = True) -> Readable:
 
 def _search(result: Results, most: int) -> Readable:
     jobs = sorted((j for j in _jobs(result) if j.size <= most), key=lambda job: job.size)
+    if result.order > 1:
+        # A sum of terms is only as readable as they are.
+        keys = {job.key for job in jobs}
+        sums = (
+            (j, result.formulas[str(j.key)].where) for j in jobs if j.key in result.moment_formulas
+        )
+        long = {j.key for j, terms in sums if any(term.name not in keys for term in terms)}
+        jobs = [job for job in jobs if job.key not in long]
     point = {s: v for f in result.formulas.values() for s, v in f.domain.point.items()}
     parts = {part.symbol: part for f in result.formulas.values() for part in f.where}
     point = {**point, **result.model.point, **{s: exact(p.value()) for s, p in parts.items()}}
@@ -102,7 +110,8 @@ def _search(result: Results, most: int) -> Readable:
     named |= {n: found.get(n.name, ratio.tidy(point)) for n, ratio in numbers.items()}
     found |= _alike(jobs, found)
     usable = [name for name in result.formulas if not is_the_models(result.model, name)]
-    earlier = {s: symbol(part.name) for s, part in parts.items() if part.name in usable}
+    used = set().union(*(form.free_symbols for form in found.values()))
+    earlier = {s: symbol(p.name) for s, p in parts.items() if p.name in usable and s in used}
     found = {key: form.xreplace(earlier) for key, form in found.items()}
     for part, name in earlier.items():
         named.setdefault(name, found.get(name.name, parts[part].expression))
@@ -153,7 +162,7 @@ def _jobs(result: Results) -> Iterator[_Job]:
             continue
         if any(is_the_models(result.model, part.name) for part in formula.where):
             formula = replace(formula, form=formula.expression, where=())
-        mean = formulas.get(f"mean_{name.removeprefix('var_')}") if formula.is_variance else None
+        mean = formulas.get(name.replace("var_", "mean_", 1)) if formula.is_variance else None
         hints = (mean.form,) if mean and isinstance(mean.form, Ratio) and not mean.where else ()
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
         series = isinstance(result, Asymptotic) or (bool(formula.where) and not basic)

@@ -27,6 +27,9 @@ from fadeout._simulation.paths import sample_paths, with_observables
 from fadeout._simulation.start import near_level, usual_start
 from fadeout._simulation.workers import Workers
 from fadeout._theory.fluctuations import relaxation_time, stationary
+from fadeout._theory.lack import Lack
+from fadeout._theory.next_term import next_terms
+from fadeout._theory.numbers import values_of
 from fadeout._theory.oscillations import CONVENTION
 from fadeout._theory.records import Derived, Results, Steady
 from fadeout._theory.spreading import Measure
@@ -102,9 +105,24 @@ class _Panels:
 
     @property
     def normal(self) -> plots.Normal | None:
-        values = self.result.values if isinstance(self.result, Derived) else {}
+        values = values_of(self.result.numbers) if isinstance(self.result, Derived) else {}
         variance = values.get(f"var_{self.of}", 0)
         return (values[f"mean_{self.of}"], variance**0.5) if variance > 0 else None
+
+    @property
+    def skewed(self) -> plots.Skewed | None:
+        """The moments with at least their next term, if a law with one peak can have them."""
+        assert isinstance(self.result, Derived)
+        values, further = self.result.values, dict[str, float]()
+        if self.result.order == 1:
+            if isinstance(found := next_terms(self.result), Lack):
+                return None
+            further = found
+        names = (f"{kind}_{self.of}" for kind in ("mean", "var", "cum3"))
+        mean, variance, third = (values.get(name, 0) + further.get(name, 0) for name in names)
+        if variance <= 0 or abs(third) >= 2 * variance**1.5:
+            return None
+        return mean, variance**0.5, third / variance**1.5
 
     def at_the_level(self) -> tuple[Any, float]:
         """Whole counts near the level, and the time in which they forget that start."""
@@ -166,7 +184,13 @@ class _Panels:
         note = (
             f"The law of {self.of} in {runs} runs, after a burn-in and while the infection lasts."
         )
-        return Panel([note], image=_image(plots.plot_law(sample, normal, self.of, new_axes())))
+        if skewed := self.skewed:
+            note += (
+                " The skewed approximation is the shifted gamma law with the mean, variance and "
+                f"third cumulant of order {max(self.result.order, 2)}."
+            )
+        image = _image(plots.plot_law(sample, normal, skewed, self.of, new_axes()))
+        return Panel([note], image=image)
 
     def check(self) -> Panel:
         module = module_from_source(source_to_check(self.result, self.timeout))

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fadeout._simulation.paths import Runs
 
 Normal = tuple[float, float]  # a mean and a standard deviation
+Skewed = tuple[float, float, float]  # those, and a skewness
 
 
 def plot_simulation(
@@ -63,8 +64,8 @@ def plot_simulation(
     return label(ax, "time", str(of), result.model.name)
 
 
-def plot_law(sample: Array, normal: Normal, of: str, ax: Axes) -> Axes:
-    """A histogram of a simulated sample, under the normal density."""
+def plot_law(sample: Array, normal: Normal, skewed: Skewed | None, of: str, ax: Axes) -> Axes:
+    """A histogram of a simulated sample, under the normal density and the skewed one."""
     # Bins hold equally many whole counts, or they would alternate in height.
     whole = bool((sample == np.round(sample)).all())
     width = max(np.ceil(np.ptp(sample) / 40), 1) if whole else np.ptp(sample) / 40 or 1
@@ -74,6 +75,11 @@ def plot_law(sample: Array, normal: Normal, of: str, ax: Axes) -> Axes:
     x = np.linspace(min(bins[0], mean - 4 * deviation), max(bins[-1], mean + 4 * deviation), 300)
     density = np.exp(-(((x - mean) / deviation) ** 2) / 2) / deviation / np.sqrt(2 * np.pi)
     ax.plot(x, density, color=FORMULA, label="normal approximation")
+    if skewed:
+        from scipy.stats import pearson3
+
+        density = pearson3.pdf(x, skewed[2], skewed[0], skewed[1])
+        ax.plot(x, density, color="black", ls="--", lw=1.2, label="skewed approximation")
     return label(ax, of, "probability density")
 
 

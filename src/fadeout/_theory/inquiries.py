@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import sympy
 
 from fadeout._algebra.budget import Budget, OverBudget
@@ -34,8 +35,9 @@ def matrices(result: Results) -> dict[str, Entries]:
     steady, fluctuations, closed = result.numbers.steady, result.numbers.fluctuations, result.level
     if not isinstance(steady, Lack):
         found |= {"level": steady.level.counts[None], "drift": steady.drift, "noise": steady.noise}
+    names = covariance_names(result.model, result.states)
     if not isinstance(fluctuations, Lack):
-        found["covariance"] = fluctuations.covariance
+        found["covariance"] = np.array([[result.values[name] for name in row] for row in names])
     if isinstance(closed, Lack):
         return found
     linear = closed.linear
@@ -44,7 +46,6 @@ def matrices(result: Results) -> dict[str, Entries]:
         "drift": linear.drift,
         "noise": linear.noise,
     }
-    names = covariance_names(result.model, result.states)
     if all(name in result.formulas for row in names for name in row):
         found["covariance"] = [[result.formulas[name] for name in row] for row in names]
     for name, rows in forms.items():

@@ -12,10 +12,12 @@ from fadeout._errors import InputError
 from fadeout._model.reading import with_parameters
 from fadeout._theory.asymptotics import asymptotic, on_the_way, unstable_in
 from fadeout._theory.derive import with_closed_forms
+from fadeout._theory.expansion import expanded, summed
 from fadeout._theory.formula import Formula
 from fadeout._theory.inquiries import closed_level
 from fadeout._theory.lack import FAILURES, Lack, Missing, Reason, lack_of
 from fadeout._theory.limit import Limit
+from fadeout._theory.moments import terms_of
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.records import Asymptotic, Derived, Numbers, Results
 
@@ -28,18 +30,21 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
     On the way, the level may cross a min or a max, or give way to another. Its formulas are then
     derived afresh further along.
     """
-    forms = {name: _expanded(formula, limit, budget) for name, formula in result.formulas.items()}
+    sums = {m.name for m in result.moments if m.term is None and terms_of(m, result.order)[1:]}
+    forms = {
+        n: _in_the_limit(f, limit, budget) for n, f in result.formulas.items() if n not in sums
+    }
     if _loses_stability(result, limit):
         forms |= dict.fromkeys(
-            result.moment_formulas, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
+            result.moment_formulas.keys() & forms, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
         )
     notes, left = list[str](), _off_their_branch(forms)
     for numbers in _further_along(result, limit, left[0]) if left else ():
-        further = with_closed_forms(numbers, budget).formulas
+        further = _derived(numbers, result.order, budget).formulas
         for name in further.keys() & _off_their_branch(forms):
             domain = further[name].domain
             domain = replace(domain, point={**domain.point, **result.model.point})
-            forms[name] = _expanded(replace(further[name], domain=domain), limit, budget)
+            forms[name] = _in_the_limit(replace(further[name], domain=domain), limit, budget)
         if not _off_their_branch(forms):
             break
     if _off_their_branch(forms) != left:
@@ -48,6 +53,10 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
             "forms are those of the branch on which it ends."
         )
     found = {name: form for name, form in forms.items() if isinstance(form, Formula)}
+    moments = summed(result.model, result.states, found, result.order)
+    found |= moments
+    if result.order > 1:
+        notes.append("Each term of a moment is taken to the limit by itself.")
     lacks = {name: form for name, form in forms.items() if isinstance(form, Lack)}
     precise = {name: formula.value() for name, formula in found.items()}
     values = {name: float(value) for name, value in precise.items() if mp.isfinite(value)}
@@ -58,7 +67,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         model=result.model,
         flow=result.flow,
         threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
-        moment_formulas={n: f for n, f in found.items() if n in result.moment_formulas},
+        moment_formulas=moments,
         spreading_formulas={n: f for n, f in found.items() if n in result.spreading_formulas},
         quantities=tuple(quantity for quantity in result.quantities if quantity.name in found),
         values=values,
@@ -72,7 +81,15 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
         timeout=budget.seconds,
         limit=limit,
+        order=result.order,
     )
+
+
+def _derived(numbers: Numbers, order: int, budget: Budget) -> Derived:
+    result = with_closed_forms(numbers, budget)
+    with suppress(InputError):
+        return expanded(result, order, budget) if order > 1 else result
+    return replace(result, moment_formulas={})
 
 
 def _how_far_off(result: Results, values: Mapping[str, float]) -> list[str]:
@@ -100,14 +117,14 @@ def on_its_last_branch(
     if last(result):
         return result
     for numbers in _further_along(result, limit, names[0]):
-        further = with_closed_forms(numbers, budget)
+        further = _derived(numbers, result.order, budget)
         with suppress(Missing):
             if further.formulas.keys() >= set(names) and last(further):
                 return further
     return None
 
 
-def _expanded(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:
+def _in_the_limit(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:
     try:
         return budget.run(asymptotic, formula, limit, share=0.5)
     except FAILURES as failure:

@@ -10,6 +10,7 @@ from fadeout._cli.app import (
     Json,
     Level,
     ModelArgument,
+    Order,
     Plot,
     Seed,
     Set,
@@ -41,6 +42,7 @@ def check(
     plot: Plot = None,
     seed: Seed = 0,
     threads: Threads = None,
+    order: Order = 1,
     level: Level = None,
     timeout: Timeout = 30,
     infected: Infected = None,
@@ -56,6 +58,7 @@ def check(
         threads=threads,
         level=level,
         timeout=timeout,
+        order=order,
     )
     if as_json:
         print_json(public_fields(result))

@@ -2,13 +2,13 @@ from typing import Annotated
 
 import typer
 
-import fadeout
 from fadeout._api.holding import record_of
 from fadeout._cli.app import (
     Infected,
     Json,
     Level,
     ModelArgument,
+    Order,
     Set,
     Size,
     Timeout,
@@ -17,7 +17,7 @@ from fadeout._cli.app import (
     pairs,
     print_json,
 )
-from fadeout._cli.shaping import Along, Limit, Stationary, Terms, limited
+from fadeout._cli.shaping import Along, Limit, Stationary, Terms, cautioned, limited
 from fadeout._errors import located
 from fadeout._model.spelling import normalise
 
@@ -36,6 +36,7 @@ def derive(
     along: Along = None,
     terms: Terms = 1,
     stationary: Stationary = None,
+    order: Order = 1,
     level: Level = None,
     timeout: Timeout = 30,
     infected: Infected = None,
@@ -45,9 +46,7 @@ def derive(
     from fadeout._printing import keys, outline, plain
 
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
-    result = fadeout.derive(
-        open_model(model, settings, infected, size), level=level, timeout=timeout
-    )
+    result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
     result = limited(result, limit, along, terms, timeout)
     names = [normalise(name) for name in only or ()]
     with located("--only"):

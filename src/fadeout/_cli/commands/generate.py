@@ -7,6 +7,7 @@ from fadeout._cli.app import (
     Infected,
     Level,
     ModelArgument,
+    Order,
     Output,
     Set,
     Size,
@@ -15,7 +16,7 @@ from fadeout._cli.app import (
     open_model,
     pairs,
 )
-from fadeout._cli.shaping import Along, Limit, Stationary, Terms, limited
+from fadeout._cli.shaping import Along, Limit, Stationary, Terms, cautioned, limited
 
 
 @app.command(epilog="Example: fadeout generate sir -o sir_formulas.py")
@@ -30,6 +31,7 @@ def generate(
     along: Along = None,
     terms: Terms = 1,
     stationary: Stationary = None,
+    order: Order = 1,
     level: Level = None,
     timeout: Timeout = 30,
     infected: Infected = None,
@@ -37,9 +39,7 @@ def generate(
 ) -> None:
     """Write a Python module with a numeric function for each result."""
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
-    result = fadeout.derive(
-        open_model(model, settings, infected, size), level=level, timeout=timeout
-    )
+    result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
     result = limited(result, limit, along, terms, timeout)
     text = fadeout.generate(result, output, target=target, stationary=wanted, timeout=timeout)
     if output is None:

@@ -7,6 +7,7 @@ from fadeout._cli.app import (
     Infected,
     Level,
     ModelArgument,
+    Order,
     Output,
     Set,
     Size,
@@ -14,7 +15,7 @@ from fadeout._cli.app import (
     app,
     open_model,
 )
-from fadeout._cli.shaping import Along, Limit, Terms, limited
+from fadeout._cli.shaping import Along, Limit, Terms, cautioned, limited
 
 
 @app.command(epilog="Example: fadeout latex sir -o sir.tex")
@@ -28,15 +29,14 @@ def latex(
     limit: Limit = None,
     along: Along = None,
     terms: Terms = 1,
+    order: Order = 1,
     level: Level = None,
     timeout: Timeout = 30,
     infected: Infected = None,
     size: Size = None,
 ) -> None:
     """Write the closed forms as a LaTeX document."""
-    result = fadeout.derive(
-        open_model(model, settings, infected, size), level=level, timeout=timeout
-    )
+    result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
     text = fadeout.latex(limited(result, limit, along, terms, timeout), output, fragment=fragment)
     if output is None:
         print(text, end="")

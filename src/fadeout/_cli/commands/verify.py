@@ -8,6 +8,7 @@ from fadeout._cli.app import (
     Json,
     Level,
     ModelArgument,
+    Order,
     Set,
     Size,
     Timeout,
@@ -27,6 +28,7 @@ def verify(
     along: Along = None,
     settings: Set = None,
     as_json: Json = False,
+    order: Order = 1,
     level: Level = None,
     timeout: Timeout = 30,
     infected: Infected = None,
@@ -35,7 +37,9 @@ def verify(
     """Say whether a formula is exact, holds to leading order, or is wrong."""
     steps, path = limit_and_path(limit, along)
     opened = open_model(model, settings, infected, size)
-    result = fadeout.verify(opened, claim, limit=steps, along=path, level=level, timeout=timeout)
+    result = fadeout.verify(
+        opened, claim, limit=steps, along=path, level=level, timeout=timeout, order=order
+    )
     if as_json:
         print_json(public_fields(result))
     else:

@@ -1,0 +1,96 @@
+"""A model's moment equations, their closure, and where they settle beside the expansion."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import sympy
+
+from fadeout._algebra.budget import Budget, OverBudget
+from fadeout._algebra.text import as_text
+from fadeout._errors import InputError, counted, located
+from fadeout._model.table import Table
+from fadeout._theory.closures import CLOSURES
+from fadeout._theory.expansion import in_numbers
+from fadeout._theory.lack import FAILURES, Lack, lack_of
+from fadeout._theory.moment_equations import Hierarchy, Powers, hierarchy
+from fadeout._theory.notes import about_the_level
+from fadeout._theory.numbers import derive_numbers, lacks_of
+from fadeout._theory.records import Numbers
+from fadeout._theory.settled_moments import settled
+
+_MEANINGS = {
+    "normal": "takes every cumulant above degree {} as 0",
+    "lognormal": "extends the logarithms of the moments as a polynomial of degree {} in the powers",
+}
+
+
+@dataclass(frozen=True)
+class MomentSystem:
+    model: Table
+    hierarchy: Hierarchy
+    closure: str | None
+    replacements: Mapping[Powers, sympy.Expr]  # for the higher moments
+    values: Mapping[str, float]
+    expansion: Mapping[int, Mapping[str, float]]  # the same moments, by order
+    missing: Mapping[str, str]
+    notes: tuple[str, ...]
+
+
+def moment_system(
+    model: Table, degree: int, closure: str | None, level: int | None, budget: Budget
+) -> MomentSystem:
+    with located(model.place):
+        try:
+            equations = budget.run(hierarchy, model, degree)
+            closure = closure if equations.higher else None
+            replacements = budget.run(CLOSURES[closure], equations) if closure else {}
+        except OverBudget as late:
+            raise InputError(f"the algebra {late}; lower --up-to") from None
+    notes = tuple(_about(equations, closure))
+    if equations.higher and not closure:
+        return MomentSystem(model, equations, None, {}, {}, {}, {}, notes)
+    numbers = derive_numbers(model, level)
+    missing = {name: lack.text for name, lack in lacks_of(numbers).items() if name in model.states}
+    try:
+        values = budget.run(settled, equations, replacements, numbers)
+    except FAILURES as failure:
+        head = f"the {closure} closure has no valid solution that can be found: " if closure else ""
+        values, missing["stationary values"] = {}, head + lack_of(failure).text
+    if closure and not isinstance(numbers.fluctuations, Lack):
+        notes += tuple(about_the_level(numbers))
+    expansion = _expansion(numbers, degree)
+    return MomentSystem(model, equations, closure, replacements, values, expansion, missing, notes)
+
+
+def _expansion(numbers: Numbers, degree: int) -> dict[int, dict[str, float]]:
+    found = {}
+    for order in () if isinstance(numbers.fluctuations, Lack) else (1, 2):
+        with suppress(InputError):
+            result = in_numbers(numbers, order)
+            wanted = (m for m in result.moments if m.term is None and len(m.of) <= degree)
+            found[order] = {moment.name: result.values[moment.name] for moment in wanted}
+    return found
+
+
+def _about(equations: Hierarchy, closure: str | None) -> Iterator[str]:
+    degree, higher = equations.degree, equations.higher
+    if equations.fixed:
+        given = ", ".join(f"{state} = {as_text(expr)}" for state, expr in equations.fixed.items())
+        yield f"Conserved totals give {given}."
+    if not higher:
+        yield "The equations are exact, and closed: they need no higher moment."
+        return
+    yield (
+        f"The equations are exact, but not closed: they need {counted(len(higher), 'moment')} "
+        f"above degree {degree}."
+        + ("" if closure else " --closure normal or lognormal closes them.")
+    )
+    if closure:
+        yield (
+            f"The {closure} closure {_MEANINGS[closure].format(degree)}. It is an approximation "
+            "with no bound on its error. Like the expansion in the size, it describes the time "
+            "before extinction."
+        )
+    if closure == "lognormal" and equations.fixed:
+        yield f"It is {', '.join(map(str, equations.variables))} whose law is taken as lognormal."

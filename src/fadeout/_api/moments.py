@@ -1,0 +1,92 @@
+"""The differential equations of the moments."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from fadeout._algebra.budget import DEFAULT_SECONDS, Budget
+from fadeout._analysis.moments import MomentSystem, moment_system
+from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.model import Model, ModelSource, load
+from fadeout._errors import at_least, unknown
+from fadeout._printing.moment_text import sympy_script
+from fadeout._report import moment_summaries
+from fadeout._theory.closures import CLOSURES
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Moments(Holder[MomentSystem]):
+    """Each moment's derivative, in SymPy. The mean of S*I is the symbol mean_S_I.
+
+    `closed` says whether the exact `equations` need no higher moment. If they do, `closures` has
+    what a closure puts for those. `values` is where the closed equations settle, and `expansion`
+    has the same moments at orders 1 and 2 in one over the size.
+    """
+
+    model: Model
+    up_to: int
+    closed: bool
+    closure: str | None
+    monomials: Mapping[sympy.Symbol, sympy.Expr]
+    equations: Mapping[sympy.Symbol, sympy.Expr]
+    closures: Mapping[sympy.Symbol, sympy.Expr]
+    values: Mapping[str, float]
+    expansion: Mapping[int, Mapping[str, float]]
+    missing: Mapping[str, str]
+    notes: tuple[str, ...]
+
+    @property
+    def closed_equations(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """The equations with the closures put in."""
+        return {moment: expr.xreplace(self.closures) for moment, expr in self.equations.items()}
+
+    def to_latex(self) -> str:
+        """The equations as displays, which need only amsmath."""
+        return moment_summaries.latex(self._record)
+
+    def to_sympy(self) -> str:
+        """A Python script that builds the equations with SymPy."""
+        return sympy_script(self._record.hierarchy, self._record.replacements, self.notes)
+
+    def __repr__(self) -> str:
+        return moment_summaries.text(self._record)
+
+    def _repr_html_(self) -> str:
+        return moment_summaries.html(self._record)
+
+
+def moments(
+    model: ModelSource,
+    up_to: int = 2,
+    *,
+    closure: str | None = None,
+    level: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> Moments:
+    """The exact equations of the moments of degree 1 to `up_to`, for polynomial rates.
+
+    `closure` is "normal" or "lognormal".
+
+    >>> moments("closed_sis", 1).equations
+    {mean_I: mean_I*(beta - gamma) - beta*mean_I_I/N}
+    >>> round(moments("closed_sis", closure="normal").values["mean_I"], 2)
+    98.97
+    """
+    at_least("--up-to", up_to, 1)
+    if closure is not None and closure not in CLOSURES:
+        raise unknown("closure", closure, CLOSURES)
+    model = load(model)
+    found = moment_system(record_of(model), up_to, closure, level, Budget(timeout))
+    system = found.hierarchy
+    symbols = system.symbols
+    return hold(
+        Moments,
+        found,
+        model=model,
+        up_to=up_to,
+        closed=not system.higher,
+        monomials={symbol: system.monomial(powers) for powers, symbol in symbols.items()},
+        equations={symbols[p]: system.mean_of(row) for p, row in system.derivatives.items()},
+        closures={symbols[powers]: expr for powers, expr in found.replacements.items()},
+    )

@@ -1,0 +1,55 @@
+from typing import Annotated
+
+import typer
+
+import fadeout
+from fadeout._cli.app import (
+    Infected,
+    Json,
+    Level,
+    ModelArgument,
+    Set,
+    Size,
+    Timeout,
+    app,
+    open_model,
+    print_json,
+    public_fields,
+)
+from fadeout._errors import InputError
+
+
+@app.command(epilog="Example: fadeout moments closed_sis --up-to 2 --closure normal")
+def moments(
+    model: ModelArgument,
+    up_to: Annotated[int, typer.Option("--up-to", metavar="K", help="The highest degree.")] = 2,
+    closure: Annotated[
+        str | None,
+        typer.Option(metavar="normal|lognormal", help="Close the equations, and solve them."),
+    ] = None,
+    as_latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX displays.")] = False,
+    as_sympy: Annotated[bool, typer.Option("--sympy", help="Print a SymPy script.")] = False,
+    as_json: Json = False,
+    settings: Set = None,
+    level: Level = None,
+    timeout: Timeout = 30,
+    infected: Infected = None,
+    size: Size = None,
+) -> None:
+    """Derive the exact differential equations of the moments, and close them."""
+    from fadeout._algebra.text import as_text
+
+    if as_latex + as_sympy + as_json > 1:
+        raise InputError("choose one of --latex, --sympy and --json")
+    opened = open_model(model, settings, infected, size)
+    result = fadeout.moments(opened, up_to, closure=closure, level=level, timeout=timeout)
+    if as_json:
+        texts = {
+            key: {moment.name: as_text(expr) for moment, expr in getattr(result, key).items()}
+            for key in ("monomials", "equations", "closures")
+        }
+        print_json(public_fields(result) | texts)
+    elif as_latex or as_sympy:
+        print(result.to_latex() if as_latex else result.to_sympy(), end="")
+    else:
+        print(result)
