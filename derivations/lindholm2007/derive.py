@@ -9,6 +9,7 @@ from sympy import Rational, oo, sqrt
 import fadeout
 from fadeout import Paper, Section
 
+from ..beyond import add_corrections
 from ..tables import table
 from .appendices import appendix_a, appendix_b, polynomials
 from .printed import (
@@ -71,7 +72,22 @@ def reproduce() -> Paper:
     section_2_2(paper, by_alpha)
     section_2_3(paper, by_beta, by_alpha)
     appendix_b(paper, by_beta, AWAY)
+    one_type(paper)
     return paper
+
+
+def one_type(paper: Paper) -> None:
+    """The model that the two types become when they are alike, to its next terms."""
+    section = paper.derive("Beyond the paper: the next terms with one type", table("bartlett"))
+    for name, latex in (
+        ("mean_X", r"\mu_X"),
+        ("mean_Y", r"\mu_Y"),
+        ("var_X", r"\sigma^2_X"),
+        ("var_Y", r"\sigma^2_Y"),
+        ("cov_X_Y", r"\sigma_{XY}"),
+    ):
+        section.result(f"bartlett_{name}", latex, name)
+    add_corrections(section, "bartlett")
 
 
 def extinction_results(section: Section, kind: str = "") -> None:

@@ -10,6 +10,7 @@ from sympy import Rational, exp, oo
 import fadeout
 from fadeout import Paper, Section
 
+from ..beyond import add_corrections
 from ..tables import table
 from .printed import (
     CITATION,
@@ -50,15 +51,18 @@ Where = Callable[[Section, sympy.Expr], Section]
 
 def reproduce() -> Paper:
     paper = Paper("nasell2002", CITATION, PRINTED, example=EXAMPLE)
-    section_2(paper)
-    sis = section_3(paper)
+    si = section_2(paper)
+    sis, closed = section_3(paper)
     sir = section_4(paper)
     section_5(paper, sis, sir)
     section_6(paper, sis)
+    for model in (si, sis, closed):
+        title = f"Beyond the paper: the next terms in the {model.title} model"
+        add_corrections(model.section.subsection(title), model.kind)
     return paper
 
 
-def section_2(paper: Paper) -> None:
+def section_2(paper: Paper) -> Study:
     si = study(paper, "si", "SI", "2")
     section, shares, same_deaths = si.section, {S: N * x1, I: N * x2}, {delta1: 1}
     si.claim_chain()
@@ -95,6 +99,7 @@ def section_2(paper: Paper) -> None:
     needed = si.add_rho(THRESHOLD)
     si.claim_rho("rho for SI", THRESHOLD)
     paper.rounded("N in 2.6", "The population needed for SI", needed, at={rho: 3, R0: 2})
+    return si
 
 
 def conditioned_law(paper: Paper, si: Study) -> None:
@@ -132,7 +137,7 @@ def conditioned_law(paper: Paper, si: Study) -> None:
     paper.definition("the formula for q in 2.3", "the truncated normal law, an assumed form")
 
 
-def section_3(paper: Paper) -> Study:
+def section_3(paper: Paper) -> tuple[Study, Study]:
     sis = study(paper, "sis", "SIS", "3")
     section, leading = sis.section, sis.section.limit(SHORT_CASES)
     sis.add_moments(SHORT_CASES, "_asymptotic")
@@ -164,7 +169,7 @@ def section_3(paper: Paper) -> Study:
     closed.claim_moments("3, closed")
     closed.add_rho(THRESHOLD)
     closed.claim_rho("rho for closed SIS", THRESHOLD)
-    return sis
+    return sis, closed
 
 
 def section_4(paper: Paper) -> Study:

@@ -23,6 +23,18 @@ __all__ = [
     "b0",
     "b1",
     "b2",
+    "bartlett_cov_X_Y",
+    "bartlett_cov_X_Y_correction",
+    "bartlett_cum3_X",
+    "bartlett_cum3_Y",
+    "bartlett_mean_X",
+    "bartlett_mean_X_correction",
+    "bartlett_mean_Y",
+    "bartlett_mean_Y_correction",
+    "bartlett_var_X",
+    "bartlett_var_X_correction",
+    "bartlett_var_Y",
+    "bartlett_var_Y_correction",
     "complex_delta_imag",
     "complex_delta_real",
     "critical_delta",
@@ -798,6 +810,215 @@ def complex_delta_imag(
     160*pi**3*R0**4 - 12*pi*R0**4 > 0.
     """
     return _evaluate(_complex_delta_imag, [gamma, R0, pi], ignored=[n, mu])
+
+
+def bartlett_mean_X(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike | None = None,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Mean of X.
+
+        n/R0
+
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero.
+    """
+    return _evaluate(_bartlett_mean_X, [n, R0], ignored=[gamma, mu])
+
+
+def bartlett_mean_Y(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Mean of Y.
+
+        n/gamma
+
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero.
+    """
+    return _evaluate(_bartlett_mean_Y, [n, gamma], ignored=[R0, mu])
+
+
+def bartlett_var_X(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Variance of X.
+
+        n*(R0 + gamma)/R0**2
+
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero.
+    """
+    return _evaluate(_bartlett_var_X, [n, gamma, R0], ignored=[mu])
+
+
+def bartlett_var_Y(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Variance of Y.
+
+        n*(R0 + gamma)/(R0*gamma)
+
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero.
+    """
+    return _evaluate(_bartlett_var_Y, [n, gamma, R0], ignored=[mu])
+
+
+def bartlett_cov_X_Y(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike | None = None,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Covariance of X and Y.
+
+        -n/R0
+
+    Derived from the transition table. It is the large-population (linear noise) approximation
+    around the stable level, and is good while the counts stay at least three standard
+    deviations from zero.
+    """
+    return _evaluate(_bartlett_cov_X_Y, [n, R0], ignored=[gamma, mu])
+
+
+def bartlett_mean_X_correction(
+    *,
+    n: ArrayLike | None = None,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of X, to add to the leading one.
+
+        gamma/R0
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out.
+    """
+    return _evaluate(_bartlett_mean_X_correction, [gamma, R0], ignored=[n, mu])
+
+
+def bartlett_mean_Y_correction(
+    *,
+    n: ArrayLike | None = None,
+    gamma: ArrayLike | None = None,
+    R0: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of Y, to add to the leading one.
+
+        0
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out.
+    """
+    return _evaluate(_bartlett_mean_Y_correction, [], ignored=[n, gamma, R0, mu])
+
+
+def bartlett_var_X_correction(
+    *,
+    n: ArrayLike | None = None,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of X, to add to the leading one.
+
+        gamma*(2*R0**3 + 13*R0**2*gamma + 7*R0*gamma**2 + gamma**3)/(R0**3*(2*R0 + gamma))
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out.
+    """
+    return _evaluate(_bartlett_var_X_correction, [gamma, R0], ignored=[n, mu])
+
+
+def bartlett_var_Y_correction(
+    *,
+    n: ArrayLike | None = None,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of Y, to add to the leading one.
+
+        gamma*(2*R0 + gamma)/R0**2
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out.
+    """
+    return _evaluate(_bartlett_var_Y_correction, [gamma, R0], ignored=[n, mu])
+
+
+def bartlett_cov_X_Y_correction(
+    *,
+    n: ArrayLike | None = None,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the covariance of X and Y, to add to the leading one.
+
+        -gamma*(2*R0 + gamma)/R0**2
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out.
+    """
+    return _evaluate(_bartlett_cov_X_Y_correction, [gamma, R0], ignored=[n, mu])
+
+
+def bartlett_cum3_X(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of X.
+
+        n*(2*R0**3 + 7*R0**2*gamma + 13*R0*gamma**2 + 4*gamma**3)/(R0**3*(2*R0 + gamma))
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out.
+    """
+    return _evaluate(_bartlett_cum3_X, [n, gamma, R0], ignored=[mu])
+
+
+def bartlett_cum3_Y(
+    *,
+    n: ArrayLike,
+    gamma: ArrayLike,
+    R0: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of Y.
+
+        n*(2*R0**3 + 5*R0*gamma**2 + 2*gamma**3 - R0**2*gamma)/(R0**2*gamma*(2*R0 + gamma))
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out.
+    """
+    return _evaluate(_bartlett_cum3_Y, [n, gamma, R0], ignored=[mu])
 
 
 # The arithmetic. Each function takes NumPy scalars, and arrays of one length.
@@ -1653,6 +1874,99 @@ def _complex_delta_imag(gamma: Any, R0: Any, pi: Any) -> Any:
     t1 = t2 * t1
     value = pi * 1.7320508075688772 * np.sqrt(1.0 / t2 * (t4 * t4)) / 2.0
     valid = (gamma >= 0) & (R0 >= 0) & (pi >= 0) & (t0 >= 0) & (t3 * t3 * (t1 * t1) > 0)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_mean_X(n: Any, R0: Any) -> Any:
+    # 1 operation
+    value = n / R0
+    valid = (n >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_mean_Y(n: Any, gamma: Any) -> Any:
+    # 1 operation
+    value = n / gamma
+    valid = (n >= 0) & (gamma >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_var_X(n: Any, gamma: Any, R0: Any) -> Any:
+    # 4 operations
+    value = n * (R0 + gamma) / (R0 * R0)
+    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf) & (value >= 0)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_var_Y(n: Any, gamma: Any, R0: Any) -> Any:
+    # 4 operations
+    value = n * (R0 + gamma) / (R0 * gamma)
+    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf) & (value >= 0)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_cov_X_Y(n: Any, R0: Any) -> Any:
+    # 2 operations
+    value = -(n / R0)
+    valid = (n >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_mean_X_correction(gamma: Any, R0: Any) -> Any:
+    # 1 operation
+    value = gamma / R0
+    valid = (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_mean_Y_correction() -> Any:
+    # 0 operations
+    value = 0.0
+    valid = np.abs(value) < np.inf
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_var_X_correction(gamma: Any, R0: Any) -> Any:
+    # 16 operations
+    t0 = 2.0 * R0
+    t1 = gamma * gamma
+    t1 = gamma * (((t0 + 13.0 * gamma) * R0 + 7.0 * t1) * R0 + t1 * gamma)
+    value = t1 / (R0 * R0 * R0 * (t0 + gamma))
+    valid = (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_var_Y_correction(gamma: Any, R0: Any) -> Any:
+    # 5 operations
+    value = gamma * (2.0 * R0 + gamma) / (R0 * R0)
+    valid = (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_cov_X_Y_correction(gamma: Any, R0: Any) -> Any:
+    # 6 operations
+    value = -(gamma * (2.0 * R0 + gamma) / (R0 * R0))
+    valid = (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_cum3_X(n: Any, gamma: Any, R0: Any) -> Any:
+    # 17 operations
+    t0 = 2.0 * R0
+    t1 = gamma * gamma
+    t1 = n * (((t0 + 7.0 * gamma) * R0 + 13.0 * t1) * R0 + 4.0 * (t1 * gamma))
+    value = t1 / (R0 * R0 * R0 * (t0 + gamma))
+    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _bartlett_cum3_Y(n: Any, gamma: Any, R0: Any) -> Any:
+    # 16 operations
+    t0 = 2.0 * R0
+    t1 = gamma * gamma
+    t1 = n * (((t0 - gamma) * R0 + 5.0 * t1) * R0 + 2.0 * (t1 * gamma))
+    value = t1 / (R0 * R0 * gamma * (t0 + gamma))
+    valid = (n >= 0) & (gamma >= 0) & (R0 >= 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 

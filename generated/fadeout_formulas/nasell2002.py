@@ -19,25 +19,39 @@ from scipy import special
 
 __all__ = [
     "closed_sis_cov_S_I",
+    "closed_sis_cov_S_I_correction",
+    "closed_sis_cum3_I",
+    "closed_sis_cum3_S",
     "closed_sis_log_q1",
     "closed_sis_log_tau_Q",
     "closed_sis_mean_I",
+    "closed_sis_mean_I_correction",
     "closed_sis_mean_S",
+    "closed_sis_mean_S_correction",
     "closed_sis_population_needed",
     "closed_sis_rho",
     "closed_sis_tau_Q",
     "closed_sis_var_I",
+    "closed_sis_var_I_correction",
     "closed_sis_var_S",
+    "closed_sis_var_S_correction",
     "si_cov_S_I",
+    "si_cov_S_I_correction",
+    "si_cum3_I",
+    "si_cum3_S",
     "si_log_q1",
     "si_log_tau_Q",
     "si_mean_I",
+    "si_mean_I_correction",
     "si_mean_S",
+    "si_mean_S_correction",
     "si_population_needed",
     "si_rho",
     "si_tau_Q",
     "si_var_I",
+    "si_var_I_correction",
     "si_var_S",
+    "si_var_S_correction",
     "sir_cov_I_R",
     "sir_cov_I_R_asymptotic",
     "sir_cov_S_I",
@@ -99,19 +113,26 @@ __all__ = [
     "sirs_var_S_asymptotic_theta",
     "sis_cov_S_I",
     "sis_cov_S_I_asymptotic",
+    "sis_cov_S_I_correction",
+    "sis_cum3_I",
+    "sis_cum3_S",
     "sis_log_q1",
     "sis_log_tau_Q",
     "sis_mean_I",
     "sis_mean_I_asymptotic",
+    "sis_mean_I_correction",
     "sis_mean_S",
     "sis_mean_S_asymptotic",
+    "sis_mean_S_correction",
     "sis_population_needed",
     "sis_rho",
     "sis_tau_Q",
     "sis_var_I",
     "sis_var_I_asymptotic",
+    "sis_var_I_correction",
     "sis_var_S",
     "sis_var_S_asymptotic",
+    "sis_var_S_correction",
 ]
 
 
@@ -2026,6 +2047,398 @@ def sirs_population_needed_theta(
     return _evaluate(_sirs_population_needed_theta, [rho, R0, theta], ignored=[delta1, alpha1, mu])
 
 
+def si_mean_S_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of S, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_si_mean_S_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
+
+
+def si_mean_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of I, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_si_mean_I_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
+
+
+def si_var_S_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of S, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_si_var_S_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
+
+
+def si_var_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of I, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_si_var_I_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
+
+
+def si_cov_S_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the covariance of S and I, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_si_cov_S_I_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
+
+
+def si_cum3_S(
+    *,
+    N: ArrayLike,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of S.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_si_cum3_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
+
+
+def si_cum3_I(
+    *,
+    N: ArrayLike,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of I.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_si_cum3_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
+
+
+def sis_mean_S_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of S, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_sis_mean_S_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
+
+
+def sis_mean_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of I, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_sis_mean_I_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
+
+
+def sis_var_S_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of S, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_sis_var_S_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
+
+
+def sis_var_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of I, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_sis_var_I_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
+
+
+def sis_cov_S_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the covariance of S and I, to add to the leading one.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_sis_cov_S_I_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
+
+
+def sis_cum3_S(
+    *,
+    N: ArrayLike,
+    R0: ArrayLike,
+    alpha1: ArrayLike,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of S.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_sis_cum3_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
+
+
+def sis_cum3_I(
+    *,
+    N: ArrayLike,
+    R0: ArrayLike,
+    alpha1: ArrayLike,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of I.
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    """
+    return _evaluate(_sis_cum3_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
+
+
+def closed_sis_mean_S_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of S, to add to the leading one.
+
+        1/(R0 - 1)
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    R0 - 1 > 0.
+    """
+    return _evaluate(_closed_sis_mean_S_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
+
+
+def closed_sis_mean_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the mean of I, to add to the leading one.
+
+        -1/(R0 - 1)
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    R0 - 1 > 0.
+    """
+    return _evaluate(_closed_sis_mean_I_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
+
+
+def closed_sis_var_S_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of S, to add to the leading one.
+
+        R0/(R0 - 1)**2
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    R0 - 1 > 0.
+    """
+    return _evaluate(_closed_sis_var_S_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
+
+
+def closed_sis_var_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the variance of I, to add to the leading one.
+
+        R0/(R0 - 1)**2
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    R0 - 1 > 0.
+    """
+    return _evaluate(_closed_sis_var_I_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
+
+
+def closed_sis_cov_S_I_correction(
+    *,
+    N: ArrayLike | None = None,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the next term of the covariance of S and I, to add to the leading one.
+
+        -R0/(R0 - 1)**2
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    R0 - 1 > 0.
+    """
+    return _evaluate(_closed_sis_cov_S_I_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
+
+
+def closed_sis_cum3_S(
+    *,
+    N: ArrayLike,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of S.
+
+        N/R0
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    R0 - 1 > 0.
+    """
+    return _evaluate(_closed_sis_cum3_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
+
+
+def closed_sis_cum3_I(
+    *,
+    N: ArrayLike,
+    R0: ArrayLike,
+    alpha1: ArrayLike | None = None,
+    alpha2: ArrayLike | None = None,
+    delta1: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
+) -> _Result:
+    """Beyond the paper: the third cumulant of I.
+
+        -N/R0
+
+    Derived from the transition table. The expansion in the size is asymptotic: later terms help
+    only while they shrink. It is for the time before extinction, which it leaves out. It needs
+    R0 - 1 > 0.
+    """
+    return _evaluate(_closed_sis_cum3_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
+
+
 # The arithmetic. Each function takes NumPy scalars, and arrays of one length.
 
 
@@ -3663,6 +4076,507 @@ def _sirs_population_needed_theta(rho: Any, R0: Any, theta: Any) -> Any:
     t0 = R0 - 1.0
     value = rho * rho * (theta + 1.0) / (theta * (t0 * t0))
     valid = (rho >= 0) & (R0 >= 0) & (theta >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _si_mean_S_correction(R0: Any, delta1: Any) -> Any:
+    # 17 operations
+    t0 = R0 - 1.0
+    t1 = 2.0 * delta1 + 1.0
+    t2 = R0 * delta1 - delta1 + 1.0
+    t1 = delta1 * (((delta1 * t0 + t1) * t0 + t1) * t0 + 1.0)
+    value = t1 / (R0 * t0 * (t2 * t2))
+    valid = (R0 >= 0) & (delta1 >= 0) & (t2 > 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _si_mean_I_correction(R0: Any, delta1: Any) -> Any:
+    # 17 operations
+    t0 = R0 - 1.0
+    t1 = 2.0 * delta1 + 1.0
+    t2 = R0 * delta1 - delta1 + 1.0
+    t1 = (((delta1 * t0 + t1) * t0 + t1) * t0 + 1.0) / (R0 * t0 * (t2 * t2))
+    value = -t1
+    valid = (R0 >= 0) & (delta1 >= 0) & (t2 > 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _si_var_S_correction(R0: Any, delta1: Any) -> Any:
+    # 101 operations
+    t0 = R0 - 1.0
+    t1 = delta1 * delta1
+    t2 = (2.0 * (t1 * t1) * t0 + t1 * delta1 * (15.0 * delta1 + 8.0)) * t0
+    t3 = delta1 * (((131.0 * delta1 + 158.0) * delta1 + 63.0) * delta1 + 8.0)
+    t4 = 3.0 * delta1
+    t3 = ((t2 + t1 * ((56.0 * delta1 + 51.0) * delta1 + 12.0)) * t0 + t3) * t0
+    t1 = (t4 + 1.0) * (((68.0 * delta1 + 77.0) * delta1 + 27.0) * delta1 + 2.0)
+    t2 = (((204.0 * delta1 + 379.0) * delta1 + 233.0) * delta1 + 66.0) * delta1
+    t5 = (((115.0 * delta1 + 325.0) * delta1 + 226.0) * delta1 + 73.0) * delta1
+    t6 = (((28.0 * delta1 + 162.0) * delta1 + 161.0) * delta1 + 49.0) * delta1
+    t6 = (((t3 + t1) * t0 + (t2 + 6.0)) * t0 + (t5 + 10.0)) * t0 + (t6 + 8.0)
+    t6 = t6 * t0 + (((35.0 * delta1 + 71.0) * delta1 + 28.0) * delta1 + 2.0)
+    t5 = 2.0 * delta1
+    t2 = R0 * delta1 - delta1 + 1.0
+    t1 = t2 * t2
+    t1 = R0 * R0 * R0 * (t0 * t0) * (t1 * t1)
+    t6 = delta1 * ((t6 * t0 + delta1 * (13.0 * delta1 + 12.0)) * t0 + t5)
+    value = t6 / (t1 * ((t5 * t0 + (t4 + 2.0)) * t0 + 2.0))
+    valid = (R0 >= 0) & (delta1 >= 0) & (t2 > 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _si_var_I_correction(R0: Any, delta1: Any) -> Any:
+    # 98 operations
+    t0 = R0 - 1.0
+    t1 = delta1 * delta1
+    t2 = t1 * t1
+    t3 = 13.0 * delta1
+    t4 = t1 * delta1 * ((38.0 * delta1 + 33.0) * delta1 + 12.0)
+    t4 = ((2.0 * (t2 * delta1) * t0 + t2 * (t3 + 6.0)) * t0 + t4) * t0
+    t2 = (((37.0 * delta1 + 105.0) * delta1 + 174.0) * delta1 + 80.0) * delta1
+    t1 = t4 + t1 * (((55.0 * delta1 + 83.0) * delta1 + 70.0) * delta1 + 14.0)
+    t4 = (((10.0 * delta1 + 58.0) * delta1 + 209.0) * delta1 + 197.0) * delta1
+    t5 = (((12.0 * delta1 + 113.0) * delta1 + 230.0) * delta1 + 86.0) * delta1
+    t4 = ((t1 * t0 + delta1 * (t2 + 6.0)) * t0 + delta1 * (t4 + 34.0)) * t0
+    t2 = ((23.0 * delta1 + 124.0) * delta1 + 101.0) * delta1 + 14.0
+    t2 = ((t4 + (t5 + 4.0)) * t0 + t2) * t0
+    t3 = (t2 + 2.0 * ((t3 + 27.0) * delta1 + 9.0)) * t0 + (11.0 * delta1 + 10.0)
+    t2 = R0 * delta1 - delta1 + 1.0
+    t5 = t2 * t2
+    t4 = (2.0 * delta1 * t0 + (3.0 * delta1 + 2.0)) * t0 + 2.0
+    value = (t3 * t0 + 2.0) / (R0 * R0 * R0 * (t0 * t0) * (t5 * t5) * t4)
+    valid = (R0 >= 0) & (delta1 >= 0) & (t2 > 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _si_cov_S_I_correction(R0: Any, delta1: Any) -> Any:
+    # 95 operations
+    t0 = R0 - 1.0
+    t1 = delta1 * delta1
+    t2 = 13.0 * delta1
+    t3 = (2.0 * (t1 * t1) * t0 + t1 * delta1 * (t2 + 8.0)) * t0
+    t4 = delta1 * (((55.0 * delta1 + 159.0) * delta1 + 69.0) * delta1 + 8.0)
+    t5 = (((37.0 * delta1 + 272.0) * delta1 + 201.0) * delta1 + 37.0) * delta1
+    t4 = ((t3 + t1 * ((38.0 * delta1 + 51.0) * delta1 + 12.0)) * t0 + t4) * t0
+    t1 = (((5.0 * delta1 + 126.0) * delta1 + 168.0) * delta1 + 47.0) * delta1 + 3.0
+    t3 = ((127.0 * delta1 + 311.0) * delta1 + 145.0) * delta1 + 14.0
+    t3 = (((t4 + (t5 + 2.0)) * t0 + 2.0 * t1) * t0 + t3) * t0
+    t3 = (t3 + (((28.0 * delta1 + 157.0) * delta1 + 128.0) * delta1 + 22.0)) * t0
+    t2 = (t3 + ((35.0 * delta1 + 62.0) * delta1 + 20.0)) * t0 + (t2 + 10.0)
+    t3 = R0 * delta1 - delta1 + 1.0
+    t1 = t3 * t3
+    t5 = (2.0 * delta1 * t0 + (3.0 * delta1 + 2.0)) * t0 + 2.0
+    t5 = R0 * R0 * R0 * (t0 * t0) * (t1 * t1) * t5
+    value = -(delta1 * (t2 * t0 + 2.0) / t5)
+    valid = (R0 >= 0) & (delta1 >= 0) & (t3 > 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _si_cum3_S(N: Any, R0: Any, delta1: Any) -> Any:
+    # 85 operations
+    t0 = R0 - 1.0
+    t1 = t0 + 1.0
+    t2 = ((((2.0 * t0 + 11.0) * t0 + 22.0) * t0 + 31.0) * t0 + 37.0) * t0
+    t3 = t0 * t1
+    t4 = 10.0 * t0
+    t5 = ((((t4 + 58.0) * t0 + 121.0) * t0 + 143.0) * t0 + 130.0) * t0 + 84.0
+    t2 = t3 * ((t2 + 28.0) * t0 + 14.0) * delta1
+    t6 = 20.0 * t0
+    t7 = ((((t6 + 102.0) * t0 + 171.0) * t0 + 136.0) * t0 + 74.0) * t0 + 23.0
+    t7 = (t2 + ((t5 * t0 + 38.0) * t0 + 10.0)) * delta1 + (t7 * t0 + 4.0)
+    t6 = t0 * ((((t6 + 88.0) * t0 + 117.0) * t0 + 57.0) * t0 + 12.0)
+    t4 = ((t7 * delta1 + t6) * delta1 + t3 * ((t4 + 27.0) * t0 + 13.0)) * delta1
+    t3 = R0 * delta1 - delta1 + 1.0
+    t6 = t3 * t3
+    t7 = (2.0 * delta1 * t0 + (3.0 * delta1 + 2.0)) * t0 + 2.0
+    value = N * (t4 + 2.0 * (t1 * t1 * t1)) / (R0 * R0 * (t6 * t6 * t3) * t7)
+    valid = (N >= 0) & (R0 >= 0) & (delta1 >= 0) & (t3 > 0) & (t0 > 0)
+    valid = valid & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _si_cum3_I(N: Any, R0: Any, delta1: Any) -> Any:
+    # 97 operations
+    t0 = R0 - 1.0
+    t1 = delta1 - 1.0
+    t2 = t1 + 1.0
+    t3 = t2 * t2
+    t4 = t3 * t3
+    t5 = 4.0 * t1
+    t4 = (2.0 * (t4 * t2) * t0 + (7.0 * t1 + 17.0) * t4) * t0
+    t6 = 2.0 * t1
+    t4 = (t4 + 2.0 * (t3 * t2) * ((t5 + 25.0) * t1 + 31.0)) * t0
+    t2 = t2 * ((((5.0 * t1 + 15.0) * t1 + 88.0) * t1 + 221.0) * t1 + 153.0)
+    t2 = (t4 + 2.0 * (t6 + 7.0) * t3 * ((t1 + 8.0) * t1 + 9.0)) * t0 + t2
+    t3 = ((((t5 + 7.0) * t1 - 11.0) * t1 + 41.0) * t1 + 160.0) * t1 + 107.0
+    t4 = (((t6 + 28.0) * t1 + 67.0) * t1 + 17.0) * t1 - 32.0
+    t5 = ((t5 + 35.0) * t1 + 51.0) * t1 + 8.0
+    t5 = (((t2 * t0 + t3) * t0 - t4) * t0 - t5) * t0
+    t4 = R0 * delta1 - delta1 + 1.0
+    t3 = t4 * t4
+    t2 = (2.0 * delta1 * t0 + (3.0 * delta1 + 2.0)) * t0 + 2.0
+    t6 = N * ((t5 - ((6.0 * t1 + 23.0) * t1 + 9.0)) * t0 - 2.0 * (t6 + 1.0))
+    value = t6 / (R0 * R0 * (t3 * t3 * t4) * t2)
+    valid = (N >= 0) & (R0 >= 0) & (delta1 >= 0) & (t4 > 0) & (t0 > 0)
+    valid = valid & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_mean_S_correction(R0: Any, alpha1: Any, delta1: Any) -> Any:
+    # 21 operations
+    t0 = R0 - 1.0
+    t1 = alpha1 * t0
+    t2 = ((t1 + (2.0 * alpha1 + 1.0)) * t0 + (alpha1 + (delta1 + 1.0))) * t0
+    t3 = R0 * delta1 - delta1 + 1.0
+    value = delta1 * (t2 + 1.0) / (R0 * t0 * (t1 + 1.0) * t3)
+    valid = (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (alpha1 - delta1 >= 0) & (t3 > 0)
+    valid = valid & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_mean_I_correction(R0: Any, alpha1: Any, delta1: Any) -> Any:
+    # 21 operations
+    t0 = R0 - 1.0
+    t1 = alpha1 * t0
+    t2 = ((t1 + (2.0 * alpha1 + 1.0)) * t0 + (alpha1 + (delta1 + 1.0))) * t0
+    t3 = R0 * delta1 - delta1 + 1.0
+    value = -((t2 + 1.0) / (R0 * t0 * (t1 + 1.0) * t3))
+    valid = (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (alpha1 - delta1 >= 0) & (t3 > 0)
+    valid = valid & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_var_S_correction(R0: Any, alpha1: Any, delta1: Any) -> Any:
+    # 341 operations
+    t0 = R0 - 1.0
+    t1 = delta1 - 1.0
+    t2 = t1 + 1.0
+    t3 = alpha1 * alpha1
+    t4 = t2 * t2
+    t5 = 6.0 * alpha1
+    t6 = 14.0 * alpha1
+    t7 = t3 * alpha1 * t2 * ((3.0 * t1 + 2.0 * (t5 + 7.0)) * t1 + (t6 + 11.0))
+    t8 = (28.0 * alpha1 + 98.0) * alpha1 + 31.0
+    t9 = 42.0 * alpha1
+    t8 = ((t1 + (27.0 * alpha1 + 11.0)) * t1 + t8) * t1
+    t8 = t3 * t2 * (t8 + ((t9 + 79.0) * alpha1 + 21.0))
+    t10 = 2.0 * ((16.0 * t1 + 50.0) * t1 + 35.0) * alpha1
+    t11 = 9.0 * t1
+    t10 = (t10 + t2 * ((81.0 * t1 + 277.0) * t1 + 239.0)) * alpha1
+    t10 = (t10 + 2.0 * t2 * (((t11 + 58.0) * t1 + 120.0) * t1 + 77.0)) * alpha1
+    t8 = ((2.0 * (t3 * t3) * t4 * t0 + t7) * t0 + t8) * t0
+    t7 = ((124.0 * t1 + 544.0) * t1 + 813.0) * t1 + 395.0
+    t7 = (2.0 * ((t11 + 40.0) * t1 + 35.0) * alpha1 + t7) * alpha1
+    t7 = (t7 + t2 * (((61.0 * t1 + 376.0) * t1 + 731.0) * t1 + 468.0)) * alpha1
+    t11 = 2.0 * t4
+    t2 = t7 + t2 * ((((t1 + 25.0) * t1 + 118.0) * t1 + 205.0) * t1 + 119.0)
+    t4 = (t8 + alpha1 * (t10 + t4 * ((t1 + 9.0) * t1 + 16.0))) * t0
+    t10 = alpha1 * t1
+    t8 = (t10 + 2.0 * ((46.0 * alpha1 + 40.0) * alpha1 + 3.0)) * t1
+    t7 = (((4.0 * alpha1 + 483.0) * alpha1 + 1768.0) * alpha1 + 1012.0) * alpha1
+    t8 = (t8 + (((107.0 * alpha1 + 688.0) * alpha1 + 459.0) * alpha1 + 36.0)) * t1
+    t12 = (((34.0 * alpha1 + 754.0) * alpha1 + 1940.0) * alpha1 + 993.0) * alpha1
+    t9 = (((t9 + 385.0) * alpha1 + 766.0) * alpha1 + 361.0) * alpha1 + 30.0
+    t9 = ((t8 + (t7 + 82.0)) * t1 + (t12 + 82.0)) * t1 + t9
+    t12 = ((50.0 * alpha1 + 580.0) * alpha1 + 665.0) * alpha1 + 118.0
+    t12 = ((t10 + ((64.0 * alpha1 + 103.0) * alpha1 + 20.0)) * t1 + t12) * t1
+    t12 = t12 + (((251.0 * alpha1 + 1608.0) * alpha1 + 1551.0) * alpha1 + 258.0)
+    t5 = (((t5 + 414.0) * alpha1 + 1828.0) * alpha1 + 1573.0) * alpha1 + 250.0
+    t7 = (((t6 + 221.0) * alpha1 + 729.0) * alpha1 + 583.0) * alpha1 + 90.0
+    t9 = ((t4 + (t2 * alpha1 + t11 * (t1 + 2.0))) * t0 + t9) * t0
+    t2 = ((10.0 * alpha1 + 249.0) * alpha1 + 491.0) * alpha1 + 162.0
+    t2 = ((t10 + ((17.0 * alpha1 + 61.0) * alpha1 + 24.0)) * t1 + t2) * t1
+    t2 = (t2 + (((70.0 * alpha1 + 833.0) * alpha1 + 1293.0) * alpha1 + 380.0)) * t1
+    t10 = 2.0 * alpha1
+    t2 = t2 + (((125.0 * alpha1 + 1016.0) * alpha1 + 1408.0) * alpha1 + 384.0)
+    t4 = (((t10 + 69.0) * alpha1 + 402.0) * alpha1 + 542.0) * alpha1 + 142.0
+    t8 = 21.0 * alpha1
+    t13 = ((13.0 * alpha1 + 12.0) * t1 + 2.0 * ((t8 + 89.0) * alpha1 + 54.0)) * t1
+    t13 = (t13 + (((8.0 * alpha1 + 221.0) * alpha1 + 587.0) * alpha1 + 294.0)) * t1
+    t13 = (t13 + (((16.0 * alpha1 + 313.0) * alpha1 + 717.0) * alpha1 + 326.0)) * t1
+    t4 = ((t9 + ((t12 * t1 + t5) * t1 + t7)) * t0 + (t2 * t1 + t4)) * t0
+    t2 = 3.0 * ((7.0 * alpha1 + 44.0) * alpha1 + 40.0)
+    t2 = ((2.0 * t1 + (25.0 * alpha1 + 34.0)) * t1 + t2) * t1
+    t8 = (t2 + 2.0 * ((t8 + 97.0) * alpha1 + 77.0)) * t1
+    t13 = t4 + (t13 + (((9.0 * alpha1 + 118.0) * alpha1 + 289.0) * alpha1 + 128.0))
+    t4 = 11.0 * alpha1
+    t4 = ((4.0 * t1 + (t4 + 24.0)) * t1 + 2.0 * (t4 + 19.0)) * t1
+    t6 = (t13 * t0 + (t8 + ((t6 + 81.0) * alpha1 + 66.0))) * t0
+    t8 = t0 * alpha1 + 1.0
+    t13 = R0 * delta1 - delta1 + 1.0
+    t10 = (2.0 * t3 * t0 + alpha1 * (t10 + (delta1 + 4.0))) * t0
+    t8 = R0 * R0 * R0 * (t0 * t0) * (t8 * t8) * (t13 * t13)
+    t11 = (t6 + (t4 + 9.0 * (alpha1 + 2.0))) * t0 + t11
+    value = t11 / (t8 * ((t10 + (5.0 * alpha1 + 2.0)) * t0 + 2.0))
+    valid = (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (alpha1 - delta1 >= 0) & (t13 > 0)
+    valid = valid & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_var_I_correction(R0: Any, alpha1: Any, delta1: Any) -> Any:
+    # 297 operations
+    t0 = R0 - 1.0
+    t1 = alpha1 - delta1
+    t2 = delta1 + t1
+    t3 = t2 * t2
+    t4 = 13.0 * delta1
+    t5 = 2.0 * t1
+    t6 = delta1 * (t3 * t2) * ((t4 + 4.0 * (3.0 * t1 + 2.0)) * delta1 + t5)
+    t7 = (38.0 * delta1 + 2.0 * (33.0 * t1 + 23.0)) * delta1
+    t8 = 7.0 * t1
+    t7 = (t7 + ((28.0 * t1 + 59.0) * t1 + 18.0)) * delta1 + t5 * (t8 + 6.0)
+    t6 = (2.0 * (delta1 * delta1) * (t3 * t3) * t0 + t6) * t0
+    t9 = (55.0 * delta1 + (141.0 * t1 + 121.0)) * delta1
+    t10 = 2.0 * (((16.0 * t1 + 92.0) * t1 + 87.0) * t1 + 13.0)
+    t10 = ((t9 + ((118.0 * t1 + 269.0) * t1 + 103.0)) * delta1 + t10) * delta1
+    t10 = (t10 + t1 * ((36.0 * t1 + 73.0) * t1 + 28.0)) * delta1
+    t10 = t2 * (t10 + 2.0 * (t1 * t1) * (t1 + 2.0))
+    t9 = 37.0 * delta1
+    t11 = 73.0 * t1
+    t12 = (t9 + 4.0 * (23.0 * t1 + 40.0)) * delta1 + ((t11 + 345.0) * t1 + 257.0)
+    t12 = t12 * delta1 + (((18.0 * t1 + 229.0) * t1 + 423.0) * t1 + 150.0)
+    t13 = 8.0 * t1
+    t12 = t12 * delta1 + 4.0 * (((11.0 * t1 + 44.0) * t1 + 40.0) * t1 + 5.0)
+    t12 = t2 * (t12 * delta1 + t1 * ((t13 + 27.0) * t1 + 8.0))
+    t2 = (10.0 * delta1 + (34.0 * t1 + 95.0)) * delta1
+    t2 = (t2 + ((42.0 * t1 + 305.0) * t1 + 314.0)) * delta1
+    t2 = (t2 + (((22.0 * t1 + 351.0) * t1 + 821.0) * t1 + 371.0)) * delta1
+    t2 = t2 + ((((4.0 * t1 + 167.0) * t1 + 713.0) * t1 + 747.0) * t1 + 114.0)
+    t14 = (((26.0 * t1 + 218.0) * t1 + 442.0) * t1 + 155.0) * t1 + 6.0
+    t15 = t1 * (((12.0 * t1 + 66.0) * t1 + 45.0) * t1 + 4.0)
+    t12 = (((t6 + delta1 * t3 * t7) * t0 + t10) * t0 + t12) * t0
+    t11 = (22.0 * delta1 + (t11 + 171.0)) * delta1
+    t11 = (t11 + ((86.0 * t1 + 453.0) * t1 + 439.0)) * delta1
+    t11 = (t11 + (((41.0 * t1 + 401.0) * t1 + 875.0) * t1 + 283.0)) * delta1
+    t11 = t11 + ((((6.0 * t1 + 127.0) * t1 + 511.0) * t1 + 375.0) * t1 + 38.0)
+    t13 = t11 * delta1 + t1 * (((t13 + 75.0) * t1 + 106.0) * t1 + 22.0)
+    t11 = (35.0 * delta1 + (95.0 * t1 + 237.0)) * delta1
+    t10 = 2.0 * (((15.0 * t1 + 138.0) * t1 + 219.0) * t1 + 50.0)
+    t10 = ((t11 + ((88.0 * t1 + 472.0) * t1 + 331.0)) * delta1 + t10) * delta1
+    t13 = ((t12 + ((t2 * delta1 + t14) * delta1 + t15)) * t0 + t13) * t0
+    t15 = (49.0 * delta1 + 2.0 * (48.0 * t1 + 89.0)) * delta1
+    t14 = 9.0 * t1
+    t15 = (t15 + ((56.0 * t1 + 237.0) * t1 + 119.0)) * delta1
+    t5 = t13 + (t10 + ((((t5 + 41.0) * t1 + 125.0) * t1 + 60.0) * t1 + 4.0))
+    t8 = (t9 + (49.0 * t1 + 64.0)) * delta1 + 2.0 * ((t8 + 21.0) * t1 + 9.0)
+    t15 = (t5 * t0 + (t15 + (((t14 + 69.0) * t1 + 75.0) * t1 + 14.0))) * t0
+    t5 = t0 * alpha1 + 1.0
+    t9 = R0 * delta1 - delta1 + 1.0
+    t10 = 2.0 * (alpha1 * alpha1) * t0 + alpha1 * (2.0 * alpha1 + (delta1 + 4.0))
+    t5 = R0 * R0 * R0 * (t0 * t0) * (t5 * t5) * (t9 * t9)
+    t14 = ((t15 + t8) * t0 + (t4 + (t14 + 10.0))) * t0 + 2.0
+    value = t14 / (t5 * ((t10 * t0 + (5.0 * alpha1 + 2.0)) * t0 + 2.0))
+    valid = (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (t1 >= 0) & (t9 > 0) & (t0 > 0)
+    valid = valid & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_cov_S_I_correction(R0: Any, alpha1: Any, delta1: Any) -> Any:
+    # 216 operations
+    t0 = delta1 - 1.0
+    t1 = R0 - 1.0
+    t2 = alpha1 * t1
+    t3 = t2 + 1.0
+    t4 = t1 * t1
+    t5 = t1 + 1.0
+    t6 = alpha1 * alpha1
+    t7 = t6 * alpha1
+    t8 = 13.0 * alpha1
+    t9 = (t7 * t1 + t6 * (9.0 * alpha1 + 2.0)) * t1
+    t10 = 6.0 * alpha1
+    t9 = (t9 + alpha1 * ((t8 + 28.0) * alpha1 + 1.0)) * t1
+    t9 = (t9 + alpha1 * ((t10 + 52.0) * alpha1 + 25.0)) * t1
+    t9 = (t9 + 2.0 * ((23.0 * alpha1 + 27.0) * alpha1 + 3.0)) * t1
+    t8 = (t9 + ((17.0 * alpha1 + 47.0) * alpha1 + 14.0)) * t1 + (t8 + 10.0)
+    t9 = t4 * t4 * alpha1 * (((t3 * t1 + 1.0) * t1 + 1.0) * t1 + 1.0) * t0
+    t11 = t6 * t6
+    t12 = 8.0 * alpha1
+    t13 = 5.0 * alpha1
+    t14 = 2.0 * t6
+    t15 = (2.0 * t11 * t1 + t7 * (t12 + 11.0)) * t1
+    t16 = alpha1 * (((4.0 * alpha1 + 78.0) * alpha1 + 118.0) * alpha1 + 11.0)
+    t16 = ((t15 + t14 * ((t13 + 28.0) * alpha1 + 9.0)) * t1 + t16) * t1
+    t16 = (t16 + (((47.0 * alpha1 + 194.0) * alpha1 + 94.0) * alpha1 + 2.0)) * t1
+    t16 = (t16 + (((10.0 * alpha1 + 141.0) * alpha1 + 167.0) * alpha1 + 24.0)) * t1
+    t16 = (t16 + ((42.0 * alpha1 + 113.0) * alpha1 + 42.0)) * t1
+    t15 = t5 * t5
+    t16 = t1 * t15 * ((t16 + (25.0 * alpha1 + 24.0)) * t1 + 4.0)
+    t7 = (4.0 * t11 * t1 + t7 * (14.0 * alpha1 + 19.0)) * t1
+    t6 = (t7 + t6 * ((16.0 * alpha1 + 77.0) * alpha1 + 30.0)) * t1
+    t10 = (t6 + alpha1 * (((t10 + 95.0) * alpha1 + 144.0) * alpha1 + 19.0)) * t1
+    t10 = (t10 + (((48.0 * alpha1 + 194.0) * alpha1 + 109.0) * alpha1 + 4.0)) * t1
+    t12 = (t10 + (((t12 + 103.0) * alpha1 + 150.0) * alpha1 + 28.0)) * t1
+    t12 = (t12 + ((21.0 * alpha1 + 70.0) * alpha1 + 36.0)) * t1
+    t10 = t15 * t5
+    t16 = ((t9 + t4 * t5 * (t8 * t1 + 2.0)) * t0 + t16) * t0
+    t5 = 2.0 * t4 * t10 * alpha1 + 3.0 * t1 * t5 * ((t1 + 3.0) * t1 + 1.0)
+    t5 = t5 * alpha1 + (((t1 + 5.0) * t1 + 4.0) * t1 + 1.0)
+    t0 = (t16 + t10 * ((t12 + (11.0 * alpha1 + 14.0)) * t1 + 2.0)) * t0
+    t12 = R0 * delta1 - delta1 + 1.0
+    t13 = (t14 * t1 + alpha1 * (2.0 * alpha1 + (delta1 + 4.0))) * t1 + (t13 + 2.0)
+    t13 = R0 * R0 * R0 * t4 * (t3 * t3) * (t12 * t12) * (t13 * t1 + 2.0)
+    value = -((t0 + t15 * t15 * t3 * (t2 + 2.0) * t5) / t13)
+    valid = (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (alpha1 - delta1 >= 0) & (t12 > 0)
+    valid = valid & (t1 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_cum3_S(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
+    # 205 operations
+    t0 = R0 - 1.0
+    t1 = t0 + 1.0
+    t2 = delta1 - 1.0
+    t3 = t2 + 1.0
+    t4 = t3 * t0 + 1.0
+    t5 = t0 * t0
+    t6 = (t3 * (t2 + 9.0) * t0 + 4.0 * ((3.0 * t2 + 15.0) * t2 + 14.0)) * t0
+    t6 = (t6 + ((24.0 * t2 + 84.0) * t2 + 95.0)) * t0
+    t6 = (t6 + 2.0 * ((7.0 * t2 + 16.0) * t2 + 24.0)) * t0 + 6.0 * t2
+    t7 = 2.0 * (t5 * t5) * t1 * ((t0 + 5.0) * t0 + 5.0) * (t4 * t4) * alpha1
+    t8 = 7.0 * t0
+    t9 = t1 * t1
+    t10 = t0 * t9
+    t11 = 2.0 * t0
+    t12 = ((((t11 + 57.0) * t0 + 209.0) * t0 + 308.0) * t0 + 218.0) * t0 + 76.0
+    t13 = ((((18.0 * t0 + 171.0) * t0 + 389.0) * t0 + 355.0) * t0 + 145.0) * t0
+    t12 = (t10 * ((t8 + 16.0) * t0 + 12.0) * t2 + (t12 * t0 + 8.0)) * t2
+    t14 = t9 * ((((30.0 * t0 + 199.0) * t0 + 299.0) * t0 + 128.0) * t0 + 18.0)
+    t9 = t9 * t1
+    t14 = ((t12 + t1 * (t13 + 24.0)) * t2 + t14) * t2
+    t8 = t0 * (t14 + t11 * t9 * ((t8 + 39.0) * t0 + 41.0))
+    t11 = 11.0 * t0
+    t14 = (2.0 * t5 * t2 + t0 * (((t11 + 35.0) * t0 + 46.0) * t0 + 16.0)) * t2
+    t14 = t14 + t1 * ((((t0 + 64.0) * t0 + 130.0) * t0 + 78.0) * t0 + 6.0)
+    t11 = t1 * ((((t11 + 143.0) * t0 + 264.0) * t0 + 149.0) * t0 + 18.0)
+    t13 = t1 * ((((19.0 * t0 + 154.0) * t0 + 265.0) * t0 + 136.0) * t0 + 12.0)
+    t10 = t10 * ((9.0 * t0 + 55.0) * t0 + 60.0)
+    t8 = ((t7 + t5 * t1 * t4 * t6) * alpha1 + t8) * alpha1
+    t6 = 2.0 * t2
+    t3 = (t3 * t3 * t0 + t3 * (((t6 + 9.0) * t2 + 12.0) * t2 + 7.0)) * t0
+    t6 = 2.0 * t9 * (t3 + ((((t6 + 10.0) * t2 + 21.0) * t2 + 20.0) * t2 + 8.0))
+    t3 = t0 * alpha1 + 1.0
+    t9 = R0 * delta1 - delta1 + 1.0
+    t4 = 2.0 * (alpha1 * alpha1) * t0 + alpha1 * (2.0 * alpha1 + (delta1 + 4.0))
+    t6 = (t8 + t1 * (((t14 * t2 + t11) * t2 + t13) * t2 + t10)) * alpha1 + t6
+    t4 = (t4 * t0 + (5.0 * alpha1 + 2.0)) * t0 + 2.0
+    value = N * t6 / (R0 * R0 * (t3 * t3) * (t9 * t9 * t9) * t4)
+    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (alpha1 - delta1 >= 0)
+    valid = valid & (t9 > 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _sis_cum3_I(N: Any, R0: Any, alpha1: Any, delta1: Any) -> Any:
+    # 293 operations
+    t0 = R0 - 1.0
+    t1 = delta1 - 1.0
+    t2 = t1 + 1.0
+    t3 = alpha1 - delta1
+    t4 = t3 + t2
+    t5 = t2 * t2
+    t6 = t4 * t4
+    t7 = 3.0 * t3
+    t8 = 10.0 * t3
+    t9 = t2 * (t6 * t4) * ((7.0 * t1 + 2.0 * (t7 + 13.0)) * t1 + (t8 + 19.0))
+    t10 = 14.0 * t3
+    t11 = 2.0 * t3
+    t12 = ((8.0 * t1 + (t10 + 73.0)) * t1 + 3.0 * ((t11 + 31.0) * t3 + 67.0)) * t1
+    t12 = (t12 + ((24.0 * t3 + 164.0) * t3 + 215.0)) * t1
+    t12 = t6 * (t12 + ((20.0 * t3 + 85.0) * t3 + 79.0))
+    t13 = 4.0 * t3
+    t14 = 4.0 * t1
+    t15 = (t14 + 2.0 * (t13 + 31.0)) * t1 + 2.0 * ((t11 + 62.0) * t3 + 155.0)
+    t16 = 12.0 * t3
+    t15 = (t15 * t1 + 2.0 * ((37.0 * t3 + 245.0) * t3 + 319.0)) * t1
+    t15 = (t15 + (((t16 + 207.0) * t3 + 680.0) * t3 + 574.0)) * t1
+    t15 = t4 * (t15 + (((18.0 * t3 + 145.0) * t3 + 306.0) * t3 + 188.0))
+    t4 = ((t1 + 9.0) * t1 - 65.0) * t1 - 100.0
+    t17 = (((9.0 * t1 + 23.0) * t1 + 262.0) * t1 + 656.0) * t1 + 420.0
+    t2 = t2 * ((((13.0 * t1 + 44.0) * t1 + 334.0) * t1 + 864.0) * t1 + 601.0)
+    t2 = ((2.0 * ((t1 + 2.0) * t1 - 2.0) * t3 + t4) * t3 - t17) * t3 - t2
+    t17 = t5 * ((((5.0 * t1 + 19.0) * t1 + 134.0) * t1 + 369.0) * t1 + 279.0)
+    t15 = (((2.0 * t5 * (t6 * t6) * t0 + t9) * t0 + t12) * t0 + t15) * t0
+    t16 = ((t14 + 4.0 * (t7 + 4.0)) * t1 + ((t16 + 25.0) * t3 + 16.0)) * t1
+    t16 = (t16 + (((t13 - 2.0) * t3 - 33.0) * t3 + 133.0)) * t1
+    t16 = (t16 - (((15.0 * t3 + 91.0) * t3 - 172.0) * t3 - 510.0)) * t1
+    t16 = (t16 - ((((t13 + 46.0) * t3 - 56.0) * t3 - 628.0) * t3 - 641.0)) * t1
+    t13 = t16 - ((((t13 - 5.0) * t3 - 177.0) * t3 - 418.0) * t3 - 260.0)
+    t16 = 6.0 * t3
+    t14 = 2.0 * t1
+    t16 = ((t14 + (t16 - 23.0)) * t1 + ((t16 - 71.0) * t3 - 106.0)) * t1
+    t16 = (t16 + (((t11 - 75.0) * t3 - 238.0) * t3 - 43.0)) * t1
+    t16 = (t16 - (((29.0 * t3 + 157.0) * t3 + 75.0) * t3 - 175.0)) * t1
+    t16 = t16 - ((((t11 + 25.0) * t3 + 23.0) * t3 - 117.0) * t3 - 139.0)
+    t10 = ((6.0 * t1 + (t10 + 67.0)) * t1 + ((t8 + 130.0) * t3 + 153.0)) * t1
+    t10 = (t10 + (((t11 + 72.0) * t3 + 197.0) * t3 + 76.0)) * t1
+    t16 = (((t15 - (t2 * t3 - t17)) * t0 + t13) * t0 + t16) * t0
+    t13 = 9.0 * t3
+    t17 = 10.0 * t1
+    t2 = ((t17 + 2.0 * (t13 + 32.0)) * t1 + ((8.0 * t3 + 76.0) * t3 + 83.0)) * t1
+    t7 = (t16 - (t10 + 3.0 * (((t7 + 17.0) * t3 + 14.0) * t3 - 8.0))) * t0
+    t11 = (t7 - (t2 + (t11 + 1.0) * (7.0 * t3 + 17.0))) * t0
+    t13 = (t11 - ((t17 + (t8 + 29.0)) * t1 + (t13 + 11.0))) * t0
+    t1 = t0 * alpha1 + 1.0
+    t8 = R0 * delta1 - delta1 + 1.0
+    t17 = 2.0 * (alpha1 * alpha1) * t0 + alpha1 * (2.0 * alpha1 + (delta1 + 4.0))
+    t17 = (t17 * t0 + (5.0 * alpha1 + 2.0)) * t0 + 2.0
+    t17 = R0 * R0 * (t1 * t1) * (t8 * t8 * t8) * t17
+    value = N * (t13 - 2.0 * (t14 + 1.0)) / t17
+    valid = (N >= 0) & (R0 >= 0) & (alpha1 >= 0) & (delta1 >= 0) & (t3 >= 0) & (t8 > 0)
+    valid = valid & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _closed_sis_mean_S_correction(R0: Any) -> Any:
+    # 2 operations
+    t0 = R0 - 1.0
+    value = 1.0 / t0
+    valid = (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _closed_sis_mean_I_correction(R0: Any) -> Any:
+    # 3 operations
+    t0 = R0 - 1.0
+    value = -(1.0 / t0)
+    valid = (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _closed_sis_var_S_correction(R0: Any) -> Any:
+    # 3 operations
+    t0 = R0 - 1.0
+    value = R0 / (t0 * t0)
+    valid = (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _closed_sis_var_I_correction(R0: Any) -> Any:
+    # 3 operations
+    t0 = R0 - 1.0
+    value = R0 / (t0 * t0)
+    valid = (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _closed_sis_cov_S_I_correction(R0: Any) -> Any:
+    # 4 operations
+    t0 = R0 - 1.0
+    value = -(R0 / (t0 * t0))
+    valid = (R0 >= 0) & (t0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _closed_sis_cum3_S(N: Any, R0: Any) -> Any:
+    # 2 operations
+    value = N / R0
+    valid = (N >= 0) & (R0 >= 0) & (R0 - 1.0 > 0) & (np.abs(value) < np.inf)
+    return np.where(valid, value, np.nan)
+
+
+def _closed_sis_cum3_I(N: Any, R0: Any) -> Any:
+    # 3 operations
+    value = -(N / R0)
+    valid = (N >= 0) & (R0 >= 0) & (R0 - 1.0 > 0) & (np.abs(value) < np.inf)
     return np.where(valid, value, np.nan)
 
 
