@@ -185,7 +185,8 @@ def test_what_is_assumed_is_said():
     assert "R0 is for N susceptibles" in notes(closed("S I R", *SIR))
     assert "the reproduction number is 1.9" in notes(case("closed_sis"))
     assert "the level is for 1050" in notes(closed("S I", *SIS, initial={"S": "N", "I": 50}))
-    assert not notes(closed("S I", *SIS, initial={"S": "N - 1", "I": 1}))
+    plain = notes(closed("S I", *SIS, initial={"S": "N - 1", "I": 1}))
+    assert plain.startswith("At these values, the next term")
 
 
 @pytest.mark.parametrize("size", ["N", None])
@@ -196,7 +197,7 @@ def test_a_falling_product_is_a_power_and_a_note_has_it_as_written(size):
 
     assert pairs(10)["mean_X"] == sympy.Symbol("N", positive=True)
     assert f"mean_X = {(1 + np.sqrt(401)) / 2:.6g}" in pairs(10).notes[0]
-    assert not pairs(1000).notes
+    assert "as written" not in " ".join(pairs(1000).notes)
 
 
 def test_only_the_size_loses_its_one():

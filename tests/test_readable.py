@@ -232,7 +232,7 @@ def test_a_models_own_R0_and_k1_keep_their_meaning():
     result = fadeout.derive(open_sir(*rows, R0=4, p=0.25, k1=9))
     assert not result.abbreviations.keys() & {"R0", "k1"}
     assert "on the right, R0 is the model's own" in str(result)
-    assert "R0 is the model's own, 4. The basic reproduction number is 3." in result.notes[-1]
+    assert "R0 is the model's own, 4. The basic reproduction number is 3." in result.notes[0]
     assert result.readable["mean_S"] == "N/Rtype_I"
 
 

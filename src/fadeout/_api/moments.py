@@ -71,7 +71,7 @@ def moments(
     >>> moments("closed_sis", 1).equations
     {mean_I: mean_I*(beta - gamma) - beta*mean_I_I/N}
     >>> round(moments("closed_sis", closure="normal").values["mean_I"], 2)
-    98.97
+    98.98
     """
     at_least("--up-to", up_to, 1)
     if closure is not None and closure not in CLOSURES:
