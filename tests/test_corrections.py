@@ -286,3 +286,20 @@ def test_the_published_corrections_against_the_exact_chain(module, kind, name, c
             correction = getattr(module, f"{kind}_{moment}_correction")
             assert correction(**at) == pytest.approx(right - found, rel=0.05, abs=1e-8)
             assert correction.__doc__.startswith("Beyond the paper")
+
+
+def test_a_root_is_used_to_simplify():
+    model = table("X", "-> X @ k", "2 X -> @ c*X*(X - 1)/2", k=800, c=1)
+    result = fadeout.derive(model, order=3)
+    assert (result["term2_mean_X"], result["term3_cum3_X"]) == (sympy.Rational(1, 8), 0)
+    assert "cum3_X" in result.limit({"k": "oo"})
+    assert generated(result).term3_cum3_X(k=800, c=1) == 0
+
+
+def test_claims_are_pointed_to_their_order():
+    claim = "mean_I = N - N/R0 - 1/(R0 - 1)"
+    assert "hold with --order 2" in fadeout.verify(CLOSED, claim).notes[-1]
+    assert "--order" not in " ".join(fadeout.verify(CLOSED, "mean_I = N - N/R0 - 2").notes)
+    assert "moments of order 2" in fadeout.verify(CLOSED, claim, order=2).notes[-1]
+    assert "from --order 2 on" in refusal("verify", "closed_sis", "term2_mean_I = 1")
+    assert "from --order 3 on" in refusal("derive", "sir", "--only", "term2_cum3_I")

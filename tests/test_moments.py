@@ -143,3 +143,12 @@ def test_refusals():
     assert 'did you mean "normal"' in refusal("moments", "sir", "--closure", "Normal")
     assert "--up-to" in refusal("moments", "sir", "--up-to", 0)
     assert "limit is 500" in refusal("moments", "two_type", "--up-to", 10**9)
+
+
+def test_what_no_population_could_do_is_said():
+    harvest = fadeout.moments(table("X", "-> X @ 6", "X -> @ 5 + X"))
+    assert "take X below zero" in harvest.notes[0]
+    rows = ["G + P -> B @ G*P", "B -> G + P @ B", "G -> G + P @ 3*G", "P -> @ P"]
+    for closure in ("normal", "lognormal"):
+        gene = fadeout.moments(table("G B P", *rows, initial={"G": 1}), closure=closure)
+        assert gene.values.get("var_G", 0) <= 0.25

@@ -21,7 +21,7 @@ from fadeout._simulation.workers import Workers
 from fadeout._theory.fluctuations import out_of_range, relaxation_time, stationary
 from fadeout._theory.lack import Lack
 from fadeout._theory.moments import EXPANSION, moments, thirds
-from fadeout._theory.next_term import next_terms
+from fadeout._theory.next_term import about_corners, next_terms
 from fadeout._theory.notes import about_the_level
 from fadeout._theory.records import Derived, Results
 
@@ -87,6 +87,7 @@ def check_module(
             break
     notes = [
         *about_the_level(derived.numbers),
+        *about_corners(spread),
         *_remarks(tally, overall(found.values()), budget, cost),
         *_explanation(derived, found, tally, tolerance),
         *_about_skewness(result, module, tally),

@@ -44,6 +44,8 @@ def read_claim(result: Derived, text: str, limit: Limit | None) -> Claim:
     for name in (name for side in sides for name in names_in(side)):
         if name not in known | own and name in model.states:
             raise InputError(f"{name} is a state; its level is mean_{name}")
+        if name not in known | own:
+            result.require_its_order(name)
     try:
         left, right = parse(sides[0], own | known), parse(sides[1], known | own)
     except InputError as error:

@@ -9,11 +9,13 @@ import sympy
 from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.text import as_text
 from fadeout._errors import InputError, counted, located
+from fadeout._model.rates import can_overdraw
 from fadeout._model.table import Table
 from fadeout._theory.closures import CLOSURES
 from fadeout._theory.expansion import in_numbers
 from fadeout._theory.lack import FAILURES, Lack, lack_of
 from fadeout._theory.moment_equations import Hierarchy, Powers, hierarchy
+from fadeout._theory.next_term import Caution
 from fadeout._theory.notes import about_the_level
 from fadeout._theory.numbers import derive_numbers, lacks_of
 from fadeout._theory.records import Numbers
@@ -55,22 +57,37 @@ def moment_system(
     try:
         values = budget.run(settled, equations, replacements, numbers)
     except FAILURES as failure:
-        head = f"the {closure} closure has no valid solution that can be found: " if closure else ""
+        head = f"the {closure} closure has no valid solution that can be found: "
+        head = head if closure and not isinstance(failure, OverBudget) else ""
         values, missing["stationary values"] = {}, head + lack_of(failure).text
     if closure and not isinstance(numbers.fluctuations, Lack):
-        notes += tuple(about_the_level(numbers))
-    expansion = _expansion(numbers, degree)
+        notes += tuple(about_the_level(numbers, simplified=False))
+    expansion, cautions = _expansion(numbers, degree)
+    notes += tuple(f"For order 2: {caution}" for caution in cautions)
     return MomentSystem(model, equations, closure, replacements, values, expansion, missing, notes)
 
 
-def _expansion(numbers: Numbers, degree: int) -> dict[int, dict[str, float]]:
-    found = {}
+def _expansion(numbers: Numbers, degree: int) -> tuple[dict[int, dict[str, float]], list[str]]:
+    """The moments by order, and what speaks against the last."""
+    found, cautions = {}, list[str]()
     for order in () if isinstance(numbers.fluctuations, Lack) else (1, 2):
         with suppress(InputError):
             result = in_numbers(numbers, order)
             wanted = (m for m in result.moments if m.term is None and len(m.of) <= degree)
             found[order] = {moment.name: result.values[moment.name] for moment in wanted}
-    return found
+            cautions = [note for note in result.notes if order > 1 and isinstance(note, Caution)]
+    return found, cautions
+
+
+def _about_overdrawing(model: Table) -> Iterator[str]:
+    for transition in model.transitions:
+        for state, step in zip(model.state_symbols, transition.change, strict=True):
+            if step < 0 and can_overdraw(transition, state, step):
+                yield Caution(
+                    f"The rate of {transition} may be above 0 when it would take {state} below "
+                    "zero. The equations let that happen, so they are those of a population only "
+                    "as far as such a state is out of reach."
+                )
 
 
 def _about(equations: Hierarchy, closure: str | None) -> Iterator[str]:
@@ -78,6 +95,7 @@ def _about(equations: Hierarchy, closure: str | None) -> Iterator[str]:
     if equations.fixed:
         given = ", ".join(f"{state} = {as_text(expr)}" for state, expr in equations.fixed.items())
         yield f"Conserved totals give {given}."
+    yield from _about_overdrawing(equations.model)
     if not higher:
         yield "The equations are exact, and closed: they need no higher moment."
         return

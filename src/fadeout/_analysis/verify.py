@@ -21,9 +21,10 @@ from fadeout._model.table import Table
 from fadeout._theory.asymptotics import asymptotic, on_the_way
 from fadeout._theory.expansion import in_numbers
 from fadeout._theory.formula import Condition, Domain, Formula, as_expression, as_ratio, value_of
-from fadeout._theory.lack import Doubt, Missing, Reason, lack_of
+from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
 from fadeout._theory.limit import Limit, tending
 from fadeout._theory.limited import on_its_last_branch
+from fadeout._theory.next_term import next_terms
 from fadeout._theory.numbers import derive_numbers, values_of
 from fadeout._theory.records import Derived
 from fadeout._theory.validity import in_words
@@ -63,6 +64,30 @@ def verified(
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         claim = read_claim(result, text, limit)
+    found = _judged(result, claim, limit, level, budget)
+    return replace(found, notes=(*found.notes, *_about_the_order(result, claim, found.verdict)))
+
+
+def _about_the_order(result: Derived, claim: Claim, verdict: Verdict) -> Iterator[str]:
+    moments = {moment.name for moment in result.moments if moment.term is None}
+    if moments.isdisjoint(claim.results.values()):
+        return
+    if result.order > 1:
+        yield f"The verdict is for the moments of order {result.order}, which are approximations."
+    if verdict is Verdict.WRONG and not isinstance(further := next_terms(result), Lack):
+        values = {s: result.values[n] + further.get(n, 0) for s, n in claim.results.items()}
+        point = result.model.point | values
+        if point.keys() >= claim.left.free_symbols | claim.right.free_symbols:
+            left, right = evaluate(claim.left, point), evaluate(claim.right, point)
+            moved = max(abs(further.get(name, 0)) for name in claim.results.values())
+            if abs(left - right) < min(1e-10 * abs(left), 1e-3 * moved):
+                yield f"At the example values it does hold with --order {result.order + 1}."
+
+
+def _judged(
+    result: Derived, claim: Claim, limit: Limit | None, level: int | None, budget: Budget
+) -> Verified:
+    with located(f"{result.model.place}, claim"):
         names = list(claim.results.values())
         if all(name in result.formulas and _is_explicit(result.formulas[name]) for name in names):
             last = on_its_last_branch(result, names, limit, budget) if limit else result

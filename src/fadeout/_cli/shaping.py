@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -37,14 +38,18 @@ Stationary = Annotated[
 ]
 
 
-def cautioned(model: Model, level: int | None, timeout: float, order: int) -> Derivation:
-    """The derivation, with a warning for each note that says not to rely on it."""
+def warn_of(notes: Iterable[str]) -> None:
+    """A warning for each note that says not to rely on a result."""
     from fadeout._theory.next_term import Caution
 
-    result = fadeout.derive(model, level=level, timeout=timeout, order=order)
-    for note in result.notes:
+    for note in notes:
         if isinstance(note, Caution):
             warn(note)
+
+
+def cautioned(model: Model, level: int | None, timeout: float, order: int) -> Derivation:
+    result = fadeout.derive(model, level=level, timeout=timeout, order=order)
+    warn_of(result.notes)
     return result
 
 

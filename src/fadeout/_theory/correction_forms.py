@@ -9,10 +9,10 @@ from fadeout._algebra.abbreviations import Abbreviation, abbreviated, abbreviati
 from fadeout._algebra.cumulants import Index, Recursion, Solution, taylor_keys
 from fadeout._algebra.linear import Elimination, weighted_sum
 from fadeout._algebra.program import Part
-from fadeout._algebra.ratio import Field, Ratio
+from fadeout._algebra.ratio import Field, Polynomial, Ratio, coefficients
 from fadeout._model.table import Table
 from fadeout._theory.emptying import emptied
-from fadeout._theory.formula import Formula, fresh_symbol
+from fadeout._theory.formula import Formula, Root, fresh_symbol
 from fadeout._theory.lack import Lack, Missing, lack_of
 from fadeout._theory.linearise import smooth
 from fadeout._theory.moments import EXPANSION, Moment, quantities, step_of, weights_of
@@ -106,13 +106,32 @@ def _solve(rows: Sequence[Mapping[Index, Ratio]], sides: Mapping[Index, Ratio]) 
     return lambda index: weighted_sum([(column[index], side) for column, side in columns])
 
 
+def _reduced(ratio: Ratio, root: Root | None) -> Ratio:
+    """With the root's higher powers written in its lower ones, if that is no longer."""
+    if root is None or root.symbol not in ratio.symbols or len(ratio) > _MOST_RESTORED:
+        return ratio
+    field, zero = ratio.field, ratio.field(0)
+    *lower, lead = (coefficient.moved(field) for coefficient in root.coefficients)
+
+    def remainder(polynomial: Polynomial) -> Ratio:
+        terms = list(map(field.whole, coefficients(polynomial, field.index[root.symbol])))
+        while len(terms) > len(lower):
+            highest = terms.pop() / lead
+            for at, coefficient in enumerate(lower, len(terms) - len(lower)):
+                terms[at] -= highest * coefficient
+        return sum((term * field(root.symbol) ** n for n, term in enumerate(terms)), zero)
+
+    shorter = remainder(ratio.top) / remainder(ratio.bottom)
+    return shorter if len(shorter) <= len(ratio) else ratio
+
+
 def _formula(
     term: Moment, found: Ratio, sums: Sequence[Abbreviation], closed: ClosedLevel
 ) -> Formula:
     """`found` is in the abbreviations `sums`. If it is long, they stay, as its parts."""
     field, parts = found.field, []
     if len(found) <= _MOST_RESTORED:
-        found = restored(found, sums)
+        found = _reduced(restored(found, sums), closed.domain.root)
     elif sums:
         generators = list(field.generators)
         for number, index in enumerate(sorted({one.index for one in sums}), 1):

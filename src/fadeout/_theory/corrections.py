@@ -12,12 +12,18 @@ from fadeout._model.table import Table
 from fadeout._numerics.cumulants import Cumulants
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Missing
-from fadeout._theory.moments import Moment, quantities, step_of, terms_of, weights_of, wholes
+from fadeout._theory.moments import (
+    HIGHEST_ORDER,
+    Moment,
+    quantities,
+    step_of,
+    terms_of,
+    weights_of,
+    wholes,
+)
 from fadeout._theory.offsets import SHARE, graded_rates
 from fadeout._theory.opinion import Expected
 from fadeout._theory.records import Fluctuations
-
-HIGHEST_ORDER = 4
 
 _MOST_STATES = {2: 30, 3: 10, 4: 5}  # the largest tensor has this to the power 2*order entries
 _MOST_DERIVATIVES = 2e7

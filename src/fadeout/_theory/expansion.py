@@ -11,7 +11,6 @@ from fadeout._model.table import Table
 from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.correction_forms import closed_terms
 from fadeout._theory.corrections import (
-    HIGHEST_ORDER,
     deviations,
     example_terms,
     expectations,
@@ -20,7 +19,15 @@ from fadeout._theory.corrections import (
 from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.formula import Formula
 from fadeout._theory.lack import FAILURES, Doubt, Lack, Missing, Reason, lack_of
-from fadeout._theory.moments import Kind, Moment, term_of, terms_of, wholes, with_terms
+from fadeout._theory.moments import (
+    HIGHEST_ORDER,
+    Kind,
+    Moment,
+    term_of,
+    terms_of,
+    wholes,
+    with_terms,
+)
 from fadeout._theory.next_term import about_the_expansion
 from fadeout._theory.opinion import Opinion
 from fadeout._theory.records import ClosedLevel, Derived, Expanded, Fluctuations, Numbers

@@ -47,9 +47,14 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
             forms[name] = _in_the_limit(replace(further[name], domain=domain), limit, budget)
         if not _off_their_branch(forms):
             break
-    if _off_their_branch(forms) != left:
+    if moved := [name for name in left if name not in _off_their_branch(forms)]:
+        who = (
+            "the model"
+            if result.moment_formulas.keys() & moved
+            else f"the formula for {', '.join(moved)}"
+        )
         notes.append(
-            f"As {limit}, the model leaves the branch that it is on at the example values. The "
+            f"As {limit}, {who} leaves the branch that it is on at the example values. The "
             "forms are those of the branch on which it ends."
         )
     found = {name: form for name, form in forms.items() if isinstance(form, Formula)}

@@ -17,6 +17,7 @@ LARGE_SIZE = (
 )
 
 
+HIGHEST_ORDER = 4
 EXPANSION = (
     "The expansion in the size is asymptotic: later terms help only while they shrink. It is for "
     "the time before extinction, which it leaves out."

@@ -62,7 +62,7 @@ def about_the_expansion(result: Derived) -> Iterator[str]:
         yield f"At these values, {subject} is 0 in every mean and variance."
     if order > 1 and any(offsets(result.model)):
         yield "Only the first term takes a count less a few as the count. The others put that back."
-    yield from _about_corners(spread)
+    yield from about_corners(spread)
 
 
 def _impossible(result: Derived) -> list[str]:
@@ -114,7 +114,7 @@ def _percent(share: float) -> str:
     return f"{size:,.0f}%" if 10 <= size < 1e6 else f"{size:g}%"
 
 
-def _about_corners(spread: Fluctuations) -> Iterator[str]:
+def about_corners(spread: Fluctuations) -> Iterator[str]:
     """No term feels a min or a max that is not at the level itself."""
     flow = spread.steady.flow
     there = flow.at(spread.steady.level.counts.tolist())

@@ -15,6 +15,7 @@ from fadeout._theory.opinion import Opinion
 from fadeout._theory.records import Fluctuations, Numbers, Steady
 
 _NOTICEABLE = 0.01 + 1e-9
+_LISTED = 8
 
 
 def notes(numbers: Numbers) -> Iterator[str]:
@@ -36,7 +37,7 @@ def notes(numbers: Numbers) -> Iterator[str]:
         yield from _about_first_cases(numbers, "R0", found)
 
 
-def about_the_level(numbers: Numbers) -> Iterator[str]:
+def about_the_level(numbers: Numbers, simplified: bool = True) -> Iterator[str]:
     """The notes that also bear on a check or a spectrum."""
     flow, spread = numbers.flow, numbers.fluctuations
     if isinstance(spread, Fluctuations) and (warning := out_of_range(spread)):
@@ -50,7 +51,8 @@ def about_the_level(numbers: Numbers) -> Iterator[str]:
         zeros = " and ".join(f"{as_text(held)} = 0" for held in flow.held)
         yield f"The formulas for the level and the moments hold only while {zeros}."
     yield from _about_levels(numbers)
-    yield from _about_offsets(numbers)
+    if simplified:
+        yield from _about_offsets(numbers)
 
 
 def _about_imports(numbers: Numbers, spread: Transmission) -> str:
@@ -163,4 +165,5 @@ def _about_offsets(numbers: Numbers) -> Iterator[str]:
         if name in values and abs(value - values[name]) > _NOTICEABLE * abs(value)
     ]
     if moved:
-        yield f"Formulas take {taken}. The rates as written give {', '.join(moved)}."
+        listed = ", ".join(moved[:_LISTED]) + (", and more" if moved[_LISTED:] else "")
+        yield f"Formulas take {taken}. To leading order, the rates as written give {listed}."

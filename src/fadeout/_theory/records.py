@@ -22,7 +22,7 @@ from fadeout._theory.lack import Lack
 from fadeout._theory.level import Level
 from fadeout._theory.limit import Limit
 from fadeout._theory.linearise import Linear
-from fadeout._theory.moments import Moment, with_terms
+from fadeout._theory.moments import HIGHEST_ORDER, Moment, with_terms
 from fadeout._theory.search import Choice
 from fadeout._theory.spreading import Measure, Quantity
 from fadeout._theory.thresholds import Thresholds
@@ -125,11 +125,19 @@ class Results:
         if normalise(name) in self.formulas:
             return self.formulas[normalise(name)]
         causes = self.causes
+        self.require_its_order(name)
         if name in self.values:
             causes = causes or "no short closed form was found"
             raise NoFormula(f"{name} has a value but no formula ({causes})")
         hint = unknown("result", name, self.formulas)
         raise NoFormula(f"{hint} (missing are {causes})" if causes else str(hint))
+
+    def require_its_order(self, name: str) -> None:
+        """Refuse the name of a moment or a term that only a higher order has."""
+        known = name in self.values or any(moment.name == name for moment in self.moments)
+        for order in () if known else range(self.order + 1, HIGHEST_ORDER + 1):
+            if any(moment.name == name for moment in with_terms(self.model, self.states, order)):
+                raise NoFormula(f"{name} is a result from --order {order} on")
 
     def measuring(self, measure: Measure) -> list[Quantity]:
         return [quantity for quantity in self.quantities if quantity.measure is measure]

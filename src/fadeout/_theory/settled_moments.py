@@ -240,6 +240,10 @@ def _require_a_law(equations: Hierarchy, values: Mapping[str, float], numbers: N
             raise Missing(f"where the closed equations settle, mean_{state} is negative")
     if equations.degree > 1:
         names = covariance_names(equations.model, numbers.states)
-        spectrum = np.linalg.eigvalsh([[values[name] for name in row] for row in names])
+        covariance = np.array([[values[name] for name in row] for row in names])
+        means = np.array([values[f"mean_{state}"] for state in numbers.states])
+        spectrum, products = np.linalg.eigvalsh(covariance), covariance + np.outer(means, means)
         if spectrum.min() < -1e-12 * spectrum.max():
             raise Missing("where the closed equations settle, a variance is negative")
+        if (products - np.diag(means) < -1e-9 * (abs(covariance) + np.diag(means))).any():
+            raise Missing("where the closed equations settle, no whole counts have those moments")

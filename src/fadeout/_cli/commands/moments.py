@@ -16,6 +16,7 @@ from fadeout._cli.app import (
     print_json,
     public_fields,
 )
+from fadeout._cli.shaping import warn_of
 from fadeout._errors import InputError
 
 
@@ -43,6 +44,7 @@ def moments(
         raise InputError("choose one of --latex, --sympy and --json")
     opened = open_model(model, settings, infected, size)
     result = fadeout.moments(opened, up_to, closure=closure, level=level, timeout=timeout)
+    warn_of(result.notes)
     if as_json:
         texts = {
             key: {moment.name: as_text(expr) for moment, expr in getattr(result, key).items()}
