@@ -264,3 +264,8 @@ def test_a_level_that_a_trickle_of_imports_keeps_up(timeout):
     model = open_sir("S -> I @ b*S*(I + k)/N", "I -> @ I", b=0.5, k=2, initial={"S": "N"})
     module = generated(fadeout.derive(model, timeout=timeout))
     assert module.mean_I(N=1e9, mu=1, b=0.5, k=1e-9) == pytest.approx(1e-9, rel=1e-12)
+
+
+def test_a_size_in_an_import_is_no_share_of_arrivals():
+    model = table("I", "-> I @ N/20", "-> I @ 2*I", "I -> @ I + I^2/N", infected="I", N=900)
+    assert fadeout.derive(model, timeout=0).values["R0"] == pytest.approx(2)

@@ -49,6 +49,8 @@ def _shares(flow: Flow, rows: Sequence[int]) -> set[sympy.Symbol]:
     def is_share(p: sympy.Symbol) -> bool:
         having = [rate for rate in others if rate.has(p)]
         lowers = all(evaluate(rate.diff(p), there) < 0 for rate in having)
+        # A size that divides the other rates lowers them too.
+        lowers &= not any(emptied(rate, {p}).has(sympy.zoo, sympy.nan) for rate in flow.rates)
         return bool(having) and lowers and any(emptied(rate, {p}) == 0 for rate in imported)
 
     return set(
