@@ -1,0 +1,109 @@
+"""The Hamiltonian of a chain's large deviations, H = sum of rate*(exp(momentum.jump) - 1)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy
+from scipy.linalg import solve_continuous_lyapunov
+
+from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._chains.reduction import Reduced
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.duals import derivative_tensors
+
+_ROUNDED = 0.05  # of the way from the level to a corner
+
+
+class Hamiltonian:
+    """Around a stable level, in the chain's free coordinates.
+
+    A point of phase space has the logarithm of each count over its level, and then the momenta.
+    """
+
+    def __init__(self, chain: Reduced, rates: Sequence[sympy.Expr], level: Array) -> None:
+        model, free = chain.model, chain.free
+        self.level, self.jumps, self.size = level, chain.jumps.astype(float), len(free)
+        origin = chain.counts(np.zeros((1, self.size)))
+        self.link = (chain.counts(np.eye(self.size)) - origin).T  # how each state moves with them
+        self.centre = level[free]
+        there = {**model.point, **dict(zip(model.state_symbols, level.tolist(), strict=True))}
+        self._rates = []
+        for row in chain.rows:
+            rate, reads = _without_corners(rates[row], there), sorted(chain.presence.reads[row])
+            function = numeric_function(
+                [model.state_symbols[at] for at in reads], [rate.xreplace(model.point)]
+            )
+            moving = np.flatnonzero(self.link[reads].any(axis=0))
+            self._rates.append((function, reads, moving))
+        self.has_corners = any(rates[row].has(sympy.Min, sympy.Max) for row in chain.rows)
+        flows, slopes, _ = self._derivatives(self.centre[None], np.zeros((1, len(chain.rows))))
+        self.drift, noise = self.jumps.T @ slopes[0], (self.jumps.T * flows) @ self.jumps
+        units = np.sqrt(self.centre)
+        balanced, both = self.drift * units / units[:, None], np.outer(units, units)
+        self.covariance = solve_continuous_lyapunov(balanced, -noise / both) * both
+        self.eigenvalues = np.linalg.eigvals(balanced)
+
+    @property
+    def relaxation(self) -> float:
+        return float(1 / abs(self.eigenvalues.real).min())
+
+    def counts(self, points: Array) -> Array:
+        """Every state's count, from the free ones."""
+        return self.level + (points - self.centre) @ self.link.T
+
+    def split(self, phase: Array) -> tuple[Array, Array]:
+        """The free counts and the momenta."""
+        return self.centre * np.exp(phase[..., : self.size]), phase[..., self.size :]
+
+    def _derivatives(self, points: Array, weights: Array) -> tuple[Array, Array, Array]:
+        """The rates, their slopes, and the curvature of their sum with `weights`."""
+        counts, shape = self.counts(points), (len(points), len(self._rates))
+        flows, slopes = np.zeros(shape), np.zeros((*shape, self.size))
+        curvature = np.zeros((len(points), self.size, self.size))
+        for row, (function, reads, moving) in enumerate(self._rates):
+            directions = self.link[np.ix_(reads, moving)]
+            found = derivative_tensors(function, counts[:, reads], directions, counts[:, :0], 2)
+            flows[:, row], slopes[:, row, moving] = found[0][:, 0], found[1][:, 0]
+            curvature[:, moving[:, None], moving] += weights[:, row, None, None] * found[2][:, 0]
+        return flows, slopes, curvature
+
+    def motion(self, phase: Array) -> tuple[Array, Array, Array]:
+        """At each point H, Hamilton's equations, and their Jacobian."""
+        (x, momenta), jumps, n = self.split(phase), self.jumps, self.size
+        excess = np.expm1(momenta @ jumps.T)
+        flows, slopes, curvature = self._derivatives(x, excess)
+        tilted = jumps.T * (excess + 1)[:, None, :]
+        speed, mixed = (tilted @ flows[..., None])[..., 0] / x, tilted @ slopes
+        jacobian = np.empty((len(x), 2 * n, 2 * n))
+        jacobian[:, :n, :n] = mixed * x[:, None, :] / x[..., None] - speed[..., None] * np.eye(n)
+        jacobian[:, :n, n:] = (tilted * flows[:, None, :]) @ jumps / x[..., None]
+        jacobian[:, n:, :n] = -curvature * x[:, None, :]
+        jacobian[:, n:, n:] = -mixed.swapaxes(1, 2)
+        force = -(excess[:, None, :] @ slopes)[:, 0]
+        return (flows * excess).sum(axis=1), np.hstack([speed, force]), jacobian
+
+    def costs(self, phase: Array) -> tuple[Array, Array]:
+        """At each point, per unit time: the action, and the variance of momentum.counts."""
+        x, momenta = self.split(phase)
+        steps = momenta @ self.jumps.T
+        flows = self._derivatives(x, 0 * steps)[0]
+        action = flows * (steps * np.exp(steps) - np.expm1(steps))
+        return action.sum(axis=1), (flows * np.exp(steps) * steps**2).sum(axis=1)
+
+
+def _without_corners(rate: sympy.Expr, level: dict[sympy.Symbol, float]) -> sympy.Expr:
+    """Each min and max rounded off near its corner, so that Newton's method can pass it."""
+
+    def rounded(kink: sympy.Expr) -> sympy.Expr:
+        first, rest = kink.args[0], kink.func(*kink.args[1:])
+        rest = rounded(rest) if kink.args[2:] else rest
+        width = sympy.Rational(_ROUNDED * abs(float(evaluate(first - rest, level))) or 1e-300)
+        near = sympy.Max(width - sympy.Abs(first - rest, evaluate=False), 0, evaluate=False)
+        sign = 1 if isinstance(kink, sympy.Max) else -1
+        return kink.func(first, rest, evaluate=False) + sign * near**2 / (4 * width)
+
+    if not rate.has(sympy.Min, sympy.Max):
+        return rate
+    rebuilt = rate.func(*(_without_corners(part, level) for part in rate.args))
+    return rounded(rebuilt) if isinstance(rebuilt, sympy.Min | sympy.Max) else rebuilt

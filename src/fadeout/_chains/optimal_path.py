@@ -1,0 +1,253 @@
+"""The likeliest path from a stable level to the emptying of some states, and its action.
+
+The path solves Hamilton's equations. It starts where the linear noise approximation holds, and ends
+where a weighted sum of those states has fallen to a given share of its level. Lowering that share
+step by step follows one family of paths, from a small fluctuation to extinction. Each is found by
+Newton's method on Hermite-Simpson collocation, with a mesh that follows its curvature.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+from scipy.linalg import expm, null_space, solve_banded
+
+from fadeout._chains.hamiltonian import Hamiltonian
+from fadeout._chains.reduction import Unreliable
+from fadeout._numerics.arrays import Array
+from fadeout._simulation.workers import checkpoint
+
+_FIRST_DEPTH = 0.02
+_COARSENESS = 0.12
+_LINEAR = 1e-4  # of the action, that may be spent before the path starts
+_NEGLIGIBLE = 1e-5  # of the action, that may be left after it ends
+_MOST_WORK = 8e6  # points times states, over all of Newton's steps
+_MOST_POINTS = 20_000
+
+
+@dataclass(frozen=True)
+class Path:
+    """It ends at time 0. `action` is minus the logarithm of the chance to have come so far."""
+
+    times: Array
+    counts: Array  # of every state
+    momenta: Array  # of the free states
+    action: Array
+    spread: Array  # per unit time, the variance of the action that a run has gained
+    complete: bool  # False if Newton's method gave out before the end
+
+
+class _Curve(NamedTuple):
+    times: Array
+    phase: Array
+    depth: float  # minus the logarithm of the share that is left at the end
+
+    def at(self, times: Array) -> Array:
+        spline = make_interp_spline(self.times, self.phase, k=3)
+        return np.asarray(spline(np.maximum(times, self.times[0])))
+
+
+class Descent:
+    """`emptied` are the states that are to be lost."""
+
+    def __init__(self, system: Hamiltonian, emptied: list[int]) -> None:
+        self.system, self.work = system, 0
+        self.weights = _reproductive_values(system, emptied)  # of every state
+        self.heading = self.weights @ system.link
+        self.across = null_space(self.heading[None]).T
+        turning = system.eigenvalues[abs(system.eigenvalues.imag) > -system.eigenvalues.real / 2]
+        self.longest_step = min([system.relaxation / 4, *(0.5 / abs(turning.imag))])
+        self.curve, self.complete, self.coasts = self._small_fluctuation(), True, False
+
+    def to_last_case(self) -> Path:
+        """The path until half of one individual is left, of the kind that counts most."""
+        self._descend(-np.log(self.weights.max() / 2))
+        return self._path(self.curve)
+
+    def limit(self) -> tuple[float, float]:
+        """The action of the whole way, as in an endless population, and its relative error."""
+        self._descend(np.inf)
+        if not self.complete:
+            raise Unreliable("the likeliest path to extinction could not be followed to its end")
+        curve, found = self.curve, []
+        for _ in range(3):
+            found.append(self._actions(curve)[-1] + self._rest(curve))
+            times = np.sort(np.append(curve.times, (curve.times[1:] + curve.times[:-1]) / 2))
+            if found[2:]:
+                break
+            if (finer := self._solved(_Curve(times, curve.at(times), curve.depth))) is None:
+                raise Unreliable("the likeliest path to extinction is lost on a finer mesh")
+            curve = finer
+        rough, fine = (found[at + 1] + (found[at + 1] - found[at]) / 15 for at in (0, 1))
+        rounding = 1e-3 if self.system.has_corners or self.coasts else 0
+        return float(fine), float(abs(rough / fine - 1) + 2 * _NEGLIGIBLE + rounding)
+
+    def _descend(self, deepest: float) -> None:
+        last, step = None, 0.1
+        while self.complete and self.curve.depth < deepest:
+            curve = self.curve = self._remeshed(self.curve)
+            pulls = np.linalg.norm(curve.phase[:, self.system.size :], axis=1)
+            # Where no more momentum is needed, the ODE itself does the rest.
+            if pulls[-1] < 0.01 * pulls.max() and curve.depth > 0.1:
+                self.coasts = True
+                return
+            if self._rest(curve) < _NEGLIGIBLE * self._actions(curve)[-1]:
+                return
+            depth, guess = min(curve.depth + step, deepest), curve.phase
+            if last is None:
+                guess = guess * (min(depth, 1) / curve.depth if curve.depth < 1 else 1)
+            else:
+                reach = (depth - curve.depth) / (curve.depth - last.depth)
+                guess = guess + reach * (guess - last.at(curve.times))
+            found = self._solved(_Curve(curve.times, guess, depth))
+            if found and (actions := self._actions(found))[0] < 10 * _LINEAR * actions[-1]:
+                last, self.curve, step = curve, found, min(1.4 * step, 2)
+            else:
+                step /= 2.5
+            self.complete = step > 1e-4 and self.work < _MOST_WORK * max(self.system.size / 4, 1)
+            checkpoint(min(curve.depth / min(deepest, 15), 1))
+
+    def _small_fluctuation(self) -> _Curve:
+        system = self.system
+        fastest = 0.3 / abs(system.eigenvalues).max()
+        steps = np.minimum(fastest * 1.3 ** np.arange(200), self.longest_step)
+        steps = np.append(steps, np.full(_MOST_POINTS, self.longest_step))
+        steps = steps[np.cumsum(steps) < 5 * system.relaxation]
+        pull = -_FIRST_DEPTH * self.heading / (self.heading @ system.covariance @ self.heading)
+        phase = np.vstack([self._linear(pull[None]), self._before(pull, steps)])
+        return _Curve(-np.append(0, np.cumsum(steps))[::-1], phase[::-1], _FIRST_DEPTH)
+
+    def _linear(self, momenta: Array) -> Array:
+        return np.hstack([momenta @ self.system.covariance / self.system.centre, momenta])
+
+    def _before(self, momentum: Array, steps: Array) -> Array:
+        """The linear path at each of `steps` back in time from `momentum`."""
+        moves, found = {step: expm(self.system.drift.T * step) for step in set(steps)}, [momentum]
+        for step in steps:
+            found.append(moves[step] @ found[-1])
+        return self._linear(np.array(found[1:]))
+
+    def _remeshed(self, curve: _Curve) -> _Curve:
+        """Started where the linear approximation holds, with points as its curvature asks."""
+        times, phase, depth = curve
+        actions = self._actions(curve)
+        if actions[0] > _LINEAR * actions[-1]:
+            steps = np.full(int(self.system.relaxation / self.longest_step), self.longest_step)
+            phase = np.vstack([self._before(phase[0, self.system.size :], steps)[::-1], phase])
+            times = np.append(times[0] - np.cumsum(steps)[::-1], times)
+        else:
+            first = max(int(np.searchsorted(actions, _LINEAR / 30 * actions[-1])) - 1, 0)
+            times, phase = times[first:], phase[first:]
+        ranges = np.ptp(phase, axis=0)
+        for half in (ranges[: self.system.size], ranges[self.system.size :]):
+            half[:] = np.clip(half, 1e-6 * half.max(), 1)
+        gaps = np.diff(times)
+        bends = abs(np.diff(np.diff(phase / ranges, axis=0) / gaps[:, None], axis=0)).max(axis=1)
+        density = np.sqrt(np.pad(bends / (gaps[1:] + gaps[:-1]) * 2, 1, "edge")) / _COARSENESS
+        density = np.maximum((density[1:] + density[:-1]) / 2, 1 / self.longest_step)
+        marks = np.append(0, np.cumsum(density * gaps))
+        count = min(int(marks[-1]) + 12, _MOST_POINTS)
+        mesh = np.interp(np.linspace(0, marks[-1], count), marks, times)
+        return _Curve(mesh, _Curve(times, phase, depth).at(mesh), depth)
+
+    def _solved(self, guess: _Curve) -> _Curve | None:
+        n, before = self.system.size, np.inf
+        unknowns = np.pad(guess.phase, ((0, 0), (0, 1)))
+        for _ in range(10):
+            self.work += len(unknowns) * n
+            with np.errstate(all="ignore"):
+                bands, residual = self._linearised(guess.times, unknowns, guess.depth)
+            if not (np.isfinite(bands).all() and np.isfinite(residual).all()):
+                return None
+            try:
+                step = solve_banded((3 * n, 3 * n + 1), bands, residual).reshape(unknowns.shape)
+            except np.linalg.LinAlgError:
+                return None
+            unknowns, phase = unknowns - step, (unknowns - step)[:, :-1]
+            length = max(abs(step[:, :n]).max(), abs(step[:, n:-1]).max() / abs(phase[:, n:]).max())
+            if length < 1e-5:
+                counts = self.system.counts(self.system.split(phase)[0])
+                return guess._replace(phase=phase) if counts.min() >= 0 else None
+            if not length < min(2 * before, 3):
+                return None
+            before = length
+        return None
+
+    def _linearised(self, times: Array, unknowns: Array, depth: float) -> tuple[Array, Array]:
+        """The banded matrix of Newton's method, and the residual.
+
+        H is 0 on the true path, and near extinction any error in it swamps the few who are left.
+        So H = 0 is asked for at the end, and one more unknown makes room for that: a constant
+        rate at which the momenta grow, which vanishes as the mesh is refined.
+        """
+        system, n, gaps = self.system, self.system.size, np.diff(times)[:, None]
+        width, unit, lengths = 2 * n + 1, np.eye(2 * n + 1), gaps[..., None]
+        energy, speed, slopes = self._motion(unknowns)
+        _, inner, between = self._motion(_middles(unknowns, speed, gaps))
+        steps = np.diff(unknowns, axis=0) - gaps / 6 * (speed[:-1] + 4 * inner + speed[1:])
+        sides = [
+            sign * unit - lengths / 6 * (own + between @ (2 * unit - sign * lengths / 2 * own))
+            for sign, own in ((-1, slopes[:-1]), (1, slopes[1:]))
+        ]
+        start, end = np.eye(n, width), np.zeros((n + 1, width))
+        start[:, n:-1] = -system.covariance / system.centre[:, None]
+        x, momentum = system.split(unknowns[-1, :-1])
+        left = self.weights @ system.counts(x)
+        end[0, :n], end[2:, n:-1] = self.heading * x / left, self.across
+        end[1, :-1] = np.append(-speed[-1, n:-1] * x, speed[-1, :n] * x)
+        scale = abs(end[1]).max()
+        end[1] /= scale
+        bands, corners = np.zeros((6 * n + 2, unknowns.size)), width * np.arange(len(gaps))
+        for blocks, first_row, first_column in (
+            (start, 0, 0),
+            (np.concatenate(sides, axis=2), n + corners, corners),
+            (end, unknowns.size - n - 1, unknowns.size - width),
+        ):
+            down, along = np.indices(blocks.shape[-2:])
+            rows, columns = np.add.outer(first_row, down), np.add.outer(first_column, along)
+            bands[3 * n + 1 + rows - columns, columns] = blocks
+        ends = [np.log(left) + depth, energy[-1] / scale], self.across @ momentum
+        return bands, np.concatenate([start @ unknowns[0], steps.ravel(), *ends])
+
+    def _motion(self, unknowns: Array) -> tuple[Array, Array, Array]:
+        n, growth = self.system.size, unknowns[:, -1:]
+        energy, speed, slopes = self.system.motion(unknowns[:, :-1])
+        speed, slopes = np.pad(speed, ((0, 0), (0, 1))), np.pad(slopes, ((0, 0), (0, 1), (0, 1)))
+        speed[:, n:-1] += growth * unknowns[:, n:-1]
+        slopes[:, n:-1, n:-1] += growth[..., None] * np.eye(n)
+        slopes[:, n:-1, -1] = unknowns[:, n:-1]
+        return energy, speed, slopes
+
+    def _actions(self, curve: _Curve) -> Array:
+        first = curve.phase[0, self.system.size :]
+        rates = make_interp_spline(curve.times, self.system.costs(curve.phase)[0], k=3)
+        spent = np.maximum.accumulate(rates.antiderivative()(curve.times))
+        return np.asarray(spent + first @ self.system.covariance @ first / 2)
+
+    def _rest(self, curve: _Curve) -> float:
+        """The action of emptying what is left at the end."""
+        pull = curve.phase[-1, self.system.size :] @ self.heading / (self.heading @ self.heading)
+        return 0.0 if self.coasts else float(-pull * np.exp(-curve.depth))
+
+    def _path(self, curve: _Curve) -> Path:
+        x, momenta = self.system.split(curve.phase)
+        counts, spread = self.system.counts(x), self.system.costs(curve.phase)[1]
+        return Path(curve.times, counts, momenta, self._actions(curve), spread, self.complete)
+
+
+def _middles(points: Array, speed: Array, gaps: Array) -> Array:
+    return (points[1:] + points[:-1]) / 2 - gaps / 8 * np.diff(speed, axis=0)
+
+
+def _reproductive_values(system: Hamiltonian, states: list[int]) -> Array:
+    """What one of each of `states` is worth to their survival, as a share of all at the level."""
+    block = (system.link @ system.drift @ np.linalg.pinv(system.link))[np.ix_(states, states)]
+    block = np.where(np.eye(len(states)), block, np.maximum(block, 0))
+    values, vectors = np.linalg.eig(block.T)
+    worth, level = abs(vectors[:, values.real.argmax()]), system.level[states]
+    # A state that infects nobody must still be emptied.
+    worth = worth / (worth @ level) + 0.1 / (len(states) * level)
+    weights = np.zeros(len(system.level))
+    weights[states] = worth / (worth @ level)
+    return weights
