@@ -1,0 +1,79 @@
+"""The mean time to extinction by rare-event simulation."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fadeout._analysis.extinction_starts import Setting
+from fadeout._analysis.mean_time import MeanTime
+from fadeout._analysis.refuges import Landscape, NotRare
+from fadeout._chains.reduction import TooLarge, Unreliable
+from fadeout._simulation.workers import Workers
+
+if TYPE_CHECKING:
+    from fadeout._simulation.splitting import Flux
+
+PRECISION = 0.03
+
+_RELAXATIONS = 10  # in the shortest time that counts as rare
+
+
+def rare_cost(landscape: Landscape, at_ease: bool) -> float:
+    """In events: of a precise time, or of the roughest that is worth having."""
+    ways = (way for refuge in landscape.refuges for way in refuge.ways)
+    return sum(way.guide.least_cost(at_ease) for way in ways)
+
+
+def rare_time(
+    setting: Setting,
+    landscape: Landscape,
+    budget: float,
+    seed: int,
+    workers: Workers,
+    precision: float = PRECISION,
+) -> MeanTime:
+    from fadeout._simulation.kernel import kernel_for
+    from fadeout._simulation.splitting import rare_flux
+
+    if (least := rare_cost(landscape, at_ease=False)) > budget:
+        need = "weights below the range of a float"
+        raise TooLarge(need if least == math.inf else f"at least {least:.2g} events")
+    kernel, tried = kernel_for(setting.model), []
+    for refuge in landscape.refuges:
+        shares = [budget * way.guide.least_cost(False) / least for way in refuge.ways]
+        pairs = zip(refuge.ways, shares, strict=True)
+        tried.append([rare_flux(kernel, w.guide, s, precision, seed, workers) for w, s in pairs])
+    for flux in (flux for fluxes in tried for flux in fluxes if flux.doubt):
+        raise Unreliable(
+            f"in a weighted ensemble of {flux.groups * flux.runs:,} runs, {flux.doubt}; try a "
+            "larger --budget"
+        )
+    fluxes = min(tried, key=lambda fluxes: sum(flux.rate for flux in fluxes))
+    rate = sum(flux.rate for flux in fluxes)
+    if rate * landscape.slowest * _RELAXATIONS > 1:
+        raise NotRare("the time is not long beside the ODE's relaxation")
+    main, events = max(fluxes, key=lambda f: f.rate), sum(f.events for fs in tried for f in fs)
+    note = (
+        f"{main.groups} independent groups of {main.runs:,} weighted runs were split along the "
+        f"likeliest path, for time {main.length:.3g} after a burn-in of {main.burn_in:.3g} "
+        f"({events:.2g} events). The error is one standard error, widened for their skew."
+    )
+    return MeanTime(
+        setting.model,
+        "rare",
+        -math.log10(rate),
+        math.hypot(*(flux.rate / rate * flux.relative_error for flux in fluxes)),
+        marginals=_marginals(setting, main),
+        notes=(note, *landscape.notes),
+    )
+
+
+def _marginals(setting: Setting, flux: Flux) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    marginals, weights = {}, flux.sample[:, -1] / flux.sample[:, -1].sum()
+    for at in setting.chain.kept:
+        counts, where = np.unique(flux.sample[:, at], return_inverse=True)
+        marginals[setting.model.states[at]] = counts.astype(np.int64), np.bincount(where, weights)
+    return marginals
