@@ -1,0 +1,226 @@
+"""The mean time to extinction by its asymptotic law, T ~ C exp(A N)/sqrt(N).
+
+A comes from the likeliest path. C comes from true times of smaller copies of the model, and is
+tested on one more.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.budget import Budget
+from fadeout._algebra.text import as_text
+from fadeout._analysis.extinction_exact import exact_time
+from fadeout._analysis.extinction_rare import rare_time
+from fadeout._analysis.extinction_starts import Setting, keeps_a_parity, setting_of
+from fadeout._analysis.mean_time import MeanTime
+from fadeout._analysis.refuges import Landscape, NotRare, Refuge, landscape_of
+from fadeout._chains.presence import imports
+from fadeout._chains.reduction import TooLarge, Unreliable
+from fadeout._chains.truncated import Allowance
+from fadeout._errors import InputError, ModelWarning, cause
+from fadeout._model.reading import rewritten
+from fadeout._model.table import Table
+from fadeout._simulation.workers import Workers
+from fadeout._theory.barrier import Barrier, barrier_formula
+from fadeout._theory.derive import with_closed_forms
+from fadeout._theory.formula import fresh_symbol
+from fadeout._theory.offsets import SHARE, graded_rates
+
+# The exponents of the copies: two to fit, and one to test. The second set is for costly models.
+_EXPONENTS = ((10, 20, 32), (6, 10, 15))
+_SHARES = (0.15, 0.3, 0.55)  # of the budget
+_PRECISION = 0.04
+_QUICK_WORK = 5e9
+_TOO_SMALL = 8.0
+
+
+class _Copy(NamedTuple):
+    """A true time at a smaller scale. `rest` is its logarithm less the law's, without C."""
+
+    scale: float
+    rest: float
+    error: float
+    method: str
+
+
+def closed_law_time(setting: Setting, found: Barrier, memory: float, timeout: float) -> MeanTime:
+    """For one free state that moves by one, where the exact time is at hand to test the law."""
+    model, budget = setting.model, Budget(timeout)
+    formula = barrier_formula(with_closed_forms(setting.hints, budget), found, budget)
+    action = found.exponent * float(found.size.xreplace(model.point))
+    error, test = 2 / action, "The error is a guess at the law's next term."
+    with suppress(TooLarge, Unreliable):
+        exact = exact_time(setting, Allowance(memory * 2**30), quiet=True)
+        miss = found.log_time - exact.log10_mean_time * math.log(10)
+        error = abs(miss) + (exact.relative_error or 0)
+        test = f"The error is its distance from the exact time: {_factor(miss)}."
+    notes = [f"By the law T ~ {found.law}, which is derived from the rates. {test}"]
+    for level in sorted(formula.parameters - model.point.keys(), key=str) if formula else ():
+        notes.append(f"{level} is the endemic level; `fadeout derive` has its equation.")
+    return MeanTime(
+        model,
+        "asymptotic",
+        found.log_time / math.log(10),
+        error,
+        notes=(*notes, *_about_the_size(setting, action)),
+        closed_form=formula,
+        exponent=None if found.size == 1 else found.exponent,
+        prefactor=None if found.size == 1 else found.prefactor,
+    )
+
+
+def law_time(
+    setting: Setting,
+    landscape: Landscape,
+    budget: float,
+    memory: float,
+    seed: int,
+    workers: Workers,
+) -> MeanTime:
+    """`landscape` must have its limits."""
+    if keeps_a_parity(setting.chain):
+        raise Unreliable("the jumps keep a parity or the like, which a smaller copy would not")
+    share = budget / len(landscape.refuges)
+
+    def true_time(small: Setting, own: Landscape, part: float, number: int) -> MeanTime:
+        with suppress(TooLarge, Unreliable):
+            if own.refuges[0].is_alone:
+                return workers.one(exact_time, small, Allowance(memory * 2**30, _QUICK_WORK), True)
+        stream = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
+        return rare_time(small, own, part * share, stream, workers, _PRECISION)
+
+    found = [_by_copies(setting, refuge, true_time, workers) for refuge in landscape.refuges]
+    longest = max(found, key=lambda time: time.log10_mean_time)
+    return replace(longest, notes=(*longest.notes, *landscape.notes))
+
+
+TrueTime = Callable[[Setting, Landscape, float, int], MeanTime]
+
+
+def _by_copies(setting: Setting, refuge: Refuge, true_time: TrueTime, workers: Workers) -> MeanTime:
+    model, way = setting.model, refuge.ways[0]
+    assert way.limit is not None
+    action, doubt = way.limit
+    # The last steps set the power: over a saddle, against imports, or as usual.
+    power = 0.0 if way.coasts else 1.0 if imports(model) else 0.5
+
+    def copy(number: int, exponent: float) -> _Copy:
+        scale = _round_scale(setting, exponent / action)
+        try:
+            small = workers.one(_scaled_setting, model, refuge.level, scale)
+            own = workers.one(landscape_of, small, True, True)
+            time = true_time(small, own, _SHARES[number], number)
+        except (InputError, NotRare) as failure:
+            why = cause(failure, model.place) if isinstance(failure, InputError) else failure
+            raise Unreliable(f"a copy at {float(scale):.3g} times its size fails: {why}") from None
+        # Its own action allows for totals that were rounded.
+        limit = own.refuges[0].ways[0].limit
+        assert limit is not None
+        rest = time.log10_mean_time * math.log(10) - limit[0] + power * math.log(scale)
+        return _Copy(float(scale), rest, time.relative_error or 0, time.method)
+
+    try:
+        copies = [copy(*pair) for pair in reversed(list(enumerate(_EXPONENTS[0])))][::-1]
+    except TooLarge:
+        copies = [copy(*pair) for pair in reversed(list(enumerate(_EXPONENTS[1])))][::-1]
+    if len({one.scale for one in copies}) < len(copies):
+        raise Unreliable("smaller copies of the model would have only a few individuals")
+    last = copies[-1]
+    miss = _fitted(copies[:-1], last.scale)[0] - last.rest
+    rest, noise = _fitted(copies, 1)
+    # What the law missed at the last copy may go on growing with the logarithm of the size.
+    reach = 1 + abs(math.log(last.scale)) / math.log(last.scale / copies[-2].scale)
+    spread = math.hypot(_fitted(copies[:-1], last.scale)[1], last.error)
+    drift = max(abs(miss) - 2 * spread, 0) * reach
+    size = _size(setting)
+    return MeanTime(
+        model,
+        "asymptotic",
+        (action + rest) / math.log(10),
+        math.hypot(noise, miss, drift, action * doubt),
+        notes=(*_about_the_fit(setting, copies, power, miss), *_about_the_size(setting, action)),
+        exponent=size and action / size,
+        prefactor=size and math.exp(_fitted(copies, math.inf)[0]) * size**power,
+    )
+
+
+def _fitted(copies: list[_Copy], scale: float) -> tuple[float, float]:
+    """c + d/scale by least squares, and its standard error."""
+    errors = np.array([max(one.error, 1e-3) for one in copies])
+    design = np.array([[1, copies[0].scale / one.scale] for one in copies]) / errors[:, None]
+    weights = np.array([1, copies[0].scale / scale]) @ np.linalg.pinv(design)
+    return float(weights / errors @ [one.rest for one in copies]), float(np.linalg.norm(weights))
+
+
+def _size(setting: Setting) -> float | None:
+    """The size, if the model scales with it."""
+    flow = setting.hints.flow
+    return float(flow.point[flow.size]) if flow.size is not None and flow.scales else None
+
+
+def _round_scale(setting: Setting, scale: float) -> sympy.Rational:
+    """One that keeps a size whole, since a rate such as (N - I)*I needs that."""
+    size = setting.model.parameters.get(setting.model.size or "")
+    if size is not None and size.is_Integer and size * scale >= 3:
+        return sympy.Integer(round(size * scale)) / size
+    return sympy.Rational(f"{scale:.2g}")
+
+
+def _scaled_setting(model: Table, level: np.ndarray, scale: sympy.Rational) -> Setting:
+    """The model with every count and rate `scale` times as large, started at its level."""
+    factor = fresh_symbol("scale", [*model.symbols, *model.written])
+    changes = {x: x / factor for x in model.state_symbols} | {SHARE: 1 / factor}
+    rows = zip(model.source["transitions"], graded_rates(model), strict=True)
+    counts = np.where(level > 0, np.maximum(np.round(level * float(scale)), 1), 0)
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        copy = rewritten(
+            model,
+            transitions=[{**row, "rate": as_text(factor * r.xreplace(changes))} for row, r in rows],
+            parameters=model.source["parameters"] | {factor.name: str(scale)},
+            initial=dict(zip(model.states, map(int, counts), strict=True)),
+        )
+        return setting_of(copy, None)
+
+
+def _factor(log_ratio: float) -> str:
+    side = "long" if log_ratio > 0 else "short"
+    if abs(log_ratio) > 0.4:
+        return f"{math.exp(min(abs(log_ratio), 700)):.2g} times too {side}"
+    return f"{100 * abs(math.expm1(log_ratio)):.2g}% too {side}"
+
+
+def _about_the_fit(
+    setting: Setting, copies: list[_Copy], power: float, miss: float
+) -> Iterator[str]:
+    size, name = _size(setting), setting.model.size
+    name = name if size else "s"
+    first, second, last = (f"{one.scale * (size or 1):.4g} ({one.method})" for one in copies)
+    below = {0: "", 0.5: f"/sqrt({name})", 1: f"/{name}"}[power]
+    yield (
+        f"By the law T ~ C*exp(A*{name}){below}, with A from the likeliest path to extinction. C "
+        f"and a term in 1/{name} were fitted to true times at {name} = {first} and {second}. That "
+        f"fit is {_factor(miss)} at {name} = {last}, which sets the error; the result uses "
+        "all three."
+    )
+
+
+def _about_the_size(setting: Setting, action: float) -> Iterator[str]:
+    if _size(setting) is None:
+        name = setting.model.size
+        why = f"The model does not scale with {name}" if name else "The model has no `size`"
+        yield (
+            f"{why}, so there is no exponent per individual. The law is that of copies with every "
+            f"count and rate s times as large, taken at s = 1, where its exponent is {action:.6g}."
+        )
+    if action < _TOO_SMALL:
+        yield (
+            f"The size is too small for the law: its whole exponent is {action:.3g}, and it needs "
+            f"about {_TOO_SMALL:g}. Use --method auto."
+        )

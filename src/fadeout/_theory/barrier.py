@@ -1,0 +1,186 @@
+"""The law T ~ C exp(A N)/sqrt(N) of the time to extinction, for one free state that moves by one.
+
+With births b and deaths d at the count n, and the level at n*, A N is the integral of log(b/d) up
+to n*. Laplace's method on the exact sum for T gives the rest: sqrt(2 pi R/k)/((R - 1) b(n*)), where
+R is b/d for the first cases and k is the slope of log(d/b) at the level.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from math import isfinite, log
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.budget import Budget
+from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.ratio import coefficients
+from fadeout._model.table import Table
+from fadeout._numerics.barriers import barrier
+from fadeout._theory.formula import Formula, as_ratio, fresh_symbol
+from fadeout._theory.lack import FAILURES
+from fadeout._theory.offsets import SHARE, graded_rates
+from fadeout._theory.opinion import Expected
+from fadeout._theory.records import ClosedLevel, Derived, Fluctuations, Numbers
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """A and C at the example values. If the model does not scale with a size, that is 1."""
+
+    size: sympy.Expr
+    exponent: float
+    prefactor: float
+    log_time: float
+    names: tuple[str, str]  # for A and C, which the model may have uses for
+
+    @property
+    def law(self) -> str:
+        exponent, prefactor = self.names
+        if self.size == 1:
+            return f"{prefactor}*exp({exponent})"
+        return f"{prefactor}*exp({exponent}*{self.size})/sqrt({self.size})"
+
+    @property
+    def caveat(self) -> str:
+        return (
+            f"The mean time to extinction from quasi-stationarity is about {self.law}. That is "
+            "asymptotic: its relative error falls like one over the whole exponent."
+        )
+
+
+def barrier_of(numbers: Numbers) -> Barrier | None:
+    """None for any other kind of model, and for one with imports or a threshold number of cases."""
+    flow, model = numbers.flow, numbers.model
+    if not isinstance(numbers.fluctuations, Fluctuations) or len(flow.free) != 1:
+        return None
+    if list(flow.infected) != flow.free or any(abs(jump[flow.free[0]]) > 1 for jump in flow.jumps):
+        return None
+    if (
+        len(numbers.stable) > 1
+        or flow.held
+        or any(rate.has(sympy.Min, sympy.Max) for rate in flow.rates)
+    ):
+        return None
+    written = numeric_function([*flow.states, SHARE, *flow.point], graded_rates(model))
+    level = numbers.fluctuations.steady.level.counts[None]
+    with np.errstate(all="ignore"):
+        (action,), (factor,) = barrier(flow.system, written, level, flow.numbers(flow.point))
+    if not (isfinite(action) and 0 < factor < np.inf):
+        return None
+    size = flow.size if flow.size is not None and flow.scales else sympy.S.One
+    count = float(size.xreplace(model.point))
+    taken = [*model.symbols, *model.written]
+    exponent, prefactor = (
+        next((name for name in names if name not in taken), fresh_symbol(names[0], taken).name)
+        for names in ("AWZ", "CKQ")
+    )
+    values = action / count, factor * count**0.5, action + log(factor)
+    return Barrier(size, *values, (exponent, prefactor))
+
+
+def barrier_formula(result: Derived, found: Barrier, budget: Budget) -> Formula | None:
+    """The time, with A and C as its parts. None if it is not found in time, or fails against
+    `found`."""
+    with suppress(*FAILURES):
+        if isinstance(result.level, ClosedLevel):
+            time = budget.run(_formula, result.model, result.level, found)
+            for part, value in zip(time.where, (found.exponent, found.prefactor), strict=True):
+                Expected(value, value).require(float(part.value()), part.name)
+            return time
+    return None
+
+
+def _formula(model: Table, closed: ClosedLevel, found: Barrier) -> Formula:
+    flow, linear, size = closed.steady.flow, closed.linear, found.size
+    state, point = flow.free[0], closed.domain.point
+    x = fresh_symbol("x", [*point, *model.symbols.values()])
+    along = {flow.states[state]: size * x}
+    for total, amount in zip(flow.totals, flow.amounts, strict=True):
+        rest = amount - total.weights[state] * size * x
+        along[flow.states[total.dependent]] = rest / total.weights[total.dependent]
+    steps, rates = [jump[state] for jump in flow.jumps], graded_rates(model)
+    births, deaths = (
+        sympy.Add(*(r for r, step in zip(rates, steps, strict=True) if step == sign)).xreplace(
+            along
+        )
+        for sign in (1, -1)
+    )
+
+    def tidy(expr: sympy.Expr) -> sympy.Expr:
+        return as_ratio(expr.xreplace({SHARE: sympy.S.Zero})).tidy(point)
+
+    def log_slope(symbol: sympy.Symbol) -> sympy.Expr:
+        return tidy(births.diff(symbol) / births - deaths.diff(symbol) / deaths)
+
+    odds, end = tidy(births / deaths), tidy(linear.levels[state].expression / size)
+    first = tidy(
+        sympy.limit(odds, x, 0) if odds.xreplace({x: 0}).has(sympy.nan) else odds.subs(x, 0)
+    )
+    # Its square is rational in the level, so the root is taken last.
+    scale = ((first - 1) * births.xreplace({x: end}) / size) ** 2
+    square = tidy(-2 * first / (log_slope(x).xreplace({x: end}) * scale))
+    constant, factors = as_ratio(square).oriented(point)
+    field = as_ratio(square).field
+    outside = sympy.Mul(*(field.expression(f) ** int(n / 2) for f, n in factors))
+    inside = constant * sympy.Mul(
+        *(field.expression(f) ** (n - 2 * int(n / 2)) for f, n in factors)
+    )
+    shift = _integral(tidy(size * log_slope(SHARE)), x, end)
+    forms = _log_integral(odds, x, end), outside * sympy.sqrt(sympy.pi * inside) * sympy.exp(shift)
+    exponent, prefactor = (
+        Formula(name, name, form, closed.domain, (), found.caveat, name.replace("_", "'"))
+        for name, form in zip(found.names, forms, strict=True)
+    )
+    time = prefactor.symbol * sympy.exp(exponent.symbol * size) / sympy.sqrt(size)
+    meaning, parts = "Mean time to extinction from quasi-stationarity", (exponent, prefactor)
+    return Formula("tau", meaning, time, closed.domain, parts, found.caveat, r"\tau")
+
+
+def _linear_factors(expr: sympy.Expr, x: sympy.Symbol) -> list[tuple[sympy.Expr, int]] | None:
+    """The c and the power of each factor 1 + c*x, if `expr` has no other with x in it."""
+    ratio = as_ratio(expr)
+    field, found = ratio.field, []
+    for factor, power in ratio.factors[1]:
+        if x in field.symbols(factor):
+            if any(g != x and g.has(x) for g in field.used(factor)):
+                return None
+            parts = coefficients(factor, field.index[x])
+            if len(parts) != 2 or parts[0].is_zero():
+                return None
+            found.append((field.quotient(parts[1], parts[0]).expression, power))
+    return found
+
+
+def _log_integral(odds: sympy.Expr, x: sympy.Symbol, end: sympy.Expr) -> sympy.Expr:
+    """The integral of log(odds) from 0 to `end`, where the odds are 1."""
+    if (spread := sympy.expand_log(sympy.log(odds), force=True)).is_polynomial(x):
+        return sympy.integrate(spread, (x, 0, end))
+    if (factors := _linear_factors(odds, x)) is None:
+        return sympy.Integral(sympy.log(odds), (x, 0, end))
+    plain = as_ratio(-end * sum(power for _, power in factors)).expression
+    return sympy.Add(
+        *sympy.Add.make_args(sympy.expand(plain)), *(n * _log(c, end) for c, n in factors)
+    )
+
+
+def _log(slope: sympy.Expr, end: sympy.Expr) -> sympy.Expr:
+    """log(1 + slope*end)/slope, with a positive logarithm if the slope's sign is plain."""
+    turn = -1 if slope.is_negative else 1
+    return turn * sympy.log(as_ratio((1 + slope * end) ** turn).expression) / slope
+
+
+def _integral(integrand: sympy.Expr, x: sympy.Symbol, end: sympy.Expr) -> sympy.Expr:
+    """From 0 to `end`."""
+    if integrand == 0:
+        return sympy.S.Zero
+    factors = _linear_factors(1 / sympy.denom(integrand), x)
+    if factors is None or any(n < -1 for _, n in factors) or not integrand.is_rational_function(x):
+        return sympy.Integral(integrand, (x, 0, end))
+    total, rest = sympy.S.Zero, integrand
+    for slope, _ in factors:
+        weight = as_ratio(integrand * (1 + slope * x)).expression.xreplace({x: -1 / slope})
+        weight = as_ratio(weight).expression
+        total, rest = total + weight * _log(slope, end), rest - weight / (1 + slope * x)
+    whole = sympy.integrate(as_ratio(rest).expression, x)
+    return total + as_ratio(whole.xreplace({x: end}) - whole.xreplace({x: 0})).expression
