@@ -97,6 +97,20 @@ def setting_of(model: Table, level: int | None) -> Setting:
     return setting
 
 
+def initial_setting(model: Table, level: int | None) -> Setting:
+    """For a time from the initial state, which needs no quasi-stationary law."""
+    if model.initial is None:
+        raise InputError(f"{model.place}: --from-initial needs starting counts under [initial]")
+    if not initial_counts(model)[model.infected_at].any():
+        raise InputError(f"{model.place}, [initial]: nobody is infected")
+    setting = Setting(model, _first_case(model), derive_numbers(model, level=level))
+    _require_recovery(setting.chain)
+    steady = setting.hints.steady
+    if isinstance(steady, Lack) and steady.reason is Reason.UNBOUNDED:
+        raise InputError(f"{model.place}: the infection may never die out: {steady.text}")
+    return setting
+
+
 def _first_case(model: Table) -> Array:
     """The initial counts, or if nobody is infected there, those after an import."""
     counts = initial_counts(model)
@@ -172,9 +186,15 @@ def _require_recovery(chain: Reduced) -> None:
         )
 
 
+def keeps_a_parity(chain: Reduced) -> bool:
+    """Whether the jumps cannot lead from every count to the next."""
+    last = len(chain.free) - 1
+    return bool(flint.fmpz_mat(chain.jumps.tolist()).snf()[last, last] > 1)
+
+
 def _require_one_lattice(chain: Reduced) -> None:
     """Refuse a start that was only assumed, if the jumps keep a parity or the like."""
-    if flint.fmpz_mat(chain.jumps.tolist()).snf()[len(chain.free) - 1, len(chain.free) - 1] > 1:
+    if keeps_a_parity(chain):
         raise InputError(
             f"{chain.model.place}: give starting counts under [initial]: the jumps cannot lead "
             "from every count to the next, so the time depends on the start"

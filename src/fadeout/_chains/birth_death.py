@@ -26,18 +26,36 @@ def moves_by_one(chain: Reduced) -> bool:
     return alone and abs(chain.jumps).max() == 1 and climbs_back(chain)
 
 
-def solve_birth_death(chain: Reduced) -> QuasiStationary:
+def _far_enough(chain: Reduced, least: int, lack: str) -> tuple[Array, Array, Array, Array]:
+    """The potential up to where it is negligible beside its peak from the count `least` on."""
     top = int(1.5 * max([chain.start[0], *crests(chain)])) + 100
     while True:
         if top > MAX_COUNT / 4:
             raise InputError(
-                f"{chain.model.place}: there is no quasi-stationary state: nothing keeps the "
-                "infection from growing without bound"
+                f"{chain.model.place}: {lack}: nothing keeps the infection from "
+                "growing without bound"
             )
         sizes, weights, log_death, potential, ended = _potential(chain, top)
-        if ended or potential[-1] < potential.max() - _NEGLIGIBLE:
-            break
+        if ended or potential[-1] < potential[sizes >= least].max() - _NEGLIGIBLE:
+            return sizes, weights, log_death, potential
         top *= 2
+
+
+def passage_by_one(chain: Reduced) -> tuple[float, float, int]:
+    """The logarithm of the mean time from the start, its error, and the highest count."""
+    start = int(chain.start[0])
+    sizes, weights, log_death, potential = _far_enough(chain, start, "there is no mean time")
+    crossed = np.where(sizes <= start, weights - log_death - potential, -np.inf)
+    stay = potential + weights + np.logaddexp.accumulate(crossed)
+    if weights[sizes <= start].any():
+        raise TooLarge(f"a sum over each of {start:,} counts")
+    error = 1e-14 * (abs(potential[stay > stay.max() - 40]).max() + np.sqrt(len(sizes)))
+    return float(logsumexp(stay)), float(error), int(sizes[-1])
+
+
+def solve_birth_death(chain: Reduced) -> QuasiStationary:
+    lack = "there is no quasi-stationary state"
+    sizes, weights, log_death, potential = _far_enough(chain, 1, lack)
     law = np.where(potential == potential.max(), 0.0, -np.inf)
     log_time = change = np.inf
     rounding = 1e-15 * (abs(potential).max() + np.sqrt(len(sizes)))

@@ -89,7 +89,7 @@ def slowest_decay(
         worth /= worth.max()
     law = law * inside
     if len(later):
-        rest = _factorised(inflows[later][:, later], leaving[later] - np.exp(log_rates[slowest]))
+        rest = factorised(inflows[later][:, later], leaving[later] - np.exp(log_rates[slowest]))
         law[later] = rest.solve((inflows @ law)[later])
         if not (law >= 0).all():
             raise Unreliable("parts of the chain last so long that the solve loses its digits")
@@ -104,7 +104,7 @@ def _log(values: Array) -> Array:
         return np.log(np.maximum(values, 0))
 
 
-def _factorised(inflows: sparse.csc_array, diagonal: Array) -> Any:
+def factorised(inflows: sparse.csc_array, diagonal: Array) -> Any:
     # With pivots on the diagonal the solves only add, so the law's far tail keeps its digits.
     matrix = (sparse.diags_array(diagonal) - inflows).tocsc()
     options = {"SymmetricMode": True, "Equil": False}
@@ -125,7 +125,7 @@ def _iterate(
     # This margin keeps every pivot far above rounding, however long the mean time is.
     margin = 1e-8 * classes.each(np.add, leaving) / np.bincount(classes.of)
     shift = -margin
-    factors = _factorised(inflows, leaving - shift[classes.of])
+    factors = factorised(inflows, leaving - shift[classes.of])
     # From one state the far tail starts small, and so settles sooner than from an even spread.
     law = (classes.of != classes.of[watched]) + (np.arange(len(leaving)) == watched) * 1.0
     law = classes.scaled(factors.solve(law))
@@ -149,7 +149,7 @@ def _iterate(
         if (nearer > shift + margin)[rivals & (spread >= _CONVERGED)].any():
             shift = np.maximum(shift, nearer)
             del factors  # so that two never take up memory together
-            factors = _factorised(inflows, leaving - shift[classes.of])
+            factors = factorised(inflows, leaving - shift[classes.of])
     raise Unreliable("the chain has several nearly equal decay rates, and the solve did not settle")
 
 

@@ -53,7 +53,7 @@ class Allowance:
             raise TooLarge(f"about {states:.2g} states, which would be slow")
 
 
-class _Cut(NamedTuple):
+class Cut(NamedTuple):
     """A chain on some of its states."""
 
     points: Array
@@ -76,7 +76,7 @@ def solve_whole(chain: Reduced, allowance: Allowance) -> QuasiStationary | None:
         return None
     try:
         allowance.require(len(reached[0]), reached[1])
-        cut = _cut(chain, reached[0], chain.start[None], False)
+        cut = cut_of(chain, reached[0], chain.start[None], False)
     except (TooLarge, InputError):
         # A region may still do, if it stays clear of the states with impossible rates.
         return None
@@ -102,7 +102,7 @@ def solve_truncated(
     last: _Solution | None = None
     threshold, done, lowest, stuck = 1e-8, 0.0, np.inf, 0
     for _ in range(_MOST_REGIONS):
-        cut = _cut(chain, region, known, rival is not None)
+        cut = cut_of(chain, region, known, rival is not None)
         solved = _solve(chain, cut, anchor, partial(show, done))
         found, leak = solved.found, np.exp(min(solved.log_leak, 0))
         change = 0.0 if not cut.leaks.any() else abs(found.log_time - before)
@@ -132,7 +132,7 @@ def solve_truncated(
         pressed = _ROUGHLY < leak < 1 and leak > leaked / 2
         heavy = solved.log_flux >= np.log(1e-3 if pressed else threshold)
         onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
-        region, known = _grown(chain, cut, heavy, onward, allowance), cut.points
+        region, known = grown(chain, cut, heavy, onward, allowance), cut.points
         anchor, leaked, last = solved.heaviest, leak, solved
         before = found.log_time if cut.exits.any() else np.nan
     raise Unreliable(
@@ -185,7 +185,7 @@ def _require_grid(shape: Array) -> None:
         raise TooLarge(f"a grid of {shape.prod(dtype=float):.2g} states")
 
 
-def _grown(chain: Reduced, cut: _Cut, heavy: Array, onward: Array, allowance: Allowance) -> Array:
+def grown(chain: Reduced, cut: Cut, heavy: Array, onward: Array, allowance: Allowance) -> Array:
     """The heavy states with a border, and a wide one round where they jump out of the region and
     up to `onward` from there."""
     source, row = np.nonzero(cut.leaks * heavy[:, None])
@@ -210,7 +210,7 @@ def _grown(chain: Reduced, cut: _Cut, heavy: Array, onward: Array, allowance: Al
     return np.argwhere(inside) + corner
 
 
-def _cut(chain: Reduced, points: Array, known: Array, confined: bool) -> _Cut:
+def cut_of(chain: Reduced, points: Array, known: Array, confined: bool) -> Cut:
     """The chain on those of `points` that it reaches from `known`, which it is known to reach."""
 
     def goes_on(counts: Array) -> Array:
@@ -238,12 +238,12 @@ def _cut(chain: Reduced, points: Array, known: Array, confined: bool) -> _Cut:
     matrix = sparse.csr_array((rate, (source, arrival)), shape=(len(points) + 1,) * 2)
     kept = np.sort(csgraph.breadth_first_order(matrix, len(points), return_predecessors=False))[:-1]
     require_possible(chain.model, counts[kept], rates[kept])
-    return _Cut(points[kept], counts[kept], matrix[kept][:, kept], exits[kept], leaks[kept])
+    return Cut(points[kept], counts[kept], matrix[kept][:, kept], exits[kept], leaks[kept])
 
 
-def _solve(chain: Reduced, cut: _Cut, anchor: Array, tick: Callable[[], None]) -> _Solution:
+def _solve(chain: Reduced, cut: Cut, anchor: Array, tick: Callable[[], None]) -> _Solution:
     leaks = cut.leaks.sum(axis=1)
-    _require_way_out(chain, cut, cut.exits + leaks)
+    require_way_out(chain, cut, cut.exits + leaks)
     tilt = _tilt(cut.moves, cut.points[:, 0]) if len(chain.free) == 1 else np.zeros(len(leaks))
     watched = int(abs(cut.points - anchor).sum(axis=1).argmin())
     decay = slowest_decay(cut.moves, cut.exits + leaks, tilt, watched, tick)
@@ -272,7 +272,7 @@ def _beside(weight: Array, leaving: Array, leaks: Array, rate: float) -> tuple[A
     return weight + leaving - rate, float(logsumexp(weight + leaks)) - rate
 
 
-def _require_way_out(chain: Reduced, cut: _Cut, losses: Array) -> None:
+def require_way_out(chain: Reduced, cut: Cut, losses: Array) -> None:
     steps = np.full(len(losses), np.inf)
     if losses.any():
         ends = np.flatnonzero(losses)

@@ -1,0 +1,194 @@
+"""The time to extinction from the initial state."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fadeout._analysis.extinction_starts import Setting
+from fadeout._analysis.mean_time import MeanTime, spelt
+from fadeout._chains.birth_death import moves_by_one, passage_by_one
+from fadeout._chains.passage import passage_quantiles, solve_passage
+from fadeout._chains.reach import faces
+from fadeout._chains.reduction import Reduced, Unreliable
+from fadeout._chains.truncated import Allowance, cut_of
+from fadeout._errors import counted
+from fadeout._model.reading import with_initial
+from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
+from fadeout._simulation.workers import Workers
+from fadeout._theory.fluctuations import relaxation_time
+from fadeout._theory.records import Steady
+
+if TYPE_CHECKING:
+    from fadeout._simulation.lifetimes import Lifetimes
+
+CHANCES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+_MOST_FOLLOWED = 20_000  # states of a chain that moves by one, for its quantiles
+_RELAXATIONS = 10
+_FEWEST_RUNS = 32
+
+
+@dataclass
+class FromInitial:
+    """`settled_time` gives a model's mean time from quasi-stationarity."""
+
+    setting: Setting
+    settled_time: Callable[[Table], MeanTime]
+
+    @cached_property
+    def relaxation(self) -> float | None:
+        """The slowest at any endemic level that can be reached. None if there is no such level."""
+        hints = [entry.hints for entry in self.setting.entries]
+        levels = [level for found in hints for level in found.stable if level.endemic]
+        levels += [found.steady.level for found in hints if isinstance(found.steady, Steady)]
+        times = [relaxation_time(x) for x in levels if x.endemic and x.eigenvalues.real.all()]
+        return max(times, default=None)
+
+    @cached_property
+    def longest(self) -> MeanTime | None:
+        """What a run can come to last, once it has settled."""
+        if self.relaxation is None:
+            return None
+        found = self.settled_time(self.setting.model)
+        if found.relative_error is None and not found.lower_bound:
+            raise Unreliable("only an approximation is feasible for the runs that settle")
+        return found
+
+    def exactly(self, allowance: Allowance) -> MeanTime:
+        chain, quantiles = self.setting.chain, {}
+        if moves_by_one(chain):
+            log_time, error, states = passage_by_one(chain)
+            if states <= _MOST_FOLLOWED and log_time < 700:
+                cut = cut_of(chain, np.arange(1, states + 1)[:, None], chain.start[None], False)
+                quantiles = passage_quantiles(chain, cut, math.exp(log_time), CHANCES)
+        else:
+            longest = self.longest.mean_time if self.longest else 0
+            if longest * chain.rates(chain.base[None]).sum() > 1e11:
+                raise Unreliable(
+                    "the infection can last so long that a solve would lose its digits"
+                )
+            mean, error, cut = solve_passage(chain, allowance, longest)
+            log_time, states = math.log(mean), len(cut.points)
+            quantiles = passage_quantiles(chain, cut, mean, CHANCES)
+        note = f"Solved from the chain itself, on {counted(states, 'state')}."
+        log_time /= math.log(10)
+        model = self.setting.model
+        return MeanTime(model, "exact", log_time, error, notes=(note,), quantiles=quantiles)
+
+    def simulated(self, runs: int, budget: float, seed: int, workers: Workers) -> MeanTime:
+        """Runs are followed until they die out, or until those left have settled at a level that
+        lasts too long to wait for. Each of those then has that level's exponential time."""
+        from fadeout._simulation.lifetimes import Lifetimes
+
+        setting, longest = self.setting, self.longest
+        trial = Lifetimes(setting.model, setting.origin, _FEWEST_RUNS, seed, 2**40, workers)
+        self._follow(trial, budget / 4, runs / _FEWEST_RUNS / budget)
+        runs = max(min(runs, int(budget / 2 / max(trial.events, 1) * _FEWEST_RUNS)), _FEWEST_RUNS)
+        found = Lifetimes(setting.model, setting.origin, runs, seed, 0, workers)
+        self._follow(found, 2 * budget, 1 / budget)
+        tails = list(self._tails(found.counts[found.alive]))
+        return _spliced(setting.model, found.clocks, found.alive, tails, longest, found.events)
+
+    def _follow(self, runs: Lifetimes, most: float, dearness: float) -> None:
+        """`dearness` is the share of the whole budget that one event of these runs stands for."""
+        until = 16 / max(self.setting.chain.rates(self.setting.chain.base[None]).sum(), 1e-300)
+        while True:
+            before, spent = runs.alive.sum(), runs.events
+            runs.advance(until, most)
+            if not runs.alive.any():
+                return
+            if self.longest and self.relaxation and until > _RELAXATIONS * self.relaxation:
+                lifetime = self.longest.mean_time
+                expected = before * -math.expm1(-until / 2 / lifetime)
+                calm = before - runs.alive.sum() <= expected + 3 * math.sqrt(expected)
+                if calm and (runs.events - spent) / (until / 2) * lifetime * dearness > 0.3:
+                    return
+            until *= 2
+
+    def _tails(self, survivors: Array) -> Iterator[tuple[Array, MeanTime]]:
+        """The survivors by the states that they can still occupy, with the time of those."""
+        model, chain = self.setting.model, self.setting.chain
+        held = [chain.presence.face_of(counts) & chain.face for counts in survivors]
+        for face in dict.fromkeys(held):
+            members = np.array([own == face for own in held])
+            counts = survivors[members.argmax()]
+            if len(faces(Reduced(model, counts))) > 1:
+                raise Unreliable(
+                    "runs settle where some of the infection can outlast the rest, and their "
+                    "further time is then not exponential"
+                )
+            if sum(level.endemic for level in self.setting.hints.stable) > 1 and face == chain.face:
+                raise Unreliable("runs can settle at several levels, each with its own time")
+            initial = dict(zip(model.states, map(int, counts), strict=True))
+            same = face == chain.face and self.longest
+            yield members, same or self.settled_time(with_initial(model, initial))
+
+
+def _spliced(
+    model: Table,
+    clocks: Array,
+    alive: Array,
+    tails: list[tuple[Array, MeanTime]],
+    longest: MeanTime | None,
+    events: int,
+) -> MeanTime:
+    """Times are in units of the longest that occurs, so that none overflows."""
+    runs = len(clocks)
+    unit = max([math.log10(clocks.max()), *(tail.log10_mean_time for _, tail in tails)])
+    further, doubt = np.zeros(runs), 0.0
+    for members, tail in tails:
+        further[np.flatnonzero(alive)[members]] = share = 10 ** (tail.log10_mean_time - unit)
+        doubt += members.sum() / runs * share * (tail.relative_error or 0)
+    times = clocks * 10**-unit + further
+    mean, error = float(times.mean()), math.hypot(times.std(ddof=1) / math.sqrt(runs), doubt)
+    notes = [f"{runs - alive.sum():,} of {runs:,} runs died out ({events:.2g} events)."]
+    notes += [
+        f"{members.sum():,} had settled by time {clocks.max():.3g}, and then last for "
+        f"{spelt(tail.log10_mean_time)} on average, by the method {tail.method}."
+        for members, tail in tails
+    ]
+    # Three in so many runs is the most that can have gone unseen, at 95% confidence.
+    unseen = longest and longest.log10_mean_time - unit > math.log10(0.15 * mean * runs / 3)
+    bounded = bool(unseen) or any(tail.lower_bound for _, tail in tails)
+    if longest and unseen:
+        notes.append(
+            f"A run that settles lasts for {spelt(longest.log10_mean_time)}, and too few did to "
+            "weigh that, so the mean is a lower bound. The quantiles hold."
+        )
+    low = max(mean - 1.65 * error, float(clocks.mean()) * 10**-unit / 2, mean / 20)
+    return MeanTime(
+        model,
+        tails[0][1].method if tails and tails[0][1].method != "exact" else "simulate",
+        unit + math.log10(low if bounded else mean),
+        None if bounded else error / mean,
+        bounded,
+        notes=(*notes, *([] if bounded else ["The error is one standard error."])),
+        quantiles=dict(_quantiles(clocks, alive, tails)),
+    )
+
+
+def _quantiles(
+    clocks: Array, alive: Array, tails: list[tuple[Array, MeanTime]]
+) -> Iterator[tuple[float, float]]:
+    def excess(log_time: float, chance: float) -> float:
+        left = (
+            members.sum() * math.exp(-(10 ** min(log_time - tail.log10_mean_time, 3)))
+            for members, tail in tails
+        )
+        return float(sum(left) / len(clocks) - 1 + chance)
+
+    for chance in CHANCES:
+        if chance < 1 - alive.mean():
+            yield chance, float(np.quantile(clocks, chance, method="inverted_cdf"))
+        elif not any(tail.lower_bound for _, tail in tails):
+            with suppress(ValueError, OverflowError):
+                yield chance, float(clocks.max()) + 10.0 ** brentq(excess, -300, 308, (chance,))

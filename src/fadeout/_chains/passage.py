@@ -1,0 +1,91 @@
+"""The time from the start until nobody is infected, from the chain itself."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse, special, stats
+from scipy.optimize import brentq
+
+from fadeout._chains.decay import factorised
+from fadeout._chains.reduction import Reduced, Unreliable
+from fadeout._chains.truncated import Allowance, Cut, cut_of, grown, require_way_out
+from fadeout._numerics.arrays import Array
+
+_LEAK = 1e-8
+_MOST_REGIONS = 200
+_MOST_PRODUCTS = 4e8  # in following the law through time
+_MOST_STEPS = 100_000
+
+
+class Passage(NamedTuple):
+    mean: float
+    relative_error: float
+    cut: Cut
+
+
+def solve_passage(chain: Reduced, allowance: Allowance, longest: float) -> Passage:
+    """The time spent in each state of a region, which grows until next to nothing leaves it.
+
+    What leaves may go on to last for `longest`, so that much less may leave.
+    """
+    known = region = chain.start[None]
+    threshold = _LEAK
+    for _ in range(_MOST_REGIONS):
+        cut = cut_of(chain, region, known, False)
+        leaks = cut.leaks.sum(axis=1)
+        require_way_out(chain, cut, cut.exits + leaks)
+        leaving = cut.moves.sum(axis=1) + cut.exits + leaks
+        stay = factorised(sparse.csc_array(cut.moves.T), leaving).solve(_start(chain, cut))
+        rounding = abs(stay @ (cut.exits + leaks) - 1)
+        if not (rounding < 1e-6 and stay.min() >= 0):
+            raise Unreliable("the infection can last so long that the solve loses its digits")
+        mean = float(stay.sum())
+        weight = max(longest / mean, 1)
+        if (error := float(stay @ leaks) * weight) <= _LEAK:
+            return Passage(mean, 10 * error + rounding + 1e-13, cut)
+        while not (cut.leaks * (heavy := stay * leaving * weight >= threshold)[:, None]).any():
+            threshold /= 30
+        region = np.vstack([cut.points, grown(chain, cut, heavy, 0 * chain.start, allowance)])
+        region, known = np.unique(region, axis=0), cut.points
+    raise Unreliable("the time did not settle as the region grew; the counts may have no bound")
+
+
+def _start(chain: Reduced, cut: Cut) -> Array:
+    return np.asarray((cut.points == chain.start).all(axis=1), dtype=float)
+
+
+def passage_quantiles(
+    chain: Reduced, cut: Cut, mean: float, chances: Sequence[float]
+) -> dict[float, float]:
+    """Those that a short walk of the uniformised chain reaches, or its exponential tail."""
+    leaving = cut.moves.sum(axis=1) + cut.exits + cut.leaks.sum(axis=1)
+    speed = 1.05 * leaving.max()
+    step = sparse.csr_array(cut.moves.T / speed + sparse.diags_array(1 - leaving / speed))
+    law, alive, settled = _start(chain, cut), [1.0], False
+    earlier, enough = law, np.inf
+    for count in range(1, min(int(_MOST_PRODUCTS / step.nnz), _MOST_STEPS)):
+        law = step @ law
+        alive.append(float(law.sum()))
+        if alive[-1] < 1 - max(chances):
+            enough = min(enough, count + 20 * np.sqrt(count) + 60)
+        if count >= 256 and count & (count - 1) == 0 and alive[-1] > 0:
+            settled, earlier = abs(law / alive[-1] - earlier).sum() < 1e-7, law / alive[-1]
+        if count > enough or settled:
+            break
+    steps = np.arange(len(alive))
+    horizon = max(len(alive) - 8 * np.sqrt(len(alive)) - 10, 0) / speed
+
+    def survival(time: float) -> float:
+        return float(stats.poisson.pmf(steps, speed * time) @ alive)
+
+    left = survival(horizon)
+    spent = float(special.pdtrc(steps, speed * horizon) @ alive) / speed
+    found = {}
+    for chance in chances:
+        if left < 1 - chance:
+            root = brentq(lambda t, q=chance: survival(t) - 1 + q, 0, horizon, xtol=1e-12 * horizon)
+            found[chance] = float(root)
+        elif settled:
+            found[chance] = float(horizon + (mean - spent) / left * np.log(left / (1 - chance)))
+    return found
