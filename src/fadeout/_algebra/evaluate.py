@@ -85,6 +85,12 @@ def evaluate(expr: sympy.Expr, point: Mapping[sympy.Expr, Any]) -> Precise:
                 value = precise(node)
             elif node.is_Symbol:
                 raise KeyError(f"no value for {node}")
+            elif isinstance(node, sympy.Integral):
+                x, *ends = node.limits[0]
+                with mp.workdps(30):
+                    value = mp.quad(
+                        lambda at: evaluate(node.function, {**point, x: at}), list(map(visit, ends))
+                    )
             elif not node.args:
                 value = mp.mpf(str(node.evalf(mp.dps))) if node.is_real else mp.nan
             else:

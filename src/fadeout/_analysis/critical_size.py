@@ -8,12 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from fadeout._analysis.extinction import (
-    Options,
-    extinction_time,
-)
+from fadeout._analysis.extinction import extinction_time
+from fadeout._analysis.extinction_methods import Options
+from fadeout._analysis.extinction_starts import setting_of
 from fadeout._analysis.mean_time import MeanTime, spelt
+from fadeout._analysis.refuges import NotRare, landscape_of
 from fadeout._chains.presence import imports
+from fadeout._chains.reduction import Unreliable
 from fadeout._errors import InputError, ModelWarning, cause, positive
 from fadeout._model.rates import initial_counts
 from fadeout._model.reading import with_parameters
@@ -21,6 +22,8 @@ from fadeout._model.table import Table
 from fadeout._simulation.workers import Workers
 
 _LARGEST = 10**13
+_LONG = 10  # the logarithm of a horizon over the relaxation time
+_NOISY = ("simulate", "rare", "asymptotic")
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,18 @@ class _Search:
                 if (rough.excess(after) > 0) != (step < 1) or rough.falls(*sorted((size, after))):
                     break
                 size = after
+        return self.by_the_exponent(size)
+
+    def by_the_exponent(self, size: int) -> int:
+        """For a long horizon the normal approximation is far out, and the true exponent is not."""
+        if self.options.method in ("normal", "geometric") or self.options.from_initial:
+            return size
+        with suppress(InputError, NotRare, Unreliable):
+            setting = setting_of(with_parameters(self.model, {self.name: size}), None)
+            refuge = landscape_of(setting, False).refuges[0]
+            needed = math.log(self.horizon / refuge.relaxation) + 1
+            if needed > _LONG and setting.hints.flow.scales:
+                return max(2, round(size * needed / refuge.action))
         return size
 
     def run(self) -> Crossing:
@@ -138,7 +153,7 @@ class _Search:
             size = min(low + math.ceil(min(max(share, 0.02), 0.98) * (high - low)), high - 1)
             low, high = (size, high) if self.excess(size) < 0 else (low, size)
             at = self.at(size)
-            if at.method == "simulate" and abs(self.excess(size)) < (at.relative_error or 0):
+            if at.method != "exact" and abs(self.excess(size)) < (at.relative_error or 0):
                 high = size
                 break
         return self.result(high, slope, *self.about_falling(high))
@@ -188,7 +203,7 @@ class _Search:
             if at in (0, len(sizes) - 1) or self.excess(best) >= 0:
                 return best
             sides = [n for n in (sizes[at - 1], sizes[at + 1]) if abs(n - best) > 1]
-            if not sides or self.at(best).method == "simulate" or not self.falls(best, sizes[-1]):
+            if not sides or self.at(best).method in _NOISY or not self.falls(best, sizes[-1]):
                 return best
             self.at((best + max(sides, key=lambda n: abs(n - best))) // 2)
 

@@ -1,61 +1,36 @@
 """The mean time to extinction from quasi-stationarity, by the best method that is feasible."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
-
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.extinction_exact import exact_time
-from fadeout._analysis.extinction_forms import approximate, beside_approximations, log_estimates
-from fadeout._analysis.extinction_simulated import simulated_time
-from fadeout._analysis.extinction_starts import Setting, occupied, setting_of
-from fadeout._analysis.mean_time import MeanTime, spelt
+from fadeout._analysis.extinction_forms import approximate, beside_approximations
+from fadeout._analysis.extinction_initial import FromInitial
+from fadeout._analysis.extinction_methods import (
+    MOST_WORK,
+    Options,
+    by_method,
+    passed_over,
+    too_large,
+)
+from fadeout._analysis.extinction_starts import Setting, initial_setting, occupied, setting_of
+from fadeout._analysis.mean_time import MeanTime
 from fadeout._chains.presence import has_strains, imports
 from fadeout._chains.reach import faces
 from fadeout._chains.reduction import TooLarge, Unreliable
 from fadeout._chains.truncated import Allowance
-from fadeout._errors import InputError, at_least, positive, unknown
+from fadeout._errors import InputError
 from fadeout._model.rates import spell_state
 from fadeout._model.table import Table
 from fadeout._simulation.workers import Workers
-from fadeout._theory import persistence
 from fadeout._theory.derive import derive
 from fadeout._theory.records import Steady
 
-METHODS = ("auto", "exact", "simulate", "normal", "geometric")
-RUNS = 4096
-BUDGET = 2e10
-MEMORY = 4.0
-
-# Floating-point operations in one factorisation: some seconds, and about a quarter of an hour.
-_QUICK_WORK = 8e10
-_MOST_WORK = 1e13
+_QUICK_PASSAGE = 5e9  # floating-point operations in one of many factorisations
 
 _FROM_QUASI_STATIONARITY = (
     "The time is from quasi-stationarity: it is what remains for an infection that has already "
     "lasted long, and not the time from the initial state."
 )
-
-
-@dataclass(frozen=True)
-class Options:
-    method: str = "auto"
-    runs: int = RUNS
-    budget: float = BUDGET
-    memory: float = MEMORY
-    seed: int = 0
-    level: int | None = None
-    timeout: float = DEFAULT_SECONDS
-
-    def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise unknown("method", self.method, METHODS)
-        at_least("runs", self.runs, 32)
-        at_least("seed", self.seed, 0)
-        positive("the budget", self.budget)
-        positive("the memory", self.memory)
 
 
 def require_infected(model: Table) -> None:
@@ -68,75 +43,59 @@ def require_infected(model: Table) -> None:
 
 def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTime:
     require_infected(model)
+    if options.from_initial:
+        return _from_initial(model, options, workers)
     if options.method in ("normal", "geometric"):
         result = derive(model, options.level, options.timeout)
         found = approximate(result, options.method)
         return replace(found, notes=(*found.notes, *_about_forms(model)))
     setting = workers.one(setting_of, model, options.level)
     try:
-        found = _by_method(setting, options, workers)
+        found = by_method(setting, options, workers)
     except Unreliable as doubt:
-        raise InputError(f"{model.place}: the time is withheld: {doubt}") from None
+        raise _withheld(model, doubt) from None
     found = replace(found, notes=(*found.notes, *_meaning(setting), *_survivors(setting, found)))
     if found.method == "normal":
         return found
     return beside_approximations(found, setting.hints_for(found.marginals))
 
 
-def _by_method(setting: Setting, options: Options, workers: Workers) -> MeanTime:
-    try:
-        if options.method == "simulate":
-            return simulated_time(setting, options.runs, options.budget, options.seed, workers)
-        allowance = Allowance(
-            options.memory * 2**30, _QUICK_WORK if options.method == "auto" else _MOST_WORK
-        )
-        return workers.one(exact_time, setting, allowance, workers.quiet)
-    except TooLarge as need:
-        if options.method == "auto":
-            return _fallback(setting, options, workers, f"The exact method would need {need}.")
-        other = "a larger --budget"
-        if options.method == "exact":
-            other = "--method simulate, or more --memory"
-        raise InputError(
-            f"{setting.model.place}: the method {options.method} would need {need}; try {other}"
-        ) from None
-    except Unreliable as doubt:
-        if options.method != "auto":
-            raise
-        return _fallback(setting, options, workers, f"The exact time is withheld: {doubt}.")
+def _withheld(model: Table, doubt: Unreliable) -> InputError:
+    return InputError(f"{model.place}: the time is withheld: {doubt}")
 
 
-def _fallback(setting: Setting, options: Options, workers: Workers, why: str) -> MeanTime:
-    """Simulation, or where too few runs die out the normal approximation."""
-    hints = max(
-        (start.hints for start in setting.starts),
-        key=lambda hints: log_estimates(hints).get("normal", -math.inf),
+def _from_initial(model: Table, options: Options, workers: Workers) -> MeanTime:
+    """With `rare` or `asymptotic`, runs that settle get the time of that method."""
+    from fadeout._simulation.resampling import TooCostly
+
+    method = options.method
+    if method in ("normal", "geometric"):
+        raise InputError(f"the method {method} has no time from the initial state")
+    tail = method if method in ("rare", "asymptotic") else "auto"
+    later = replace(options, method=tail, from_initial=False)
+    timer = FromInitial(
+        initial_setting(model, options.level), lambda own: extinction_time(own, later, workers)
     )
-    normal, budget = log_estimates(hints).get("normal"), options.budget
-    # A time of more than 10^16 events is out of reach even if the estimate is 10^6 too high.
-    steady = hints.steady
-    if normal and isinstance(steady, Steady) and normal + math.log10(np.trace(steady.noise)) > 16:
-        budget /= 20
+    notes, found = [], None
     try:
-        found = simulated_time(setting, options.runs, budget, options.seed, workers)
-    except Unreliable as doubt:
-        raise InputError(
-            f"{setting.model.place}: no method is feasible. {why} The simulated time is "
-            f"withheld: {doubt}"
-        ) from None
+        if method in ("auto", "exact"):
+            try:
+                work = _QUICK_PASSAGE if method == "auto" else MOST_WORK
+                found = timer.exactly(Allowance(options.memory * 2**30, work))
+            except (TooLarge, Unreliable) as failure:
+                if method == "exact":
+                    raise
+                notes.append(passed_over("exact", failure))
+        found = found or timer.simulated(options.runs, options.budget, options.seed, workers)
     except TooLarge as need:
-        if normal is None:
-            raise InputError(
-                f"{setting.model.place}: no method is feasible. {why} Simulation would need "
-                f"{need}; raise --budget"
-            ) from None
-        bound = f"Simulation would need {need}."
-    else:
-        if not found.lower_bound or normal is None or normal < found.log10_mean_time:
-            return replace(found, notes=(why, *found.notes))
-        bound = f"Simulation shows only that the time is over {spelt(found.log10_mean_time, 3)}."
-    notes = (why, bound, f"Only an approximation is feasible. {persistence.NORMAL}")
-    return beside_approximations(MeanTime(setting.model, "normal", normal, notes=notes), hints)
+        raise too_large(model, "exact", need) from None
+    except TooCostly as cost:
+        raise too_large(model, "simulate", TooLarge(f"over {cost.events:.2g} events")) from None
+    except Unreliable as doubt:
+        raise _withheld(model, doubt) from None
+    start = spell_state(model, timer.setting.origin.tolist())
+    notes += [*found.notes, f"The time is from the initial state, {start}.", *_about_imports(model)]
+    return replace(found, notes=tuple(notes))
 
 
 def _meaning(setting: Setting) -> Iterator[str]:

@@ -32,10 +32,19 @@ class MeanTime:
     marginals: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     closed_form: Formula | None = None
+    exponent: float | None = None  # the A and the C of T ~ C exp(A N)/sqrt(N)
+    prefactor: float | None = None
+    quantiles: Mapping[float, float] = field(default_factory=dict)
 
     @property
     def mean_time(self) -> float:
         return power_of_ten(self.log10_mean_time)
+
+    @property
+    def law_forms(self) -> dict[str, Formula]:
+        if self.closed_form is None or self.method != "asymptotic":
+            return {}
+        return dict(zip(("exponent", "prefactor"), self.closed_form.where, strict=True))
 
     @property
     def error(self) -> float | None:

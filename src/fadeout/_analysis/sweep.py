@@ -15,6 +15,7 @@ import numpy as np
 
 from fadeout._analysis import check, extinction
 from fadeout._analysis.cluster import Cluster, cluster_at
+from fadeout._analysis.extinction_methods import Options
 from fadeout._analysis.generated import module_from_source
 from fadeout._analysis.journal import Journal
 from fadeout._analysis.verdicts import validate
@@ -53,7 +54,7 @@ def swept(
     vary: Mapping[str, Sequence[float] | str],
     output: str | os.PathLike[str] | None,
     task: str,
-    options: extinction.Options,
+    options: Options,
     tolerance: float,
     threads: int | None,
     scheduler: str | None,
@@ -146,7 +147,7 @@ def _rows(
         return [{"note": cause(error, model.place)}]
 
 
-def _seed(options: extinction.Options, at: int) -> int:
+def _seed(options: Options, at: int) -> int:
     """Each point's own seed, so that errors along a curve are independent."""
     return int(np.random.SeedSequence([options.seed, at]).generate_state(1)[0])
 
@@ -157,7 +158,7 @@ def _prepared(model: Table, timeout: float) -> tuple[Derived, str]:
 
 
 def _check_rows(
-    options: extinction.Options, tolerance: float, model: Table, at: int, workers: Workers
+    options: Options, tolerance: float, model: Table, at: int, workers: Workers
 ) -> list[Row]:
     result, source = workers.one(_prepared, model, options.timeout)
     found = check.check_module(
@@ -170,9 +171,7 @@ def _check_rows(
     ]
 
 
-def _extinction_rows(
-    options: extinction.Options, model: Table, at: int, workers: Workers
-) -> list[Row]:
+def _extinction_rows(options: Options, model: Table, at: int, workers: Workers) -> list[Row]:
     found = extinction.extinction_time(model, replace(options, seed=_seed(options, at)), workers)
     row = {column: getattr(found, column) for column in COLUMNS["extinction"][:5]}
     return [

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._analysis.critical_size import Crossing, crossing
-from fadeout._analysis.extinction import BUDGET, MEMORY, RUNS, Options, extinction_time
+from fadeout._analysis.extinction import extinction_time
+from fadeout._analysis.extinction_methods import BUDGET, MEMORY, RUNS, Options
 from fadeout._analysis.mean_time import Estimate, MeanTime
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load, model_of
@@ -24,10 +25,12 @@ if TYPE_CHECKING:
 class Extinction(Holder[MeanTime]):
     """The mean time to extinction, and the `method` that gave it.
 
-    `error` is the truncation error of `exact` or the standard error of `simulate`; it is None for
-    an approximation, and where `lower_bound` says that the time is only known to be longer.
+    `error` is the truncation error of `exact`, the standard error of `simulate` and `rare`, or what
+    a test of the `asymptotic` law showed. It is None for the papers' approximations, and where
+    `lower_bound` says that the time is only known to be longer.
     Past the range of a float `mean_time` is inf, and `log10_mean_time` still holds. `marginals`
-    has each state's counts and their quasi-stationary probabilities.
+    has each state's counts and their quasi-stationary probabilities. The law is
+    `prefactor`*exp(`exponent`*N)/sqrt(N). A time from the initial state has `quantiles`.
     """
 
     model: Model
@@ -40,12 +43,20 @@ class Extinction(Holder[MeanTime]):
     approximations: Mapping[str, Estimate]
     marginals: Mapping[str, tuple[Array, Array]]
     notes: tuple[str, ...]
+    exponent: float | None
+    prefactor: float | None
+    quantiles: Mapping[float, float]
 
     @property
     def formula(self) -> Any:
-        """The SymPy expression of `normal` or `geometric`, if that was asked for and has one."""
+        """The SymPy expression of `normal`, `geometric` or `asymptotic`, if it has one."""
         formula = self._record.closed_form
         return formula and formula.expression
+
+    @property
+    def formulas(self) -> dict[str, Any]:
+        """The `exponent` and the `prefactor` in SymPy, for one free state that moves by one."""
+        return {name: formula.expression for name, formula in self._record.law_forms.items()}
 
     def plot(self, of: str | None = None, ax: Axes | None = None) -> Axes:
         """Draw a state's quasi-stationary law, and return the axes."""
@@ -60,7 +71,8 @@ class Extinction(Holder[MeanTime]):
         from fadeout._printing.html import table_html
 
         result = self._record
-        return table_html(self.model.name, summaries.extinction_rows(result), self.notes)
+        notes = list(summaries.extinction_notes(result))
+        return table_html(self.model.name, summaries.extinction_rows(result), notes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,17 +107,20 @@ def extinction(
     threads: int | None = None,
     level: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    from_initial: bool = False,
 ) -> Extinction:
-    """The mean time until no one is infected, from the quasi-stationary law.
+    """The mean time until no one is infected: from the quasi-stationary law, or `from_initial`.
 
-    `exact` solves the chain within `memory` gigabytes, `simulate` uses up to `runs` runs and about
-    `budget` events, `normal` and `geometric` are the papers' approximations, and `auto` takes the
-    first of those that is feasible.
+    `exact` solves the chain within `memory` gigabytes. `simulate` uses up to `runs` runs, `rare`
+    splits runs that come near extinction, and `asymptotic` is the law for large populations; each
+    takes about `budget` events at most. `auto` chooses among those four by their cost. `normal`
+    and `geometric` are the papers' approximations.
 
     >>> print(f"{extinction('closed_sis').mean_time:.4g}")
     2.164e+16
     """
-    options, model = Options(method, runs, budget, memory, seed, level, timeout), load(model)
+    options = Options(method, runs, budget, memory, seed, level, timeout, from_initial)
+    model = load(model)
     return hold(
         Extinction, extinction_time(record_of(model), options, Workers(threads)), model=model
     )
@@ -123,6 +138,7 @@ def critical_size(
     threads: int | None = None,
     level: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    from_initial: bool = False,
 ) -> CriticalSize:
     """The population size at which the mean time to extinction reaches `horizon`.
 
@@ -132,6 +148,6 @@ def critical_size(
     >>> critical_size("closed_sis", 1000).size
     36
     """
-    options = Options(method, runs, budget, memory, seed, level, timeout)
+    options = Options(method, runs, budget, memory, seed, level, timeout, from_initial)
     found = crossing(record_of(load(model)), horizon, options, Workers(threads))
     return hold(CriticalSize, found, at=hold(Extinction, found.at, model=model_of(found.at.model)))

@@ -77,7 +77,11 @@ Budget = Annotated[
 ]
 Method = Annotated[
     str,
-    typer.Option("--method", metavar="METHOD", help="auto, exact, simulate, normal or geometric."),
+    typer.Option(
+        "--method",
+        metavar="METHOD",
+        help="auto, exact, simulate, rare, asymptotic, normal or geometric.",
+    ),
 ]
 Runs = Annotated[int, typer.Option("--runs", help="The most runs for a simulated extinction time.")]
 Memory = Annotated[

@@ -14,6 +14,7 @@ from fadeout._codegen.module import Module
 from fadeout._codegen.solvers import Solvers
 from fadeout._errors import InputError, located, warn
 from fadeout._theory import reproduction
+from fadeout._theory.barrier import barrier_of
 from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula, as_expression
@@ -51,6 +52,19 @@ _MOST_TERMS = 3_000
 _MOST_IN_A_CORRECTION = 600
 _SOLVED = "It is solved for numerically."
 _NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
+_EXTINCTION = (
+    ("extinction_exponent", "The exponent A of the time to extinction.", "_law[0] / _size[:, 0]"),
+    (
+        "extinction_prefactor",
+        "The prefactor C of the time to extinction.",
+        "_law[1] * np.sqrt(_size[:, 0])",
+    ),
+    (
+        "log_extinction_time",
+        "The natural logarithm of the time to extinction.",
+        "_law[0] + np.log(_law[1])",
+    ),
+)
 
 
 def generated_source(
@@ -101,6 +115,7 @@ def _write(
         if spectra and isinstance(result.numbers.fluctuations, Fluctuations):
             for name in quantities(result.model, result.states):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
+            writer.add_extinction()
     else:
         for formula in result.formulas.values():
             module.add_formula(formula, result.parameters)
@@ -207,6 +222,16 @@ class _Writer:
         solver = self.solvers.moment(term) if leading else self.solvers.correction(term)
         return self.module.add_evaluator(term.name, solver, about, self.accepts)
 
+    def add_extinction(self) -> None:
+        """By quadrature, since a closed form such as log(R0) - 1 + 1/R0 cancels near R0 = 1."""
+        if (found := barrier_of(self.result.numbers)) is None:
+            return
+        for name, meaning, value in _EXTINCTION:
+            solver = self.solvers.barrier(name, found.size, value)
+            self.module.add_evaluator(
+                name, solver, [meaning, f"{found.caveat} {_NUMERIC}"], self.accepts
+            )
+
     def closed_spectrum(self, name: str) -> Formula | None:
         """None if there is no closed form, or if it fails its second opinion."""
         if not self.closed or (answer := response(self.result, name)) is None:
@@ -235,7 +260,8 @@ class _Writer:
 
 def _is_short(correction: Formula) -> bool:
     """Its terms have both signs, and a named level brings rounding that they could magnify."""
-    named = correction.domain.root or correction.domain.solved
+    root = correction.domain.root
+    named = correction.domain.solved or (root and root.symbol in correction.parameters)
     return not correction.where and not named and correction.terms <= _MOST_IN_A_CORRECTION
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache
 from importlib import resources
 
-_MODULES = ("arrays", "roots", "levels", "moments", "cases", "duals", "cumulants")
+_MODULES = ("arrays", "roots", "levels", "moments", "cases", "duals", "cumulants", "barriers")
 
 
 @cache

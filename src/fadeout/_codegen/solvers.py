@@ -198,6 +198,14 @@ class Solvers:
         entries = size ** (2 * term.term - 1) * max(size, len(self.flow.rates))
         return replace(evaluator, block=max(1, min(self.block, 10 * _BLOCK_ENTRIES // entries)))
 
+    def barrier(self, name: str, size: sympy.Expr, result: str) -> Evaluator:
+        """`result` may use `_size`, and the exponent and the factor in counts as `_law`."""
+        rows = {"_size": [size]} if "_size" in result else {}
+        evaluator = self._evaluator(f"_{name}", rows, [("_x", self.level)], result)
+        law = f"_law = _barrier({self.system}, {self.written}, _x, _point)"
+        lines = (*evaluator.lines[:-1], law, evaluator.lines[-1])
+        return replace(evaluator, lines=lines, block=min(self.block, 256))
+
     def spectrum(self, name: str, frequency: sympy.Symbol) -> Evaluator:
         rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}
         result = f"_power_at({self.system}, _x, _point, _weights, {{0}})"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
 
 import sympy
 
@@ -77,14 +78,18 @@ def matrix_equations(
     ]
 
 
-def formula_equation(formula: Formula, layout: Layout, name: Namer = str) -> Equation:
-    """One formula, with its value if it has one at the example values."""
+def formula_equation(
+    formula: Formula, layout: Layout, name: Namer = str, shown: Sequence[Formula] = ()
+) -> Equation:
+    """One formula, with its value if it has one at the example values. Parts that are `shown` have
+    lines of their own."""
     known = formula.parameters <= formula.domain.point.keys()
     value, latex = float(formula.value()) if known else None, formula.latex or name(formula.name)
     if sum(map(terms_in, formula.parts())) > PRINTABLE:
         return Equation(formula.name, latex, None, value=value, remark="--json shows its formula")
     names = {part.name: part.latex for part in formula.parts() if part.latex}
-    return Equation(formula.name, latex, *layout.formula(formula), value, symbols=names)
+    arranged = layout.formula(formula, [other.name for other in shown])
+    return Equation(formula.name, latex, *arranged, None if value == inf else value, symbols=names)
 
 
 def terms_in(formula: Formula) -> int:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import sympy
 
+from fadeout._algebra.budget import Budget
 from fadeout._errors import InputError, counted, unknown
 from fadeout._model.expressions import symbol
 from fadeout._printing.conditions import MOMENTS, labelled_conditions
@@ -16,6 +17,7 @@ from fadeout._printing.equations import (
     Namer,
     Section,
     definitions,
+    formula_equation,
     matrix_equations,
     moment_latex,
     terms_in,
@@ -26,6 +28,7 @@ from fadeout._printing.layout import Layout
 from fadeout._printing.readable import readable_forms
 from fadeout._printing.vocabulary import is_the_models
 from fadeout._theory import inquiries
+from fadeout._theory.barrier import barrier_formula, barrier_of
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Form, Formula, as_ratio
@@ -90,6 +93,7 @@ def require_shown(result: Results, wanted: Sequence[str]) -> None:
     known += ["next_generation"] if inquiries.next_generation(result)[0] else []
     for key in wanted:
         if key not in known:
+            result.require_its_order(key)
             causes = result.causes
             hint = unknown("result", key, dict.fromkeys(known))
             raise InputError(f"{hint} (missing are {causes})") if causes else hint
@@ -131,7 +135,8 @@ class _Outline:
         results = {
             n: latex for n, latex in self.symbols.items() if n not in self.result.model.symbols
         }
-        return replace(section, equations=[replace(e, symbols=results) for e in section.equations])
+        lines = [replace(e, symbols={**results, **e.symbols}) for e in section.equations]
+        return replace(section, equations=lines)
 
     def sections(self) -> Iterator[Section]:
         result, states = self.result, len(self.result.states)
@@ -158,6 +163,7 @@ class _Outline:
         if states <= _MANY_STATES / 2 or self.shows(False):
             yield Section("Covariances", self.moments(Kind.COVARIANCE))
         yield Section("Third cumulants", self.moments(Kind.THIRD))
+        yield from self.extinction() if self.full else ()
         yield self.validity()
         yield Section(
             "Missing", (), [f"{what}: {why.text}." for what, why in result.missing.items()]
@@ -332,6 +338,14 @@ class _Outline:
             entries = sympy.Matrix(len(rows), len(rows), entry)
         latex = rf"\mathbf{{{_MATRICES[key]}}}"
         return matrix_equations(key, latex, entries, labels, self.layout, self.name)
+
+    def extinction(self) -> Iterator[Section]:
+        result = self.result
+        if isinstance(result, Derived) and (found := barrier_of(result.numbers)):
+            time = barrier_formula(result, found, Budget(result.timeout / 3))
+            lines = [] if time is None else [*time.where, time]
+            equations = [formula_equation(f, self.layout, self.name, lines) for f in lines]
+            yield Section("Time to extinction", equations, [found.caveat] if lines else [])
 
     def validity(self) -> Section:
         result, remarks = self.result, []

@@ -21,7 +21,7 @@ LINE = 78
 
 
 def readable(expr: sympy.Expr) -> str:
-    return as_text(expr).replace("**", "^")
+    return as_text(expr).replace("**", "^").replace("acos(-1)", "π")
 
 
 def printable(text: str) -> str:

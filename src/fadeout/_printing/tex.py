@@ -26,6 +26,8 @@ class Tex(LatexPrinter):
         return self.symbols.get(name) or name_latex(name, self.unicode)
 
     def __call__(self, expr: sympy.Expr) -> str:
+        if expr.has(sympy.pi) and any(self.name(s.name) == r"\pi" for s in expr.free_symbols):
+            expr = expr.xreplace({sympy.pi: sympy.Float(sympy.pi, 10)})  # not the model's own
         return self.doprint(expr)
 
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from fadeout._analysis.check import TOLERANCE, check_module, source_to_check
-from fadeout._analysis.extinction import Options, extinction_time
+from fadeout._analysis.extinction import extinction_time
+from fadeout._analysis.extinction_methods import Options
 from fadeout._analysis.final_size import solved
 from fadeout._analysis.generated import module_from_source
 from fadeout._analysis.spectrum import main_quantity, power_spectrum
+from fadeout._analysis.time_curve import time_curve
 from fadeout._chains.outbreak import outbreak_of
 from fadeout._errors import InputError, cause
 from fadeout._printing.equations import Section
@@ -208,7 +210,14 @@ class _Panels:
     def extinction(self) -> Panel:
         options = Options(budget=self.budget, memory=0.5, seed=self.seed, level=self.level)
         found = extinction_time(self.result.model, options, self.workers)
-        return Panel(found.notes, summaries.extinction_rows(found))
+        notes, image = list(summaries.extinction_notes(found)), ""
+        if curve := time_curve(found, options, self.workers):
+            image = _image(plots.plot_times(curve, new_axes()))
+            notes.append(
+                f"The plot has the true time against {curve.name}, with two errors to each side, "
+                "and the papers' estimates."
+            )
+        return Panel(notes, summaries.extinction_rows(found), image)
 
     def final_size(self) -> Panel:
         try:

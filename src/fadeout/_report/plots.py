@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fadeout._analysis.final_size import FinalLaw
     from fadeout._analysis.mean_time import MeanTime
     from fadeout._analysis.spectrum import PowerSpectrum
+    from fadeout._analysis.time_curve import TimeCurve
     from fadeout._simulation.paths import Runs
 
 Normal = tuple[float, float]  # a mean and a standard deviation
@@ -112,6 +113,16 @@ def plot_marginal(result: MeanTime, of: str | None, ax: Axes | None) -> Axes:
     return label(
         _bars(counts[seen], law[seen], ax), of, "quasi-stationary probability", result.model.name
     )
+
+
+def plot_times(curve: TimeCurve, ax: Axes) -> Axes:
+    for (name, logs), style in zip(curve.estimates.items(), ("-", "--"), strict=False):
+        ax.plot(curve.sizes, logs, style, color=FORMULA, label=f"{name} estimate")
+    times = list(curve.times.values())
+    errors = [2 * (time.relative_error or 0) / np.log(10) for time in times]
+    logs = [time.log10_mean_time for time in times]
+    ax.errorbar(list(curve.times), logs, errors, fmt="o-", ms=4, color=SIMULATED, label="true time")
+    return label(ax, curve.name, "log10 of the mean time")
 
 
 def plot_final_size(result: FinalLaw, of: str | None, ax: Axes | None) -> Axes:

@@ -130,6 +130,8 @@ def extinction_rows(result: MeanTime) -> Rows:
         time, error = f"over {time}", ""
     elif result.relative_error is None:
         error = "approximation"
+    elif result.relative_error > 0.5:
+        error = f"a factor of {spelt(result.relative_error / math.log(10), 2)}"
     else:
         error = f"± {spelt(result.log10_mean_time + math.log10(result.relative_error), 2)}"
     others = [
@@ -140,10 +142,19 @@ def extinction_rows(result: MeanTime) -> Rows:
     return [["method", "mean time", "error", "ratio"], [result.method, time, error, ""], *others]
 
 
+def extinction_notes(result: MeanTime) -> Iterator[str]:
+    if result.exponent is not None:
+        yield f"The exponent is {result.exponent:.6g}, and the prefactor {result.prefactor:.4g}."
+    if result.quantiles:
+        listed = ", ".join(f"{100 * q:g}% by {time:.4g}" for q, time in result.quantiles.items())
+        yield f"Quantiles: {listed}."
+    yield from result.notes
+
+
 def extinction_text(result: MeanTime) -> str:
     formula = formula_text(result.closed_form, result.model) if result.closed_form else ""
     table = columns(extinction_rows(result))
-    return _blocks(heading(result.model), table, formula, _paragraphs(result.notes))
+    return _blocks(heading(result.model), table, formula, _paragraphs(extinction_notes(result)))
 
 
 def critical_size_text(result: Crossing) -> str:

@@ -37,6 +37,9 @@ def extinction(
             "--critical-size", metavar="TIME", help="Find the size at which the mean time is this."
         ),
     ] = None,
+    from_initial: Annotated[
+        bool, typer.Option("--from-initial", help="The time from [initial], with its quantiles.")
+    ] = False,
     marginals: Annotated[
         bool, typer.Option("--marginals", help="Also print the quasi-stationary marginals.")
     ] = False,
@@ -54,12 +57,13 @@ def extinction(
     infected: Infected = None,
     size: Size = None,
 ) -> None:
-    """Find the mean time to extinction from quasi-stationarity."""
+    """Find the mean time to extinction, from quasi-stationarity or the initial state."""
     from fadeout._printing.plain import columns
 
     opened = open_model(model, settings, infected, size)
     options: dict[str, Any] = {"method": method, "runs": runs, "budget": budget, "memory": memory}
     options |= {"seed": seed, "threads": threads, "level": level, "timeout": timeout}
+    options["from_initial"] = from_initial
     critical = None if horizon is None else fadeout.critical_size(opened, horizon, **options)
     result = critical.at if critical else fadeout.extinction(opened, **options)
     laws = result.marginals if marginals else {}
@@ -75,6 +79,11 @@ def extinction(
             "notes",
         )
         found = {key: getattr(result, key) for key in keys}
+        if result.method == "asymptotic":
+            found |= {"exponent": result.exponent, "prefactor": result.prefactor}
+            found["formulas"] = {n: f.text for n, f in record_of(result).law_forms.items()}
+        if from_initial:
+            found["quantiles"] = result.quantiles
         if formula := record_of(result).closed_form:
             found["formula"] = formula.text
         found |= (
