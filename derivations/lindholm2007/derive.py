@@ -44,6 +44,7 @@ from .printed import (
     y1,
     y2,
 )  # fmt: skip  # isort: skip
+from .true_times import conclusions
 
 FIGURE_1 = {n: 50_000, gamma: 500, R0: 10, pi: Rational(1, 100), delta: Rational(1, 2), mu: 1}
 EXAMPLE = {alpha: 2, beta: 60, R0: 10, delta: 0.5, u: 2, q1: 0.1}
@@ -71,6 +72,7 @@ def reproduce() -> Paper:
     by_alpha = by_alpha.subsection("Two infectivities", IN_DELTA)
     section_2_2(paper, by_alpha)
     section_2_3(paper, by_beta, by_alpha)
+    conclusions(paper)
     appendix_b(paper, by_beta, AWAY)
     one_type(paper)
     return paper

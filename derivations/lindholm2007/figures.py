@@ -7,26 +7,20 @@ import numpy as np
 from fadeout import Figure
 from fadeout_formulas import lindholm2007 as formulas
 
-from ..tables import table
-
-R0, GAMMA = 10, 500
+from .true_times import GAMMA, R0, two_types
 
 
 def draw(kind: str, n: int, top: int, bottom: int, figure: Figure) -> None:
     """The types differ in `kind`, beta or alpha, and the second has the share top/bottom."""
-    pi, other = top / bottom, "alpha" if kind == "beta" else "beta"
-    deltas, starts = np.linspace(0, 1, 5 if figure.quick else 11), []
+    pi, deltas, starts = top / bottom, np.linspace(0, 1, 5 if figure.quick else 11), []
     for delta in deltas:
-        values = {"n": n, "mu": 1, "gamma": GAMMA, "pi": pi, f"{other}1": 1, f"{other}2": 1}
-        values |= {
-            f"{kind}1": R0 * GAMMA * (1 - delta),
-            f"{kind}2": R0 * GAMMA * (1 + (1 - pi) / pi * delta),
-        }
+        model = two_types(kind, n, pi, delta)
+        values = {name: float(value) for name, value in model.parameters.items()}
         means = (formulas.mean_X1, formulas.mean_Y1, formulas.mean_X2, formulas.mean_Y2)
         start = np.round([mean(**values) for mean in means])
         if values["beta1"] == 0:
             start[:2] = 0  # the first type is never infected, and has no level
-        starts.append((table("two_type").with_parameters(values), start))
+        starts.append((model, start))
     fine, tau = np.linspace(0, 1, 201), getattr(formulas, f"tau_Q_{kind}")
     trait = "susceptibility" if kind == "beta" else "infectivity"
     title = f"n = {n:,}, pi = {top}/{bottom}, R0 = {R0}, gamma = {GAMMA}"

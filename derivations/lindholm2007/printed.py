@@ -37,6 +37,7 @@ def cbrt(z: sympy.Expr) -> sympy.Expr:
 
 
 g_of_u = u * phi(u) / Phi(u)
+longer, shorter = sympy.symbols("longer shorter", positive=True)  # times to extinction
 
 # fmt: off
 PRINTED: dict[str, Any] = {
@@ -84,6 +85,8 @@ PRINTED: dict[str, Any] = {
     "(29)": mu_Y/sigma_Y >= mu_Y/sigma_1,
     "(30)": gamma**2*(1/(gamma*pi) + pi/R0),
     "(31)": gamma**2*(1/gamma + (2*R0 + gamma/pi)/(2*R0 + gamma)),
+    "end of 2.3, infectivity": shorter < longer,  # in words
+    "end of 2.3, susceptibility": shorter < longer,
 
     # Section 3
     "n from (28)": "25500",

@@ -5,6 +5,7 @@ from pathlib import Path
 import sympy
 from sympy import Matrix, Rational, exp, log, oo, sqrt
 
+import fadeout
 from fadeout import Paper, Section
 
 from .chains import section_3, section_4
@@ -21,11 +22,13 @@ from .printed import (
     i,
     j,
     k,
+    longer,
     mu,
     mu_Y,
     n,
     q1,
     s,
+    shorter,
     sigma_Y,
     t,
     tau_0,
@@ -59,6 +62,7 @@ def reproduce() -> Paper:
     chains = one.subsection("Whole communities as a Markov chain", (n, R0, alpha, mu, k, eps))
     section_3(paper, chains)
     section_4(paper, chains)
+    section_5(paper)
     return paper
 
 
@@ -227,3 +231,15 @@ def two_extremes(paper: Paper, one: Section) -> None:
     ]
     paper.statement("(17)", "Mixing prolongs the infection, given (13)", cases)
     paper.identity("(18)", f"{what} (12)", [low / high for low, high in large], read=for_each_size)
+
+
+def section_5(paper: Paper) -> None:
+    """The conclusion, against the chain's own times, each moved by two errors against it."""
+    apart, mixed = (
+        fadeout.extinction(communities(3).with_parameters(eps=mixing), method="simulate", runs=256)
+        for mixing in (1e-3, 1)
+    )
+    assert apart.error is not None and mixed.error is not None
+    case = {shorter: apart.mean_time + 2 * apart.error, longer: mixed.mean_time - 2 * mixed.error}
+    remark = "Simulated at the values of Fig. 2(a), for eps = 0.001 and 1."
+    paper.statement("increasing in eps", "More mixing lengthens the true time", [case], remark)

@@ -16,6 +16,7 @@ mu_Y, sigma_Y, q1, p, x, y, t = sympy.symbols("mu_Y sigma_Y q1 p x y t", positiv
 X1, Y1, j, s, i = sympy.symbols("X1 Y1 j s i", positive=True)
 Z, z = sympy.symbols("Z z", positive=True)  # the infected in the other communities, and Z/n
 zeta, eta, xi = sympy.symbols("zeta eta xi", positive=True)
+longer, shorter = sympy.symbols("longer shorter", positive=True)  # times to extinction
 time = sympy.Function("t")  # to extinction, from s susceptible and i endemic communities
 
 beta = R0 * alpha * mu
@@ -80,5 +81,8 @@ PRINTED: dict[str, Any] = {
     "slope above (32)": mu*n*(R0 - 1)**2*tau_R*tau_n**3/(2*R0*(tau_R + tau_n)),
     "(32)": -n**3*(R0 - 1)**4/(R0**3*mu*alpha**2*(alpha**2 + n*(R0 - 1)))*eps,
     "example under (32)": "-475",
+
+    # Section 5
+    "increasing in eps": shorter < longer,  # in words
 }
 # fmt: on
