@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-slow lint bench
 
 run: .venv/installed
 	mkdir -p build
@@ -10,7 +10,10 @@ run: .venv/installed
 	$(BIN)/fadeout check two_type --module build/two_type.py
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+test-slow: .venv/installed
+	$(BIN)/pytest -q -n 2 -m slow
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -4,6 +4,8 @@ near simulation comes to it.
 It writes the tables of docs/extinction.md.
 """
 
+from contextlib import suppress
+
 import fadeout
 from fadeout._analysis.mean_time import spelt
 from pages import fill
@@ -34,10 +36,15 @@ def ratios(model: fadeout.Model, margin: float) -> dict[str, str]:
         return {}
     if model.initial:
         model = model.with_initial(I="N")
-    found = fadeout.extinction(model.with_parameters(N=size), memory=1, runs=1024, budget=1e10)
-    if found.relative_error is None or found.relative_error > 0.1:
+    for budget in (2e10, 4e11):
+        sized = model.with_parameters(N=size)
+        with suppress(fadeout.InputError):
+            found = fadeout.extinction(sized, memory=1, runs=1024, budget=budget)
+            if found.method != "asymptotic" and (found.relative_error or 1) < 0.15:
+                break
+    else:
         return {}
-    mark = "s" if found.method == "simulate" else ""
+    mark = {"simulate": "s", "rare": "r"}.get(found.method, "")
     return {
         name: ("**{}**" if 0.5 <= e.ratio <= 2 else "{}").format(spelt(e.log10_ratio, 2))
         + f" {mark}".rstrip()

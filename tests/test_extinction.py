@@ -171,7 +171,7 @@ def test_too_few_deaths_give_a_lower_bound():
 
 
 def test_an_approximation_alone_is_called_one():
-    found = fadeout.extinction(sir(N=100_000), budget=1e9)
+    found = fadeout.extinction(sir(N=100_000), budget=1e6, memory=1e-4)
     assert found.method == "normal" and "orders of magnitude" in str(found)
 
 
