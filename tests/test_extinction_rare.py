@@ -240,3 +240,51 @@ def test_auto_goes_by_cost():
 def test_the_critical_size_of_a_rare_time():
     found = fadeout.critical_size(sir(), SIR_TIMES[2000], method="rare", budget=3e8)
     assert found.method == "rare" and abs(found.size - 2000) < 4 * found.error < 100
+
+
+def counted(*rows, states="I", **keys):
+    return table(states, *rows, infected=states, initial={"I": 3}, **keys)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        counted("I -> 2 I @ 2*I", "2 I -> @ I*(I - 1)/(2*N)", "I -> @ I", N=200),
+        counted("-> I @ (2*I + 0.5)*(N - I)/N", "I -> @ I", N=338),
+        counted("-> I @ 2*I*(N/3 - I)/(N/3 - 1)", "2 I -> @ I*(I - 1)/N", "I -> @ I", N=903),
+    ],
+    ids=["a falling product", "a capacity", "a capacity that is a share of the size"],
+)
+def test_copies_keep_offsets_and_whole_capacities(model):
+    assert_near(law(model), fadeout.extinction(model, method="exact").mean_time)
+
+
+def test_a_group_whose_total_is_fixed_cannot_be_lost():
+    rows = [f"S{i} -> I{i} @ (3.2*I1 + 0.8*I2)*S{i}/N" for i in (1, 2)]
+    start = {"S1": "N/2 - 5", "I1": 5, "S2": "N/2"}
+    rows += ["I1 -> S1 @ I1", "I2 -> S2 @ I2"]
+    model = table("S1 I1 S2 I2", *rows, infected="I1 I2", initial=start, N=200)
+    assert_near(rare(model, budget=1e9), 5.38147e12)
+
+
+def test_weakly_coupled_patches_are_refused():
+    """One path gave 2 to 4 times the exact time here."""
+    rows = "-> I @ (2*I + e*J)*(N - I)/N", "-> J @ (1.6*J + e*I)*(N - J)/N", "I -> @ I", "J -> @ J"
+    model = counted(*rows, states="I J", N=60, e=0.004)
+    for method in (rare, law):
+        with pytest.raises(fadeout.InputError, match="weakly coupled"):
+            method(model)
+    model = model.with_parameters(e=0.15)
+    assert_near(rare(model, budget=1e9), known_time(model))
+
+
+def test_waning_at_rate_zero_replaces_no_susceptibles():
+    rows = "S -> I @ 2*S*I/N", "I -> R @ I", "R -> S @ w*R"
+    model = table("S I R", *rows, infected="I", initial={"S": "N - 3", "I": 3}, N=400, w=0)
+    with pytest.raises(fadeout.InputError, match="never replaced"):
+        fadeout.extinction(model)
+
+
+def test_pairs_that_annihilate_leave_the_first_cases_branching():
+    model = counted("I -> 2 I @ 2*I", "2 I -> @ I*(I - 1)/(2*N)", "I -> @ I", N=50)
+    assert fadeout.derive(model).values["outbreak_I"] == pytest.approx(0.5)

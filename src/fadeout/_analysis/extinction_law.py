@@ -5,7 +5,6 @@ tested on one more.
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -15,23 +14,20 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.budget import Budget
-from fadeout._algebra.text import as_text
+from fadeout._analysis.copies import scaled_setting
 from fadeout._analysis.extinction_exact import exact_time
 from fadeout._analysis.extinction_rare import rare_time
-from fadeout._analysis.extinction_starts import Setting, keeps_a_parity, setting_of
+from fadeout._analysis.extinction_starts import Setting, keeps_a_parity
 from fadeout._analysis.mean_time import MeanTime
 from fadeout._analysis.refuges import Landscape, NotRare, Refuge, landscape_of
 from fadeout._chains.presence import imports
 from fadeout._chains.reduction import TooLarge, Unreliable
 from fadeout._chains.truncated import Allowance
-from fadeout._errors import InputError, ModelWarning, cause
-from fadeout._model.reading import rewritten
-from fadeout._model.table import Table
+from fadeout._errors import InputError, cause
 from fadeout._simulation.workers import Workers
 from fadeout._theory.barrier import Barrier, barrier_formula
 from fadeout._theory.derive import with_closed_forms
-from fadeout._theory.formula import fresh_symbol
-from fadeout._theory.offsets import SHARE, graded_rates
+from fadeout._theory.offsets import offsets
 
 # The exponents of the copies: two to fit, and one to test. The second set is for costly models.
 _EXPONENTS = ((10, 20, 32), (6, 10, 15))
@@ -114,13 +110,15 @@ def _by_copies(setting: Setting, refuge: Refuge, true_time: TrueTime, workers: W
     def copy(number: int, exponent: float) -> _Copy:
         scale = _round_scale(setting, exponent / action)
         try:
-            small = workers.one(_scaled_setting, model, refuge.level, scale)
-            own = workers.one(landscape_of, small, True, True)
+            small = plain = workers.one(scaled_setting, model, refuge.level, scale, True)
+            if any(offsets(model)):
+                plain = workers.one(scaled_setting, model, refuge.level, scale, False)
+            own = workers.one(landscape_of, plain, True, True)
             time = true_time(small, own, _SHARES[number], number)
         except (InputError, NotRare) as failure:
             why = cause(failure, model.place) if isinstance(failure, InputError) else failure
             raise Unreliable(f"a copy at {float(scale):.3g} times its size fails: {why}") from None
-        # Its own action allows for totals that were rounded.
+        # Its own action allows for totals and capacities that were rounded.
         limit = own.refuges[0].ways[0].limit
         assert limit is not None
         rest = time.log10_mean_time * math.log(10) - limit[0] + power * math.log(scale)
@@ -166,27 +164,11 @@ def _size(setting: Setting) -> float | None:
 
 
 def _round_scale(setting: Setting, scale: float) -> sympy.Rational:
-    """One that keeps a size whole, since a rate such as (N - I)*I needs that."""
+    """One that keeps a size whole."""
     size = setting.model.parameters.get(setting.model.size or "")
     if size is not None and size.is_Integer and size * scale >= 3:
         return sympy.Integer(round(size * scale)) / size
     return sympy.Rational(f"{scale:.2g}")
-
-
-def _scaled_setting(model: Table, level: np.ndarray, scale: sympy.Rational) -> Setting:
-    """The model with every count and rate `scale` times as large, started at its level."""
-    factor = fresh_symbol("scale", [*model.symbols, *model.written])
-    changes = {x: x / factor for x in model.state_symbols} | {SHARE: 1 / factor}
-    rows = zip(model.source["transitions"], graded_rates(model), strict=True)
-    counts = np.where(level > 0, np.maximum(np.round(level * float(scale)), 1), 0)
-    with warnings.catch_warnings(action="ignore", category=ModelWarning):
-        copy = rewritten(
-            model,
-            transitions=[{**row, "rate": as_text(factor * r.xreplace(changes))} for row, r in rows],
-            parameters=model.source["parameters"] | {factor.name: str(scale)},
-            initial=dict(zip(model.states, map(int, counts), strict=True)),
-        )
-        return setting_of(copy, None)
 
 
 def _factor(log_ratio: float) -> str:

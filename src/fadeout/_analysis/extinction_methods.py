@@ -81,7 +81,12 @@ def by_method(setting: Setting, options: Options, workers: Workers) -> MeanTime:
                 raise InputError(
                     f"{setting.model.place}: there is no asymptotic law: {reason}"
                 ) from None
-            found = _one("simulate", setting, options, workers)
+            try:
+                found = _one("simulate", setting, options, workers)
+            except Unreliable as doubt:
+                raise Unreliable(
+                    f"runs are not split here, as {reason}; and in plain simulation, {doubt}"
+                ) from None
             why = f"Runs are not split here, as {reason}. This is plain simulation."
             return replace(found, notes=(why, *found.notes))
     except TooLarge as need:

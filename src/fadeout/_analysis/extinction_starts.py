@@ -160,7 +160,7 @@ def _require_recurrence(setting: Setting) -> None:
         ):
             raise InputError(
                 f"{model.place}: the susceptibles are never replaced, so an outbreak burns out "
-                "and has no quasi-stationary state; `fadeout final-size` gives its mean duration"
+                "and has no quasi-stationary state; --from-initial gives its mean duration"
             )
     _require_recovery(chain)
     if isinstance(result.steady, Lack) and result.steady.reason is Reason.UNBOUNDED:
@@ -172,7 +172,7 @@ def _has_dead_ends(flow: Flow) -> bool:
     idle = {*flow.infected, *flow.absent}
     empty = {flow.states[state] for state in idle}
     rows = zip(flow.jumps, flow.rates, strict=True)
-    moving = [jump for jump, rate in rows if emptied(rate, empty) != 0]
+    moving = [jump for jump, rate in rows if emptied(rate.xreplace(flow.point), empty) != 0]
     kept = len(totals_of(moving, len(flow.states), ())) - len(idle)
     return kept > len(flow.totals) - len(flow.absent)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadeout._analysis.extinction_starts import Setting, Start
+from fadeout._chains.coupling import loose_part
 from fadeout._chains.hamiltonian import Hamiltonian
 from fadeout._chains.optimal_path import Descent, Path
 from fadeout._chains.reach import approach, faces
@@ -110,6 +111,14 @@ def _refuge(entry: Start, level: Array, limits: bool) -> Refuge:
     exits = list(_exits(chain))
     if not all(level[emptied].any() for emptied in exits):
         raise NotRare("a state that cannot come back is empty at the level")
+    for emptied in exits:
+        if loose := loose_part(chain, level, [at for at in emptied if at in chain.infected]):
+            names = ", ".join(chain.model.states[state] for state in loose[0])
+            raise Unreliable(
+                f"only {loose[1]:.2%} of the inflow to {names} comes from the other infected "
+                "states. Parts so weakly coupled die out one by one, in any order, and the "
+                "methods for rare extinction follow a single path"
+            )
     system, ways = Hamiltonian(chain, entry.hints.flow.rates, level), list[Way]()
     descents = [Descent(system, emptied) for emptied in exits]
     paths = [descent.to_last_case() for descent in descents]

@@ -71,13 +71,24 @@ def faces(chain: Reduced) -> list[Face]:
     def closed(states: Face) -> Face:
         return chain.presence.closure(states | lasting) & chain.face
 
-    found = {chain.face}
+    # A total that is not 0 keeps one of its states occupied.
+    holders = [
+        {state for state, weight in zip(chain.kept, total.weights, strict=True) if weight}
+        for total in chain.totals
+        if chain.origin[chain.kept] @ total.weights
+    ]
+    found, seen = {chain.face}, {chain.face}
     waiting = [closed(frozenset([state])) for state in chain.infected]
     while waiting:
-        if (face := waiting.pop()) not in found:
+        if (face := waiting.pop()) in seen:
+            continue
+        seen.add(face)
+        if lacking := next((held for held in holders if not held & face), None):
+            waiting += [closed(face | {state}) for state in lacking]
+        else:
             found.add(face)
             waiting += [closed(face | {state}) for state in chain.face - face]
-        if len(found) > _MOST_FACES:
+        if len(found) > _MOST_FACES or len(seen) > _MOST_FACES**2:
             raise Unreliable(
                 f"over {_MOST_FACES} sets of states can outlast the others, which is too many to "
                 "find the slowest; start with fewer of them occupied"
@@ -104,10 +115,6 @@ def reversible_rows(chain: Reduced) -> Array:
 def enter(chain: Reduced, face: Face) -> Array | None:
     """Counts that the chain can reach and whose face is `face`, or None if there are none."""
     leaving = np.isin(range(len(chain.origin)), list(chain.face - face))
-    for total in chain.totals:
-        held = {state for state, weight in zip(chain.kept, total.weights, strict=True) if weight}
-        if not held & face and chain.origin[chain.kept] @ total.weights:
-            return None
     lowering = np.asarray((chain.changes[:, leaving] < 0).any(axis=1))
     # Where the way in decides a total, the way that keeps the most individuals lasts longest.
     gains = chain.changes[:, list(face)].sum(axis=1)

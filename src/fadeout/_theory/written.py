@@ -183,7 +183,9 @@ class Written:
             return mp.zero
         with mp.workdps(400):
             step = mp.mpf("1e-300")
-            return self.rate(row, [step if at == state else n for at, n in enumerate(x)]) / step
+            slope = self.rate(row, [step if at == state else n for at, n in enumerate(x)]) / step
+            # A rate of higher order in the cases, such as I^2, has none for one case.
+            return slope if abs(slope) > 1e-100 else mp.zero
 
     def reproduction_number(self, counts: Counts) -> float:
         rates, steps = self.case_rates(counts), self.jumps[:, self.infected]
