@@ -59,7 +59,7 @@ def test_expressions(text, value):
         ("a/(b - b)", "divides by zero"),
         ("sqrt(-a)", "negative"),
         ("(-8)^(1/3)", "not real"),
-        ("sin(a)", 'unknown function "sin"'),
+        ("tan(a)", 'unknown function "tan"'),
         ("__import__('os')", "unexpected"),
         ("a.b", "unexpected"),
         ("0,5*a", "without commas"),

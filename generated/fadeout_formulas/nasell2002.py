@@ -303,7 +303,7 @@ def si_rho(
 ) -> _Result:
     """The mean of I over its standard deviation, as R0 -> 1, in the SI model.
 
-        sqrt(N)*Abs(R0 - 1)
+        sqrt(N)*abs(R0 - 1)
 
     Derived from the transition table; compare Section 2 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -607,7 +607,7 @@ def sis_rho(
     """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, in the SIS
     model.
 
-        sqrt(N)*Abs(R0 - 1)
+        sqrt(N)*abs(R0 - 1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -806,7 +806,7 @@ def closed_sis_rho(
 ) -> _Result:
     """The mean of I over its standard deviation, as R0 -> 1, in the closed SIS model.
 
-        sqrt(N)*Abs(R0 - 1)
+        sqrt(N)*abs(R0 - 1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -1316,7 +1316,7 @@ def sir_rho_threshold_first(
 ) -> _Result:
     """The mean of I over its standard deviation, as R0 -> 1, in the SIR model.
 
-        sqrt(N/(alpha1 + 1 - delta1))*Abs(R0 - 1)
+        sqrt(N/(alpha1 + 1 - delta1))*abs(R0 - 1)
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the
@@ -2015,7 +2015,7 @@ def sirs_rho_theta(
     """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, with alpha2 =
     alpha1*theta, in the SIRS model.
 
-        sqrt(theta*N/(theta + 1))*Abs(R0 - 1)
+        sqrt(theta*N/(theta + 1))*abs(R0 - 1)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable level, and is good while the

@@ -46,6 +46,8 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
     "Abs": abs,
     "sign": mp.sign,
     "Heaviside": lambda x, tie: tie if x == 0 else mp.mpf(int(x > 0)),
+    "Step": lambda x: mp.mpf(int(x >= 0)),
+    "tanh": mp.tanh,
     "cos": mp.cos,
     "sin": mp.sin,
     "acos": mp.acos,

@@ -8,15 +8,19 @@ from sympy.codegen.cfunctions import expm1, log1p
 from fadeout._algebra.evaluate import evaluate
 
 __all__ = [
+    "TIME",
     "LogNormalCdf",
     "LogNormalPdf",
     "NormalCdf",
     "NormalPdf",
     "Quotient",
     "RealCubeRoot",
+    "Step",
     "expm1",
     "log1p",
 ]
+
+TIME = sympy.Symbol("t", real=True)  # a model's own t is positive, and so another symbol
 
 
 class _RealFunction(sympy.Function):
@@ -34,6 +38,19 @@ class Quotient(sympy.Function):
     """A quotient that is 0 when its numerator is, even if its denominator is 0 too."""
 
     nargs = 2
+
+
+class Step(_RealFunction):
+    """1 from 0 on, and 0 below."""
+
+    is_nonnegative = True
+
+    @classmethod
+    def eval(cls, argument: sympy.Expr) -> sympy.Expr | None:
+        return sympy.Integer(int(evaluate(argument, {}) >= 0)) if argument.is_comparable else None
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.Zero
 
 
 class RealCubeRoot(_RealFunction):

@@ -41,6 +41,7 @@ _NAMES = _SPECIAL | {
     Operation.MAX: "np.maximum",
     Operation.COS: "np.cos",
     Operation.SIN: "np.sin",
+    Operation.TANH: "np.tanh",
     Operation.ACOS: "np.arccos",
     Operation.ATAN: "np.arctan",
 }
@@ -64,6 +65,9 @@ class NumpyPrinter:
             sign, rank = _OPERATORS[operation]
             left, right = _bound(operands[0], rank), _bound(operands[1], rank + 1)
             return Code(f"{left} {sign} {right}", rank)
+        if operation is Operation.STEP and operands[1].text == "1.0":
+            # Unlike np.heaviside, this also compiles, and takes the complex numbers of a slope.
+            return Code(f"(np.real({operands[0].text}) >= 0) * 1.0", 2)
         if not operands:
             return Code(_NAMES[operation], ATOM)
         return Code(f"{_NAMES[operation]}({', '.join(code.text for code in operands)})", ATOM)
@@ -71,6 +75,8 @@ class NumpyPrinter:
     def overhead(self, node: Node) -> int:
         if node.operation is Operation.NEGATE:
             return 7
+        if node.operation is Operation.STEP:
+            return 22
         return 5 if node.operation in _OPERATORS else len(_NAMES[node.operation]) + 4
 
     def assign(self, name: str, code: str) -> str:

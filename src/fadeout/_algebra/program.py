@@ -43,6 +43,7 @@ class Operation(Enum):
     MAX = auto()
     COS = auto()
     SIN = auto()
+    TANH = auto()
     ACOS = auto()
     ATAN = auto()
     ERF = auto()
@@ -61,6 +62,7 @@ _FUNCTIONS = {
     sympy.sign: Operation.SIGN,
     sympy.cos: Operation.COS,
     sympy.sin: Operation.SIN,
+    sympy.tanh: Operation.TANH,
     sympy.acos: Operation.ACOS,
     sympy.atan: Operation.ATAN,
     sympy.Min: Operation.MIN,
@@ -224,6 +226,8 @@ class Program:
             return self.product(-sympy.S.Half, [(twice, 1)])
         if isinstance(expr, sympy.Heaviside):
             return self.node(Operation.STEP, visit(expr.args[0]), self.number(sympy.S.Half))
+        if isinstance(expr, functions.Step):
+            return self.node(Operation.STEP, self.as_written(expr.args[0]), self.one)
         if isinstance(expr, sympy.harmonic):
             digamma = self.node(Operation.DIGAMMA, visit(expr.args[0] + 1))
             return self.add(digamma, self.node(Operation.EULER_GAMMA))

@@ -9,6 +9,7 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from fadeout._algebra.functions import TIME
 from fadeout._algebra.ratio import Polynomial, Ratio, coefficients
 
 _LONG = 30  # terms
@@ -95,8 +96,18 @@ class _Printer(StrPrinter):
     def _print_Exp1(self, _: Any) -> str:
         return "exp(1)"
 
+    def doprint(self, expr: sympy.Expr) -> str:
+        # Elsewhere, pi may be the model's own.
+        self.pi = "pi" if expr.has(TIME) else "acos(-1)"
+        return str(super().doprint(expr))
+
     def _print_Pi(self, _: Any) -> str:
-        return "acos(-1)"
+        return self.pi
+
+    def _print_Step(self, expr: sympy.Expr) -> str:
+        return f"{type(expr).__name__.lower()}({self._print(expr.args[0])})"
+
+    _print_Abs = _print_Step
 
     def _print_ImaginaryUnit(self, _: Any) -> str:
         return "sqrt(-1)"

@@ -41,6 +41,7 @@ class Model(Holder[Table]):
     definitions: Mapping[str, sympy.Expr]
     observables: Mapping[str, sympy.Expr]
     initial: Mapping[str, sympy.Expr] | None
+    period: sympy.Expr | None
     symbols: Mapping[str, sympy.Symbol]
 
     def __init__(
@@ -55,6 +56,7 @@ class Model(Holder[Table]):
         definitions: Mapping[str, Any] | None = None,
         observables: Mapping[str, Any] | None = None,
         initial: Mapping[str, Any] | None = None,
+        period: float | str | None = None,
     ) -> None:
         given = {
             "name": name,
@@ -66,6 +68,7 @@ class Model(Holder[Table]):
             "definitions": definitions,
             "observables": observables,
             "initial": initial,
+            "period": period,
         }
         self.__setstate__(reading.read_table(given, "model"))
 

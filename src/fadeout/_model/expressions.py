@@ -19,6 +19,7 @@ from typing import NamedTuple
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError, quoted, unknown
 from fadeout._model.spelling import NAME, normalise
 
@@ -36,7 +37,13 @@ FUNCTIONS = {
     "sqrt": sympy.sqrt,
     "min": sympy.Min,
     "max": sympy.Max,
+    "sin": sympy.sin,
+    "cos": sympy.cos,
+    "tanh": sympy.tanh,
+    "abs": sympy.Abs,
+    "step": Step,
 }
+BUILT_IN = {"t": TIME, "pi": sympy.pi}  # unless the model declares the name
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|\S")
 

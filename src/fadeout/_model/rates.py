@@ -9,10 +9,11 @@ import sympy
 from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.functions import Quotient
+from fadeout._algebra.functions import TIME, Quotient
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError, warn
 from fadeout._model.table import Table, Transition
+from fadeout._model.timing import require_constant
 
 MAX_COUNT = 2**53
 
@@ -35,18 +36,22 @@ def _is_kink(expr: sympy.Expr) -> bool:
     return isinstance(expr, sympy.Min | sympy.Max)
 
 
-def rate_function(model: Table) -> Callable[[NDArray[Any]], NDArray[np.float64]]:
-    """The function from rows of counts to rows with each transition's rate."""
+def rate_function(model: Table, timed: bool = False) -> Callable[..., NDArray[np.float64]]:
+    """The function from rows of counts, and if `timed` a time, to rows with each transition's
+    rate."""
+    if not timed:
+        require_constant(model, "this")
     states = model.state_symbols
     function = numeric_function(
-        [*states, *model.point], [guarded(t.rate, states) for t in model.transitions]
+        [*states, *model.point, TIME], [guarded(t.rate, states) for t in model.transitions]
     )
     values = [np.float64(float(value)) for value in model.parameters.values()]
 
-    def rates(counts: NDArray[Any]) -> NDArray[np.float64]:
+    def rates(counts: NDArray[Any], time: Any = np.nan) -> NDArray[np.float64]:
         found = np.empty((len(model.transitions), len(counts)))
         with np.errstate(all="ignore"):
-            for row, rate in zip(found, function(*counts.T.astype(float), *values), strict=True):
+            outputs = function(*counts.T.astype(float), *values, np.asarray(time, dtype=float))
+            for row, rate in zip(found, outputs, strict=True):
                 row[:] = rate
         return found.T
 
@@ -78,11 +83,13 @@ def spell_state(model: Table, counts: Sequence[float]) -> str:
     )
 
 
-def fault(model: Table, counts: Sequence[Any]) -> InputError:
+def fault(model: Table, counts: Sequence[Any], time: float = 0) -> InputError:
     """The error for a state at which a rate is negative or not finite, or empties an empty
     class."""
     point = model.point | dict(zip(model.state_symbols, map(int, counts), strict=True))
+    point[TIME] = time
     there = f"in the state {spell_state(model, counts)}"
+    there += f" at t = {time:.6g}" if model.is_timed else ""
     for transition in model.transitions:
         rate = float(evaluate(guarded(transition.rate, model.state_symbols), point))
         place = f"{model.place}, {transition}"

@@ -2,15 +2,17 @@
 
 import graphlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.functions import TIME
 from fadeout._errors import InputError, located, quoted, unknown
-from fadeout._model.expressions import names_in, parse, symbol
+from fadeout._model.expressions import BUILT_IN, names_in, parse, symbol
 from fadeout._model.jumps import parse_jump
+from fadeout._model.periods import require_repeating
 from fadeout._model.spelling import checked_name, normalise
 from fadeout._model.table import Table, Transition
 
@@ -24,6 +26,7 @@ _KEYS = (
     "states",
     "size",
     "infected",
+    "period",
     "transitions",
     "parameters",
     "definitions",
@@ -78,7 +81,7 @@ class _Reader:
             with located(f"{place}, [{key}]"):
                 self.source[key] = _table(given[key])
                 self.declare(self.source[key] if kind else (), kind)
-        self.plain = {name: symbol(name) for name in self.kinds}
+        self.plain = BUILT_IN | {name: symbol(name) for name in self.kinds}
         self.expanded = dict(self.plain)
 
     def declare(self, names: Iterable[str], kind: str) -> None:
@@ -102,16 +105,20 @@ class _Reader:
             for state in source["infected"]:
                 if state not in self.states:
                     raise unknown("state", state, self.states)
+        transitions = self.transitions()
+        with located(f"{self.place}, period"):
+            period = self.period(transitions)
         return Table(
             name=" ".join((source["name"] or "").split()) or "Untitled model",
             states=self.states,
-            transitions=self.transitions(),
+            transitions=transitions,
             size=source["size"],
             infected=source["infected"],
             parameters=self.values,
             definitions={n: self.expanded[n] for n in source["definitions"]},
             observables={n: self.observable(n) for n in source["observables"]},
             initial=self.initial() if source["initial"] else None,
+            period=period,
             symbols={n: self.plain[n] for n in (*self.states, *self.values)},
             written={n: parse(text, self.plain) for n, text in self.texts.items()},
             place=self.place,
@@ -124,9 +131,9 @@ class _Reader:
         with located(f"{self.place}, parameter {name}"):
             if any(used in self.kinds for used in names_in(written)):
                 raise InputError("a value must be a number; a formula belongs under [definitions]")
-            if names_in(written):
+            if set(names_in(written)) - {"pi"}:
                 raise InputError(f'{quoted(written)} is not a number such as 0.5 or "1/70"')
-            value = parse(written, {})
+            value = parse(written, {"pi": sympy.pi})
             if evaluate(value, {}) < 0:
                 raise InputError(f"the value {value} is negative; put the sign in the rate")
             return value
@@ -154,6 +161,20 @@ class _Reader:
         if self.values[name] == 0:
             raise InputError(f"{name} measures the population, so it cannot be 0")
         return name
+
+    def period(self, transitions: Sequence[Transition]) -> sympy.Expr | None:
+        if self.source["period"] is None:
+            return None
+        period = parse(self.source["period"], self.expanded)
+        if not period.free_symbols <= self.point.keys():
+            raise InputError("it may use parameters, but not states or t")
+        if not 0 < (length := evaluate(period, self.point)) < math.inf:
+            raise InputError(f"it is {float(length):g}, and must be above 0")
+        counts = {symbol(name): sympy.prime(at + 1) for at, name in enumerate(self.states)}
+        timed = [row for row in transitions if row.rate.has(TIME)]
+        for row in timed:
+            require_repeating(row, self.point | counts, period)
+        return period if timed else None
 
     def transitions(self) -> tuple[Transition, ...]:
         rows = self.source["transitions"]
@@ -188,12 +209,15 @@ class _Reader:
         if new_infection and infected and all(change[self.states.index(s)] <= 0 for s in infected):
             raise InputError("new_infection is true, but the jump adds to no infected state")
         rate, written = parse(row["rate"], self.expanded), parse(row["rate"], self.plain)
+        rate = rate.replace(sympy.Abs, lambda inside: sympy.Max(inside, -inside))
         return Transition(number, jump, change, rate, written, event, new_infection)
 
     def observable(self, name: str) -> sympy.Expr:
         expr = self.expanded[name]
         states = {self.plain[state] for state in self.states}
         used = expr.free_symbols & states
+        if expr.has(TIME):
+            raise InputError(f"{self.place}, observable {name}: it must not depend on t")
         if not used or any(expr.diff(state).free_symbols & states for state in used):
             raise InputError(
                 f"{self.place}, observable {name}: it must be a linear combination of states"
@@ -208,7 +232,7 @@ class _Reader:
                     raise unknown("state", state, self.states)
                 counts[state] = parse(text, self.expanded)
                 if not counts[state].free_symbols <= self.point.keys():
-                    raise InputError("a starting count may use parameters, but not states")
+                    raise InputError("a starting count may use parameters, but not states or t")
                 count = float(evaluate(counts[state], self.point))
                 if not (math.isfinite(count) and count >= -1e-40):
                     raise InputError(f"the starting count is {count:g}; it must be 0 or more")

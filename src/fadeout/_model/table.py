@@ -8,6 +8,8 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from fadeout._algebra.functions import TIME
+
 
 @dataclass(frozen=True)
 class Transition:
@@ -38,6 +40,7 @@ class Table:
     definitions: Mapping[str, sympy.Expr]
     observables: Mapping[str, sympy.Expr]
     initial: Mapping[str, sympy.Expr] | None
+    period: sympy.Expr | None  # of the rates, if they depend on time and repeat
     symbols: Mapping[str, sympy.Symbol]
     written: Mapping[str, sympy.Expr]  # definitions and observables, with names kept as names
     place: str  # what messages call the model: its file, if it has one
@@ -52,6 +55,11 @@ class Table:
     def point(self) -> dict[sympy.Symbol, sympy.Expr]:
         """Each parameter's symbol with its value."""
         return {self.symbols[name]: value for name, value in self.parameters.items()}
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether a rate depends on time."""
+        return any(transition.rate.has(TIME) for transition in self.transitions)
 
     @property
     def state_symbols(self) -> tuple[sympy.Symbol, ...]:

@@ -13,7 +13,7 @@ from fadeout._model.reading import read_table
 from fadeout._model.spelling import NAME
 from fadeout._model.table import Table
 
-_HEAD = ("name", "states", "size", "infected")
+_HEAD = ("name", "states", "size", "infected", "period")
 _TABLES = ("parameters", "definitions", "observables", "initial")
 _KEYS = (*_HEAD, "transitions", *_TABLES)
 # UTF-32's marks begin with UTF-16's, so they come first.

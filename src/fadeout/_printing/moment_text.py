@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import sympy
 from sympy.printing.str import StrPrinter
 
+from fadeout._algebra.functions import TIME
 from fadeout._printing.equations import Equation, Section
 from fadeout._printing.layout import Layout
 from fadeout._printing.plain import printable
@@ -60,6 +61,12 @@ class _Script(StrPrinter):
     def _print_Function(self, call: sympy.Expr) -> str:
         return f"_sympy.{type(call).__name__}({self.stringify(call.args, ', ')})"
 
+    def _print_Pi(self, _: sympy.Expr) -> str:
+        return "_sympy.pi"
+
+    def _print_Step(self, call: sympy.Expr) -> str:
+        return f"_sympy.Heaviside({self._print(call.args[0])}, 1)"
+
     _print_LatticeOp = _print_Function
 
 
@@ -67,7 +74,11 @@ def sympy_script(
     equations: Hierarchy, replacements: Mapping[Powers, sympy.Expr], notes: Sequence[str]
 ) -> str:
     """Python that builds `equations`, and after a closure `closures` and `closed_equations`."""
-    symbols = [*equations.model.point, *equations.symbols.values()]
+    symbols = [
+        *equations.model.point,
+        *([TIME] if equations.model.is_timed else []),
+        *equations.symbols.values(),
+    ]
     taken = {"equations", "closures", "closed_equations"}
     names = {}
     for symbol in symbols:
@@ -88,7 +99,7 @@ def sympy_script(
     lines = [f"# {printable(text)}" for text in (f"Model: {equations.model.name}", *notes)]
     lines += ["import sympy as _sympy", ""]
     for symbol, name in names.items():
-        kind = ", positive=True" if symbol.is_positive else ""
+        kind = ", positive=True" if symbol.is_positive else ", real=True" if symbol == TIME else ""
         lines.append(f'{name} = _sympy.Symbol("{symbol.name}"{kind})')
     derivatives = {p: equations.mean_of(row) for p, row in equations.derivatives.items()}
     lines += entries("equations", derivatives)

@@ -83,6 +83,9 @@ class Tex(LatexPrinter):
             return self._call(r"\exp", expr, exp)
         return super()._print_ExpBase(expr, exp)
 
+    def _print_Step(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        return self._call(r"\operatorname{step}", expr, exp)
+
     def _print_NormalCdf(self, expr: sympy.Expr, exp: str | None = None) -> str:
         return self._call(r"\Phi", expr, exp)
 
