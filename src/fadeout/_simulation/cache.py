@@ -32,7 +32,8 @@ def cache_folder() -> Path:
 def _compiled(source: str) -> Any:
     """The source file and Numba's own are each put in place in one step, and
     their contents follow from their names, so two processes may do this at once."""
-    draws = resources.files(__package__).joinpath("draws.py").read_bytes()
+    inlined = (resources.files(__package__).joinpath(name) for name in ("draws.py", "waves.py"))
+    draws = b"".join(file.read_bytes() for file in inlined)
     name = f"fadeout_kernel_{hashlib.sha256(source.encode() + draws).hexdigest()[:24]}"
     file = cache_folder() / f"{name}.py"
     # A cache that is damaged or cannot be written costs time, and nothing else.

@@ -56,6 +56,8 @@ class Ensemble:
             self.events,
             status,
         )
+        begun = self.clocks[~self.extinct].min(initial=times[-1])
+        constants = self.kernel.constants_between(float(begun), float(times[-1]))
         usual, suspect = 1000 * (self.counts.max() + 1), None
         while (running := status == Status.RUNNING).any():
             # The first replicate that seems to explode runs alone, and so meets its limit sooner.
@@ -66,7 +68,7 @@ class Ensemble:
             if suspect is not None and running[suspect]:
                 part = slice(suspect, suspect + 1)
             arrays = (*(row[part] for row in rows), times, paths[part])
-            advance(self.kernel.constants, *arrays, float(stop_when_extinct), max_events, quota)
+            advance(constants, *arrays, float(stop_when_extinct), max_events, quota)
             if status.max() >= Status.FAULT:
                 raise self._error(int((status >= Status.FAULT).argmax()), status, max_events)
             ahead = np.minimum(self.clocks / times[-1], 1) if times[-1] else 0
@@ -82,7 +84,7 @@ class Ensemble:
     def _error(self, run: int, status: NDArray[np.int64], max_events: int) -> InputError:
         model, counts = self.kernel.model, self.counts[run].tolist()
         if status[run] == Status.FAULT:
-            return fault(model, counts)
+            return fault(model, counts, float(self.clocks[run]))
         return InputError(
             f"{model.place}: a run reached the limit of {max_events:,} events at time "
             f"{self.clocks[run]:.6g}, in the state {spell_state(model, counts)}; the model may "

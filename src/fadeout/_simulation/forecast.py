@@ -37,7 +37,8 @@ def admit_simulation(
     except InputError:
         if trial.events.max() < _TRIAL_EVENTS:
             return  # A fault in the model, which the simulation itself reports.
-        long = max(_sure_events(model, start, until), _TRIAL_EVENTS)
+        # Rates that change may well fall, so nothing is sure of them.
+        long = max(0 if model.is_timed else _sure_events(model, start, until), _TRIAL_EVENTS)
         if long > 2 * most and most * each * LANES > _PROMPT:
             raise InputError(
                 f"{model.place}: a run to time {until:g} needs about {rounded(long)} events or "

@@ -4,11 +4,11 @@ The source depends on the table's structure alone. Parameters arrive as an array
 so a change of values does not recompile, unless it makes a rate's constant factor negative.
 """
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
-from importlib import resources
 from itertools import pairwise
 
 import jinja2
@@ -16,16 +16,21 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from fadeout._algebra.enclosure import enclosure
 from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.functions import TIME
 from fadeout._algebra.numpy_printer import as_written
 from fadeout._model.rates import can_overdraw, guarded, rate_function
 from fadeout._model.table import Table
+from fadeout._model.timing import Schedule, with_forcings
 from fadeout._simulation.cache import compiled
 
 LANES = 64
 # Steps between two looks at the lanes. A stopped lane's stream runs on to the end of them, so
 # this number is part of what a seed means; the number of lanes is not.
 STEPS = 32
+
+_SLACK = 0.15  # of a function of time, between its bounds in a window
 
 
 class Status(IntEnum):
@@ -43,21 +48,39 @@ class Kernel:
     model: Table
     source: str
     constants: NDArray[np.float64]
+    schedule: Schedule | None  # if rates depend on time
 
     @property
     def advance(self) -> Callable[..., None]:
         return compiled(self.source).advance
 
+    def constants_between(self, start: float, end: float) -> NDArray[np.float64]:
+        """What `advance` takes for runs in this span of time."""
+        if self.schedule is None:
+            return self.constants
+        edges = self.schedule.edges(start, end, _SLACK)
+        bounds = self.schedule.bounds(edges).ravel()
+        return np.concatenate([self.constants, [len(edges) - 1], edges, bounds])
+
     def event_rate(self, counts: NDArray[np.float64]) -> float:
-        """Events per unit time in one state."""
-        return float(rate_function(self.model)(counts[None]).sum())
+        """Events per unit time in one state, at time 0."""
+        return float(rate_function(self.model, timed=True)(counts[None], 0.0).sum())
 
 
 def kernel_for(model: Table, lanes: int = LANES) -> Kernel:
     states = model.state_symbols
     constants: dict[sympy.Expr, sympy.Symbol] = {}
-    rates = [_hoisted(guarded(t.rate, states), states, constants) for t in model.transitions]
-    names = {x: f"x{k}" for k, x in enumerate(states)} | {c: c.name for c in constants.values()}
+    forcings: dict[sympy.Expr, sympy.Symbol] = {}
+
+    def forcing(part: sympy.Expr) -> sympy.Symbol:
+        return forcings.setdefault(part, sympy.Symbol(f"g{len(forcings)}", real=True))
+
+    # A model may have a g0 of its own, but that is positive, and so another symbol.
+    rates = [with_forcings(guarded(t.rate, states), states, forcing) for t in model.transitions]
+    rates = [_hoisted(rate, (*states, *forcings.values()), constants) for rate in rates]
+    waves = [_hoisted(part, (TIME,), constants) for part in forcings]
+    names = {x: f"x{k}" for k, x in enumerate(states)} | {TIME: "time"}
+    names |= {symbol: symbol.name for symbol in (*constants.values(), *forcings.values())}
     code = as_written(names, rates)
     lines = [*code.lines, *(f"r{j} = {rate}" for j, rate in enumerate(code.outputs))]
     lines += ["b0 = r0", *(f"b{j} = b{j - 1} + r{j}" for j in range(1, len(rates)))]
@@ -68,6 +91,8 @@ def kernel_for(model: Table, lanes: int = LANES) -> Kernel:
         states=len(states),
         constants=len(constants),
         rate_lines=[*lines, f"total = b{len(rates) - 1}"],
+        forcings=len(forcings),
+        **_thinning(rates, list(forcings.values()), waves, names),
         changes=model.changes.tolist(),
         tests=_tests(model),
         choice_lines=_choice(model),
@@ -76,13 +101,38 @@ def kernel_for(model: Table, lanes: int = LANES) -> Kernel:
         **{status.name: status.value for status in Status},
     )
     values = [float(evaluate(expr, model.point)) for expr in constants]
-    return Kernel(model, source, np.array(values, dtype=float))
+    schedule = Schedule(model, list(forcings)) if forcings else None
+    return Kernel(model, source, np.array(values, dtype=float), schedule)
+
+
+def _thinning(
+    rates: Sequence[sympy.Expr],
+    forcings: Sequence[sympy.Symbol],
+    waves: Sequence[sympy.Expr],
+    names: dict[sympy.Expr, str],
+) -> dict[str, list[str]]:
+    """Lines for the functions of time, and for a bound on the total rate in a window."""
+    if not forcings:
+        return {}
+    ranges = {g: sympy.symbols(f"low{k} high{k}", real=True) for k, g in enumerate(forcings)}
+    names = names | {end: end.name for ends in ranges.values() for end in ends}
+    highest = (enclosure(rate, ranges)[1] if rate.has(*forcings) else rate for rate in rates)
+    bounds, code = as_written(names, highest), as_written(names, waves)
+    most = " + ".join(f"max({bound}, 0.0)" for bound in bounds.outputs)
+    lines = [*code.lines, *(f"g{k} = {wave}" for k, wave in enumerate(code.outputs))]
+    return {
+        "bound_lines": [*bounds.lines, f"most = {most}"],
+        "forcing_lines": [re.sub(r"np\.(sin|cos)\(", r"waves.\1(", line) for line in lines],
+    }
 
 
 @cache
 def _template() -> jinja2.Template:
-    text = resources.files(__package__).joinpath("templates", "kernel.py.j2").read_text("utf-8")
-    return jinja2.Template(text, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    loader = jinja2.PackageLoader("fadeout._simulation")
+    templates = jinja2.Environment(
+        loader=loader, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    return templates.get_template("kernel.py.j2")
 
 
 def _hoisted(
@@ -104,6 +154,8 @@ def _hoisted(
 
 
 def _is_never_negative(model: Table, rate: sympy.Expr) -> bool:
+    if rate.has(TIME):
+        return False
     constant, rest = rate.as_independent(*model.state_symbols, as_Add=False)
     usable = 0 <= evaluate(constant, model.point) < 1e300
     return bool(usable and rest.is_nonnegative and not rest.has(sympy.log))
