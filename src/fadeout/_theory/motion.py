@@ -1,0 +1,113 @@
+"""The model as written, moving in time: its ODE, and the branching of its first cases."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy
+
+from fadeout._algebra.functions import TIME
+from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._errors import InputError
+from fadeout._model.table import Table
+from fadeout._model.timing import Schedule, forcings_of, sudden_rate
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.courses import rates_and_slopes, solved_pieces
+from fadeout._numerics.levels import System, rates_at
+from fadeout._theory.flow import flow_of
+from fadeout._theory.invasion import Transmission, transmission
+from fadeout._theory.lack import Missing
+from fadeout._theory.moments import offset_of, weights_of
+
+SLACK = 0.5  # of a function of time, in a window that the solver takes on its own
+
+Path = Callable[[float], Array]
+
+
+class Motion:
+    """The ODE of all the states."""
+
+    def __init__(self, model: Table) -> None:
+        if why := sudden_rate(model):
+            raise InputError(f"{model.place}: {why}")
+        self.model, self.schedule = model, Schedule(model, forcings_of(model))
+        self.values, self.jumps = self.schedule.values, model.changes.astype(float)
+        arguments = [*model.state_symbols, *model.point, TIME]
+        rates = numeric_function(arguments, [row.rate for row in model.transitions])
+        self.system = System(
+            rates, self.jumps, np.zeros((0, len(model.states))), [], model.infected_at
+        )
+
+    def edges(self, start: float, end: float) -> Array:
+        return self.schedule.edges(start, end, SLACK)
+
+    def rates(self, time: float, x: Array) -> Array:
+        return rates_at(self.system, x, np.append(self.values, time))
+
+    def pieces(self, edges: Array, x: Array) -> list[Any]:
+        """The path through `edges`, which must be followed to their end."""
+        return whole_way(lambda time, y: self.rates(time, y) @ self.jumps, edges, x, 1e-30)
+
+    def quantities(self) -> Array:
+        """A row of weights for each state and observable, with its constant last."""
+        model = self.model
+        rows = (
+            [*weights_of(model, model.states, n), offset_of(model, n)] for n in model.quantities
+        )
+        return np.array([[float(entry.xreplace(model.point)) for entry in row] for row in rows])
+
+
+def whole_way(
+    change: Callable[[float, Array], Array], edges: Array, y: Array, floor: Any
+) -> list[Any]:
+    pieces = list(solved_pieces(change, edges, y, floor))
+    reached = pieces[-1].t[-1] if pieces else edges[0]
+    if abs(reached - edges[-1]) > 1e-10 * abs(edges).max():
+        raise Missing(f"the ODE cannot be followed beyond t = {reached:.6g}; it may explode")
+    return pieces
+
+
+def joined(pieces: Iterable[Any]) -> Path:
+    pieces = sorted(pieces, key=lambda piece: piece.t.max())
+    ends = [piece.t.max() for piece in pieces[:-1]]
+    return lambda time: np.asarray(pieces[bisect_left(ends, time)].sol(time))
+
+
+def clocked(model: Table) -> Table:
+    """The model with time as its last parameter, for what reads only the table's structure."""
+    time = sympy.Rational(3137, 10_000) * (model.period or sympy.S.One).xreplace(model.point)
+    parameters, symbols = {**model.parameters, "t": time}, {**model.symbols, "t": TIME}
+    return replace(model, parameters=parameters, symbols=symbols)
+
+
+class Lines:
+    """Lines of cases as a branching process, while the other states follow a path."""
+
+    def __init__(self, model: Table) -> None:
+        table = clocked(model)
+        self.spread: Transmission = transmission(table, flow_of(table))
+        self.flow = self.spread.flow
+        self.infected, self.values = list(self.flow.infected), self.flow.numbers(model.point)[0]
+        self.steps = self.flow.system.jumps[:, self.infected]
+        self.kept = [model.states.index(name) for name in self.flow.state_names]
+
+    def case_rates(self, time: float, x: Array) -> Array:
+        """By transition and type, the rate for one case. `x` has the states of the flow."""
+        x = np.where(np.isin(range(len(x)), self.infected), 0, x)
+        slopes = rates_and_slopes(self.flow.system, x, self.values, time)[1][:, self.infected]
+        return np.where(self.steps.any(axis=1, keepdims=True), slopes, 0)
+
+    def lasting(self, path: Path, edges: Array, last: Array) -> list[Any]:
+        """Backwards in time, each type's chance that its line lasts; at the end it is `last`."""
+        offspring = self.steps[None] + np.eye(len(self.infected))[:, None]
+
+        def change(time: float, chances: Array) -> Array:
+            rates = self.case_rates(time, path(time)).T
+            if ((rates > 0) & (offspring < 0).any(axis=2)).any():
+                raise Missing("one case can remove another, so their lines are not independent")
+            dying = offspring.clip(0) @ np.log1p(-np.minimum(chances, 1 - 2.0**-53))
+            return np.asarray((rates * (np.expm1(dying) + chances[:, None])).sum(axis=1))
+
+        return whole_way(change, edges[::-1], last, 1e-18)
