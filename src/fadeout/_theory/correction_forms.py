@@ -29,7 +29,7 @@ def closed_terms(
 ) -> Iterator[Formula | Lack]:
     """A formula for each of `terms` in turn, or why it has none."""
     flow, linear = closed.steady.flow, closed.linear
-    series = [_taylor(rate, closed, order) for rate in _rates(model, closed)]
+    series = level_series(model, closed, order)
     rows = {n: weights_of(model, flow.state_names, n) for n in quantities(model, flow.state_names)}
     entries = (e for group in (*(s.values() for s in series), *rows.values()) for e in group)
     field = Field.of([*linear.levels[0].field.generators, *entries])
@@ -58,6 +58,13 @@ def closed_terms(
             except Missing as reason:
                 failed[stage] = lack_of(reason)
         yield failed[stage]
+
+
+def level_series(
+    model: Table, closed: ClosedLevel, order: int
+) -> list[dict[tuple[Index, int], sympy.Expr]]:
+    """For each rate, the coefficients at the level that terms up to `order` need."""
+    return [_taylor(rate, closed, order) for rate in _rates(model, closed)]
 
 
 def _rates(model: Table, closed: ClosedLevel) -> list[sympy.Expr]:

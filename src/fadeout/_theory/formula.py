@@ -18,6 +18,8 @@ from fadeout._algebra.text import as_text
 
 Form: TypeAlias = Ratio | sympy.Expr
 
+NO_STATE = -1  # in `Domain.solved`, for a number that is solved for and is no level
+
 
 def as_ratio(form: Form) -> Ratio:
     return form if isinstance(form, Ratio) else Field.of([sympy.S(form)])(sympy.S(form))

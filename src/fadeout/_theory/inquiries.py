@@ -11,11 +11,13 @@ from fadeout._errors import InputError, located
 from fadeout._numerics.arrays import Array
 from fadeout._theory.bifurcation import backward_margin
 from fadeout._theory.confirm import is_stable_at
+from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.moments import covariance_names
 from fadeout._theory.records import ClosedLevel, Derived, Results
 from fadeout._theory.stationary import StationaryPoint, stationary_points
+from fadeout._theory.timely import Timely
 
 Entries = list[list[Formula]] | Array | None  # closed forms, or else numbers, or else nothing
 
@@ -84,6 +86,8 @@ def equations(result: Results) -> list[sympy.Expr]:
     found = [root.polynomial for root in named.values()]
     if (closed := closed_level(result)) and closed.domain.solved:
         found += [equation.expression for equation in closed.equilibrium.equations]
+    if isinstance(result, Timely) and isinstance(result.closed_ending, ClosedEnding):
+        found.append(result.closed_ending.equation)
     return found
 
 

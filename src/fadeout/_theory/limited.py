@@ -13,7 +13,7 @@ from fadeout._model.reading import with_parameters
 from fadeout._theory.asymptotics import asymptotic, on_the_way, unstable_in
 from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.expansion import expanded, summed
-from fadeout._theory.formula import Formula
+from fadeout._theory.formula import NO_STATE, Formula
 from fadeout._theory.inquiries import closed_level
 from fadeout._theory.lack import FAILURES, Lack, Missing, Reason, lack_of
 from fadeout._theory.limit import Limit
@@ -74,6 +74,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
         moment_formulas=moments,
         spreading_formulas={n: f for n, f in found.items() if n in result.spreading_formulas},
+        time_formulas={n: f for n, f in found.items() if n in result.time_formulas},
         quantities=tuple(quantity for quantity in result.quantities if quantity.name in found),
         values=values,
         missing={**result.missing, **lacks},
@@ -130,6 +131,8 @@ def on_its_last_branch(
 
 
 def _in_the_limit(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:
+    if any(state == NO_STATE for _, state in formula.domain.solved):
+        return Lack("limits are not taken through the final-size equation")
     try:
         return budget.run(asymptotic, formula, limit, share=0.5)
     except FAILURES as failure:

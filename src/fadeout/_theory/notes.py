@@ -51,7 +51,7 @@ def about_the_level(numbers: Numbers, simplified: bool = True) -> Iterator[str]:
         zeros = " and ".join(f"{as_text(held)} = 0" for held in flow.held)
         yield f"The formulas for the level and the moments hold only while {zeros}."
     yield from _about_levels(numbers)
-    if simplified:
+    if simplified and not numbers.model.is_timed:
         yield from _about_offsets(numbers)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from fadeout._errors import located
 from fadeout._model.table import Table
+from fadeout._model.timing import sudden_rate, varying_rate
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import rate_slopes, rates_at
 from fadeout._numerics.moments import stationary_covariance
@@ -17,12 +18,17 @@ from fadeout._theory.moments import means, offset_of, spreads, weights_of
 from fadeout._theory.reach import confined
 from fadeout._theory.records import Fluctuations, Numbers, Steady
 from fadeout._theory.search import Choice, Threshold, choose_level
-from fadeout._theory.thresholds import thresholds
+from fadeout._theory.thresholds import Thresholds, thresholds
 
 
 def derive_numbers(model: Table, level: int | None = None) -> Numbers:
     """`level` chooses among several stable levels, counted from 1."""
     whole = flow_of(model)
+    if why := varying_rate(model) or sudden_rate(model):
+        lack, same = Lack(why), Lack(why, Reason.REDUNDANT)
+        return Numbers(
+            model, whole, Thresholds(lack if model.infected else same, same), (), lack, same
+        )
     found = thresholds(model, whole)
     with located(model.place):
         flow, choice = _reachable_level(whole, found.invasion, level)

@@ -101,6 +101,7 @@ class Results:
     parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
     timeout: float  # the seconds that its algebra was given
     order: int = field(default=1, kw_only=True)  # of the moments, in one over the size
+    time_formulas: Mapping[str, Formula] = field(default_factory=dict, kw_only=True)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -108,7 +109,8 @@ class Results:
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
-        return {**self.threshold_formulas, **self.moment_formulas, **self.spreading_formulas}
+        first = {**self.threshold_formulas, **self.moment_formulas, **self.spreading_formulas}
+        return {**first, **self.time_formulas}
 
     @cached_property
     def moments(self) -> list[Moment]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fadeout._algebra.text import as_text
-from fadeout._theory.formula import Domain, as_ratio
+from fadeout._theory.formula import NO_STATE, Domain, as_ratio
 
 _MOST_TERMS = 12
 
@@ -19,6 +19,7 @@ def in_words(domains: Sequence[Domain]) -> str:
     }
     listed = [text for text in conditions if text]
     listed += dict.fromkeys(f"{as_text(e)} = 0" for domain in domains for e in domain.held)
-    if "" in conditions or any(d.solved or (d.root and d.root.state is not None) for d in domains):
+    solved = any(state != NO_STATE for domain in domains for _, state in domain.solved)
+    if "" in conditions or solved or any(d.root and d.root.state is not None for d in domains):
         listed.append("a level that is positive and stable")
     return " and ".join(listed)

@@ -1,0 +1,96 @@
+"""States that only count events: how fast their mean and their variance grow at the level."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from fadeout._algebra.budget import Budget
+from fadeout._algebra.linear import solve, weighted_sum
+from fadeout._algebra.ratio import Field
+from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.counters import counter_power, counting
+from fadeout._theory.confirm import witnesses_of
+from fadeout._theory.correction_forms import level_series
+from fadeout._theory.flow import Flow
+from fadeout._theory.formula import Formula
+from fadeout._theory.lack import FAILURES
+from fadeout._theory.moments import LARGE_SIZE
+from fadeout._theory.opinion import Expected
+from fadeout._theory.records import ClosedLevel, Derived, Fluctuations
+
+
+def counters_of(model: Table, flow: Flow) -> list[str]:
+    return [state for state in model.states if state not in flow.state_names]
+
+
+def counter_names(counter: str) -> dict[str, str]:
+    """Its results, with their meanings."""
+    return {
+        f"rate_{counter}": f"Mean gain of {counter} per unit time",
+        f"variance_rate_{counter}": f"Long-run variance of {counter} per unit time",
+    }
+
+
+def steps_of(model: Table, counter: str) -> list[int]:
+    return [row.change[model.states.index(counter)] for row in model.transitions]
+
+
+def _values(model: Table, flow: Flow, x: Array, p: Array) -> dict[str, Expected]:
+    found: dict[str, Expected] = {}
+    for counter in counters_of(model, flow):
+        steps = np.array([steps_of(model, counter)], dtype=float)
+        with np.errstate(all="ignore"):
+            rates = counting(flow.system, x, p, steps)[0][0]
+            values = rates @ steps[0], counter_power(flow.system, x, p, steps, 0)[0]
+        scale = 1e-6 * rates @ steps[0] ** 2
+        pairs = zip(counter_names(counter), values, strict=True)
+        found |= {name: Expected(float(value), abs(value) + scale) for name, value in pairs}
+    return found
+
+
+def counter_results(result: Derived, budget: Budget) -> tuple[dict[str, float], dict[str, Formula]]:
+    """The values, and the closed forms that are found in time and agree with the numbers."""
+    model, flow, spread = result.model, result.flow, result.numbers.fluctuations
+    if not isinstance(spread, Fluctuations) or not counters_of(model, flow):
+        return {}, {}
+    found = _values(model, flow, spread.steady.level.counts[None], flow.numbers(flow.point))
+    values = {name: expected.value for name, expected in found.items()}
+    with suppress(*FAILURES):
+        if isinstance(level := result.level, ClosedLevel):
+            formulas = list(budget.stream(_formulas, model, level, share=0.5))
+            for point, there, _ in witnesses_of(result.numbers, level):
+                p = np.array([[float(point[symbol]) for symbol in flow.point]])
+                expected = _values(model, flow, np.array([there.level], dtype=float), p)
+                for formula in formulas:
+                    expected[formula.name].require(float(formula.value(point)), formula.name)
+            return values, {formula.name: formula for formula in formulas}
+    return values, {}
+
+
+def _formulas(model: Table, closed: ClosedLevel) -> Iterator[Formula]:
+    """Each event adds its own step, and all that its jump makes the counter gain later."""
+    flow, linear, series = closed.steady.flow, closed.linear, level_series(model, closed, 1)
+    field = Field.of([*linear.levels[0].field.generators, *(e for s in series for e in s.values())])
+    drift, free = linear.reduced_drift, range(len(linear.free))
+    rates = [rate.moved(field) for rate in linear.rates]
+    for counter in counters_of(model, flow):
+        steps = list(map(field, steps_of(model, counter)))
+        slopes = (
+            weighted_sum(
+                [(c, field(s.get(((i,), 0), 0))) for c, s in zip(steps, series, strict=True)]
+            )
+            for i in free
+        )
+        rows = ({j: drift[j][i].moved(field) for j in free} for i in free)
+        later = solve(list(zip(rows, slopes, strict=True)))
+        effects = [
+            sum((-later[i] * jump[linear.free[i]] for i in free), step)
+            for step, jump in zip(steps, flow.jumps, strict=True)
+        ]
+        forms = (zip(weights, rates, strict=True) for weights in (steps, [e * e for e in effects]))
+        for (name, meaning), pairs in zip(counter_names(counter).items(), forms, strict=True):
+            form = weighted_sum(list(pairs))
+            assert not form or form.factors  # found now, on the budget
+            yield Formula(name, meaning, form, closed.domain, caveat=LARGE_SIZE)

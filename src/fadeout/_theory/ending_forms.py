@@ -1,0 +1,198 @@
+"""The final state in closed form, where one class is at risk and cases run their course alone.
+
+Each case then adds an independent amount to the pressure of infection, and a susceptible escapes
+with the exponential of minus their sum (Sellke, 1983). The final number of susceptibles is the root
+of the final-size equation, and the rest follows from the mean and variance of what one case does.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy
+
+from fadeout._algebra.budget import Budget
+from fadeout._algebra.evaluate import exact, mp
+from fadeout._algebra.linear import Elimination
+from fadeout._algebra.ratio import Field, Ratio
+from fadeout._model.table import Table
+from fadeout._model.totals import conserved_totals
+from fadeout._theory.ending import CAVEAT, Ending
+from fadeout._theory.formula import NO_STATE, Domain, Formula, fresh_symbol
+from fadeout._theory.lack import FAILURES, Doubt, Lack, Missing, lack_of
+from fadeout._theory.moments import offset_of, weights_of
+
+
+@dataclass(frozen=True)
+class ClosedEnding:
+    """`root` solves log(start/root) = first + spread*(start - root)."""
+
+    root: sympy.Symbol
+    start: sympy.Expr
+    spread: sympy.Expr
+    first: sympy.Expr
+    formulas: dict[str, Formula]
+
+    @property
+    def equation(self) -> sympy.Expr:
+        """What the root makes zero."""
+        pressure = sympy.Add(
+            self.first,
+            sympy.Mul(self.spread, self.start - self.root, evaluate=False),
+            evaluate=False,
+        )
+        return self.root - self.start * sympy.exp(-pressure, evaluate=False)
+
+
+class _Reward(NamedTuple):
+    """Something that adds up over an outbreak."""
+
+    first: Ratio  # what the first cases add, on average
+    each: Ratio  # what one more infection adds, on average
+    moves: list[Ratio]  # how far each transition moves that expectation
+
+
+def ending_names(quantity: str) -> tuple[str, str]:
+    return f"final_mean_{quantity}", f"final_var_{quantity}"
+
+
+def attempted_ending(model: Table, found: Ending, budget: Budget) -> ClosedEnding | Lack:
+    try:
+        return budget.run(_closed_ending, model, found, share=0.5)
+    except FAILURES as failure:
+        return lack_of(failure)
+
+
+def _closed_ending(model: Table, found: Ending) -> ClosedEnding:
+    assert model.initial is not None
+    infected, states = model.infected_at, model.state_symbols
+    at_risk = {at for row in model.transitions for at, step in enumerate(row.change) if step < 0}
+    if model.is_timed or len(at_risk := at_risk.difference(infected)) != 1:
+        raise Missing("it needs constant rates, and one class at risk")
+    (risk,), starts = at_risk, list(model.initial.values())
+    rates, root = _in_few_states(model, risk), fresh_symbol(f"{states[risk]}_final", model.symbols)
+    rows = {n: [*weights_of(model, model.states, n), offset_of(model, n)] for n in found.mean}
+    field = Field.of([root, *states, *rates, *starts, *(e for row in rows.values() for e in row)])
+    course = _Course(model, field, risk, list(map(field, rates)), list(map(field, starts)))
+    left, start = field(root), field(starts[risk])
+    pressure = course.reward(course.force, [field(0)] * len(rates))
+    point = {**model.point, root: _root(model, start, pressure, found.mean[states[risk].name])}
+    domain, cases = Domain(point, solved=((root, NO_STATE),)), start - left
+    slack = -(pressure.each * left) + 1
+    spread = left * cases / start + left**2 * course.covariance(pressure, pressure, cases)
+    formulas = {}
+    for name, (*weights, offset) in ((name, map(field, row)) for name, row in rows.items()):
+        steps = [_dot(weights, list(map(field, row.change))) for row in model.transitions]
+        own = course.reward(course.gains(steps), steps)
+        mean = offset + _dot(weights, course.starts) + own.first + own.each * cases
+        variance = (own.each / slack) ** 2 * spread + course.covariance(own, own, cases)
+        variance += own.each * left * course.covariance(pressure, own, cases) * 2 / slack
+        meanings = (f"Mean of the final {name}", f"Variance of the final {name}")
+        for key, meaning, form in zip(ending_names(name), meanings, (mean, variance), strict=True):
+            formulas[key] = Formula(key, meaning, form, domain, caveat=CAVEAT)
+        _confirm(formulas, name, found)
+    size, first, each = (ratio.tidy(model.point) for ratio in (start, *pressure[:2]))
+    return ClosedEnding(root, size, each, first, formulas)
+
+
+def _in_few_states(model: Table, risk: int) -> list[sympy.Expr]:
+    """The rates, with conserved totals used to remove the states that only fill."""
+    assert model.initial is not None
+    states, first = model.state_symbols, [*model.infected_at, risk]
+    order, fixed = [*first, *(at for at in range(len(states)) if at not in first)], {}
+    for total in conserved_totals(model.changes.tolist(), order):
+        gaps = zip(total.weights, model.initial.values(), states, strict=True)
+        gap = sympy.Add(*(weight * (start - state) for weight, start, state in gaps))
+        if (at := total.dependent) not in first:
+            fixed[states[at]] = states[at] + gap / total.weights[at]
+    return [row.rate.xreplace(fixed) for row in model.transitions]
+
+
+def _dot(first: Sequence[Ratio], second: Sequence[Ratio]) -> Ratio:
+    return sum((a * b for a, b in zip(first, second, strict=True)), first[0].field(0))
+
+
+class _Course:
+    """What cases do between their infection and their end."""
+
+    def __init__(
+        self, model: Table, field: Field, risk: int, rates: list[Ratio], starts: list[Ratio]
+    ) -> None:
+        states, self.infected, self.starts = model.state_symbols, model.infected_at, starts
+        self.infects = [row.change[risk] != 0 for row in model.transitions]
+        self.jumps = [[field(row.change[at]) for at in self.infected] for row in model.transitions]
+        self.slopes = []
+        for row, rate, infects in zip(model.transitions, rates, self.infects, strict=True):
+            each = rate / field(states[risk]) if infects else rate
+            slopes = [each.derivative(states[at]) for at in self.infected]
+            rest = each - _dot(slopes, [field(states[at]) for at in self.infected])
+            if (
+                rest
+                or row.change[risk] not in (0, -1)
+                or any(s.symbols & set(states) for s in slopes)
+            ):
+                raise Missing(f"the rate of {row} is not one for each case")
+            self.slopes.append(slopes)
+        kinds, zero = range(len(self.infected)), field(0)
+        routes = [
+            s if infects else [zero] * len(kinds)
+            for s, infects in zip(self.slopes, self.infects, strict=True)
+        ]
+        self.force = [sum(column, zero) for column in zip(*routes, strict=True)]
+        lead = next((at for at in kinds if self.force[at]), None)
+        if lead is None:
+            raise Missing("nobody is infected by cases")
+        self.shares = [route[lead] / self.force[lead] for route in routes]
+        if any(
+            r[at] - p * self.force[at]
+            for r, p in zip(routes, self.shares, strict=True)
+            for at in kinds
+        ):
+            raise Missing("what a new case becomes depends on who infected it")
+        self.exits = [self.gains([-jump[at] for jump in self.jumps]) for at in kinds]
+
+    def gains(self, steps: Sequence[Ratio]) -> list[Ratio]:
+        """For a case of each type, the mean of `steps` per unit time, without its infections."""
+        own = [step * int(not infects) for step, infects in zip(steps, self.infects, strict=True)]
+        return [_dot(own, column) for column in zip(*self.slopes, strict=True)]
+
+    def _solved(self, matrix: Sequence[Sequence[Ratio]], sides: Sequence[Ratio]) -> list[Ratio]:
+        try:
+            found = Elimination([dict(enumerate(row)) for row in matrix]).solution(sides)
+        except ZeroDivisionError:
+            raise Missing("some cases never end") from None
+        return [found[at] for at in range(len(sides))]
+
+    def reward(self, flows: Sequence[Ratio], steps: Sequence[Ratio]) -> _Reward:
+        """One that has the mean `flows` per case and unit time, and `steps` in each transition."""
+        worth = self._solved(list(zip(*self.exits, strict=True)), flows)
+        moves = [step + _dot(worth, jump) for step, jump in zip(steps, self.jumps, strict=True)]
+        first = _dot(worth, [self.starts[at] for at in self.infected])
+        return _Reward(first, _dot(self.shares, moves), moves)
+
+    def covariance(self, one: _Reward, other: _Reward, cases: Ratio) -> Ratio:
+        """Of two rewards, given the number of new `cases`."""
+        entries = (_dot(self.shares, column) * cases for column in zip(*self.jumps, strict=True))
+        sides = [entry + self.starts[at] for entry, at in zip(entries, self.infected, strict=True)]
+        products = [a * b for a, b in zip(one.moves, other.moves, strict=True)]
+        later = _dot(self.gains(products), self._solved(self.exits, sides))
+        return later + (_dot(self.shares, products) - one.each * other.each) * cases
+
+
+def _root(model: Table, start: Ratio, pressure: _Reward, near: float) -> sympy.Rational:
+    size, first, each = (ratio.value(model.point) for ratio in (start, *pressure[:2]))
+    depth = first + each * size
+    for _ in range(200):
+        depth -= (depth - first + each * size * mp.expm1(-depth)) / (
+            1 - each * size * mp.exp(-depth)
+        )
+    if not abs(size * mp.exp(-depth) - near) <= 1e-6 * size:
+        raise Doubt("the final-size equation has another root than the ODE's end")
+    return exact(size * mp.exp(-depth))
+
+
+def _confirm(formulas: dict[str, Formula], name: str, found: Ending) -> None:
+    for key, right in zip(ending_names(name), (found.mean, found.variance), strict=True):
+        scale = abs(right[name]) + 1e-3 * max(map(abs, right.values())) + 1e-3
+        if not abs(formulas[key].value() - right[name]) <= 1e-5 * scale:
+            raise Doubt(f"{key} comes out differently")
