@@ -81,9 +81,8 @@ def test_convert_adds_what_sbml_cannot_say(tmp_path):
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"law": "k*time"}, "explicit time"),
         ({"law": "delay(S, 1)"}, "delays"),
-        ({"law": "piecewise(1, S > 2, 0)"}, '"piecewise" is not supported'),
+        ({"law": "floor(time)"}, '"floor" is not supported'),
         ({"law": "9^9^9"}, "exponent"),
         ({"law": "q*S"}, 'unknown identifier "q"'),
         ({"change": setter("createRateRule", "variable", "k", "1")}, "rate rules"),
@@ -135,7 +134,7 @@ def test_biomodels(name):
 def test_dsmts(number):
     path = OUTSIDE / "dsmts" / number / f"{number}-sbml-l3v1.xml"
     if "<event " in path.read_text():
-        assert "events are not supported" in refusal("simulate", path, "--until", 50)
+        assert "only events that set parameters" in refusal("simulate", path, "--until", 50)
         return
     exact, runs = (
         np.genfromtxt(path.with_name(f"{number}-results.csv"), delimiter=",", names=True),

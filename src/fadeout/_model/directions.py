@@ -15,8 +15,9 @@ from typing import NamedTuple
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, mp
+from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError
-from fadeout._model.expressions import names_in, parse, symbol
+from fadeout._model.expressions import BUILT_IN, names_in, parse, symbol
 from fadeout._model.table import Table
 from fadeout._model.trees import (
     Name,
@@ -79,11 +80,14 @@ class Laws:
         # What reacts is never negative, and can be absent, even if a rule gives its amount.
         amounts = {name: model.definitions[name] for name in species if name in model.definitions}
         self.rules = {name: rule for name, rule in rules.items() if name not in amounts}
-        self.names = {**model.symbols, **model.definitions} | {n: symbol(n) for n in amounts}
+        self.names = {**BUILT_IN, **model.symbols, **model.definitions} | {
+            n: symbol(n) for n in amounts
+        }
         self.varying = set(model.state_symbols) | {
             symbol(name) for name, expr in amounts.items() if expr.has(*model.state_symbols)
         }
-        start = model.point | {
+        start = model.point | {TIME: 0}
+        start |= {
             symbol(name): evaluate(count, model.point) for name, count in model.initial.items()
         }
         self.start = start | {symbol(n): evaluate(expr, start) for n, expr in amounts.items()}
@@ -142,9 +146,19 @@ class Laws:
         return bool(size(_FEWER) <= size(_FEW) / 1000 < mp.inf)
 
 
+def _is_never_negative(expr: sympy.Expr) -> bool:
+    """Time is positive, and each step may be anywhere from 0 to 1."""
+    shares = {step: 1 / (1 + sympy.Dummy(positive=True)) for step in expr.atoms(Step)}
+    odds = sympy.Tuple(*shares.values()).free_symbols
+    expr = expr.xreplace({**shares, TIME: sympy.Dummy(positive=True)})
+    if 0 < len(odds) <= 8:
+        expr = expr.replace(lambda part: part.is_Add and part.has(*odds), sympy.cancel)
+    return bool(expr.is_nonnegative)
+
+
 def directions(law: Tree, sides: Sides, laws: Laws) -> Directions:
     """The forward and backward rates, whose difference is `law`."""
-    if laws.expression(law).is_nonnegative:
+    if _is_never_negative(laws.expression(law)):
         return Directions(Reading.ONE_WAY, law)
     try:
         return _Splitter(with_names(law, laws.inlined), sides, laws).result(law)

@@ -3,21 +3,26 @@
 import math
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
-from fadeout._errors import InputError, quoted
+from fadeout._errors import InputError, quoted, warn
 from fadeout._model.expressions import MAX_LENGTH, MAX_NESTING
 from fadeout._model.trees import (
     Call,
     Power,
     Tree,
     added,
+    at_least,
     divided,
     negated,
     number,
+    opposite,
     times,
     written,
 )
+
+CLOCK = "<time>"  # what a formula's `meaning` is asked for in place of time
 
 
 def libsbml() -> Any:
@@ -39,6 +44,17 @@ def _log(tree: Tree) -> Tree:
     return Call("log", (tree,))
 
 
+def _piecewise(parts: list[Tree]) -> Tree:
+    """`parts` are values, each followed by its condition, and then the value otherwise."""
+    if len(parts) % 2 == 0:
+        warn("an SBML piecewise formula has no <otherwise>; it is taken as 0 where no piece holds")
+    values, conditions = parts[::2], parts[1::2]
+    return added(
+        times(value, *map(opposite, conditions[:at]), *conditions[at : at + 1])
+        for at, value in enumerate(values)
+    )
+
+
 class _Translator:
     def __init__(self, functions: Mapping[str, Any], meaning: Callable[[str], Tree]) -> None:
         self.functions, self.meaning, self.sbml = functions, meaning, libsbml()
@@ -53,11 +69,9 @@ class _Translator:
             raise InputError("a formula is too large or nested too deeply")
         sbml, kind = self.sbml, node.getType()
         if kind == sbml.AST_NAME_TIME:
-            raise InputError("explicit time is not supported: rates must depend on the state alone")
+            return self.meaning(CLOCK)
         if kind == sbml.AST_FUNCTION_DELAY:
             raise InputError("delays are not supported: rates must depend on the present state")
-        if kind == sbml.AST_FUNCTION_PIECEWISE:
-            raise self.unsupported(node)
         if kind == sbml.AST_NAME:
             return self.name(node.getName(), scope)
         if node.isNumber() or kind in (sbml.AST_CONSTANT_PI, sbml.AST_NAME_AVOGADRO):
@@ -143,6 +157,36 @@ class _Translator:
                 return Power(argument, divided(number(1), degree))
             case sbml.AST_FUNCTION_ABS, [only]:
                 return Call("max", (only, negated(only)))
+            case sbml.AST_FUNCTION_SIN | sbml.AST_FUNCTION_COS | sbml.AST_FUNCTION_TANH, [only]:
+                return Call(node.getName(), (only,))
+            case sbml.AST_FUNCTION_PIECEWISE, [_, *_]:
+                return _piecewise(parts)
+        return self.truth(node, parts)
+
+    def truth(self, node: Any, parts: list[Tree]) -> Tree:
+        """A condition, as 1 or 0."""
+        sbml, pairs = self.sbml, list(pairwise(parts))
+        match node.getType(), parts:
+            case sbml.AST_CONSTANT_TRUE | sbml.AST_CONSTANT_FALSE, []:
+                return number(int(node.getType() == sbml.AST_CONSTANT_TRUE))
+            case sbml.AST_LOGICAL_NOT, [only]:
+                return opposite(only)
+            case sbml.AST_LOGICAL_AND, _:
+                return times(*parts)
+            case sbml.AST_LOGICAL_OR, _:
+                return opposite(times(*map(opposite, parts)))
+            case sbml.AST_RELATIONAL_GEQ, _:
+                return times(*(at_least(a, b) for a, b in pairs))
+            case sbml.AST_RELATIONAL_LEQ, _:
+                return times(*(at_least(b, a) for a, b in pairs))
+            case sbml.AST_RELATIONAL_GT, _:
+                return times(*(opposite(at_least(b, a)) for a, b in pairs))
+            case sbml.AST_RELATIONAL_LT, _:
+                return times(*(opposite(at_least(a, b)) for a, b in pairs))
+            case sbml.AST_RELATIONAL_EQ, _:
+                return times(*(times(at_least(a, b), at_least(b, a)) for a, b in pairs))
+            case sbml.AST_RELATIONAL_NEQ, [first, second]:
+                return opposite(times(at_least(first, second), at_least(second, first)))
         raise self.unsupported(node)
 
     def unsupported(self, node: Any) -> InputError:

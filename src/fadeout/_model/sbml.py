@@ -4,14 +4,16 @@ States are amounts. Every formula passes through the model file's own parser and
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from fadeout._algebra.evaluate import evaluate, mp
+from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError, located, quoted, warn
 from fadeout._model.directions import Directions, Laws, Reading, Sides, directions
+from fadeout._model.events import with_events
 from fadeout._model.markup import Document, read_document
-from fadeout._model.mathml import translated
+from fadeout._model.mathml import CLOCK, translated
 from fadeout._model.rates import guarded
 from fadeout._model.reading import read_table, rewritten
 from fadeout._model.table import Table
@@ -88,7 +90,7 @@ def _is_infinite_when_empty(model: Table, compartment: str) -> bool:
     Such removals end when nothing is left to remove, so the chain has a limit.
     """
     size, states = model.definitions[compartment], model.state_symbols
-    point = model.point | {state: int(not size.has(state)) for state in states}
+    point = model.point | {state: int(not size.has(state)) for state in states} | {TIME: 0}
     if not size.has(*states) or evaluate(size, point) != 0:
         return False
     removals = (guarded(t.rate, states) for t in model.transitions if min(t.change) < 0)
@@ -111,6 +113,10 @@ class _Importer:
         # An identifier that is a valid name keeps it, so a new name never takes another's place.
         self.names = {thing.id: thing.id for thing in things if thing.id[:1].isalpha()}
         self.taken = set(self.names)
+        # Time is t, so an identifier of that name gives way in a file that has time.
+        if model.getNumEvents() or "sbml/symbols/time" in model.toSBML():
+            self.names.pop("t", None)
+            self.taken.add("t")
         self.renamed = {t.id: self.fresh(t.id) for t in things if t.id not in self.names}
         self.names |= self.renamed
         self.rules = {rule.variable: rule.math for rule in model.rules}
@@ -121,6 +127,8 @@ class _Importer:
             if not (s.boundary_condition or s.constant or s.id in self.rules)
         }
         self.functions = {function.id: function for function in model.function_definitions}
+        changed = (change.variable for event in model.events for change in event.event_assignments)
+        self.before = {i: Name(self.fresh(f"{self.names[i]}_0")) for i in dict.fromkeys(changed)}
         self.parameters: dict[str, float] = {}
         self.definitions: dict[str, Tree] = {}
         self.initial: dict[str, Tree | float] = {}
@@ -131,9 +139,12 @@ class _Importer:
     def refuse_what_is_not_a_chain(self) -> None:
         model = self.model
         for event in model.events:
-            raise InputError(
-                f"SBML events are not supported, and the model has the event {quoted(event.id)}"
-            )
+            for change in event.event_assignments:
+                if not model.getParameter(change.variable):
+                    raise InputError(
+                        f"the event {quoted(event.id)} sets {quoted(change.variable)}, and only "
+                        "events that set parameters at fixed times are supported"
+                    )
         for rule in model.rules:
             if not rule.isAssignment():
                 kind = "rate rules" if rule.isRate() else "algebraic rules"
@@ -168,6 +179,8 @@ class _Importer:
         return translated(node, self.functions, meaning)
 
     def name(self, identifier: str) -> Name:
+        if identifier == CLOCK:
+            return Name("t")
         if identifier not in self.names:
             raise InputError(f"unknown identifier {quoted(identifier)}")
         if self.model.getReaction(identifier):
@@ -184,6 +197,30 @@ class _Importer:
             return divided(self.name(identifier), self.name(species.compartment))
         return self.name(identifier)
 
+    def fixed(self, node: Any, time: Tree | None, changed: Mapping[str, Tree | None]) -> Tree:
+        """A formula of an event. `changed` has the parameters that events set, if they are
+        known."""
+
+        def meaning(identifier: str) -> Tree:
+            species = self.model.getSpecies(identifier)
+            found = (
+                time if identifier == CLOCK else changed.get(identifier, self.meaning(identifier))
+            )
+            if (
+                found is None
+                or identifier in self.states
+                or (species and species.compartment in self.rules)
+            ):
+                raise InputError(
+                    f"it depends on {quoted(identifier)}, which changes, and only events that set "
+                    "parameters to known values at fixed times are supported"
+                )
+            return (
+                self.formula(self.rules[identifier], meaning) if identifier in self.rules else found
+            )
+
+        return self.formula(node, meaning)
+
     def at_start(self, identifier: str) -> Tree:
         """What an identifier stands for at time 0, in the parameters alone."""
         if identifier not in self.started:
@@ -194,6 +231,8 @@ class _Importer:
         return value
 
     def first_value(self, identifier: str) -> Tree:
+        if identifier == CLOCK or identifier in self.before:
+            return self.before.get(identifier, number(0))
         if identifier in self.rules:
             return self.formula(self.rules[identifier], self.at_start)
         if not (species := self.model.getSpecies(identifier)):
@@ -236,6 +275,7 @@ class _Importer:
 
     def declare(self, thing: Any) -> None:
         name, species = self.names[thing.id], self.model.getSpecies(thing.id)
+        name = self.before.get(thing.id, Name(name)).name
         if thing.id in self.rules:
             value = self.formula(self.rules[thing.id], self.meaning)
             if species and self.is_concentration(species):
@@ -325,6 +365,8 @@ class _Importer:
         for thing in (*model.compartments, *model.parameters, *model.species):
             with located(f"{thing.getElementName()} {quoted(thing.id)}"):
                 self.declare(thing)
+        changed = with_events(model, self.before, Name("t"), self.fixed)
+        self.definitions |= {self.names[identifier]: tree for identifier, tree in changed.items()}
         for element in model.reactions:
             with located(f"reaction {quoted(element.id)}"):
                 reaction = self.reaction(element)
@@ -359,5 +401,6 @@ class _Importer:
         states = draft.state_symbols
         for name in (self.names[s.id] for s in self.model.species if s.id in self.rules):
             expr = draft.definitions[name]
-            if expr.has(*states) and not any(expr.diff(state).has(*states) for state in states):
+            curved = expr.has(TIME, Step) or any(expr.diff(state).has(*states) for state in states)
+            if expr.has(*states) and not curved:
                 yield name

@@ -89,6 +89,15 @@ def added(terms: Iterable[Tree]) -> Tree:
     return flat[0] if len(flat) == 1 else Sum(tuple(flat))
 
 
+def at_least(first: Tree, second: Tree) -> Tree:
+    """1 if `first` is `second` or more, and else 0."""
+    return Call("step", (added([first, negated(second)]),))
+
+
+def opposite(truth: Tree) -> Tree:
+    return added([Number("1"), negated(truth)])
+
+
 def with_names(tree: Tree, meaning: Callable[[Name], Tree]) -> Tree:
     """`tree` with the names of its sums and products replaced. Powers and calls stay whole."""
     match tree:
