@@ -8,14 +8,18 @@ import sympy
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.text import as_text
+from fadeout._codegen import over_time
 from fadeout._codegen.conditioning import keeps_its_digits
 from fadeout._codegen.evaluators import Evaluator, sum_evaluator
 from fadeout._codegen.module import Module
 from fadeout._codegen.solvers import Solvers
 from fadeout._errors import InputError, located, warn
+from fadeout._model.timing import sudden_rate
 from fadeout._theory import reproduction
 from fadeout._theory.barrier import barrier_of
 from fadeout._theory.confirm import witnesses_of
+from fadeout._theory.counters import counters_of
+from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula, as_expression
 from fadeout._theory.invasion import Invasion, Onset
@@ -40,6 +44,7 @@ from fadeout._theory.oscillations import (
 from fadeout._theory.records import ClosedLevel, Derived, Fluctuations, Results
 from fadeout._theory.spreading import Measure
 from fadeout._theory.stationary import root_formulas
+from fadeout._theory.timely import Timely
 
 TARGETS = ("numpy", "numba")
 USAGE = (
@@ -49,6 +54,7 @@ USAGE = (
 )
 
 _MOST_TERMS = 3_000
+_MOST_FOLLOWED = 60  # states in a trajectory
 _MOST_IN_A_CORRECTION = 600
 _SOLVED = "It is solved for numerically."
 _NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
@@ -72,10 +78,10 @@ def generated_source(
 ) -> str:
     """The module that a user asks for, with a warning if it lacks moments."""
     lack = first_lack(result.numbers) if isinstance(result, Derived) else None
-    if not result.values and not result.formulas:
+    if not result.values and not result.formulas and not _has_a_course(result):
         why = lack or next(iter(result.missing.values()))
         raise InputError(f"{result.model.place}: there is nothing to generate: {why.text}")
-    if lack:
+    if lack and not (isinstance(result, Timely) and (result.ending or result.model.is_timed)):
         warn(f"not every moment is generated: {lack.text}")
     return module_source(result, target, stationary, timeout)
 
@@ -116,6 +122,15 @@ def _write(
             for name in quantities(result.model, result.states):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
             writer.add_extinction()
+            over_time.add_counters(writer.solvers, writer.add_if_usable)
+        if spectra and _has_a_course(result):
+            over_time.add_trajectory(module, result.model)
+        if (
+            spectra
+            and isinstance(result, Timely)
+            and isinstance(result.closed_ending, ClosedEnding)
+        ):
+            over_time.add_ending(module, result.closed_ending, result.model)
     else:
         for formula in result.formulas.values():
             module.add_formula(formula, result.parameters)
@@ -128,14 +143,28 @@ def _write(
                 raise InputError(f"no stationary points: {reason}") from None
         for point in points:
             module.add_formula(point, [p for p in result.parameters if p != variable])
-    return module.source(_about(result))
+    offered = {function.name for function in module.functions}
+    absent = ", ".join(name for name in result.values if name not in offered) if spectra else ""
+    note = (
+        f"These have no closed form and no function; `fadeout derive` has their values: {absent}."
+    )
+    return module.source([*_about(result), note if absent else ""])
+
+
+def _has_a_course(result: Results) -> bool:
+    model = result.model
+    fits = len(model.states) <= _MOST_FOLLOWED and not sudden_rate(model)
+    return isinstance(result, Derived) and model.initial is not None and fits
 
 
 def spectrum_source(result: Derived, name: str, formula: Formula | None) -> str:
     """A module with the spectrum of `name`, and no moments."""
     writer = _Writer(result, Module(), closed=True)
     writer.add_R0()
-    writer.add_spectrum(name, formula)
+    if name in counters_of(result.model, result.flow):
+        over_time.add_counters(writer.solvers, lambda _: False)
+    else:
+        writer.add_spectrum(name, formula)
     return writer.module.source(_about(result))
 
 
@@ -166,6 +195,9 @@ class _Writer:
         for symbol, state in formula.domain.solved:
             self.module.helpers[symbol] = (self.solvers.level, f"[:, {state}]")
         return self.module.add_formula(formula, self.accepts, positional, chooser)
+
+    def add_if_usable(self, formula: Formula) -> bool:
+        return self.usable(formula) and bool(self.add(formula))
 
     def add_R0(self) -> None:
         found, formula = self.result.numbers.thresholds.invasion, self.result.formulas.get("R0")

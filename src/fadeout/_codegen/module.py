@@ -138,6 +138,7 @@ class Module:
             docstring=docstring(about, 0),
             names=sorted([*(f.name for f in self.functions), *offered], key=_export_order),
             named_tuple="NamedTuple" in mentioned,
+            iterator="Iterator" in mentioned,
             special="special" in mentioned,
             numba=any(evaluator.scalar for evaluator in self.evaluators),
             functions=self.functions,

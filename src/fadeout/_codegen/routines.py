@@ -6,7 +6,19 @@ from collections.abc import Mapping
 from functools import cache
 from importlib import resources
 
-_MODULES = ("arrays", "roots", "levels", "moments", "cases", "duals", "cumulants", "barriers")
+_MODULES = (
+    "arrays",
+    "roots",
+    "levels",
+    "moments",
+    "cases",
+    "duals",
+    "cumulants",
+    "barriers",
+    "windows",
+    "courses",
+    "counters",
+)
 
 
 @cache

@@ -40,9 +40,7 @@ class Solvers:
     def _rates(
         self, name: str, first: Sequence[sympy.Symbol], rates: Sequence[sympy.Expr]
     ) -> Evaluator:
-        arguments = (*first, *self.parameters)
-        code = as_written(python_names(arguments, private=True), rates)
-        evaluator = Evaluator(name, arguments, (*code.lines, *call("return [", code.outputs, "]")))
+        evaluator = listed_rates(name, (*first, *self.parameters), rates)
         self.module.evaluators.append(evaluator)
         return evaluator
 
@@ -50,11 +48,15 @@ class Solvers:
         evaluator = self._rates(f"{name.lower()}_rates", flow.states, flow.rates)
         system = flow.system
         totals = (
-            _matrix([t.weights for t in flow.totals])
+            matrix_source([t.weights for t in flow.totals])
             if flow.totals
             else f"np.zeros((0, {len(flow.states)}))"
         )
-        fields = [f"rates={evaluator.name}", f"jumps={_matrix(flow.jumps)}", f"totals={totals}"]
+        fields = [
+            f"rates={evaluator.name}",
+            f"jumps={matrix_source(flow.jumps)}",
+            f"totals={totals}",
+        ]
         fields += [f"dependent={system.dependent}", f"infected={system.infected}"]
         body = "".join(f"    {field},\n" for field in fields)
         self.module.constants.append(f"{name} = _System(\n{body})")
@@ -209,14 +211,24 @@ class Solvers:
     def spectrum(self, name: str, frequency: sympy.Symbol) -> Evaluator:
         rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}
         result = f"_power_at({self.system}, _x, _point, _weights, {{0}})"
-        return self._evaluator(f"_spectrum_{name}", rows, [("_x", self.level)], result, [frequency])
+        return self.at_the_level(f"spectrum_{name}", rows, result, [frequency])
+
+    def at_the_level(
+        self,
+        name: str,
+        rows: Mapping[str, Sequence[sympy.Expr]],
+        result: str,
+        first: Sequence[sympy.Symbol] = (),
+    ) -> Evaluator:
+        """An evaluator of `result`, which has the level as `_x`."""
+        return self._evaluator(f"_{name}", rows, [("_x", self.level)], result, first)
 
     def _at_site(self, name: str, site: Invasion | Onset, result: str) -> Evaluator:
         """An evaluator of `result`, in which {} stands for the ODE, its gains and the state."""
         spread = site.transmission
         if not self._first_case:
             ode = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
-            self.module.constants.append(f"_GAINS = {_matrix(spread.gains, 0)}")
+            self.module.constants.append(f"_GAINS = {matrix_source(spread.gains, 0)}")
             self._first_case = f"{ode}, _GAINS, _x, _point"
         result = result.format(self._first_case)
         if isinstance(site, Onset):
@@ -249,7 +261,14 @@ class Solvers:
         return self._at_site(quantity.name, quantity.site, result)
 
 
-def _matrix(rows: Sequence[Sequence[int]], indent: int = 4) -> str:
+def listed_rates(
+    name: str, arguments: Sequence[sympy.Symbol], rates: Sequence[sympy.Expr]
+) -> Evaluator:
+    code = as_written(python_names(arguments, private=True), rates)
+    return Evaluator(name, tuple(arguments), (*code.lines, *call("return [", code.outputs, "]")))
+
+
+def matrix_source(rows: Sequence[Sequence[int]], indent: int = 4) -> str:
     lines = [
         "np.array(",
         "    [",

@@ -1,5 +1,6 @@
 """Tables and typeset formulas as HTML. Browsers draw the MathML themselves, with no script."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,6 +24,8 @@ _SCREEN = Tex(unicode=True)
 
 def mathml(latex: str) -> Markup:
     """The LaTeX comes from our own printer, in which a user's name has only letters and digits."""
+    # Browsers leave no space before a function, and a cos would read as acos.
+    latex = re.sub(r"(?<=[\w}] )(?=\\(sin|cos|tanh|exp|log)\b)", r"\\,", latex)
     return Markup(
         convert(rf"\displaystyle {latex}").replace(
             ' xmlns="http://www.w3.org/1998/Math/MathML"', ""

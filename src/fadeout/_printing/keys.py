@@ -12,9 +12,9 @@ from fadeout._printing.layout import layout_for
 from fadeout._printing.plain import Stationary
 from fadeout._printing.readable import readable_forms
 from fadeout._printing.vocabulary import is_the_models
-from fadeout._theory import inquiries
+from fadeout._theory import inquiries, timely
 from fadeout._theory.diffusion import diffusion
-from fadeout._theory.records import Derived, Results
+from fadeout._theory.records import Results
 
 
 def stationary_json(stationary: Stationary) -> list[dict[str, Any]]:
@@ -71,10 +71,7 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         for name, rows in inquiries.matrices(result).items()
         if name != "covariance"
     }
-    level, rows, chances = shown["level"], [], {}
-    if isinstance(result, Derived):
-        rows = result.numbers.thresholds.new_infections(model)
-        chances = result.numbers.thresholds.major_outbreak()
+    level = shown["level"]
     infected, squares = inquiries.next_generation(result)
     generations = {"states": infected} | {name: _texts(rows) for name, rows in squares.items()}
     return {
@@ -95,8 +92,10 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         "roots": {symbol.name: value for symbol, value in inquiries.roots(result).items()},
         "equations": [as_text(equation) for equation in inquiries.equations(result)],
         "levels": inquiries.stable_levels(result),
-        "new_infections": [transition.number for transition in rows],
-        "major_outbreak": chances,
+        "new_infections": [transition.number for transition in timely.new_infections(result)],
+        "major_outbreak": timely.major_outbreak(result),
+        "outbreak_by_time": timely.outbreak_by_time(result),
+        "cycle": timely.cycle(result),
         "next_generation": generations if squares else None,
         "notes": result.notes,
     }

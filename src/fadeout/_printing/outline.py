@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy
 
 from fadeout._algebra.budget import Budget
 from fadeout._errors import InputError, counted, unknown
 from fadeout._model.expressions import symbol
+from fadeout._model.timing import sudden_rate
+from fadeout._printing import time_text
 from fadeout._printing.conditions import MOMENTS, labelled_conditions
 from fadeout._printing.equations import (
     PRINTABLE,
@@ -30,12 +32,14 @@ from fadeout._printing.vocabulary import is_the_models
 from fadeout._theory import inquiries
 from fadeout._theory.barrier import barrier_formula, barrier_of
 from fadeout._theory.diffusion import diffusion
+from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Form, Formula, as_ratio
 from fadeout._theory.lack import Lack
 from fadeout._theory.moments import Kind, spreads
 from fadeout._theory.records import Asymptotic, ClosedLevel, Derived, Results
 from fadeout._theory.spreading import Measure
+from fadeout._theory.timely import Timely
 
 # Without `full`, a formula is shown if it has up to this many names and numbers.
 _SHORT = 40
@@ -76,6 +80,9 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
     domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
     roots = {(d.root and d.root.symbol, d.solved): d for d in domains.values()}
     for domain in roots.values():
+        if isinstance(result, Timely) and isinstance(result.closed_ending, ClosedEnding):
+            ends = time_text.final_root_lines(result.closed_ending, layout, str)
+            lines += ends if domain.solved else []
         lines += (
             writer.named_levels(closed) if closed and domain.solved else writer.named_root(domain)
         )
@@ -120,15 +127,13 @@ class _Outline:
         """The LaTeX of each result."""
         result, name = self.result, self.name
         found = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
+        named = time_text.time_symbols(result, name).items()
+        found |= {n: latex for n, latex in named if n in result.values or n in result.formulas}
         found |= {m.name: moment_latex(m, name) for m in result.moments}
-        for quantity in result.quantities:
-            of = name(quantity.of) if quantity.of else ""
-            found[quantity.name] = {
-                Measure.TYPE: rf"\mathcal{{T}}_{{{of}}}",
-                Measure.GROWTH: r"r_{\mathrm{growth}}",
-                Measure.OUTBREAK: rf"\Pr(\text{{outbreak}} \mid {of})",
-                Measure.ELASTICITY: rf"\mathcal{{E}}_{{{of}}}",
-            }[quantity.measure]
+        for quantity in result.measuring(Measure.TYPE):
+            found[quantity.name] = rf"\mathcal{{T}}_{{{name(quantity.of)}}}"
+        for quantity in result.measuring(Measure.ELASTICITY):
+            found[quantity.name] = rf"\mathcal{{E}}_{{{name(quantity.of)}}}"
         return found
 
     def with_symbols(self, section: Section) -> Section:
@@ -163,14 +168,40 @@ class _Outline:
         if states <= _MANY_STATES / 2 or self.shows(False):
             yield Section("Covariances", self.moments(Kind.COVARIANCE))
         yield Section("Third cumulants", self.moments(Kind.THIRD))
+        yield from self.over_time()
         yield from self.extinction() if self.full else ()
         yield self.validity()
-        yield Section(
-            "Missing", (), [f"{what}: {why.text}." for what, why in result.missing.items()]
-        )
+        yield Section("Missing", (), [f"{what}: {why.text}." for what, why in self.missing()])
         if self.held_back:
             more = "--only NAME prints one result, or drift, noise or next_generation; --full, all."
             yield Section("More", (), [more])
+
+    def over_time(self) -> Iterator[Section]:
+        result, model = self.result, self.result.model
+        yield time_text.counter_section(result, self.result_line)
+        if not isinstance(result, Timely):
+            return
+        line = partial(self.result_line, most=2 * _SHORT)
+        yield time_text.ending_section(result, line, self.layout, self.name)
+        if result.cycle:
+            yield Section("Over the cycle", (), list(time_text.cycle_remarks(result.cycle)))
+        few = len(model.states) <= _MANY_STATES / 2
+        if (
+            (result.ending or model.is_timed)
+            and few
+            and not sudden_rate(model)
+            and self.shows(False)
+        ):
+            yield time_text.course_section(model, self.layout, self.name)
+
+    def missing(self) -> Iterator[tuple[str, Lack]]:
+        """What has a final size, a cycle or a rate in its place is not missed."""
+        result, replaced = self.result, list[str]()
+        if isinstance(result, Timely) and (result.ending or result.cycle):
+            replaced = ["equilibrium", "covariance", *(result.ending.mean if result.ending else ())]
+        for what, why in result.missing.items():
+            if what not in replaced and f"rate_{what}" not in result.values:
+                yield what, why
 
     def shows(self, unasked: bool) -> bool:
         self.held_back |= not (self.full or unasked)
@@ -217,6 +248,12 @@ class _Outline:
                 lines.append(self.result_line(key))
         types = [line.name for line in lines if line.name in names[Measure.TYPE]]
         remarks = [f"{key} is the type reproduction number of {key[6:]}." for key in types[:1]]
+        if isinstance(result, Timely) and result.season:
+            yield Section(
+                "Basic reproduction number", lines, time_text.about_the_season(result.season)
+            )
+            yield time_text.season_section(result.season, self.result_line)
+            return
         yield Section(
             "Basic reproduction number", lines, remarks + (about_R0(exact) if exact else [])
         )

@@ -1,0 +1,116 @@
+"""Generated functions about time: the trajectory, counters, and the end of an outbreak."""
+
+from collections.abc import Callable
+
+import sympy
+
+from fadeout._algebra.functions import TIME
+from fadeout._algebra.numpy_printer import as_written
+from fadeout._codegen.evaluators import Evaluator, in_order
+from fadeout._codegen.module import Function, Module, docstring
+from fadeout._codegen.names import call, python_names
+from fadeout._codegen.solvers import Solvers, listed_rates, matrix_source
+from fadeout._model.table import Table
+from fadeout._model.timing import WINDOW, forcings_of, switches_of, window_bounds
+from fadeout._theory import motion
+from fadeout._theory.counters import counter_names, counters_of, steps_of
+from fadeout._theory.ending_forms import ClosedEnding
+from fadeout._theory.formula import Formula, fresh_symbol
+from fadeout._theory.moments import LARGE_SIZE, means, offset_of, spreads, weights_of
+from fadeout._theory.oscillations import CONVENTION, frequency_symbol
+
+_NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
+
+
+def add_trajectory(module: Module, model: Table) -> None:
+    assert model.initial is not None
+    parameters, own = list(model.point), fresh_symbol("times", model.symbols)
+    names, quantities = python_names([own, *parameters]), list(model.quantities)
+    rows = [[*weights_of(model, model.states, n), offset_of(model, n)] for n in quantities]
+    forcings = forcings_of(model)
+    parts = {
+        "_whole_rates": (
+            [*model.state_symbols, *parameters, TIME],
+            [t.rate for t in model.transitions],
+        ),
+        "_initial_counts": (parameters, list(model.initial.values())),
+        "_quantity_weights": (parameters, [entry for row in rows for entry in row]),
+    }
+    edges = ["_edges = np.array([0, _times[-1]])"]
+    if forcings:
+        for name, functions in (("_forcing", forcings), ("_switch", switches_of(forcings))):
+            parts[f"{name}_bounds"] = [*WINDOW, *parameters], list(window_bounds(functions))
+        edges = [
+            "_edges = _switch_times(_switch_bounds, _p, 0, _times[-1])",
+            f"_edges = _window_edges(_forcing_bounds, _p, _edges, {motion.SLACK})",
+        ]
+    module.evaluators += [listed_rates(name, *part) for name, part in parts.items()]
+    moments = (*means(model, model.states), *spreads(model, model.states))
+    listed = (
+        ", ".join([f'"{m.name}"', *(str(quantities.index(n)) for n in m.of)]) for m in moments
+    )
+    module.constants += [
+        f"_WHOLE_JUMPS = {matrix_source(model.changes.tolist(), 0)}",
+        "_WHOLE_ODE = _System(_whole_rates, _WHOLE_JUMPS, _WHOLE_JUMPS[:0], [], [])",
+        "_MOMENTS = [\n" + "".join(f"    ({entry}),\n" for entry in listed) + "]",
+    ]
+    arguments = (own, *parameters)
+    private = python_names(arguments, private=True)
+    lines = [
+        f"_times = _checked_times({private[own]})",
+        *call("_p = _plain_numbers(", (private[symbol] for symbol in parameters)),
+        *edges,
+        "_x = np.array(_initial_counts(*_p), dtype=float)",
+        f"_weights = np.reshape(_quantity_weights(*_p), ({len(rows)}, -1))",
+        "return _named_moments(*_course(_WHOLE_ODE, _edges, _times, _x, _p), _weights, _MOMENTS)",
+    ]
+    module.evaluators.append(Evaluator("_trajectory", arguments, tuple(lines)))
+    keywords = [f"{names[symbol]}: float" for symbol in parameters]
+    heads = [f"{names[own]}: ArrayLike", "/", *(["*", *keywords] if keywords else [])]
+    about = [
+        f"The means, variances and covariances at `{names[own]}`, from the initial counts at time "
+        "0.",
+        "They are the ODE and the linear noise approximation around it, which need counts that "
+        "stay far from zero. Parameters are single numbers here, and the function needs SciPy. "
+        "Values are NaN from where the ODE cannot be followed.",
+    ]
+    signature = call("def trajectory(", heads, ") -> dict[str, Any]:", 0)
+    body = call("return _trajectory(", names.values())
+    module.functions.append(Function("trajectory", signature, docstring(about, 4), body))
+
+
+def add_counters(solvers: Solvers, add_closed: Callable[[Formula], bool]) -> None:
+    """`add_closed` adds a formula if it is fit for use, and says whether it was."""
+    result, module = solvers.result, solvers.module
+    frequency, interval = (
+        frequency_symbol(result.model),
+        fresh_symbol("interval", result.model.symbols),
+    )
+    for counter in counters_of(result.model, result.flow):
+        job = f"{solvers.system}, _x, _point, _steps"
+        (mean, first), (variance, second) = counter_names(counter).items()
+        spectrum = f"Power spectrum of the rate at which {counter} grows. {CONVENTION}"
+        spread = f"Variance of what {counter} gains in an interval of time. It needs SciPy."
+        functions = {
+            mean: (f"{first}.", f"(_counting({job})[0] * _steps).sum(axis=1)", []),
+            variance: (f"{second}.", f"_counter_power({job}, 0)", []),
+            f"spectrum_{counter}": (spectrum, f"_counter_power({job}, {{0}})", [frequency]),
+            f"interval_var_{counter}": (spread, f"_interval_variance({job}, {{0}})", [interval]),
+        }
+        steps = list(map(sympy.Integer, steps_of(result.model, counter)))
+        for name, (meaning, value, positional) in functions.items():
+            if name not in result.formulas or not add_closed(result.formulas[name]):
+                solver = solvers.at_the_level(name, {"_steps": steps}, value, positional)
+                about = [meaning, f"{LARGE_SIZE} {_NUMERIC}"]
+                module.add_evaluator(name, solver, about, result.parameters, positional)
+
+
+def add_ending(module: Module, closed: ClosedEnding, model: Table) -> None:
+    parts, parameters = [closed.start, closed.spread, closed.first], list(model.point)
+    arguments = in_order(sympy.Tuple(*parts).free_symbols, parameters)
+    code = as_written(python_names(arguments, private=True), parts)
+    lines = (*code.lines, *call("return _final_root(", code.outputs))
+    module.evaluators.append(solver := Evaluator("_final_susceptibles", arguments, lines))
+    module.helpers[closed.root] = solver, ""
+    for formula in closed.formulas.values():
+        module.add_formula(formula, parameters)

@@ -1,0 +1,123 @@
+"""The sections of a derivation that are about time."""
+
+from collections.abc import Callable, Iterator
+
+import sympy
+
+from fadeout._errors import counted
+from fadeout._model.table import Table
+from fadeout._printing.equations import Equation, Namer, Section, moment_latex
+from fadeout._printing.layout import Layout
+from fadeout._theory import ending
+from fadeout._theory.counters import counter_names, counters_of
+from fadeout._theory.course_equations import course_equations
+from fadeout._theory.cycles import Cycle
+from fadeout._theory.ending_forms import ClosedEnding, ending_names
+from fadeout._theory.formula import as_ratio
+from fadeout._theory.lack import Lack
+from fadeout._theory.records import Results
+from fadeout._theory.seasons import Season
+from fadeout._theory.timely import Timely
+
+Line = Callable[[str], Equation]  # a result's line, by its name
+
+
+def time_symbols(result: Results, name: Namer) -> dict[str, str]:
+    """The LaTeX of the results about time."""
+    found = {"growth_rate": r"r_{\mathrm{growth}}"}
+    for counter in counters_of(result.model, result.flow):
+        slopes = (rf"\frac{{d}}{{dt}}\operatorname{{{k}}}({name(counter)})" for k in ("E", "Var"))
+        found |= zip(counter_names(counter), slopes, strict=True)
+    for x in result.model.quantities:
+        ends = (rf"\operatorname{{{k}}}({{{name(x)}}}_{{\infty}})" for k in ("E", "Var"))
+        found |= zip(ending_names(x), ends, strict=True)
+    for x in result.model.infected:
+        found[f"outbreak_{x}"] = rf"\Pr(\text{{outbreak}} \mid {name(x)})"
+    return found
+
+
+def course_section(model: Table, layout: Layout, name: Namer) -> Section:
+    equations = course_equations(model, named=True)
+    latex = {moment.name: moment_latex(moment, name) for moment in equations}
+    lines = [
+        Equation(f"{m.name}'", rf"\frac{{d}}{{dt}}{latex[m.name]}", *layout.fit(e), symbols=latex)
+        for m, e in equations.items()
+    ]
+    remark = (
+        "These are the ODE and the linear noise approximation around it. They start from the "
+        "initial counts, with no variance."
+    )
+    return Section("Moments over time", lines, [remark])
+
+
+def counter_section(result: Results, line: Line) -> Section:
+    counters = counters_of(result.model, result.flow)
+    names = [name for counter in counters for name in counter_names(counter)]
+    lines = [line(name) for name in names if name in result.values or name in result.formulas]
+    remark = (
+        "These are what a counter's mean and variance gain per unit time, in the long run at the "
+        "level. For a short interval, see `fadeout trajectory`."
+    )
+    return Section("Counters", lines, [remark] if lines else [])
+
+
+def final_root_lines(closed: ClosedEnding, layout: Layout, name: Namer) -> list[Equation]:
+    root, point = closed.root.name, next(iter(closed.formulas.values())).domain.point
+    value = float(point[closed.root])
+    pressure = sympy.Add(closed.first, closed.spread * (closed.start - closed.root))
+    pressure = layout.tidy(as_ratio(pressure), point)
+    arranged = layout.fit(closed.start * sympy.exp(-pressure, evaluate=False))
+    return [Equation(root, name(root), *arranged, value, "its smaller root")]
+
+
+def ending_section(result: Timely, line: Line, layout: Layout, name: Namer) -> Section:
+    if (found := result.ending) is None:
+        return Section("")
+    closed, remarks = result.closed_ending, [ending.CAVEAT]
+    lines = final_root_lines(closed, layout, name) if isinstance(closed, ClosedEnding) else []
+    lines += [
+        line(key) for keys in zip(*map(ending_names, found.mean), strict=True) for key in keys
+    ]
+    if found.major_outbreak is not None:
+        remarks.append(f"From the initial state, that has a chance of {found.major_outbreak:.6g}.")
+    if isinstance(closed, Lack):
+        remarks.append(f"There is no closed form: {closed.text}.")
+    return Section("Final size", lines, remarks)
+
+
+def about_the_season(season: Season) -> list[str]:
+    return [
+        f"Counted as new infections: {', '.join(map(str, season.new_infections))}.",
+        "R0 is that of the periodic model (Bacaër and Guernaoui, 2006; Wang and Zhao, 2008). With "
+        f"each function of time replaced by its mean, it would be {season.averaged_R0:.6g}.",
+    ]
+
+
+def season_section(season: Season, line: Line) -> Section:
+    lines, remarks = [line("growth_rate")], ["The growth rate is the mean over a period."]
+    if not isinstance(season.chances, Lack):
+        lines += [line(f"outbreak_{state}") for state in season.chances]
+        remarks.append(
+            "The chance of a major outbreak is from one case that arrives at t = 0 (branching "
+            "approximation)."
+        )
+        remarks += [
+            f"For {state} it runs from {row.min():.4g} at t = {season.times[row.argmin()]:.4g} to "
+            f"{row.max():.4g} at t = {season.times[row.argmax()]:.4g}."
+            for state, row in season.chances.items()
+            if row.any()
+        ]
+    return Section("The first cases", lines, remarks)
+
+
+def cycle_remarks(cycle: Cycle) -> Iterator[str]:
+    yield (
+        f"The stable cycle takes {counted(cycle.periods, 'period')}, after which "
+        f"{cycle.multiplier:.3g} of a small disturbance is left."
+    )
+    for name, mean in cycle.mean.items():
+        ends = (
+            f"{mean[at]:.6g} (sd {cycle.sd[name][at]:.4g}) at t = {cycle.times[at]:.4g}"
+            for at in (mean.argmin(), mean.argmax())
+        )
+        yield f"{name} runs from {' to '.join(ends)}."
