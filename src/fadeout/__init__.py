@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from fadeout._api.simulation import simulate
     from fadeout._api.spectrum import spectrum
     from fadeout._api.sweep import sweep
+    from fadeout._api.trajectory import trajectory
     from fadeout._api.verify import verify
     from fadeout._chains.contacts import group_final_size
     from fadeout._papers.figures import Figure, figures
@@ -41,6 +42,7 @@ _HOMES = {
     "generate": "_api.documents",
     "latex": "_api.documents",
     "simulate": "_api.simulation",
+    "trajectory": "_api.trajectory",
     "check": "_api.check",
     "extinction": "_api.extinction",
     "critical_size": "_api.extinction",
@@ -85,6 +87,7 @@ __all__ = [
     "simulate",
     "spectrum",
     "sweep",
+    "trajectory",
     "verify",
 ]
 

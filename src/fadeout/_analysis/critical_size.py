@@ -126,7 +126,11 @@ class _Search:
 
     def by_the_exponent(self, size: int) -> int:
         """For a long horizon the normal approximation is far out, and the true exponent is not."""
-        if self.options.method in ("normal", "geometric") or self.options.from_initial:
+        if (
+            self.options.method in ("normal", "geometric")
+            or self.options.from_initial
+            or self.model.is_timed
+        ):
             return size
         with suppress(InputError, NotRare, Unreliable):
             setting = setting_of(with_parameters(self.model, {self.name: size}), None)

@@ -21,6 +21,7 @@ from fadeout._chains.truncated import Allowance
 from fadeout._errors import InputError
 from fadeout._model.rates import spell_state
 from fadeout._model.table import Table
+from fadeout._model.timing import require_constant, varying_rate
 from fadeout._simulation.workers import Workers
 from fadeout._theory.derive import derive
 from fadeout._theory.records import Steady
@@ -43,6 +44,8 @@ def require_infected(model: Table) -> None:
 
 def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTime:
     require_infected(model)
+    if model.is_timed:
+        return _timed(model, options, workers)
     if options.from_initial:
         return _from_initial(model, options, workers)
     if options.method in ("normal", "geometric"):
@@ -58,6 +61,22 @@ def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTim
     if found.method == "normal":
         return found
     return beside_approximations(found, setting.hints_for(found.marginals))
+
+
+def _timed(model: Table, options: Options, workers: Workers) -> MeanTime:
+    from fadeout._analysis.extinction_timed import periodic_time, time_from_start
+
+    if options.method not in ("auto", "simulate"):
+        require_constant(model, f"the method {options.method}")
+    job = model, options.runs, options.budget, options.seed, workers
+    if model.period is not None and not options.from_initial:
+        found = periodic_time(*job)
+    elif options.from_initial:
+        found = time_from_start(*job)
+    else:
+        why = varying_rate(model, "without a `period`, a quasi-stationary law")
+        raise InputError(f"{model.place}: {why}; use --from-initial")
+    return replace(found, notes=(*found.notes, *_about_imports(model)))
 
 
 def _withheld(model: Table, doubt: Unreliable) -> InputError:

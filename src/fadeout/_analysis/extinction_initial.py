@@ -96,7 +96,7 @@ class FromInitial:
         found = Lifetimes(setting.model, setting.origin, runs, seed, 0, workers)
         self._follow(found, 2 * budget, 1 / budget)
         tails = list(self._tails(found.counts[found.alive]))
-        return _spliced(setting.model, found.clocks, found.alive, tails, longest, found.events)
+        return spliced(setting.model, found.clocks, found.alive, tails, longest, found.events)
 
     def _follow(self, runs: Lifetimes, most: float, dearness: float) -> None:
         """`dearness` is the share of the whole budget that one event of these runs stands for."""
@@ -133,7 +133,7 @@ class FromInitial:
             yield members, same or self.settled_time(with_initial(model, initial))
 
 
-def _spliced(
+def spliced(
     model: Table,
     clocks: Array,
     alive: Array,

@@ -1,9 +1,8 @@
-"""The exact law of the state in which an outbreak ends."""
+"""The law of the state in which an outbreak ends."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -16,19 +15,21 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.ratio import Ratio
 from fadeout._chains.exactly import admit_exact, solve_exactly
 from fadeout._chains.finite import solve_finite
-from fadeout._chains.outbreak import Law, Outbreak, outbreak_of
+from fadeout._chains.outbreak import LONGEST, Law, Outbreak, outbreak_of
 from fadeout._chains.sweeping import sweep_levels
-from fadeout._errors import InputError, at_least, located, unknown
+from fadeout._errors import InputError, at_least, cause, located, unknown
 from fadeout._model.expressions import names_in, parse, symbol
 from fadeout._model.table import Table
+from fadeout._model.timing import varying_rate
 from fadeout._numerics.arrays import Array
+from fadeout._simulation.cost import TooLong
 from fadeout._simulation.workers import occasional_lines
-from fadeout._theory import branching
-from fadeout._theory.first_cases import put_back
-from fadeout._theory.flow import flow_of
-from fadeout._theory.invasion import transmission
-from fadeout._theory.lack import Missing
+from fadeout._theory.ending import CAVEAT, ending_of
+from fadeout._theory.ending_forms import ClosedEnding, attempted_ending
+from fadeout._theory.failing import major_outbreak_from
+from fadeout._theory.lack import Lack, Missing
 
+METHODS = ("auto", "exact", "normal")
 ARITHMETICS = ("float", "exact", "symbolic")
 
 
@@ -45,9 +46,17 @@ class FinalLaw:
     major_outbreak: float | None = None
     transforms: Mapping[tuple[int, ...], Any] = field(default_factory=dict)
     visited: int = 0
+    method: str = "exact"
+    # These are the normal approximation's, given a major outbreak.
+    mean: Mapping[str, float] = field(default_factory=dict)
+    sd: Mapping[str, float] = field(default_factory=dict)
+    closed_ending: ClosedEnding | None = None
+    notes: tuple[str, ...] = ()
 
     def marginal(self, state: str) -> tuple[Array, Array]:
         """The counts that one state can end at, and their probabilities."""
+        if self.method == "normal":
+            raise InputError("the normal approximation has a `mean` and an `sd`, and no outcomes")
         state = self.model.named(state)
         if state not in self.states:
             raise unknown("state", state, self.states)
@@ -66,6 +75,7 @@ class FinalLaw:
 
 def final_law(
     model: Table,
+    method: str,
     arithmetic: str,
     laplace: float | str | None,
     reach: int | None,
@@ -74,6 +84,14 @@ def final_law(
 ) -> FinalLaw:
     if arithmetic not in ARITHMETICS:
         raise unknown("arithmetic", arithmetic, ARITHMETICS)
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    if (arithmetic, laplace, reach, vaccination) == ("float", None, None, None):
+        return by_method(model, method, timeout)
+    if method == "normal":
+        raise InputError(
+            "--exact, --symbolic, --laplace, --reach and --vaccination need the exact method"
+        )
     if reach is not None:
         at_least("reach", reach, 1)
     outbreak = outbreak_of(model, reach)
@@ -83,6 +101,39 @@ def final_law(
         return _vaccinated(model, vaccination)
     at = None if laplace is None else _transform_point(model, laplace, arithmetic)
     return solved(outbreak, arithmetic, at, timeout)
+
+
+def by_method(model: Table, method: str, timeout: float, longest: float = LONGEST) -> FinalLaw:
+    """`auto` is exact, unless that would take over `longest` seconds or needs constant rates."""
+    why = varying_rate(model, "the exact law") if method == "auto" else None
+    if method != "normal" and not why:
+        try:
+            return solved(outbreak_of(model, None, longest))
+        except TooLong as refusal:
+            if method == "exact":
+                raise
+            why = cause(refusal, model.place)
+    try:
+        found = ending_of(model)
+    except Missing as reason:
+        first = f"{why}. And " if why else ""
+        raise InputError(f"{model.place}: {first}there is no normal final size: {reason}") from None
+    notes = [f"The exact law is out of reach: {why.partition(';')[0]}."] if why else []
+    closed = attempted_ending(model, found, Budget(timeout))
+    notes += [CAVEAT, *found.notes]
+    notes += [f"There is no closed form: {closed.text}."] if isinstance(closed, Lack) else []
+    return FinalLaw(
+        model,
+        model.states,
+        np.zeros((0, len(model.states)), dtype=int),
+        np.zeros(0),
+        major_outbreak=found.major_outbreak,
+        method="normal",
+        mean=found.mean,
+        sd={name: variance**0.5 for name, variance in found.variance.items()},
+        closed_ending=None if isinstance(closed, Lack) else closed,
+        notes=tuple(notes),
+    )
 
 
 def solved(
@@ -124,7 +175,7 @@ def solved(
         return replace(
             found, reached=sum(probabilities[stopped].tolist(), 0 * probabilities.tolist()[0])
         )
-    return replace(found, major_outbreak=_major_outbreak(outbreak))
+    return replace(found, major_outbreak=major_outbreak_from(model, outbreak.start))
 
 
 def _transform_point(model: Table, text: float | str, arithmetic: str) -> sympy.Expr:
@@ -170,16 +221,3 @@ def _vaccinated(model: Table, theta: float) -> FinalLaw:
         raise InputError(f"--vaccination is a number of 0 or more, not {theta}")
     law = vaccinated_law(model, float(theta))
     return FinalLaw(model, ("cases",), np.arange(len(law))[:, None], law)
-
-
-def _major_outbreak(outbreak: Outbreak) -> float | None:
-    """From the first cases, in the population that they meet."""
-    model, flow = outbreak.model, flow_of(outbreak.model)
-    with suppress(Missing):
-        spread = transmission(model, flow)
-        counts = flow.numbers(put_back(flow))[0]
-        if not spread.imports and np.isfinite(spread.number(counts)):
-            dying = 1 - branching.chances_at(spread, counts)
-            if np.isfinite(dying).all():
-                return float(1 - (dying ** outbreak.start[model.infected_at]).prod())
-    return None

@@ -11,6 +11,7 @@ from fadeout._algebra.text import as_text
 from fadeout._errors import InputError, counted, located
 from fadeout._model.rates import can_overdraw
 from fadeout._model.table import Table
+from fadeout._model.timing import varying_rate
 from fadeout._theory.closures import CLOSURES
 from fadeout._theory.expansion import in_numbers
 from fadeout._theory.lack import FAILURES, Lack, lack_of
@@ -50,6 +51,10 @@ def moment_system(
         except OverBudget as late:
             raise InputError(f"the algebra {late}; lower --up-to") from None
     notes = tuple(_about(equations, closure))
+    if why := varying_rate(model):
+        return MomentSystem(
+            model, equations, closure, replacements, {}, {}, {"stationary values": why}, notes
+        )
     if equations.higher and not closure:
         return MomentSystem(model, equations, None, {}, {}, {}, {}, notes)
     numbers = derive_numbers(model, level)

@@ -14,6 +14,7 @@ from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.paths import Floats, with_observables
 from fadeout._simulation.start import near_level
 from fadeout._simulation.workers import Workers
+from fadeout._theory.counters import counters_of
 from fadeout._theory.fluctuations import relaxation_time, stationary
 from fadeout._theory.records import Results
 
@@ -49,16 +50,17 @@ def compare_periodogram(
     # Taking the mean out spoils the two lowest frequencies.
     edges = np.linspace(2, np.searchsorted(frequencies, highest), _BANDS + 1).astype(int)
     # Sampling folds the higher frequencies onto these.
-    folded = power(frequencies[: edges[-1]] + 2 * np.pi / step * np.arange(-200, 201)[:, None]).sum(
-        axis=0
-    )
+    aliases = frequencies[: edges[-1]] + 2 * np.pi / step * np.arange(-200, 201)[:, None]
+    # A counter's rate is seen as its mean over a step.
+    counts = of in counters_of(model, result.flow)
+    folded = (power(aliases) * np.sinc(counts * aliases * step / 2 / np.pi) ** 2).sum(axis=0)
     cost, column = kernel.event_rate(start) * times[-1], list(model.quantities).index(of)
     rows, runs, found = np.zeros((0, _BANDS)), 0, dict[float, Comparison]()
     while not found or any(c.verdict == "inconclusive" for c in found.values()):
         count = min(max(runs, 64), int(budget / cost) - runs, 2**14 - runs)
         if count >= 8:
             pieces = workers.split(runs, count, max(1, 2**22 // (samples * len(start))))
-            jobs = [(kernel, start, times, seed, *piece, column, edges) for piece in pieces]
+            jobs = [(kernel, start, times, seed, *piece, column, counts, edges) for piece in pieces]
             rows, runs = (
                 np.vstack([rows, *workers.map(_band_powers, jobs, "Simulating paths")]),
                 runs + count,
@@ -84,6 +86,7 @@ def _band_powers(
     first: int,
     count: int,
     column: int,
+    counts: bool,
     edges: Any,
 ) -> Floats:
     """For each run that does not die out, its mean periodogram in each band."""
@@ -92,6 +95,10 @@ def _band_powers(
     series = with_observables(kernel.model, paths[~ensemble.extinct])[..., column]
     if not len(series):
         return np.zeros((0, _BANDS))
+    if counts:
+        series = np.diff(series, append=series[:, -1:] * 2 - series[:, -2:-1]) / (
+            times[1] - times[0]
+        )
     density = signal.periodogram(series, 1 / (times[1] - times[0]), "hann", return_onesided=False)[
         1
     ]

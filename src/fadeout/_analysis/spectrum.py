@@ -19,6 +19,7 @@ from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._theory import oscillations
 from fadeout._theory.confirm import witnesses_of
+from fadeout._theory.counters import counters_of
 from fadeout._theory.fluctuations import stationary
 from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Doubt, Lack, lack_of
@@ -75,14 +76,15 @@ def power_spectrum(
     result, spread = stationary(results, "take a spectrum of")
     model, modes = result.model, spread.steady.level.eigenvalues
     of = model.named(normalise(of)) if of else main_quantity(result)
+    counters = counters_of(model, result.flow)
     with located(model.place):
-        if of not in (names := quantities(model, result.states)):
+        if of not in (names := [*quantities(model, result.states), *counters]):
             raise unknown("state or observable", of, names)
         if not len(modes):
             raise InputError("nothing fluctuates")
     lack = "is too long or was not found"
     try:
-        formulas = Budget(timeout).run(_closed_forms, result, of)
+        formulas = {} if of in counters else Budget(timeout).run(_closed_forms, result, of)
     except OverBudget:
         formulas = {}
     except Doubt as doubt:
@@ -104,7 +106,13 @@ def power_spectrum(
             "independent Ornstein-Uhlenbeck amplitudes A and B. That approximation needs the decay "
             f"to be much slower than w; here their ratio is {ratio:.2g}."
         )
-    if not formulas:
+    if of in counters:
+        remarks.append(
+            f"{of} only counts, so this is the spectrum of the rate at which it grows, solved for "
+            "numerically. At 0 it is the long-run variance per unit time, and at high frequencies "
+            "it levels off at the noise of single events."
+        )
+    elif not formulas:
         remarks.append(f"The closed form {lack}, so the spectrum is solved for numerically.")
     found = PowerSpectrum(
         model, of, frequencies, power(frequencies), peak, damping, tuple(remarks), formulas, None
@@ -145,12 +153,12 @@ def _closed_forms(result: Derived, of: str) -> dict[str, Formula]:
 
 
 def _peak(power: Callable[[Any], Any], modes: Array) -> float | None:
-    """The highest point of the spectrum, unless that is at 0."""
+    """The highest point of the spectrum, unless that is at an end."""
     around = abs(modes.imag)[:, None] + abs(modes.real)[:, None] * np.linspace(-3, 3, 25)
     wide = np.geomspace(abs(modes).min() / 100, abs(modes).max() * 10, 2000)
     grid = np.unique([0, *wide, *around[around > 0]])
     values = power(grid)
-    if not values.max() > values[0] * (1 + 1e-9):
+    if not values.max() > max(values[0], values[-1]) * (1 + 1e-9):
         return None
     step = 1e-4 * abs(modes.real).min()
 

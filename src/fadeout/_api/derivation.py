@@ -15,11 +15,12 @@ from fadeout._api.model import Model, ModelSource, load
 from fadeout._errors import InputError, located
 from fadeout._model.table import Transition
 from fadeout._theory import derive as engine
-from fadeout._theory import inquiries
+from fadeout._theory import inquiries, timely
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.expansion import expanded, require_order
 from fadeout._theory.limit import read_limit
 from fadeout._theory.limited import limited
+from fadeout._theory.over_time import over_time
 from fadeout._theory.records import Derived, Results
 from fadeout._theory.stationary import StationaryPoint
 
@@ -91,16 +92,25 @@ class Derivation(Holder[Results]):
     def major_outbreak(self) -> dict[str, float]:
         """For one case in each infected state, the branching approximation to the chance that
         it starts a major outbreak. That is in the disease-free state, unless a case can spread
-        only in an initial state that has few."""
-        result = self._record
-        return result.numbers.thresholds.major_outbreak() if isinstance(result, Derived) else {}
+        only in an initial state that has few. With a period, the case arrives at t = 0."""
+        return timely.major_outbreak(self._record)
+
+    @property
+    def outbreak_by_time(self) -> dict[str, Any] | None:
+        """With a period: "times" of arrival, and the "chance" of a major outbreak at each, by
+        state."""
+        return timely.outbreak_by_time(self._record)
+
+    @property
+    def cycle(self) -> dict[str, Any] | None:
+        """With a period: the stable cycle's "periods", "multiplier" and "times", and along it the
+        "mean" and "sd" by name and the "covariance" of `states`."""
+        return timely.cycle(self._record)
 
     @property
     def new_infections(self) -> list[Transition]:
         """The transitions that R0 counts as new infections."""
-        if not isinstance(result := self._record, Derived):
-            return []
-        return result.numbers.thresholds.new_infections(result.model)
+        return timely.new_infections(self._record)
 
     @property
     def levels(self) -> list[dict[str, float]]:
@@ -247,7 +257,8 @@ def derive(
     """
     require_order(order)
     model, budget = load(model), Budget(timeout)
-    return _held(model, expanded(engine.derive(record_of(model), level, timeout), order, budget))
+    result = expanded(engine.derive(record_of(model), level, timeout), order, budget)
+    return _held(model, over_time(result, budget))
 
 
 def derived(
@@ -261,4 +272,5 @@ def derived(
     require_order(order)
     if not isinstance(result, Derived):
         raise InputError("the order must be chosen before a limit is taken; give it to `derive`")
-    return _held(source.model, expanded(result, order, Budget(timeout)))
+    budget = Budget(timeout)
+    return _held(source.model, over_time(expanded(result, order, budget), budget))

@@ -29,6 +29,9 @@ class FinalSize(Holder[FinalLaw]):
     `counts` has a row for each outcome and a column for each of `states`. `transforms` has, for
     every state of the chain, the Laplace transform of its probability, if that was asked for.
     `reached` is the chance of stopping at `reach`. `major_outbreak` is an approximation.
+
+    If the `method` is normal there are no outcomes. `mean` and `sd` then have each state and
+    observable, given a major outbreak.
     """
 
     model: Model
@@ -39,6 +42,22 @@ class FinalSize(Holder[FinalLaw]):
     reached: Any
     major_outbreak: float | None
     transforms: Mapping[tuple[int, ...], Any]
+    method: str
+    mean: Mapping[str, float]
+    sd: Mapping[str, float]
+    notes: tuple[str, ...]
+
+    @property
+    def formulas(self) -> dict[str, Any]:
+        """The normal approximation's means and variances in SymPy, in the root of `equation`."""
+        closed = self._record.closed_ending
+        return {name: f.expression for name, f in closed.formulas.items()} if closed else {}
+
+    @property
+    def equation(self) -> Any:
+        """What the final number of susceptibles makes zero, where `formulas` has any."""
+        closed = self._record.closed_ending
+        return closed and closed.equation
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -72,6 +91,7 @@ class FinalSize(Holder[FinalLaw]):
 def final_size(
     model: ModelSource,
     *,
+    method: str = "auto",
     arithmetic: str = "float",
     laplace: float | str | None = None,
     reach: int | None = None,
@@ -80,15 +100,17 @@ def final_size(
 ) -> FinalSize:
     """The law of the state in which the infection ends, for a closed model.
 
+    `method` is exact, normal (an approximation for large populations), or auto, which is exact
+    unless that is out of reach. The other arguments are for the exact law.
     `arithmetic` is float, exact (rationals) or symbolic (in the parameters that do not fix the
     population). `laplace` is where to take the transforms of the state probabilities: a number,
     or with symbolic arithmetic a new name. With `reach`, the outbreak also stops when that many
     are infected. With `vaccination`, that many susceptibles are immunised after each jump, and the
-    outcomes are numbers of `cases`. A job that would take over two hours is refused.
+    outcomes are numbers of `cases`. A job that would take over two hours is out of reach.
 
     >>> final_size("closed_sir", arithmetic="symbolic").outcomes[0]
     Outcome(state={'S': 9, 'I': 0, 'R': 1}, probability=10*gamma/(9*beta + 10*gamma))
     """
     model = load(model)
-    found = final_law(record_of(model), arithmetic, laplace, reach, vaccination, timeout)
+    found = final_law(record_of(model), method, arithmetic, laplace, reach, vaccination, timeout)
     return hold(FinalSize, found, model=model)

@@ -11,7 +11,7 @@ from fadeout._chains.truncated import Allowance
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, require_possible, spell_state
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.cost import admit
+from fadeout._simulation.cost import TooLong, admit
 
 MOST_STATES = 1_000_000
 
@@ -61,7 +61,7 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     try:
         states, moves, widest = explored(outbreak, MOST_STATES)
     except TooLarge as many:
-        raise InputError(
+        raise TooLong(
             f"{model.place}: the chain can return to a state, and it reaches {many}; a final "
             f"size needs a closed population, and such a chain a small one; {_INSTEAD}"
         ) from None
@@ -81,7 +81,7 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     try:
         _ALLOWANCE.require(len(states), widest)
     except TooLarge as need:
-        raise InputError(f"{model.place}: the sparse solve would need {need}; {_INSTEAD}") from None
+        raise TooLong(f"{model.place}: the sparse solve would need {need}; {_INSTEAD}") from None
     # Fitted to SuperLU, on chains in two and three dimensions.
     seconds = 5e-6 * len(states) + 6e-8 * widest**3
     work = f"the sparse solve needs {len(states):,} states"

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 from fadeout._errors import InputError
 from fadeout._model.rates import initial_counts
 from fadeout._model.table import Table
+from fadeout._model.timing import require_constant
 from fadeout._numerics.arrays import Array
 
 LONGEST = 2 * 3600.0
@@ -42,6 +43,7 @@ class Outbreak:
 
 
 def outbreak_of(model: Table, reach: int | None, longest: float = LONGEST) -> Outbreak:
+    require_constant(model, "an exact final size")
     if reach is not None and not model.infected:
         raise InputError(f"{model.place}: --reach needs `infected`")
     heights = _heights(model.changes)

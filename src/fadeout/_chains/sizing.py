@@ -12,10 +12,9 @@ import numpy as np
 
 from fadeout._chains.levels import SMALLEST, WIDEST, Waiting, seconds_for
 from fadeout._chains.outbreak import Outbreak
-from fadeout._errors import InputError
 from fadeout._model.rates import rate_function
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.cost import admit, rounded
+from fadeout._simulation.cost import TooLong, admit, rounded
 from fadeout._simulation.forecast import mean_path
 
 _COARSEST = 64  # Beyond this, the cut-off is too high to leave the tails in.
@@ -41,10 +40,11 @@ def admit_sweep(outbreak: Outbreak) -> None:
     work = f"the final size needs about {rounded(found.states)} states or more"
     seconds = seconds_for(model, found.states, found.levels)
     if seconds <= outbreak.longest and found.widest * len(model.transitions) > WIDEST:
-        raise InputError(
+        raise TooLong(
             f"{model.place}: {work}, too many at a time to hold in memory; {advice(outbreak)}"
         )
-    admit(model.place, work, seconds, outbreak.longest, advice(outbreak))
+    hint = "; --method normal approximates it at once"
+    admit(model.place, work, seconds, outbreak.longest, advice(outbreak), hint)
 
 
 def advice(outbreak: Outbreak) -> str:

@@ -12,6 +12,7 @@ from fadeout._chains.outbreak import Law, Outbreak
 from fadeout._chains.sizing import admit_sweep, advice
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, require_possible
+from fadeout._simulation.cost import TooLong
 from fadeout._simulation.workers import logged_progress
 
 _MOST_TRANSFORMS = 2_000_000
@@ -33,7 +34,7 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
                 admit_sweep(outbreak)
                 admitted = True
             if len(counts) * len(changes) > WIDEST:
-                raise InputError(
+                raise TooLong(
                     f"{model.place}: one level of the chain has {len(counts):,} states, "
                     f"which is too many; {advice(outbreak)}"
                 )

@@ -68,6 +68,8 @@ Order = Annotated[
 Of = Annotated[
     str | None, typer.Option("--of", metavar="NAME", help="Which state or observable to show.")
 ]
+Until = Annotated[float, typer.Option("--until", help="The last time.")]
+Points = Annotated[int, typer.Option("--points", help="How many times, from 0 to the last.")]
 Tolerance = Annotated[
     float, typer.Option("--tolerance", help="The relative error that still agrees.")
 ]

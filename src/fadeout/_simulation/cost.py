@@ -13,7 +13,7 @@ _WORTH_SAYING = 30.0  # seconds
 
 
 class TooLong(InputError):
-    """A job is refused for the time that it would take."""
+    """A job is refused for the time or the memory that it would take."""
 
 
 def spoken(seconds: float) -> str:
@@ -31,7 +31,9 @@ def rounded(number: float) -> str:
     return f"{max(1, round(number, min(0, 1 - int(math.log10(number))))):,.0f}"
 
 
-def admit(place: str, work: str, seconds: float, longest: float, instead: str) -> None:
+def admit(
+    place: str, work: str, seconds: float, longest: float, instead: str, hint: str = ""
+) -> None:
     """Refuse a job of over `longest` seconds, and announce a long one on standard error.
 
     `work` says how large it is, as in "the final size needs about 3e9 states".
@@ -41,4 +43,4 @@ def admit(place: str, work: str, seconds: float, longest: float, instead: str) -
             f"{place}: {work} and {spoken(seconds)}, over the limit of {spoken(longest)}; {instead}"
         )
     if seconds > _WORTH_SAYING:
-        print(f"note: {work} and {spoken(seconds)}", file=sys.stderr, flush=True)
+        print(f"note: {work} and {spoken(seconds)}{hint}", file=sys.stderr, flush=True)

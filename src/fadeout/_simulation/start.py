@@ -6,13 +6,23 @@ from numpy.typing import NDArray
 from fadeout._errors import InputError
 from fadeout._model.rates import MAX_COUNT, initial_counts
 from fadeout._model.table import Table
-from fadeout._theory.lack import Lack
+from fadeout._theory.cycles import orbit_of
+from fadeout._theory.lack import Lack, Missing
+from fadeout._theory.motion import Motion
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.records import Numbers
 
 
 def usual_start(model: Table) -> NDArray[np.float64]:
-    """The initial counts, or without them the equilibrium."""
+    """The initial counts, or without them the equilibrium, or the stable cycle at t = 0."""
+    if model.initial is None and model.period is not None:
+        try:
+            return np.round(orbit_of(model, Motion(model)).start).astype(float)
+        except Missing as reason:
+            raise InputError(
+                f"{model.place}: give starting counts under [initial], since there is no cycle to "
+                f"start on ({reason})"
+            ) from None
     return initial_counts(model) if model.initial else near_level(derive_numbers(model))
 
 

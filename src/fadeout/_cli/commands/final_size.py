@@ -18,11 +18,15 @@ from fadeout._cli.app import (
     open_model,
     print_json,
 )
+from fadeout._cli.shaping import warn_of
 
 
 @app.command("final-size", epilog="Example: fadeout final-size closed_sir --set beta=2 --set N=100")
 def final_size(
     model: ModelArgument,
+    method: Annotated[
+        str, typer.Option("--method", metavar="METHOD", help="auto, exact or normal.")
+    ] = "auto",
     exact: Annotated[bool, typer.Option("--exact", help="Work in exact rationals.")] = False,
     symbolic: Annotated[
         bool, typer.Option("--symbolic", help="Keep the parameters as symbols.")
@@ -48,19 +52,22 @@ def final_size(
     infected: Infected = None,
     size: Size = None,
 ) -> None:
-    """Find the exact law of the state in which an outbreak ends."""
+    """Find the law of the state in which an outbreak ends."""
+    from fadeout._algebra.text import as_text
+
     result = fadeout.final_size(
         open_model(model, settings, infected, size),
+        method=method,
         arithmetic="symbolic" if symbolic else "exact" if exact else "float",
         laplace=laplace,
         reach=reach,
         vaccination=vaccination,
         timeout=timeout,
     )
+    warn_of(result.notes)
 
     def entry(key: str, value: Any, formula_key: str) -> dict[str, Any]:
         """A number, and beside it the exact form if there is one."""
-        from fadeout._algebra.text import as_text
         from fadeout._report.summaries import every_digit
 
         if value is None or isinstance(value, float):
@@ -69,15 +76,20 @@ def final_size(
             return {key: record_of(result).number(value), formula_key: as_text(value)}
 
     if as_json:
-        found = {
+        found: dict[str, Any] = {
+            "method": result.method,
             "outcomes": [
                 {"state": o.state} | entry("probability", o.probability, "formula")
                 for o in result.outcomes
-            ]
+            ],
         }
         found |= entry("mean_duration", result.mean_duration, "mean_duration_formula")
         found |= entry("reached", result.reached, "reached_formula")
         found |= entry("major_outbreak", result.major_outbreak, "")
+        if result.method == "normal":
+            found |= {"mean": result.mean, "sd": result.sd, "notes": result.notes}
+            found["formulas"] = {name: as_text(form) for name, form in result.formulas.items()}
+            found["equation"] = result.equation and as_text(result.equation)
         if laplace is not None:
             found["transforms"] = [
                 {"state": dict(zip(result.states, state, strict=True))}

@@ -10,10 +10,12 @@ from fadeout._cli.app import (
     ModelArgument,
     Of,
     Plot,
+    Points,
     Seed,
     Set,
     Size,
     Threads,
+    Until,
     app,
     draw,
     open_model,
@@ -24,11 +26,9 @@ from fadeout._cli.app import (
 @app.command(epilog="Example: fadeout simulate sir --runs 1000 --until 10 --points 11")
 def simulate(
     model: ModelArgument,
-    until: Annotated[float, typer.Option("--until", help="The last time.")],
+    until: Until,
     runs: Annotated[int, typer.Option("--runs", help="How many independent runs.")] = 100,
-    points: Annotated[
-        int, typer.Option("--points", help="How many times, from 0 to the last.")
-    ] = 101,
+    points: Points = 101,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write every path.")
     ] = None,

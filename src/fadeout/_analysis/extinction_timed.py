@@ -1,0 +1,166 @@
+"""The time to extinction when rates depend on time, by simulation."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from fadeout._analysis.extinction_initial import spliced
+from fadeout._analysis.mean_time import MeanTime
+from fadeout._errors import InputError
+from fadeout._model.rates import rate_function, spell_state
+from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
+from fadeout._simulation.ensemble import Ensemble
+from fadeout._simulation.kernel import Kernel, kernel_for
+from fadeout._simulation.lifetimes import Lifetimes
+from fadeout._simulation.resampling import GROUPS, TooCostly
+from fadeout._simulation.start import usual_start
+from fadeout._simulation.survival import FEWEST_DEATHS
+from fadeout._simulation.workers import Workers, checkpoint
+from fadeout._theory.seasons import period_of
+
+_FIRST_PERIODS = 8
+_MOST_PERIODS = 4096
+
+
+def time_from_start(
+    model: Table, runs: int, budget: float, seed: int, workers: Workers
+) -> MeanTime:
+    start = _start(model)
+    trial = _followed(model, start, 32, 2**40, budget / 8, seed, workers)
+    runs = max(min(runs, int(budget / 2 / max(trial.events, 1) * 32)), 32)
+    found = trial if trial.alive.any() else _followed(model, start, runs, 0, budget, seed, workers)
+    time = spliced(model, found.clocks, found.alive, [], None, found.events)
+    origin = f"The time is from {spell_state(model, start.tolist())} at t = 0."
+    if not found.alive.any():
+        return replace(time, notes=(*time.notes, origin))
+    note = f"The others were followed to time {found.clocks.max():.3g}, so this is a lower bound."
+    least = time.log10_mean_time - math.log10(1 + 2 * (time.relative_error or 0))
+    return replace(
+        time,
+        log10_mean_time=least,
+        relative_error=None,
+        lower_bound=True,
+        notes=(time.notes[0], note, origin),
+    )
+
+
+def _start(model: Table) -> Array:
+    if not (start := usual_start(model))[model.infected_at].any():
+        raise InputError(f"{model.place}: nobody is infected at the start")
+    return start
+
+
+def _followed(
+    model: Table, start: Array, runs: int, first: int, most: float, seed: int, workers: Workers
+) -> Lifetimes:
+    """Until all have died out, or the next stage would take over `most` events."""
+    found = Lifetimes(model, start, runs, seed, first, workers)
+    until = 16 / max(float(rate_function(model, timed=True)(start[None], 0.0).sum()), 1e-3)
+    longest = 1e12 * until if model.period is None else 10 * _MOST_PERIODS * period_of(model)
+    while found.alive.any() and found.events < most / 2 and until < longest:
+        try:
+            found.advance(until, 4 * most)
+        except TooCostly:
+            break
+        until *= 2
+    return found
+
+
+def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Workers) -> MeanTime:
+    """From the periodic quasi-stationary law, at the start of a period.
+
+    After each period, runs that died out are replaced by copies of others in their group. The
+    rounds double until the two halves of the last agree, and enough runs have died out.
+    """
+    kernel, start, period = kernel_for(model), _start(model), period_of(model)
+    trial = Lifetimes(model, start, GROUPS, seed, 2**40, workers)
+    trial.advance(period, math.inf)
+    each = max(trial.events / trial.clocks.sum() * period, 100)
+    size = min(-(-runs // GROUPS), int(budget / each / GROUPS / (7 * _FIRST_PERIODS)))
+    if size < 2:
+        raise InputError(
+            f"{model.place}: a run takes about {each:.2g} events a period, so the budget allows "
+            "too few; raise --budget"
+        )
+    groups, periods, done, events = [np.tile(start, (size, 1))] * GROUPS, _FIRST_PERIODS, 0, 0
+    while True:
+        jobs = [
+            (kernel, counts, period, periods, seed, (done * GROUPS + at) * size)
+            for at, counts in enumerate(groups)
+        ]
+        groups, tallies, used = map(
+            list, zip(*workers.map(_resampled, jobs, "Simulating seasons"), strict=True)
+        )
+        tally, done, events = np.array(tallies), done + periods, events + sum(used)
+        if not np.isfinite(tally).all():
+            raise InputError(
+                f"{model.place}: too few runs outlast a period for a quasi-stationary law; use "
+                "--from-initial"
+            )
+        deaths, drifts = tally[:, :, 1].sum(), _drifts(tally)
+        enough = done > periods and not drifts and deaths >= runs
+        if enough or events + 2 * sum(used) > budget or periods >= _MOST_PERIODS:
+            break
+        periods *= 2
+    if drifts:
+        raise InputError(
+            f"{model.place}: the time is withheld: after {done:,} periods the runs still drift, so "
+            "they are not quasi-stationary; use --from-initial, or a larger --budget"
+        )
+    notes = (
+        f"{deaths:,.0f} runs died out in {periods:,} periods, after a burn-in of "
+        f"{done - periods:,} with resampling ({events:.2g} events).",
+        "The time is what remains, at the start of a period, for an infection that has already "
+        "lasted long. It is not the time from the initial state.",
+    )
+    exposure, died = tally[:, :, 0].sum(axis=1), tally[:, :, 1].sum(axis=1)
+    if deaths < FEWEST_DEATHS:
+        least = exposure.sum() / special.gammaincinv(deaths + 1, 0.95)
+        note = "That is too few for an estimate, so this is a lower bound at 95% confidence."
+        return MeanTime(
+            model, "simulate", math.log10(least), None, True, notes=(notes[0], note, notes[1])
+        )
+    mean = exposure.sum() / deaths
+    error = (
+        math.sqrt(((exposure - mean * died) ** 2).sum() * GROUPS / (GROUPS - 1)) / exposure.sum()
+    )
+    # Small groups die out too fast, by about the share that a period kills, over their size.
+    bias = deaths / (GROUPS * size * periods - deaths) / size
+    return MeanTime(model, "simulate", math.log10(mean), math.hypot(error, bias), notes=notes)
+
+
+def _drifts(tally: Array) -> bool:
+    """Whether the deaths or a mean count clearly differ between the halves of a round."""
+    half = tally.shape[1] // 2
+    moved = tally[:, half:, 1:].mean(axis=1) - tally[:, :half, 1:].mean(axis=1)
+    noise, size = moved.std(axis=0, ddof=1) / math.sqrt(GROUPS), tally[:, :, 1:].mean(axis=(0, 1))
+    return bool((abs(moved.mean(axis=0)) > np.maximum(4 * noise, 0.01 * size)).any())
+
+
+def _resampled(
+    kernel: Kernel, counts: Array, period: float, periods: int, seed: int, first: int
+) -> tuple[Array, Array, int]:
+    """The last counts; for each period the time at risk, the deaths and the mean infected; and the
+    events."""
+    group, draw = (
+        Ensemble(kernel, counts[0], seed, first, len(counts)),
+        np.random.default_rng([seed, first]),
+    )
+    group.counts[:], tally = counts, np.full((periods, 3), np.nan)
+    for at, row in enumerate(tally):
+        group.clocks[:], group.extinct[:] = 0, False
+        group.advance(period, stop_when_extinct=True, report=partial(_so_far, at, periods))
+        alive, dead = np.flatnonzero(~group.extinct), np.flatnonzero(group.extinct)
+        if not len(alive):
+            break
+        group.counts[dead] = group.counts[np.resize(draw.permutation(alive), len(dead))]
+        row[:] = group.clocks.sum(), len(dead), group.counts[:, kernel.model.infected_at].mean()
+    return group.counts, tally, int(group.events.sum())
+
+
+def _so_far(period: int, periods: int, done: float) -> None:
+    checkpoint((period + done) / periods)

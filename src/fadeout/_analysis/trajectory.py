@@ -1,0 +1,172 @@
+"""The means and covariances over time, and their check against simulation."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fadeout._analysis.verdicts import Comparison, compare, overall
+from fadeout._errors import InputError, at_least, positive
+from fadeout._model.table import Table
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.courses import course
+from fadeout._simulation.start import usual_start
+from fadeout._simulation.workers import Workers
+from fadeout._theory.counters import counters_of
+from fadeout._theory.failing import failure_chance
+from fadeout._theory.flow import flow_of
+from fadeout._theory.fluctuations import MARGIN
+from fadeout._theory.motion import Motion
+from fadeout._theory.next_term import Caution
+
+CAVEAT = (
+    "These are the ODE and the linear noise approximation around it. They hold while the counts "
+    f"that drive the rates stay {MARGIN} standard deviations from zero."
+)
+
+_MOST_STORED = 50_000_000
+_CHECKED_TIMES = 10
+_WATCHED = 200  # times at which the range is looked at, whatever is asked for
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """`mean` and `sd` have an array over `times` for each state and observable. `new_mean` and
+    `new_sd` have what each counter gained since the time before."""
+
+    model: Table
+    start: Array
+    times: Array
+    mean: Mapping[str, Array]
+    sd: Mapping[str, Array]
+    covariance: Array  # by time and by states
+    new_mean: Mapping[str, Array]
+    new_sd: Mapping[str, Array]
+    failure_chance: float | None
+    events: float  # about how many one run has
+    notes: tuple[str, ...]
+    comparisons: Mapping[tuple[str, float], Comparison] | None = None  # by moment and time
+
+    @property
+    def verdict(self) -> str | None:
+        return None if self.comparisons is None else overall(self.comparisons.values())
+
+
+def course_of(model: Table, until: float, points: int) -> Course:
+    positive("until", until)
+    at_least("points", points, 2)
+    if points * len(model.states) ** 2 > _MOST_STORED:
+        raise InputError(
+            f"the covariances would hold over {_MOST_STORED:,} numbers; ask for fewer points"
+        )
+    motion, start, size = Motion(model), usual_start(model), len(model.states)
+    counters = counters_of(model, flow_of(model))
+    times, edges = np.linspace(0, until, points), motion.edges(0, until)
+    watched = np.union1d(times, np.linspace(0, until, _WATCHED if size <= 20 else 2))
+    means, covariances = course(motion.system, edges, watched, start, motion.values)
+    if not (known := np.isfinite(means).all(axis=1)).all():
+        raise InputError(
+            f"{model.place}: the ODE cannot be followed to t = {watched[known.argmin()]:.6g}; it "
+            "may explode, or a rate may have no value"
+        )
+    rates = np.array([motion.rates(time, x) for time, x in zip(watched, means, strict=True)])
+    _require_possible(model, watched, rates, means)
+    failing = failure_chance(motion, start, until)
+    notes = (CAVEAT, *_notes(model, watched, means, covariances, failing))
+    asked = np.searchsorted(watched, times)
+    means, covariances = means[asked], covariances[asked]
+    gains, spreads = np.zeros((points, size)), np.zeros((points, size, size))
+    if counters:
+        at = [model.states.index(name) for name in counters]
+        gains, spreads = course(motion.system, edges, times, start, motion.values, counters=at)
+    rows = dict(zip(model.quantities, motion.quantities(), strict=True))
+    return Course(
+        model,
+        start,
+        times,
+        {name: means @ row[:-1] + row[-1] for name, row in rows.items()},
+        {name: np.sqrt((row[:-1] @ covariances @ row[:-1]).clip(0)) for name, row in rows.items()},
+        covariances,
+        {name: gains[:, at] for at, name in enumerate(counters, size)},
+        {name: np.sqrt(spreads[:, at, at].clip(0)) for at, name in enumerate(counters, size)},
+        None if failing == 1 else failing,
+        max(float(np.trapezoid(rates.sum(axis=1), watched)), 1000),
+        notes,
+    )
+
+
+def _require_possible(model: Table, times: Array, rates: Array, means: Array) -> None:
+    for values, what in ((rates, model.transitions), (means, model.states)):
+        if (wrong := np.argwhere(values < -1e-6 * max(abs(values).max(), 1))).size:
+            when, which = wrong[0]
+            name = f"the rate of {what[which]}" if values is rates else what[which]
+            raise InputError(
+                f"{model.place}: on the ODE's path, {name} is negative at t = {times[when]:.6g}"
+            )
+
+
+def _notes(
+    model: Table, times: Array, means: Array, covariances: Array, failing: float | None
+) -> Iterator[str]:
+    if model.initial is None:
+        origin = "its stable cycle at t = 0" if model.is_timed else "its equilibrium"
+        yield f"The model has no [initial], so it starts at {origin}."
+    if not (at := model.infected_at):
+        return
+    mean, variance = means[:, at].sum(axis=1), covariances[:, at][:, :, at].sum(axis=(1, 2))
+    near, peak = mean**2 < MARGIN**2 * variance, mean.argmax()
+    rising = np.arange(len(mean)) <= np.argmax(mean >= min(mean[peak], 100 * mean[0]))
+    if (failing is not None and 0.01 < failing < 1) or (peak and (near & rising).any()):
+        chance = "" if failing in (None, 1) else f", with a chance of {failing:.2g},"
+        yield Caution(
+            f"From so few cases the band is wrong: the outbreak may fail{chance} or start early or "
+            "late. The mean is then no average of runs; `fadeout simulate` gives that."
+        )
+    elif near.any():
+        again = (mean[near.argmax() :] > 3 * mean[near.argmax()] + 1).any()
+        note = (
+            f"From t = {times[near.argmax()]:.4g} the infected come within {MARGIN} standard "
+            "deviations of zero, so runs may die out."
+        )
+        yield Caution(f"{note} The ODE's later rise is then unreliable.") if again else note
+
+
+def checked(found: Course, tolerance: float, budget: float, seed: int, workers: Workers) -> Course:
+    """Means and standard deviations at up to ten of the times, with runs added as in `check`."""
+    from fadeout._simulation.kernel import kernel_for
+    from fadeout._simulation.paths import sample_paths
+
+    cost, kernel = found.events, kernel_for(found.model)
+    chosen = np.unique(
+        np.linspace(0, len(found.times) - 1, _CHECKED_TIMES + 1).round().astype(int)
+    )[1:]
+    runs, times = min(512, int(budget / cost)), found.times[chosen]
+    if runs < 16:
+        raise InputError(
+            f"{found.model.place}: one run takes about {cost:.2g} events, so the budget of "
+            f"{budget:.2g} allows too few; raise --budget"
+        )
+    while True:
+        paths = sample_paths(kernel, found.start, times, runs, seed, workers, 2**62)
+        comparisons: dict[tuple[str, float], Comparison] = {}
+        for name in found.mean:
+            for at, sample in zip(chosen, paths.of(name).T, strict=True):
+                pair = compared(found.mean[name][at], found.sd[name][at], sample, tolerance)
+                keys = ((f"{kind}_{name}", float(found.times[at])) for kind in ("mean", "sd"))
+                comparisons |= zip(keys, pair, strict=True)
+        budget -= paths.events
+        more = min(4 * runs, int(budget / paths.events * runs) if paths.events else 0, 2**17)
+        if overall(comparisons.values()) != "inconclusive" or more < 1.5 * runs:
+            note = f"The check has {runs:,} runs, and a tolerance of {100 * tolerance:g}%."
+            return replace(found, comparisons=comparisons, notes=(*found.notes, note))
+        runs = more
+
+
+def compared(mean: float, sd: float, sample: Array, tolerance: float) -> list[Comparison]:
+    """No tolerance is less than its share of one individual."""
+    runs, centre, spread = len(sample), sample.mean(), sample.std(ddof=1)
+    noise = ((sample - centre) ** 2).std(ddof=1) / (2 * spread) if spread else 0
+    return [
+        compare(mean, centre, spread / runs**0.5, runs, tolerance * max(abs(centre), spread, 1)),
+        compare(sd, spread, noise / runs**0.5, runs, tolerance * max(spread, 1)),
+    ]

@@ -1,0 +1,93 @@
+"""The means and covariances over time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+
+from fadeout._analysis.trajectory import Course, checked, course_of
+from fadeout._analysis.verdicts import Comparison, validate
+from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.model import Model, ModelSource, load
+from fadeout._numerics.arrays import Array
+from fadeout._report import course_summaries
+from fadeout._simulation.workers import Workers
+from fadeout._theory.course_equations import course_equations, moment_symbol
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Trajectory(Holder[Course]):
+    """`mean` and `sd` have an array over `times` for each state and observable, and `covariance` a
+    matrix of the states for each time.
+
+    `new_mean` and `new_sd` have what each counter gained since the time before. `failure_chance`
+    is the branching approximation to the chance that the outbreak fails, where that applies. After
+    a check, `comparisons` has one for each moment and time.
+    """
+
+    model: Model
+    times: Array
+    mean: Mapping[str, Array]
+    sd: Mapping[str, Array]
+    covariance: Array
+    new_mean: Mapping[str, Array]
+    new_sd: Mapping[str, Array]
+    failure_chance: float | None
+    notes: tuple[str, ...]
+    verdict: str | None
+    comparisons: Mapping[tuple[str, float], Comparison] | None
+
+    @cached_property
+    def equations(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """Each moment's derivative, in SymPy."""
+        found = course_equations(self._record.model)
+        return {moment_symbol(moment.name): change for moment, change in found.items()}
+
+    def to_latex(self) -> str:
+        """The equations as displays, which need only amsmath."""
+        return course_summaries.latex(self._record.model)
+
+    def plot(self, of: str | None = None, ax: Axes | None = None) -> Axes:
+        """Draw the mean of `of`, or of every quantity, with its band, and return the axes."""
+        from fadeout._report.time_plots import plot_course
+
+        return plot_course(self._record, of, ax)
+
+    def __str__(self) -> str:
+        return course_summaries.text(self._record)
+
+    def __repr__(self) -> str:
+        return f"<Trajectory of {self.model.name!r} to time {self.times[-1]:g}>"
+
+
+def trajectory(
+    model: ModelSource,
+    *,
+    until: float,
+    points: int = 101,
+    check: bool = False,
+    tolerance: float = 0.05,
+    budget: float = 1e10,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Trajectory:
+    """The ODE from the initial state and the linear noise approximation around it, at `points`
+    times from 0 to `until`.
+
+    With `check`, they are compared with about `budget` events of exact simulation at most.
+
+    >>> trajectory("closed_sis", until=20, points=2).mean["I"].round(2)
+    array([ 10., 100.])
+    """
+    validate(tolerance, budget, seed)
+    model, workers = load(model), Workers(threads)
+    found = course_of(record_of(model), until, points)
+    found = checked(found, tolerance, budget, seed, workers) if check else found
+    return hold(Trajectory, found, model=model)
