@@ -1,8 +1,7 @@
 """One self-contained page about a model."""
 
-import base64
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,18 +10,17 @@ import numpy as np
 from fadeout._analysis.check import TOLERANCE, check_module, source_to_check
 from fadeout._analysis.extinction import extinction_time
 from fadeout._analysis.extinction_methods import Options
-from fadeout._analysis.final_size import solved
+from fadeout._analysis.final_size import by_method
 from fadeout._analysis.generated import module_from_source
 from fadeout._analysis.spectrum import main_quantity, power_spectrum
 from fadeout._analysis.time_curve import time_curve
-from fadeout._chains.outbreak import outbreak_of
 from fadeout._errors import InputError, cause
-from fadeout._printing.equations import Section
 from fadeout._printing.html import TEMPLATES, formulas_section, sections_of, table_fields
 from fadeout._report import plots, summaries
-from fadeout._report.canvas import new_axes, picture
+from fadeout._report.canvas import new_axes
 from fadeout._report.diagram import MOST_STATES, diagram
-from fadeout._simulation.cost import TooLong
+from fadeout._report.panel import Panel, image_of
+from fadeout._report.time_panels import TimePanels
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.paths import sample_paths, with_observables
@@ -35,22 +33,12 @@ from fadeout._theory.numbers import values_of
 from fadeout._theory.oscillations import CONVENTION
 from fadeout._theory.records import Derived, Results, Steady
 from fadeout._theory.spreading import Measure
+from fadeout._theory.timely import Timely
 
 BUDGET = 3e9
 
 _MOST_OUTCOMES = 12
 _LONGEST_FINAL_SIZE = 20.0  # seconds
-
-
-@dataclass(frozen=True)
-class Panel:
-    """A part of the page that comes from computing, or the reason why it does not apply."""
-
-    notes: Sequence[str] = ()
-    rows: Sequence[Sequence[Any]] = ()
-    image: str = ""
-    formulas: Section | None = None
-    absent: str = ""
 
 
 def page(
@@ -65,6 +53,9 @@ def page(
         "Time to extinction": maker.extinction,
         "Final size": maker.final_size,
     }
+    if isinstance(result, Timely) and (result.ending or result.model.is_timed):
+        last = "Final size" if result.ending else "Time to extinction"
+        makers = TimePanels(result, budget, seed, workers).makers() | {last: makers[last]}
     if isinstance(result, Derived) and result.measuring(Measure.ELASTICITY):
         makers = {"Elasticities of R0": maker.elasticities} | makers
     return TEMPLATES.get_template("report.html.j2").render(
@@ -74,11 +65,6 @@ def page(
         panels={title: maker.attempt(make) for title, make in makers.items()},
         seed=seed,
     )
-
-
-def _image(ax: Any) -> str:
-    ax.set_title("")
-    return "data:image/svg+xml;base64," + base64.b64encode(picture(ax.figure, "svg")).decode()
 
 
 @dataclass
@@ -136,7 +122,7 @@ class _Panels:
         values = {quantity.of: self.result.values[quantity.name] for quantity in found}
         ax = new_axes((6.4, 1 + 0.3 * len(values)))
         note = "Each bar is the change in R0, in per cent, as that parameter grows by one per cent."
-        return Panel([note], image=_image(plots.plot_elasticities(values, ax)))
+        return Panel([note], image=image_of(plots.plot_elasticities(values, ax)))
 
     def paths(self) -> Panel:
         model, kernel = self.result.model, self.kernel
@@ -149,7 +135,7 @@ class _Panels:
         )
         origin = "the equilibrium" if self.normal or not model.initial else "the initial state"
         band = " The band is the predicted mean and two standard deviations." if self.normal else ""
-        image = _image(plots.plot_simulation(runs, self.of, new_axes(), self.normal))
+        image = image_of(plots.plot_simulation(runs, self.of, new_axes(), self.normal))
         return Panel([f"Exact paths of {self.of}, started at {origin}.{band}"], image=image)
 
     def natural_span(self, start: Any, rate: float) -> float:
@@ -191,7 +177,7 @@ class _Panels:
                 " The skewed approximation is the shifted gamma law with the mean, variance and "
                 f"third cumulant of order {max(self.result.order, 2)}."
             )
-        image = _image(plots.plot_law(sample, normal, skewed, self.of, new_axes()))
+        image = image_of(plots.plot_law(sample, normal, skewed, self.of, new_axes()))
         return Panel([note], image=image)
 
     def check(self) -> Panel:
@@ -203,16 +189,18 @@ class _Panels:
         found = power_spectrum(self.result, self.of, self.timeout)
         return Panel(
             [summaries.spectrum_summary(found), CONVENTION, *found.remarks],
-            image=_image(plots.plot_spectrum(found, new_axes())),
+            image=image_of(plots.plot_spectrum(found, new_axes())),
             formulas=formulas_section("", found.closed_forms.values(), found.model),
         )
 
     def extinction(self) -> Panel:
         options = Options(budget=self.budget, memory=0.5, seed=self.seed, level=self.level)
-        found = extinction_time(self.result.model, options, self.workers)
+        model = self.result.model
+        options = replace(options, from_initial=model.is_timed and model.period is None)
+        found = extinction_time(model, options, self.workers)
         notes, image = list(summaries.extinction_notes(found)), ""
-        if curve := time_curve(found, options, self.workers):
-            image = _image(plots.plot_times(curve, new_axes()))
+        if not model.is_timed and (curve := time_curve(found, options, self.workers)):
+            image = image_of(plots.plot_times(curve, new_axes()))
             notes.append(
                 f"The plot has the true time against {curve.name}, with two errors to each side, "
                 "and the papers' estimates."
@@ -220,13 +208,12 @@ class _Panels:
         return Panel(notes, summaries.extinction_rows(found), image)
 
     def final_size(self) -> Panel:
-        try:
-            found = solved(outbreak_of(self.result.model, None, _LONGEST_FINAL_SIZE))
-        except TooLong:
-            raise InputError(
-                "the population is too large for this page; `fadeout final-size` may manage it, "
-                "or say what size would do"
-            ) from None
+        found = by_method(self.result.model, "auto", 0, _LONGEST_FINAL_SIZE)
+        if found.method == "normal":
+            notes = [
+                note for note in summaries.final_size_notes(found) if "closed form" not in note
+            ]
+            return Panel(notes, summaries.final_size_rows(found))
         rows = summaries.final_size_rows(found) if len(found.counts) <= _MOST_OUTCOMES else ()
-        image = _image(plots.plot_final_size(found, None, new_axes()))
+        image = image_of(plots.plot_final_size(found, None, new_axes()))
         return Panel(list(summaries.final_size_notes(found)), rows, image)

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from fadeout._errors import InputError, unknown
 from fadeout._numerics.arrays import Array
 from fadeout._report.canvas import FORMULA, SIMULATED, axes_or_new, label
+from fadeout._report.time_plots import plot_normal
 
 if TYPE_CHECKING:
     from fadeout._analysis.check import Checked
@@ -126,6 +127,11 @@ def plot_times(curve: TimeCurve, ax: Axes) -> Axes:
 
 
 def plot_final_size(result: FinalLaw, of: str | None, ax: Axes | None) -> Axes:
+    if result.method == "normal":
+        spread = [name for name, sd in result.sd.items() if sd > 1e-3]
+        if (of := result.model.named(of or ["", *spread][-1])) not in spread:
+            raise unknown("state with a spread", of, spread)
+        return plot_normal(result.mean[of], result.sd[of], of, axes_or_new(ax), result.model.name)
     varying = [
         name for name, column in zip(result.states, result.counts.T, strict=True) if np.ptp(column)
     ]

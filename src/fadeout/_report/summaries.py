@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,20 @@ import sympy
 from fadeout._analysis.mean_time import MeanTime, spelt
 from fadeout._analysis.verify import Verdict, Verified
 from fadeout._errors import counted
-from fadeout._printing.plain import columns, formula_text, heading, paragraph, printable, readable
+from fadeout._printing.equations import Section, formula_equation
+from fadeout._printing.layout import layout_for
+from fadeout._printing.plain import (
+    LINE,
+    columns,
+    formula_text,
+    heading,
+    paragraph,
+    printable,
+    readable,
+    sections_text,
+    width,
+)
+from fadeout._printing.time_text import final_root_lines
 from fadeout._theory import branching
 
 # Importing these would load Numba for results that do not need it.
@@ -23,6 +36,7 @@ if TYPE_CHECKING:
     from fadeout._analysis.critical_size import Crossing
     from fadeout._analysis.final_size import FinalLaw
     from fadeout._analysis.spectrum import PowerSpectrum
+    from fadeout._analysis.verdicts import Comparison
     from fadeout._simulation.paths import Runs
 
 Rows = list[list[Any]]
@@ -58,9 +72,13 @@ def simulation_csv(result: Runs) -> Iterator[str]:
 
 
 def check_rows(result: Checked) -> Rows:
+    return comparison_rows(result.quantities)
+
+
+def comparison_rows(found: Mapping[str, Comparison]) -> Rows:
     rows = [
         [name, c.formula, c.simulated, float(f"{c.stderr:.2g}"), c.verdict]
-        for name, c in result.quantities.items()
+        for name, c in found.items()
     ]
     return [["", "formula", "simulated", "stderr", "verdict"], *rows]
 
@@ -101,7 +119,7 @@ def verification_text(result: Verified) -> str:
 
 
 def spectrum_summary(result: PowerSpectrum) -> str:
-    shape = "has no peak: it is largest at 0"
+    shape = "has no peak" + ": it is largest at 0" * bool(result.power[0] >= result.power[-1])
     if result.peak_frequency is not None:
         shape = f"peaks at frequency {result.peak_frequency:.6g}, a period of {result.period:.6g}"
     return f"The spectrum of {result.of} {shape}. The damping is {result.damping:.6g}."
@@ -183,6 +201,11 @@ def _shown(value: Any) -> str:
 
 
 def final_size_rows(result: FinalLaw) -> Rows:
+    if result.method == "normal":
+        return [
+            ["at the end", "mean", "sd"],
+            *([n, m, result.sd[n]] for n, m in result.mean.items()),
+        ]
     shown = np.arange(len(result.counts))
     if result.probabilities.dtype == float:
         shown = np.sort(np.argsort(-result.probabilities, kind="stable")[:_MOST_OUTCOMES])
@@ -198,7 +221,8 @@ def final_size_cut(result: FinalLaw) -> Iterator[str]:
 
 
 def final_size_notes(result: FinalLaw) -> Iterator[str]:
-    if result.probabilities.dtype == float:
+    yield from result.notes
+    if result.method == "exact" and result.probabilities.dtype == float:
         means = zip(result.states, result.probabilities @ result.counts, strict=True)
         yield f"Means at the end: {', '.join(f'{name} = {mean:.6g}' for name, mean in means)}."
     labels = {"Mean duration": result.mean_duration, "Chance of reaching the level": result.reached}
@@ -212,6 +236,11 @@ def final_size_notes(result: FinalLaw) -> Iterator[str]:
 
 def final_size_text(result: FinalLaw) -> str:
     transforms = ""
+    if result.closed_ending:
+        layout = layout_for(result.model, width, LINE)
+        lines = final_root_lines(result.closed_ending, layout, str)
+        lines += [formula_equation(f, layout) for f in result.closed_ending.formulas.values()]
+        transforms = sections_text([Section("In closed form", lines)])
     if result.transforms:
         rows = ([*state, _shown(value)] for state, value in result.transforms.items())
         transforms = columns([[*result.states, "Laplace transform"], *rows])

@@ -1,0 +1,53 @@
+"""What a trajectory says: as rows, as text and as LaTeX."""
+
+from typing import Any
+
+import numpy as np
+
+from fadeout._analysis.trajectory import Course
+from fadeout._model.table import Table
+from fadeout._printing import plain, tex
+from fadeout._printing.document import aligned, render
+from fadeout._printing.equations import Section, definitions
+from fadeout._printing.layout import layout_for
+from fadeout._printing.time_text import course_section
+
+
+def _rows(result: Course) -> list[list[Any]]:
+    columns: dict[str, Any] = {}
+    for prefix, mean, sd in (
+        ("", result.mean, result.sd),
+        ("new_", result.new_mean, result.new_sd),
+    ):
+        for name in mean:
+            columns |= {f"{prefix}mean_{name}": mean[name], f"{prefix}sd_{name}": sd[name]}
+    return [["time", *columns], *np.column_stack([result.times, *columns.values()]).tolist()]
+
+
+def check_rows(result: Course) -> list[list[Any]]:
+    """Each moment, at the time of its worst verdict or else its largest relative gap."""
+    order, worst = ("agrees", "inconclusive", "disagrees"), dict[str, Any]()
+    for (name, time), c in (result.comparisons or {}).items():
+        rank = order.index(c.verdict), abs(c.simulated - c.formula) / max(abs(c.formula), 1)
+        row = [name, time, c.formula, c.simulated, float(f"{c.stderr:.2g}"), c.verdict]
+        worst[name] = max(worst.get(name, (rank, row)), (rank, row), key=lambda pair: pair[0])
+    heads = ["", "worst at", "formula", "simulated", "stderr", "verdict"]
+    return [heads, *(row for _, row in worst.values())] if worst else []
+
+
+def text(result: Course) -> str:
+    blocks, notes = [plain.heading(result.model), plain.columns(_rows(result))], list(result.notes)
+    if result.new_mean:
+        notes.insert(0, "The columns new_ have what a counter gained since the row before.")
+    if result.verdict:
+        blocks += [plain.columns(check_rows(result)), f"Verdict: {result.verdict}."]
+    return "\n\n".join([*blocks, "\n".join(plain.paragraph(note, "") for note in notes)])
+
+
+def latex(model: Table) -> str:
+    printer = tex.Tex()
+    layout = layout_for(model, printer.width, tex.LINE)
+    named = Section("Definitions", definitions(model, layout, printer.name))
+    sections = [named, course_section(model, layout, printer.name)]
+    displays = [(s, aligned(s.equations, printer)) for s in sections if s.equations]
+    return render("fragment.tex.j2", title=model.name, sections=displays)

@@ -1,0 +1,136 @@
+"""The report's panels for a model that has no level: an outbreak, or rates that depend on time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fadeout._analysis.check import TOLERANCE
+from fadeout._analysis.spectrum import main_quantity
+from fadeout._analysis.trajectory import Course, checked, compared, course_of
+from fadeout._analysis.verdicts import Comparison, compare, overall
+from fadeout._errors import InputError
+from fadeout._model.reading import with_initial
+from fadeout._numerics.arrays import Array
+from fadeout._report import course_summaries, plots, summaries, time_plots
+from fadeout._report.canvas import new_axes
+from fadeout._report.panel import Panel, image_of
+from fadeout._simulation.kernel import kernel_for
+from fadeout._simulation.paths import Runs, sample_paths
+from fadeout._simulation.start import usual_start
+from fadeout._simulation.workers import Workers
+from fadeout._theory.lack import Lack
+from fadeout._theory.motion import Motion
+from fadeout._theory.next_term import Caution
+from fadeout._theory.seasons import period_of
+from fadeout._theory.timely import Timely
+
+_POINTS = 301
+_FEWEST_RUNS = 30
+
+
+@dataclass
+class TimePanels:
+    result: Timely
+    budget: float
+    seed: int
+    workers: Workers
+
+    def makers(self) -> dict[str, Callable[[], Panel]]:
+        result, found = self.result, {"Course from the initial state": self.course}
+        if result.cycle:
+            found["On the cycle"] = self.cycle
+        if result.season and not isinstance(result.season.chances, Lack):
+            found["Outbreaks by time of arrival"] = self.chances
+        return found | {"Check by simulation": self.ending if result.ending else self.check}
+
+    @cached_property
+    def found(self) -> Course:
+        """Until the outbreak is over, for some periods, or for ten events of each individual."""
+        result, model = self.result, self.result.model
+        if result.ending:
+            return course_of(model, result.ending.duration, _POINTS)
+        if model.period is not None:
+            periods = max(5, 3 * result.cycle.periods if result.cycle else 10)
+            return course_of(model, periods * period_of(model), _POINTS)
+        motion, start = Motion(model), usual_start(model)
+        until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), 1e-3)
+        return course_of(model, until, _POINTS)
+
+    def runs(self, found: Course, times: Array, most: int, fewest: int) -> Runs:
+        """As many as the budget allows."""
+        if (runs := min(most, int(self.budget / 2 / found.events))) < fewest:
+            raise InputError("the budget of events allows too few runs; raise --budget")
+        job = kernel_for(found.model), found.start, times, runs, self.seed, self.workers
+        return sample_paths(*job, int(self.budget))
+
+    def course(self) -> Panel:
+        found, of = self.found, main_quantity(self.result)
+        affordable = found.events < self.budget / 2
+        paths = self.runs(found, found.times, 8, 1).of(of) if affordable else np.zeros(0)
+        job = found.times, found.mean[of], found.sd[of], paths, of, new_axes()
+        return Panel(found.notes, image=image_of(time_plots.plot_paths_in_band(*job)))
+
+    def cycle(self) -> Panel:
+        """Runs start on the cycle, and are drawn once they have spread out."""
+        cycle, model, of = self.result.cycle, self.result.model, main_quantity(self.result)
+        assert cycle is not None
+        start = {name: round(mean[0]) for name, mean in cycle.mean.items() if name in model.states}
+        rounds = int(min(2 / -np.log(cycle.multiplier + 1e-9), 20)) + 1
+        found = course_of(with_initial(model, start), (rounds + 1) * cycle.times[-1], _POINTS)
+        paths = self.runs(found, cycle.times + rounds * cycle.times[-1], 8, 1).of(of)
+        job = cycle.times, cycle.mean[of], cycle.sd[of], paths, of, new_axes()
+        note = (
+            f"One round of the cycle, with exact paths that have followed it for {rounds} before."
+        )
+        return Panel([note], image=image_of(time_plots.plot_paths_in_band(*job)))
+
+    def chances(self) -> Panel:
+        season = self.result.season
+        assert season is not None and not isinstance(season.chances, Lack)
+        ax = time_plots.plot_chances(season.times, season.chances, new_axes())
+        note = "It is the branching approximation, in the population without the infection."
+        return Panel([note], image=image_of(ax))
+
+    def check(self) -> Panel:
+        found = checked(self.found, TOLERANCE, self.budget / 2, self.seed, self.workers)
+        notes = [f"Verdict on the course from the initial state: {found.verdict}.", found.notes[-1]]
+        notes += [note for note in found.notes if isinstance(note, Caution)]
+        return Panel(notes, course_summaries.check_rows(found))
+
+    def ending(self) -> Panel:
+        """A run is a major outbreak if it gets half as far as the ODE."""
+        ending, model = self.result.ending, self.result.model
+        assert ending is not None
+        start = dict(zip(model.states, self.found.start, strict=True))
+        of = max(
+            reversed(ending.mean),
+            key=lambda n: round(abs(ending.mean[n] - start.get(n, np.inf))) if n in start else -1,
+        )
+        runs = self.runs(self.found, np.array([4 * ending.duration]), 2**16, _FEWEST_RUNS)
+        finals = {name: runs.of(name)[:, 0] for name in ending.mean}
+        major = (finals[of] - start[of]) / (ending.mean[of] - start[of]) > 0.5
+        if major.sum() < _FEWEST_RUNS:
+            raise InputError("too few runs have a major outbreak; raise --budget")
+        found: dict[str, Comparison] = {}
+        for name, sample in finals.items():
+            pair = compared(
+                ending.mean[name], ending.variance[name] ** 0.5, sample[major], TOLERANCE
+            )
+            found |= zip(
+                (f"mean of the final {name}", f"sd of the final {name}"), pair, strict=True
+            )
+        if (chance := ending.major_outbreak) is not None:
+            noise = float(major.std() / runs.runs**0.5)
+            found["major outbreak"] = compare(
+                chance, major.mean(), noise, runs.runs, TOLERANCE * chance
+            )
+        normal = ending.mean[of], max(ending.variance[of] ** 0.5, 0.1)
+        ax = plots.plot_law(finals[of][major], normal, None, f"{of} at the end", new_axes())
+        note = (
+            f"Verdict: {overall(found.values())}, at a tolerance of {100 * TOLERANCE:g}%. Of "
+            f"{runs.runs:,} runs, {major.sum():,} moved {of} half as far as the ODE does, and "
+            "count as major outbreaks."
+        )
+        return Panel([note], summaries.comparison_rows(found), image_of(ax))
