@@ -39,7 +39,7 @@ def derived(name):
     return fadeout.derive(case(name))
 
 
-FURTHER = ("Rtype_", "growth_rate", "outbreak_", "elasticity_")
+FURTHER = ("Rtype_", "growth_rate", "outbreak_", "elasticity_", "final_", "rate_", "variance_rate_")
 
 
 def main_values(result):

@@ -94,6 +94,7 @@ def test_staged_formulas_in_every_form(always_staged):
     assert at_values(result.covariance[2, 0], values) == pytest.approx(expected["cov_R_H"])
 
 
+@pytest.mark.slow
 def test_staged_formulas_answer_as_plain_ones_do(request):
     def answers():
         model = with_hospital()

@@ -22,7 +22,7 @@ def sir(N, beta):
 
 
 def test_the_hospital_is_refused_with_a_population_that_is_not():
-    message = refusal("final-size", HOSPITAL)
+    message = refusal("final-size", HOSPITAL, "--method", "exact")
     assert "over the limit of 2 hours; use `fadeout simulate`" in message
     smaller = fadeout.load(HOSPITAL).with_parameters(N=int(message.split()[-1]))
     # Every way to share the people among seven classes is a state.

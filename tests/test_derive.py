@@ -93,6 +93,7 @@ def test_printed_formulas_mean_what_they_say(name):
 
 
 @pytest.mark.parametrize("name", ["two_type", "seirs", "host_vector", "vaccination", "saturating"])
+@pytest.mark.slow
 def test_where_lines_evaluate_to_the_values(name):
     from fadeout._printing.layout import layout_for
     from fadeout._printing.outline import outline

@@ -20,6 +20,7 @@ def sir(**values):
 
 
 @pytest.mark.parametrize("row", REFERENCE["sir"], ids=lambda row: f"N={row['N']},R0={row['R0']}")
+@pytest.mark.slow
 def test_exact_sir(row):
     found = fadeout.extinction(sir(N=row["N"], R0=row["R0"], alpha=row["alpha"]), method="exact")
     counts, law = found.marginals["I"]
@@ -155,6 +156,7 @@ def test_times_that_are_not_exponential_are_noticed():
     assert _estimate(times, np.ones_like(times))[2] < 1e-3
 
 
+@pytest.mark.slow
 def test_measles_is_simulated_to_three_percent():
     found = fadeout.extinction(sir(N=10**6, R0=14, alpha=3500))
     assert (found.method, found.lower_bound) == (
@@ -209,7 +211,7 @@ def test_critical_size():
 
 def test_refusals():
     assert "needs `infected`" in refusal("extinction", CASES / "centre.toml")
-    assert "final-size" in refusal("extinction", "closed_sir")
+    assert "--from-initial" in refusal("extinction", "closed_sir")
     assert "GB, over the limit of 4 GB" in refusal("extinction", "seirs", "--method", "exact")
     assert "below threshold" in refusal(
         "extinction", "sir", "--method", "normal", "--set", "R0=0.5"

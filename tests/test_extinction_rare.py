@@ -224,6 +224,7 @@ def test_the_law_says_when_it_does_not_apply():
     assert_near(found, known_time(fixed))
 
 
+@pytest.mark.slow
 def test_auto_goes_by_cost():
     def method(model):
         return fadeout.extinction(model, memory=0.01, budget=2e9).method

@@ -166,7 +166,7 @@ def test_an_infection_that_takes_off_is_not_said_to_die_out():
     campaign = case("field/vaccination_campaign")
     pairs = closed("S I R", "S -> I @ 20*S*I^2/N^2", SIR[1], initial={"S": 900, "I": 100})
     for model in (campaign, pairs):
-        text = " ".join(str(fadeout.derive(model)).split())
+        text = fadeout.derive(model).missing["equilibrium"]
         assert "first rises" in text and "dies out" not in text
     assert fadeout.derive(campaign).major_outbreak["I"] == pytest.approx(1 - 1 / 3)
     assert "dies out" in fadeout.derive(campaign.with_parameters(beta=0.1)).missing["equilibrium"]

@@ -139,7 +139,8 @@ def test_the_same_input_gives_the_same_bytes():
 
 
 def test_refusals():
-    assert "nothing to generate" in refusal("generate", CASES / "goes_negative.toml")
+    with pytest.raises(fadeout.InputError, match="nothing to generate"):
+        fadeout.generate(case("goes_negative").with_initial())
     assert 'unknown target "c"' in refusal("generate", "sir", "--target", "c")
     assert "centre" in run("generate", CASES / "centre.toml").err
 

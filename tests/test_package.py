@@ -149,6 +149,7 @@ def test_the_wheel_has_every_file_and_works_outside_the_checkout(tmp_path):
     assert done.stdout.startswith(str(tmp_path / "site")) and "def var_I" in done.stdout
 
 
+@pytest.mark.slow
 def test_regenerate_gives_the_same_bytes_under_another_hash_seed():
     command = [sys.executable, "-m", "fadeout", "regenerate", "--check"]
     done = subprocess.run(

@@ -13,6 +13,7 @@ CLIPPED = """() => [...document.querySelectorAll(".fo-equation .fo-scroll")]
 ABSENT = {"sir": 1, "two_type": 1, "closed_sir": 4, "centre": 5}
 
 
+@pytest.mark.slow
 def test_reports_in_a_browser(tmp_path):
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not installed")

@@ -92,6 +92,7 @@ def test_values_never_change_the_kernel():
     )
 
 
+@pytest.mark.slow
 def test_two_processes_share_a_cache_and_survive_damage_to_it(tmp_path):
     command = [
         sys.executable,

@@ -60,6 +60,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, monkeypatch):
     assert calls == [0, 1, 2, 3, 3, 4, 5]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers_when_a_worker_is_killed(tmp_path):
     from distributed import Client, LocalCluster
 
