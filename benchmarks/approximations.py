@@ -4,8 +4,6 @@ near simulation comes to it.
 It writes the tables of docs/extinction.md.
 """
 
-from contextlib import suppress
-
 import fadeout
 from fadeout._analysis.mean_time import spelt
 from pages import fill
@@ -36,15 +34,13 @@ def ratios(model: fadeout.Model, margin: float) -> dict[str, str]:
         return {}
     if model.initial:
         model = model.with_initial(I="N")
-    for budget in (2e10, 4e11):
-        sized = model.with_parameters(N=size)
-        with suppress(fadeout.InputError):
-            found = fadeout.extinction(sized, memory=1, runs=1024, budget=budget)
-            if found.method != "asymptotic" and (found.relative_error or 1) < 0.15:
-                break
-    else:
+    try:
+        found = fadeout.extinction(model.with_parameters(N=size), memory=1, runs=512, budget=1e10)
+    except fadeout.InputError:
         return {}
-    mark = {"simulate": "s", "rare": "r"}.get(found.method, "")
+    if found.method == "normal" or not (found.relative_error or 1) < 0.25:
+        return {}
+    mark = {"simulate": "s", "rare": "r", "asymptotic": "a"}.get(found.method, "")
     return {
         name: ("**{}**" if 0.5 <= e.ratio <= 2 else "{}").format(spelt(e.log10_ratio, 2))
         + f" {mark}".rstrip()
@@ -65,7 +61,6 @@ def compare_simulation() -> None:
 
 
 def main() -> None:
-    compare_simulation()
     found = {
         label: [ratios(fadeout.load(name).with_parameters(values), margin) for margin in MARGINS]
         for label, name, values in FAMILIES
@@ -83,4 +78,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    compare_simulation()
     main()

@@ -6,6 +6,7 @@ It writes three tables of docs/extinction.md, in about a quarter of an hour.
 import math
 import sys
 import time
+from contextlib import suppress
 
 import fadeout
 from fadeout._analysis.mean_time import spelt
@@ -35,18 +36,17 @@ def accuracy() -> list[str]:
 
 def coverage() -> list[str]:
     model = fadeout.load("sir").with_parameters(N=1000)
-    truth, lines = (
-        known_time(model),
-        [line("`--budget`", "mean error", "within two"), "|---|---|---|"],
-    )
+    heads = ("`--budget`", "withheld", "mean error", "within two")
+    truth, lines = known_time(model), [line(*heads), "|---" * 4 + "|"]
     for budget in (2e7, 2e8):
-        runs = [
-            fadeout.extinction(model, method="rare", budget=budget, seed=seed)
-            for seed in range(SEEDS)
-        ]
-        error = sum(run.relative_error or 0 for run in runs) / SEEDS
+        runs = []
+        for seed in range(SEEDS):
+            with suppress(fadeout.InputError):
+                runs.append(fadeout.extinction(model, method="rare", budget=budget, seed=seed))
+        error = sum(run.relative_error or 0 for run in runs) / len(runs)
         covered = sum(abs(run.mean_time - truth) < 1.96 * (run.error or 0) for run in runs)
-        lines.append(line(f"{budget:.0e}", f"{error:.0%}", f"{covered} of {SEEDS}"))
+        shown = f"{budget:.0e}", SEEDS - len(runs), f"{error:.0%}", f"{covered} of {len(runs)}"
+        lines.append(line(*shown))
     return lines
 
 
