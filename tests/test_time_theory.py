@@ -188,3 +188,22 @@ def test_reports(model, titles):
     )
     page = fadeout.report(model, budget=5e8)
     assert all(title in page for title in titles) and "Not shown" not in page
+
+
+def test_the_chance_of_an_outbreak_is_that_of_its_last_wave():
+    rows = "S -> I + C @ 0.5*(1 - 0.9*step(t - t1)*step(t1 + 80 - t))*S*I/N", "I -> @ 0.2*I"
+    model = table("S I C", *rows, infected="I", initial={"S": "N", "I": 10}, N=10**6, t1=24)
+    found, runs = fadeout.final_size(model), fadeout.simulate(model, until=400, runs=4000, points=2)
+    second = (runs["C"][:, 1] > 5e5).mean()
+    assert abs(found.major_outbreak - second) < 3.5 * (second / 4000) ** 0.5 < 0.4 * second
+    assert any("random time" in note for note in found.notes)
+
+
+def test_new_cases_of_a_closed_outbreak_are_checked_and_drawn(tmp_path):
+    options = "--until", 30, "--points", 4, "--check", "--plot", tmp_path / "a.png", "--json"
+    found = run("trajectory", LOCKDOWN, *options).json()
+    assert found["new_mean"]["R"][1:] == pytest.approx(np.diff(found["mean"]["R"]))
+    assert {row["verdict"] for row in found["comparisons"] if row["quantity"] == "new_sd_R"} == {
+        "agrees"
+    }
+    assert (tmp_path / "a.png").stat().st_size > 10_000

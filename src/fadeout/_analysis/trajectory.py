@@ -12,9 +12,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.courses import course
 from fadeout._simulation.start import usual_start
 from fadeout._simulation.workers import Workers
-from fadeout._theory.counters import counters_of
 from fadeout._theory.failing import failure_chance
-from fadeout._theory.flow import flow_of
 from fadeout._theory.fluctuations import MARGIN
 from fadeout._theory.motion import Motion
 from fadeout._theory.next_term import Caution
@@ -32,7 +30,7 @@ _WATCHED = 200  # times at which the range is looked at, whatever is asked for
 @dataclass(frozen=True, eq=False)
 class Course:
     """`mean` and `sd` have an array over `times` for each state and observable. `new_mean` and
-    `new_sd` have what each counter gained since the time before."""
+    `new_sd` have what each state that only fills gained since the time before."""
 
     model: Table
     start: Array
@@ -60,7 +58,9 @@ def course_of(model: Table, until: float, points: int) -> Course:
             f"the covariances would hold over {_MOST_STORED:,} numbers; ask for fewer points"
         )
     motion, start, size = Motion(model), usual_start(model), len(model.states)
-    counters = counters_of(model, flow_of(model))
+    read = set().union(*(row.rate.free_symbols for row in model.transitions))
+    fills = zip(model.state_symbols, (model.changes >= 0).all(axis=0), strict=True)
+    counters = [state.name for state, only_grows in fills if only_grows and state not in read]
     times, edges = np.linspace(0, until, points), motion.edges(0, until)
     watched = np.union1d(times, np.linspace(0, until, _WATCHED if size <= 20 else 2))
     means, covariances = course(motion.system, edges, watched, start, motion.values)
@@ -118,8 +118,13 @@ def _notes(
     rising = np.arange(len(mean)) <= np.argmax(mean >= min(mean[peak], 100 * mean[0]))
     if (failing is not None and 0.01 < failing < 1) or (peak and (near & rising).any()):
         chance = "" if failing in (None, 1) else f", with a chance of {failing:.2g},"
+        few = (
+            "With so few cases, at first or between waves,"
+            if model.is_timed
+            else "From so few cases"
+        )
         yield Caution(
-            f"From so few cases the band is wrong: the outbreak may fail{chance} or start early or "
+            f"{few} the band is wrong: the outbreak may fail{chance} or start early or "
             "late. The mean is then no average of runs; `fadeout simulate` gives that."
         )
     elif near.any():
@@ -140,7 +145,9 @@ def checked(found: Course, tolerance: float, budget: float, seed: int, workers: 
     chosen = np.unique(
         np.linspace(0, len(found.times) - 1, _CHECKED_TIMES + 1).round().astype(int)
     )[1:]
-    runs, times = min(512, int(budget / cost)), found.times[chosen]
+    sampled = np.union1d(chosen, chosen - 1) if found.new_mean else chosen
+    places = np.searchsorted(sampled, chosen)
+    runs, times = min(512, int(budget / cost)), found.times[sampled]
     if runs < 16:
         raise InputError(
             f"{found.model.place}: one run takes about {cost:.2g} events, so the budget of "
@@ -149,10 +156,17 @@ def checked(found: Course, tolerance: float, budget: float, seed: int, workers: 
     while True:
         paths = sample_paths(kernel, found.start, times, runs, seed, workers, 2**62)
         comparisons: dict[tuple[str, float], Comparison] = {}
-        for name in found.mean:
-            for at, sample in zip(chosen, paths.of(name).T, strict=True):
-                pair = compared(found.mean[name][at], found.sd[name][at], sample, tolerance)
-                keys = ((f"{kind}_{name}", float(found.times[at])) for kind in ("mean", "sd"))
+        series = [("", n, found.mean, found.sd, paths.of(n)) for n in found.mean]
+        series += [
+            ("new_", n, found.new_mean, found.new_sd, np.diff(paths.of(n), prepend=0))
+            for n in found.new_mean
+        ]
+        for prefix, name, mean, sd, samples in series:
+            for at, sample in zip(chosen, samples.T[places], strict=True):
+                pair = compared(mean[name][at], sd[name][at], sample, tolerance)
+                keys = (
+                    (f"{prefix}{kind}_{name}", float(found.times[at])) for kind in ("mean", "sd")
+                )
                 comparisons |= zip(keys, pair, strict=True)
         budget -= paths.events
         more = min(4 * runs, int(budget / paths.events * runs) if paths.events else 0, 2**17)

@@ -17,6 +17,11 @@ from fadeout._numerics.windows import bounds_in, switch_times, window_edges
 
 WINDOW = sympy.symbols("_from _to", real=True)
 
+_OFF = (
+    ". A part that a step switches off, such as a piece of a piecewise formula, must stay finite "
+    "too: write exp(-k*max(t - t1, 0))"
+)
+
 
 def varying_rate(model: Table, what: str = "it") -> str | None:
     """Why `what` does not apply, if a rate depends on time."""
@@ -99,7 +104,7 @@ class Schedule:
             edges = switch_times(self._switches, self.values, start, end)
             edges = window_edges(self._bounds, self.values, edges, tolerance)
         except OverflowError as many:
-            raise InputError(f"{self.model.place}: up to time {end:g}, {many}") from None
+            raise InputError(f"{self.model.place}: up to time {end:g}, {many}{_OFF}") from None
         self.bounds(edges)
         return edges
 
@@ -109,7 +114,7 @@ class Schedule:
         if not (finite := np.isfinite(found).all(axis=(1, 2))).all():
             raise InputError(
                 f"{self.model.place}: a rate has no bound, or no value, near t = "
-                f"{edges[finite.argmin()]:.6g}"
+                f"{edges[finite.argmin()]:.6g}{_OFF}"
             )
         return found + 1e-9 * abs(found).max(axis=2, keepdims=True) * [-1, 1]
 

@@ -105,7 +105,7 @@ def season_section(season: Season, line: Line) -> Section:
             f"For {state} it runs from {row.min():.4g} at t = {season.times[row.argmin()]:.4g} to "
             f"{row.max():.4g} at t = {season.times[row.argmax()]:.4g}."
             for state, row in season.chances.items()
-            if row.any()
+            if row.max() - row.min() > 1e-4
         ]
     return Section("The first cases", lines, remarks)
 
@@ -113,11 +113,13 @@ def season_section(season: Season, line: Line) -> Section:
 def cycle_remarks(cycle: Cycle) -> Iterator[str]:
     yield (
         f"The stable cycle takes {counted(cycle.periods, 'period')}, after which "
-        f"{cycle.multiplier:.3g} of a small disturbance is left."
+        f"{cycle.multiplier:.3g} of a small disturbance is left. The ranges are among "
+        f"{len(cycle.times) - 1} evenly spaced times."
     )
     for name, mean in cycle.mean.items():
         ends = (
-            f"{mean[at]:.6g} (sd {cycle.sd[name][at]:.4g}) at t = {cycle.times[at]:.4g}"
+            f"{float(format(mean[at], '.4g')):.10g} (sd {cycle.sd[name][at]:.4g}) at t = "
+            f"{cycle.times[at]:.4g}"
             for at in (mean.argmin(), mean.argmax())
         )
         yield f"{name} runs from {' to '.join(ends)}."

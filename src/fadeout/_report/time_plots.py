@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,12 +30,12 @@ def plot_course(result: Course, of: str | None, ax: Axes | None) -> Axes:
     return label(ax, "time", f"mean ± 2 sd{dotted}", result.model.name)
 
 
-def _band(ax: Axes, times: Array, mean: Array, sd: Array, name: str, colour: str = "") -> str:
+def _band(ax: Axes, times: Array, mean: Array, sd: Array, name: str, colour: str = "") -> Any:
     (line,) = ax.plot(times, mean, label=name, color=colour or None)
-    low, colour = np.maximum(mean - 2 * sd, mean.min(initial=0)), str(line.get_color())
-    ax.fill_between(times, low, mean + 2 * sd, color=colour, alpha=0.2, lw=0)
+    low, own = np.maximum(mean - 2 * sd, mean.min(initial=0)), line.get_color()
+    ax.fill_between(times, low, mean + 2 * sd, color=own, alpha=0.2, lw=0)
     ax.margins(x=0)
-    return colour
+    return own
 
 
 def plot_paths_in_band(

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linprog
 
+from fadeout._algebra.functions import TIME
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.courses import rates_and_slopes
@@ -55,6 +56,8 @@ def require_closed(model: Table) -> list[str]:
         for at, step in enumerate(row.change)
         if step < 0 and sum(row.change[state] for state in model.infected_at) > 0
     }
+    # A campaign may end by itself; the ODE will show whether it does.
+    idle = [row for row in idle if not (row.rate.has(TIME) and min(row.change) < 0)]
     for row in idle:
         if min(row.change) >= 0 or any(row.change[at] for at in (*at_risk, *model.infected_at)):
             raise Missing(f"{row} goes on when nobody is infected, so the population is not closed")
@@ -156,10 +159,18 @@ def _notes(
             f"The final {name} is under {MARGIN} standard deviations from 0 or from its start, so "
             "its law is not near normal."
         )
+    if model.is_timed and start[model.infected_at].sum() < _FEW:
+        yield Caution(
+            "From so few cases an outbreak starts at a random time, and so meets other rates than "
+            "the ODE does. This final size is then rough, however large the population; `fadeout "
+            "simulate` gives the true one."
+        )
     later = np.maximum.accumulate(infected[::-1])[::-1]
     troughs = (infected < 10) & (later > 3 * infected + 1)
     if (troughs & (np.maximum.accumulate(infected) > 3 * infected)).any():
         yield Caution(
             f"The ODE's infected fall to {infected[troughs].min():.2g} and rise again. A real "
             "outbreak may end there, and this final size is for one that does not."
+            + " So is the chance of a major outbreak."
+            * model.is_timed
         )

@@ -131,7 +131,10 @@ class _Course:
                 or row.change[risk] not in (0, -1)
                 or any(s.symbols & set(states) for s in slopes)
             ):
-                raise Missing(f"the rate of {row} is not one for each case")
+                raise Missing(
+                    f"the rate of {row} is not a fixed rate for each case, as when a denominator "
+                    "changes"
+                )
             self.slopes.append(slopes)
         kinds, zero = range(len(self.infected)), field(0)
         routes = [

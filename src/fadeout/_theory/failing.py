@@ -29,7 +29,7 @@ def major_outbreak_from(model: Table, start: Array) -> float | None:
 
 def failure_chance(motion: Motion, start: Array, until: float) -> float | None:
     """By the branching approximation; None where that does not apply. If rates depend on time, it
-    is the chance that no case is left when the ODE's have peaked or become many."""
+    is the chance that no case is left at the peak of the ODE's last wave."""
     model = motion.model
     if not model.infected or model.initial is None:
         return None
@@ -42,9 +42,20 @@ def failure_chance(motion: Motion, start: Array, until: float) -> float | None:
         cases = np.concatenate([piece.y[model.infected_at].sum(axis=0) for piece in pieces])
         if lines.spread.imports:
             return None
-        if (horizon := times[np.minimum(cases, 1000 * cases[0]).argmax()]) == 0:
+        if (horizon := times[_last_peak(cases)]) == 0:
             return 1.0
         path, ones = joined(pieces), np.ones(len(lines.infected))
         found = lines.lasting(lambda time: path(time)[lines.kept], motion.edges(0, horizon), ones)
         return float(((1 - found[-1].y[:, -1].clip(0, 1)) ** start[model.infected_at]).prod())
     return None
+
+
+def _last_peak(cases: Array) -> int:
+    """A later wave counts if it doubles the trough before it."""
+    peak, trough = 0, 0
+    for at, count in enumerate(cases):
+        if count > min(cases[peak], 2 * cases[trough]) and count > 1e-6:
+            peak = trough = at
+        elif count < cases[trough]:
+            trough = at
+    return peak

@@ -44,7 +44,8 @@ class Motion:
         return self.schedule.edges(start, end, SLACK)
 
     def rates(self, time: float, x: Array) -> Array:
-        return rates_at(self.system, x, np.append(self.values, time))
+        with np.errstate(all="ignore"):
+            return rates_at(self.system, x, np.append(self.values, time))
 
     def pieces(self, edges: Array, x: Array) -> list[Any]:
         """The path through `edges`, which must be followed to their end."""
