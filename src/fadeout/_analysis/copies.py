@@ -8,7 +8,7 @@ import sympy
 from fadeout._algebra.text import as_text
 from fadeout._analysis.extinction_starts import Setting, setting_of
 from fadeout._errors import ModelWarning
-from fadeout._model.reading import rewritten
+from fadeout._model.reading import read_table
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._theory.formula import fresh_symbol
@@ -24,16 +24,15 @@ def scaled_setting(model: Table, level: Array, scale: sympy.Rational, offsets: b
         as_text(factor * rate.xreplace(_rooms(model, rate, scale, factor) | changes))
         for rate in graded_rates(model)
     )
-    rows = zip(model.source["transitions"], rates, strict=True)
+    rows = zip(model.flat["transitions"], rates, strict=True)
     counts = np.where(level > 0, np.maximum(np.round(level * float(scale)), 1), 0)
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
-        copy = rewritten(
-            model,
-            transitions=[{**row, "rate": text.replace("acos(-1)", "pi")} for row, text in rows],
-            parameters=model.source["parameters"] | {factor.name: str(scale)},
-            initial=dict(zip(model.states, map(int, counts), strict=True)),
-        )
-        return setting_of(copy, None)
+        copy = {
+            "transitions": [{**row, "rate": text.replace("acos(-1)", "pi")} for row, text in rows],
+            "parameters": model.flat["parameters"] | {factor.name: str(scale)},
+            "initial": dict(zip(model.states, map(int, counts), strict=True)),
+        }
+        return setting_of(read_table(model.flat | copy, model.place), None)
 
 
 def _rooms(

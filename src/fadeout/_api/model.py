@@ -29,7 +29,8 @@ class Model(Holder[Table]):
     60
 
     Expressions are held as SymPy objects in the states and parameters, whose symbols are in
-    `symbols`. `initial` is None when the model gives no starting counts.
+    `symbols`. `initial` is None when the model gives no starting counts. Indices and arrays
+    are written out: S[2] is the state S_2, and C[1, 2] the parameter C_1_2.
     """
 
     name: str
@@ -57,6 +58,7 @@ class Model(Holder[Table]):
         observables: Mapping[str, Any] | None = None,
         initial: Mapping[str, Any] | None = None,
         period: float | str | None = None,
+        indices: Mapping[str, int | str | Sequence[str]] | None = None,
     ) -> None:
         given = {
             "name": name,
@@ -69,6 +71,7 @@ class Model(Holder[Table]):
             "observables": observables,
             "initial": initial,
             "period": period,
+            "indices": indices,
         }
         self.__setstate__(reading.read_table(given, "model"))
 
@@ -144,13 +147,17 @@ def models() -> dict[str, str]:
     return {name: file.read_text(encoding="utf-8") for name, file in bundled_files().items()}
 
 
-def convert(model: ModelSource, output: str | os.PathLike[str] | None = None) -> str:
+def convert(
+    model: ModelSource, output: str | os.PathLike[str] | None = None, *, expand: bool = False
+) -> str:
     """The model as the text of a TOML model file, which is also written to `output` if given.
+
+    With `expand`, indices and arrays are written out.
 
     >>> print(convert("sir").splitlines()[1])
     states = ["S", "I"]
     """
-    return written(write_toml(record_of(load(model))), output)
+    return written(write_toml(record_of(load(model)), expand), output)
 
 
 def written(text: str, output: str | os.PathLike[str] | None) -> str:

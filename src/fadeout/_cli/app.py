@@ -5,7 +5,10 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
+import re
+import tomllib
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -122,12 +125,26 @@ def pairs(
     return [(text.partition(sign)[0].strip(), text.partition(sign)[2]) for text in given or ()]
 
 
+def _setting(text: str) -> Any:
+    """A value as it is, or a list as in a model file."""
+    try:
+        return (
+            tomllib.loads(f"x = {text}", parse_float=Decimal)["x"]
+            if text.lstrip()[:1] == "["
+            else text
+        )
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError(f"--set: {quoted(text)} is not a list such as [1, 2.5]") from None
+
+
 def open_model(
     source: str, settings: list[str] | None, infected: list[str] | None, size: str | None
 ) -> Model:
     """The model that a command's MODEL, --set, --infected and --size describe."""
-    values = dict(pairs("--set", settings, "R0=2.5"))
-    states = [name for group in infected or () for name in group.replace(",", " ").split()]
+    values = {name: _setting(text) for name, text in pairs("--set", settings, "R0=2.5")}
+    states = [
+        name for group in infected or () for name in re.findall(r"[^\s,[]+(?:\[[^]]*\]?)?", group)
+    ]
     return fadeout.load(source, infected=states or None, size=size).with_parameters(values)
 
 

@@ -44,8 +44,8 @@ FUNCTIONS = {
     "step": Step,
 }
 BUILT_IN = {"t": TIME, "pi": sympy.pi}  # unless the model declares the name
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|\S")
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|\S")
 
 
 def symbol(name: str) -> sympy.Symbol:
@@ -224,7 +224,7 @@ class _Parser:
             value = self.sum()
             self.expect(")")
             return value
-        if re.fullmatch(_NUMBER, token):
+        if re.fullmatch(NUMBER, token):
             return decimal_number(token)
         if not re.fullmatch(NAME, token):
             raise self.error(f"unexpected {quoted(token)}")

@@ -7,17 +7,18 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from fadeout._errors import InputError, unknown
+from fadeout._model.decoding import MAX_FILE_BYTES, decode
 from fadeout._model.reading import rewritten
 from fadeout._model.table import Table
-from fadeout._model.tomlfile import decode, read_toml
-
-MAX_FILE_BYTES = 5_000_000
+from fadeout._model.tomlfile import read_toml
 
 
 def relabelled(model: Table, infected: Sequence[str] | None, size: str | None) -> Table:
     """The model with other infected states or another size, where those are given."""
     if isinstance(infected, list | tuple):
-        infected = [model.named(name) if isinstance(name, str) else name for name in infected]
+        infected = [
+            model.renamed.get(name, name) if isinstance(name, str) else name for name in infected
+        ]
     if isinstance(size, str):
         size = model.named(size)
     given = {"infected": infected, "size": size}
@@ -61,4 +62,4 @@ def read_file(source: str | os.PathLike[str]) -> Table:
         from fadeout._model.sbml import read_sbml
 
         return read_sbml(text, place)
-    return read_toml(text, place)
+    return read_toml(text, place, Path(place).parent)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,16 +21,24 @@ MAX_COUNT = 2**53
 
 def guarded(expr: sympy.Expr, states: Sequence[sympy.Symbol]) -> sympy.Expr:
     """`expr` with each division by counts made a Quotient, in which 0/0 is 0."""
-    if not expr.has(*states) or expr.is_Symbol:
+    return _guarded(expr, frozenset(states))
+
+
+@lru_cache(maxsize=8192)
+def _guarded(expr: sympy.Expr, states: frozenset[sympy.Symbol]) -> sympy.Expr:
+    if not any(
+        power.exp.is_negative and power.base.free_symbols & states
+        for power in expr.atoms(sympy.Pow)
+    ):
         return expr
     parts = sympy.Mul.make_args(expr)
-    below = [p for p in parts if p.is_Pow and p.exp.is_negative and p.base.has(*states)]
+    below = [p for p in parts if p.is_Pow and p.exp.is_negative and p.base.free_symbols & states]
     if not below or (expr.is_Pow and not expr.exp.is_Rational):
         return expr.func(
-            *(guarded(part, states) for part in expr.args), evaluate=not _is_kink(expr)
+            *(_guarded(part, states) for part in expr.args), evaluate=not _is_kink(expr)
         )
-    top = sympy.Mul(*(guarded(part, states) for part in parts if part not in below))
-    return Quotient(top, sympy.Mul(*(guarded(p.base, states) ** -p.exp for p in below)))
+    top = sympy.Mul(*(_guarded(part, states) for part in parts if part not in below))
+    return Quotient(top, sympy.Mul(*(_guarded(p.base, states) ** -p.exp for p in below)))
 
 
 def _is_kink(expr: sympy.Expr) -> bool:

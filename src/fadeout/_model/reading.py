@@ -3,6 +3,9 @@
 import graphlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import sympy
@@ -10,19 +13,18 @@ import sympy
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME
 from fadeout._errors import InputError, located, quoted, unknown
+from fadeout._model.arrays import as_lists, from_file, with_entry
 from fadeout._model.expressions import BUILT_IN, names_in, parse, symbol
+from fadeout._model.indices import Expansion, is_plain
 from fadeout._model.jumps import parse_jump
 from fadeout._model.periods import require_repeating
 from fadeout._model.spelling import checked_name, normalise
-from fadeout._model.table import Table, Transition
+from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin, Table, Transition
 
-MAX_STATES = 200
-MAX_TRANSITIONS = 2_000
-MAX_NAMES = 2_000
-
-_ROW_KEYS = ("jump", "rate", "event", "new_infection")
+_ROW_KEYS = ("jump", "rate", "event", "new_infection", "where")
 _KEYS = (
     "name",
+    "indices",
     "states",
     "size",
     "infected",
@@ -36,10 +38,34 @@ _KEYS = (
 
 
 def read_table(
-    keys: Mapping[str, Any], place: str, renamed: Mapping[str, str] | None = None
+    given: Mapping[str, Any],
+    place: str,
+    renamed: Mapping[str, str] | None = None,
+    folder: Path | None = None,
 ) -> Table:
-    """The table that the keys of a model file describe."""
-    return _Reader(dict.fromkeys(_KEYS) | dict(keys), place).table(renamed or {})
+    """The table that the keys of a model file describe. Files that it names are in `folder`."""
+    keys: dict[str, Any] = {**dict.fromkeys(_KEYS), **given}
+    if is_plain(keys):
+        return _Reader(keys, place).table(renamed or {})
+    for title in ("parameters", "definitions", "observables", "initial"):
+        with located(f"{place}, [{title}]"):
+            keys[title] = _table(keys[title], checked=title == "parameters")
+    files = {n: value for n, value in keys["parameters"].items() if isinstance(value, Mapping)}
+    orders = [index.labels for index in Expansion(keys, place).indices.values()]
+    for name, value in keys["parameters"].items():
+        with located(f"{place}, parameter {name}"):
+            read = from_file(value, folder or Path(), orders) if name in files else value
+            keys["parameters"][name] = as_lists(read)
+    expansion = Expansion(keys, place)
+    table = written_out(expansion, renamed or {})
+    expansion.mind_unused(files)
+    return table
+
+
+def written_out(expansion: Expansion, renamed: Mapping[str, str]) -> Table:
+    reader = _Reader(expansion.flat(), expansion.place, expansion.fixed, expansion.origins)
+    source = deepcopy(dict(expansion.keys))
+    return replace(reader.table(renamed), source=source, arrays=expansion.shapes)
 
 
 def rewritten(model: Table, **keys: Any) -> Table:
@@ -48,27 +74,42 @@ def rewritten(model: Table, **keys: Any) -> Table:
 
 
 def with_parameters(model: Table, values: Mapping[str, Any]) -> Table:
-    changed = {}
+    """A value may be a whole array, or one entry of it, as C_1_2 or C[1, 2]."""
+    changed = dict(model.source["parameters"])
     for name, value in values.items():
         name = model.named(normalise(name))
-        if name not in model.parameters and name.removesuffix("_") in model.parameters:
+        known = [*changed, *model.parameters]
+        if name not in known and name.removesuffix("_") in known:
             name = name.removesuffix("_")
         with located(model.place):
             if name in model.definitions:
                 raise InputError(f'"{name}" is a definition; set the parameters that it uses')
-            if name not in model.parameters:
-                raise unknown("parameter", name, model.parameters)
-        changed[name] = value
-    return rewritten(model, parameters=model.source["parameters"] | changed) if changed else model
+            if name not in known:
+                raise unknown("parameter", name, known)
+        if name in changed:
+            changed[name] = value
+            continue
+        array = next(a for a, shape in model.arrays.items() if name.rsplit("_", len(shape))[0] == a)
+        position = list(map(int, name[len(array) + 1 :].split("_")))
+        changed[array] = with_entry(as_lists(changed[array]), position, value)
+    return rewritten(model, parameters=changed) if values else model
 
 
 def with_initial(model: Table, counts: Mapping[str, Any]) -> Table:
-    return rewritten(model, initial={model.named(name): count for name, count in counts.items()})
+    return rewritten(
+        model, initial={model.renamed.get(name, name): count for name, count in counts.items()}
+    )
 
 
 class _Reader:
-    def __init__(self, given: dict[str, Any], place: str) -> None:
-        self.place = place
+    def __init__(
+        self,
+        given: dict[str, Any],
+        place: str,
+        fixed: Mapping[str, int] = {},
+        origins: Sequence[Origin] = (),
+    ) -> None:
+        self.place, self.fixed, self.origins = place, fixed, origins
         self.source = dict(given)
         self.kinds: dict[str, str] = {}
         with located(f"{place}, states"):
@@ -82,6 +123,7 @@ class _Reader:
                 self.source[key] = _table(given[key])
                 self.declare(self.source[key] if kind else (), kind)
         self.plain = BUILT_IN | {name: symbol(name) for name in self.kinds}
+        self.plain |= {name: sympy.Integer(value) for name, value in fixed.items()}
         self.expanded = dict(self.plain)
 
     def declare(self, names: Iterable[str], kind: str) -> None:
@@ -119,10 +161,13 @@ class _Reader:
             observables={n: self.observable(n) for n in source["observables"]},
             initial=self.initial() if source["initial"] else None,
             period=period,
-            symbols={n: self.plain[n] for n in (*self.states, *self.values)},
+            symbols={n: symbol(n) for n in (*self.states, *self.values)},
             written={n: parse(text, self.plain) for n, text in self.texts.items()},
             place=self.place,
             source=source,
+            flat=source,
+            fixed=self.fixed,
+            arrays={},
             renamed=renamed,
         )
 
@@ -185,8 +230,9 @@ class _Reader:
                 raise InputError(f"a model needs between 1 and {MAX_TRANSITIONS:,} transitions")
         table = []
         for number, row in enumerate(rows, 1):
-            with located(f"{self.place}, transition {number}"):
-                table.append(self.transition(number, row))
+            origin = self.origins[number - 1] if self.origins else None
+            with located(f"{self.place}, {origin or f'transition {number}'}"):
+                table.append(replace(self.transition(number, row), origin=origin))
         self.source["transitions"] = [dict(row) for row in rows]
         return tuple(table)
 
@@ -208,7 +254,9 @@ class _Reader:
         infected = self.source["infected"]
         if new_infection and infected and all(change[self.states.index(s)] <= 0 for s in infected):
             raise InputError("new_infection is true, but the jump adds to no infected state")
-        rate, written = parse(row["rate"], self.expanded), parse(row["rate"], self.plain)
+        rate = written = parse(row["rate"], self.plain)
+        if not self.texts.keys().isdisjoint(names_in(row["rate"])):
+            rate = parse(row["rate"], self.expanded)
         rate = rate.replace(sympy.Abs, lambda inside: sympy.Max(inside, -inside))
         return Transition(number, jump, change, rate, written, event, new_infection)
 
@@ -250,7 +298,7 @@ def _names(items: object) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _table(table: object) -> dict[str, Any]:
+def _table(table: object, checked: bool = True) -> dict[str, Any]:
     if table is None:
         return {}
     if not isinstance(table, Mapping):
@@ -260,4 +308,4 @@ def _table(table: object) -> dict[str, Any]:
     for key in ("states", "transitions", "infected"):
         if isinstance(table.get(key), list):
             raise InputError(f'"{key}" must stand above the first [section] of the file')
-    return dict(zip(_names(list(table)), table.values(), strict=True))
+    return dict(zip(_names(list(table)) if checked else table, table.values(), strict=True))

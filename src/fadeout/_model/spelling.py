@@ -35,3 +35,14 @@ def checked_name(text: object) -> str:
     if len(name) > MAX_NAME_LENGTH:
         raise InputError(f"the name {quoted(name)} is over {MAX_NAME_LENGTH} characters long")
     return name
+
+
+def label_of(text: str) -> str:
+    """A group's label as it stands in names: 0-4 is 0_4, and 65+ is 65."""
+    return re.sub(r"[\W_]+", "_", normalise(text)).strip("_")
+
+
+def without_brackets(text: str) -> str:
+    """`text` in its normal spelling, with C[1, 2] as C_1_2."""
+    entry = r"\[\s*(\w+(?:\s*,\s*\w+)*)\s*\]"
+    return re.sub(entry, lambda found: "_" + re.sub(r"\s*,\s*", "_", found[1]), normalise(text))

@@ -1,11 +1,11 @@
 """Reading and writing the model file."""
 
-import codecs
 import json
 import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from fadeout._errors import InputError, located, quoted, unknown
@@ -13,39 +13,18 @@ from fadeout._model.reading import read_table
 from fadeout._model.spelling import NAME
 from fadeout._model.table import Table
 
-_HEAD = ("name", "states", "size", "infected", "period")
+_HEAD = ("name", "indices", "states", "size", "infected", "period")
 _TABLES = ("parameters", "definitions", "observables", "initial")
 _KEYS = (*_HEAD, "transitions", *_TABLES)
-# UTF-32's marks begin with UTF-16's, so they come first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
-def decode(data: bytes, place: str) -> str:
-    """The text of a file in any Unicode encoding. A legacy code page is refused, not guessed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{place}, line {line}: the byte 0x{data[error.start]:02x} is not "
-            f"{encoding.upper()} text; save the file as UTF-8"
-        ) from None
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
-
-
-def read_toml(text: str, place: str) -> Table:
+def read_toml(text: str, place: str, folder: Path | None = None) -> Table:
     """The model that the text of a model file describes."""
     # TOML wants quotes round a Greek key, and only plain spaces. Neither is worth a refusal.
     text = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text)
     text = re.sub(rf"(?m)^([ \t]*)({NAME})(?=[ \t]*=)", _quote_key, text)
+    # Nor is a key such as I[1] without them.
+    text = re.sub(rf"(?m)^([ \t]*)({NAME}\[[^]\n\"']*\])(?=[ \t]*=)", r'\1"\2"', text)
     try:
         keys = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -63,7 +42,7 @@ def read_toml(text: str, place: str) -> Table:
                 astray = any(key in table for table in keys.values() if isinstance(table, dict))
                 advice = "must stand above the first [section]" if astray else "is missing"
                 raise InputError(f'"{key}" {advice}')
-    return read_table(keys, place)
+    return read_table(keys, place, folder=folder)
 
 
 def _quote_key(match: re.Match[str]) -> str:
@@ -87,9 +66,9 @@ def _explain(message: str, text: str, place: str) -> str:
     return f"{place}, line {found[2]}: {cause}: {quoted(line)}"
 
 
-def write_toml(model: Table) -> str:
+def write_toml(model: Table, expand: bool = False) -> str:
     """The text of a model file for `model`."""
-    source = model.source
+    source = model.flat if expand else model.source
     lines = [f"{key} = {_value(source[key])}" for key in _HEAD if source[key]]
     lines += ["", "transitions = [", *(f"  {_value(row)}," for row in source["transitions"]), "]"]
     for table in _TABLES:
@@ -99,7 +78,7 @@ def write_toml(model: Table) -> str:
 
 
 def _pair(key: str, value: Any) -> str:
-    return f"{key if key.isascii() else _value(key)} = {_value(value)}"
+    return f"{key if re.fullmatch(r'[A-Za-z0-9_]+', key) else _value(key)} = {_value(value)}"
 
 
 def _value(value: Any) -> str:

@@ -1,0 +1,327 @@
+"""Writing out a model that has indices, arrays, or a parameter as a multiplicity."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+from fadeout._errors import InputError, counted, located, quoted, unknown, warn
+from fadeout._model import arrays
+from fadeout._model.expressions import MAX_LENGTH, parse
+from fadeout._model.spelling import NAME, checked_name, label_of
+from fadeout._model.subscripts import Entry, Piece, Total, Whole, free_names, pieces_of, whole_of
+from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin
+
+_MOST_WORK = 1_000_000  # values of indices that are tried, in all
+_MULTIPLE = re.compile(rf"({NAME}|\([^()]*\))(?:\s*\*\s*|\s+|(?<=\)))(?={NAME})")
+
+Values = Mapping[str, int]  # of indices, from 1
+
+
+class Index(NamedTuple):
+    labels: tuple[str, ...]
+    parameter: str | None = None  # that gives its count
+
+
+def is_plain(keys: Mapping[str, Any]) -> bool:
+    """Whether there is nothing to write out."""
+    parameters = keys["parameters"] if isinstance(keys["parameters"], Mapping) else {}
+    rows = [row for row in _listed(keys["transitions"]) if isinstance(row, Mapping)]
+    multiples = (m for row in rows for m in _MULTIPLE.findall(str(row.get("jump"))))
+    return not (
+        keys["indices"]
+        or any(map(arrays.is_array, parameters.values()))
+        or any("[" in str(state) for state in _listed(keys["states"]))
+        or any("where" in row for row in rows)
+        or any(multiple in parameters or multiple[0] == "(" for multiple in multiples)
+    )
+
+
+def _listed(items: object) -> Sequence[Any]:
+    return items if isinstance(items, list | tuple) else ()
+
+
+def spelt(name: str, subscripts: Sequence[object]) -> str:
+    return "_".join(map(str, (name, *subscripts)))
+
+
+class Expansion:
+    """`keys` are those of a model file, with each array as lists."""
+
+    def __init__(self, keys: Mapping[str, Any], place: str) -> None:
+        self.keys, self.place, self.work = keys, place, 0
+        self.parameters = keys["parameters"]
+        self.fixed: dict[str, int] = {}  # the parameters that the table's shape depends on
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        self.reached: dict[str, list[int]] = {}  # each array's highest subscripts
+        self.families: dict[str, dict[tuple[int, ...], str]] = {}  # names, by their subscripts
+        self.labels: dict[tuple[str, tuple[int, ...]], list[str]] = {}  # those subscripts in names
+        self.origins: list[Origin] = []
+        self.indices: dict[str, Index] = {}
+        with located(f"{place}, indices"):
+            if not isinstance(keys["indices"] or {}, Mapping):
+                raise InputError('expected a table such as { i = 3, age = ["child", "adult"] }')
+            for name, given in (keys["indices"] or {}).items():
+                with located(checked_name(name)):
+                    self.indices[checked_name(name)] = self.index(given)
+
+    def index(self, given: object) -> Index:
+        if isinstance(given, list | tuple):
+            labels = tuple(label_of(str(label)) for label in given)
+            if not labels or not all(labels) or len(set(labels)) < len(labels):
+                raise InputError("its labels must differ in their letters and digits")
+            return Index(labels)
+        if isinstance(given, bool) or not isinstance(given, int | str):
+            raise InputError("an index is a whole number, a parameter's name, or a list of labels")
+        count = given if isinstance(given, int) else self.value(whole_of(given), {})
+        if not 1 <= count <= MAX_NAMES:
+            raise InputError(
+                f"it would count to {count:,}, and must count to between 1 and {MAX_NAMES:,}"
+            )
+        name = str(given) if given in self.parameters else None
+        return Index(tuple(map(str, range(1, count + 1))), name)
+
+    def value(self, whole: Whole, values: Values) -> int:
+        return whole.value(lambda name: values[name] if name in values else self.constant(name))
+
+    def constant(self, name: str) -> int:
+        """The place of a label, or the value of a parameter."""
+        places = {i.labels.index(name) + 1 for i in self.indices.values() if name in i.labels}
+        if len(places) + (name in self.parameters) > 1:
+            raise InputError(f'"{name}" could be either of two labels, or a parameter; rename one')
+        if places:
+            return places.pop()
+        if name not in self.parameters:
+            labels = (x for i in self.indices.values() for x in i.labels if not x.isdigit())
+            raise unknown(
+                "index, label or parameter", name, [*self.indices, *labels, *self.parameters]
+            )
+        if name not in self.fixed:
+            given = self.parameters[name]
+            if arrays.is_array(given) or not (number := parse(given, {})).is_Integer:
+                raise InputError(f"{name} must be a whole number here, and is {quoted(given)}")
+            self.fixed[name] = int(number)
+        return self.fixed[name]
+
+    def combinations(self, names: Iterator[str] | Sequence[str]) -> Iterator[Values]:
+        """Each choice of values for the indices among `names`."""
+        mentioned = set(names)
+        free = [name for name in self.indices if name in mentioned]
+        counts = [len(self.indices[name].labels) for name in free]
+        self.work += math.prod(counts)
+        if self.work > _MOST_WORK:
+            raise InputError(f"the indices take over {_MOST_WORK:,} values in all")
+        return (
+            dict(zip(free, c, strict=True)) for c in product(*(range(1, n + 1) for n in counts))
+        )
+
+    def at(self, values: Values) -> str:
+        return ", ".join(
+            f"{name} = {self.indices[name].labels[at - 1]}" for name, at in values.items()
+        )
+
+    def text(self, pieces: Sequence[Piece], values: Values) -> str:
+        parts, length = [], 0
+        for piece in pieces:
+            if isinstance(piece, Entry):
+                parts.append(self.name(piece, values))
+            elif isinstance(piece, Total):
+                parts.append(f"({' + '.join(self.terms(piece, values)) or 0})")
+            elif piece in self.shapes or piece in self.families:
+                raise InputError(f"{piece} needs a subscript, as in {piece}[1]")
+            else:
+                parts.append(str(values.get(piece, piece)))
+            if (length := length + len(parts[-1])) > MAX_LENGTH:
+                raise InputError(f"written out, it is over {MAX_LENGTH:,} characters long")
+        return "".join(parts).strip()
+
+    def terms(self, total: Total, values: Values) -> Iterator[str]:
+        if total.over not in self.indices:
+            raise unknown("index", total.over, self.indices)
+        for own in self.combinations([total.over]):
+            inner = {**values, **own}
+            if total.condition is None or self.value(total.condition, inner):
+                yield self.term(self.text(total.body, inner), total.over, own[total.over])
+
+    def term(self, text: str, index: str, value: int) -> str:
+        return text
+
+    def name(self, entry: Entry, values: Values) -> str:
+        position = tuple(self.value(subscript, values) for subscript in entry.subscripts)
+        if (family := self.families.get(entry.name)) is None:
+            raise unknown("name with a subscript", entry.name, self.families)
+        if position not in family:
+            last, shown = max(family), ", ".join(map(str, position))
+            if len(last) != len(position):
+                raise InputError(f"{entry.name} takes {counted(len(last), 'subscript')}")
+            raise InputError(
+                f"{entry.name}[{shown}] is out of range: subscripts start at {min(min(family))}, "
+                f"and the last is {entry.name}[{', '.join(map(str, last))}]"
+            )
+        if entry.name in self.reached:
+            self.reached[entry.name] = list(map(max, self.reached[entry.name], position))
+        return family[position]
+
+    def members(self, key: object, declares: bool) -> Iterator[tuple[Any, Values]]:
+        """The names that a key such as S[i] stands for, each with the values of its indices."""
+        pieces = pieces_of(key) if isinstance(key, str) and "[" in key else ()
+        if len(pieces) != 1 or not isinstance(entry := pieces[0], Entry):
+            whole = (
+                () if declares or not isinstance(key, str) else self.families.get(key, {}).values()
+            )
+            yield from ((name, {}) for name in whole or [key])
+            return
+        for values in self.combinations(free_names(pieces)):
+            if declares:
+                position = tuple(self.value(subscript, values) for subscript in entry.subscripts)
+                labels = list(map(self.label, entry.subscripts, position))
+                labels = self.labels.setdefault((entry.name, position), labels)
+                family = self.families.setdefault(entry.name, {})
+                family.setdefault(position, spelt(entry.name, labels))
+                if len(family) > MAX_NAMES:
+                    raise InputError(f"there are more than {MAX_NAMES:,} names")
+            yield self.name(entry, values), values
+
+    def label(self, subscript: Whole, position: int) -> str:
+        (first, *rest) = subscript.tokens
+        if not rest and first in self.indices:
+            return self.indices[first].labels[position - 1]
+        labelled = any(first in index.labels for index in self.indices.values())
+        return first if labelled and not rest else str(position)
+
+    def section(self, title: str, declares: bool) -> dict[Any, tuple[Any, Values]]:
+        """Each name's text, which is still to be written out. An entry with fewer indices comes
+        later, and overrides."""
+        found, entries = dict[Any, tuple[Any, Values]](), []
+        for key, text in self.keys[title].items():
+            with located(f"{self.place}, [{title}] {quoted(key)}"):
+                members = list(self.members(key, declares))
+                entries.append((-len(members), members, text))
+        for _, members, text in sorted(entries, key=lambda entry: entry[0]):
+            found |= {name: (text, values) for name, values in members}
+        order = (name for _, members, _ in entries for name, _ in members)
+        return {name: found[name] for name in order}
+
+    def written(self, text: Any, values: Values) -> Any:
+        if not isinstance(text, str):
+            return text
+        pieces = pieces_of(text)
+        for name in set(free_names(pieces)) & self.indices.keys() - values.keys():
+            raise InputError(
+                f"the index {name} is not in its name; sum over it with sum({name}, ...)"
+            )
+        return self.text(pieces, values)
+
+    def flat(self) -> dict[str, Any]:
+        """The keys of the same model without indices."""
+        keys = self.keys
+        found: dict[str, Any] = {"indices": None, "parameters": dict(self.numbers())}
+        with located(f"{self.place}, states"):
+            if isinstance(keys["states"], list | tuple):
+                found["states"] = self.states()
+        titles = {"definitions": True, "observables": True, "initial": False}
+        sections = {title: self.section(title, declares) for title, declares in titles.items()}
+        for name in self.indices.keys() | self.families.keys():
+            known = (
+                *(found.get("states") or ()),
+                *found["parameters"],
+                *sections["definitions"],
+                *sections["observables"],
+            )
+            if name in self.indices and (name in known or name in self.families):
+                raise InputError(
+                    f'{self.place}, indices: "{name}" is declared as something else too'
+                )
+            if name in known:
+                raise InputError(f'{self.place}: "{name}" is declared with a subscript and without')
+        for title, section in sections.items():
+            found[title] = {}
+            for name, (text, values) in section.items():
+                with located(f"{self.place}, [{title}] {name}"):
+                    found[title][name] = self.written(text, values)
+        with located(f"{self.place}, infected"):
+            if isinstance(keys["infected"], list | tuple):
+                found["infected"] = [
+                    n for key in keys["infected"] for n, _ in self.members(key, False)
+                ]
+        if isinstance(keys["transitions"], list | tuple):
+            found["transitions"] = list(self.rows())
+        return {**keys, **found}
+
+    def numbers(self) -> Iterator[tuple[str, Any]]:
+        for name, value in self.parameters.items():
+            with located(f"{self.place}, parameter {name}"):
+                if not (shape := arrays.shape_of(value)):
+                    yield name, value
+                    continue
+                if math.prod(shape) > MAX_NAMES:
+                    raise InputError(
+                        f"it has {math.prod(shape):,} entries, over the limit of {MAX_NAMES:,}"
+                    )
+                self.shapes[name], self.reached[name] = shape, [0] * len(shape)
+                family = self.families[name] = {
+                    at: spelt(name, at) for at, _ in arrays.entries(value)
+                }
+                for clash in self.parameters.keys() & family.values():
+                    raise InputError(f'"{clash}" is a parameter already')
+            yield from ((family[at], number) for at, number in arrays.entries(value))
+
+    def states(self) -> list[Any]:
+        found = []
+        for key in self.keys["states"]:
+            found += [name for name, _ in self.members(key, declares=True)]
+            if len(found) > MAX_STATES:
+                raise InputError(f"written out, there are over {MAX_STATES} states")
+        return found
+
+    def rows(self) -> Iterator[Any]:
+        for number, row in enumerate(self.keys["transitions"], 1):
+            if not isinstance(row, Mapping) or not isinstance(row.get("jump"), str):
+                self.origins.append(Origin(number, "", ""))
+                yield row
+                continue
+            place = f"{self.place}, transition {number} ({quoted(row['jump'])[1:-1]})"
+            with located(place):
+                if not isinstance(row.get("where", ""), str):
+                    raise InputError('a condition is text, such as where = "i != j"')
+                where = whole_of(row.get("where", "1"))
+                texts = [row[key] for key in ("jump", "rate") if isinstance(row.get(key), str)]
+                names = [*where.names, *(n for text in texts for n in free_names(pieces_of(text)))]
+                choices = self.instances(names)
+            for values in choices:
+                with located(f"{place} at {self.at(values)}" if values else place):
+                    if not self.value(where, values):
+                        continue
+                    if len(self.origins) >= MAX_TRANSITIONS:
+                        raise InputError(
+                            f"written out, there are over {MAX_TRANSITIONS:,} transitions"
+                        )
+                    own = {
+                        key: self.written(row[key], values)
+                        for key in row
+                        if key in ("jump", "rate")
+                    }
+                    own["jump"] = _MULTIPLE.sub(self.multiplicity, own["jump"])
+                self.origins.append(Origin(number, row["jump"], self.at(values)))
+                yield {key: own.get(key, value) for key, value in row.items() if key != "where"}
+
+    def instances(self, names: Sequence[str]) -> Iterator[Values]:
+        return self.combinations(names)
+
+    def multiplicity(self, match: re.Match[str]) -> str:
+        if match[1][0] != "(" and match[1] not in self.parameters:
+            return match[0]
+        if (count := self.value(whole_of(match[1]), {})) < 0:
+            raise InputError(f"the multiplicity {match[1]} is negative")
+        return f"{count} "
+
+    def mind_unused(self, files: Mapping[str, Any]) -> None:
+        """An array with more rows than are used may have had its labels read as numbers."""
+        for name, shape in self.shapes.items():
+            if any(self.reached[name]) and tuple(self.reached[name]) != shape:
+                size, used = (" by ".join(map(str, s)) for s in (shape, self.reached[name]))
+                text = f"{self.place}, parameter {name}: it has {size} entries, and {used} are used"
+                if name in files:
+                    raise InputError(f"{text}; if its labels are numbers, leave the corner empty")
+                warn(text)
