@@ -79,11 +79,13 @@ def exact(value: Precise) -> sympy.Rational:
 
 def evaluate(expr: sympy.Expr, point: Mapping[sympy.Expr, Any]) -> Precise:
     """The value of `expr` at `point`, or NaN where it is not real."""
-    known = {key: precise(value) for key, value in point.items()}
+    known: dict[sympy.Expr, Precise] = {}
 
     def visit(node: sympy.Expr) -> Precise:
         if node not in known:
-            if node.is_Rational:
+            if node in point:
+                value = precise(point[node])
+            elif node.is_Rational:
                 value = precise(node)
             elif node.is_Symbol:
                 raise KeyError(f"no value for {node}")

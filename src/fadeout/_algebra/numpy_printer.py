@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -97,6 +98,13 @@ def numeric_function(
     arguments: Sequence[sympy.Symbol], expressions: Sequence[sympy.Expr]
 ) -> Callable[..., list[Any]]:
     """A NumPy function that returns a list. No name of the model's reaches its source."""
+    return _function(tuple(arguments), tuple(expressions))
+
+
+@lru_cache(maxsize=64)
+def _function(
+    arguments: tuple[sympy.Symbol, ...], expressions: tuple[sympy.Expr, ...]
+) -> Callable[..., list[Any]]:
     names = {symbol: f"a{at}" for at, symbol in enumerate(arguments)}
     code = as_written(names, expressions)
     body = "\n    ".join([*code.lines, f"return [{', '.join(code.outputs)}]"])

@@ -92,6 +92,7 @@ class Program:
         self.nodes: list[Node] = []
         self.known = tuple(known)
         self._position: dict[Node, int] = {}
+        self._trees: dict[tuple[sympy.Expr, bool, bool], int] = {}
         self._polynomials: dict[tuple[Field, str], int] = {}
         self._rewriters: dict[tuple[Field, tuple[sympy.Expr, ...]], Rewriter] = {}
         self.bound = {symbol: self._kept(Node(Operation.INPUT, (), symbol)) for symbol in inputs}
@@ -190,6 +191,13 @@ class Program:
         return total
 
     def _tree(self, expr: sympy.Expr, accurate: bool, whole: bool = False) -> int:
+        if expr in self.bound or not expr.args:
+            return self._grown(expr, accurate, whole)
+        if (key := (expr, accurate, whole)) not in self._trees:
+            self._trees[key] = self._grown(*key)
+        return self._trees[key]
+
+    def _grown(self, expr: sympy.Expr, accurate: bool, whole: bool) -> int:
         def visit(part: sympy.Expr) -> int:
             return self._tree(part, accurate)
 
@@ -237,8 +245,9 @@ class Program:
         return reduce(lambda left, right: self.node(call, left, right), arguments)
 
     def _sum(self, expr: sympy.Expr, accurate: bool) -> int:
-        terms = list(expr.as_ordered_terms())
-        for sign in (1, -1):
+        # Ordering is for readers, and slow for a long sum.
+        terms = list(expr.as_ordered_terms() if len(expr.args) <= 30 else expr.args)
+        for sign in (1, -1) if 1 in terms or -1 in terms else ():
             growth = [t for t in terms if isinstance(t * sign, sympy.exp)]
             if growth and -sign in terms:
                 terms = [t for t in terms if t not in (growth[0], -sign)]

@@ -9,26 +9,41 @@ from dataclasses import replace
 
 import sympy
 
-from fadeout._algebra.budget import Budget
-from fadeout._model.table import Table
+from fadeout._algebra.budget import Budget, OverBudget
+from fadeout._model.table import MANY_STATES, Table
 from fadeout._theory import closed_forms, confirm
 from fadeout._theory.formula import Formula
+from fadeout._theory.groups import any_number
 from fadeout._theory.lack import FAILURES, NO_NUMBERS, Lack, Reason, lack_of
-from fadeout._theory.notes import notes
-from fadeout._theory.numbers import derive_numbers, lacks_of, values_of
+from fadeout._theory.notes import about_the_shape, notes
+from fadeout._theory.numbers import derive_numbers, lacks_of, one_thread, values_of, without_numbers
 from fadeout._theory.opinion import Witness
-from fadeout._theory.records import ClosedLevel, Derived, Numbers
+from fadeout._theory.records import ClosedLevel, Derived, Groups, Numbers
 from fadeout._theory.second_moments import Attempts, confirmed, second_moments
 from fadeout._theory.spreading import spreading
 from fadeout._theory.spreading_forms import ClosedSite, closed_spreading
 
+_GRACE = 7.0  # seconds beyond the timeout, for the numbers of a large model
+
 
 def derive(model: Table, level: int | None, timeout: float) -> Derived:
     budget = Budget(timeout)
-    return with_closed_forms(derive_numbers(model, level), budget)
+    if len(model.states) <= MANY_STATES:
+        return with_closed_forms(derive_numbers(model, level), budget)
+    try:
+        numbers = Budget(timeout + _GRACE).run(derive_numbers, model, level)
+    except OverBudget:
+        late = (
+            f"the search for levels did not finish within its budget of {timeout:g} s (--timeout)"
+        )
+        numbers = without_numbers(model, Lack(late, Reason.OVER_BUDGET))
+    with one_thread(model):
+        return with_closed_forms(numbers, budget)
 
 
-def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
+def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = True) -> Derived:
+    if isinstance(groups := any_number(numbers, budget) if for_any_number else None, Groups):
+        return _of_groups(numbers, groups, budget)
     R0, disease_free = _R0(numbers, budget)
     thresholds = {"R0": R0, "R_initial": _R_initial(numbers, budget)}
     in_R0 = () if isinstance(R0, Lack) else R0.parameters
@@ -45,6 +60,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
     attempts = thresholds | means | spreads
     missing = lacks_of(numbers) | _no_formulas({f"{n} formula": a for n, a in attempts.items()})
     missing |= _no_formulas({"formulas": level, "covariance formulas": covariance})
+    missing |= {"formulas for any number of groups": groups} if groups and budget.seconds else {}
     formulas = {**_found(attempts), **closed.formulas}
     exact_values = {name: float(formula.value()) for name, formula in formulas.items()}
     return Derived(
@@ -55,7 +71,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
         spreading_formulas=closed.formulas,
         values={**values_of(numbers), **further.values, **exact_values},
         missing={**missing, **further.withheld},
-        notes=(*notes(numbers), *further.notes),
+        notes=(*about_the_shape(numbers.model), *notes(numbers), *further.notes),
         parameters=tuple(numbers.model.point),
         timeout=budget.seconds,
         numbers=numbers,
@@ -64,6 +80,35 @@ def with_closed_forms(numbers: Numbers, budget: Budget) -> Derived:
         next_generation=closed.matrices,
         level=level,
         covariance=covariance,
+    )
+
+
+def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Derived:
+    model, formulas = numbers.model, dict(groups.formulas)
+    values = {name: float(formula.value()) for name, formula in formulas.items()}
+    thresholds = {"R0": formulas.pop("R0")} if "R0" in formulas else {}
+    further = spreading(model, numbers.thresholds, ())
+    own = {m.name: formulas.pop(m.name) for m in groups.moments if m.of[0] in model.quantities}
+    unneeded = Lack("the groups' closed forms take its place", Reason.REDUNDANT)
+    return Derived(
+        model=model,
+        flow=numbers.flow,
+        threshold_formulas=thresholds,
+        moment_formulas=own,
+        spreading_formulas={},
+        other_formulas=formulas,
+        values={**values_of(numbers), **further.values, **values},
+        missing={**lacks_of(numbers), **further.withheld},
+        notes=(*about_the_shape(model, groups.count.name), *notes(numbers), *further.notes),
+        parameters=tuple(model.point),
+        timeout=budget.seconds,
+        groups=groups,
+        numbers=numbers,
+        disease_free=unneeded,
+        quantities=further.quantities,
+        next_generation={},
+        level=unneeded,
+        covariance=unneeded,
     )
 
 

@@ -44,6 +44,8 @@ def require_order(order: int) -> None:
 def expanded(result: Derived, order: int, budget: Budget) -> Expanded:
     """The results up to `order`. A model without such terms is refused, with the reason."""
     leading = result.leading if isinstance(result, Expanded) else result
+    if order > 1 and leading.groups:
+        leading = with_closed_forms(leading.numbers, budget, for_any_number=False)
     stages = {field.name: getattr(leading, field.name) for field in fields(leading)}
     found = Expanded(**stages, leading=leading)
     if order > 1:

@@ -13,7 +13,7 @@ def origins(flow: Flow) -> dict[int, set[int]]:
         (source, target)
         for jump, rate in zip(flow.jumps, flow.rates, strict=True)
         for target in flow.infected
-        if rate != 0 and jump[target] > 0
+        if jump[target] > 0 and rate != 0
         for source, step in enumerate(jump)
         if step == -jump[target]
     ]

@@ -37,8 +37,10 @@ class Flow:
 
     @cached_property
     def derivatives(self) -> tuple[sympy.Expr, ...]:
-        columns = zip(*self.jumps, strict=True)
-        return tuple(sympy.Add(*map(sympy.Mul, column, self.rates)) for column in columns)
+        columns = (zip(column, self.rates, strict=True) for column in zip(*self.jumps, strict=True))
+        return tuple(
+            sympy.Add(*(sympy.Mul(n, rate) for n, rate in column if n)) for column in columns
+        )
 
     @property
     def state_names(self) -> tuple[str, ...]:
@@ -51,7 +53,8 @@ class Flow:
         return [state for state in range(len(self.states)) if state not in fixed]
 
     def total(self, total: Total, counts: Sequence[sympy.Expr] | None = None) -> sympy.Expr:
-        return sympy.Add(*map(sympy.Mul, total.weights, counts or self.states))
+        pairs = zip(total.weights, counts or self.states, strict=True)
+        return sympy.Add(*(sympy.Mul(weight, count) for weight, count in pairs if weight))
 
     @cached_property
     def amounts(self) -> tuple[sympy.Expr, ...]:
@@ -98,7 +101,8 @@ class Flow:
 
     def numbers(self, expressions: Any) -> Array:
         """One row with the values of expressions in the parameters."""
-        return np.array([[float(evaluate(expr, self.point)) for expr in expressions]])
+        values = (self.point.get(expr, expr) for expr in expressions)
+        return np.array([[_number(value, self.point) for value in values]])
 
     def function(self, expressions: Sequence[sympy.Expr]) -> Callable[[Array], Array]:
         """Expressions in the parameters, as a function from rows of parameters to rows."""
@@ -109,6 +113,12 @@ class Flow:
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "system"}
+
+
+def _number(value: Any, point: Mapping[sympy.Symbol, sympy.Expr]) -> float:
+    if isinstance(value, sympy.Rational) and abs(value.p) < 10**300:
+        return float(value.p / value.q)
+    return float(evaluate(value, point))
 
 
 def flow_of(model: Table) -> Flow:

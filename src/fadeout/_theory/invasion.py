@@ -106,7 +106,8 @@ def _susceptible(spread: Transmission) -> set[int]:
     """The classes that cases infect, and that are occupied before the infection."""
     flow = spread.flow
     classes: set[int] = set().union(*origins(flow).values())
-    return classes if flow.start is None else {at for at in classes if put_back(flow)[at] != 0}
+    before = None if flow.start is None else put_back(flow)
+    return {at for at in classes if before is None or before[at] != 0}
 
 
 def invasion(model: Table, spread: Transmission) -> Invasion:

@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, exact, mp
+from fadeout._model.table import MANY_STATES
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import drift_eigenvalues, rate_slopes, rates_at
 from fadeout._theory.flow import Flow
@@ -42,7 +43,8 @@ def classified(flow: Flow, x: Array, p: Array) -> Level | None:
 
 def describe(flow: Flow, counts: Array, digits: int = 6) -> str:
     pairs = zip(flow.states, counts, strict=True)
-    return ", ".join(f"{state} = {count:.{digits}g}" for state, count in pairs)
+    listed = [f"{state} = {count:.{digits}g}" for state, count in pairs]
+    return ", ".join(listed if len(listed) <= MANY_STATES else [*listed[:6], "...", *listed[-2:]])
 
 
 def refine(flow: Flow, level: Level) -> list[sympy.Rational]:

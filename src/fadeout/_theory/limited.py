@@ -30,6 +30,8 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
     On the way, the level may cross a min or a max, or give way to another. Its formulas are then
     derived afresh further along.
     """
+    for parameter, _ in (*limit.steps, *limit.along):
+        result.require_free(parameter.name)
     sums = {m.name for m in result.moments if m.term is None and terms_of(m, result.order)[1:]}
     forms = {
         n: _in_the_limit(f, limit, budget) for n, f in result.formulas.items() if n not in sums
@@ -74,7 +76,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
         moment_formulas=moments,
         spreading_formulas={n: f for n, f in found.items() if n in result.spreading_formulas},
-        time_formulas={n: f for n, f in found.items() if n in result.time_formulas},
+        other_formulas={n: f for n, f in found.items() if n in result.other_formulas},
         quantities=tuple(quantity for quantity in result.quantities if quantity.name in found),
         values=values,
         missing={**result.missing, **lacks},
@@ -88,6 +90,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         timeout=budget.seconds,
         limit=limit,
         order=result.order,
+        groups=result.groups,
     )
 
 
@@ -117,7 +120,7 @@ def on_its_last_branch(
     way to `limit`. None if they hold on no branch that is found."""
 
     def last(found: Derived) -> bool:
-        ways = (on_the_way(found.formulas[name], limit) for name in names)
+        ways = (on_the_way(found.formula(name), limit) for name in names)
         return all(way.keeps(formula.domain) for formula, way in ways)
 
     if last(result):
@@ -148,7 +151,7 @@ def _further_along(result: Results, limit: Limit, name: str) -> Iterator[Numbers
     """The model's numbers ever nearer to the limit. `name` is a formula that has the path."""
     if not isinstance(result, Derived):
         return
-    way = on_the_way(result.formulas[name], limit)[1]
+    way = on_the_way(result.formula(name), limit)[1]
     for digits in (2, 5):
         there = way.at(digits, spacing=2)
         there |= {x: path.xreplace(there) for x, path in limit.along}

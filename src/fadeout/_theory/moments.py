@@ -1,8 +1,9 @@
 """Naming the moments: mean_X, var_X and cov_X_Y, as formulas and as numbers."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import Enum, auto
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -54,6 +55,11 @@ def means(model: Table, states: Sequence[str]) -> list[Moment]:
 
 def spreads(model: Table, states: Sequence[str]) -> list[Moment]:
     """The variances, and then the covariances."""
+    return list(_spreads(model, tuple(states)))
+
+
+@lru_cache(maxsize=4)
+def _spreads(model: Table, states: tuple[str, ...]) -> list[Moment]:
     found = [
         Moment(f"var_{name}", f"Variance of {name}", (name, name), Kind.VARIANCE)
         for name in quantities(model, states)
@@ -103,6 +109,8 @@ def step_of(term: Moment) -> int:
 
 def with_terms(model: Table, states: Sequence[str], order: int) -> list[Moment]:
     """The moments of an order, each followed by its terms if it has several."""
+    if order == 1:
+        return moments(model, states)
     return [
         named
         for whole in wholes(model, states, order)
@@ -127,13 +135,15 @@ def _clashing(states: Sequence[str]) -> dict[tuple[str, str], str]:
 def weights_of(model: Table, states: Sequence[str], name: str) -> list[sympy.Expr]:
     """The coefficient of each state in a state or an observable."""
     if name in states:
-        return [sympy.Integer(int(state == name)) for state in states]
+        return [sympy.S.One if state == name else sympy.S.Zero for state in states]
     return [model.observables[name].diff(model.symbols[state]) for state in states]
 
 
 def offset_of(model: Table, name: str) -> sympy.Expr:
     """The part of an observable that has no state in it."""
-    return model.quantities[name].xreplace(dict.fromkeys(model.state_symbols, sympy.S.Zero))
+    if name not in model.observables:
+        return sympy.S.Zero
+    return model.observables[name].xreplace(dict.fromkeys(model.state_symbols, sympy.S.Zero))
 
 
 def closed_mean(model: Table, states: Sequence[str], name: str, levels: Sequence[Ratio]) -> Ratio:
@@ -149,3 +159,9 @@ def covariance_names(model: Table, states: Sequence[str]) -> list[list[str]]:
     """The name of each entry of the states' covariance matrix."""
     names = {frozenset(moment.of): moment.name for moment in spreads(model, states)}
     return [[names[frozenset((row, column))] for column in states] for row in states]
+
+
+def likeness(names: Sequence[str], members: Mapping[str, tuple[str, int]]) -> tuple[object, ...]:
+    """What the moments of these quantities share with all that are equal to them."""
+    kinds, groups = zip(*(members.get(name, (name, 0)) for name in names), strict=True)
+    return *sorted(kinds), len(set(groups))

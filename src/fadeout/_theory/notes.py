@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from fadeout._algebra.text import as_text
+from fadeout._model.table import Table
 from fadeout._theory.first_cases import are_plain, put_back
 from fadeout._theory.fluctuations import out_of_range
 from fadeout._theory.invasion import Invasion, Onset, Transmission, among_present
@@ -35,6 +36,11 @@ def notes(numbers: Numbers) -> Iterator[str]:
         yield from _about_first_cases(numbers, "R_initial", start)
     elif isinstance(found, Invasion):
         yield from _about_first_cases(numbers, "R0", found)
+
+
+def about_the_shape(model: Table, free: str = "") -> Iterator[str]:
+    if listed := ", ".join(f"{name} = {n}" for name, n in model.fixed.items() if name != free):
+        yield f"The formulas are for {listed} alone, as that sets the shape of the table."
 
 
 def about_the_level(numbers: Numbers, simplified: bool = True) -> Iterator[str]:

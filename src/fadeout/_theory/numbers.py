@@ -1,9 +1,11 @@
 """The first stage of a derivation: thresholds, the level and the moments at the example values."""
 
+from contextlib import AbstractContextManager, nullcontext
+
 import numpy as np
 
 from fadeout._errors import located
-from fadeout._model.table import Table
+from fadeout._model.table import MANY_STATES, Table
 from fadeout._model.timing import sudden_rate, varying_rate
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import rate_slopes, rates_at
@@ -23,12 +25,32 @@ from fadeout._theory.thresholds import Thresholds, thresholds
 
 def derive_numbers(model: Table, level: int | None = None) -> Numbers:
     """`level` chooses among several stable levels, counted from 1."""
-    whole = flow_of(model)
     if why := varying_rate(model) or sudden_rate(model):
-        lack, same = Lack(why), Lack(why, Reason.REDUNDANT)
-        return Numbers(
-            model, whole, Thresholds(lack if model.infected else same, same), (), lack, same
-        )
+        return without_numbers(model, Lack(why))
+    with one_thread(model):
+        return _numbers(model, level)
+
+
+def one_thread(model: Table) -> AbstractContextManager[object]:
+    """On matrices of some hundred rows, BLAS's threads gain little, and lose a factor of ten when
+    another program has a core."""
+    if len(model.states) <= MANY_STATES:
+        return nullcontext()
+    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own)
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
+
+
+def without_numbers(model: Table, why: Lack) -> Numbers:
+    same = Lack(why.text, Reason.REDUNDANT)
+    return Numbers(
+        model, flow_of(model), Thresholds(why if model.infected else same, same), (), why, same
+    )
+
+
+def _numbers(model: Table, level: int | None) -> Numbers:
+    whole = flow_of(model)
     found = thresholds(model, whole)
     with located(model.place):
         flow, choice = _reachable_level(whole, found.invasion, level)
@@ -127,7 +149,9 @@ def _fluctuations(model: Table, steady: Steady) -> Fluctuations:
         raise Missing("the Lyapunov equation has no accurate solution")
     named = spreads(model, flow.state_names)
     weights = {name: _weights(model, flow, name) for name in {n for m in named for n in m.of}}
-    values = {m.name: float(weights[m.of[0]] @ covariance @ weights[m.of[1]]) for m in named}
+    rows, at = np.array(list(weights.values())), {name: at for at, name in enumerate(weights)}
+    among = (rows @ covariance @ rows.T).astype(float).tolist()
+    values = {m.name: among[at[m.of[0]]][at[m.of[1]]] for m in named}
     return Fluctuations(steady, covariance.astype(float), values)
 
 

@@ -4,7 +4,7 @@ That holds in a falling product such as X*(X - 1), and for the size in N - 1. No
 rate is ever negligible.
 """
 
-from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy
 
@@ -18,11 +18,13 @@ SHARE = sympy.Symbol("_share", real=True)  # no name in a model starts with an u
 def offsets(model: Table) -> list[Offsets]:
     """For each transition, the sums such as X - 1 in its rate, each with the X that replaces it."""
     size = model.symbols[model.size] if model.size else None
-    return [_in_rate(row.rate, model.state_symbols, size) for row in model.transitions]
+    states = frozenset(model.state_symbols)
+    return [_in_rate(row.rate, states, size) for row in model.transitions]
 
 
+@lru_cache(maxsize=4096)
 def _in_rate(
-    rate: sympy.Expr, states: Sequence[sympy.Symbol], size: sympy.Symbol | None
+    rate: sympy.Expr, states: frozenset[sympy.Symbol], size: sympy.Symbol | None
 ) -> Offsets:
     found = {
         part: part.as_coeff_Add()[1] for part in rate.atoms(sympy.Add) if _split(part) == (size, 1)
@@ -30,7 +32,7 @@ def _in_rate(
     for product in rate.atoms(sympy.Mul):
         bases = [factor.as_base_exp()[0] for factor in product.args]
         factors = {_split(base): base for base in bases if not base.is_number}
-        counts = {count for count, less in factors if less == 0 and count.has(*states)}
+        counts = {count for count, less in factors if less == 0 and count.free_symbols & states}
         for count in counts if size is None else {*counts, size}:
             less = 1
             while (count, less) in factors:

@@ -59,6 +59,7 @@ class Opinion:
         """The means, and the variances and covariances if `found` has them."""
         level, expected = np.array(found.level, dtype=float), {}
         weights: dict[str, Array] = {}
+        moved, scales = dict[str, Array](), dict[str, float]()
         for moment in moments(self.model, self.states):
             if len(moment.of) == 1:
                 (name,) = moment.of
@@ -67,16 +68,18 @@ class Opinion:
                 offset = self._number(offset_of(self.model, name))
                 scale = abs(weights[name]) @ abs(level) + abs(offset) + 1e-20 * level.max()
                 expected[moment.name] = Expected(weights[name] @ level + offset, scale)
-            elif found.covariance is not None:
-                deviations = np.sqrt(abs(np.diag(found.covariance)))
-                deviations += 1e-4 * deviations.max()
-                first, second = (weights[name] for name in moment.of)
-                scale = (abs(first) @ deviations) * (abs(second) @ deviations)
-                expected[moment.name] = Expected(first @ found.covariance @ second, scale)
+                if found.covariance is not None:
+                    deviations = np.sqrt(abs(np.diag(found.covariance)))
+                    scales[name] = abs(weights[name]) @ (deviations + 1e-4 * deviations.max())
+                    moved[name] = weights[name] @ found.covariance
+            elif moved:
+                first, second = moment.of
+                value = float(moved[first] @ weights[second])
+                expected[moment.name] = Expected(value, scales[first] * scales[second])
         return expected
 
     def _number(self, expr: sympy.Expr) -> float:
-        return float(expr if expr.is_Rational else evaluate(expr, self.point))
+        return float(expr.p if expr.is_Integer else evaluate(expr, self.point))
 
     def counts(self, expressions: Sequence[sympy.Expr]) -> Counts:
         return [evaluate(expr, self.point) for expr in expressions]

@@ -21,7 +21,10 @@ from fadeout._theory.timely import Timely
 def over_time(result: Expanded, budget: Budget) -> Timely:
     values, formulas = counter_results(result, budget)
     stages = {field.name: getattr(result, field.name) for field in fields(result)}
-    stages |= {"values": {**result.values, **values}, "time_formulas": formulas}
+    stages |= {
+        "values": {**result.values, **values},
+        "other_formulas": {**result.other_formulas, **formulas},
+    }
     found = Timely(**stages)
     if not isinstance(result.numbers.steady, Lack) or sudden_rate(result.model):
         return found
@@ -43,7 +46,7 @@ def _with_its_end(result: Timely, budget: Budget) -> Timely:
         result,
         values=values | {name: float(formula.value()) for name, formula in formulas.items()},
         notes=(*result.notes, *ending.notes),
-        time_formulas=formulas,
+        other_formulas=formulas,
         ending=ending,
         closed_ending=closed,
     )

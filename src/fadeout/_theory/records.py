@@ -5,7 +5,7 @@ of its whole record.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy
@@ -22,7 +22,7 @@ from fadeout._theory.lack import Lack
 from fadeout._theory.level import Level
 from fadeout._theory.limit import Limit
 from fadeout._theory.linearise import Linear
-from fadeout._theory.moments import HIGHEST_ORDER, Moment, with_terms
+from fadeout._theory.moments import HIGHEST_ORDER, Moment, likeness, with_terms
 from fadeout._theory.search import Choice
 from fadeout._theory.spreading import Measure, Quantity
 from fadeout._theory.thresholds import Thresholds
@@ -81,6 +81,21 @@ class ClosedCovariance:
     matrix: Matrix
 
 
+@dataclass(frozen=True)
+class Groups:
+    """Closed forms that hold for any `count` of exchangeable groups."""
+
+    count: sympy.Symbol
+    members: Mapping[str, tuple[str, int]]  # each quantity of a group: its total, and the group
+    moments: tuple[Moment, ...]  # of the first groups, of what is shared, and of the totals
+    formulas: Mapping[str, Formula]  # of those, and R0
+
+    def first_like(self, moment: Moment) -> str | None:
+        """The name of the moment with a formula that is equal to this one."""
+        wanted = likeness(moment.of, self.members)
+        return next((m.name for m in self.moments if likeness(m.of, self.members) == wanted), None)
+
+
 class NoFormula(InputError, KeyError):
     __str__ = InputError.__str__
 
@@ -101,7 +116,8 @@ class Results:
     parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
     timeout: float  # the seconds that its algebra was given
     order: int = field(default=1, kw_only=True)  # of the moments, in one over the size
-    time_formulas: Mapping[str, Formula] = field(default_factory=dict, kw_only=True)
+    other_formulas: Mapping[str, Formula] = field(default_factory=dict, kw_only=True)
+    groups: Groups | None = field(default=None, kw_only=True)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -110,7 +126,7 @@ class Results:
     @cached_property
     def formulas(self) -> dict[str, Formula]:
         first = {**self.threshold_formulas, **self.moment_formulas, **self.spreading_formulas}
-        return {**first, **self.time_formulas}
+        return {**first, **self.other_formulas}
 
     @cached_property
     def moments(self) -> list[Moment]:
@@ -122,10 +138,18 @@ class Results:
         """All that is missing and why, on one line."""
         return "; ".join(f"{what}: {lack.text}" for what, lack in self.missing.items())
 
+    def found(self, name: str) -> Formula | None:
+        """The formula of that name. Exchangeable groups share those of the first."""
+        if name in self.formulas or not self.groups or self.order > 1:
+            return self.formulas.get(name)
+        moment = next((moment for moment in self.moments if moment.name == name), None)
+        first = moment and self.formulas.get(self.groups.first_like(moment) or "")
+        return replace(first, name=name, meaning=moment.meaning) if moment and first else None
+
     def formula(self, name: str) -> Formula:
         """The formula that a user asks for, or the reason why there is none."""
-        if normalise(name) in self.formulas:
-            return self.formulas[normalise(name)]
+        if formula := self.found(normalise(name)):
+            return formula
         causes = self.causes
         self.require_its_order(name)
         if name in self.values:
@@ -148,7 +172,16 @@ class Results:
         known = {str(symbol): symbol for symbol in self.parameters}
         if normalise(name) not in known:
             raise unknown("parameter", name, known)
+        self.require_free(normalise(name))
         return known[normalise(name)]
+
+    def require_free(self, name: str) -> None:
+        """Refuse a parameter whose value the formulas have in its place."""
+        if name in self.model.fixed and not (self.groups and self.groups.count.name == name):
+            raise InputError(
+                f"{name} sets the shape of the table, so the formulas are for {name} = "
+                f"{self.model.fixed[name]} alone; use --set for another value"
+            )
 
 
 @dataclass(frozen=True, eq=False)

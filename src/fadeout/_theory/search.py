@@ -66,7 +66,7 @@ class _Search:
         points = starts.scattered(flow, np.array(typical) if typical else None)
         self.add(np.vstack([points, starts.on_faces(flow, points, free)]), settled=False)
         # The flow finds what Newton's method cannot: levels where some states are empty.
-        few = starts.on_totals(flow, points[: starts.FOLLOWED])
+        few = starts.on_totals(flow, points[: starts.followed(flow)])
         if not self.system.dependent:
             few[0, self.system.infected] = 0
         if self.start is not None:

@@ -5,6 +5,7 @@ Neither `size` nor the order of the states has a say in where they lie.
 
 import numpy as np
 
+from fadeout._model.table import MANY_STATES
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import free_coordinates
 from fadeout._theory.emptying import out_of_reach
@@ -15,9 +16,14 @@ FOLLOWED = 6  # how many of the first points span the likely scales
 _MOST_STATES = 12  # for a dense search
 
 
+def followed(flow: Flow) -> int:
+    """From how many of the first points the ODE is followed."""
+    return FOLLOWED if len(flow.states) <= MANY_STATES else 2
+
+
 def scattered(flow: Flow, typical: Array | None) -> Array:
     """Counts of all magnitudes, and more of them near that of `typical` counts."""
-    count = 200 if len(flow.states) <= _MOST_STATES else 24
+    count = 200 if len(flow.states) <= _MOST_STATES else 4 * followed(flow)
     largest = np.log10(flow.numbers(flow.point).max(initial=1))
     draw = np.random.default_rng(0)
     shared = draw.uniform(-1, max(8, largest + 2), (count, 1))

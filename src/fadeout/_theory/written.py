@@ -6,18 +6,20 @@ for counts and not their logarithms, and takes the covariance from SciPy.
 """
 
 import warnings
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, mp, precise
+from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._algebra.ratio import Point
 from fadeout._model.rates import guarded
-from fadeout._model.table import Table
+from fadeout._model.table import MANY_STATES, Table
 from fadeout._model.totals import Total, conserved_totals
-from fadeout._numerics.arrays import Array
+from fadeout._numerics.arrays import Array, stacked
 from fadeout._theory.lack import Doubt
 
 Counts = Sequence[Precise]
@@ -78,7 +80,9 @@ class Written:
         ]
 
     def drift(self, x: Counts) -> Array:
-        """The Jacobian, to 35 digits."""
+        """The Jacobian, to 35 digits, or in a large model to about 10."""
+        if len(x) > MANY_STATES:
+            return np.asarray(self.jumps.T.astype(float) @ self._rough_slopes(x))
         matrix = np.zeros((len(x), len(x)), dtype=object)
         for row, jump in enumerate(self.jumps):
             for state in self.reads[row]:
@@ -86,6 +90,27 @@ class Written:
                 for moved in np.flatnonzero(jump):
                     matrix[moved, state] += int(jump[moved]) * slope
         return matrix
+
+    @cached_property
+    def _compiled(self) -> Callable[..., list[Any]]:
+        return numeric_function([*self.symbols, *self.point], self.rates)
+
+    def _rough_slopes(self, x: Counts) -> Array:
+        """By row and state, from differences in floating point."""
+        counts, values = np.array(x, dtype=float), [float(value) for value in self.point.values()]
+        up, down = np.where(counts, 3e-6 * counts, 1e-150), 3e-6 * counts
+        with np.errstate(all="ignore"):
+            above, below = (
+                stacked(counts, *self._compiled(*(counts[:, None] + np.diag(steps)), *values))[
+                    :, 1:
+                ]
+                for steps in (up, -down)
+            )
+        slopes = (above - below).T / (up + down)
+        # Beside a rate that is not 0, so short a step is lost.
+        for row, state in np.argwhere((below.T != 0) & (counts == 0)).tolist():
+            slopes[row, state] = self.slope(row, state, x) if state in self.reads[row] else 0
+        return np.where(abs(slopes) > 1e-100, slopes, 0)
 
     def live_rows(self, present: set[int], typical: Counts) -> tuple[list[int], set[int]]:
         """The rows that can fire once the states in `present` are occupied, and what they fill."""
@@ -117,8 +142,9 @@ class Written:
         totals = conserved_totals(self.jumps[rows].tolist(), order)
         x = self._solved(x, totals, start)
         free, link = _coordinates(totals, len(x))
+        link = link.astype(float) if len(x) > MANY_STATES else link
         drift, flows = self.drift(x), np.array(self.flows(x), dtype=object)
-        noise = np.zeros_like(drift)
+        noise = np.zeros(drift.shape, dtype=object)
         for jump, flow in zip(self.jumps, flows, strict=True):
             moved = np.flatnonzero(jump)
             noise[np.ix_(moved, moved)] += np.outer(jump[moved], jump[moved]).astype(object) * flow
@@ -171,8 +197,10 @@ class Written:
         cases = mp.fsum(counts[at] for at in self.infected)
         seeded = [n + _STEP * cases if at in self.infected else n for at, n in enumerate(counts)]
         found = np.zeros((len(self.rates), len(self.infected)))
+        rough = self._rough_slopes(before)[:, self.infected] if len(counts) > MANY_STATES else None
         for row in np.flatnonzero(self.jumps[:, self.infected].any(axis=1)).tolist():
-            slopes = [self._first_slope(row, state, before) for state in self.infected]
+            exact = (self._first_slope(row, state, before) for state in self.infected)
+            slopes = list(exact) if rough is None else rough[row].tolist()
             linear = mp.fdot(slopes, (seeded[state] for state in self.infected))
             scale = self.rate(row, seeded) / linear if linear else 1
             found[row] = [float(slope * scale) for slope in slopes]
@@ -246,16 +274,22 @@ def _lyapunov(drift: Array, noise: Array, sizes: Array) -> Array:
         return np.zeros((0, 0))
     both, balanced = np.outer(sizes, sizes), drift.astype(float) * sizes / sizes[:, None]
     covariance, residual = np.zeros_like(noise), noise
+    if len(drift) > MANY_STATES:
+        drift, noise = drift.astype(float), noise.astype(float)
+        covariance, residual = np.zeros_like(noise), noise
     for _ in range(30):
         with warnings.catch_warnings(action="ignore"):
             step = solve_continuous_lyapunov(balanced, -residual.astype(float) / both) * both
         step = (step + step.T) / 2
-        covariance = covariance + step * np.array(mp.one)
+        covariance = covariance + step * np.array(mp.one if noise.dtype == object else 1)
         deviations = np.sqrt(abs(np.diag(covariance).astype(float)))
         deviations += 1e-9 * deviations.max()
         if not np.isfinite(step).all():
             break
-        if (abs(step) <= 1e-9 * np.outer(deviations, deviations)).all():
+        if (
+            abs(step)
+            <= (1e-9 if noise.dtype == object else 1e-7) * np.outer(deviations, deviations)
+        ).all():
             return covariance.astype(float)
         moved = np.zeros_like(noise)
         for i, k in np.argwhere(drift != 0):
