@@ -11,7 +11,7 @@ import numpy as np
 from fadeout._analysis.generated import call_at
 from fadeout._analysis.tally import Tally, run_sums
 from fadeout._analysis.verdicts import Comparison, overall
-from fadeout._codegen.generate import module_source
+from fadeout._codegen.generate import is_large, module_source
 from fadeout._errors import InputError, counted
 from fadeout._model.table import Table
 from fadeout._simulation.kernel import kernel_for
@@ -20,7 +20,7 @@ from fadeout._simulation.start import near_level
 from fadeout._simulation.workers import Workers
 from fadeout._theory.fluctuations import out_of_range, relaxation_time, stationary
 from fadeout._theory.lack import Lack
-from fadeout._theory.moments import EXPANSION, moments, thirds
+from fadeout._theory.moments import EXPANSION, Kind, Moment, moments, thirds
 from fadeout._theory.next_term import about_corners, next_terms
 from fadeout._theory.notes import about_the_level
 from fadeout._theory.records import Derived, Results
@@ -63,9 +63,8 @@ def check_module(
 ) -> Checked:
     derived, spread = stationary(result, "check")
     model, wanted = result.model, moments(result.model, result.states)
-    formulas = {
-        m.name: float(call_at(model, module, m.name)) for m in wanted if hasattr(module, m.name)
-    }
+    wanted = [m for m in wanted if m.kind is not Kind.COVARIANCE or not is_large(model)]
+    formulas = _predicted(result, module, wanted)
     if not formulas:
         raise InputError(f"{model.place}: the module has no function for this model's moments")
     kernel, start = kernel_for(model), near_level(derived.numbers)
@@ -108,6 +107,27 @@ def check_module(
         tuple(notes),
         tally.scales,
     )
+
+
+def _predicted(result: Results, module: Any, wanted: Sequence[Moment]) -> dict[str, float]:
+    """A large model's functions would each solve the whole model, so its matrices are asked."""
+    model, found = result.model, {}
+    whole = is_large(model) and result.order == 1 and hasattr(module, "covariance")
+    if whole and not result.groups:
+        means, covariance = (call_at(model, module, name) for name in ("equilibrium", "covariance"))
+        found = {
+            f"mean_{name}": float(mean) for name, mean in zip(result.states, means, strict=True)
+        }
+        found |= {f"var_{name}": float(covariance[at, at]) for at, name in enumerate(result.states)}
+    for moment in (moment for moment in wanted if moment.name not in found):
+        name = moment.name
+        if not hasattr(module, name) and result.groups:
+            name = result.groups.first_like(moment) or name
+        if hasattr(module, name):
+            found[moment.name] = (
+                found[name] if name in found else float(call_at(model, module, name))
+            )
+    return found
 
 
 def _remarks(tally: Tally, verdict: str, budget: float, cost: float) -> list[str]:

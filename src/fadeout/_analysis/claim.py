@@ -8,7 +8,7 @@ import sympy
 
 from fadeout._errors import InputError, quoted
 from fadeout._model.expressions import names_in, parse
-from fadeout._model.spelling import normalise
+from fadeout._model.spelling import without_brackets
 from fadeout._model.table import Table
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import Kind, spreads
@@ -26,7 +26,7 @@ class Claim(NamedTuple):
 
 def read_claim(result: Derived, text: str, limit: Limit | None) -> Claim:
     """On the left a name is a result before it is the model's, and on the right after."""
-    model, sides = result.model, re.split("==?|~|≈|∼", normalise(str(text)))
+    model, sides = result.model, re.split("==?|~|≈|∼", without_brackets(str(text)))
     if len(sides) != 2:
         raise InputError(f'expected something like "var_I = N/R0", not {quoted(text)}')
     symbols = {name: sympy.Dummy(name, real=True) for name in result.values}
@@ -39,7 +39,11 @@ def read_claim(result: Derived, text: str, limit: Limit | None) -> Claim:
             known[f"{state}_star"] = symbols[f"mean_{state}"]
     own = {name: model.symbols[name] for name in model.parameters}
     own |= {n: e for n, e in model.definitions.items() if not e.has(*model.state_symbols)}
+    free = result.groups and result.groups.count.name
+    own |= {name: sympy.Integer(value) for name, value in model.fixed.items() if name != free}
     if limit:
+        for parameter, _ in (*limit.steps, *limit.along):
+            result.require_free(parameter.name)
         own |= _along(limit, model, {name for side in sides for name in names_in(side)})
     for name in (name for side in sides for name in names_in(side)):
         if name not in known | own and name in model.states:

@@ -5,8 +5,12 @@ import types
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fadeout._codegen.names import python_names
 from fadeout._errors import InputError
+from fadeout._model.expressions import symbol
+from fadeout._model.indices import spelt
 from fadeout._model.table import Table
 
 
@@ -25,10 +29,17 @@ def module_from_file(path: str | os.PathLike[str]) -> types.ModuleType:
         raise InputError(f"{path}: importing it fails: {type(error).__name__}: {error}") from None
 
 
+def _value(model: Table, name: str) -> Any:
+    if (shape := model.arrays.get(name)) is None:
+        return float(model.parameters[name])
+    places = ([n + 1 for n in place] for place in np.ndindex(shape))
+    return np.reshape([float(model.parameters[spelt(name, at)]) for at in places], shape)
+
+
 def call_at(model: Table, module: Any, name: str, *positional: Any) -> Any:
     """The module's function `name` at the model's parameter values."""
-    names = python_names(model.point)
-    values = {names[symbol]: float(value) for symbol, value in model.point.items()}
+    names = python_names(map(symbol, model.source["parameters"]))
+    values = {keyword: _value(model, parameter.name) for parameter, keyword in names.items()}
     try:
         return getattr(module, name)(*positional, **values)
     except Exception as error:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fadeout._analysis.verdicts import Comparison, compare
+from fadeout._codegen.generate import is_large
 from fadeout._model.table import Table
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel
@@ -16,7 +17,7 @@ from fadeout._theory.moments import Kind, Moment
 def _pairs(model: Table) -> tuple[list[int], list[int]]:
     """The pairs of quantities whose products are summed: each with itself, then pairs of states."""
     own = list(range(len(model.quantities)))
-    first, second = np.triu_indices(len(model.states), 1)
+    first, second = np.triu_indices(0 if is_large(model) else len(model.states), 1)
     return own + first.tolist(), own + second.tolist()
 
 

@@ -59,7 +59,7 @@ def course_of(model: Table, until: float, points: int) -> Course:
         )
     motion, start, size = Motion(model), usual_start(model), len(model.states)
     read = set().union(*(row.rate.free_symbols for row in model.transitions))
-    fills = zip(model.state_symbols, (model.changes >= 0).all(axis=0), strict=True)
+    fills = zip(model.state_symbols, model.changes.min(axis=0) >= 0, strict=True)
     counters = [state.name for state, only_grows in fills if only_grows and state not in read]
     times, edges = np.linspace(0, until, points), motion.edges(0, until)
     watched = np.union1d(times, np.linspace(0, until, _WATCHED if size <= 20 else 2))

@@ -89,9 +89,10 @@ def _judged(
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         names = list(claim.results.values())
-        if all(name in result.formulas and _is_explicit(result.formulas[name]) for name in names):
+        known = [result.found(name) for name in names]
+        if all(formula and _is_explicit(formula) for formula in known):
             last = on_its_last_branch(result, names, limit, budget) if limit else result
-            formulas = [(last or result).formulas[name] for name in names]
+            formulas = [(last or result).formula(name) for name in names]
             try:
                 found = budget.run(_by_algebra, (last or result).model, claim, formulas, limit)
             except (OverBudget, Doubt) as failure:
@@ -340,7 +341,7 @@ def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
     found = Verified(
         model, claim.text, Verdict.EXACT, formula.text if formula else None, None, None, None, ()
     )
-    fixed = {x.name for expr in result.flow.held for x in expr.free_symbols}
+    fixed = {*model.fixed, *(x.name for expr in result.flow.held for x in expr.free_symbols)}
     for attempt in range(3 * _NUMERIC_POINTS):
         moved = {
             name: float(f"{float(value or 0.01) * draw.uniform(0.8, 1):.3g}")

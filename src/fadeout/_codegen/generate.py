@@ -14,7 +14,10 @@ from fadeout._codegen.evaluators import Evaluator, sum_evaluator
 from fadeout._codegen.module import Module
 from fadeout._codegen.solvers import Solvers
 from fadeout._errors import InputError, located, warn
+from fadeout._model.table import MANY_STATES, Table
 from fadeout._model.timing import sudden_rate
+from fadeout._model.tomlfile import write_toml
+from fadeout._printing.plain import values_text
 from fadeout._theory import reproduction
 from fadeout._theory.barrier import barrier_of
 from fadeout._theory.confirm import witnesses_of
@@ -111,15 +114,16 @@ def _write(
     spectra: bool,
     closed: bool,
 ) -> str:
-    module = Module(numba)
+    module = _module_for(result, numba)
     if isinstance(result, Derived):
         writer = _Writer(result, module, closed)
         writer.add_R0()
         writer.add_R_initial()
         writer.add_moments()
+        writer.add_matrices()
         writer.add_spreading()
         if spectra and isinstance(result.numbers.fluctuations, Fluctuations):
-            for name in quantities(result.model, result.states):
+            for name in writer.own(quantities(result.model, result.states)):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
             writer.add_extinction()
             over_time.add_counters(writer.solvers, writer.add_if_usable)
@@ -144,11 +148,18 @@ def _write(
         for point in points:
             module.add_formula(point, [p for p in result.parameters if p != variable])
     offered = {function.name for function in module.functions}
+    if "covariance" in offered:
+        offered |= {m.name for m in result.moments} | {q.name for q in result.quantities}
     absent = ", ".join(name for name in result.values if name not in offered) if spectra else ""
     note = (
         f"These have no closed form and no function; `fadeout derive` has their values: {absent}."
     )
     return module.source([*_about(result), note if absent else ""])
+
+
+def _module_for(result: Results, numba: bool = False) -> Module:
+    free = result.groups.count.name if result.groups else ""
+    return Module(numba, result.model.arrays, result.model.fixed, free)
 
 
 def _has_a_course(result: Results) -> bool:
@@ -159,7 +170,7 @@ def _has_a_course(result: Results) -> bool:
 
 def spectrum_source(result: Derived, name: str, formula: Formula | None) -> str:
     """A module with the spectrum of `name`, and no moments."""
-    writer = _Writer(result, Module(), closed=True)
+    writer = _Writer(result, _module_for(result), closed=True)
     writer.add_R0()
     if name in counters_of(result.model, result.flow):
         over_time.add_counters(writer.solvers, lambda _: False)
@@ -183,6 +194,9 @@ class _Writer:
     def sound_level(self) -> bool:
         """Whether the closed level knows its branch and where it holds, and keeps its digits."""
         level = self.result.level
+        if groups := self.result.groups:
+            domain = groups.formulas[groups.moments[0].name].domain
+            return domain.complete and (domain.root is None or domain.root.radical is not None)
         if isinstance(level, Lack) or not level.domain.complete:
             return False
         if level.steady.level.kind != "stable":
@@ -223,6 +237,8 @@ class _Writer:
 
     def add_spreading(self) -> None:
         for quantity in self.result.quantities:
+            if not self.own([quantity.of]):
+                continue
             formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
             if formula and quantity.measure is Measure.OUTBREAK:
                 formula = _on_both_sides(formula, self.result)
@@ -236,8 +252,14 @@ class _Writer:
 
     def add_moments(self) -> None:
         result, order = self.result, self.result.order
+        if result.groups and self.closed and self.sound_level:
+            for moment in result.groups.moments:
+                self.add(result.formulas[moment.name])
+            return
         for whole in wholes(result.model, result.states, order):
-            if whole.name not in result.values:
+            if whole.name not in result.values or (
+                whole.kind is Kind.COVARIANCE and is_large(result.model)
+            ):
                 continue
             terms = [self.add_term(term) for term in terms_of(whole, order)]
             if terms[1:]:
@@ -245,6 +267,30 @@ class _Writer:
                 needs = "It is the sum of its terms, and is NaN where one of them is."
                 about = [f"{whole.meaning}, to order {order}.", f"{EXPANSION} {needs}"]
                 self.module.add_evaluator(whole.name, total, about, self.accepts)
+
+    def own(self, names: Sequence[str]) -> list[str]:
+        """Of exchangeable groups, the first stands for all."""
+        members = self.result.groups.members if self.result.groups else {}
+        return [name for name in names if name not in members or members[name][1] == 1]
+
+    def add_matrices(self) -> None:
+        result, size = self.result, len(self.result.states)
+        wanted = result.model.is_indexed or size > MANY_STATES
+        if not wanted or not isinstance(result.numbers.fluctuations, Fluctuations):
+            return
+        order = f"The last axes are in the order {', '.join(result.states)}."
+        for name, meaning, shape in (
+            ("equilibrium", "The level of all the states.", (size,)),
+            (
+                "covariance",
+                "The covariance matrix of all the states, to leading order.",
+                (size, size),
+            ),
+        ):
+            about = [meaning, order, f"{LARGE_SIZE} {_NUMERIC}"]
+            self.module.add_evaluator(
+                name, self.solvers.whole(name), about, self.accepts, shape=shape
+            )
 
     def add_term(self, term: Moment) -> Evaluator:
         formula, leading = self.result.moment_formulas.get(term.name), term.term == 1
@@ -290,6 +336,11 @@ class _Writer:
             self.module.add_evaluator(f"spectrum_{name}", solver, about, self.accepts, [frequency])
 
 
+def is_large(model: Table) -> bool:
+    """Whether covariances come only as a matrix."""
+    return len(model.states) > (12 if model.is_indexed else 60)
+
+
 def _is_short(correction: Formula) -> bool:
     """Its terms have both signs, and a named level brings rounding that they could magnify."""
     root = correction.domain.root
@@ -313,8 +364,16 @@ def _about(result: Results) -> list[str]:
     width = max(len(transition.jump) for transition in model.transitions)
     table = [f"    {t.jump:<{width}}  at rate {as_text(t.written)}" for t in model.transitions]
     table += [f"    {name} = {as_text(expr)}" for name, expr in model.written.items()]
+    if model.is_indexed:
+        table = [
+            f"    {line}"
+            for line in write_toml(model).partition("\n[parameters]")[0].split("\n")
+            if line
+        ]
+        named = {**model.source["definitions"], **model.source["observables"]}
+        table += [f"    {name} = {text}" for name, text in named.items()]
     missing = [f"Missing {what}: {why.text}." for what, why in result.missing.items()]
-    values = ", ".join(f"{name}={float(value):.10g}" for name, value in model.parameters.items())
+    values = values_text(model)
     notes = (
         [f"It was derived at {values}." if values else "", *result.notes] if result.notes else []
     )

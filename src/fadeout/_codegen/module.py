@@ -1,18 +1,22 @@
 """Assembling a generated module from evaluators, docstrings and the routines that they need."""
 
+import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import jinja2
+import numpy as np
 import sympy
 
 from fadeout._algebra.text import as_text
 from fadeout._codegen.evaluators import Evaluator, formula_evaluator, root_evaluator
 from fadeout._codegen.names import call, python_names
 from fadeout._codegen.routines import definitions, names_in, needed
+from fadeout._model.expressions import symbol
+from fadeout._model.indices import spelt
 from fadeout._theory.formula import Domain, Formula, Root
 from fadeout._theory.validity import in_words
 
@@ -32,6 +36,15 @@ class Function(NamedTuple):
     signature: list[str]
     docstring: str
     body: list[str]
+
+
+class Keywords(NamedTuple):
+    """How a public function takes its arguments, and hands them on."""
+
+    declared: list[str]
+    checks: list[str]  # statements
+    passed: list[str]
+    ignored: list[str]
 
 
 def docstring(paragraphs: Iterable[str], indent: int) -> str:
@@ -56,6 +69,9 @@ class Module:
     """A module under construction."""
 
     numba: bool = False
+    arrays: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    fixed: Mapping[str, int] = field(default_factory=dict)
+    free: str = ""  # the one of those that closed forms have as a symbol
     evaluators: list[Evaluator] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
     constants: list[str] = field(default_factory=list)
@@ -82,7 +98,7 @@ class Module:
             shown,
             f"{formula.caveat} {_where_it_holds(formula)}".strip(),
         ]
-        return self.add_evaluator(formula.name, evaluator, about, accepts, positional)
+        return self.add_evaluator(formula.name, evaluator, about, accepts, positional, self.free)
 
     def root_solver(
         self, root: Root, domain: Domain, order: Sequence[sympy.Symbol], chooser: Evaluator | None
@@ -102,36 +118,86 @@ class Module:
         about: Sequence[str],
         accepts: Sequence[sympy.Symbol],
         positional: Sequence[sympy.Symbol] = (),
+        free: str = "",
+        shape: tuple[int, ...] = (),
     ) -> Evaluator:
-        """Add `evaluator` with a public function that takes keywords and broadcasts."""
-        names = python_names([*positional, *accepts])
-        ignored = [names[s] for s in (*positional, *accepts) if s not in evaluator.arguments]
-        parameters = [f"{names[symbol]}: ArrayLike" for symbol in positional]
-        if positional:
-            parameters.append("/")
-        if accepts:
-            parameters.append("*")
-        for keyword in (names[symbol] for symbol in accepts):
-            kind = "ArrayLike | None = None" if keyword in ignored else "ArrayLike"
-            parameters.append(f"{keyword}: {kind}")
-        arguments = [evaluator.name, _listed(names[symbol] for symbol in evaluator.arguments)]
-        if ignored:
-            arguments.append(f"ignored={_listed(ignored)}")
+        """Add `evaluator` with a public function that takes keywords and broadcasts. Its value at
+        one point has `shape`."""
+        keywords = self.keywords(accepts, evaluator.arguments, positional, free)
+        arguments = [evaluator.name, _listed(keywords.passed)]
+        if keywords.ignored:
+            arguments.append(f"ignored={_listed(keywords.ignored)}")
         if evaluator.block:
             arguments.append(f"block={evaluator.block}")
-        signature = call(f"def {name}(", parameters, ") -> _Result:", 0)
-        body = call("return _evaluate(", arguments)
-        self.functions.append(Function(name, signature, docstring(about, 4), body))
+        if shape:
+            arguments = [*arguments[:2], str(shape), str(evaluator.block)]
+        signature = call(f"def {name}(", keywords.declared, ") -> _Result:", 0)
+        body = call("return _evaluate_arrays(" if shape else "return _evaluate(", arguments)
+        self.functions.append(
+            Function(name, signature, docstring(about, 4), [*keywords.checks, *body])
+        )
         self.evaluators.append(evaluator)
         return evaluator
+
+    def keywords(
+        self,
+        accepts: Sequence[sympy.Symbol],
+        used: Sequence[sympy.Symbol],
+        positional: Sequence[sympy.Symbol] = (),
+        free: str = "",
+    ) -> Keywords:
+        """The entries of an array are one keyword. A parameter that set the table's shape may have
+        no other value, unless it is `free`."""
+        owners = {
+            entry: (symbol(array), at)
+            for array, shape in self.arrays.items()
+            for at, place in enumerate(np.ndindex(shape))
+            for entry in [symbol(spelt(array, [n + 1 for n in place]))]
+        }
+        wanted = [owners[s][0] if s in owners else s for s in (*positional, *accepts)]
+        names, needed = python_names(wanted), {owners[s][0] if s in owners else s for s in used}
+        fixed = {s: self.fixed[s.name] for s in names if s.name in self.fixed and s.name != free}
+        declared = [f"{names[s]}: ArrayLike" for s in positional] + ["/"] * bool(positional)
+        declared += ["*"] * bool(accepts)
+        for s in (s for s in names if s not in positional):
+            kind = (
+                f"ArrayLike = {fixed[s]}"
+                if s in fixed
+                else "ArrayLike"
+                if s in needed
+                else "ArrayLike | None = None"
+            )
+            declared.append(f"{names[s]}: {kind}")
+        checks = [f'_require_fixed("{s}", {names[s]}, {value})' for s, value in fixed.items()]
+        taken = [s for s in names if s.name in self.arrays and s in needed]
+        lists = {s: f"_entries_{at}" for at, s in enumerate(taken, 1)}
+        checks += [
+            f'{lists[s]} = _entries_of("{s}", {names[s]}, {self.arrays[s.name]})' for s in taken
+        ]
+        passed = [
+            f"{lists[owners[s][0]]}[{owners[s][1]}]" if s in owners else names[s] for s in used
+        ]
+        for s, own in lists.items():
+            whole = [f"{own}[{at}]" for at in range(math.prod(self.arrays[s.name]))]
+            if (
+                whole[0] in passed
+                and passed[(at := passed.index(whole[0])) : at + len(whole)] == whole
+            ):
+                passed[at : at + len(whole)] = [f"*{own}"]
+        ignored = [names[s] for s in names if s not in needed and s.name not in self.arrays]
+        return Keywords(declared, checks, passed, ignored)
 
     def source(self, about: Sequence[str], borrowed: Sequence[str] = ()) -> str:
         """The module's text. `borrowed` has the source of modules whose functions it also
         offers."""
-        own = [*self.constants, *("\n".join(evaluator.lines) for evaluator in self.evaluators)]
+        own = [
+            *self.constants,
+            *("\n".join(f.body) for f in self.functions),
+            *("\n".join(evaluator.lines) for evaluator in self.evaluators),
+        ]
         extra = [text for source in borrowed for text in definitions(source).values()]
         offered = [name for source in borrowed for name in definitions(source) if name[0] != "_"]
-        mentioned = {"_evaluate", "_Result"}.union(*map(names_in, [*own, *extra]))
+        mentioned = {"_Result"}.union(*map(names_in, [*own, *extra]))
         routines = needed(mentioned)
         mentioned = mentioned.union(*map(names_in, routines))
         return _TEMPLATES.get_template("module.py.j2").render(

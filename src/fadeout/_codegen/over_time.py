@@ -65,8 +65,7 @@ def add_trajectory(module: Module, model: Table) -> None:
         "return _named_moments(*_course(_WHOLE_ODE, _edges, _times, _x, _p), _weights, _MOMENTS)",
     ]
     module.evaluators.append(Evaluator("_trajectory", arguments, tuple(lines)))
-    keywords = [f"{names[symbol]}: float" for symbol in parameters]
-    heads = [f"{names[own]}: ArrayLike", "/", *(["*", *keywords] if keywords else [])]
+    keywords = module.keywords(parameters, arguments, [own])
     about = [
         f"The means, variances and covariances at `{names[own]}`, from the initial counts at time "
         "0.",
@@ -74,8 +73,8 @@ def add_trajectory(module: Module, model: Table) -> None:
         "stay far from zero. Parameters are single numbers here, and the function needs SciPy. "
         "Values are NaN from where the ODE cannot be followed.",
     ]
-    signature = call("def trajectory(", heads, ") -> dict[str, Any]:", 0)
-    body = call("return _trajectory(", names.values())
+    signature = call("def trajectory(", keywords.declared, ") -> dict[str, Any]:", 0)
+    body = [*keywords.checks, *call("return _trajectory(", keywords.passed)]
     module.functions.append(Function("trajectory", signature, docstring(about, 4), body))
 
 

@@ -183,6 +183,11 @@ class Solvers:
             result = f"_covariance_between({matrix}, _first, _second)"
         return self._evaluator(f"_{moment.name}", rows, [("_x", self.level)], result)
 
+    def whole(self, name: str) -> Evaluator:
+        """The "equilibrium" or the "covariance" of all the states."""
+        matrix = f"_stationary_covariance({self.system}, _x, _point)"
+        return self.at_the_level(name, {}, matrix if name == "covariance" else "_x")
+
     @cached_property
     def written(self) -> str:
         """The rates with a share of each offset, such as the 1 in X - 1, put back."""

@@ -51,3 +51,32 @@ def stacked(*columns: Any) -> Array:
     if not columns:
         return np.zeros((1, 0))
     return np.stack(np.broadcast_arrays(*map(np.atleast_1d, columns)), axis=-1)
+
+
+def evaluate_arrays(
+    kernel: Callable[..., Any], arguments: Sequence[ArrayLike], shape: tuple[int, ...], block: int
+) -> Result:
+    """The same for a kernel whose value at each point has `shape`, which comes last."""
+    arrays = np.broadcast_arrays(
+        0.0, *(np.asarray(argument, dtype=float) for argument in arguments)
+    )
+    result = np.empty((arrays[0].size, *shape))
+    with np.errstate(all="ignore"):
+        for first in range(0, len(result), block):
+            result[first : first + block] = kernel(
+                *(a.flat[first : first + block] for a in arrays[1:])
+            )
+    return result.reshape(*arrays[0].shape, *shape)
+
+
+def entries_of(name: str, array: Any, shape: tuple[int, ...]) -> list[Array]:
+    """The entries of a parameter whose last axes have `shape`. Any axes before those broadcast."""
+    array = np.asarray(array)
+    if array.shape[-len(shape) :] != shape:
+        raise ValueError(f"{name} must have the shape {shape}, and has {array.shape}")
+    return [array[(..., *at)] for at in np.ndindex(shape)]
+
+
+def require_fixed(name: str, given: Any, value: int) -> None:
+    if np.any(np.asarray(given) != value):
+        raise ValueError(f"this function is for {name} = {value}; generate it again for another")

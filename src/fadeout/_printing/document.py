@@ -7,6 +7,7 @@ import jinja2
 
 from fadeout._model.table import Table
 from fadeout._printing.equations import Equation
+from fadeout._printing.indexed import Row, Templates, is_templated, values_latex
 from fadeout._printing.layout import Layout, layout_for
 from fadeout._printing.outline import outline
 from fadeout._printing.prose import names_of, prose
@@ -48,10 +49,7 @@ def latex_source(result: Results, fragment: bool) -> str:
         (section, aligned(section.equations, tex, values=not fragment, remarks=True))
         for section in outline(result, layout, tex.name, full=True)
     ]
-    values = [
-        f"{tex.name(name)} = {number_latex(float(value))}"
-        for name, value in result.model.parameters.items()
-    ]
+    values = values_latex(result.model, tex)
     template = "fragment.tex.j2" if fragment else "model.tex.j2"
     return render(
         template,
@@ -77,18 +75,27 @@ def jump_latex(jump: str, tex: Tex) -> str:
     return before + " ".join(spelt) + after
 
 
+def shown_rows(model: Table, tex: Tex) -> tuple[list[Row], Tex]:
+    """The table as its file has it, and the printer for its rates."""
+    if is_templated(model):
+        templates = Templates(model, tex.unicode)
+        return list(templates.rows()), templates.tex
+    rows = model.transitions
+    return [Row(t.event or str(t.number), jump_latex(t.jump, tex), t.written) for t in rows], tex
+
+
 def table_rows(model: Table, tex: Tex, layout: Layout) -> list[tuple[str, str, str]]:
     """Each transition's label as text, and its jump and rate as LaTeX."""
     rows = []
-    for transition in model.transitions:
-        rate, where = layout.fit(transition.written)
+    listed, tex = shown_rows(model, tex)
+    for label, jump, written in listed:
+        rate, where = (written, []) if is_templated(model) else layout.fit(written)
         lines = tex.lines(rate)
         for name, expr in where:
             first, *rest = tex.lines(expr)
             lines += [f"{tex(name)} = {first}", *rest]
         stacked = r"\begin{aligned} &" + r" \\ &".join(lines) + r"\end{aligned}"
-        label = transition.event or str(transition.number)
-        rows.append((label, jump_latex(transition.jump, tex), stacked if lines[1:] else lines[0]))
+        rows.append((label, jump, stacked if lines[1:] else lines[0]))
     return rows
 
 

@@ -10,12 +10,13 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from fadeout._model.table import Table
-from fadeout._printing.document import aligned, equation_rows, jump_latex
+from fadeout._printing.document import aligned, equation_rows, shown_rows
 from fadeout._printing.equations import Equation, Section, definitions, formula_equation
+from fadeout._printing.indexed import Templates, values_latex
 from fadeout._printing.layout import layout_for
 from fadeout._printing.outline import outline
 from fadeout._printing.plain import cell, printable
-from fadeout._printing.tex import LINE, Tex, number_latex
+from fadeout._printing.tex import LINE, Tex
 from fadeout._theory.formula import Formula
 from fadeout._theory.records import Results
 
@@ -74,14 +75,9 @@ TEMPLATES.filters.update(typeset=_typeset, cell=cell, printable=printable)
 
 def table_fields(model: Table) -> dict[str, Any]:
     """What the templates need to show a model's table and values."""
-    rows = [
-        (t.event or t.number, mathml(jump_latex(t.jump, _SCREEN)), mathml(_SCREEN(t.written)))
-        for t in model.transitions
-    ]
-    values = [
-        mathml(f"{_SCREEN.name(name)} = {number_latex(float(value))}")
-        for name, value in model.parameters.items()
-    ]
+    listed, tex = shown_rows(model, _SCREEN)
+    rows = [(label, mathml(jump), mathml(tex(rate))) for label, jump, rate in listed]
+    values = list(map(mathml, values_latex(model, _SCREEN)))
     return {"title": model.name, "transitions": rows, "values": values}
 
 
@@ -100,7 +96,12 @@ def notebook(**fields: Any) -> str:
 
 
 def model_html(model: Table) -> str:
-    named = definitions(model, layout_for(model, _SCREEN.width, LINE), Tex().name)
+    layout = layout_for(model, _SCREEN.width, LINE)
+    named = (
+        Templates(model).definitions()
+        if model.is_indexed
+        else definitions(model, layout, Tex().name)
+    )
     return notebook(
         **table_fields(model), sections=[Section("Definitions", named)] if named else []
     )

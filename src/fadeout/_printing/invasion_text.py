@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fadeout._algebra.text import as_text
+from fadeout._model.table import as_typed
 from fadeout._numerics.cases import linked
 from fadeout._theory.first_cases import origins
 from fadeout._theory.formula import as_ratio
@@ -19,7 +20,7 @@ def about_R0(result: Derived) -> list[str]:
     thresholds = result.numbers.thresholds
     if not (rows := thresholds.new_infections(result.model)):
         return []
-    remarks = [f"Counted as new infections: {', '.join(map(str, rows))}."]
+    remarks = [f"Counted as new infections: {as_typed(rows)}."]
     if isinstance(thresholds.invasion, Invasion):
         remarks.append(_host_to_host(result, thresholds.invasion))
         remarks.append(f"Disease-free state: {_disease_free(result, thresholds.invasion)}.")

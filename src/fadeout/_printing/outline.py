@@ -25,6 +25,7 @@ from fadeout._printing.equations import (
     terms_in,
 )
 from fadeout._printing.glossary import Arranged
+from fadeout._printing.indexed import Templates
 from fadeout._printing.invasion_text import about_first_cases, about_R0, repeats_R0
 from fadeout._printing.layout import Layout
 from fadeout._printing.readable import readable_forms
@@ -37,7 +38,7 @@ from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Form, Formula, as_ratio
 from fadeout._theory.lack import Lack
 from fadeout._theory.moments import Kind, spreads
-from fadeout._theory.records import Asymptotic, ClosedLevel, Derived, Results
+from fadeout._theory.records import Asymptotic, ClosedLevel, Derived, Groups, Results
 from fadeout._theory.spreading import Measure
 from fadeout._theory.timely import Timely
 
@@ -74,7 +75,7 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
             lines += writer.matrix(key, inquiries.matrices(result)[key], result.states)
         else:
             lines.append(writer.result_line(key))
-    formulas = {key: result.formulas[key] for key in wanted if key in result.formulas}
+    formulas = {key: formula for key in wanted if (formula := result.found(key))}
     domains = {key: formula.domain for key, formula in formulas.items()}
     closed = inquiries.closed_level(result)
     domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
@@ -114,6 +115,7 @@ class _Outline:
     full: bool
     spent: int = 0  # terms shown so far
     printed: list[str] = field(default_factory=list)  # the results that got a formula
+    left_out: bool = False
     held_back: bool = False  # whether `full` would show more formulas
 
     def __post_init__(self) -> None:
@@ -127,9 +129,16 @@ class _Outline:
         """The LaTeX of each result."""
         result, name = self.result, self.name
         found = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
+        totals = result.groups.moments if result.groups else ()
         named = time_text.time_symbols(result, name).items()
         found |= {n: latex for n, latex in named if n in result.values or n in result.formulas}
-        found |= {m.name: moment_latex(m, name) for m in result.moments}
+        found |= {
+            m.name: moment_latex(m, name)
+            for m in (*result.moments, *totals)
+            if len(result.states) <= 5 * _MANY_STATES
+            or m.kind is not Kind.COVARIANCE
+            or m in totals
+        }
         for quantity in result.measuring(Measure.TYPE):
             found[quantity.name] = rf"\mathcal{{T}}_{{{name(quantity.of)}}}"
         for quantity in result.measuring(Measure.ELASTICITY):
@@ -140,16 +149,29 @@ class _Outline:
         results = {
             n: latex for n, latex in self.symbols.items() if n not in self.result.model.symbols
         }
-        lines = [replace(e, symbols={**results, **e.symbols}) for e in section.equations]
+        lines = [
+            e if e.expr is None and not e.remark else replace(e, symbols={**results, **e.symbols})
+            for e in section.equations
+        ]
         return replace(section, equations=lines)
 
     def sections(self) -> Iterator[Section]:
         result, states = self.result, len(self.result.states)
         for moment in result.moments:
-            self.layout.glossary.mark(symbol(moment.name))
-        yield Section("Definitions", definitions(result.model, self.layout, self.name))
-        yield Section("ODE", list(self.ode()) if self.shows(states <= _MANY_STATES) else [])
-        if self.full:
+            if states <= 5 * _MANY_STATES or moment.name in result.formulas:
+                self.layout.glossary.mark(symbol(moment.name))
+        named = definitions(result.model, self.layout, self.name)
+        if result.model.is_indexed and self.name is not str:
+            named = Templates(result.model).definitions()
+        yield Section(
+            "Definitions",
+            named
+            if self.name is not str
+            or self.shows(len(named) <= _MANY_STATES or not result.model.is_indexed)
+            else [],
+        )
+        yield Section("ODE", list(self.ode()) if self.lists(states <= _MANY_STATES) else [])
+        if self.full and self.lists(False):
             remark = (
                 "It is in counts, with independent Brownian motions, and holds while the counts "
                 "are large."
@@ -157,21 +179,27 @@ class _Outline:
             yield Section("Diffusion approximation", self.diffusion(result.flow), [remark])
         yield from self.invasion()
         title = "Equilibrium" if result.order == 1 else "Means"
-        if (closed := inquiries.closed_level(result)) is None:
+        if result.groups:
+            yield from self.any_number(result.groups)
+        elif (closed := inquiries.closed_level(result)) is None:
             yield Section(title, self.moments(Kind.MEAN))
         else:
             yield Section(title, [*self.named_levels(closed), *self.levels(closed)])
-            for key in ("drift", "noise") if self.shows(states < _FEW_STATES) else ():
+            for key in ("drift", "noise") if self.lists(states < _FEW_STATES) else ():
                 rows = inquiries.matrices(result)[key]
                 yield Section(f"{key.title()} matrix", self.matrix(key, rows, result.states))
-        yield Section("Variances", self.moments(Kind.VARIANCE))
-        if states <= _MANY_STATES / 2 or self.shows(False):
-            yield Section("Covariances", self.moments(Kind.COVARIANCE))
+        if not result.groups:
+            yield Section("Variances", self.moments(Kind.VARIANCE))
+            if self.lists(states <= _MANY_STATES / 2):
+                yield Section("Covariances", self.moments(Kind.COVARIANCE))
         yield Section("Third cumulants", self.moments(Kind.THIRD))
         yield from self.over_time()
         yield from self.extinction() if self.full else ()
         yield self.validity()
         yield Section("Missing", (), [f"{what}: {why.text}." for what, why in self.missing()])
+        if self.left_out:
+            more = "Equations and matrices of so many states are left out; --json has them."
+            yield Section("Left out", (), [more])
         if self.held_back:
             more = "--only NAME prints one result, or drift, noise or next_generation; --full, all."
             yield Section("More", (), [more])
@@ -202,6 +230,32 @@ class _Outline:
         for what, why in result.missing.items():
             if what not in replaced and f"rate_{what}" not in result.values:
                 yield what, why
+
+    def any_number(self, groups: Groups) -> Iterator[Section]:
+        shown = [m for m in groups.moments if m.name in self.result.formulas]
+        first = [self.result.formulas[m.name].domain for m in shown[:1]]
+        remark = (
+            f"The groups are exchangeable, so these hold for any {groups.count} and for any groups "
+            "in place of 1 and 2. A total is the sum over all groups."
+        )
+        for kind, title in (
+            (Kind.MEAN, "Equilibrium"),
+            (Kind.VARIANCE, "Variances"),
+            (Kind.COVARIANCE, "Covariances"),
+        ):
+            lines = [
+                line for domain in first if kind is Kind.MEAN for line in self.named_root(domain)
+            ]
+            lines += [self.result_line(m.name, 2 * _SHORT) for m in shown if m.kind is kind]
+            yield Section(title, lines, [remark] if kind is Kind.COVARIANCE else [])
+
+    def lists(self, unasked: bool) -> bool:
+        """Whether to show what has a line for each state or pair of states."""
+        model = self.result.model
+        if len(model.states) <= (_MANY_STATES if model.is_indexed else 5 * _MANY_STATES):
+            return self.shows(unasked)
+        self.left_out = True
+        return False
 
     def shows(self, unasked: bool) -> bool:
         self.held_back |= not (self.full or unasked)
@@ -257,7 +311,7 @@ class _Outline:
         yield Section(
             "Basic reproduction number", lines, remarks + (about_R0(exact) if exact else [])
         )
-        if exact and self.shows(1 < len(inquiries.next_generation(result)[0]) <= _FEW_STATES):
+        if exact and self.lists(1 < len(inquiries.next_generation(result)[0]) <= _FEW_STATES):
             remark = "These are new infections, other changes, and the first over the second."
             lines = self.next_generation()
             yield Section("Next-generation matrix", lines, [remark] if lines else [])
@@ -273,8 +327,8 @@ class _Outline:
         return [line for key, rows in squares.items() for line in self.matrix(key, rows, states)]
 
     def result_line(self, key: str, most: int = _SHORT) -> Equation:
-        formula, value = self.result.formulas.get(key), self.result.values.get(key)
-        bare = Equation(key, self.symbols[key], None, value=value)
+        formula, value = self.result.found(key), self.result.values.get(key)
+        bare = Equation(key, self.symbols.get(key, key), None, value=value)
         if formula is None:
             return bare
         short, terms = self.readable.forms.get(key), terms_in(formula)
@@ -388,7 +442,7 @@ class _Outline:
         result, remarks = self.result, []
         named = list(result.moment_formulas.values())
         others = (key for key in self.printed if key not in result.moment_formulas)
-        domains = {key: result.formulas[key].domain for key in others}
+        domains = {key: result.formula(key).domain for key in others}
         if named:
             domains = {MOMENTS: named[0].domain} | domains
         conditions = labelled_conditions(result, domains, self.layout)

@@ -1,5 +1,6 @@
 """Results as text for a terminal."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -8,6 +9,7 @@ from itertools import groupby
 import sympy
 
 from fadeout._algebra.text import as_text, positive_first
+from fadeout._model.expressions import BUILT_IN, parse
 from fadeout._model.table import Table
 from fadeout._printing.equations import Equation, Section, formula_equation
 from fadeout._printing.layout import layout_for
@@ -114,8 +116,24 @@ def formula_text(formula: Formula, model: Table) -> str:
     return "\n".join(equation_lines(formula_equation(formula, layout_for(model, width, LINE))))
 
 
+def values_text(model: Table) -> str:
+    def shown(name: str, given: object) -> str:
+        if name not in model.arrays:
+            return f"{float(model.parameters[name]):.10g}"
+        if math.prod(model.arrays[name]) > 16:
+            return f"({' by '.join(map(str, model.arrays[name]))} values)"
+        return listed(given)
+
+    def listed(given: object) -> str:
+        if isinstance(given, list):
+            return f"[{', '.join(map(listed, given))}]"
+        return f"{float(parse(given, BUILT_IN)):.10g}"
+
+    return ", ".join(f"{name}={shown(name, x)}" for name, x in model.source["parameters"].items())
+
+
 def heading(model: Table) -> str:
-    values = ", ".join(f"{name}={float(value):.10g}" for name, value in model.parameters.items())
+    values = values_text(model)
     return printable(model.name) + (
         "\n" + paragraph(f"Values are at {values}.", "") if values else ""
     )

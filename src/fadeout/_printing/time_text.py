@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import sympy
 
 from fadeout._errors import counted
-from fadeout._model.table import Table
+from fadeout._model.table import Table, as_typed
 from fadeout._printing.equations import Equation, Namer, Section, moment_latex
 from fadeout._printing.layout import Layout
 from fadeout._theory import ending
@@ -87,7 +87,7 @@ def ending_section(result: Timely, line: Line, layout: Layout, name: Namer) -> S
 
 def about_the_season(season: Season) -> list[str]:
     return [
-        f"Counted as new infections: {', '.join(map(str, season.new_infections))}.",
+        f"Counted as new infections: {as_typed(season.new_infections)}.",
         "R0 is that of the periodic model (Bacaër and Guernaoui, 2006; Wang and Zhao, 2008). With "
         f"each function of time replaced by its mean, it would be {season.averaged_R0:.6g}.",
     ]
