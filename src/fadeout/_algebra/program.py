@@ -6,7 +6,7 @@ A program knows no language. `listing.py` orders its statements, and each target
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from enum import Enum, auto
 from functools import reduce
 from typing import NamedTuple
@@ -257,11 +257,11 @@ class Program:
             terms = [sympy.Add(*plain), *(term for term in terms if term not in plain)]
         return reduce(self.add, (self._tree(term, accurate) for term in terms))
 
-    def needed_for(self, outputs: Sequence[int]) -> list[int]:
+    def needed_for(self, outputs: Sequence[int], without: Container[int] = ()) -> list[int]:
         """The nodes that `outputs` need, each after its operands."""
         needed, stack = set(), list(outputs)
         while stack:
-            if (at := stack.pop()) not in needed:
+            if (at := stack.pop()) not in needed and at not in without:
                 needed.add(at)
                 stack += self.nodes[at].operands
         return sorted(needed)

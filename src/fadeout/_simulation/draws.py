@@ -1,68 +1,51 @@
-"""Random numbers for the kernels, written so that LLVM can vectorise them.
+"""Random numbers for the kernels, in arithmetic that works on vectors."""
 
-Nothing here depends on the instruction set, so a seed gives the same numbers on any processor.
-"""
-
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from numba import float64, njit, uint64
-from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from fadeout._simulation.ir import Value
 
 _ONE = 0x3FF0000000000000
 _ROOT_HALF = 0x3FE6A09E667F3BCD
 _MANTISSA = 0x000FFFFFFFFFFFFF
 _TWO_TO_52 = 0x4330000000000000
 
-inlined = njit(
-    forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
+
+def fma(a: Value, b: Value | float, c: Value | float) -> Value:
+    """a*b + c with one rounding."""
+    return a.code.intrinsic("fma", a, b, c)
 
 
-@intrinsic
-def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a*b + c with one rounding. Asking for it by name keeps `fastmath` out."""
-    return float64(float64, float64, float64), lambda _, builder, __, x: builder.fma(*x)
+def _rotated(bits: Value, by: int) -> Value:
+    return (bits << by) | (bits >> (64 - by))
 
 
-@inlined
-def quotient(top: float, bottom: float) -> float:
-    return 0.0 if top == 0.0 else top / bottom
-
-
-@inlined
-def rotated(bits: Any, by: int) -> Any:
-    return (bits << uint64(by)) | (bits >> uint64(64 - by))
-
-
-@inlined
-def uniforms(s0: Any, s1: Any, s2: Any, s3: Any) -> Any:
+def uniforms(state: Sequence[Value]) -> tuple[Value, Value, list[Value]]:
     """Two numbers in [1, 2), and the next state of xoshiro256++ (Blackman and Vigna, 2021).
 
     One output serves both: its halves are their leading 32 bits, and each borrows 20 more from
     the other. So each is uniform to 52 bits, and they are independent to 32.
     """
-    output = rotated(s0 + s3, 23) + s0
-    first = np.uint64((output >> uint64(12)) | uint64(_ONE)).view(np.float64)
-    second = np.uint64((rotated(output, 32) >> uint64(12)) | uint64(_ONE)).view(np.float64)
-    shifted = s1 << uint64(17)
+    s0, s1, s2, s3 = state
+    output = _rotated(s0 + s3, 23) + s0
+    first, second = (((bits >> 12) | _ONE).from_bits() for bits in (output, _rotated(output, 32)))
+    shifted = s1 << 17
     s2, s3 = s2 ^ s0, s3 ^ s1
-    return first, second, s0 ^ s3, s1 ^ s2, s2 ^ shifted, rotated(s3, 45)
+    return first, second, [s0 ^ s3, s1 ^ s2, s2 ^ shifted, _rotated(s3, 45)]
 
 
-@inlined
-def reduced(drawn: float) -> Any:
+def reduced(drawn: Value) -> tuple[Value, Value]:
     """For the u in (0, 1) that a number in [1, 2) stands for, s and k with
     -log(u) = 2 artanh(s) + k log(2) and |s| < 0.172."""
-    bits = np.float64(drawn - (1.0 - 2.0**-53)).view(np.uint64) + uint64(_ONE - _ROOT_HALF)
-    power = np.uint64((bits >> uint64(52)) | uint64(_TWO_TO_52)).view(np.float64)
-    m = np.uint64((bits & uint64(_MANTISSA)) + uint64(_ROOT_HALF)).view(np.float64)
+    bits = (drawn - (1.0 - 2.0**-53)).bits() + (_ONE - _ROOT_HALF)
+    power = ((bits >> 52) | _TWO_TO_52).from_bits()
+    m = ((bits & _MANTISSA) + _ROOT_HALF).from_bits()
     return (1.0 - m) / (1.0 + m), 2.0**52 + 1023.0 - power
 
 
-@inlined
-def exponential(s: float, k: float) -> float:
+def exponential(s: Value, k: Value) -> Value:
     """-log(u) to about 1e-15, from a Chebyshev fit of 2 artanh(s)/s in s^2.
 
     It is apart from `reduced` because two short loops overlap in the processor better than one.
