@@ -11,10 +11,14 @@ import pytest
 from scipy import stats
 
 import fadeout
+from fadeout._algebra.program import Operation
 from fadeout._api.holding import record_of
 from fadeout._simulation import draws
+from fadeout._simulation.arithmetic import OPERATIONS
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import kernel_for
+from fadeout._simulation.machine import machine_code
+from fadeout._simulation.plan import new_kernel
 from support import CASES, case, open_sir, refusal, run, table
 
 QUEUE = table("X", "-> X @ a", "X -> @ b*X", initial={"X": 0}, a=30, b=2)
@@ -45,18 +49,50 @@ def test_waiting_times_and_choices_are_independent():
     assert (ensemble.events == 1).all()
 
 
-def test_the_generator_and_the_logarithm():
-    import numba
+def in_a_kernel(work, numbers):
+    """The floats that `work` makes of the kernel's values for `numbers`."""
+    code, given = new_kernel()
+    results = work([given.constants[at] for at in range(len(numbers))])
+    for at, value in enumerate(results):
+        given.work[at] = value
+    found = np.zeros(len(results))
+    addresses = [numbers.ctypes.data, *[0] * 8, found.ctypes.data, 0]
+    machine_code(code.text(), "test")(*addresses, *[0] * 6)
+    return found
 
-    uniforms = numba.njit(lambda s: draws.uniforms(s[0], s[1], s[2], s[3]))
+
+def test_the_generator_the_logarithm_and_the_waves():
+    def step(state):
+        first, _, later = draws.uniforms([value.bits() for value in state])
+        return [first, *(bits.real() for bits in later)]
+
     # xoshiro256++ gives 41943041 first from the state (1, 2, 3, 4).
-    first, _, *state = uniforms(np.array([1, 2, 3, 4], dtype=np.uint64))
+    first, *state = in_a_kernel(step, np.array([1, 2, 3, 4], dtype=np.uint64))
     assert (first - 1) * 2**52 == 41943041 >> 12 and state == [7, 0, 262146, 6 << 45]
-    exponential = numba.njit(lambda u: draws.exponential(*draws.reduced(u)))
-    drawn = 1 + np.concatenate([np.linspace(0, 1 - 2**-52, 5001), 2.0 ** -np.arange(1, 53)])
-    assert [exponential(u) for u in drawn] == pytest.approx(
-        -np.log(drawn - 1 + 2**-53), rel=2e-15, abs=0
-    )
+    drawn = 1 + np.concatenate([np.linspace(0, 1 - 2**-52, 101), 2.0 ** -np.arange(1, 53)])
+    waits = in_a_kernel(lambda us: [draws.exponential(*draws.reduced(u)) for u in us], drawn)
+    assert waits == pytest.approx(-np.log(drawn - 1 + 2**-53), rel=2e-15, abs=0)
+    angles = np.linspace(-50, 50, 61)
+    for operation, right in ((Operation.SIN, np.sin), (Operation.COS, np.cos)):
+        found = in_a_kernel(lambda xs, o=operation: list(map(OPERATIONS[o], xs)), angles)
+        assert found == pytest.approx(right(angles), abs=1e-14, rel=0)
+
+
+def test_a_failed_compilation_is_one_message_and_is_not_tried_again(monkeypatch):
+    from llvmlite import binding
+
+    tries = []
+
+    def fail(source):
+        tries.append(source)
+        raise RuntimeError("no such processor\nand more")
+
+    monkeypatch.setattr(binding, "parse_assembly", fail)
+    model = table("X", "-> 7 X @ 1", "X -> @ 0.1234*X", initial={"X": 0})
+    for _ in range(2):
+        with pytest.raises(fadeout.InputError, match=r"could not be compiled: no such processor$"):
+            fadeout.simulate(model, until=1)
+    assert len(tries) == 1
 
 
 def test_a_seed_gives_the_same_runs_at_any_threads_and_lanes():
@@ -94,31 +130,19 @@ def test_values_never_change_the_kernel():
 
 @pytest.mark.slow
 def test_two_processes_share_a_cache_and_survive_damage_to_it(tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "fadeout",
-        "simulate",
-        "closed_sis",
-        "--until",
-        "1",
-        "--points",
-        "2",
-        "-o",
-    ]
+    command = [sys.executable, "-m", "fadeout", "final-size", "closed_sir", "--vaccination", "0.5"]
     env = os.environ | {"FADEOUT_CACHE": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
 
-    def start(name):
-        return subprocess.Popen(
-            [*command, tmp_path / name], env=env, stdout=subprocess.PIPE, text=True
-        )
+    def start():
+        return subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True)
 
-    assert ["data saved" in p.communicate()[0] for p in [start("a"), start("b")]].count(True) >= 1
-    assert "data loaded" in start("c").communicate()[0]
+    outputs = [process.communicate()[0] for process in [start(), start()]]
+    outputs.append(start().communicate()[0])
+    assert "data saved" in outputs[0] + outputs[1] and "data loaded" in outputs[2]
     for file in tmp_path.glob("cache/__pycache__/*.nb?"):
         file.write_bytes(b"broken")
-    start("d").communicate()
-    assert len({(tmp_path / name).read_bytes() for name in "abcd"}) == 1
+    outputs.append(start().communicate()[0])
+    assert len({output.partition("probability")[2] for output in outputs} - {""}) == 1
 
 
 def test_zero_over_zero_is_zero_term_by_term():

@@ -13,7 +13,7 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME, Quotient
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError, warn
-from fadeout._model.table import Table, Transition
+from fadeout._model.table import MANY_STATES, Table, Transition
 from fadeout._model.timing import require_constant
 
 MAX_COUNT = 2**53
@@ -86,10 +86,14 @@ def can_overdraw(transition: Transition, state: sympy.Symbol, step: int) -> bool
     return any(rate != 0 for rate in emptied)
 
 
-def spell_state(model: Table, counts: Sequence[float]) -> str:
-    return ", ".join(
-        f"{name} = {count:.0f}" for name, count in zip(model.states, counts, strict=True)
-    )
+def spell_state(model: Table, counts: Sequence[float], row: Transition | None = None) -> str:
+    """Of many states, only the first few, or those that matter to `row`."""
+    pairs = list(zip(model.state_symbols, counts, strict=True))
+    if len(pairs) > MANY_STATES and row is not None:
+        pairs = [p for p, step in zip(pairs, row.change, strict=True) if step or row.rate.has(p[0])]
+    shown = pairs if len(pairs) <= MANY_STATES else pairs[:6]
+    more = ", ..." if len(shown) < len(counts) else ""
+    return ", ".join(f"{state} = {count:.0f}" for state, count in shown) + more
 
 
 def fault(model: Table, counts: Sequence[Any], time: float = 0) -> InputError:
@@ -97,9 +101,9 @@ def fault(model: Table, counts: Sequence[Any], time: float = 0) -> InputError:
     class."""
     point = model.point | dict(zip(model.state_symbols, map(int, counts), strict=True))
     point[TIME] = time
-    there = f"in the state {spell_state(model, counts)}"
-    there += f" at t = {time:.6g}" if model.is_timed else ""
+    when = f" at t = {time:.6g}" if model.is_timed else ""
     for transition in model.transitions:
+        there = f"in the state {spell_state(model, counts, transition)}{when}"
         rate = float(evaluate(guarded(transition.rate, model.state_symbols), point))
         place = f"{model.place}, {transition}"
         if not math.isfinite(rate):
@@ -113,8 +117,8 @@ def fault(model: Table, counts: Sequence[Any], time: float = 0) -> InputError:
                     f"its rate must be 0 there, and is {rate:.6g}"
                 )
     return InputError(
-        f"{model.place}: in floating point, a rate is negative or overflows {there}; "
-        "if it should be exactly 0, write it as max(0, ...)"
+        f"{model.place}: in floating point, a rate is negative or overflows in the state "
+        f"{spell_state(model, counts)}{when}; if it should be exactly 0, write it as max(0, ...)"
     )
 
 

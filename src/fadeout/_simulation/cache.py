@@ -1,4 +1,4 @@
-"""Keeping compiled kernels on disk."""
+"""Keeping what Numba compiles on disk."""
 
 import hashlib
 import importlib.util
@@ -8,7 +8,6 @@ import tempfile
 import threading
 from contextlib import suppress
 from functools import cache
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +31,7 @@ def cache_folder() -> Path:
 def _compiled(source: str) -> Any:
     """The source file and Numba's own are each put in place in one step, and
     their contents follow from their names, so two processes may do this at once."""
-    inlined = (resources.files(__package__).joinpath(name) for name in ("draws.py", "waves.py"))
-    draws = b"".join(file.read_bytes() for file in inlined)
-    name = f"fadeout_kernel_{hashlib.sha256(source.encode() + draws).hexdigest()[:24]}"
+    name = f"fadeout_kernel_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
     file = cache_folder() / f"{name}.py"
     # A cache that is damaged or cannot be written costs time, and nothing else.
     with suppress(Exception):

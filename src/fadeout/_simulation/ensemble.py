@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 from fadeout._errors import InputError
 from fadeout._model.rates import fault, spell_state
 from fadeout._simulation.draws import streams
-from fadeout._simulation.kernel import Kernel, Status
+from fadeout._simulation.kernel import Kernel
+from fadeout._simulation.plan import Status
 from fadeout._simulation.workers import checkpoint
 
 MAX_EVENTS = 1_000_000_000
 
-_QUOTA = 60_000_000  # steps times transitions between two looks at Ctrl-C
+_QUOTA = 3e7  # nanoseconds between two looks at Ctrl-C
 
 
 class Ensemble:
@@ -47,7 +48,7 @@ class Ensemble:
         paths = np.full((count * record, len(times), states), np.nan)
         reached = np.zeros(count, dtype=np.int64)
         status = np.where(self.extinct, Status.EXTINCT, Status.RUNNING).astype(np.int64)
-        advance, quota = self.kernel.advance, _QUOTA // len(self.kernel.model.transitions)
+        advance, quota = self.kernel.advance, int(_QUOTA / self.kernel.nanoseconds)
         rows: tuple[Any, ...] = (
             self.counts,
             self.clocks,

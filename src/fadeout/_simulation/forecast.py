@@ -13,7 +13,8 @@ from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import LANES, Kernel
+from fadeout._simulation.kernel import Kernel
+from fadeout._simulation.lanes import LANES
 
 Floats = NDArray[np.float64]
 
@@ -30,7 +31,7 @@ def admit_simulation(
     """Refuse runs that plainly cannot finish, each within `most` events or all in time."""
     model, until = kernel.model, float(times[-1])
     trial = Ensemble(kernel, start, seed, 0, min(runs, _TRIAL_RUNS))
-    each = 1e-9 * (1 + len(model.transitions) / 3)  # seconds for an event
+    each = 1e-9 * kernel.nanoseconds  # seconds for an event
     try:
         trial.advance(until, max_events=_TRIAL_EVENTS)
         events = float(trial.events.mean())

@@ -90,7 +90,7 @@ def sample_paths(
     keep: bool = True,
 ) -> Runs:
     model, size = kernel.model, len(times) * len(kernel.model.quantities)
-    assert callable(kernel.advance)  # compiled before the clock starts
+    kernel.compiled()  # before the clock starts
     began, events = time.perf_counter(), 0
     kept = np.empty((runs, len(times), len(model.quantities))) if keep else None
     mean = squares = np.zeros((len(times), len(model.quantities)))

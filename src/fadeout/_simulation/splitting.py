@@ -15,8 +15,9 @@ from fadeout._model.rates import fault
 from fadeout._simulation.cache import compiled
 from fadeout._simulation.draws import streams
 from fadeout._simulation.guide import OVERHEAD, Guide
-from fadeout._simulation.kernel import Kernel, Status
+from fadeout._simulation.kernel import Kernel
 from fadeout._simulation.paths import Floats
+from fadeout._simulation.plan import Status
 from fadeout._simulation.workers import Workers, checkpoint
 
 _BIN = 0.5
