@@ -9,7 +9,7 @@ import fadeout
 from fadeout import Paper, Section
 
 from .chains import section_3, section_4
-from .models import communities, community_chain, mean_time, one_among_many
+from .models import bundled_communities, communities, community_chain, mean_time, one_among_many
 from .printed import (
     CITATION,
     PRINTED,
@@ -57,7 +57,7 @@ def reproduce() -> Paper:
     one_community(paper, one)
     two = paper.derive("Two sub-communities", communities(2))
     several_communities(paper, one, two)
-    by_symmetry(paper, one.subsection("Any number of sub-communities", (n, R0, alpha, mu, k, eps)))
+    any_number(one.subsection("Any number of sub-communities", (n, R0, alpha, mu, k, eps)))
     two_extremes(paper, one)
     chains = one.subsection("Whole communities as a Markov chain", (n, R0, alpha, mu, k, eps))
     section_3(paper, chains)
@@ -154,43 +154,30 @@ def several_communities(paper: Paper, one: Section, two: Section) -> None:
     )
 
 
-def by_symmetry(paper: Paper, many: Section) -> None:
-    """The variances for any k. Fluctuations split into their mean over the communities, for which
-    the others' Z moves by (k - 1) times one's own Y, and departures from it, for which Z moves by
-    -Y."""
-    level = {X1: many["mean_X"], Y1: many["mean_Y"], Z: (k - 1) * many["mean_Y"]}
-    ode, response = ode_of_one_among_many(), sympy.Symbol("response")
-    drift = ode.jacobian([X1, Y1]) + response * sympy.zeros(2, 1).row_join(ode.diff(Z))
-    drift = drift.xreplace(level).applyfunc(sympy.factor)
-    # At the level the others infect as one's own would, so the noise is a lone community's.
-    xx, xy, yy = sympy.symbols("xx xy yy")
-    covariance = Matrix([[xx, xy], [xy, yy]])
-    lyapunov = drift * covariance + covariance * drift.T + many.noise
-    matrix, side = sympy.linear_eq_to_matrix([lyapunov[0], lyapunov[1], lyapunov[3]], [xx, xy, yy])
-    variance = matrix.LUsolve(side)[2]
-    common, departure = variance.subs(response, k - 1), variance.subs(response, -1)
-
-    for name, latex, meaning, form in (
+def any_number(many: Section) -> None:
+    """The variances for any k, from the table with indices."""
+    groups = fadeout.derive(bundled_communities(), timeout=1800)
+    for name, latex, meaning, result in (
         (
             "var_Yj",
             r"\operatorname{Var}(Y_j)",
             "Variance of the number infected in one of k communities",
-            (common + (k - 1) * departure) / k,
+            "var_Y_1",
         ),
         (
             "cov_YiYj",
             r"\operatorname{Cov}(Y_i, Y_j)",
             "Covariance of the numbers infected in two of them",
-            (common - departure) / k,
+            "cov_Y_1_Y_2",
         ),
         (
             "var_total",
             r"\operatorname{Var}(Y)",
             "Variance of the number infected in all of them",
-            k * common,
+            "var_Y_total",
         ),
     ):
-        many.result(name, latex, form, meaning, like="var_Y", needs=[eps <= 1, k >= 1])
+        many.result(name, latex, groups[result], meaning, like="var_Y", needs=[eps <= 1, k >= 1])
 
 
 def two_extremes(paper: Paper, one: Section) -> None:

@@ -1,5 +1,6 @@
 """The transition tables of Lindholm and Britton (2007), for any number of communities."""
 
+import tomllib
 from functools import cache
 
 import sympy
@@ -45,6 +46,11 @@ def communities(number: int) -> Model:
     return table_1(
         {j: " + ".join(f"Y{u}" for u in everyone if u != j) or "0" for j in everyone}, number
     )
+
+
+def bundled_communities() -> Model:
+    """Table 1 with indices, whatever files the working folder holds."""
+    return Model(**tomllib.loads(fadeout.models()["communities"]))
 
 
 def one_among_many() -> Model:
