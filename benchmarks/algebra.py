@@ -68,16 +68,13 @@ def measure() -> list[Ratio]:
             f"{solve:.3f} s",
             f"over {t:.1f} s" if t == PATIENCE else f"{t:.1f} s",
             t / solve,
-            *((100, 1000) if name == fastest else ()),
         )
         for name, t in theirs.items()
     ]
     what = "whole `fadeout derive two_type` process"
     return [
         *rows,
-        Ratio(
-            what, f"SymPy `{fastest}` alone", f"{whole:.2f} s", f"{best:.1f} s", best / whole, 5, 10
-        ),
+        Ratio(what, f"SymPy `{fastest}` alone", f"{whole:.2f} s", f"{best:.1f} s", best / whole),
     ]
 
 

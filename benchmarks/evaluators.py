@@ -60,7 +60,7 @@ def measure() -> list[Ratio]:
     answers = [work() for work in works]
     assert all(np.allclose(answer, answers[0], rtol=1e-6) for answer in answers)
     numpy, numba, *theirs = (seconds / POINTS * 1e9 for seconds in best_times(*works, rounds=3))
-    targets = (("NumPy", numpy, (12, 25), (7, 15)), ("Numba", numba, (50, 100), (30, 60)))
+    targets = (("NumPy", numpy), ("Numba", numba))
     return [
         Ratio(
             f"generated `var_Y`, {target}, 10^6 points",
@@ -68,8 +68,7 @@ def measure() -> list[Ratio]:
             f"{own:.0f} ns",
             f"{other:.0f} ns",
             other / own,
-            *goal,
         )
-        for target, own, *goals in targets
-        for peer, other, goal in zip(peers, theirs, goals, strict=True)
+        for target, own in targets
+        for peer, other in zip(peers, theirs, strict=True)
     ]

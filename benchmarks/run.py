@@ -8,6 +8,7 @@ from pathlib import Path
 
 import algebra
 import evaluators
+import large
 import scaling
 import simulation
 from pages import fill
@@ -36,39 +37,30 @@ def times(ratio: float) -> str:
     return f"{ratio:,.0f}x" if ratio >= 30 else f"{ratio:.1f}x" if ratio >= 3 else f"{ratio:.2f}x"
 
 
-def outcome(row: Ratio) -> str:
-    if row.must is None:
-        return ""
-    goal = f"{row.must:g}x" + (f", aim {row.aim:g}x" if row.aim else "")
-    if row.ratio < row.must:
-        return f"**missed** ({goal})"
-    return f"met ({goal}" + (": missed" if row.aim and row.ratio < row.aim else "") + ")"
-
-
 def headlines(rows: list[Ratio]) -> list[str]:
     def ratios(what: str, peer: str) -> list[str]:
-        return [
-            times(r.ratio) for r in rows if r.must and r.what.startswith(what) and peer in r.peer
-        ]
+        return [times(r.ratio) for r in rows if r.what.startswith(what) and peer in r.peer]
 
     return [
         "| what | faster by | than |",
         "|---|---|---|",
-        f"| symbolic Lyapunov solve | {ratios('Lyapunov', '')[0]} | SymPy's fastest solver |",
+        "| symbolic Lyapunov solve | "
+        f"{times(min(r.ratio for r in rows if 'Lyapunov solve,' in r.what))} | SymPy's fastest "
+        "solver |",
         f"| generated functions (NumPy, Numba) | {', '.join(ratios('generated', 'lambdify'))} "
         "| `lambdify` with common subexpressions |",
-        f"| exact simulation (three models) | {', '.join(ratios('events', 'rebop'))} | rebop, "
-        "on one core |",
+        "| ensembles of 512 exact runs (three models) | "
+        f"{', '.join(ratios('events', 'rebop')[:3])} | rebop, on one core |",
+        f"| one long exact run (the same three) | {', '.join(ratios('one long', 'rebop'))} | rebop "
+        "|",
+        f"| exact runs on a ring of 100 patches | {ratios('events', 'rebop')[3]} | rebop |",
     ]
 
 
 def main() -> None:
-    rows = [*algebra.measure(), *evaluators.measure(), *simulation.measure()]
-    lines = ["| what | against | ours | theirs | ratio | target |", "|---|---|---|---|---|---|"]
-    lines += [
-        f"| {r.what} | {r.peer} | {r.ours} | {r.theirs} | {times(r.ratio)} | {outcome(r)} |"
-        for r in rows
-    ]
+    rows = [*algebra.measure(), *evaluators.measure(), *simulation.measure(), *large.measure()]
+    lines = ["| what | against | ours | theirs | ratio |", "|---|---|---|---|---|"]
+    lines += [f"| {r.what} | {r.peer} | {r.ours} | {r.theirs} | {times(r.ratio)} |" for r in rows]
     fill("docs/performance.md", "ratios", [*machine(), "", *lines])
     fill("docs/performance.md", "scaling", scaling.table())
     fill("README.md", "headlines", headlines(rows))

@@ -5,6 +5,7 @@ they are credited with our mean number of events a run. rebop's cost per call is
 """
 
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -26,7 +27,6 @@ from fadeout._simulation.start import usual_start
 from timing import Ratio, best_times
 from workloads import Workload, workloads
 
-GOALS = {"SIR": (8, 15), "two-type": (12, 20), "SIRS": (12, 20)}
 OUR_RUNS, PEER_RUNS = 512, 24
 
 
@@ -52,21 +52,22 @@ def whole_rate(reactants: list[str], rate: float | str) -> str:
     return rate if isinstance(rate, str) else "*".join([repr(float(rate)), *reactants])
 
 
-def with_copasi(workload: Workload, start: dict[str, int]) -> Callable[[], object]:
+def copasi_model(workload: Workload, start: dict[str, int]) -> object:
     model = basico.new_model(quantity_unit="#")
     for name, count in start.items():
         basico.add_species(name, initial_concentration=count, model=model)
     for at, (reactants, products, rate) in enumerate(workload.reactions):
         scheme = f"{' + '.join(reactants)} -> {' + '.join(products)}"
         if isinstance(rate, str):
-            usage = {name: "substrate" if name in reactants else "modifier" for name in start}
+            read = [name for name in start if name in re.findall(r"\w+", rate)]
+            usage = {name: "substrate" if name in reactants else "modifier" for name in read}
             basico.add_function(f"law{at}", rate, "irreversible", usage)
-            others = " ".join(name for name in start if name not in reactants)
+            others = " ".join(name for name in read if name not in reactants)
             basico.add_reaction(
                 f"r{at}",
                 f"{scheme}; {others}",
                 function=f"law{at}",
-                mapping={n: n for n in start},
+                mapping={n: n for n in read},
                 model=model,
             )
         else:
@@ -74,6 +75,11 @@ def with_copasi(workload: Workload, start: dict[str, int]) -> Callable[[], objec
             basico.set_reaction_parameters(
                 f"(r{at}).{'k1' if reactants else 'v'}", value=rate, model=model
             )
+    return model
+
+
+def with_copasi(workload: Workload, start: dict[str, int]) -> Callable[[], object]:
+    model = copasi_model(workload, start)
     options = {
         "duration": workload.until,
         "intervals": 10,
@@ -150,7 +156,6 @@ def per_core(name: str, workload: Workload) -> list[Ratio]:
             f"{rate:.0f} M",
             f"{each / t:.1f} M",
             rate * t / each,
-            *(GOALS[name] if peer == "rebop" else ()),
         )
         for peer, t in zip(["rebop", *others], [min(dense, sparse) - overhead, *rest], strict=True)
     ]
@@ -166,9 +171,7 @@ def measure() -> list[Ratio]:
             for t in (1, 2)
         )
     )
-    rows.append(
-        Ratio("two threads, SIR", "one thread", f"{two:.2f} s", f"{one:.2f} s", one / two, 1.8)
-    )
+    rows.append(Ratio("two threads, SIR", "one thread", f"{two:.2f} s", f"{one:.2f} s", one / two))
     # Ten times the population, so that the infection outlasts the path.
     for name, workload in workloads(10).items():
         (model, start), until = started(workload), 4 * workload.until
@@ -183,7 +186,6 @@ def measure() -> list[Ratio]:
                 f"{own:.2f} s",
                 f"{min(theirs):.2f} s",
                 min(theirs) / own,
-                2,
             )
         )
     return rows

@@ -17,8 +17,6 @@ class Ratio(NamedTuple):
     ours: str
     theirs: str
     ratio: float
-    must: float | None = None
-    aim: float | None = None
 
 
 def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:

@@ -1,4 +1,4 @@
-"""The three simulation workloads. Each starts at its equilibrium."""
+"""The simulation workloads. Each starts at its equilibrium."""
 
 from typing import NamedTuple
 
@@ -66,3 +66,32 @@ def workloads(scale: int = 1) -> dict[str, Workload]:
             ],
         ),
     }
+
+
+def ring(patches: int = 100, size: int = 30_000) -> Workload:
+    """SIR in patches that each infect their two neighbours. Peers get one reaction for each source
+    of infection, since mass action is their fast case."""
+    near = "(I[mod(i, K) + 1] + I[mod(i - 2, K) + 1])"
+    rows = [
+        ("-> S[i]", "mu*N"),
+        ("S[i] ->", "mu*S[i]"),
+        ("S[i] -> I[i]", f"beta*S[i]*((1 - eps)*I[i] + eps*{near}/2)/N"),
+        ("I[i] ->", "gamma*I[i]"),
+    ]
+    model = fadeout.Model(
+        indices={"i": "K"},
+        states=["S[i]", "I[i]"],
+        infected=["I[i]"],
+        size="N",
+        transitions=[{"jump": jump, "rate": rate} for jump, rate in rows],
+        parameters={"K": patches, "N": size, "mu": 0.1, "beta": 3, "gamma": 1, "eps": 0.2},
+        initial={"S[i]": "N/3", "I[i]": "N/15"},
+    )
+    reactions: list[tuple[list[str], list[str], float | str]] = []
+    for at in range(patches):
+        S, I = f"S_{at + 1}", f"I_{at + 1}"
+        reactions += [([], [S], 0.1 * size), ([S], [], 0.1), ([I], [], 1)]
+        for step, share in ((0, 0.8), (1, 0.1), (-1, 0.1)):
+            source = f"I_{(at + step) % patches + 1}"
+            reactions.append(([S, source], [I, source], 3 * share / size))
+    return Workload(model, 1.0, reactions)
