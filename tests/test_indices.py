@@ -92,6 +92,49 @@ def test_errors_name_the_row_as_typed(row, message):
 
 
 @pytest.mark.parametrize(
+    ("indices", "row", "message"),
+    [
+        ({"i": ["a", "b"], "v": ["b"]}, "X[v] -> @ X[v]", "a label has one place"),
+        ({"i": ["a", "b"], "v": ["c", "d"]}, "X[v] -> @ X[v]", "X has no label c"),
+        ({"i": [0, 20, 65]}, "X[i] -> @ X[i] @ i >= 20", "unclear what"),
+        ({"i": ["0-4", "65+"]}, "X[i] -> @ X[i] @ i < 5", "unclear what"),
+        ({"i": [0, 1, 2]}, "-> X[i] @ sum(i, X[i], 1 <= i)", "unclear what"),
+        ({"i": [0, 1, 2]}, "X[1] -> @ X[1]", "the label 1 elsewhere"),
+        ({"i": [0, 20, 65]}, "X[i] -> @ i*X[i]", "would stand for its place"),
+    ],
+)
+def test_a_place_is_never_taken_for_a_label(indices, row, message):
+    with pytest.raises(fadeout.InputError, match=message):
+        indexed("X[i]", row, indices=indices)
+
+
+def test_labels_in_quotes_and_in_settings(tmp_path):
+    model = indexed(
+        "X[i] Y[a]", "X[i] -> X['0'] @ X[i] @ i >= '1'", "Y[b] -> @ p[b]*Y['0-4'] @ b != '0-4'",
+        indices={"i": [0, 1, 2], "a": ["0-4", "old"], "b": "a"}, p=[1, 2],
+    )  # fmt: skip
+    assert [f"{row.jump} @ {row.rate}" for row in model.transitions] == [
+        "X_1 -> X_0 @ X_1",
+        "X_2 -> X_0 @ X_2",
+        "Y_old -> @ Y_0_4*p_2",
+    ]
+    assert model.with_parameters({"p[old]": 7}).parameters["p_2"] == 7
+    with pytest.raises(fadeout.InputError, match="p is an array"):
+        model.with_parameters(p=7)
+    assert r"\text{0-4},\ \text{old}" in fadeout.latex(model, tmp_path / "m.tex")
+    compile_latex(tmp_path / "m.tex")
+
+
+@pytest.mark.parametrize(
+    ("row", "doubt"),
+    [("X[i] -> @ X[j]", "repeated for each j"), ("X[i] -> @ X[i] @ i > 3", "never holds")],
+)
+def test_rows_that_look_like_slips(row, doubt):
+    with pytest.warns(fadeout.ModelWarning, match=doubt):
+        indexed("X[i]", "-> X[i] @ 1", row, indices={"i": 3, "j": 3})
+
+
+@pytest.mark.parametrize(
     ("value", "cause"), [("1e9", "must count to"), ("101", "over 200 states"), ("2.5", "whole")]
 )
 def test_limits_apply_after_expansion(value, cause):
@@ -127,6 +170,8 @@ def with_file(tmp_path, data, name="c.csv"):
         "a b c\na 9 4 1\nb 1.6 7 2\nc 0.67 3.3 4\n",
         "age,0,5,15\n0,9,4,1\n5,1.6,7,2\n15,0.67,3.3,4\n",
         ",c,a,b\nb,2,1.6,7\na,1,9,4\nc,4,0.67,3.3\n",
+        "9;4;1,000\n1,600;7;2\n0,67;3,3;4",
+        "a,b,c\n9,4,1\n1.6,7,2\n0.67,3.3,4",
         "x,9,4,1\ny,1.6,7,2\nz,0.67,3.3,4\n",
     ],
 )
@@ -141,6 +186,12 @@ def test_contact_matrices_as_spreadsheets_save_them(tmp_path, data):
         ("9,4,1\n1.6,NA,2\n0.67,3.3,4", "c.csv", 'line 2: "NA" is not a number'),
         ("0,1,2\n9,4,1\n1.6,7,2\n0.67,3.3,4", "c.csv", "4 by 3 entries"),
         ('9,4,"1,000"\n1.6,7,2\n0.67,3.3,4', "c.csv", "thousands"),
+        ("9\t4\t1,000\n1\t7\t2\n1\t3\t4", "c.csv", "write 1,0000 or 1000"),
+        ("9;4;1.000\n1,6;7;2\n0,67;3,3;4", "c.csv", "thousands"),
+        ("b,a,c\n7,1.6,2\n4,9,1\n3.3,0.67,4", "c.csv", "only its columns"),
+        (",b,a,c\n0,7,1.6,2\n1,4,9,1\n2,3.3,0.67,4", "c.csv", "only its columns"),
+        ("b,7,1.6,2\na,4,9,1\nc,3.3,0.67,4", "c.csv", "only its rows"),
+        (",b,a,d\nb,7,1.6,2\na,4,9,1\nd,3.3,0.67,4", "c.csv", '"b" stands in the place of "a"'),
         (b"\xe9;1", "c.csv", "save the file as UTF-8"),
         ("1", "../c.csv", "must lie in the model's folder"),
         ("1", "d.csv", "there is no file"),

@@ -14,6 +14,7 @@ from fadeout._model.expressions import NUMBER
 from fadeout._model.spelling import label_of, normalise
 
 _DEEPEST = 3
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def is_array(value: object) -> bool:
@@ -125,34 +126,68 @@ def _numbers(
     # Ages may be plain numbers on both sides, under a word in the corner.
     if not (named_rows or has_heads) and _is_label(first[0]) and len(rows) > 1 < len(first):
         named_rows, heads, has_heads, rows = True, first[1:], True, rows[1:]
-    table = []
+    table, marks = [], _decimal_marks([cell for _, row in rows for cell in row[named_rows:]], sign)
     for line, row in rows:
         if len(row) - named_rows != len(heads):
             raise InputError(
                 f"line {line} has {len(row) - named_rows} numbers, and the first {len(heads)}"
             )
-        table.append([_number(cell, sign, line) for cell in row[named_rows:]])
+        table.append([_number(cell, marks, line) for cell in row[named_rows:]])
     down = [label_of(row[0]) for _, row in rows] if named_rows else []
     across = [label_of(head) for head in heads] if has_heads else []
-    wanted = [*orders, down]
-    table = [[row[at] for at in _order(across, wanted, len(row))] for row in table]
-    table = [table[at] for at in _order(down, wanted, len(table))]
+    table = _in_order(table, down, across, orders)
     return table if len(table) > 1 < len(table[0]) else [value for row in table for value in row]
 
 
-def _order(labels: list[str], orders: Sequence[Sequence[str]], length: int) -> Sequence[int]:
+def _in_order(
+    table: list[list[Decimal]], down: list[str], across: list[str], orders: Sequence[Sequence[str]]
+) -> list[list[Decimal]]:
+    """`down` and `across` are its labels, if it has any."""
+    rows, columns = _order(down, orders), _order(across, orders)
+    if len(table) == len(table[0]):
+        for side, moved, other in (("rows", rows, columns), ("columns", columns, rows)):
+            if moved != sorted(moved) and not other:
+                raise InputError(
+                    f"only its {side} have an index's labels, and in another order; label both "
+                    "sides, or put it in the index's order"
+                )
+    columns = columns or _order(across, [down]) or list(range(len(table[0])))
+    return [[table[row][at] for at in columns] for row in rows or range(len(table))]
+
+
+def _order(labels: list[str], orders: Sequence[Sequence[str]]) -> list[int]:
+    """Where each label of one of `orders` is among `labels`; empty if they are of none."""
     labels = [label.lower() for label in labels]
-    for order in ([label.lower() for label in order] for order in orders):
-        if labels and sorted(order) == sorted(set(labels)) == sorted(labels):
+    # Row numbers, as R and pandas write them, say nothing about the order.
+    if labels in ([str(at + first) for at in range(len(labels))] for first in (0, 1)):
+        return []
+    alike = [[label.lower() for label in order] for order in orders if len(order) == len(labels)]
+    for order in alike:
+        if sorted(order) == sorted(set(labels)):
             return [labels.index(label) for label in order]
-    return range(length)
+    for order in alike:
+        for label, expected in zip(labels, order, strict=True):
+            if label != expected and label in order and not label.isdecimal():
+                raise InputError(
+                    f"{quoted(label)} stands in the place of {quoted(expected)}, and the other "
+                    f"labels do not all match; they should be {quoted(', '.join(order), 200)}"
+                )
+    return []
 
 
-def _number(cell: str, sign: str, line: int) -> Decimal:
+def _decimal_marks(cells: Sequence[str], sign: str) -> str:
+    """Those of point and comma that cannot be a thousands separator in this file."""
+    plain = "".join(cell for cell in cells if not _THOUSANDS.fullmatch(cell))
+    return "." if sign == "," else "".join(mark for mark in ".," if mark in plain)
+
+
+def _number(cell: str, marks: str, line: int) -> Decimal:
     text = normalise(cell)
-    if sign == "," and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+    if _THOUSANDS.fullmatch(text) and text[-4] not in marks:
+        whole = text[:-4] + text[-3:]
         raise InputError(
-            f"line {line}: {quoted(cell)} may have a decimal comma or a thousands separator"
+            f"line {line}: {quoted(cell)} may have a decimal mark or a thousands separator; "
+            f"write {text}0 or {whole}"
         )
     if not re.fullmatch(rf"[-+]?{NUMBER}", text := text.replace(",", ".")) or len(text) > 60:
         what = f"{quoted(cell)} is not a number such as 1000.5" if cell else "a cell is empty"

@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 from fadeout._errors import InputError, counted, located, quoted, unknown, warn
 from fadeout._model import arrays
 from fadeout._model.expressions import MAX_LENGTH, parse
+from fadeout._model.labels import Index, labelled, require_member, require_places, require_value
 from fadeout._model.spelling import NAME, checked_name, label_of
 from fadeout._model.subscripts import Entry, Piece, Total, Whole, free_names, pieces_of, whole_of
 from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin
@@ -17,11 +18,6 @@ _MOST_WORK = 1_000_000  # values of indices that are tried, in all
 _MULTIPLE = re.compile(rf"({NAME}|\([^()]*\))(?:\s*\*\s*|\s+|(?<=\)))(?={NAME})")
 
 Values = Mapping[str, int]  # of indices, from 1
-
-
-class Index(NamedTuple):
-    labels: tuple[str, ...]
-    parameter: str | None = None  # that gives its count
 
 
 def is_plain(keys: Mapping[str, Any]) -> bool:
@@ -58,6 +54,7 @@ class Expansion:
         self.families: dict[str, dict[tuple[int, ...], str]] = {}  # names, by their subscripts
         self.labels: dict[tuple[str, tuple[int, ...]], list[str]] = {}  # those subscripts in names
         self.origins: list[Origin] = []
+        self.doubts: list[str] = []  # for warnings
         self.indices: dict[str, Index] = {}
         with located(f"{place}, indices"):
             if not isinstance(keys["indices"] or {}, Mapping):
@@ -68,10 +65,9 @@ class Expansion:
 
     def index(self, given: object) -> Index:
         if isinstance(given, list | tuple):
-            labels = tuple(label_of(str(label)) for label in given)
-            if not labels or not all(labels) or len(set(labels)) < len(labels):
-                raise InputError("its labels must differ in their letters and digits")
-            return Index(labels)
+            return labelled(given, self.indices)
+        if isinstance(given, str) and given in self.indices:
+            return self.indices[given]
         if isinstance(given, bool) or not isinstance(given, int | str):
             raise InputError("an index is a whole number, a parameter's name, or a list of labels")
         count = given if isinstance(given, int) else self.value(whole_of(given), {})
@@ -87,13 +83,17 @@ class Expansion:
 
     def constant(self, name: str) -> int:
         """The place of a label, or the value of a parameter."""
-        places = {i.labels.index(name) + 1 for i in self.indices.values() if name in i.labels}
-        if len(places) + (name in self.parameters) > 1:
-            raise InputError(f'"{name}" could be either of two labels, or a parameter; rename one')
-        if places:
-            return places.pop()
+        named = (index.labels for index in self.indices.values() if index.typed)
+        labels = {label: at for own in named for at, label in enumerate(own, 1)}
+        if name[0] in "'\"":
+            if label_of(name) not in labels:
+                raise unknown("label", name[1:-1], labels)
+            return labels[label_of(name)]
+        if name in labels:
+            if name in self.parameters:
+                raise InputError(f"{name} is a parameter and a label; write the label as '{name}'")
+            return labels[name]
         if name not in self.parameters:
-            labels = (x for i in self.indices.values() for x in i.labels if not x.isdigit())
             raise unknown(
                 "index, label or parameter", name, [*self.indices, *labels, *self.parameters]
             )
@@ -131,6 +131,8 @@ class Expansion:
             elif piece in self.shapes or piece in self.families:
                 raise InputError(f"{piece} needs a subscript, as in {piece}[1]")
             else:
+                if piece in values:
+                    require_value(piece, self.indices[piece])
                 parts.append(str(values.get(piece, piece)))
             if (length := length + len(parts[-1])) > MAX_LENGTH:
                 raise InputError(f"written out, it is over {MAX_LENGTH:,} characters long")
@@ -139,6 +141,8 @@ class Expansion:
     def terms(self, total: Total, values: Values) -> Iterator[str]:
         if total.over not in self.indices:
             raise unknown("index", total.over, self.indices)
+        if total.condition:
+            require_places(total.condition, self.indices)
         for own in self.combinations([total.over]):
             inner = {**values, **own}
             if total.condition is None or self.value(total.condition, inner):
@@ -154,11 +158,16 @@ class Expansion:
         if position not in family:
             last, shown = max(family), ", ".join(map(str, position))
             if len(last) != len(position):
-                raise InputError(f"{entry.name} takes {counted(len(last), 'subscript')}")
+                size = " by ".join(map(str, last))
+                has = f"has {size} entries, and " if entry.name in self.shapes else ""
+                raise InputError(f"{entry.name} {has}takes {counted(len(last), 'subscript')}")
             raise InputError(
                 f"{entry.name}[{shown}] is out of range: subscripts start at {min(min(family))}, "
                 f"and the last is {entry.name}[{', '.join(map(str, last))}]"
             )
+        declared = self.labels.get((entry.name, position), ())
+        for subscript, at, label in zip(entry.subscripts, position, declared, strict=False):
+            require_member(entry.name, subscript, self.label(subscript, at), label, self.indices)
         if entry.name in self.reached:
             self.reached[entry.name] = list(map(max, self.reached[entry.name], position))
         return family[position]
@@ -187,8 +196,8 @@ class Expansion:
         (first, *rest) = subscript.tokens
         if not rest and first in self.indices:
             return self.indices[first].labels[position - 1]
-        labelled = any(first in index.labels for index in self.indices.values())
-        return first if labelled and not rest else str(position)
+        is_label = not (rest or first.isdecimal() or first in self.parameters)
+        return label_of(first) if is_label else str(position)
 
     def section(self, title: str, declares: bool) -> dict[Any, tuple[Any, Values]]:
         """Each name's text, which is still to be written out. An entry with fewer indices comes
@@ -286,9 +295,12 @@ class Expansion:
                 if not isinstance(row.get("where", ""), str):
                     raise InputError('a condition is text, such as where = "i != j"')
                 where = whole_of(row.get("where", "1"))
-                texts = [row[key] for key in ("jump", "rate") if isinstance(row.get(key), str)]
-                names = [*where.names, *(n for text in texts for n in free_names(pieces_of(text)))]
-                choices = self.instances(names)
+                require_places(where, self.indices)
+                jump, rate = (
+                    set(free_names(pieces_of(text))) if isinstance(text, str) else set()
+                    for text in (row["jump"], row.get("rate"))
+                )
+                choices, before = self.instances([*where.names, *jump, *rate]), len(self.origins)
             for values in choices:
                 with located(f"{place} at {self.at(values)}" if values else place):
                     if not self.value(where, values):
@@ -305,6 +317,22 @@ class Expansion:
                     own["jump"] = _MULTIPLE.sub(self.multiplicity, own["jump"])
                 self.origins.append(Origin(number, row["jump"], self.at(values)))
                 yield {key: own.get(key, value) for key, value in row.items() if key != "where"}
+            self.mind_row(place, where, jump, rate, is_empty=len(self.origins) == before)
+
+    def mind_row(
+        self, place: str, where: Whole, jump: set[str], rate: set[str], is_empty: bool
+    ) -> None:
+        """`jump` and `rate` are the names in them."""
+        indices = self.indices
+        varying = {*self.fixed, *(name for name, index in indices.items() if index.parameter)}
+        if is_empty and varying.isdisjoint(where.names):
+            self.doubts.append(f"{place}: its condition never holds, so the row is left out")
+        stray = sorted(rate & indices.keys() - jump - set(where.names))
+        if stray and jump & indices.keys() - rate:
+            self.doubts.append(
+                f"{place}: the index {stray[0]} is in the rate and not in the jump, so the row is "
+                f"repeated for each {stray[0]}; if that is meant, write sum({stray[0]}, ...)"
+            )
 
     def instances(self, names: Sequence[str]) -> Iterator[Values]:
         return self.combinations(names)

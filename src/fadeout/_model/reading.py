@@ -12,13 +12,14 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME
-from fadeout._errors import InputError, located, quoted, unknown
-from fadeout._model.arrays import as_lists, from_file, with_entry
+from fadeout._errors import InputError, located, quoted, unknown, warn
+from fadeout._model.arrays import as_lists, from_file, is_array, with_entry
 from fadeout._model.expressions import BUILT_IN, names_in, parse, symbol
-from fadeout._model.indices import Expansion, is_plain
+from fadeout._model.indices import Expansion, is_plain, spelt
 from fadeout._model.jumps import parse_jump
 from fadeout._model.periods import require_repeating
 from fadeout._model.spelling import checked_name, normalise
+from fadeout._model.subscripts import Entry, pieces_of
 from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin, Table, Transition
 
 _ROW_KEYS = ("jump", "rate", "event", "new_infection", "where")
@@ -59,6 +60,8 @@ def read_table(
     expansion = Expansion(keys, place)
     table = written_out(expansion, renamed or {})
     expansion.mind_unused(files)
+    for doubt in expansion.doubts:
+        warn(doubt)
     return table
 
 
@@ -77,8 +80,8 @@ def with_parameters(model: Table, values: Mapping[str, Any]) -> Table:
     """A value may be a whole array, or one entry of it, as C_1_2 or C[1, 2]."""
     changed = dict(model.source["parameters"])
     for name, value in values.items():
-        name = model.named(normalise(name))
-        known = [*changed, *model.parameters]
+        name = model.named(_by_place(model, normalise(name)))
+        known = {**changed, **model.parameters}
         if name not in known and name.removesuffix("_") in known:
             name = name.removesuffix("_")
         with located(model.place):
@@ -86,6 +89,11 @@ def with_parameters(model: Table, values: Mapping[str, Any]) -> Table:
                 raise InputError(f'"{name}" is a definition; set the parameters that it uses')
             if name not in known:
                 raise unknown("parameter", name, known)
+            if name in model.arrays and not is_array(value):
+                raise InputError(
+                    f"{name} is an array; give a list such as [1, 2], or set one entry, such as "
+                    f"{name}[{', '.join('1' * len(model.arrays[name]))}]"
+                )
         if name in changed:
             changed[name] = value
             continue
@@ -93,6 +101,18 @@ def with_parameters(model: Table, values: Mapping[str, Any]) -> Table:
         position = list(map(int, name[len(array) + 1 :].split("_")))
         changed[array] = with_entry(as_lists(changed[array]), position, value)
     return rewritten(model, parameters=changed) if values else model
+
+
+def _by_place(model: Table, name: str) -> str:
+    """An array's entry such as C[child, adult], with the places of its labels."""
+    if name.partition("[")[0] not in model.arrays:
+        return name
+    with located(f"{model.place}, {quoted(name)}"):
+        entry, *rest = pieces_of(name)
+        if rest or not isinstance(entry, Entry):
+            return name
+        expansion = Expansion(model.source, model.place)
+        return spelt(entry.name, [expansion.value(part, {}) for part in entry.subscripts])
 
 
 def with_initial(model: Table, counts: Mapping[str, Any]) -> Table:

@@ -2,7 +2,7 @@
 
 piece     = name "[" whole ("," whole)* "]" | "sum(" index "," piece+ ("," condition)? ")" | other
 condition = whole, where a comparison is 1 or 0, joined by "and" and "or"
-whole     = whole numbers and names, with + - * and abs, min, max and mod
+whole     = whole numbers, names and quoted labels, with + - * and abs, min, max and mod
 """
 
 from __future__ import annotations
@@ -17,15 +17,16 @@ from fadeout._errors import InputError, quoted
 from fadeout._model.expressions import MAX_LENGTH, MAX_NESTING, NUMBER
 from fadeout._model.spelling import NAME, normalise
 
-_TOKEN = re.compile(rf"{NUMBER}|{NAME}|[<>=!]=|\s+|\S")
-_COMPARISONS = {
+_QUOTED = "'[^']+'|\"[^\"]+\""
+_TOKEN = re.compile(rf"{NUMBER}|{NAME}|{_QUOTED}|[<>=!]=|\s+|\S")
+COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
     "≤": operator.le,
     "==": operator.eq,
     "=": operator.eq,
 }
-_COMPARISONS |= {
+COMPARISONS |= {
     ">": operator.gt,
     ">=": operator.ge,
     "≥": operator.ge,
@@ -35,7 +36,7 @@ _COMPARISONS |= {
 _LEVELS: tuple[Mapping[str, Callable[[Any, Any], Any]], ...] = (
     {"or": lambda a, b: a or b},
     {"and": lambda a, b: a and b},
-    _COMPARISONS,
+    COMPARISONS,
     {"+": operator.add, "-": operator.sub},
     {"*": operator.mul, "%": operator.mod},
 )
@@ -191,7 +192,7 @@ class _Reader:
 
         def compute(lookup: Lookup) -> int:
             values = [operand(lookup) for operand in operands]
-            if _LEVELS[rank] is _COMPARISONS:
+            if _LEVELS[rank] is COMPARISONS:
                 return all(
                     step(a, b) for step, a, b in zip(steps, values, values[1:], strict=False)
                 )
@@ -213,11 +214,14 @@ class _Reader:
         if token in _CALLS and self.take("("):
             arguments = self.listed(")")
             return lambda lookup: _CALLS[token](*(a.compute(lookup) for a in arguments))
-        if token in ("'", '"'):
-            token, _ = self.next(), self.next()
         if re.fullmatch("[0-9]{1,9}", token):
             return lambda _: int(token)
-        if re.fullmatch(NAME, token):
+        if re.fullmatch(NAME, token) and self.peek() == "[":
+            raise InputError(
+                f"a subscript or a condition cannot use the entries of {token}, in "
+                f"{quoted(self.text)}; sums may nest, and a rate may be 0"
+            )
+        if re.fullmatch(f"{NAME}|{_QUOTED}", token):
             return lambda lookup: lookup(token)
         cause = f"unexpected {quoted(token)}" if token else "something is missing"
         raise InputError(

@@ -1,5 +1,6 @@
 """A model with indices in LaTeX, as its file has it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -28,11 +29,10 @@ _SIGNS |= {
     "%": r"\bmod",
     "and": r",\ ",
     "or": r"\text{ or }",
-    "'": "",
-    '"': "",
 }
 _SIGNS |= {name: rf"\operatorname{{{name}}}" for name in ("abs", "min", "max", "mod")}
 _MOST_SHOWN = 6  # rows or columns of an array
+_MOST_LABELS = 6
 
 
 class Row(NamedTuple):
@@ -56,6 +56,8 @@ class Templates:
     def word(self, token: str) -> str:
         if token in _SIGNS:
             return _SIGNS[token]
+        if token[0] in "'\"":
+            return self.label(token[1:-1])
         return (
             self.tex.name(token)
             if token.isidentifier()
@@ -63,6 +65,10 @@ class Templates:
             if token in "+-(),<>=" or token.isdigit()
             else ""
         )
+
+    def label(self, text: str) -> str:
+        """Only signs that are plain text to LaTeX and to MathML are kept."""
+        return rf"\text{{{re.sub(r'[^A-Za-z0-9+.-]+', ' ', text)}}}"
 
     def whole(self, whole: Whole) -> str:
         return " ".join(map(self.word, whole.tokens))
@@ -138,7 +144,7 @@ class Templates:
 
 def values_latex(model: Table, tex: Tex) -> list[str]:
     """Each parameter with its value, and each index with its range."""
-    found = []
+    found, templates = [], Templates(model)
     for name, given in model.source["parameters"].items():
         if name not in model.arrays:
             found.append(f"{tex.name(name)} = {number_latex(float(model.parameters[name]))}")
@@ -154,8 +160,13 @@ def values_latex(model: Table, tex: Tex) -> list[str]:
             body = r" \\ ".join(cells)
             found.append(rf"{tex.name(name)} = \begin{{pmatrix}} {body} \end{{pmatrix}}")
     for name, given in (model.source["indices"] or {}).items():
-        last = Templates(model).whole(
-            whole_of(str(len(given) if isinstance(given, list | tuple) else given))
-        )
-        found.append(rf"{tex.name(name.strip())} = 1, \ldots, {last}")
+        if isinstance(given, list | tuple):
+            labels = r",\ ".join(map(templates.label, map(str, given[:_MOST_LABELS])))
+            more = r", \ldots" * (len(given) > _MOST_LABELS)
+            values = rf"1, \ldots, {len(given)}\ ({labels}{more})"
+        elif given in model.source["indices"]:
+            values = rf"\text{{any }} {tex.name(given)}"
+        else:
+            values = rf"1, \ldots, {templates.whole(whole_of(str(given)))}"
+        found.append(f"{tex.name(name.strip())} = {values}")
     return found

@@ -154,6 +154,8 @@ class Reader:
                 base = Span(f"{head}^{{{script.latex}}}", script.end, True, True)
             elif sign.text in ("'", "!") and base.is_mathematics:
                 base = base._replace(latex=head + sign.text, end=base.end + 1)
+            elif sign.text == "[" and (below := self._list(base.end)):
+                base = Span(f"{{{base.latex}}}_{{{below.latex}}}", below.end, True)
             elif sign.text == "(" and base.is_mathematics and (call := self._list(base.end)):
                 base = Span(f"{base.latex}({call.latex})", call.end, True, True)
             else:
