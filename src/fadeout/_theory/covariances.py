@@ -98,9 +98,8 @@ def _plain_if_its_parts_are(entry: Entry, known: Mapping[Pair, Entry]) -> Entry:
     return Entry(weighted_sum(terms), {})
 
 
-def as_formulas(solved: list[Spread], closed: ClosedLevel) -> list[Formula]:
+def as_formulas(solved: list[Spread], closed: ClosedLevel) -> Iterator[Formula]:
     """The formulas in the same order, each with those that it is written in as its parts."""
-    formulas: list[Formula] = []
     of_pair: dict[Pair | None, Formula] = {}
     for spread in solved:
         moment, entry, point = spread.moment, spread.entry, closed.domain.point
@@ -121,5 +120,4 @@ def as_formulas(solved: list[Spread], closed: ClosedLevel) -> list[Formula]:
             is_variance=moment.kind is Kind.VARIANCE,
             is_staged=bool(multiples),
         )
-        formulas.append(of_pair[spread.pair])
-    return formulas
+        yield of_pair[spread.pair]

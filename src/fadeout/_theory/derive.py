@@ -34,7 +34,8 @@ def derive(model: Table, level: int | None, timeout: float) -> Derived:
         numbers = Budget(timeout + _GRACE).run(derive_numbers, model, level)
     except OverBudget:
         late = (
-            f"the search for levels did not finish within its budget of {timeout:g} s (--timeout)"
+            f"the search for levels did not finish within its budget of {timeout:g} s, and "
+            f"{_GRACE:g} s more; raise --timeout"
         )
         numbers = without_numbers(model, Lack(late, Reason.OVER_BUDGET))
     with one_thread(model):

@@ -51,11 +51,24 @@ def any_number(numbers: Numbers, budget: Budget) -> Groups | Lack | None:
     if isinstance(numbers.fluctuations, Lack) or (sample := sample_of(numbers.model)) is None:
         return None
     try:
+        _require_alike(sample, numbers.states, numbers.fluctuations.steady.level.counts)
         found = budget.run(_derived, numbers.model, numbers.states, sample, share=0.7)
         _confirm(found, sample, numbers)
     except FAILURES as failure:
         return lack_of(failure)
     return found
+
+
+def _require_alike(sample: Sample, states: Sequence[str], level: np.ndarray) -> None:
+    first: dict[str, tuple[str, float]] = {}
+    for state, count in zip(states, level, strict=True):
+        if state in sample.members:
+            other, usual = first.setdefault(sample.members[state].kind, (state, count))
+            if abs(count - usual) > 1e-6 * max(count, usual, 1):
+                raise Missing(
+                    f"the groups are not alike at this level, where {other} is {usual:.6g} and "
+                    f"{state} is {count:.6g}"
+                )
 
 
 def _lumped(sample: Sample) -> Table:

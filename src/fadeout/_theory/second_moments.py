@@ -14,6 +14,8 @@ from fadeout._theory.records import ClosedCovariance, ClosedLevel, Numbers
 
 Attempts = dict[str, Formula | Lack]
 
+_GRACE = 2.0  # seconds
+
 
 def second_moments(
     numbers: Numbers, level: ClosedLevel | Lack, witnesses: Sequence[Witness], budget: Budget
@@ -22,7 +24,14 @@ def second_moments(
     if isinstance(level, Lack) or isinstance(numbers.fluctuations, Lack):
         return NO_NUMBERS, {}
     solved, unfinished = _solved_in_time(numbers, level, budget)
-    found = confirmed(as_formulas(solved, level), witnesses)
+    formulas = []
+    for formula in as_formulas(solved, level):
+        formulas.append(formula)
+        # Long ones take SymPy far longer to hold than FLINT to find.
+        if budget.overrun() > _GRACE:
+            unfinished = lack_of(budget.late())
+            break
+    found = confirmed(formulas, witnesses)
     wanted = spreads(numbers.model, numbers.states)
     attempts = {moment.name: found[moment.name] for moment in wanted if moment.name in found}
     if len(attempts) == len(wanted):
