@@ -141,7 +141,7 @@ def test_the_same_input_gives_the_same_bytes():
 def test_refusals():
     with pytest.raises(fadeout.InputError, match="nothing to generate"):
         fadeout.generate(case("goes_negative").with_initial())
-    assert 'unknown target "c"' in refusal("generate", "sir", "--target", "c")
+    assert 'unknown target "f"' in refusal("generate", "sir", "--target", "f")
     assert "centre" in run("generate", CASES / "centre.toml").err
 
 

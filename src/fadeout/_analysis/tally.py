@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fadeout._analysis.verdicts import Comparison, compare
-from fadeout._codegen.generate import is_large
+from fadeout._codegen.writer import is_large
 from fadeout._model.table import Table
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel

@@ -14,6 +14,7 @@ from fadeout._chains.reduction import QuasiStationary, Reduced, TooLarge, Unreli
 from fadeout._errors import InputError
 from fadeout._model.rates import MAX_COUNT, require_possible
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.twofold import exact_sum
 
 _EVERY_STATE = 1_000_000
 _MOST_SAMPLED = 2_000_000
@@ -140,7 +141,9 @@ def _potential(chain: Reduced, top: int) -> tuple[Array, Array, Array, Array, bo
         _flows(chain, at)[0] / _flows(chain, at + 1)[1] for at in (middle - spread, middle + spread)
     ]
     steps = gaps * (np.log(ratios[0]) + np.log(ratios[1])) / 2
-    potential = np.concatenate([[0], np.cumsum(steps, dtype=np.longdouble)]).astype(float)
+    potential = np.append(0, np.cumsum(steps))
+    with np.errstate(invalid="ignore"):
+        potential[1:] += np.cumsum(exact_sum(potential[:-1], steps).low)  # what rounding took
     weights = np.log(
         (np.append(gaps, gap if len(gaps) and gaps[-1] > 1 else 1) + np.append(1, gaps)) / 2
     )

@@ -12,7 +12,7 @@ from fadeout._numerics.moments import linearised, stationary_covariance
 def counting(system: System, x: Array, p: Array, steps: Array) -> tuple[Array, Array, Array]:
     """The rates, the drift matrix, and the slopes of the counter's rate in the free states."""
     x, p = by_point(x.astype(float), p)
-    drift = linearised(system, x, p)[0].astype(float)
+    drift = linearised(system, x, p)[0].real
     known = np.isfinite(drift).all(axis=(1, 2))
     drift[~known] = -np.eye(drift.shape[1])
     slopes = steps[:, None] @ rate_slopes(system, x, p) @ free_coordinates(system)[1]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.twofold import Twofold, twofold_matmul, twofold_where
 
 
 class System(NamedTuple):
@@ -66,7 +67,7 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
     It solves log(inflow/outflow) = 0 for log(x). In that form the equations are nearly linear,
     and the disease-free state, which attracts plain Newton steps, is infinitely far away.
     """
-    x, dependent = x.astype(np.longdouble), system.dependent
+    x, dependent = x.astype(float), system.dependent
     # A total's equation replaces that of its dependent state, or of a larger one if that is empty.
     others = abs(system.totals) * ~np.isin(range(x.shape[1]), dependent) * x[:, None, :]
     spare = (x[:, dependent] == 0) & others.any(axis=2)
@@ -76,9 +77,9 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
     for _ in range(200):
         if not len(active):
             break
-        y, q = x[active], p[active].astype(np.longdouble)
+        y, q = x[active], p[active]
         rates = rates_at(system, y, q)
-        slopes = rate_slopes(system, y.astype(float), p[active]) * y[:, None, :].astype(float)
+        slopes = rate_slopes(system, y, q) * y[:, None, :]
         forward = system.jumps.T * np.where(rates < 0, -1, 1)[:, None, :] > 0
         sides, replaced = [], (np.arange(len(y))[:, None], rows[active])
         for sign, chosen in ((1, forward), (-1, ~forward)):
@@ -87,7 +88,7 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
             held = np.maximum(sign * system.totals, 0) * y[:, None, :]
             size[replaced] = held.sum(axis=2) + np.maximum(-sign * amounts[active], 0)
             slope[replaced] = held
-            sides.append((size, slope / size[..., None].astype(float)))
+            sides.append((size, slope / size[..., None]))
         (inflow, rising), (outflow, falling) = sides
         idle = (inflow == 0) & (outflow == 0) & (y == 0)
         error = np.where(idle, 0, np.log(inflow / outflow))
@@ -96,10 +97,30 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
         length, worst = abs(step).max(axis=1), abs(error).max(axis=1)
         moved = y * np.exp(step / np.maximum(length / 2, 1)[:, None])
         x[active] = np.where(np.isfinite(moved), moved, y)
-        rounding = 8 * np.finfo(np.longdouble).eps
+        rounding = 8 * np.finfo(float).eps
         done[active] = (worst <= rounding) | ((length < 1e-13) & (worst < 1e-9))
         active = active[~done[active] & np.isfinite(length)]
     return np.where(done[:, None], x, np.nan)
+
+
+def twofold_rates(system: System, x: Twofold, p: Array) -> Twofold:
+    rates = Twofold(np.zeros((*x.real.shape[:-1], len(system.jumps))))
+    given = (whole[..., at] for whole in (x, Twofold(p)) for at in range(whole.real.shape[-1]))
+    for row, rate in enumerate(system.rates(*given)):
+        rates[..., row] = rate
+    return twofold_where(np.isnan(rates.real) & (x.real == 0).any(axis=-1, keepdims=True), 0, rates)
+
+
+def polished(system: System, x: Array, p: Array) -> Twofold:
+    """An equilibrium to some 25 digits, by steps of Newton's method from the floats `x`."""
+    (free, link), found = free_coordinates(system), Twofold(x)
+    jumps = system.jumps.T[free]
+    inverse = link @ inverted(jumps @ rate_slopes(system, x, p) @ link)
+    for _ in range(2):
+        change = twofold_matmul(jumps, twofold_rates(system, found, p)[..., None]).real
+        step = (inverse @ change)[..., 0] * (x != 0)
+        found = found - np.where((abs(step) <= 1e-7 * x).all(axis=1, keepdims=True), step, 0)
+    return found
 
 
 def where_it_leads(
@@ -201,7 +222,7 @@ def stable_level(
     # The states of a total that is 0 are empty.
     nothing = (amounts == 0) & (system.totals >= 0).all(axis=1)
     empty = nothing @ system.totals > 0
-    level = np.full(points[0].shape, np.nan, dtype=np.longdouble)
+    level = np.full(points[0].shape, np.nan)
     waiting = np.flatnonzero((p >= 0).all(axis=1))
     for x, follow in zip(points, follows, strict=True):
         if len(waiting):
@@ -209,7 +230,7 @@ def stable_level(
             near = where_it_leads(system, near, p[waiting]) if follow else near
             found = nearest_equilibrium(system, near, p[waiting], amounts[waiting])
             stable = is_stable(system, found, p[waiting])
-            level[waiting[stable]] = found[stable]
+            level[waiting[stable]] = polished(system, found[stable], p[waiting[stable]]).real
             waiting = waiting[~stable]
     if system.infected:
         level[level[:, system.infected].sum(axis=1) == 0] = np.nan

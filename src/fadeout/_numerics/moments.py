@@ -11,52 +11,63 @@ from fadeout._numerics.levels import (
     by_point,
     free_coordinates,
     inverted,
+    polished,
     rate_slopes,
     rates_at,
+    twofold_rates,
 )
+from fadeout._numerics.twofold import Twofold, twofold_matmul, twofold_where
 
 
-def linearised(system: System, x: Array, p: Array) -> tuple[Array, Array]:
-    """The drift and noise matrices of the independent states, in extended precision."""
-    x, p = (array.astype(np.longdouble) for array in by_point(x, p))
-    free, link = free_coordinates(system)
-    jumps = system.jumps[:, free]
-    noise = (jumps.T * rates_at(system, x, p)[:, None, :]) @ jumps
-    return jumps.T @ rate_slopes(system, x, p) @ link, noise
+def linearised(system: System, x: Array, p: Array) -> tuple[Twofold, Twofold]:
+    """The drift and noise matrices of the independent states, to some 20 digits. The drift's
+    entries can be small differences of large slopes."""
+    (x, p), (free, link) = by_point(x.astype(float), p), free_coordinates(system)
+    level, jumps, steps = polished(system, x, p), system.jumps[:, free], 2.0**-36 * x
+    shifts, there = steps[:, None, :] * np.eye(x.shape[1]), p[:, None, :]
+    above, below = (twofold_rates(system, level[:, None, :] + s, there) for s in (shifts, -shifts))
+    slopes = (above - below) / (2 * steps[..., None])
+    slopes = twofold_where(x[..., None] == 0, rate_slopes(system, x, p).swapaxes(1, 2), slopes)
+    drift = twofold_matmul(link.T, twofold_matmul(jumps.T, slopes.swapped()).swapped()).swapped()
+    return drift, twofold_matmul(jumps.T, twofold_rates(system, level, p)[..., None] * jumps)
 
 
 def stationary_covariance(system: System, x: Array, p: Array) -> Array:
     """The stationary covariance of all states, from the Lyapunov equation.
 
     Smith's doubling method needs no eigenvectors, which chains of equal stages do not have.
-    Its result is refined against a residual in extended precision, and is NaN if that stays large.
+    Its result is refined against a residual in twofold precision, and is NaN if that stays large.
     """
     drift, noise = linearised(system, x, p)
-    known = np.isfinite(drift + noise).all(axis=(1, 2))[:, None, None]
-    unit = np.eye(drift.shape[1])
-    drift, noise = np.where(known, drift, -unit), np.where(known, noise, unit)
-    rough = drift.astype(float)
+    known = np.isfinite(drift.real + noise.real).all(axis=(1, 2))[:, None, None]
+    unit = np.eye(drift.real.shape[1])
+    drift, noise = twofold_where(known, drift, -unit), twofold_where(known, noise, unit)
+    rough = drift.real
     shift = np.exp(np.linalg.slogdet(rough)[1] / max(len(unit), 1))[:, None, None]
     inverse = inverted(shift * unit - rough)
     powers = [inverse @ (shift * unit + rough)]
     while len(powers) < 64 and (abs(powers[-1]) > 1e-20).any():
         powers.append(powers[-1] @ powers[-1])
-    covariance = np.zeros_like(noise)
+    covariance, residual = Twofold(np.zeros_like(rough)), noise.real
     for _ in range(4):
-        moved = drift @ covariance
-        residual = (moved + moved.swapaxes(1, 2) + noise).astype(float)
         correction = 2 * shift * inverse @ residual @ inverse.swapaxes(1, 2)
         for power in powers:
             correction = correction + power @ correction @ power.swapaxes(1, 2)
-        covariance += (correction + correction.swapaxes(1, 2)) / 2
-    moved, gross = drift @ covariance, abs(drift) @ abs(covariance) + abs(noise)
+        covariance = covariance + (correction + correction.swapaxes(1, 2)) / 2
+        moved = twofold_matmul(drift, covariance)
+        residual = (moved + moved.swapped() + noise).real
+        if not (abs(correction) > 1e-17 * abs(covariance.real)).any():
+            break
+    gross = abs(rough) @ abs(covariance.real) + abs(noise.real)
     sizes = np.sqrt(np.diagonal(gross, axis1=1, axis2=2))
     # Where a state is empty, rounding in the others is all that there is.
     sizes = sizes + 1e-6 * sizes.max(axis=1, keepdims=True, initial=0)
     allowed = 1e-10 * (gross + gross.swapaxes(1, 2) + sizes[:, :, None] * sizes[:, None, :])
-    known &= (abs(moved + moved.swapaxes(1, 2) + noise) <= allowed).all(axis=(1, 2), keepdims=True)
+    known &= (abs(residual) <= allowed).all(axis=(1, 2), keepdims=True)
     link = free_coordinates(system)[1]
-    return np.where(known, link @ covariance @ link.T, np.nan)
+    return np.where(
+        known, twofold_matmul(link, twofold_matmul(link, covariance).swapped()).real, np.nan
+    )
 
 
 def covariance_between(covariance: Array, first: Array, second: Array) -> Array:
@@ -68,7 +79,7 @@ def power_at(system: System, x: Array, p: Array, weights: Array, frequency: Any)
     """The two-sided power spectrum of a weighted sum of states."""
     x, p = by_point(x.astype(float), p)
     free, link = free_coordinates(system)
-    drift = linearised(system, x, p)[0].astype(float)
+    drift = linearised(system, x, p)[0].real
     known = np.isfinite(drift).all(axis=(1, 2))
     drift[~known] = -np.eye(len(free))
     turning = 1j * np.reshape(frequency, (-1, 1, 1)) * np.eye(len(free)) - drift
