@@ -8,7 +8,7 @@ import sympy
 
 import fadeout
 from fadeout._api.holding import record_of
-from fadeout._codegen import generate
+from fadeout._codegen import writer
 from fadeout._theory import (
     approach,
     closed_forms,
@@ -177,7 +177,7 @@ def test_a_false_stationary_point(monkeypatch):
 
 def test_a_wrong_spectrum(monkeypatch):
     right = fadeout.spectrum("sir", "I")
-    for module in (oscillations, generate):
+    for module in (oscillations, writer):
         plant(monkeypatch, module, "spectrum_formula", lambda f: replace(f, form=2 * f.form))
     found = fadeout.spectrum("sir", "I")
     assert not found.formulas and "withheld" in found.notes[-1]

@@ -1,6 +1,6 @@
 """The private functions that do a generated module's arithmetic."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy
@@ -8,10 +8,10 @@ import sympy
 from fadeout._algebra.listing import listing
 from fadeout._algebra.numpy_printer import NEED_SCIPY, NumpyPrinter
 from fadeout._algebra.program import Program
-from fadeout._algebra.ratio import Ratio
 from fadeout._codegen.names import call, python_names
+from fadeout._codegen.straight import in_order, relation, straight, symbols_used
 from fadeout._errors import counted
-from fadeout._theory.formula import Condition, Formula, Root, symbols_of
+from fadeout._theory.formula import Formula, Root, symbols_of
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,6 @@ class Evaluator:
         return call(f"{target} = {self.name}(", (names[a] for a in self.arguments), f"){tail}")
 
 
-def in_order(
-    symbols: Iterable[sympy.Symbol], order: Sequence[sympy.Symbol]
-) -> tuple[sympy.Symbol, ...]:
-    wanted = set(symbols)
-    return tuple(symbol for symbol in order if symbol in wanted)
-
-
 def _validity(tests: Sequence[str]) -> list[str]:
     lines: list[str] = []
     for test in (f"({test})" for test in tests):
@@ -52,61 +45,24 @@ def _validity(tests: Sequence[str]) -> list[str]:
     return [f"valid = {tests[0]}"] if len(tests) == 1 else lines
 
 
-def _tests(conditions: Sequence[Condition], outputs: Sequence[str]) -> list[str]:
-    pairs = zip(conditions, outputs, strict=True)
-    return [f"{code} {'>' if condition.strict else '>='} 0" for condition, code in pairs]
-
-
 def formula_evaluator(
     formula: Formula,
     order: Sequence[sympy.Symbol],
-    helpers: Mapping[sympy.Symbol, tuple[Evaluator, str]],
+    helpers: Mapping[sympy.Symbol, Evaluator],
     numba: bool,
 ) -> Evaluator:
     """The evaluator of a closed form. `helpers` has, for each named level, the evaluator that finds
-    it and what to take from that evaluator's result."""
-    parts = formula.parts()
-    conditions = list({id(c): c for part in parts for c in part.domain.conditions}.values())
-    used = formula.parameters
-    used |= {s for c in conditions if c.strict for s in symbols_of(c.form)}
-    held = list(dict.fromkeys(expr for part in parts for expr in part.domain.held))
-    used |= {symbol for expr in held for symbol in expr.free_symbols}
-    used |= {p.domain.root.symbol for p in parts if p.domain.root}
-    used |= {s for p in parts for s, _ in p.domain.solved[:1]}
+    it."""
+    used = symbols_used(formula)
     named = [symbol for symbol in helpers if symbol in used]
-    arguments = in_order(used.union(*(helpers[s][0].arguments for s in named)), order)
-    # A parameter that the formula does not use is not asked for just to test its range.
-    conditions = [c for c in conditions if symbols_of(c.form) <= {*arguments, *named}]
+    arguments = in_order(used.union(*(helpers[s].arguments for s in named)), order)
     names = python_names([*arguments, *named], private=True)
-    program = Program(names, dict.fromkeys(k for part in parts for k in part.domain.known))
-    for part in parts:
-        program.bound[part.symbol] = program.accurate(part.form)
-    margins = {program.accurate(c.form): c for c in sorted(conditions, key=lambda c: c.strict)}
-    zeros = [program.as_written(expr) for expr in held]
-    wanted = [program.bound[formula.symbol], *zeros, *margins]
-    lines, outputs, operations, uses = listing(program, wanted, NumpyPrinter(names))
+    code = straight(formula, names)
+    (lines, outputs, operations, uses), conditions = code.written(NumpyPrinter(names))
     tests = [f"{names[symbol]} >= 0" for symbol in arguments if symbol.is_positive]
-    tests += [f"{names[symbol]} < np.inf" for symbol in named]
-    tests += [f"{code} == 0" for code in outputs[1 : 1 + len(zeros)]]
-    tests += _tests(list(margins.values()), outputs[1 + len(zeros) :])
-    if isinstance(formula.form, Ratio):
-        tests.append("np.abs(value) < np.inf")
-    if formula.is_variance:
-        tests.append("value >= 0")
-    prelude, last = [], None
-    for symbol in named:
-        evaluator, taken = helpers[symbol]
-        if evaluator is not last:
-            prelude += evaluator.called("level" if taken else names[symbol], names)
-        if taken:
-            prelude.append(f"{names[symbol]} = level{taken}")
-        last = evaluator
-    if any(helpers[symbol][1] for symbol in named):
-        # Nothing is known of the signs in such a formula, so it gets the level's extended
-        # precision.
-        prelude += [
-            f"{names[s]} = np.asarray({names[s]}, np.longdouble)" for s in arguments if s in used
-        ]
+    tests += [*(f"{names[symbol]} < np.inf" for symbol in named), *conditions]
+    tests += ["np.abs(value) < np.inf"] * code.is_ratio + ["value >= 0"] * code.is_variance
+    prelude = [line for symbol in named for line in helpers[symbol].called(names[symbol], names)]
     scalar = numba and bool(arguments) and not named and uses.isdisjoint(NEED_SCIPY)
     body = [*prelude, *lines, f"value = {outputs[0]}", *_validity(tests)]
     if scalar:
@@ -118,7 +74,7 @@ def formula_evaluator(
         ]
     else:
         body.append("return np.where(valid, value, np.nan)" if tests else "return value")
-    blocks = [helpers[symbol][0].block for symbol in named if helpers[symbol][0].block]
+    blocks = [helpers[symbol].block for symbol in named if helpers[symbol].block]
     block = min(filter(None, blocks), default=None)
     return Evaluator(
         f"_{formula.name}", arguments, tuple(body), counted(operations, "operation"), scalar, block
@@ -157,7 +113,15 @@ def root_evaluator(
         margins = [program.accurate(condition.form) for condition in root.conditions]
         more, outputs, *_ = listing(program, margins, printer)
         lines += [f"{own} = roots.T", *more]
-        lines += _validity([f"{own} > 0", *_tests(root.conditions, outputs)])
+        lines += _validity(
+            [
+                f"{own} > 0",
+                *(
+                    f"{code} {relation(c)} 0"
+                    for code, c in zip(outputs, root.conditions, strict=True)
+                ),
+            ]
+        )
         lines.append(f"roots = np.where(valid, {own}, np.nan).T")
     if chooser:
         lines += call(

@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import jinja2
@@ -20,7 +21,7 @@ from fadeout._model.indices import spelt
 from fadeout._theory.formula import Domain, Formula, Root
 from fadeout._theory.validity import in_words
 
-_TEMPLATES = jinja2.Environment(
+TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fadeout._codegen"),
     trim_blocks=True,
     lstrip_blocks=True,
@@ -36,6 +37,26 @@ class Function(NamedTuple):
     signature: list[str]
     docstring: str
     body: list[str]
+
+
+class Recipe(NamedTuple):
+    """A public function for other languages: a closed form, or the sum of earlier `terms`."""
+
+    name: str
+    about: Sequence[str]
+    accepts: Sequence[sympy.Symbol]
+    positional: Sequence[sympy.Symbol] = ()
+    formula: Formula | None = None
+    terms: Sequence[str] = ()
+    is_variance: bool = False
+
+
+class Owner(NamedTuple):
+    """Where a parameter is an entry of an array."""
+
+    array: sympy.Symbol
+    number: int
+    place: tuple[int, ...]  # from 0
 
 
 class Keywords(NamedTuple):
@@ -75,8 +96,19 @@ class Module:
     evaluators: list[Evaluator] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
     constants: list[str] = field(default_factory=list)
-    helpers: dict[sympy.Symbol, tuple[Evaluator, str]] = field(default_factory=dict)
+    helpers: dict[sympy.Symbol, Evaluator] = field(default_factory=dict)
+    recipes: list[Recipe] = field(default_factory=list)
+    final_equations: dict[sympy.Symbol, list[sympy.Expr]] = field(default_factory=dict)
+    contest: str = "never"  # when the disease-free state competes with the only endemic level
     _roots: dict[tuple[str, ...], Evaluator] = field(default_factory=dict)
+
+    @cached_property
+    def owners(self) -> dict[sympy.Symbol, Owner]:
+        return {
+            symbol(spelt(array, [n + 1 for n in place])): Owner(symbol(array), at, place)
+            for array, shape in self.arrays.items()
+            for at, place in enumerate(np.ndindex(shape))
+        }
 
     def add_formula(
         self,
@@ -88,7 +120,7 @@ class Module:
         order, helpers = [*positional, *accepts], dict(self.helpers)
         for part in formula.parts():
             if root := part.domain.root:
-                helpers[root.symbol] = (self.root_solver(root, part.domain, accepts, chooser), "")
+                helpers[root.symbol] = self.root_solver(root, part.domain, accepts, chooser)
         evaluator = formula_evaluator(formula, order, helpers, self.numba)
         short = not formula.where and len(getattr(formula.form, "top", ())) < 20
         text = formula.text if short else ""
@@ -98,6 +130,7 @@ class Module:
             shown,
             f"{formula.caveat} {_where_it_holds(formula)}".strip(),
         ]
+        self.recipes.append(Recipe(formula.name, about, accepts, positional, formula))
         return self.add_evaluator(formula.name, evaluator, about, accepts, positional, self.free)
 
     def root_solver(
@@ -148,14 +181,9 @@ class Module:
     ) -> Keywords:
         """The entries of an array are one keyword. A parameter that set the table's shape may have
         no other value, unless it is `free`."""
-        owners = {
-            entry: (symbol(array), at)
-            for array, shape in self.arrays.items()
-            for at, place in enumerate(np.ndindex(shape))
-            for entry in [symbol(spelt(array, [n + 1 for n in place]))]
-        }
-        wanted = [owners[s][0] if s in owners else s for s in (*positional, *accepts)]
-        names, needed = python_names(wanted), {owners[s][0] if s in owners else s for s in used}
+        owners = self.owners
+        wanted = [owners[s].array if s in owners else s for s in (*positional, *accepts)]
+        names, needed = python_names(wanted), {owners[s].array if s in owners else s for s in used}
         fixed = {s: self.fixed[s.name] for s in names if s.name in self.fixed and s.name != free}
         declared = [f"{names[s]}: ArrayLike" for s in positional] + ["/"] * bool(positional)
         declared += ["*"] * bool(accepts)
@@ -175,7 +203,8 @@ class Module:
             f'{lists[s]} = _entries_of("{s}", {names[s]}, {self.arrays[s.name]})' for s in taken
         ]
         passed = [
-            f"{lists[owners[s][0]]}[{owners[s][1]}]" if s in owners else names[s] for s in used
+            f"{lists[owners[s].array]}[{owners[s].number}]" if s in owners else names[s]
+            for s in used
         ]
         for s, own in lists.items():
             whole = [f"{own}[{at}]" for at in range(math.prod(self.arrays[s.name]))]
@@ -200,7 +229,7 @@ class Module:
         mentioned = {"_Result"}.union(*map(names_in, [*own, *extra]))
         routines = needed(mentioned)
         mentioned = mentioned.union(*map(names_in, routines))
-        return _TEMPLATES.get_template("module.py.j2").render(
+        return TEMPLATES.get_template("module.py.j2").render(
             docstring=docstring(about, 0),
             names=sorted([*(f.name for f in self.functions), *offered], key=_export_order),
             named_tuple="NamedTuple" in mentioned,

@@ -6,10 +6,11 @@ import sympy
 
 from fadeout._algebra.functions import TIME
 from fadeout._algebra.numpy_printer import as_written
-from fadeout._codegen.evaluators import Evaluator, in_order
+from fadeout._codegen.evaluators import Evaluator
 from fadeout._codegen.module import Function, Module, docstring
 from fadeout._codegen.names import call, python_names
 from fadeout._codegen.solvers import Solvers, listed_rates, matrix_source
+from fadeout._codegen.straight import in_order
 from fadeout._model.table import Table
 from fadeout._model.timing import WINDOW, forcings_of, switches_of, window_bounds
 from fadeout._theory import motion
@@ -110,6 +111,6 @@ def add_ending(module: Module, closed: ClosedEnding, model: Table) -> None:
     code = as_written(python_names(arguments, private=True), parts)
     lines = (*code.lines, *call("return _final_root(", code.outputs))
     module.evaluators.append(solver := Evaluator("_final_susceptibles", arguments, lines))
-    module.helpers[closed.root] = solver, ""
+    module.helpers[closed.root], module.final_equations[closed.root] = solver, parts
     for formula in closed.formulas.values():
         module.add_formula(formula, parameters)

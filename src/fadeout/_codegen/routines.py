@@ -9,6 +9,7 @@ from importlib import resources
 _MODULES = (
     "arrays",
     "roots",
+    "twofold",
     "levels",
     "moments",
     "cases",

@@ -164,6 +164,9 @@ class Solvers:
             contested, steps = "False", []
         elif set(self.flow.absent).intersection(self.flow.infected):
             contested, steps = "True", []
+        self.module.contest = {"False": "never", "True": "always"}.get(
+            contested, "below the threshold"
+        )
         result = f"_root_reached({self.system}, _point, _start, {{0}}, {root.state}, {contested})"
         evaluator = self._evaluator("_choose", {"_start": self.flow.start}, steps, result, [roots])
         self.module.evaluators.append(evaluator)
