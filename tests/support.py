@@ -5,6 +5,7 @@ import importlib.util
 import io
 import json
 import keyword
+import os
 import shutil
 import subprocess
 import warnings
@@ -92,6 +93,17 @@ def compile_latex(path):
     )
     assert done.returncode == 0, done.stdout[-1500:]
     assert r"Overfull \hbox" not in done.stdout, done.stdout[-1500:]
+    return done.stdout
+
+
+def run_r(script):
+    """What an R script prints."""
+    if not shutil.which("Rscript"):
+        pytest.skip("R is not installed")
+    env = os.environ | {"LC_ALL": "C.UTF-8"}
+    command = ["Rscript", "--vanilla", "--default-packages=base", "-"]
+    done = subprocess.run(command, input=script, capture_output=True, encoding="utf-8", env=env)
+    assert done.returncode == 0 and not done.stderr, done.stderr
     return done.stdout
 
 

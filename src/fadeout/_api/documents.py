@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 
 from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._api.derivation import Derivable, derived
@@ -35,7 +36,7 @@ def generate(
     model: Derivable,
     output: str | os.PathLike[str] | None = None,
     *,
-    target: str = "numpy",
+    target: str | None = None,
     stationary: Sequence[tuple[str, str]] = (),
     level: int | None = None,
     timeout: float = DEFAULT_SECONDS,
@@ -43,13 +44,21 @@ def generate(
 ) -> str:
     """The source of a module with a function for each result, also written to `output` if given.
 
-    The module needs only NumPy, and Numba if that is the `target`. Each (result, parameter) pair
-    in `stationary` adds functions for that result's stationary points in that parameter.
+    The `target` is numpy, numba, r or c. Without one, it is r or c if `output` ends so, and else
+    numpy. R and C get the closed forms, and a warning names what they lack. Each (result,
+    parameter) pair in `stationary` adds functions for that result's stationary points in that
+    parameter.
 
     >>> "def var_I(" in generate("sir")
     True
     """
+    path = Path(output or "model")
+    target = (
+        {".r": "r", ".c": "c"}.get(path.suffix.lower(), "numpy")
+        if target is None
+        else str(target).lower()
+    )
     if target not in TARGETS:
         raise unknown("target", target, TARGETS)
     result = record_of(derived(model, level, timeout, order))
-    return written(generated_source(result, target, stationary, timeout), output)
+    return written(generated_source(result, target, stationary, timeout, path.stem), output)

@@ -24,8 +24,13 @@ def generate(
     model: ModelArgument,
     output: Output = None,
     target: Annotated[
-        str, typer.Option("--target", metavar="numpy|numba", help="What the functions run on.")
-    ] = "numpy",
+        str | None,
+        typer.Option(
+            "--target",
+            metavar="numpy|numba|r|c",
+            help="Default: numpy, or as FILE ends in .R or .c.",
+        ),
+    ] = None,
     settings: Set = None,
     limit: Limit = None,
     along: Along = None,
@@ -37,7 +42,7 @@ def generate(
     infected: Infected = None,
     size: Size = None,
 ) -> None:
-    """Write a Python module with a numeric function for each result."""
+    """Write a numeric function for each result, in Python, R or C."""
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
     result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
     result = limited(result, limit, along, terms, timeout)

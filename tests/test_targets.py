@@ -1,0 +1,203 @@
+"""Generated R and C, run against the 60-digit values and against Python's NaN."""
+
+import ctypes
+import re
+import shutil
+import subprocess
+import warnings
+
+import numpy as np
+import pytest
+import sympy
+
+import fadeout
+from fadeout._api.holding import record_of
+from precision import assert_accurate, value_inside
+from support import AWKWARD_TITLE, case, derived, generated, refusal, run, run_r, table, values_of
+from test_generate import scattered
+
+TARGETS = pytest.mark.parametrize("target", ["r", "c"])
+
+
+class InC:
+    def __init__(self, path):
+        if not shutil.which("cc"):
+            pytest.skip("no C compiler is installed")
+        flags = "-std=c99 -Wall -Wextra -pedantic -Werror -O2 -shared -fPIC"
+        subprocess.run(
+            ["cc", *flags.split(), path, "-lm", "-o", path.with_suffix(".so")], check=True
+        )
+        self.library, self.names = (
+            ctypes.CDLL(path.with_suffix(".so")),
+            re.findall(r"(?m)^double m_(\w+)\(", path.read_text()),
+        )
+
+    def __call__(self, name, columns, *first):
+        """The columns are in the order of the struct."""
+        function = getattr(self.library, f"m_{name}")
+        function.restype = ctypes.c_double
+        rows = np.column_stack(np.broadcast_arrays(*columns.values())).astype(float)
+        return np.array(
+            [
+                function(ctypes.c_void_p(row.ctypes.data), *map(ctypes.c_double, first))
+                for row in rows
+            ]
+        )
+
+
+class InR:
+    def __init__(self, path):
+        self.path, self.names = (
+            path,
+            re.findall(r"(?m)^`?([^\W_]\w*)`? <- function", path.read_text()),
+        )
+
+    def __call__(self, name, columns, *first):
+        given = (
+            f"`{n}` = c({', '.join(float(v).hex() for v in np.atleast_1d(c))})"
+            for n, c in columns.items()
+        )
+        call = f"`{name}`({', '.join([*map(str, first), *given])})"
+        return np.array(
+            run_r(f'source("{self.path}")\ncat(sprintf("%.17g", {call}))').split(), dtype=float
+        )
+
+
+def built(source, target, folder, **options):
+    path = folder / f"m.{target}"
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Left out")
+        fadeout.generate(source, path, **options)
+    return (InR if target == "r" else InC)(path)
+
+
+def columns_of(points):
+    return {name: np.array([point[name] for point in points]) for name in points[0]}
+
+
+@TARGETS
+@pytest.mark.parametrize(
+    ("name", "edges"),
+    [
+        ("sir", {"R0": [1 + 1e-9, 2, 1e6, 0.5], "alpha": [1e8, 1, 30], "N": [1e10, 50]}),
+        ("two_type", {"pi": [1e-12, 0.5, 1 - 1e-12, 0.3, 1.5]}),
+        ("field/imported_cases", {}),
+    ],
+)
+def test_accuracy_and_nan(name, edges, target, tmp_path):
+    result = derived(name)
+    model, python, other = result.model, generated(result), built(result, target, tmp_path)
+    points = scattered(model, 60, 2, **edges)
+    keys = [key for key in dict.fromkeys(other.names) if key.startswith(("R0", "mean", "var"))]
+    assert len(keys) >= 5
+    for key in keys[-6:]:
+        formula, found = record_of(result).formulas[key], other(key, columns_of(points))
+        assert (np.isnan(found) == np.isnan(getattr(python, key)(**columns_of(points)))).all()
+
+        def evaluate(values, formula=formula):
+            return value_inside(formula, {model.symbols[n]: v for n, v in values.items()})
+
+        assert_accurate(key, lambda _, found=found: found, evaluate, points, 15)
+
+
+@TARGETS
+def test_a_cubic_root_a_spectrum_and_a_sum_of_terms(target, tmp_path):
+    model = table("X", "-> X @ a", "X -> @ b*X + X^3", a=900, b=4)
+    other, points = built(model, target, tmp_path), scattered(model, 40, 6)
+
+    def root(values):
+        x = sympy.Symbol("x")
+        return sympy.Poly(x**3 + values["b"] * x - values["a"]).real_roots()[0].evalf(60)
+
+    assert_accurate("mean_X", lambda columns: other("mean_X", columns), root, points, 40)
+    python, at = generated(model), columns_of(points)
+    assert other("spectrum_X", at, 2.0) == pytest.approx(python.spectrum_X(2.0, **at), rel=1e-12)
+    (folder := tmp_path / "second").mkdir()
+    second = built("closed_sis", target, folder, order=2)
+    assert second("mean_I", values_of(fadeout.load("closed_sis"))) == pytest.approx(99)
+
+
+@TARGETS
+def test_roots_by_rank_and_the_final_size(target, tmp_path):
+    result = derived("sir")
+    other, python = (
+        make(result, stationary=[("var_S", "R0"), ("var_I", "R0")])
+        for make in (lambda r, **o: built(r, target, tmp_path, **o), generated)
+    )
+    at = {"N": 100.0, "R0": 3.0, "alpha": np.array([2.0, 50]), "mu": 1.0}
+    own = {name: value for name, value in at.items() if name != "R0" or target == "c"}
+    assert other("var_I_stationary_R0_1", own) == pytest.approx([2, 2])
+    del at["R0"]
+    assert other("var_S_stationary_R0_1", own) == pytest.approx(python.var_S_stationary_R0_1(**at))
+    (folder := tmp_path / "closed").mkdir()
+    closed = built(fadeout.load("closed_sir").with_parameters(N=1000, beta=2), target, folder)
+    assert closed("final_mean_S", {"N": 1e9, "beta": 2, "gamma": 1}) == pytest.approx(0.20318787e9)
+
+
+@TARGETS
+def test_several_stable_levels_are_never_guessed(target, tmp_path):
+    model = case("bistable")
+    at = columns_of(scattered(model, 200, 0.15))
+    ours, python = built(model, target, tmp_path)("mean_X", at), generated(model).mean_X(**at)
+    known = np.isfinite(ours)
+    assert known.any() and ours[known] == pytest.approx(python[known], rel=1e-11)
+
+
+@TARGETS
+def test_reserved_names_and_titles_break_nothing(target, tmp_path):
+    names = [
+        "T",
+        "c",
+        "gamma",
+        "I",
+        "int",
+        "function",
+        "NULL",
+        "p",
+        "t0",
+        "exp",
+        "NAN",
+        "value",
+        "β",
+        "beta",
+        "list",
+        "M_PI",
+    ]
+    source = table(
+        "F", f"-> F @ {'*'.join(names)}*exp(c)", "F -> @ F", **dict.fromkeys(names, 2)
+    )._record.source
+    model = fadeout.Model(**source | {"name": f"{AWKWARD_TITLE} */ ??/ `r stop()` @eval"})
+    other = built(model, target, tmp_path)
+    assert other("mean_F", dict.fromkeys(names, 2)) == pytest.approx(2 ** len(names) * np.exp(2))
+
+
+@TARGETS
+def test_arrays_and_any_number_of_groups(target, tmp_path):
+    towns = case("field/towns").with_parameters(K=3)
+    found = built(towns, target, tmp_path)("var_I_1", values_of(towns) | {"K": 100})
+    assert found == pytest.approx(9461.11111111)
+    model = fadeout.Model(
+        indices={"i": 2},
+        states=["X[i]"],
+        transitions=[
+            {"jump": "-> X[i]", "rate": "C[i, 3 - i]"},
+            {"jump": "X[i] ->", "rate": "X[i]"},
+        ],
+        parameters={"C": [[1, 2], [3, 4]]},
+    )
+    (folder := tmp_path / "arrays").mkdir()
+    other = built(model, target, folder)
+    if target == "c":
+        assert other("mean_X_1", dict(enumerate([1, 20, 3, 4]))) == 20
+    else:
+        assert run_r(f'source("{other.path}")\ncat(mean_X_1(C = rbind(c(1, 20), c(3, 4))))') == "20"
+
+
+def test_what_needs_a_numeric_solve_is_named():
+    outcome = run("generate", "closed_sis", "--target", "r")
+    assert (
+        "Left out" in outcome.err
+        and "extinction_exponent" in outcome.err
+        and "#' @export" in outcome.out
+    )
+    assert "nothing to generate in C" in refusal("generate", "seasons", "--target", "c")
