@@ -103,3 +103,27 @@ def test_refusals():
     assert "start:stop:count" in refusal("sweep", "sir", "--vary", "R0=1:2")
     assert 'unknown parameter "r"' in refusal("sweep", "sir", "--vary", "r=1:2:3")
     assert "whole number" in refusal("sweep", "sir", "--vary", "R0=1:2:0.5")
+
+
+@pytest.mark.slow
+def test_a_scheduler_without_workers_says_what_it_waits_for(capsys):
+    from distributed import LocalCluster
+
+    settings = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        warnings.catch_warnings(action="ignore"),
+        LocalCluster(**settings) as cluster,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        running = pool.submit(
+            fadeout.sweep,
+            "closed_sis",
+            {"N": [20]},
+            task="extinction",
+            scheduler=cluster.scheduler_address,
+        )
+        while not running.done() and "has no workers" not in capsys.readouterr().err:
+            time.sleep(0.05)
+        assert not running.done()
+        cluster.scale(1)
+        assert running.result()[0]["method"] == "exact"

@@ -11,9 +11,11 @@ import numpy as np
 from fadeout._analysis.generated import call_at
 from fadeout._analysis.tally import Tally, run_sums
 from fadeout._analysis.verdicts import Comparison, overall
-from fadeout._codegen.generate import is_large, module_source
+from fadeout._codegen.generate import module_source
+from fadeout._codegen.writer import is_large
 from fadeout._errors import InputError, counted
 from fadeout._model.table import Table
+from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.kernel import kernel_for
 from fadeout._simulation.paths import with_observables
 from fadeout._simulation.start import near_level
@@ -76,6 +78,10 @@ def check_module(
     while (
         count := min(max(tally.runs, _FIRST_RUNS), int(budget / cost) - tally.runs)
     ) >= _FEWEST_RUNS:
+        seconds = 1e-9 * kernel.nanoseconds * cost * count / workers.count
+        work = f"the check's next {count:,} runs need about {rounded(cost * count)} events"
+        if not workers.quiet:
+            admit(model.place, work, seconds, np.inf, "", "; --budget sets the most")
         pieces = workers.split(tally.runs, count, 1024)
         jobs = [(kernel, start, times, seed, *piece) for piece in pieces]
         tally.parts += workers.map(run_sums, jobs, f"Checking with {tally.runs + count:,} runs")
@@ -137,7 +143,7 @@ def _remarks(tally: Tally, verdict: str, budget: float, cost: float) -> list[str
     if tally.runs == 0:
         remarks.append(
             f"One run takes about {cost:.2g} events, so the budget of {budget:.2g} allows too "
-            "few; raise --budget."
+            f"few; raise --budget to {_FIRST_RUNS * cost:.1g} or more."
         )
     elif tally.sampled < 8:
         remarks.append("Too few runs outlived the burn-in to say anything.")

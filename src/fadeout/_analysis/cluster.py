@@ -1,5 +1,6 @@
 """Running jobs on a Dask cluster in place of local threads."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -50,4 +51,12 @@ def cluster_at(address: str) -> Iterator[Cluster]:
             f"--scheduler {address}: cannot reach a Dask scheduler there: {error}"
         ) from None
     with client:
+        if not client.nthreads():
+            print(
+                f"note: the scheduler at {address} has no workers, so this waits for one; start it "
+                f"with `dask worker {address}`, or stop with Ctrl-C",
+                file=sys.stderr,
+                flush=True,
+            )
+            client.wait_for_workers(1)
         yield Cluster(client)
