@@ -100,7 +100,7 @@ def test_every_verdict(paper):
     assert [entry["ref"] for entry in having("undecided")] == UNDECIDED[paper]
     assert {entry["ref"] for entry in having("approximation")} == set(APPROXIMATIONS[paper])
     for entry in entries:
-        assert " ".join(entry) == f"{RELEASED_KEYS} cause follows_from consequence"
+        assert " ".join(entry) == f"{RELEASED_KEYS} cause follows_from consequence place"
         verdict, example = entry["verdict"], entry["counterexample"]
         assert (verdict == "corrected") == bool(
             example and example["printed"] != example["derived"]

@@ -38,7 +38,14 @@ EXAMPLE |= {theta: 0.5, S: 7, I: 2}
 
 def reproduce() -> Paper:
     routines = Path(__file__).with_name("routines.py")
-    paper = Paper("greenwood_gordillo", CITATION, PRINTED, example=EXAMPLE, routines=routines)
+    paper = Paper(
+        "greenwood_gordillo",
+        CITATION,
+        PRINTED,
+        example=EXAMPLE,
+        places={"always bimodal": "Section 4: bimodality"},
+        routines=routines,
+    )
     paper.definition("(1) to (3)", "the Poisson process and the pure birth process")
     closed = paper.derive("The general epidemic", table("closed_sir").with_parameters(beta=2))
     examples_1_and_2(paper, closed)

@@ -51,6 +51,10 @@ def reproduce() -> Paper:
         PRINTED,
         example=EXAMPLE,
         latex={"tau_n": r"\tau_n", "tau_1": r"\tau(1)"},
+        places={
+            "independent of eps": "Section 2: the variance is independent of eps",
+            "increasing in eps": "Section 6: the time is increasing in eps",
+        },
         routines=Path(__file__).with_name("routines.py"),
     )
     one = paper.derive("One community", communities(1), (n, R0, alpha, mu))

@@ -47,10 +47,17 @@ EXAMPLE |= {p_si: 0.016, dp_si: 0.01, p0: 0.2, p1: 0.08, q_si: 0.02, q1: 0.1, q_
 SHORT_IMMUNITY = {alpha2: theta * alpha1}
 
 Where = Callable[[Section, sympy.Expr], Section]
+SECTIONS = {
+    "2.6": ["rho for SI"],
+    "3": ["rho for SIS", "rho for closed SIS"],
+    "4": ["rho for SIR"],
+    "5": ["rho for SIRS", "rho for SIRS, theta", "SIRS to SIR", "SIRS to SIS", "theta to SIS"],
+}
+PLACES = {ref: f"Section {number}: {ref}" for number, refs in SECTIONS.items() for ref in refs}
 
 
 def reproduce() -> Paper:
-    paper = Paper("nasell2002", CITATION, PRINTED, example=EXAMPLE)
+    paper = Paper("nasell2002", CITATION, PRINTED, example=EXAMPLE, places=PLACES)
     si = section_2(paper)
     sis, closed = section_3(paper)
     sir = section_4(paper)

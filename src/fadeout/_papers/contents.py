@@ -1,5 +1,6 @@
 """What a paper holds once it has been reproduced."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -11,6 +12,16 @@ from fadeout._model.table import Table
 from fadeout._papers.notation import Notation
 from fadeout._papers.rows import Entry, Row
 from fadeout._theory.formula import Formula
+
+
+def findable(text: str) -> str:
+    """`text` with the word Section before a bare number of one, as in "pi in 5"."""
+    return re.sub(r"\b(in|end of) (\d+(\.\d+)?)(?=,|$)", r"\1 Section \2", text)
+
+
+def place_of(ref: str) -> str:
+    """The section first: "pi in 5" is "Section 5: pi"."""
+    return findable(re.sub(r"^(.+) in (\d+(?:\.\d+)?)(,.*)?$", r"Section \2: \1\3", ref))
 
 
 class Origin(StrEnum):
@@ -25,14 +36,14 @@ class Provenance(NamedTuple):
 
     def __str__(self) -> str:
         if self.origin is Origin.TRANSCRIBED:
-            return f"Transcribed from {self.ref} of the paper, and not derived."
+            return f"Transcribed from {findable(self.ref)} of the paper, and not derived."
         if self.origin is Origin.ASSUMED:
             return (
-                f"An assumed form, after {self.ref} of the paper: only what goes into it is "
-                "derived from the transition table."
+                f"An assumed form, after {findable(self.ref)} of the paper: only what goes into it "
+                "is derived from the transition table."
             )
         if self.ref:
-            return f"Derived from the transition table; compare {self.ref} of the paper."
+            return f"Derived from the transition table; compare {findable(self.ref)} of the paper."
         return "Derived from the transition table."
 
 
@@ -80,6 +91,7 @@ class Contents:
     printed: Mapping[str, Any]
     notation: Notation
     latex: Mapping[str, str]
+    places: Mapping[str, str]
     routines: str
     chapters: list[Chapter] = field(default_factory=list)
     rows: dict[str, Row] = field(default_factory=dict)
@@ -96,7 +108,8 @@ class Contents:
 
     @property
     def ledger(self) -> list[Entry]:
-        return [self.rows[ref].entry(self.name) for ref in self.printed if ref in self.rows]
+        entries = (self.rows[ref].entry(self.name) for ref in self.printed if ref in self.rows)
+        return [e._replace(place=self.places.get(e.ref) or place_of(e.ref)) for e in entries]
 
     @property
     def unchecked(self) -> dict[str, str]:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from fadeout._errors import counted
-from fadeout._papers.contents import Contents
+from fadeout._papers.contents import Contents, findable
 from fadeout._papers.loading import PaperSource, load_papers
 from fadeout._papers.rows import Cause, Entry, Relation, Verdict
 
@@ -81,7 +81,7 @@ def _numbers(entry: Entry) -> str:
 def cause_of(entry: Entry) -> str:
     """Such as "slip, as in (18)"."""
     if entry.follows_from:
-        return f"{entry.cause}, as in {entry.follows_from}"
+        return f"{entry.cause}, as in {findable(entry.follows_from)}"
     return entry.cause or ""
 
 
@@ -101,7 +101,7 @@ def uncounted(paper: Contents) -> list[str]:
     """A sentence for the definitions, and one for what is not checked."""
     groups = {"Definitions, not counted": paper.definitions, "Not checked": paper.unchecked}
     return [
-        f"{title}: {'; '.join(f'{ref}, {text}' for ref, text in group.items())}."
+        f"{title}: {'; '.join(f'{findable(ref)}, {text}' for ref, text in group.items())}."
         for title, group in groups.items()
         if group
     ]
@@ -111,14 +111,14 @@ def ledger_text(found: Sequence[Contents]) -> str:
     blocks = []
     for paper in found:
         entries = paper.ledger
-        width = max((len(entry.ref) for entry in entries), default=0)
+        width = max((len(entry.place) for entry in entries), default=0)
         lines = [
             textwrap.fill(text, 100) for text in (f"{paper.name}: {paper.citation}", tally(entries))
         ]
         lines.append("")
         for entry in entries:
             verdict = entry.verdict.upper() if entry.counterexample else entry.verdict
-            head = f"  {entry.ref:<{width}}  {verdict:<13}  "
+            head = f"  {entry.place:<{width}}  {verdict:<13}  "
             cause = f" ({cause_of(entry)})" if entry.cause else ""
             text = f"{entry.what}{cause}. {evidence(entry)}"
             room, indent = max(100, len(head) + 50), " " * len(head)
@@ -142,13 +142,13 @@ def _code(formula: str) -> str:
 def paper_markdown(paper: Contents, heading: str) -> str:
     entries = paper.ledger
     lines = [f"{heading} {paper.name}", "", _markdown(paper.citation), "", tally(entries), ""]
-    lines += ["| ref | result | verdict | cause | evidence |", "|---|---|---|---|---|"]
+    lines += ["| place | result | verdict | cause | evidence |", "|---|---|---|---|---|"]
     for entry in entries:
         verdict = f"**{entry.verdict}**" if entry.counterexample else entry.verdict
         why = evidence(entry, _markdown, _code)
         if entry.verdict == Verdict.REPRODUCED and is_short(entry.printed):
             why = f"{_code(with_carets(entry.printed))} {why}".strip()
-        cells = (_markdown(entry.ref), _markdown(entry.what), verdict, _markdown(cause_of(entry)))
+        cells = (_markdown(entry.place), _markdown(entry.what), verdict, _markdown(cause_of(entry)))
         lines.append(f"| {' | '.join(cells)} | {why} |")
     for sentence in uncounted(paper):
         lines += ["", _markdown(sentence)]

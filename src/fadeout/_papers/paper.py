@@ -44,7 +44,8 @@ class Paper(Holder[Contents]):
     `printed` has each result as the page has it, by its reference and in page order. None stands
     for one that cannot be read. Symbols are matched with the model's by name, and are positive;
     `example` has values for those that no model has. `latex` says how to set a name. `routines` is
-    a Python file whose functions join the generated ones.
+    a Python file whose functions join the generated ones. `places` says where a reader finds a
+    reference that has no number.
 
     >>> import sympy
     >>> N, R0 = sympy.symbols("N R0")
@@ -65,16 +66,18 @@ class Paper(Holder[Contents]):
         example: Mapping[Any, Any] | None = None,
         latex: Mapping[str, str] | None = None,
         routines: str | os.PathLike[str] | None = None,
+        places: Mapping[str, str] | None = None,
     ) -> None:
         if not isinstance(printed, Mapping) or not all(isinstance(ref, str) for ref in printed):
             raise InputError('`printed` is a dictionary such as {"(1)": N / R0}')
-        require_text(citation, *(latex or {}).values())
+        require_text(citation, *(latex or {}).values(), *(places or {}).values())
         self._record = Contents(
             name=checked_name("paper's", name),
             citation=" ".join(citation.split()),
             printed=dict(printed),
             notation=notation_of(printed, example or {}),
             latex=dict(latex or {}),
+            places=dict(places or {}),
             routines="" if routines is None else _source(Path(routines)),
         )
 

@@ -58,6 +58,7 @@ class Entry(NamedTuple):
     cause: str | None = None
     follows_from: str | None = None
     consequence: str | None = None
+    place: str = ""  # where a reader finds it in the paper
 
 
 class Judged(NamedTuple):

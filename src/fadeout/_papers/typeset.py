@@ -9,7 +9,7 @@ from functools import partial
 import sympy
 
 from fadeout._errors import InputError
-from fadeout._papers.contents import Chapter, Contents, Display, Origin, Result
+from fadeout._papers.contents import Chapter, Contents, Display, Origin, Result, findable
 from fadeout._papers.ledger import cause_of, evidence, tally, uncounted
 from fadeout._papers.loading import paper_names, reproduced
 from fadeout._papers.rows import Entry
@@ -87,7 +87,7 @@ def _caption(item: Result | Display, heading: str) -> str:
     origin, ref = item.provenance
     if origin is not Origin.DERIVED:
         return f"{meaning}. {item.provenance}"
-    return f"{meaning}. Compare {ref} of the paper." if ref else f"{meaning}."
+    return f"{meaning}. Compare {findable(ref)} of the paper." if ref else f"{meaning}."
 
 
 def _names(paper: Contents, tex: Tex) -> dict[str, str]:
