@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint bench
+.PHONY: run test test-slow test-oldest lint bench
 
 run: .venv/installed
 	mkdir -p build
@@ -14,6 +14,13 @@ test: .venv/installed
 
 test-slow: .venv/installed
 	$(BIN)/pytest -q -n 2 -m slow
+
+# Each dependency at the last patch of its lower bound.
+test-oldest:
+	$(PYTHON) -m venv --clear build/oldest
+	grep -o '"[a-z][a-z0-9-]*>=[0-9.]*"' pyproject.toml | tr -d '"' | grep -v setuptools | sed 's/>=\(.*\)/==\1.*/' > build/oldest/pins.txt
+	build/oldest/bin/pip install -q -c build/oldest/pins.txt ".[dev]"
+	build/oldest/bin/pytest -q -n 2 -m "not slow" -W "ignore::DeprecationWarning"
 
 lint: .venv/installed
 	$(BIN)/ruff check .
