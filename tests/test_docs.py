@@ -1,6 +1,8 @@
 """The examples in the README and the manual."""
 
+import ast
 import doctest
+import json
 import re
 import shlex
 
@@ -8,7 +10,7 @@ import pytest
 from matplotlib import pyplot
 
 import fadeout
-from support import ROOT, run
+from support import ROOT, run, run_r
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -23,7 +25,11 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     for kind, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if kind == "toml":
             (tmp_path / "model.toml").write_text(block)
-            assert "var_I" in fadeout.derive("model.toml")
+            assert any(
+                name.startswith("var_") for name in fadeout.derive("model.toml", timeout=0).values
+            )
+        elif kind == "r":
+            assert run_r(block).splitlines() == re.findall(r"(?m)^#> (.*)", block)
         elif kind == "pycon":
             test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             assert doctest.DocTestRunner().run(test, clear_globs=False).failed == 0
@@ -34,5 +40,24 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
                 matches = doctest.OutputChecker().check_output(shown, outcome.out, doctest.ELLIPSIS)
                 assert outcome.status == 0 and matches, outcome
     pyplot.close("all")
-    for link in re.findall(r'(?:\]\(|src=")([\w./-]+\.(?:md|png))', text):
+    for link in re.findall(r'(?:\]\(|src=")([\w./-]+\.(?:md|png|ipynb))', text):
         assert (page.parent / link).is_file()
+    for link, anchor in re.findall(r"\]\(([\w./-]*)#([\w-]+)\)", text):
+        titles = re.findall(
+            r"(?m)^#+ (.*)", (page.parent / link if link else page).read_text("utf-8")
+        )
+        assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles], link
+
+
+def test_the_notebook_runs_and_each_cell_shows_something():
+    pyplot.switch_backend("agg")
+    cells, names = json.loads((ROOT / "docs" / "tour.ipynb").read_text())["cells"], {}
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        *statements, last = ast.parse("".join(cell["source"])).body
+        exec(ast.unparse(statements), names)
+        shown = eval(ast.unparse(last), names)
+        methods = [
+            getattr(shown, name, None) for name in ("_repr_html_", "_repr_latex_", "has_data")
+        ]
+        assert next(filter(None, methods))()
+    pyplot.close("all")
