@@ -5,14 +5,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 
 import basico
+import libsbml
 
 import fadeout
-from simulation import copasi_model, with_rebop
+from simulation import whole_rate, with_rebop
 from timing import Ratio, best_times
-from workloads import ring, workloads
+from workloads import Workload, ring, workloads
 
 RUNS = 2
 
@@ -20,20 +22,43 @@ RUNS = 2
 def linear_noise() -> Ratio:
     """Both start at the level. COPASI's task includes its search for a steady state."""
     workload = ring()
-    start = {state: round(count) for state, count in initial(workload.model).items()}
-    model, found = copasi_model(workload, start), {}
+    model, found = basico.load_model_from_string(as_sbml(workload)), {}
 
     def ours():
         found["ours"] = fadeout.derive(workload.model, timeout=0).values["var_I_1"]
 
     def theirs():
-        covariance = basico.run_lna(model=model, return_results=True, use_sbml_id=False)[1]
+        covariance = basico.run_lna(model=model, return_results=True)[1]
         found["theirs"] = covariance.loc["I_1", "I_1"]
 
     own, other = best_times(ours, theirs, rounds=2)
     assert abs(found["ours"] / found["theirs"] - 1) < 1e-4, found
     what = "`derive --timeout 0`, ring of 200 states"
     return Ratio(what, "COPASI's linear noise task", f"{own:.1f} s", f"{other:.1f} s", other / own)
+
+
+def as_sbml(workload: Workload) -> str:
+    """COPASI takes minutes to add so many reactions one by one."""
+    document = libsbml.SBMLDocument(2, 4)
+    model = document.createModel()
+    cell, unit = model.createCompartment(), model.createUnitDefinition()
+    cell.id, cell.size, unit.id = "cell", 1, "substance"
+    unit.createUnit().kind = libsbml.UNIT_KIND_ITEM
+    for name, count in initial(workload.model).items():
+        species = model.createSpecies()
+        species.id, species.compartment, species.initial_concentration = name, "cell", count
+    for at, (reactants, products, rate) in enumerate(workload.reactions):
+        reaction = model.createReaction()
+        reaction.id, reaction.reversible = f"r{at}", False
+        for names, add in (
+            (reactants, reaction.createReactant),
+            (products, reaction.createProduct),
+        ):
+            for name, count in Counter(names).items():
+                reference = add()
+                reference.species, reference.stoichiometry = name, count
+        reaction.createKineticLaw().setMath(libsbml.parseL3Formula(whole_rate(reactants, rate)))
+    return libsbml.writeSBMLToString(document)
 
 
 def initial(model: fadeout.Model) -> dict[str, float]:
