@@ -34,17 +34,17 @@ KNOWN = {
     "bursts of five": _alone(BURSTS),
     "an Allee threshold": _alone(ALLEE),
     "SIR, N = 1000": _alone(sir(N=1000)),
-    "SIR, N = 2000": _alone(sir(N=2000)),
+    "SIR, N = 2000": (sir(N=2000), 1370788970.0),
     "SIR, N = 4000": (sir(N=4000), 9.97275e18),
     "SIR, weakly damped": _alone(sir(N=2500, R0=5, alpha=22)),
     "SIR with infected pairs": _alone(
         open_sir("2 S -> 2 I @ 6*S*(S - 1)*I/N^2", "I -> @ 4*I", N=700, initial={"S": 400, "I": 70})
     ),
-    "SIR as two types": (types((0.3, 0.7), 2000), sir(N=2000)),
+    "SIR as two types": (types((0.3, 0.7), 2000), 1370788970.0),
     "SIR as three types": (types((0.1, 0.3, 0.6), 4000), 9.97275e18),
 }
 
 
 def known_time(twin):
-    """A number is the reference value, from a solve on 3.5 million states."""
+    """A number stands for an exact solve that takes a minute or more."""
     return twin if isinstance(twin, float) else fadeout.extinction(twin, method="exact").mean_time

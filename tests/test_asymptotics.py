@@ -15,6 +15,7 @@ N, R0, alpha, x = sympy.symbols("N R0 alpha x", positive=True)
 
 
 @pytest.mark.parametrize("target", [sympy.oo, sympy.S.Zero, sympy.S.One, N])
+@pytest.mark.slow_after(3)
 def test_terms_agree_with_sympys_series(target):
     expr, t = (x**3 + N) / (x * (x - 1) * (x**2 + N)), sympy.Symbol("t", positive=True)
     there = 1 / t if target == sympy.oo else target + t
@@ -46,6 +47,7 @@ def test_limits_of_radicals():
     assert "no closed form to expand" in derived("saturating").limit({"k": "oo"}).missing["var_I"]
 
 
+@pytest.mark.slow
 def test_a_limit_out_of_the_endemic_region_is_missing():
     assert "stops being positive" in derived("closed_sis").limit({"gamma": "oo"}).missing["mean_I"]
 
@@ -61,6 +63,7 @@ def test_a_limit_out_of_the_endemic_region_is_missing():
         ("capped_treatment", {"c": 5}, {"c": 0}, 2, {"c": 1e-4}),
     ],
 )
+@pytest.mark.slow_after(1)
 def test_limits_against_the_model_near_them(name, values, steps, terms, far):
     model = case(f"field/{name}").with_parameters(values)
     limited, near = fadeout.derive(model).limit(steps, terms=terms), model.with_parameters(far)
@@ -86,12 +89,14 @@ def test_a_limit_follows_the_strain_that_comes_to_win():
     assert "leaves the branch" in limited.notes[-2]
 
 
+@pytest.mark.slow
 def test_a_root_that_turns_negative_in_the_limit_is_missing():
     limited = fadeout.derive(case("field/leaky_vaccine").with_parameters(e=0.9)).limit({"nu": "oo"})
     assert list(main_values(limited)) == ["R0"]
     assert "stops being positive" in limited.missing["mean_I"]
 
 
+@pytest.mark.slow
 def test_limits_on_the_command_line():
     printed = run("derive", "sir", "--limit", "alpha=oo", "--json").json()
     assert printed["values"]["var_I"] == pytest.approx(10_000 * 2 / 9)
@@ -163,6 +168,7 @@ def test_real_roots(roots):
 
 @settings(max_examples=300)
 @given(st.lists(st.tuples(st.sampled_from([-1, 1]), st.floats(-9, 9)), min_size=3, max_size=4))
+@pytest.mark.slow
 def test_random_roots_against_mpmath(logs):
     coefficients = [sign * 10**log for sign, log in logs]
     with mpmath.workdps(80):

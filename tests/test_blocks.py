@@ -65,6 +65,7 @@ def always_staged(monkeypatch):
     monkeypatch.setattr(lyapunov, "_MOST_TERMS", 0)
 
 
+@pytest.mark.slow
 def test_quarantine_in_full():
     result = fadeout.derive(case("field/quarantine"), timeout=600)
     assert not result.missing and set(result) == set(result.values)
@@ -165,6 +166,7 @@ def test_a_stream_gives_its_results_before_it_is_stopped():
     assert found == [1, 2]
 
 
+@pytest.mark.slow
 def test_three_types_by_symmetry():
     result = record_of(derived("three_type"))
     linear, other = result.level.linear, elsewhere(case("three_type"))

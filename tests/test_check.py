@@ -23,6 +23,7 @@ def test_equivalence(formula, stderr, verdict):
 
 
 @pytest.mark.parametrize("name", ["sir", "two_type", "two_totals", "pairs"])
+@pytest.mark.slow_after(1)
 def test_right_formulas_agree(name):
     found = fadeout.check(derived(name))
     assert (found.verdict, found.in_range) == ("agrees", True)
@@ -62,6 +63,7 @@ def test_lindholms_13_disagrees_as_printed_and_agrees_when_mended():
     assert fadeout.check(result, module=formula(1 / 60)).verdict == "agrees"
 
 
+@pytest.mark.slow
 def test_standard_errors_are_calibrated():
     # For a linear model the formulas are exact, so the scores should be standard normal.
     result = fadeout.derive(table("X", "-> X @ a", "X -> @ b*X", a=30, b=2))

@@ -69,6 +69,7 @@ def errors(model):
 
 
 @pytest.mark.parametrize("name", EXACTLY_SOLVED)
+@pytest.mark.slow_after(2)
 def test_each_order_gains_a_power_of_the_size(name):
     model = EXACTLY_SOLVED[name]
     small, large = errors(model), errors(model.with_parameters(N=2 * model.parameters["N"]))
@@ -97,6 +98,7 @@ def test_a_falling_product_comes_back():
     assert numbers(table("A B", *rows, "2 A -> B @ A^2/N", N=50, d=2), 2)["term2_mean_B"] > 0.1
 
 
+@pytest.mark.slow
 def test_linear_rates_have_no_corrections():
     rows = ["-> 3 M @ k", "M -> @ g*M", "M -> M + P @ b*M", "P -> Q @ d*P", "Q -> @ Q"]
     model = table("M P Q", *rows, k=7, g=2, b=5, d=3)
@@ -122,6 +124,7 @@ def test_linear_rates_have_no_corrections():
         ("field/capped_treatment", 2),
     ],
 )
+@pytest.mark.slow_after(2)
 def test_closed_forms_and_generated_functions_hold_at_other_values(name, order):
     model = case(name)
     result = fadeout.derive(model, order=order)
@@ -140,6 +143,7 @@ def test_closed_forms_and_generated_functions_hold_at_other_values(name, order):
         assert eval(text, scope) == pytest.approx(right[moment], rel=1e-7)
 
 
+@pytest.mark.slow
 def test_generated_corrections_broadcast_and_are_nan_without_a_level():
     for module in (
         generated("sir", order=2),
@@ -150,6 +154,7 @@ def test_generated_corrections_broadcast_and_are_nan_without_a_level():
         assert np.isnan(found[0]) and found[1] == pytest.approx(660.75, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_twenty_states_that_lump_into_two():
     kinds = range(10)
     force = " + ".join(f"I{k}" for k in kinds)
@@ -219,6 +224,7 @@ def test_a_check_that_disagrees_at_order_1_agrees_at_order_2():
     assert second.verdict == "agrees"
 
 
+@pytest.mark.slow
 def test_a_check_reports_third_cumulants_and_a_module_of_another_order():
     model = CLOSED.with_parameters(N=50)
     found = fadeout.check(model, module=generated(model, order=2), tolerance=0.01)
@@ -272,6 +278,7 @@ def test_refusals():
         (lindholm2007, "bartlett", "bartlett", {"n": 600, "gamma": 1, "R0": 3}),
     ],
 )
+@pytest.mark.slow_after(1)
 def test_the_published_corrections_against_the_exact_chain(module, kind, name, changes):
     model = fadeout.load(name).with_parameters(changes)
     exact, at = (
@@ -296,6 +303,7 @@ def test_a_root_is_used_to_simplify():
     assert generated(result).term3_cum3_X(k=800, c=1) == 0
 
 
+@pytest.mark.slow
 def test_claims_are_pointed_to_their_order():
     claim = "mean_I = N - N/R0 - 1/(R0 - 1)"
     assert "hold with --order 2" in fadeout.verify(CLOSED, claim).notes[-1]

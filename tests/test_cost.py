@@ -21,6 +21,7 @@ def sir(N, beta):
     return case("closed_sir").with_parameters(N=N, beta=beta)
 
 
+@pytest.mark.slow
 def test_the_hospital_is_refused_with_a_population_that_is_not():
     message = refusal("final-size", HOSPITAL, "--method", "exact")
     assert "over the limit of 2 hours; use `fadeout simulate`" in message
@@ -30,12 +31,14 @@ def test_the_hospital_is_refused_with_a_population_that_is_not():
     assert ways / 5 < extent(outbreak_of(record_of(smaller), None)).states < ways
 
 
+@pytest.mark.slow
 def test_other_ways_to_a_final_size_are_refused_too():
     assert "too many for exact arithmetic" in refusal("final-size", HOSPITAL, "--exact")
     with pytest.raises(fadeout.InputError, match="over the limit of 2 hours"):
         fadeout.final_size(sir(10**8, 2), vaccination=0.1)
 
 
+@pytest.mark.slow
 def test_a_long_job_is_announced_and_a_small_outbreak_is_not(capsys):
     admit_sweep(outbreak_of(record_of(sir(10**9, "1/2")), None))
     assert capsys.readouterr().err == ""

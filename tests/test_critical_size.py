@@ -10,6 +10,7 @@ def time_at(model, N):
     return fadeout.extinction(model.with_parameters(N=N)).mean_time
 
 
+@pytest.mark.slow
 def test_counts_that_are_not_tied_to_the_size_stay():
     model = case("field/few_vectors")._replace(
         transitions=[
@@ -40,6 +41,7 @@ def test_a_time_that_falls_with_the_size():
     assert f"it falls as N grows, from {first:.4g} at N = 1" in message
 
 
+@pytest.mark.slow
 def test_a_time_that_peaks():
     rows = ("S -> I @ 9*S*I/(N + N^2/2)", "I -> S @ I")
     model = table("S I", *rows, infected="I", initial={"S": "N - 1", "I": 1}, N=20)

@@ -60,6 +60,7 @@ def assert_matches(found, expected, rel):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.slow_after(5)
 def test_cases_from_formulas_and_generated_functions(name):
     result, expected = derived(name), EXPECTED[name]
     assert set(expected) <= set(result)
@@ -69,6 +70,7 @@ def test_cases_from_formulas_and_generated_functions(name):
 
 
 @pytest.mark.parametrize("name", sorted(EXPECTED.keys() - {"three_type"}))
+@pytest.mark.slow_after(6)
 def test_cases_without_time_for_algebra(name):
     result, expected = fadeout.derive(case(name), timeout=0), EXPECTED[name]
     assert not list(result) and "budget" in result.missing["formulas"]
@@ -80,6 +82,7 @@ def test_cases_without_time_for_algebra(name):
 @pytest.mark.parametrize(
     "name", ["sir", "names", "pairs", "host_vector", "closed_sis", "saturating", "bistable"]
 )
+@pytest.mark.slow_after(1)
 def test_printed_formulas_mean_what_they_say(name):
     printed = run("derive", CASES / f"{name}.toml", "--json").json()
     values = {
@@ -165,6 +168,7 @@ def random_models(draw):
 
 @settings(max_examples=25)
 @given(random_models())
+@pytest.mark.slow
 def test_random_models_against_scipy(model):
     result = fadeout.derive(model)
     assert set(result) == set(result.values), result.missing
@@ -228,6 +232,7 @@ HARD = {
 
 
 @pytest.mark.parametrize("kind", HARD)
+@pytest.mark.slow_after(2)
 def test_hard_equilibria_at_and_away_from_the_example(kind):
     model, result = HARD[kind], fadeout.derive(HARD[kind])
     start = [max(result.values[f"mean_{x}"], 1) * 0.8 for x in model.states]
@@ -240,6 +245,7 @@ def test_hard_equilibria_at_and_away_from_the_example(kind):
     )
 
 
+@pytest.mark.slow
 def test_twenty_states_outlive_the_budget():
     stages = [f"I{j}" for j in range(19)]
     rows = [
@@ -306,6 +312,7 @@ def test_the_budget_stops_native_code():
         ),
     ],
 )
+@pytest.mark.slow_after(2)
 def test_what_does_not_exist_has_its_reason(model, what, reason, present):
     result = fadeout.derive(model)
     assert reason in result.missing[what]
@@ -340,6 +347,7 @@ def test_the_generated_root_takes_the_branch_of_the_initial_state():
     assert lowest.mean_X(V=1, a=8, b=4, c=2) == pytest.approx(2)
 
 
+@pytest.mark.slow
 def test_backward_bifurcation():
     model = fadeout.load("leaky_vaccine")
     result = fadeout.derive(model)
@@ -387,6 +395,7 @@ def test_backward_bifurcation():
         ),
     ],
 )
+@pytest.mark.slow_after(2)
 def test_R0(model, expected):
     for timeout in (30, 0):
         result, formula = fadeout.derive(model, timeout=timeout), parse(expected, model.symbols)

@@ -13,9 +13,14 @@ import fadeout
 from support import ROOT, run, run_r
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = ("gallery", "tutorial")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(p, marks=[pytest.mark.slow] * (p.stem in SLOW)) for p in PAGES],
+    ids=lambda page: page.name,
+)
 def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
@@ -49,6 +54,7 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
         assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles], link
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_each_cell_shows_something():
     pyplot.switch_backend("agg")
     cells, names = json.loads((ROOT / "docs" / "tour.ipynb").read_text())["cells"], {}

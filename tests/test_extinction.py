@@ -42,6 +42,7 @@ def test_exact_closed_sis(row):
 
 
 @pytest.mark.parametrize("N", [10**5, 10**10])
+@pytest.mark.slow_after(1)
 def test_one_dimension_at_any_size(N):
     printed = run("extinction", "closed_sis", "--set", f"N={N}", "--json").json()
     # The known asymptotic form for the logistic epidemic, at R0 = 2. Its error is O(1/N).
@@ -193,6 +194,7 @@ def test_closed_forms():
     assert found.mean_time == pytest.approx((E + I) ** 2 / (0.5 * E + 15.5 * I))
 
 
+@pytest.mark.slow
 def test_critical_size():
     found = fadeout.critical_size("closed_sis", 1e6)
     times = [
@@ -209,6 +211,7 @@ def test_critical_size():
     )
 
 
+@pytest.mark.slow
 def test_refusals():
     assert "needs `infected`" in refusal("extinction", CASES / "centre.toml")
     assert "--from-initial" in refusal("extinction", "closed_sir")

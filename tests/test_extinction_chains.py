@@ -116,6 +116,7 @@ def model_of(states, rows, infected, initial):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow_after(8)
 def test_random_chains_against_a_dense_solve(seed, monkeypatch):
     # Without any hint from the ODE, the answer can only come from the chain.
     def no_hints(model, **_):
@@ -197,6 +198,7 @@ def _refused(model):
     return str(refused.value)
 
 
+@pytest.mark.slow
 def test_slow_susceptibles():
     found = exact(case("sir").with_parameters(N=2000, alpha=3500, R0=14))
     # From inverse iteration with a fixed shift, in the box S <= 260 and I <= 60.

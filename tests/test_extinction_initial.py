@@ -41,6 +41,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow_after(2)
 def test_means_and_quantiles_against_dense_algebra(name):
     model, ranges = CASES[name]
     start = {
@@ -64,6 +65,7 @@ def test_a_pure_death_is_the_longest_of_its_lifetimes():
     assert found.quantiles[0.5] == pytest.approx(stats.expon.ppf(0.5 ** (1 / 50)) / 2, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_one_case_that_takes_off_lasts_as_long_as_the_level():
     model = SIS.with_parameters(N=10_000).with_initial(S=9999, I=1)
     found, settled = from_initial(model), fadeout.extinction(model)
@@ -79,6 +81,7 @@ def test_one_case_that_takes_off_lasts_as_long_as_the_level():
     assert spliced.quantiles[0.05] < 10 < 1e9 < spliced.quantiles[0.95]
 
 
+@pytest.mark.slow
 def test_runs_that_nearly_never_settle_give_a_lower_bound():
     rows = "-> I @ 6*I^2/(N + I)", "I -> @ I + I^2/N"
     model = table("I", *rows, infected="I", initial={"I": 2}, N=100)

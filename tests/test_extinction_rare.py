@@ -16,7 +16,6 @@ from lumping import ALLEE, BURSTS, KNOWN, known_time, sir, types
 from support import at_values, case, compile_latex, generated, refusal, run, table, values_of
 
 SIR_TIMES = {1000: 19221.767, 2000: 1370788970.0}
-QUICK = ("closed SIS", "bursts of five", "an Allee threshold")
 
 
 def rare(model, **options):
@@ -31,9 +30,8 @@ def assert_near(found, truth):
     assert abs(math.log(found.mean_time / truth)) < 3.5 * found.relative_error < 0.5
 
 
-@pytest.mark.parametrize(
-    "name", [n if n in QUICK else pytest.param(n, marks=pytest.mark.slow) for n in KNOWN]
-)
+@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.slow
 def test_rare_finds_known_times(name):
     model, twin = KNOWN[name]
     found, truth = rare(model), known_time(twin)
@@ -51,6 +49,7 @@ def test_the_intervals_cover_the_truth_as_often_as_they_should():
     assert scores.std() > 0.5
 
 
+@pytest.mark.slow
 def test_threads_change_nothing_and_the_law_is_the_quasi_stationary_one():
     one, three = (rare(sir(N=1000), budget=2e8, threads=count) for count in (1, 3))
     assert (one.mean_time, one.error) == (three.mean_time, three.error)
@@ -98,10 +97,12 @@ def strains(cross):
 
 
 @pytest.mark.parametrize("cross", [0.1, 1])
+@pytest.mark.slow
 def test_the_strain_that_lasts_longest_decides(cross):
     assert_near(rare(strains(cross)), known_time(strains(cross)))
 
 
+@pytest.mark.slow
 def test_partners_that_last_longer_together():
     rows = [f"-> {x} @ {x}*(1.3 + 2*{y}/(N/4 + {y}))*(N - {x})/N" for x, y in ("AB", "BA")]
     model = table(
@@ -112,6 +113,7 @@ def test_partners_that_last_longer_together():
     assert_near(rare(model), truth)
 
 
+@pytest.mark.slow
 def test_what_is_not_rare_is_simulated_or_refused():
     below = rare(fadeout.load("closed_sis").with_parameters(beta=0.5))
     assert below.method == "simulate" and "no stable endemic level" in below.notes[0]
@@ -124,6 +126,7 @@ def test_what_is_not_rare_is_simulated_or_refused():
         rare(two)
 
 
+@pytest.mark.slow
 def test_the_law_of_closed_sis():
     model = fadeout.load("closed_sis")
     found, (N, beta, gamma) = law(model), (model.symbols[n] for n in ("N", "beta", "gamma"))
@@ -157,6 +160,7 @@ ONE_STATE = {
 
 
 @pytest.mark.parametrize("name", ONE_STATE)
+@pytest.mark.slow_after(1)
 def test_the_law_of_one_state_closes_in_on_the_exact_time(name, tmp_path):
     model = table("I", *ONE_STATE[name], infected="I", initial={"I": 9}, N=500, b=2, c=0.7)
     found, module = law(model), generated(model)
@@ -185,6 +189,7 @@ def test_the_law_of_one_state_closes_in_on_the_exact_time(name, tmp_path):
     ],
     ids=["bursts", "Allee", "imports", "a corner"],
 )
+@pytest.mark.slow_after(1)
 def test_the_fitted_law_reaches_far_beyond_its_copies(model):
     found, exact = law(model), fadeout.extinction(model, method="exact")
     assert exact.log10_mean_time > 100
@@ -192,6 +197,7 @@ def test_the_fitted_law_reaches_far_beyond_its_copies(model):
     assert abs(miss) < 3 * found.relative_error < 1.5
 
 
+@pytest.mark.slow
 def test_a_wrong_exponent_shows_in_the_error(monkeypatch):
     model, landscape = BURSTS.with_parameters(N=4000), extinction_law.landscape_of
 
@@ -214,6 +220,7 @@ def test_the_law_of_four_states_that_lump_into_two():
     assert abs(math.log(found.mean_time) - truth) < 3.5 * found.relative_error < 0.01 * truth
 
 
+@pytest.mark.slow
 def test_the_law_says_when_it_does_not_apply():
     assert "too small for the law" in " ".join(
         law(fadeout.load("closed_sis").with_parameters(N=20)).notes
@@ -238,6 +245,7 @@ def test_auto_goes_by_cost():
     assert stiff.method == "normal" and "asymptotic method would need" in " ".join(stiff.notes)
 
 
+@pytest.mark.slow
 def test_the_critical_size_of_a_rare_time():
     found = fadeout.critical_size(sir(), SIR_TIMES[2000], method="rare", budget=3e8)
     assert found.method == "rare" and abs(found.size - 2000) < 4 * found.error < 100
@@ -256,10 +264,12 @@ def counted(*rows, states="I", **keys):
     ],
     ids=["a falling product", "a capacity", "a capacity that is a share of the size"],
 )
+@pytest.mark.slow_after(1)
 def test_copies_keep_offsets_and_whole_capacities(model):
     assert_near(law(model), fadeout.extinction(model, method="exact").mean_time)
 
 
+@pytest.mark.slow
 def test_a_group_whose_total_is_fixed_cannot_be_lost():
     rows = [f"S{i} -> I{i} @ (3.2*I1 + 0.8*I2)*S{i}/N" for i in (1, 2)]
     start = {"S1": "N/2 - 5", "I1": 5, "S2": "N/2"}
@@ -268,6 +278,7 @@ def test_a_group_whose_total_is_fixed_cannot_be_lost():
     assert_near(rare(model, budget=1e9), 5.38147e12)
 
 
+@pytest.mark.slow
 def test_weakly_coupled_patches_are_refused():
     """One path gave 2 to 4 times the exact time here."""
     rows = "-> I @ (2*I + e*J)*(N - I)/N", "-> J @ (1.6*J + e*I)*(N - J)/N", "I -> @ I", "J -> @ J"

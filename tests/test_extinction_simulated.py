@@ -18,6 +18,7 @@ def slow_susceptibles():
     return case("sir").with_parameters(N=1000, alpha=500)
 
 
+@pytest.mark.slow
 def test_susceptibles_that_relax_slowly():
     found = simulated(slow_susceptibles())
     assert abs(found.mean_time - SLOW_SUSCEPTIBLES) < 3.5 * found.error
@@ -31,6 +32,7 @@ def test_runs_that_still_drift_are_withheld(monkeypatch):
         simulated(slow_susceptibles())
 
 
+@pytest.mark.slow
 def test_groups_that_are_too_small_are_withheld():
     with pytest.raises(fadeout.InputError, match=r"withheld: .* resampling may still be off"):
         simulated(slow_susceptibles(), runs=128, budget=1e6)
@@ -46,6 +48,7 @@ def test_strains(name, exact):
     assert any("The ODE leads to I1" in note for note in found.notes) == (name == "slow_strain")
 
 
+@pytest.mark.slow
 def test_a_slow_stage_that_runs_would_never_meet():
     rows = ("-> I @ I/2", "I -> @ I", "I -> L @ 1e-9*I", "L -> I @ L/1000", "L -> @ L/100")
     found = simulated(table("I L", *rows, infected="I L", initial={"I": 3}), runs=1024)

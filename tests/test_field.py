@@ -15,6 +15,7 @@ STRAINS = ("S -> A @ a*S*A/N", "S -> B @ b*S*B/N", "A -> S @ A", "B -> S @ B")
 
 
 @pytest.mark.parametrize("row", reference("field"), ids=lambda row: row["command"])
+@pytest.mark.slow_after(2)
 def test_reference_values(row):
     command, file, *options = row["command"].split()
     if command == "generate":
@@ -121,6 +122,7 @@ def balanced(births, incidence):
     ],
 )
 @pytest.mark.filterwarnings("ignore:not every moment")
+@pytest.mark.slow_after(3)
 def test_reproduction_numbers(model, R0, R_initial):
     expected = {n: parse(t, model.symbols) for n, t in (("R0", R0), ("R_initial", R_initial)) if t}
     moved = model.with_parameters(b=3.7, N=15_000)
@@ -162,6 +164,7 @@ def test_an_R0_without_meaning_has_its_true_reason(model, reason):
     assert reason in fadeout.derive(model, timeout=0).missing["R0"]
 
 
+@pytest.mark.slow
 def test_an_infection_that_takes_off_is_not_said_to_die_out():
     campaign = case("field/vaccination_campaign")
     pairs = closed("S I R", "S -> I @ 20*S*I^2/N^2", SIR[1], initial={"S": 900, "I": 100})
@@ -239,6 +242,7 @@ def test_levels_where_one_has_driven_the_other_out_are_found_in_any_order():
 
 
 @pytest.mark.parametrize("b1", [2, 0.5])
+@pytest.mark.slow_after(1)
 def test_generated_functions_at_any_weak_coupling(b1):
     module, coupling = generated(case("field/weak_coupling")), np.array([0, 1e-20, 1e-12, 1e-4, 1])
     found = [f(N=1, b1=b1, b2=3, g=1, c=coupling) for f in (module.mean_I1, module.var_I1)]

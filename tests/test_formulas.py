@@ -90,6 +90,7 @@ def test_sirs_against_copasi():
 
 
 @pytest.mark.parametrize("kind", ["si", "sis", "sir", "sirs", "closed_sis"])
+@pytest.mark.slow_after(2)
 def test_nasells_moments_against_monte_carlo(kind):
     result = fadeout.derive(f"nasell_{kind}", timeout=0)
     names = set(main_values(result)) - {"R0"}
@@ -249,6 +250,7 @@ def test_martin_lofs_limit(row):
 
 
 @pytest.mark.parametrize(("a", "b"), [(-2, 0.3), (0, 4), (6, 0.05), (8, 3)])
+@pytest.mark.slow_after(2)
 def test_martin_lofs_law_has_mass_one_and_walds_mean(a, b):
     s = np.geomspace(1e-6, 40, 6001)
     weights = greenwood_gordillo.martin_lof_density(s, a=a, b=b) * s * np.log(s[1] / s[0])
@@ -275,6 +277,7 @@ def test_the_chapters_oscillations_and_saddle():
     )
 
 
+@pytest.mark.slow
 def test_figures(tmp_path):
     written = fadeout.figures("lindholm2007", tmp_path, numbers=[2], quick=True)
     written += fadeout.figures("greenwood_gordillo", tmp_path, numbers=[4, 5, 6], quick=True)

@@ -74,6 +74,7 @@ def test_a_large_array_needs_little_more_than_its_own_memory(sir):
     assert peak < 1.5 * R0.nbytes
 
 
+@pytest.mark.slow
 def test_the_numba_target_gives_the_same_numbers():
     values = values_of(case("two_type")) | {"pi": np.linspace(-0.5, 1.5, 40_001)}
     numpy, numba = (generated(derived("two_type"), target=t) for t in ("numpy", "numba"))
@@ -127,6 +128,7 @@ def test_the_file_stands_alone_and_the_title_stays_text(tmp_path):
     assert modules == {"__future__", "collections", "typing", "numpy"}
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_bytes():
     command = [sys.executable, "-m", "fadeout", "generate", CASES / "host_vector.toml"]
     outputs = {
@@ -168,6 +170,7 @@ def scattered(model, count, decades, **edges):
         ("vaccination", {"sigma": [1e-12, 1e-6, 0.2, 1]}),
     ],
 )
+@pytest.mark.slow_after(2)
 def test_accuracy_of_a_users_functions(name, edges):
     result = derived(name)
     module, model = generated(result), result.model
@@ -193,6 +196,7 @@ def test_accuracy_of_a_users_functions(name, edges):
 
 
 @pytest.mark.parametrize("timeout", [30, 0])
+@pytest.mark.slow
 def test_accuracy_of_a_level_that_is_found_numerically(timeout):
     result = derived("saturating")
     module, symbols, (root,) = (

@@ -42,6 +42,7 @@ EXCHANGEABLE = {
 
 
 @pytest.mark.parametrize("name", EXCHANGEABLE)
+@pytest.mark.slow_after(1)
 def test_one_formula_serves_every_number_of_groups(name):
     model = EXCHANGEABLE[name]
     result = fadeout.derive(model)
@@ -57,6 +58,7 @@ def test_one_formula_serves_every_number_of_groups(name):
         assert module.var_I_total(**at) == pytest.approx(total)
 
 
+@pytest.mark.slow
 def test_many_towns_are_nearly_independent():
     result = fadeout.derive(TOWNS)
     limit, K = result.limit({"K": "oo"}), TOWNS.symbols["K"]

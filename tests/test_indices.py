@@ -30,6 +30,7 @@ def indexed(states, *rows, infected="", **keys):
         ("phage", {"var_B": 20526.3157895, "var_P": 3155526.31579}),
     ],
 )
+@pytest.mark.slow_after(1)
 def test_examples_against_reference_values_and_their_twins(name, expected, tmp_path):
     model = case(f"field/{name}")
     fadeout.convert(model, tmp_path / "twin.toml", expand=True)
@@ -216,6 +217,7 @@ def test_generated_functions_take_arrays_and_give_matrices():
         module.R0(C=C[:2], **at)
 
 
+@pytest.mark.slow
 def test_tables_are_shown_with_their_indices(tmp_path):
     model = case("field/age_groups")
     text = fadeout.latex(model, tmp_path / "m.tex", timeout=1)

@@ -44,6 +44,7 @@ def rewritings(keys, seed):
 
 
 @pytest.mark.parametrize("seed", range(14))
+@pytest.mark.slow_after(3)
 def test_numbers_survive_every_rewriting(seed):
     keys = random_epidemic(seed)
     expected = results(keys)
@@ -56,6 +57,7 @@ SMALL = [seed for seed in range(20, 60) if len(random_epidemic(seed)["states"]) 
 
 
 @pytest.mark.parametrize("seed", SMALL)
+@pytest.mark.slow_after(1)
 def test_closed_forms_survive_all_rewritings_at_once(seed):
     keys, draw = random_epidemic(seed), random.Random(seed)
     other = epidemics.with_a_row_split(epidemics.shuffled(keys, draw), draw)
@@ -73,6 +75,7 @@ def test_a_change_of_the_model_itself_is_noticed():
         assert_same(results(faster), results(keys))
 
 
+@pytest.mark.slow
 def test_what_has_a_unit_of_time_scales_with_it():
     checked = 0
     for keys in map(random_epidemic, range(6)):

@@ -37,6 +37,7 @@ def test_products_keep_their_brackets_and_signs():
 @pytest.mark.parametrize(
     "name", ["two_type", "names", "vaccination", "saturating", "bistable", "centre", "closed_sir"]
 )
+@pytest.mark.slow_after(2)
 def test_documents_and_fragments_compile_within_the_page(tmp_path, name):
     fadeout.latex(derived(name), tmp_path / "whole.tex")
     assert "Output written" in compile_latex(tmp_path / "whole.tex")

@@ -86,6 +86,7 @@ FORMULAS = st.recursive(
 
 @settings(max_examples=1500)
 @given(st.text() | st.lists(st.sampled_from(TOKENS), max_size=25).map("".join) | FORMULAS)
+@pytest.mark.slow
 def test_the_parser_raises_only_its_own_error(text):
     try:
         value = parse(text, NAMES)

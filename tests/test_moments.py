@@ -65,6 +65,7 @@ def test_closed_equations_that_do_not_settle_say_so():
 
 @pytest.mark.parametrize("degree", [2, 3])
 @pytest.mark.parametrize("closure", ["normal", "lognormal"])
+@pytest.mark.slow_after(2)
 def test_a_closure_is_exact_for_its_own_law(closure, degree):
     result = fadeout.moments(SCHLOGL, degree, closure=closure)
     s, t = sympy.symbols("s t")

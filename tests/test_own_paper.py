@@ -27,6 +27,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_manuals_example_runs_outside_the_repository(folder):
     blocks = dict(
         re.findall(r"(?s)```(\w+)\n(.*?)```", (ROOT / "docs/adding-a-paper.md").read_text())

@@ -49,6 +49,9 @@ def table_after(space, count, rate="x", sections=()):
     return source.replace(r"Title\par}", rf"Title\par\rule{{1pt}}{{{space}mm}}\par}}")
 
 
+PAPERS = pytest.mark.xdist_group("papers")  # One process reproduces them.
+
+
 @cache
 def document(paper):
     return latex_files(reproduced(paper))[f"latex/{paper}.tex"]
@@ -139,18 +142,21 @@ def test_a_users_words_stay_text_beside_our_mathematics(name):
     assert "Printed: $N/R_{0}^{2}$" in source and "$R_{0} = " in source
 
 
+@PAPERS
 def test_each_paper_has_its_own_title():
     titles = {re.search(r"\\Large\\bfseries (.*)\\par", document(p))[1] for p in paper_names()}
     assert len(titles) == len(paper_names())
     assert r"I. N\r{a}sell (2002). Stochastic models of some endemic infections" in titles
 
 
+@PAPERS
 @pytest.mark.parametrize("paper", paper_names())
 def test_a_paper_has_no_mathematics_as_text(paper):
     functions = r"martin\\_lof\\_density"
     assert not re.findall(RAW, re.sub(functions, "", outside_mathematics(document(paper))))
 
 
+@PAPERS
 @pytest.mark.parametrize("paper", paper_names())
 def test_captions_repeat_neither_their_heading_nor_each_other(paper):
     for section in document(paper).split(r"\section{\boldmath ")[1:]:
@@ -160,6 +166,7 @@ def test_captions_repeat_neither_their_heading_nor_each_other(paper):
         assert not any(re.search(r"in the [\w ]+ model", meaning) for meaning in meanings)
 
 
+@PAPERS
 @pytest.mark.parametrize("paper", paper_names())
 def test_no_page_of_a_paper_ends_with_a_heading_or_a_caption(tmp_path, paper):
     for page in pages(tmp_path / "p.tex", document(paper)):

@@ -36,10 +36,12 @@ def output_of(script, folder):
 
 @pytest.mark.skipif(os.name == "nt", reason="it imitates Windows with POSIX signals")
 @pytest.mark.parametrize("setting", [NO_FORK, NO_SIGCHLD, NO_FORK + NO_SIGCHLD])
+@pytest.mark.slow
 def test_a_script_without_a_main_guard(setting, tmp_path):
     assert output_of(setting + WORK, tmp_path) == EXPECTED
 
 
+@pytest.mark.slow
 def test_inside_a_daemonic_worker(tmp_path):
     script = f"""
 import multiprocessing

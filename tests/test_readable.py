@@ -166,6 +166,7 @@ def operations(text):
 
 
 @pytest.mark.parametrize("name", TEXTBOOK)
+@pytest.mark.slow_after(2)
 def test_forms_are_the_textbooks_or_shorter(name):
     model, printed = TEXTBOOK[name]
     result = fadeout.derive(model)
@@ -220,6 +221,7 @@ def test_the_default_output_is_short_and_its_conditions_are_plain():
     assert "R0 = 3\n" in str(derived("sir"))
 
 
+@pytest.mark.slow
 def test_abbreviations_are_numbered_as_they_are_read():
     text = run("derive", CASES / "two_type.toml", "--full").out
     for stem in "DP":
@@ -236,6 +238,7 @@ def test_a_models_own_R0_and_k1_keep_their_meaning():
     assert result.readable["mean_S"] == "N/Rtype_I"
 
 
+@pytest.mark.slow
 def test_only_prints_a_result_with_all_that_it_needs():
     path = CASES / "field/seir_raw.toml"
     text = run("derive", path, "--only", "mean_I", "--only", "next_generation").out
@@ -255,12 +258,14 @@ def test_a_negative_definition_keeps_its_sign_under_a_root():
         assert value == pytest.approx(result.values[key], rel=1e-9), key
 
 
+@pytest.mark.slow
 def test_R0_has_a_term_for_each_infectious_stage():
     rows = "S -> I @ S*(b1*I + b2*J)/N", "I -> J @ v*I", "I -> @ mu*I", "J -> @ g*J"
     result = fadeout.derive(open_sir(*rows, states="S I J", infected="I J", b1=1, b2=9, v=2, g=3))
     assert len(read(result.readable["R0"]).as_ordered_terms()) == 2
 
 
+@pytest.mark.slow
 def test_a_condition_that_only_some_results_need_says_which():
     text = str(fadeout.derive(case("field/imported_cases").with_parameters(beta=30)))
     assert "outbreak_I = 1 - 1/R0" in text and "R0 > 1  (for outbreak_I)" in text

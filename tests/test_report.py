@@ -79,6 +79,7 @@ def results():
     ]
 
 
+@pytest.mark.slow
 def test_notebook_displays_are_typeset_and_keep_the_title_as_text(results):
     for result in results[:-1]:
         shown = result._repr_html_()

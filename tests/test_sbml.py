@@ -111,6 +111,7 @@ def test_fractions_get_a_warning(tmp_path):
 @needs_outside
 @pytest.mark.filterwarnings(FRACTIONS)
 @pytest.mark.parametrize("name", BIOMODELS)
+@pytest.mark.slow_after(1)
 def test_biomodels(name):
     expected = json.loads((OUTSIDE / "biomodels" / "expected.json").read_text())[name]
     model = fadeout.load(OUTSIDE / "biomodels" / f"{name}.xml")

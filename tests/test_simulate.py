@@ -206,6 +206,7 @@ def test_the_command(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+@pytest.mark.slow
 def test_a_progress_bar_shows_and_ctrl_c_stops_the_run(tmp_path):
     import pty
 

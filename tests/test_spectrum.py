@@ -12,6 +12,7 @@ from support import CASES, EXPECTED, derived, generated, reference, refusal, run
     "row", reference("greenwood_gordillo")["spectrum"], ids=lambda row: row["params"]["fig"]
 )
 @pytest.mark.parametrize("timeout", [30, 0])
+@pytest.mark.slow_after(1)
 def test_the_chapters_spectra(row, timeout):
     at = row["params"]
     values = {"N": at["N"], "mu": f"1/{at['life_years']}", "gamma": f"365/{at['infectious_days']}"}
@@ -41,6 +42,7 @@ def test_the_chapters_spectra(row, timeout):
         ("names", "E"),
     ],
 )
+@pytest.mark.slow_after(1)
 def test_a_spectrum_integrates_to_the_variance(name, of):
     function, values = (
         getattr(generated(derived(name)), f"spectrum_{of}"),
@@ -52,6 +54,7 @@ def test_a_spectrum_integrates_to_the_variance(name, of):
     assert integral == pytest.approx(EXPECTED[name][f"var_{of}"], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_the_periodogram_agrees_and_can_disagree():
     result = fadeout.derive(fadeout.load("sir").with_parameters(N=5000))
     found = fadeout.spectrum(result, "I", check=True)
@@ -63,6 +66,7 @@ def test_the_periodogram_agrees_and_can_disagree():
     assert overall(one_sided.values()) == "disagrees"
 
 
+@pytest.mark.slow
 def test_the_command():
     assert run("spectrum", "closed_sis", "--of", "I", "--json").json()["peak_frequency"] is None
     printed = run("spectrum", "two_type", "--of", "Y", "--json").json()

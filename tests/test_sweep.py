@@ -40,6 +40,7 @@ def test_a_point_without_a_result_gets_a_note():
     assert [row["verdict"] for row in rows[1:]] == ["agrees"] * 5
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes(tmp_path, monkeypatch):
     whole, real, calls = fadeout.sweep("closed_sis", GRID, task="extinction"), sweeping._rows, []
 

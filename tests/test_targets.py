@@ -84,6 +84,7 @@ def columns_of(points):
         ("field/imported_cases", {}),
     ],
 )
+@pytest.mark.slow_after(2)
 def test_accuracy_and_nan(name, edges, target, tmp_path):
     result = derived(name)
     model, python, other = result.model, generated(result), built(result, target, tmp_path)
@@ -101,6 +102,7 @@ def test_accuracy_and_nan(name, edges, target, tmp_path):
 
 
 @TARGETS
+@pytest.mark.slow_after(1)
 def test_a_cubic_root_a_spectrum_and_a_sum_of_terms(target, tmp_path):
     model = table("X", "-> X @ a", "X -> @ b*X + X^3", a=900, b=4)
     other, points = built(model, target, tmp_path), scattered(model, 40, 6)
@@ -118,6 +120,7 @@ def test_a_cubic_root_a_spectrum_and_a_sum_of_terms(target, tmp_path):
 
 
 @TARGETS
+@pytest.mark.slow_after(1)
 def test_roots_by_rank_and_the_final_size(target, tmp_path):
     result = derived("sir")
     other, python = (
@@ -172,6 +175,7 @@ def test_reserved_names_and_titles_break_nothing(target, tmp_path):
 
 
 @TARGETS
+@pytest.mark.slow_after(1)
 def test_arrays_and_any_number_of_groups(target, tmp_path):
     towns = case("field/towns").with_parameters(K=3)
     found = built(towns, target, tmp_path)("var_I_1", values_of(towns) | {"K": 100})
@@ -193,6 +197,7 @@ def test_arrays_and_any_number_of_groups(target, tmp_path):
         assert run_r(f'source("{other.path}")\ncat(mean_X_1(C = rbind(c(1, 20), c(3, 4))))') == "20"
 
 
+@pytest.mark.slow
 def test_what_needs_a_numeric_solve_is_named():
     outcome = run("generate", "closed_sis", "--target", "r")
     assert (

@@ -49,6 +49,7 @@ def two_groups(**changes):
         ("seir_raw", "outbreak_I", 0.926947546667),
     ],
 )
+@pytest.mark.slow_after(1)
 def test_known_values_have_closed_forms(name, result, value):
     found = derived(f"field/{name}")
     assert found.values[result] == pytest.approx(value, rel=1e-10)
@@ -95,6 +96,7 @@ def test_cases_that_remove_each_other_are_no_branching_process():
 
 
 @pytest.mark.parametrize("name", ["ross_macdonald", "cholera", "absent_strain", "weak_coupling"])
+@pytest.mark.slow_after(1)
 def test_closed_forms_and_numeric_solves_agree_elsewhere(name):
     closed, numeric = derived(f"field/{name}"), fadeout.derive(case(f"field/{name}"), timeout=0)
     # Only the formula of R0 tells that a parameter with the elasticity 0 is in it.
@@ -145,11 +147,13 @@ def test_elasticities_follow_the_leading_strain():
     assert module.elasticity_b1(b1=[3, 2], b2=[2, 3], **values) == pytest.approx([1, 0], abs=1e-9)
 
 
+@pytest.mark.slow
 def test_only_relayed_infection_gets_the_advice_on_vectors():
     assert "host-to-host number is Rtype_I." in " ".join(str(derived("field/cholera")).split())
     assert "R0 is the usual host-to-host number" in str(fadeout.derive(two_groups()))
 
 
+@pytest.mark.slow
 def test_a_limit_says_when_the_example_values_are_far_from_it():
     near, far = (fadeout.derive(case("sir").with_parameters(R0=R0)) for R0 in (1.001, 3))
     assert not any("not near the limit" in note for note in near.limit({"R0": 1}, terms=2).notes)

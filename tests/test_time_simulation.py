@@ -54,6 +54,7 @@ def test_a_birth_death_process_with_periodic_rates():
     ["2e6*step(t - 0.4321)*step(0.432101 - t)", "2e6*exp(-((t - 0.4321)/1e-6)^2)/sqrt(pi)"],
     ids=["steps", "a bell"],
 )
+@pytest.mark.slow_after(1)
 def test_a_pulse_too_short_for_a_sampled_bound(pulse):
     model = table("X", f"-> X @ 0.1 + {pulse}", initial={"X": 0})
     runs = fadeout.simulate(model, until=10, runs=40_000, points=2)
@@ -122,6 +123,7 @@ def chain_matrix(size, birth):
     return np.diag(up[:-1], 1) + np.diag(counts[1:], -1) - np.diag(up + counts)
 
 
+@pytest.mark.slow
 def test_times_to_extinction_with_seasons():
     rows = "-> I @ 1.5*(1 + 0.8*sin(pi*t))*I*(N - I)/N", "I -> @ I"
     model = periodic("I", *rows, period=2, infected="I", initial={"I": 3}, N=20)

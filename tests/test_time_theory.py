@@ -54,6 +54,7 @@ def test_the_check_agrees_for_many_cases_and_not_for_one():
     assert one.failure_chance == pytest.approx(0.5) and "the band is wrong" in one.notes[1]
 
 
+@pytest.mark.slow
 def test_a_counter_against_simulation():
     result, module, at = fadeout.derive(INCIDENCE), generated(INCIDENCE), values_of(INCIDENCE)
     runs = fadeout.simulate(INCIDENCE, until=40, runs=1500, points=41)["C"]
@@ -69,10 +70,12 @@ def test_a_counter_against_simulation():
     assert found.new_mean["C"][-1] == pytest.approx(result.values["rate_C"], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_counters_spectrum_against_the_periodogram():
     assert fadeout.spectrum(INCIDENCE, "C", check=True, budget=1e9).verdict == "agrees"
 
 
+@pytest.mark.slow
 def test_sir_has_the_known_central_limit():
     """Andersson and Britton (2000), Theorem 4.2, with an exponential infectious period."""
     model = CLOSED_SIR.with_parameters(N=10**9)
@@ -103,6 +106,7 @@ def two_groups(size):
     [(lambda n: CLOSED_SIR.with_parameters(N=n), (500, 2000)), (two_groups, (80, 160))],
     ids=["SIR", "two groups"],
 )
+@pytest.mark.slow_after(1)
 def test_the_normal_final_size_approaches_the_exact_one(make, sizes):
     errors = []
     for model in map(make, sizes):
@@ -118,6 +122,7 @@ def test_the_normal_final_size_approaches_the_exact_one(make, sizes):
     assert (errors[1] < 1.5 * errors[0] * sizes[0] / sizes[1]).all() and errors[1].max() < 0.15
 
 
+@pytest.mark.slow
 def test_the_periodic_seir_model_against_reference_values():
     found = run("derive", CASES / "field" / "seasonal_seir.toml", "--json").json()
     assert found["values"]["R0"] == pytest.approx(2.34746477092, rel=1e-6)
@@ -137,6 +142,7 @@ def test_the_chance_of_an_outbreak_by_time_is_kendalls():
         assert found["chance"]["I"][at] == pytest.approx(1 / (1 + odds), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_R0_with_seasonal_vectors():
     """With two seasons, the growth over a period is a product of two matrix exponentials."""
     rows = "-> H @ (0.2 + 6*step(sin(2*pi*t)))*V*(1 - H/N)", "-> V @ 3*H*(1 - V/N)"
@@ -158,6 +164,7 @@ def measles(amplitude):
 
 
 @pytest.mark.parametrize(("amplitude", "periods"), [(0.02, 1), (0.2, 2)])
+@pytest.mark.slow
 def test_the_cycle_is_where_the_trajectory_ends_up(amplitude, periods):
     model = measles(amplitude)
     cycle, late = fadeout.derive(model).cycle, fadeout.trajectory(model, until=120, points=121)
@@ -190,6 +197,7 @@ def test_reports(model, titles):
     assert all(title in page for title in titles) and "Not shown" not in page
 
 
+@pytest.mark.slow
 def test_the_chance_of_an_outbreak_is_that_of_its_last_wave():
     rows = "S -> I + C @ 0.5*(1 - 0.9*step(t - t1)*step(t1 + 80 - t))*S*I/N", "I -> @ 0.2*I"
     model = table("S I C", *rows, infected="I", initial={"S": "N", "I": 10}, N=10**6, t1=24)

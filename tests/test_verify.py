@@ -76,6 +76,7 @@ def test_the_command():
     assert run("verify", "sir", "mean_S = N/R0").status == 0
 
 
+@pytest.mark.slow
 def test_refusals():
     assert 'did you mean "var_I"' in refusal("verify", "sir", "var_i = N")
     assert "its level is mean_S" in refusal("verify", "sir", "S = N/R0")
@@ -103,6 +104,7 @@ def sis(recovery="gamma*I", **parameters):
         ("mean_I = min(N*(1 - 1/R0), 0.9*N)", "N", "wrong"),
     ],
 )
+@pytest.mark.slow_after(2)
 def test_limits_that_no_power_series_decides(claim, limit, verdict):
     assert fadeout.verify(sis(), claim, limit={limit: "oo"}).verdict == verdict
 
@@ -113,6 +115,7 @@ def test_one_side_of_a_max_is_no_leading_order():
         assert fadeout.verify(model, f"R0 = {side}", limit={"N": "oo"}).verdict == "wrong"
 
 
+@pytest.mark.slow
 def test_a_verdict_says_which_regime_it_is_for():
     model, claim = sis("gamma*I + r*min(I, K)", r=1, K=900), "mean_I = N*(1 - (gamma + r)/beta)"
     found = fadeout.verify(model, claim)
