@@ -173,6 +173,7 @@ def with_file(tmp_path, data, name="c.csv"):
         ",c,a,b\nb,2,1.6,7\na,1,9,4\nc,4,0.67,3.3\n",
         "9;4;1,000\n1,600;7;2\n0,67;3,3;4",
         "a,b,c\n9,4,1\n1.6,7,2\n0.67,3.3,4",
+        "x;1,9,4,1\ny,1.6,7,2\nz,0.67,3.3,4\n",
         "x,9,4,1\ny,1.6,7,2\nz,0.67,3.3,4\n",
     ],
 )
@@ -193,6 +194,7 @@ def test_contact_matrices_as_spreadsheets_save_them(tmp_path, data):
         (",b,a,c\n0,7,1.6,2\n1,4,9,1\n2,3.3,0.67,4", "c.csv", "only its columns"),
         ("b,7,1.6,2\na,4,9,1\nc,3.3,0.67,4", "c.csv", "only its rows"),
         (",b,a,d\nb,7,1.6,2\na,4,9,1\nd,3.3,0.67,4", "c.csv", '"b" stands in the place of "a"'),
+        (",4,1\n1.6,7,2\n0.67,3.3,4", "c.csv", "if the corner is empty"),
         (b"\xe9;1", "c.csv", "save the file as UTF-8"),
         ("1", "../c.csv", "must lie in the model's folder"),
         ("1", "d.csv", "there is no file"),

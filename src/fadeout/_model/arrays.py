@@ -89,7 +89,9 @@ def _cells(text: str) -> tuple[list[tuple[int, list[str]]], str]:
     stated = re.match(r'"?sep=(.)"?\n', text)
     text = "\n" + text[stated.end() :] if stated else text
     bare = re.sub(r'"[^"]*"', "x", text)
-    sign = stated[1] if stated else next((sign for sign in "\t;,|" if sign in bare), " ")
+    lines = {sign: sum(sign in line for line in bare.split("\n")) for sign in "\t;,|"}
+    usual = (sign for sign, count in lines.items() if 2 * count > max(lines.values()))
+    sign = stated[1] if stated else next(usual, " ")
     reader = csv.reader(io.StringIO(text), delimiter=sign, skipinitialspace=True, strict=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]

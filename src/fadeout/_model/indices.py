@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -16,6 +16,10 @@ from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin
 
 _MOST_WORK = 1_000_000  # values of indices that are tried, in all
 _MULTIPLE = re.compile(rf"({NAME}|\([^()]*\))(?:\s*\*\s*|\s+|(?<=\)))(?={NAME})")
+_IN_FILES = (
+    ". The file must hold the table alone; its first row and column are labels if they have words, "
+    "or if the corner is empty or a word"
+)
 
 Values = Mapping[str, int]  # of indices, from 1
 
@@ -43,10 +47,10 @@ def spelt(name: str, subscripts: Sequence[object]) -> str:
 
 
 class Expansion:
-    """`keys` are those of a model file, with each array as lists."""
+    """`keys` are those of a model file, with each array as lists. Those in `files` were CSV."""
 
-    def __init__(self, keys: Mapping[str, Any], place: str) -> None:
-        self.keys, self.place, self.work = keys, place, 0
+    def __init__(self, keys: Mapping[str, Any], place: str, files: Collection[str] = ()) -> None:
+        self.keys, self.place, self.files, self.work = keys, place, files, 0
         self.parameters = keys["parameters"]
         self.fixed: dict[str, int] = {}  # the parameters that the table's shape depends on
         self.shapes: dict[str, tuple[int, ...]] = {}
@@ -157,13 +161,14 @@ class Expansion:
             raise unknown("name with a subscript", entry.name, self.families)
         if position not in family:
             last, shown = max(family), ", ".join(map(str, position))
+            hint = _IN_FILES if entry.name in self.files else ""
             if len(last) != len(position):
                 size = " by ".join(map(str, last))
                 has = f"has {size} entries, and " if entry.name in self.shapes else ""
-                raise InputError(f"{entry.name} {has}takes {counted(len(last), 'subscript')}")
+                raise InputError(f"{entry.name} {has}takes {counted(len(last), 'subscript')}{hint}")
             raise InputError(
                 f"{entry.name}[{shown}] is out of range: subscripts start at {min(min(family))}, "
-                f"and the last is {entry.name}[{', '.join(map(str, last))}]"
+                f"and the last is {entry.name}[{', '.join(map(str, last))}]{hint}"
             )
         declared = self.labels.get((entry.name, position), ())
         for subscript, at, label in zip(entry.subscripts, position, declared, strict=False):
@@ -344,12 +349,12 @@ class Expansion:
             raise InputError(f"the multiplicity {match[1]} is negative")
         return f"{count} "
 
-    def mind_unused(self, files: Mapping[str, Any]) -> None:
+    def mind_unused(self) -> None:
         """An array with more rows than are used may have had its labels read as numbers."""
         for name, shape in self.shapes.items():
             if any(self.reached[name]) and tuple(self.reached[name]) != shape:
                 size, used = (" by ".join(map(str, s)) for s in (shape, self.reached[name]))
                 text = f"{self.place}, parameter {name}: it has {size} entries, and {used} are used"
-                if name in files:
-                    raise InputError(f"{text}; if its labels are numbers, leave the corner empty")
+                if name in self.files:
+                    raise InputError(text + _IN_FILES)
                 warn(text)

@@ -57,9 +57,9 @@ def read_table(
         with located(f"{place}, parameter {name}"):
             read = from_file(value, folder or Path(), orders) if name in files else value
             keys["parameters"][name] = as_lists(read)
-    expansion = Expansion(keys, place)
+    expansion = Expansion(keys, place, files)
     table = written_out(expansion, renamed or {})
-    expansion.mind_unused(files)
+    expansion.mind_unused()
     for doubt in expansion.doubts:
         warn(doubt)
     return table
