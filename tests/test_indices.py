@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import fadeout
+from fadeout._api.holding import record_of
+from fadeout._report import diagram
 from support import CASES, case, compile_latex, generated, refusal
 
 AGES = (CASES / "field" / "age_groups.toml").read_text()
@@ -227,6 +229,11 @@ def test_tables_are_shown_with_their_indices(tmp_path):
     compile_latex(tmp_path / "m.tex")
     assert case("field/towns")._repr_html_().count("<tr>") == 5
     assert "k < K" in fadeout.latex(case("field/stages").with_parameters(K=2))
+
+
+def test_the_diagram_numbers_its_arrows_as_the_table_does():
+    arrows = diagram._arrows(record_of(fadeout.load("ages")))
+    assert [number for number, *_ in arrows] == [1, 1, 1, 2, 2, 2]
 
 
 def test_unused_parameters_cost_little():

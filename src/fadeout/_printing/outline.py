@@ -388,8 +388,10 @@ class _Outline:
         sign = -1 if root.coefficients[-1].value(domain.point) < 0 else 1
         terms = (self.layout.tidy(c * sign, domain.point) for c in root.coefficients)
         polynomial = sympy.Add(*(term * root.symbol**k for k, term in enumerate(terms)))
+        largest = root.rank == -1 and not root.conditions
+        remark = "the largest root of the next line" if largest else "it solves the next line"
         return [
-            Equation(name, self.name(name), None, value=value, remark="it solves the next line"),
+            Equation(name, self.name(name), None, value=value, remark=remark),
             Equation("0", "0", *self.layout.fit(polynomial)),
         ]
 

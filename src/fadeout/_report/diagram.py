@@ -13,12 +13,12 @@ _HEIGHT, _ROW, _GAP, _MARGIN = 36, 124, 66, 58
 
 
 def _arrows(model: Table) -> Iterator[tuple[int, int | None, int | None]]:
-    """Each transition's number, with a state that it takes from and one that it adds to."""
+    """Each transition's row number, with a state that it takes from and one that it adds to."""
     for transition in model.transitions:
         sources: list[int | None] = [at for at, step in enumerate(transition.change) if step < 0]
         targets: list[int | None] = [at for at, step in enumerate(transition.change) if step > 0]
         for source, target in product(sources or [None], targets or [None]):
-            yield transition.number, source, target
+            yield (transition.origin or transition).number, source, target
 
 
 def _places(model: Table) -> list[tuple[int, int]]:
