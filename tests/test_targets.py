@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import warnings
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,7 +14,18 @@ import sympy
 import fadeout
 from fadeout._api.holding import record_of
 from precision import assert_accurate, value_inside
-from support import AWKWARD_TITLE, case, derived, generated, refusal, run, run_r, table, values_of
+from support import (
+    AWKWARD_TITLE,
+    case,
+    derived,
+    generated,
+    open_sir,
+    refusal,
+    run,
+    run_r,
+    table,
+    values_of,
+)
 from test_generate import scattered
 
 TARGETS = pytest.mark.parametrize("target", ["r", "c"])
@@ -138,6 +150,7 @@ def test_roots_by_rank_and_the_final_size(target, tmp_path):
 
 
 @TARGETS
+@pytest.mark.filterwarnings("ignore:Where several levels")
 def test_several_stable_levels_are_never_guessed(target, tmp_path):
     model = case("bistable")
     at = columns_of(scattered(model, 200, 0.15))
@@ -206,3 +219,73 @@ def test_what_needs_a_numeric_solve_is_named():
         and "#' @export" in outcome.out
     )
     assert "nothing to generate in C" in refusal("generate", "seasons", "--target", "c")
+
+
+def in_any(source, target, folder, **options):
+    if target != "numpy":
+        return built(source, target, folder, **options)
+    module = generated(source, **options)
+    return lambda name, columns: getattr(module, name)(**columns)
+
+
+ALL = pytest.mark.parametrize("target", ["numpy", "r", "c"])
+
+
+@cache
+def three_groups(coupling):
+    """R0 is the root of a cubic. It is b + 3*e if c = 0 and f = g = 1."""
+    rows = ["-> X1 @ b*X1 + e*(X1 + X2 + g*X3)", "-> X2 @ b*X2 + e*(X1 + X2 + X3)"]
+    rows += ["-> X3 @ (b - c)*X3 + e*(X1 + f*X2 + X3)", *(f"X{i} -> @ X{i}" for i in (1, 2, 3))]
+    return fadeout.derive(
+        table("X1 X2 X3", *rows, infected="X1 X2 X3", b=2, e=coupling, c=1, f=2, g=3)
+    )
+
+
+def test_R0_is_the_root_at_an_example_value_of_0():
+    assert three_groups(0).values["R0"] == pytest.approx(2, rel=1e-14)
+
+
+@ALL
+@pytest.mark.filterwarnings("ignore:not every moment")
+def test_R0_keeps_its_digits_where_groups_nearly_tie(target, tmp_path):
+    result = three_groups(0.1)
+    function, e = in_any(result, target, tmp_path), np.array([1, 1e-2, 1e-4, 1e-5, 1e-9, 0])
+    at = {"b": 2.0, "e": e, "c": 0.0, "f": 1.0, "g": 1.0}
+    assert "R0_root" in str(result["R0"])
+    assert function("R0", at) == pytest.approx(2 + 3 * e, rel=1e-13)
+    slope = function("elasticity_b", at)
+    assert slope[:2] == pytest.approx(2 / (2 + 3 * e[:2]), rel=1e-9) and np.isnan(slope[2:]).all()
+
+
+@ALL
+@pytest.mark.filterwarnings("ignore:not every moment")
+def test_a_negative_rate_has_no_final_size(target, tmp_path):
+    rows = "S -> E @ 3*S*I/N", "E -> I @ p*E", "E -> @ (1 - p)*E", "I -> @ I"
+    model = table("S E I", *rows, infected="E I", initial={"S": "N", "I": 5}, N=9000, p=0.9)
+    found = in_any(model, target, tmp_path)("final_mean_S", {"N": 9000, "p": np.array([1, 1.2])})
+    assert found[0] > 0 and np.isnan(found[1])
+    assert "final_mean_S" not in fadeout.derive(model.with_parameters(p=1.2)).values
+
+
+@ALL
+def test_a_level_beside_a_capacity(target, tmp_path):
+    rows = "S -> I @ b*S*I/N", "I -> @ (mu + g)*I", "I -> @ r*min(I, p*N)"
+    model = open_sir(*rows, N=1e6, mu=0.1, b=3, g=0.2, r=1, p=0.3)
+    at = {"N": 4e6, "mu": 0.016, "b": 3, "g": 0.015, "r": 0.56, "p": np.array([0.3, 0.023, 0.001])}
+    found = in_any(model, target, tmp_path)("mean_I", at)
+    assert found[:2] == pytest.approx(4e6 * 0.016 * (1 / 0.591 - 1 / 3))
+    assert found[2] > 1e6 if target == "numpy" else np.isnan(found[2])
+
+
+@ALL
+def test_a_sum_of_terms_is_no_negative_count(target, tmp_path):
+    at = values_of(fadeout.load("closed_sis")) | {"beta": np.array([2, 1.01])}
+    found = in_any("closed_sis", target, tmp_path, order=2)("mean_I", at)
+    assert found[0] == pytest.approx(99) and np.isnan(found[1])
+
+
+def test_a_choice_among_levels_that_r_cannot_make_is_announced():
+    model = table("X", "-> X @ 6 + 6*X^2", "X -> @ 11*X + a*X^3", initial={"X": 5}, a=1)
+    with pytest.warns(fadeout.ModelWarning) as caught:
+        fadeout.generate(model, target="r")
+    assert any("--level" in str(warning.message) for warning in caught)

@@ -9,7 +9,7 @@ from fadeout._api.derivation import Derivable, derived
 from fadeout._api.holding import record_of
 from fadeout._api.model import written
 from fadeout._codegen.generate import TARGETS, generated_source
-from fadeout._errors import unknown
+from fadeout._errors import unknown, warn
 from fadeout._printing.document import latex_source
 
 
@@ -29,7 +29,10 @@ def latex(
     >>> r"\\operatorname{Var}(I)" in latex("sir", fragment=True)
     True
     """
-    return written(latex_source(record_of(derived(model, level, timeout, order)), fragment), output)
+    result = record_of(derived(model, level, timeout, order))
+    if not (result.values or result.formulas or result.model.is_timed) and result.missing:
+        warn(f"the document has no results: {next(iter(result.missing.values())).text}")
+    return written(latex_source(result, fragment), output)
 
 
 def generate(

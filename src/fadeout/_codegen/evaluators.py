@@ -82,13 +82,13 @@ def formula_evaluator(
 
 
 def sum_evaluator(
-    name: str, terms: Sequence[Evaluator], order: Sequence[sympy.Symbol], is_variance: bool
+    name: str, terms: Sequence[Evaluator], order: Sequence[sympy.Symbol], is_positive: bool
 ) -> Evaluator:
     arguments = in_order((symbol for term in terms for symbol in term.arguments), order)
     names = python_names(arguments, private=True)
     lines = [line for at, term in enumerate(terms) for line in term.called(f"t{at}", names)]
     lines.append("value = " + " + ".join(f"t{at}" for at in range(len(terms))))
-    lines.append("return np.where(value >= 0, value, np.nan)" if is_variance else "return value")
+    lines.append("return np.where(value >= 0, value, np.nan)" if is_positive else "return value")
     block = min((term.block for term in terms if term.block), default=None)
     return Evaluator(f"_{name}", arguments, tuple(lines), block=block)
 
@@ -107,7 +107,10 @@ def root_evaluator(
     names = python_names([*arguments, root.symbol], private=True)
     program, own = Program(names, known), names[root.symbol]
     printer = NumpyPrinter(names)
-    lines, outputs, *_ = listing(program, [program.accurate(c) for c in root.coefficients], printer)
+    given = [entry for row in root.matrix for entry in row] or root.coefficients
+    lines, outputs, *_ = listing(program, list(map(program.accurate, given)), printer)
+    if root.matrix:
+        return Evaluator(name, arguments, (*lines, *call("return _matrix_radius(", outputs)))
     lines += call("roots = _real_roots(", outputs)
     if root.state is not None:
         margins = [program.accurate(condition.form) for condition in root.conditions]

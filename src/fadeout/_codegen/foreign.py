@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import isqrt
 from typing import NamedTuple
 
 import sympy
@@ -47,11 +48,11 @@ class Body(NamedTuple):
     """A private routine in some language. It first takes each of `found` from another routine."""
 
     name: str
-    kind: str  # "formula", "sum", "root", "sieve" or "final"
+    kind: str  # "formula", "sum", "root", "radius", "sieve" or "final"
     arguments: tuple[sympy.Symbol, ...]
     found: dict[str, Body]
     lines: list[str]
-    outputs: list[str]  # the value, a polynomial's coefficients, or the final-size equation's parts
+    outputs: list[str]  # the value, or the parts of a polynomial, matrix or final-size equation
     tests: list[str]
     is_ratio: bool = False
     is_variance: bool = False
@@ -104,7 +105,7 @@ class Translation:
                 value,
                 [],
                 False,
-                recipe.is_variance,
+                recipe.is_positive,
             )
         named: dict[sympy.Symbol, Body | None] = {}
         for domain in (part.domain for part in formula.parts()):
@@ -168,14 +169,15 @@ class Translation:
                 kind="sieve"
             )
             self.bodies[key, "sieve"] = sieve
-        code_of = listing(program, [program.accurate(c) for c in root.coefficients], self.language)
+        given = [entry for row in root.matrix for entry in row] or root.coefficients
+        code_of = listing(program, list(map(program.accurate, given)), self.language)
         found, rank = (
             {"threshold": threshold} if threshold else {},
             -2 if root.rank is None else root.rank,
         )
         body = Body(
             self._name("root"),
-            "root",
+            "radius" if root.matrix else "root",
             arguments,
             found,
             *code_of[:2],
@@ -195,6 +197,11 @@ class Translation:
     @property
     def degree(self) -> int:
         return max(len(body.outputs) - 1 for body in self.bodies.values() if body.kind == "root")
+
+    @property
+    def order(self) -> int:
+        """Of the largest matrix."""
+        return max(isqrt(len(b.outputs)) for b in self.bodies.values() if b.kind == "radius")
 
     def calls(self, routine: str) -> bool:
         texts = (text for b in self.bodies.values() for text in (*b.lines, *b.outputs, *b.tests))

@@ -1,6 +1,7 @@
 """A model's results as an importable module."""
 
 from collections.abc import Sequence
+from typing import TypeGuard
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.text import as_text
@@ -20,7 +21,7 @@ from fadeout._theory.lack import Missing
 from fadeout._theory.moments import (
     quantities,
 )
-from fadeout._theory.records import Derived, Fluctuations, Results
+from fadeout._theory.records import ClosedLevel, Derived, Fluctuations, Results
 from fadeout._theory.stationary import root_formulas
 from fadeout._theory.timely import Timely
 
@@ -31,6 +32,10 @@ USAGE = (
     "or a parameter is negative, its value is NaN."
 )
 
+_UNCHOSEN = (
+    "Where several levels are stable, the disease-free one among them, R and C cannot tell which "
+    "the initial state leads to, and give NaN; generate with --level to keep to one."
+)
 _MOST_FOLLOWED = 60  # states in a trajectory
 
 
@@ -70,6 +75,8 @@ def module_source(
             f"{result.model.place}: there is nothing to generate in {target.upper()}: every result "
             "needs a numeric solve, which only the targets numpy and numba have"
         )
+    if target in ("r", "c") and _follows_the_ode(result) and len(result.numbers.stable) > 1:
+        warn(f"{_UNCHOSEN} That is so at the example values.")
     if lacking:
         warn(left_out_note(lacking))
     return source
@@ -86,7 +93,7 @@ def _write(
     """The source, and what its language left out; None if that is everything."""
     module = _module_for(result, target == "numba")
     if isinstance(result, Derived):
-        writer = Writer(result, module, closed)
+        writer = Writer(result, module, closed, solves=target not in ("r", "c"))
         writer.add_R0()
         writer.add_R_initial()
         writer.add_moments()
@@ -128,12 +135,20 @@ def _write(
     about = [*_about(result, usage), note if absent else ""]
     if target not in ("r", "c"):
         return module.source(about), []
+    about.append(_UNCHOSEN * _follows_the_ode(result))
     source, lacking = (
         r_target.r_source(module, about)
         if target == "r"
         else c_target.c_source(module, about, stem)
     )
     return source, lacking if len(lacking) < len(module.functions) else None
+
+
+def _follows_the_ode(result: Results) -> TypeGuard[Derived]:
+    """Whether the initial state chooses among the roots of the level's polynomial."""
+    level = result.level if isinstance(result, Derived) else None
+    root = level.domain.root if isinstance(level, ClosedLevel) else None
+    return root is not None and root.rank is None
 
 
 def _module_for(result: Results, numba: bool = False) -> Module:

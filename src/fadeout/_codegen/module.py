@@ -48,7 +48,7 @@ class Recipe(NamedTuple):
     positional: Sequence[sympy.Symbol] = ()
     formula: Formula | None = None
     terms: Sequence[str] = ()
-    is_variance: bool = False
+    is_positive: bool = False  # then a negative sum is NaN
 
 
 class Owner(NamedTuple):

@@ -12,8 +12,9 @@ from fadeout._codegen.names import python_names
 
 USAGE = (
     "Give arguments by name. They are numbers, or vectors of one length; an array parameter is one "
-    "vector or matrix. Each function accepts every parameter of its model and requires those that "
-    "it uses. Where a formula does not hold, or a parameter is negative, its value is NaN."
+    "vector or matrix, in the order of its index whatever its names. Each function accepts every "
+    "parameter of its model and requires those that it uses. Where a formula does not hold, or a "
+    "parameter is negative, its value is NaN."
 )
 
 _CALLS = CALLS | {

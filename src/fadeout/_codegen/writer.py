@@ -14,7 +14,7 @@ from fadeout._model.table import MANY_STATES, Table
 from fadeout._theory import reproduction
 from fadeout._theory.barrier import barrier_of
 from fadeout._theory.confirm import witnesses_of
-from fadeout._theory.formula import Formula, as_expression
+from fadeout._theory.formula import Condition, Formula, as_expression
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.lack import Doubt, Lack
 from fadeout._theory.moments import (
@@ -39,7 +39,7 @@ from fadeout._theory.spreading import Measure
 _MOST_TERMS = 3_000
 _MOST_IN_A_CORRECTION = 600
 _SOLVED = "It is solved for numerically."
-_NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
+_NUMERIC = "It is solved for numerically, and is NaN where no stable level is found."
 _EXTINCTION = (
     ("extinction_exponent", "The exponent A of the time to extinction.", "_law[0] / _size[:, 0]"),
     (
@@ -58,8 +58,9 @@ _EXTINCTION = (
 class Writer:
     """Adds each result to a module: as its closed form, or else as a numeric solve."""
 
-    def __init__(self, result: Derived, module: Module, closed: bool) -> None:
+    def __init__(self, result: Derived, module: Module, closed: bool, solves: bool = True) -> None:
         self.result, self.module, self.closed = result, module, closed
+        self.solves = solves  # whether the target can, and so follow a level across a min or max
         self.accepts, self.solvers = result.parameters, Solvers(result, module, closed)
 
     def usable(self, formula: Formula) -> bool:
@@ -77,7 +78,9 @@ class Writer:
             return False
         if level.steady.level.kind != "stable":
             return True
-        return not level.linear.branches and keeps_its_digits(level)
+        if level.linear.branches:
+            return not (self.solves or level.equilibrium.named)
+        return keeps_its_digits(level)
 
     def add(self, formula: Formula, *positional: sympy.Symbol) -> Evaluator:
         root = formula.domain.root
@@ -116,6 +119,8 @@ class Writer:
             formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
             if formula and quantity.measure is Measure.OUTBREAK:
                 formula = _on_both_sides(formula, self.result)
+            if formula and quantity.measure is Measure.ELASTICITY:
+                formula = _away_from_ties(formula)
             # Of competing strains, the formula has only the one that leads at the example values.
             if formula and not (quantity.measure is Measure.ELASTICITY and self.has_rivals):
                 self.add(formula)
@@ -137,16 +142,15 @@ class Writer:
                 continue
             terms = [self.add_term(term) for term in terms_of(whole, order)]
             if terms[1:]:
-                total = sum_evaluator(whole.name, terms, self.accepts, whole.kind is Kind.VARIANCE)
+                is_count = whole.kind is Kind.MEAN and whole.of[0] in result.states
+                positive = is_count or whole.kind is Kind.VARIANCE
+                total = sum_evaluator(whole.name, terms, self.accepts, positive)
                 needs = "It is the sum of its terms, and is NaN where one of them is."
                 about = [f"{whole.meaning}, to order {order}.", f"{EXPANSION} {needs}"]
                 self.module.add_evaluator(whole.name, total, about, self.accepts)
-                names, variance = (
-                    [term.name for term in terms_of(whole, order)],
-                    whole.kind is Kind.VARIANCE,
-                )
+                names = [term.name for term in terms_of(whole, order)]
                 self.module.recipes.append(
-                    Recipe(whole.name, about, self.accepts, terms=names, is_variance=variance)
+                    Recipe(whole.name, about, self.accepts, terms=names, is_positive=positive)
                 )
 
     def own(self, names: Sequence[str]) -> list[str]:
@@ -227,6 +231,19 @@ def _is_short(correction: Formula) -> bool:
     root = correction.domain.root
     named = root and root.symbol in correction.parameters
     return not correction.where and not named and correction.terms <= _MOST_IN_A_CORRECTION
+
+
+def _away_from_ties(elasticity: Formula) -> Formula:
+    """Its formula divides by the slope of R0's polynomial, which vanishes at a repeated root."""
+    root = elasticity.domain.root
+    if root is None or root.symbol not in elasticity.parameters:
+        return elasticity
+    degree, x = len(root.coefficients) - 1, root.symbol
+    slope = root.polynomial.diff(x) / (root.coefficients[-1].expression * x ** (degree - 1))
+    apart = Condition(slope - sympy.Rational(2**degree, 10**8), is_for_rounding=True)
+    domain = replace(elasticity.domain, conditions=(*elasticity.domain.conditions, apart))
+    caveat = f"{elasticity.caveat} It is NaN where another eigenvalue nearly ties with R0."
+    return replace(elasticity, domain=domain, caveat=caveat.strip())
 
 
 def _on_both_sides(chance: Formula, result: Derived) -> Formula | None:

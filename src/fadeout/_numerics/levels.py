@@ -217,6 +217,9 @@ def stable_level(
     """
     seeded = np.maximum(guess, 1e-6 * guess.max(axis=1, keepdims=True))
     attempts = [(estimate, False), (start, True), (guess, False), (seeded, True)]
+    # Across a min or a max, the level may be far from the guess and the ODE may miss it.
+    cases = np.isin(range(guess.shape[1]), system.infected or range(guess.shape[1]))
+    attempts += [(seeded * 30.0 ** (power * cases), False) for power in (1, -1, 2, -2)]
     p, amounts, *points = by_point(p, amounts, *(x for x, _ in attempts if x is not None))
     follows = [follow for x, follow in attempts if x is not None]
     # The states of a total that is 0 are empty.

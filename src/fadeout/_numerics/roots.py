@@ -99,3 +99,14 @@ def ranked_root(roots: Array, rank: int) -> Array:
     last = np.maximum(np.isfinite(roots).sum(axis=1) - 1, 0)
     at = last if rank < 0 else np.minimum(last, rank)
     return np.sort(roots, axis=1)[np.arange(len(roots)), at]
+
+
+def matrix_radius(*entries: Any) -> Array:
+    """The spectral radius of square matrices, given row by row; NaN if an entry is negative.
+
+    Unlike the root of its polynomial, it keeps its digits where other eigenvalues come close.
+    """
+    size, flat = round(len(entries) ** 0.5), stacked(*entries).astype(float)
+    valid: Any = ((flat >= 0) & (flat < np.inf)).all(axis=1)
+    matrices = np.where(valid[:, None], flat, 0).reshape(-1, size, size)
+    return np.where(valid, abs(np.linalg.eigvals(matrices)).max(axis=1), np.nan)

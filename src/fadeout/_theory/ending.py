@@ -86,6 +86,10 @@ def ending_of(model: Table) -> Ending:
     if not (cases := start[model.infected_at].sum()):
         raise Missing("nobody is infected under [initial]")
     pieces, edges = _to_the_end(motion, start)
+    rates = np.array([motion.rates(t, x) for p in pieces for t, x in zip(p.t, p.y.T, strict=True)])
+    if (lowest := rates.min(axis=0)).min() < -1e-9 * rates.max():
+        row = model.transitions[lowest.argmin()]
+        raise Missing(f"the rate of {row} is negative on the ODE's path")
     failing = failure_chance(motion, start, float(edges[-1]))
     infected = np.concatenate([piece.y[model.infected_at].sum(axis=0) for piece in pieces])
     if cases < _FEW and (failing == 1 or infected.max() <= cases * (1 + 1e-9)):

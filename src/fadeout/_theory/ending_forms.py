@@ -18,7 +18,7 @@ from fadeout._algebra.ratio import Field, Ratio
 from fadeout._model.table import Table
 from fadeout._model.totals import conserved_totals
 from fadeout._theory.ending import CAVEAT, Ending
-from fadeout._theory.formula import NO_STATE, Domain, Formula, fresh_symbol
+from fadeout._theory.formula import NO_STATE, Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.lack import FAILURES, Doubt, Lack, Missing, lack_of
 from fadeout._theory.moments import offset_of, weights_of
 
@@ -78,6 +78,8 @@ def _closed_ending(model: Table, found: Ending) -> ClosedEnding:
     pressure = course.reward(course.force, [field(0)] * len(rates))
     point = {**model.point, root: _root(model, start, pressure, found.mean[states[risk].name])}
     domain, cases = Domain(point, solved=((root, NO_STATE),)), start - left
+    amounts = [*course.starts, *(slope for row in course.slopes for slope in row)]
+    domain = domain.requiring(Condition(amount, strict=False) for amount in amounts)
     slack = -(pressure.each * left) + 1
     spread = left * cases / start + left**2 * course.covariance(pressure, pressure, cases)
     formulas = {}

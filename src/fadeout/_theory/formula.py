@@ -67,6 +67,7 @@ class Condition:
 
     form: Form
     strict: bool = True
+    is_for_rounding: bool = False  # the formula holds without it, but floats would lose digits
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class Root:
     state: int | None = None
     radical: sympy.Expr | None = None  # its closed form on the branch of the example values
     required: bool = False  # whether, with too few roots for `rank`, there is none (or the last)
+    matrix: tuple[tuple[Ratio, ...], ...] = ()  # one of which it is the spectral radius, if known
 
     @property
     def polynomial(self) -> sympy.Expr:

@@ -18,6 +18,7 @@ from fadeout._theory.invasion import Transmission
 from fadeout._theory.lack import Doubt
 from fadeout._theory.moments import moments, offset_of, weights_of
 from fadeout._theory.offsets import offsets
+from fadeout._theory.reproduction import perron_root
 from fadeout._theory.written import Counts, Stationary, Written
 
 TOLERANCE = 1e-6
@@ -182,9 +183,10 @@ def require_root(domain: Domain, point: Point) -> None:
 
 def require_number(formula: Formula, point: Point, expected: Expected) -> None:
     """Doubt a reproduction number's closed form unless it has the expected value."""
-    root = formula.domain.root
+    root, example = formula.domain.root, formula.domain.point
     if root is not None:
-        terms = [coefficient.value(point) for coefficient in reversed(root.coefficients)]
-        largest = np.roots([float(term / terms[0]) for term in terms]).real.max()
-        point = {**point, root.symbol: sympy.Rational(largest)}
+        is_example = all(example.get(symbol) == value for symbol, value in point.items())
+        point = (
+            example if is_example else {**point, root.symbol: perron_root(root.coefficients, point)}
+        )
     expected.require(float(formula.value(point)), formula.name)

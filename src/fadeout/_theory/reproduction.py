@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.cardano import radical_near
+from fadeout._algebra.evaluate import exact, mp
 from fadeout._algebra.linear import (
     Matrix,
     characteristic,
@@ -14,11 +15,27 @@ from fadeout._algebra.linear import (
     irreducible_blocks,
     multiply,
 )
-from fadeout._algebra.ratio import Field, Point, Ratio, coefficients, irreducible_factors
+from fadeout._algebra.ratio import (
+    Field,
+    Point,
+    Ratio,
+    coefficients,
+    has_one_sign,
+    irreducible_factors,
+)
 from fadeout._theory.elimination import solve_equilibrium
 from fadeout._theory.emptying import emptied
 from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Condition, Domain, Form, Formula, Root, as_ratio, fresh_symbol
+from fadeout._theory.formula import (
+    Condition,
+    Domain,
+    Form,
+    Formula,
+    Root,
+    as_ratio,
+    fresh_symbol,
+    substituted,
+)
 from fadeout._theory.invasion import Invasion, Onset, Transmission
 from fadeout._theory.lack import Missing
 from fadeout._theory.level import refine
@@ -136,21 +153,51 @@ def spectral_radius(matrix: Matrix, domain: Domain, name: str) -> tuple[Form, Do
     radii: list[Form] = []
     root = None
     for block in irreducible_blocks(matrix):
-        terms, value = perron_factor([[matrix[i][j] for j in block] for i in block], point)
+        own = [[matrix[i][j] for j in block] for i in block]
+        terms, value = perron_factor(own, point)
         if len(terms) == 2:
             radii.append(-terms[0] / terms[1])
         elif (radical := radical_near(terms, point, value)) is not None:
             radii.append(radical)
         elif root is None:
             root = Root(fresh_symbol(name, point), tuple(terms), rank=-1)
+            root = replace(root, matrix=_in_the_same_symbols(own, terms))
             radii.append(root.symbol)
-            domain = replace(domain, point={**domain.point, root.symbol: value})
+            there = {**domain.point, root.symbol: perron_root(terms, domain.point)}
+            domain = replace(domain, point=there)
         else:
             raise Missing("it is the largest root of several polynomials")
     radii = [radius for radius in radii if not isinstance(radius, Ratio) or radius] or [as_ratio(0)]
     if len(radii) > 1:
         radii = [sympy.Max(*(getattr(radius, "expression", radius) for radius in radii))]
     return radii[0], replace(domain, root=root)
+
+
+def perron_root(terms: Sequence[Ratio], point: Point) -> sympy.Rational:
+    """The largest root, which may be repeated. No other is further from 0, so Newton's method falls
+    to it from above."""
+    values = [term.value(point) for term in reversed(terms)]
+    if not values[0] or not all(map(mp.isfinite, values)):
+        raise Missing("its polynomial has no value there")
+    x = 2 * max(abs(value / values[0]) ** (mp.one / k) for k, value in enumerate(values) if k)
+    for _ in range(50 * len(terms)):
+        height, slope = mp.polyval(values, x, derivative=True)
+        if abs(height) <= 1e-55 * mp.polyval(list(map(abs, values)), x):
+            break
+        x -= height / slope
+    return exact(x)
+
+
+def _in_the_same_symbols(block: Matrix, terms: Sequence[Ratio]) -> tuple[tuple[Ratio, ...], ...]:
+    """`block` with 1 for what its radius does not depend on, such as the groups' sizes. It is empty
+    if that could change a sign."""
+    entries, used = [e for row in block for e in row if e], {s for t in terms for s in t.symbols}
+    for entry in entries:
+        for factor, _ in entry.factors[1]:
+            if not has_one_sign(factor) and not entry.field.symbols(factor) <= used:
+                return ()
+    ones = dict.fromkeys({s for entry in entries for s in entry.symbols} - used, 1)
+    return tuple(tuple(as_ratio(substituted(entry, ones)) for entry in row) for row in block)
 
 
 def generic(point: Point) -> Point:

@@ -16,6 +16,7 @@ def in_words(domains: Sequence[Domain]) -> str:
         else "": None
         for domain in domains
         for c in domain.conditions
+        if not c.is_for_rounding
     }
     listed = [text for text in conditions if text]
     listed += dict.fromkeys(f"{as_text(e)} = 0" for domain in domains for e in domain.held)
