@@ -29,6 +29,7 @@ lint: .venv/installed
 
 bench: .venv/installed
 	$(BIN)/pip install -q -e ".[bench]"
+	$(BIN)/python -m compileall -q src derivations generated
 	$(BIN)/python benchmarks/run.py
 
 .venv/installed: pyproject.toml
