@@ -124,7 +124,8 @@ def test_labels_in_quotes_and_in_settings(tmp_path):
     assert model.with_parameters({"p[old]": 7}).parameters["p_2"] == 7
     with pytest.raises(fadeout.InputError, match="p is an array"):
         model.with_parameters(p=7)
-    assert r"\text{0-4},\ \text{old}" in fadeout.latex(model, tmp_path / "m.tex")
+    with pytest.warns(fadeout.ModelWarning, match=r"no results: .*\[initial\]"):
+        assert r"\text{0-4},\ \text{old}" in fadeout.latex(model, tmp_path / "m.tex")
     compile_latex(tmp_path / "m.tex")
 
 

@@ -268,6 +268,7 @@ def test_a_negative_rate_has_no_final_size(target, tmp_path):
 
 
 @ALL
+@pytest.mark.slow
 def test_a_level_beside_a_capacity(target, tmp_path):
     rows = "S -> I @ b*S*I/N", "I -> @ (mu + g)*I", "I -> @ r*min(I, p*N)"
     model = open_sir(*rows, N=1e6, mu=0.1, b=3, g=0.2, r=1, p=0.3)

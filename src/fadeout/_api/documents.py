@@ -11,6 +11,8 @@ from fadeout._api.model import written
 from fadeout._codegen.generate import TARGETS, generated_source
 from fadeout._errors import unknown, warn
 from fadeout._printing.document import latex_source
+from fadeout._theory.fluctuations import first_lack
+from fadeout._theory.records import Derived
 
 
 def latex(
@@ -30,8 +32,9 @@ def latex(
     True
     """
     result = record_of(derived(model, level, timeout, order))
-    if not (result.values or result.formulas or result.model.is_timed) and result.missing:
-        warn(f"the document has no results: {next(iter(result.missing.values())).text}")
+    lack = first_lack(result.numbers) if isinstance(result, Derived) else None
+    if lack and not (result.values or result.formulas or result.model.is_timed):
+        warn(f"the document has no results: {lack.text}")
     return written(latex_source(result, fragment), output)
 
 
