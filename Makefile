@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The tests already run in two processes.
+test test-slow test-oldest: export OPENBLAS_NUM_THREADS = 1
+
 .PHONY: run test test-slow test-oldest lint bench
 
 run: .venv/installed

@@ -33,10 +33,10 @@ KNOWN = {
     "closed SIS": _alone(fadeout.load("closed_sis").with_parameters(N=300)),
     "bursts of five": _alone(BURSTS),
     "an Allee threshold": _alone(ALLEE),
-    "SIR, N = 1000": _alone(sir(N=1000)),
+    "SIR, N = 1000": (sir(N=1000), 19221.767),
     "SIR, N = 2000": (sir(N=2000), 1370788970.0),
     "SIR, N = 4000": (sir(N=4000), 9.97275e18),
-    "SIR, weakly damped": _alone(sir(N=2500, R0=5, alpha=22)),
+    "SIR, weakly damped": (sir(N=2500, R0=5, alpha=22), 216898.007),
     "SIR with infected pairs": _alone(
         open_sir("2 S -> 2 I @ 6*S*(S - 1)*I/N^2", "I -> @ 4*I", N=700, initial={"S": 400, "I": 70})
     ),
@@ -46,5 +46,5 @@ KNOWN = {
 
 
 def known_time(twin):
-    """A number stands for an exact solve that takes a minute or more."""
+    """A number stands for an exact solve that would take long."""
     return twin if isinstance(twin, float) else fadeout.extinction(twin, method="exact").mean_time
