@@ -7,6 +7,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+# The default of --timeout. The command line needs it before it loads any algebra.
+DEFAULT_SECONDS = 180.0
+
 
 class InputError(ValueError):
     """Bad input. The message names the place and the cause; the command line exits with 2."""

@@ -1,6 +1,7 @@
-"""A time budget for algebra that holds even inside native code.
+"""The budget of the algebra: counted work, and the clock as a safety net.
 
-The work runs in a child process, which is killed when the time is up.
+What is found is decided by counted work, which is the same on every machine. The work runs in a
+child process, which is killed if the time is up first; that holds even inside native code.
 """
 
 import time
@@ -8,51 +9,69 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, TypeVar
 
 from fadeout._algebra.children import Message, cause_of_death, start
-from fadeout._errors import InputError
+from fadeout._algebra.work import OverBudget as OverBudget
+from fadeout._algebra.work import allowance
+from fadeout._errors import DEFAULT_SECONDS as DEFAULT_SECONDS
+from fadeout._errors import InputError, warn
 
-DEFAULT_SECONDS = 30.0
-_LONGEST = 1e6
+# Units of work for a whole job. A machine six times slower than the one that defines the unit still
+# finishes them within the default timeout.
+_WORK = 30e6
+_LONGEST = 1e6  # seconds
+_MOST_OF_THE_TIME = 0.7  # for a part of a job, so that one that hangs leaves some to the others
 
 Result = TypeVar("Result")
 
 
-class OverBudget(Exception):
-    """The work ran out of time or memory, or its process died. The message completes "the algebra
-    ..."."""
-
-
 class Budget:
-    """Seconds of algebra, counted from now."""
+    """Work for algebra, and seconds counted from now. With 0 seconds there is no algebra."""
 
     def __init__(self, seconds: float = DEFAULT_SECONDS) -> None:
         if not seconds >= 0:
             raise InputError(f"the timeout must be 0 or more seconds, not {seconds}")
         self.seconds = seconds
-        self.deadline = time.monotonic() + min(seconds, _LONGEST)
+        self._began = time.monotonic()
+        self._spent = 0.0  # when the last piece of work ended
+        self._has_warned = False
 
-    def overrun(self) -> float:
-        return time.monotonic() - self.deadline
+    def resumed(self) -> "Budget":
+        """This budget for work that is asked for later. The pause does not count."""
+        self._began = time.monotonic() - self._spent
+        return self
+
+    @property
+    def left(self) -> float:
+        return min(self.seconds, _LONGEST) - (time.monotonic() - self._began)
 
     def late(self) -> OverBudget:
+        """The failure for work that the clock has stopped, with a warning the first time."""
+        if self.seconds and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"the timeout of {self.seconds:g} s has stopped some algebra, so this output "
+                "depends on the machine's speed; raise --timeout"
+            )
         return OverBudget(f"did not finish within its budget of {self.seconds:g} s (--timeout)")
 
     def run(self, work: Callable[..., Result], *arguments: Any, share: float = 1.0) -> Result:
-        """`work(*arguments)`, within `share` of the time that is left."""
+        """`work(*arguments)`, within `share` of a whole job's work."""
         (result,) = self.stream(_once, work, arguments, share=share)
         return result
 
     def stream(
         self, work: Callable[..., Iterable[Result]], *arguments: Any, share: float = 1.0
     ) -> Generator[Result, None, None]:
-        """What `work(*arguments)` yields within `share` of the time that is left.
+        """What `work(*arguments)` yields within `share` of a whole job's work.
 
-        OverBudget comes after the results that were finished in time.
+        OverBudget comes after the results that were finished.
         """
-        late, allowed = self.late(), -self.overrun() * share
-        if allowed <= 0:
-            raise late
-        end = time.monotonic() + allowed
-        child, message = start(work, arguments, allowed), Message.LATE
+        seconds = self.left * (1 if share == 1 else _MOST_OF_THE_TIME)
+        if seconds <= 0:
+            raise self.late()
+        end = time.monotonic() + seconds
+        units = _WORK * share * max(1, min(self.seconds, _LONGEST) / DEFAULT_SECONDS)
+        child = start(_metered, (work, arguments, units), seconds)
+        message = Message.LATE
         try:
             while (left := end - time.monotonic()) > 0:
                 message, content = child.receive(left)
@@ -60,13 +79,21 @@ class Budget:
                     break
                 yield content
         finally:
+            self._spent = time.monotonic() - self._began
             status = child.release(finished=message in (Message.END, Message.FAILURE))
         if message is Message.FAILURE:
             raise content
         if message is Message.DIED:
             raise OverBudget(cause_of_death(status))
         if message is not Message.END:
-            raise OverBudget("ran out of memory") if message is Message.NO_MEMORY else late
+            raise self.late()
+
+
+def _metered(
+    work: Callable[..., Iterable[Result]], arguments: Any, units: float
+) -> Iterator[Result]:
+    with allowance(units):
+        yield from work(*arguments)
 
 
 def _once(work: Callable[..., Result], arguments: Any) -> Iterator[Result]:

@@ -9,6 +9,8 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import RealCubeRoot
 from fadeout._algebra.ratio import Point, Ratio, has_one_sign, product
 
+_LONG = 200  # terms under a root, from which SymPy may take minutes to find common factors
+
 
 class Depressed(NamedTuple):
     """A cubic as x^3 + slope*x + constant, where x is the variable plus `shift`."""
@@ -59,7 +61,8 @@ def real_roots(coefficients: Sequence[Ratio], point: Point) -> list[sympy.Expr]:
             return [(-c * 2).expression / (b.expression + _sign(b, point) * radical(gap, 2))]
         turn = _sign(a, point)
         middle, width = (-b * turn).expression, (a * 2 * turn).expression
-        return [sympy.factor_terms(middle + sign * radical(gap, 2)) / width for sign in (-1, 1)]
+        tops = [middle + sign * radical(gap, 2) for sign in (-1, 1)]
+        return [(sympy.factor_terms(top) if len(gap) < _LONG else top) / width for top in tops]
     cubic = depress(coefficients)
     shift, half = cubic.shift.expression, (-cubic.constant / 2).expression
     if not cubic.slope:

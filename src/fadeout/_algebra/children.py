@@ -21,6 +21,8 @@ from enum import Enum, auto
 from multiprocessing import Pipe
 from typing import IO, Any, Protocol
 
+from fadeout._algebra.work import OverBudget
+
 _MEMORY = 6 * 2**30
 _GRACE = 5  # seconds after which a child ends by itself, in case its parent is gone
 
@@ -30,7 +32,6 @@ Work = Callable[..., Iterable[Any]]
 class Message(Enum):
     RESULT = auto()
     FAILURE = auto()
-    NO_MEMORY = auto()
     END = auto()
     DIED = auto()
     LATE = auto()
@@ -72,8 +73,10 @@ def _serve(send: Callable[[Any], None], work: Work, arguments: Any) -> None:
         for result in work(*arguments):
             send((Message.RESULT, result))
         send((Message.END, None))
-    except (MemoryError, RecursionError):
-        send((Message.NO_MEMORY, None))
+    except MemoryError:
+        send((Message.FAILURE, OverBudget("ran out of memory")))
+    except RecursionError:
+        send((Message.FAILURE, OverBudget("met an expression that is nested too deeply")))
     except Exception as error:
         send((Message.FAILURE, error))
 

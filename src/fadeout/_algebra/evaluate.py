@@ -65,9 +65,11 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
 
 
 def precise(value: Any) -> Precise:
-    """An integer, a float or an exact rational as a 60-digit number."""
+    """A number, or a constant such as log(2)/5, to 60 digits."""
     if hasattr(value, "numerator"):
         return mp.mpf(int(value.numerator)) / int(value.denominator)
+    if isinstance(value, sympy.Expr) and not value.is_Number:
+        return evaluate(value, {})
     return mp.mpf(value)
 
 

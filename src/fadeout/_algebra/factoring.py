@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 
 import flint
 
+from fadeout._algebra.work import charge_factoring
+
 Polynomial: TypeAlias = Any  # a flint.fmpz_mpoly
 Factors: TypeAlias = list[tuple[Polynomial, int]]
 
@@ -17,6 +19,7 @@ _recent: deque[tuple[Polynomial, Factors]] = deque(maxlen=8)
 
 def irreducible_factors(polynomial: Polynomial) -> tuple[int, Factors]:
     """The integer content and the irreducible factors, in an order that is always the same."""
+    charge_factoring(polynomial)
     if len(polynomial) < _LONG:
         content, factors = _by_flint(polynomial)
         return content, in_order(factors)

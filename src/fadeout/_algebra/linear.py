@@ -7,7 +7,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 import sympy
 
-from fadeout._algebra.ratio import Polynomial, Ratio
+from fadeout._algebra.ratio import Polynomial, Ratio, gcd, times
 
 Matrix: TypeAlias = Sequence[Sequence[Ratio]]
 Key = TypeVar("Key", bound=Hashable)
@@ -104,16 +104,17 @@ def irreducible_blocks(matrix: Matrix) -> list[list[int]]:
 def weighted_sum(terms: Sequence[tuple[Ratio, Ratio]]) -> Ratio:
     """The sum of the products of one or more pairs, brought to lowest terms only at the end."""
     field = terms[0][0].field
-    products = [(a.top * b.top, a.bottom * b.bottom) for a, b in terms if a and b]
+    products = [(times(a.top, b.top), times(a.bottom, b.bottom)) for a, b in terms if a and b]
     common = _common_multiple(field.ring.constant(1), (bottom for _, bottom in products))
-    total = sum((top * (common / bottom) for top, bottom in products), field.ring.constant(0))
+    tops = (times(top, common / bottom) for top, bottom in products)
+    total = sum(tops, field.ring.constant(0))
     return field.quotient(total, common)
 
 
 def _common_multiple(common: Polynomial, others: Iterable[Polynomial]) -> Polynomial:
     for other in others:
         if other != common:
-            common = common * (other / other.gcd(common))
+            common = times(common, other / gcd(other, common))
     return common
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from math import prod
 from typing import Any, TypeAlias
 
@@ -15,6 +15,7 @@ from fadeout._algebra.evaluate import Precise, evaluate, exact, mp, precise
 from fadeout._algebra.factoring import Polynomial as Polynomial
 from fadeout._algebra.factoring import in_order
 from fadeout._algebra.factoring import irreducible_factors as irreducible_factors
+from fadeout._algebra.work import charge_gcd, charge_product
 
 Point: TypeAlias = Mapping[sympy.Expr, Any]
 
@@ -143,6 +144,24 @@ def _collect(expr: sympy.Expr, found: set[sympy.Expr]) -> None:
             _collect(base, found)
 
 
+def times(first: Polynomial, second: Polynomial) -> Polynomial:
+    """The product, as counted work."""
+    charge_product(first, second)
+    return first * second
+
+
+def gcd(first: Polynomial, second: Polynomial) -> Polynomial:
+    """The greatest common divisor, as counted work."""
+    charge_gcd(first, second)
+    return first.gcd(second)
+
+
+def _power(base: Polynomial, exponent: int) -> Polynomial:
+    if len(base) == 1 or exponent < 2:
+        return base**exponent
+    return reduce(times, [base] * exponent)
+
+
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
     """The coefficients of the powers of generator number `index`, lowest first."""
     generator, found = polynomial.context().gen(index), []
@@ -164,13 +183,14 @@ def reduce_modulo(polynomial: Polynomial, modulus: Polynomial, index: int) -> Po
     generator = polynomial.context().gen(index)
     while (excess := polynomial.degrees()[index] - degree) >= 0:
         top = coefficients(polynomial, index)[-1]
-        common = top.gcd(lead)
-        polynomial = polynomial * (lead / common) - modulus * (top / common) * generator**excess
+        common = gcd(top, lead)
+        multiple = times(modulus, top / common) * generator**excess
+        polynomial = times(polynomial, lead / common) - multiple
     return polynomial
 
 
 def _cancelled(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
-    if bottom.is_one() or (common := top.gcd(bottom)).is_one():
+    if bottom.is_one() or (common := gcd(top, bottom)).is_one():
         return top, bottom
     return top / common, bottom / common
 
@@ -201,13 +221,13 @@ class Ratio:
             return self or other
         if self.bottom == other.bottom:
             return self.field.quotient(self.top + other.top, self.bottom)
-        shared = self.bottom.gcd(other.bottom)
+        shared = gcd(self.bottom, other.bottom)
         mine, theirs = self.bottom / shared, other.bottom / shared
-        top = self.top * theirs + other.top * mine
+        top = times(self.top, theirs) + times(other.top, mine)
         if top.is_zero():
             return self.field(0)
-        common = top.gcd(shared)
-        return Ratio(self.field, top / common, mine * (other.bottom / common))
+        common = gcd(top, shared)
+        return Ratio(self.field, top / common, times(mine, other.bottom / common))
 
     def __sub__(self, other: Ratio | int) -> Ratio:
         return self + -other
@@ -218,14 +238,14 @@ class Ratio:
             return self.field(0)
         top, other_bottom = _cancelled(self.top, other.bottom)
         other_top, bottom = _cancelled(other.top, self.bottom)
-        return Ratio(self.field, top * other_top, bottom * other_bottom)
+        return Ratio(self.field, times(top, other_top), times(bottom, other_bottom))
 
     def __truediv__(self, other: Ratio | int) -> Ratio:
         return self * self._lift(other) ** -1
 
     def __pow__(self, exponent: int) -> Ratio:
         if exponent >= 0:
-            return Ratio(self.field, self.top**exponent, self.bottom**exponent)
+            return Ratio(self.field, _power(self.top, exponent), _power(self.bottom, exponent))
         if not self:
             raise ZeroDivisionError("division by a rational function that is zero")
         sign = 1 if self.top.leading_coefficient() > 0 else -1
@@ -268,24 +288,24 @@ class Ratio:
             """The polynomial at `value`, times the returned power of its denominator."""
             *lower, total = coefficients(polynomial, index)
             for power, part in enumerate(reversed(lower), 1):
-                total = total * value.top + part * value.bottom**power
+                total = times(total, value.top) + times(part, _power(value.bottom, power))
             return total, len(lower)
 
         (top, above), (bottom, below) = put(self.top), put(self.bottom)
         if bottom.is_zero():
             raise ZeroDivisionError("division by a rational function that is zero")
         if above < below:
-            return self.field.quotient(top * value.bottom ** (below - above), bottom)
-        return self.field.quotient(top, bottom * value.bottom ** (above - below))
+            return self.field.quotient(times(top, _power(value.bottom, below - above)), bottom)
+        return self.field.quotient(top, times(bottom, _power(value.bottom, above - below)))
 
     def derivative(self, generator: sympy.Expr) -> Ratio:
         index = self.field.index[generator]
         slope = self.bottom.derivative(index)
         # Cancelling first keeps the factors that are free of the generator out of the products.
-        shared = self.bottom.gcd(slope)
+        shared = gcd(self.bottom, slope)
         moving = self.bottom / shared
-        top = self.top.derivative(index) * moving - self.top * (slope / shared)
-        return self.field.quotient(top, self.bottom * moving)
+        top = times(self.top.derivative(index), moving) - times(self.top, slope / shared)
+        return self.field.quotient(top, times(self.bottom, moving))
 
     def value(self, point: Point) -> Precise:
         """The value at `point`, or NaN at a pole."""

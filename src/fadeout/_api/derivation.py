@@ -72,9 +72,12 @@ class Derivation(Holder[Results]):
 
     @cached_property
     def _readable(self) -> tuple[dict[str, str], dict[str, str]]:
-        from fadeout._printing.keys import readable_texts
+        from fadeout._printing.keys import missing_texts, readable_texts
 
-        return readable_texts(self._record)
+        texts = readable_texts(self._record)
+        assert isinstance(self.missing, dict)
+        self.missing.update(missing_texts(self._record))
+        return texts
 
     @property
     def ode(self) -> dict[str, sympy.Expr]:
@@ -241,8 +244,9 @@ def derive(
 ) -> Derivation:
     """The ODE, equilibrium, R0, drift and noise matrices and moments of a model.
 
-    `level` chooses among several stable levels, counted from 1 as in `result.levels`. The algebra
-    stops after `timeout` seconds; what it has not finished then has values but no formula.
+    `level` chooses among several stable levels, counted from 1 as in `result.levels`. Counted work
+    decides which closed forms are found. The algebra also stops, with a warning, after `timeout`
+    seconds. What it has not finished has values but no formula.
 
     With `order` 2 the moments include their next term in one over the size, and there are third
     cumulants. Each term is a result too.
@@ -257,7 +261,7 @@ def derive(
     """
     require_order(order)
     model, budget = load(model), Budget(timeout)
-    result = expanded(engine.derive(record_of(model), level, timeout), order, budget)
+    result = expanded(engine.derive(record_of(model), level, budget), order, budget)
     return _held(model, over_time(result, budget))
 
 

@@ -58,7 +58,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int, typer.Option("--seed", help="The same seed gives the same result.")]
 Threads = Annotated[int | None, typer.Option("--threads", help="Default: every core.")]
 Timeout = Annotated[
-    float, typer.Option("--timeout", metavar="SECONDS", help="The time budget of the algebra.")
+    float,
+    typer.Option(
+        "--timeout", metavar="SECONDS", help="Stop the algebra after so long; 0 gives numbers only."
+    ),
 ]
 Level = Annotated[
     int | None,

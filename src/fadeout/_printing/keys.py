@@ -58,6 +58,12 @@ def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
     return {name: texts[name] for name in result.formulas}, names
 
 
+def missing_texts(result: Results) -> dict[str, str]:
+    """What the derivation lacks, and what its readable forms do."""
+    lacks = {**result.missing, **readable_forms(result).missing}
+    return {name: lack.text for name, lack in lacks.items()}
+
+
 def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]:
     """With `only`, the formulas and values are just those."""
 
@@ -88,7 +94,7 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         "readable": chosen(readable),
         "abbreviations": abbreviations,
         "values": chosen(result.values),
-        "missing": {name: lack.text for name, lack in result.missing.items()},
+        "missing": missing_texts(result),
         "roots": {symbol.name: value for symbol, value in inquiries.roots(result).items()},
         "equations": [as_text(equation) for equation in inquiries.equations(result)],
         "levels": inquiries.stable_levels(result),

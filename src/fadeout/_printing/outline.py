@@ -7,7 +7,6 @@ from functools import cached_property, partial
 
 import sympy
 
-from fadeout._algebra.budget import Budget
 from fadeout._errors import InputError, counted, unknown
 from fadeout._model.expressions import symbol
 from fadeout._model.timing import sudden_rate
@@ -115,6 +114,7 @@ class _Outline:
     full: bool
     spent: int = 0  # terms shown so far
     printed: list[str] = field(default_factory=list)  # the results that got a formula
+    unprinted: dict[str, Lack] = field(default_factory=dict)  # what was sought only to print it
     left_out: bool = False
     held_back: bool = False  # whether `full` would show more formulas
 
@@ -123,6 +123,7 @@ class _Outline:
             self.result, self.full or isinstance(self.result, Asymptotic)
         )
         self.layout.glossary.offer(self.readable.abbreviations)
+        self.unprinted |= self.readable.missing
 
     @cached_property
     def symbols(self) -> dict[str, str]:
@@ -227,7 +228,7 @@ class _Outline:
         result, replaced = self.result, list[str]()
         if isinstance(result, Timely) and (result.ending or result.cycle):
             replaced = ["equilibrium", "covariance", *(result.ending.mean if result.ending else ())]
-        for what, why in result.missing.items():
+        for what, why in {**result.missing, **self.unprinted}.items():
             if what not in replaced and f"rate_{what}" not in result.values:
                 yield what, why
 
@@ -435,10 +436,13 @@ class _Outline:
     def extinction(self) -> Iterator[Section]:
         result = self.result
         if isinstance(result, Derived) and (found := barrier_of(result.numbers)):
-            time = barrier_formula(result, found, Budget(result.timeout / 3))
-            lines = [] if time is None else [*time.where, time]
+            time = barrier_formula(result, found, result.budget.resumed())
+            if isinstance(time, Lack):
+                self.unprinted["extinction time formula"] = time
+                return
+            lines = [*time.where, time]
             equations = [formula_equation(f, self.layout, self.name, lines) for f in lines]
-            yield Section("Time to extinction", equations, [found.caveat] if lines else [])
+            yield Section("Time to extinction", equations, [found.caveat])
 
     def validity(self) -> Section:
         result, remarks = self.result, []

@@ -1,6 +1,5 @@
 """A derivation's formulas as an author would write them: in R0, and with recurring sums named."""
 
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -10,10 +9,10 @@ from weakref import WeakKeyDictionary
 
 import sympy
 
-from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.evaluate import Precise, evaluate, exact
 from fadeout._algebra.ratio import Field, Point, Ratio, product
 from fadeout._algebra.shortening import Shortener, Unit, recurring_sums
+from fadeout._algebra.work import TooLong, allowance
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._printing.glossary import Blank
@@ -28,9 +27,10 @@ from fadeout._printing.vocabulary import (
 )
 from fadeout._theory import inquiries
 from fadeout._theory.formula import Form, as_expression, as_ratio, value_of
+from fadeout._theory.lack import Lack, attempt_each
 from fadeout._theory.records import Asymptotic, Results
 
-_SHARE = 1 / 3  # of the timeout, once more
+_WORK = 10e6  # units for the whole search, whatever the timeout
 _MOST_SUMS = 5
 _SMALL_MODEL = 45  # terms in its longest formula; it keeps gamma + mu written out
 _ROUTES_MAY_COST = 1.8
@@ -45,6 +45,7 @@ class Readable:
     forms: Mapping[Key, sympy.Expr]
     abbreviations: Mapping[sympy.Symbol, sympy.Expr]
     thresholds: Mapping[sympy.Symbol, Ratio]  # the reproduction numbers among them
+    missing: Mapping[str, Lack]  # says so if the search was stopped before its end
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,8 @@ _KNOWN: WeakKeyDictionary[Results, dict[int, Readable]] = WeakKeyDictionary()
 
 
 def readable_forms(result: Results, long: bool = True) -> Readable:
-    """They are searched for when they are first shown, on a time budget of their own. Without
-    `long`, formulas are passed over that could never become short."""
+    """They are searched for when they are first shown, in the time that the derivation left.
+    Without `long`, formulas are passed over that could never become short."""
     known, most = _KNOWN.setdefault(result, {}), _MOST_TERMS if long else _QUICK
     if most not in known:
         known[most] = _search(result, most)
@@ -99,13 +100,11 @@ def _search(result: Results, most: int) -> Readable:
     numbers, own = reproduction_numbers(result), own_units(result.model, point)
     own = [unit for unit in own if unit.symbol not in numbers]
     units = [*own, *_sums(result, jobs, own, point)]
-    budget, found = Budget(result.timeout * _SHARE), dict[Key, sympy.Expr]()
-    # The short ones are safe even if a long one has to be stopped.
-    for batch in ([j for j in jobs if j.size <= _QUICK], [j for j in jobs if j.size > _QUICK]):
-        with suppress(OverBudget):
-            seconds = 0.6 * (budget.deadline - time.monotonic())
-            work = result.model, batch, units, numbers, point, seconds
-            found |= budget.run(_shortened, *work) if batch else {}
+    work = result.model, jobs, units, numbers, point
+    shortened, failure = attempt_each(
+        result.budget.resumed().stream(_shortest_first, *work) if jobs else ()
+    )
+    found = dict(shortened)
     named = {unit.symbol: unit.value for unit in units}
     named |= {n: found.get(n.name, ratio.tidy(point)) for n, ratio in numbers.items()}
     found |= _alike(jobs, found)
@@ -120,9 +119,8 @@ def _search(result: Results, most: int) -> Readable:
     doubtful = {
         j.key for j in jobs if j.key in forms and not _agrees(j, forms[j.key], named, point)
     }
-    return Readable(
-        {key: form for key, form in forms.items() if key not in doubtful}, named, numbers
-    )
+    kept = {key: form for key, form in forms.items() if key not in doubtful}
+    return Readable(kept, named, numbers, {"readable forms": failure} if failure else {})
 
 
 def _agrees(
@@ -197,15 +195,31 @@ def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Poi
     return units
 
 
+def _shortest_first(
+    model: Table,
+    jobs: Sequence[_Job],
+    units: Sequence[Unit],
+    numbers: Mapping[sympy.Symbol, Ratio],
+    point: Point,
+) -> Iterator[tuple[Key, sympy.Expr]]:
+    """Short forms for as long as the work lasts. The rest keep their raw forms."""
+    # What was printed before the search must have no bearing on the work that it is charged.
+    for job in jobs:
+        for form in (job.form, *job.hints, *job.routes):
+            assert not isinstance(form, Ratio) or not form or form.factors
+    batches = [j for j in jobs if j.size <= _QUICK], [j for j in jobs if j.size > _QUICK]
+    with suppress(TooLong), allowance(_WORK):
+        for batch in filter(None, batches):
+            yield from _shortened(model, batch, units, numbers, point)
+
+
 def _shortened(
     model: Table,
     jobs: Sequence[_Job],
     units: Sequence[Unit],
     numbers: Mapping[sympy.Symbol, Ratio],
     point: Point,
-    seconds: float,
-) -> dict[Key, sympy.Expr]:
-    deadline, found = time.monotonic() + seconds, {}
+) -> Iterator[tuple[Key, sympy.Expr]]:
     wholes = [as_expression(j.form) for j in jobs if not isinstance(j.form, Ratio)]
     ratios = [r for j in jobs for r in (j.form, *j.hints, *j.routes) if isinstance(r, Ratio)]
     generators = [g for ratio in ratios for g in ratio.field.generators]
@@ -226,8 +240,6 @@ def _shortened(
         return Shortener(generators, [u for u in usable if not (signed and _may_mislead(u))], point)
 
     for job in jobs:
-        if time.monotonic() > deadline:
-            break
         basic = job.basic or symbol(str(job.key)) in numbers
         shortener = shortener_for(basic, not job.is_rational)
         options = list(_nested(job, layout, point)) if shares else []
@@ -235,14 +247,15 @@ def _shortened(
             with suppress(ArithmeticError):
                 options.append(_short(job.form, job.hints, shortener, job.series))
         names = shares | renamed if job.is_rational else renamed
-        if options:
-            found[job.key] = min((o.xreplace(names) for o in options), key=_awkwardness)
-        if options and job.routes:
+        if not options:
+            continue
+        best = min((option.xreplace(names) for option in options), key=_awkwardness)
+        if job.routes:
             with suppress(ArithmeticError):
                 summed = sympy.Add(*map(shortener.shortened, job.routes)).xreplace(names)
-                if _awkwardness(summed) <= _ROUTES_MAY_COST * _awkwardness(found[job.key]):
-                    found[job.key] = summed
-    return found
+                if _awkwardness(summed) <= _ROUTES_MAY_COST * _awkwardness(best):
+                    best = summed
+        yield job.key, best
 
 
 def _may_mislead(unit: Unit) -> bool:

@@ -24,6 +24,7 @@ from fadeout._cli.app import (
     print_json,
     public_fields,
 )
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command(epilog="Example: fadeout check sir --set R0=2")
@@ -44,7 +45,7 @@ def check(
     threads: Threads = None,
     order: Order = 1,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

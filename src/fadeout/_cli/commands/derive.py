@@ -18,7 +18,7 @@ from fadeout._cli.app import (
     print_json,
 )
 from fadeout._cli.shaping import Along, Limit, Stationary, Terms, cautioned, limited
-from fadeout._errors import located
+from fadeout._errors import DEFAULT_SECONDS, located
 from fadeout._model.spelling import normalise
 
 
@@ -38,7 +38,7 @@ def derive(
     stationary: Stationary = None,
     order: Order = 1,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

@@ -25,6 +25,7 @@ from fadeout._cli.app import (
     open_model,
     print_json,
 )
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command(epilog="Example: fadeout extinction sir --set N=500")
@@ -53,7 +54,7 @@ def extinction(
     seed: Seed = 0,
     threads: Threads = None,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

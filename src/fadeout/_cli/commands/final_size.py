@@ -19,6 +19,7 @@ from fadeout._cli.app import (
     print_json,
 )
 from fadeout._cli.shaping import warn_of
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command("final-size", epilog="Example: fadeout final-size closed_sir --set beta=2 --set N=100")
@@ -48,7 +49,7 @@ def final_size(
     as_json: Json = False,
     plot: Plot = None,
     of: Of = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

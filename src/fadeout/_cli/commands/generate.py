@@ -17,6 +17,7 @@ from fadeout._cli.app import (
     pairs,
 )
 from fadeout._cli.shaping import Along, Limit, Stationary, Terms, cautioned, limited
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command(epilog="Example: fadeout generate sir -o sir_formulas.py")
@@ -38,7 +39,7 @@ def generate(
     stationary: Stationary = None,
     order: Order = 1,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

@@ -16,6 +16,7 @@ from fadeout._cli.app import (
     open_model,
 )
 from fadeout._cli.shaping import Along, Limit, Terms, cautioned, limited
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command(epilog="Example: fadeout latex sir -o sir.tex")
@@ -31,7 +32,7 @@ def latex(
     terms: Terms = 1,
     order: Order = 1,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

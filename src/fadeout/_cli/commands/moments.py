@@ -17,7 +17,7 @@ from fadeout._cli.app import (
     public_fields,
 )
 from fadeout._cli.shaping import warn_of
-from fadeout._errors import InputError
+from fadeout._errors import DEFAULT_SECONDS, InputError
 
 
 @app.command(epilog="Example: fadeout moments closed_sis --up-to 2 --closure normal")
@@ -33,7 +33,7 @@ def moments(
     as_json: Json = False,
     settings: Set = None,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

@@ -13,6 +13,7 @@ from fadeout._cli.app import (
     app,
     open_model,
 )
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command(epilog="Example: fadeout report sir -o sir.html")
@@ -24,7 +25,7 @@ def report(
     seed: Seed = 0,
     threads: Threads = None,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

@@ -22,6 +22,7 @@ from fadeout._cli.app import (
     open_model,
     print_json,
 )
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command(epilog="Example: fadeout spectrum sir --of I --check")
@@ -39,7 +40,7 @@ def spectrum(
     seed: Seed = 0,
     threads: Threads = None,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

@@ -22,7 +22,7 @@ from fadeout._cli.app import (
     pairs,
     print_json,
 )
-from fadeout._errors import InputError
+from fadeout._errors import DEFAULT_SECONDS, InputError
 
 
 @app.command(
@@ -55,7 +55,7 @@ def sweep(
     as_json: Json = False,
     seed: Seed = 0,
     threads: Threads = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:

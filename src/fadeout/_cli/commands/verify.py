@@ -18,6 +18,7 @@ from fadeout._cli.app import (
     public_fields,
 )
 from fadeout._cli.shaping import Along, Limit, limit_and_path
+from fadeout._errors import DEFAULT_SECONDS
 
 
 @app.command(epilog='Example: fadeout verify sir "var_I = N*(R0 - 1)/R0^2" --limit alpha=oo')
@@ -30,7 +31,7 @@ def verify(
     as_json: Json = False,
     order: Order = 1,
     level: Level = None,
-    timeout: Timeout = 30,
+    timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:
