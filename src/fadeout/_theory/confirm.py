@@ -11,7 +11,7 @@ from fadeout._algebra.ratio import Point
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Formula
+from fadeout._theory.formula import Domain, Formula
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.lack import Doubt, Lack
 from fadeout._theory.opinion import (
@@ -38,6 +38,8 @@ def require_level(model: Table, steady: Steady) -> None:
         Expected(float(right), abs(float(right))).require(count, f"the level of {state}")
     if steady.level.kind == "stable" and not found.stable:
         raise Doubt("the level is not stable")
+    if steady.choice.by_flow and len(steady.choice.stable) > 1:
+        opinion.require_reached(list(counts))
     if not isinstance(steady.means, Lack):
         _require_values(steady.means, opinion.moments(found))
 
@@ -57,21 +59,21 @@ def require_R0(
     model: Table, found: Invasion, formula: Formula, levels: Sequence[sympy.Expr]
 ) -> None:
     """The closed forms of R0 and of the disease-free state."""
-    for opinion in here_and_nearby(_opinion(model, found.transmission.flow), formula):
+    for opinion in here_and_nearby(_opinion(model, found.transmission.flow), formula.domain):
         expected = opinion.R0(found.transmission, opinion.counts(levels), found.state.settled)
         require_number(formula, opinion.point, expected)
     require_number(formula, model.point, Expected(found.R0, found.R0 + 1e-9))
 
 
 def require_R_initial(model: Table, start: Onset, formula: Formula) -> None:
-    for opinion in here_and_nearby(_opinion(model, start.transmission.flow), formula):
+    for opinion in here_and_nearby(_opinion(model, start.transmission.flow), formula.domain):
         expected = opinion.R_initial(start.transmission, opinion.counts(start.counts))
         require_number(formula, opinion.point, expected)
 
 
-def here_and_nearby(here: Opinion, formula: Formula) -> list[Opinion]:
-    for other in here.nearby(formula.domain):
-        if all(condition.form.value(other.point) >= 0 for condition in formula.domain.conditions):
+def here_and_nearby(here: Opinion, domain: Domain) -> list[Opinion]:
+    for other in here.nearby(domain):
+        if all(condition.form.value(other.point) >= 0 for condition in domain.conditions):
             return [here, other]
     return [here]
 

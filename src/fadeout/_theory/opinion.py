@@ -20,6 +20,7 @@ from fadeout._theory.moments import moments, offset_of, weights_of
 from fadeout._theory.offsets import offsets
 from fadeout._theory.reproduction import perron_root
 from fadeout._theory.written import Counts, Stationary, Written
+from fadeout._theory.written_paths import require_reached, require_settling
 
 TOLERANCE = 1e-6
 
@@ -55,6 +56,16 @@ class Opinion:
 
     def stationary(self, near: Counts, spread: bool) -> Stationary:
         return Written(self.model, self.states, self._rates(), self.point).stationary(near, spread)
+
+    def require_reached(self, counts: Counts) -> None:
+        require_reached(Written(self.model, self.states, self._rates(), self.point), counts)
+
+    def require_disease_free(self, spread: Transmission, counts: Counts) -> None:
+        """Doubt `counts` unless the ODE as written settles there without infection."""
+        table = self.contagion(spread)
+        table.require_disease_free(counts)
+        if table.start is not None:
+            require_settling(table, counts)
 
     def moments(self, found: Stationary) -> dict[str, Expected]:
         """The means, and the variances and covariances if `found` has them."""
@@ -101,7 +112,7 @@ class Opinion:
         table = self.contagion(spread)
         number = table.reproduction_number(counts)
         if settled:
-            table.require_disease_free(counts)
+            self.require_disease_free(spread, counts)
         else:
             written = counts if table.start is None else table.start
             others = [

@@ -95,9 +95,19 @@ class Written:
     def _compiled(self) -> Callable[..., list[Any]]:
         return numeric_function([*self.symbols, *self.point], self.rates)
 
+    def rough_flows(self, x: Array) -> Array:
+        """The rates in floating point. As ever, 0/0 is 0."""
+        with np.errstate(all="ignore"):
+            flows = np.array(self._compiled(*x, *self._floats), dtype=float)
+        return np.where(np.isnan(flows), 0, flows)
+
+    @cached_property
+    def _floats(self) -> Array:
+        return np.array(list(self.point.values()), dtype=float)
+
     def _rough_slopes(self, x: Counts) -> Array:
         """By row and state, from differences in floating point."""
-        counts, values = np.array(x, dtype=float), [float(value) for value in self.point.values()]
+        counts, values = np.array(x, dtype=float), self._floats
         up, down = np.where(counts, 3e-6 * counts, 1e-150), 3e-6 * counts
         with np.errstate(all="ignore"):
             above, below = (
@@ -215,13 +225,19 @@ class Written:
             # A rate of higher order in the cases, such as I^2, has none for one case.
             return slope if abs(slope) > 1e-100 else mp.zero
 
-    def reproduction_number(self, counts: Counts) -> float:
-        rates, steps = self.case_rates(counts), self.jumps[:, self.infected]
+    def new_infections(self, rates: Array) -> Array:
+        """The matrix F, from each row's rate for one case of each type."""
+        steps = self.jumps[:, self.infected]
         rows = zip(self.model.transitions, steps, strict=True)
         new = np.array(
             [s.sum() > 0 if t.new_infection is None else t.new_infection for t, s in rows]
         )
-        births = steps.clip(0)[new].T @ rates[new]
+        new &= np.array([rate != 0 for rate in self.rates])
+        return np.asarray(steps.clip(0)[new].T @ rates[new])
+
+    def reproduction_number(self, counts: Counts) -> float:
+        rates, steps = self.case_rates(counts), self.jumps[:, self.infected]
+        births = self.new_infections(rates)
         try:
             matrix = np.linalg.solve(births - steps.T @ rates, births)
             return float(abs(np.linalg.eigvals(matrix)).max())
@@ -237,10 +253,8 @@ class Written:
             raise Doubt("the disease-free state has cases")
         if not (abs(np.array(self.change(flows), dtype=float)) <= 1e-8 * gross).all():
             raise Doubt("the disease-free state is no equilibrium")
-        if self.start is None:
-            return
         others = [at for at in range(len(x)) if at not in self.infected]
-        occupied = {at for at in others if x[at] or self.start[at]}
+        occupied = {at for at in others if x[at] or self.start is None or self.start[at]}
         present = sorted(self.live_rows(occupied, x)[1].difference(self.infected))
         if not present:
             return
@@ -249,6 +263,8 @@ class Written:
         rounding = 1e-13 * max(sizes.max(), (gross[present] / float(max(x) or 1)).max())
         if np.linalg.eigvals(drift).real.max() > 1e3 * rounding:
             raise Doubt("the disease-free state is unstable even without infection")
+        if self.start is None:
+            return
         # What the ODE conserves can differ from the start only by the cases that were put back.
         shift = np.array([float(x[at] - self.start[at]) for at in present])
         allowed = float(mp.fsum(self.start[state] for state in self.infected))

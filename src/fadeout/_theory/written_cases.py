@@ -1,0 +1,72 @@
+"""What a first case leads to, by other formulas than the results use, for their cross-check."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fadeout._numerics.arrays import Array
+from fadeout._numerics.cases import outbreak_chances
+from fadeout._theory.lack import Doubt
+from fadeout._theory.written import Counts, Written
+
+_RESIDUAL = 1e-9  # of a probability, in its fixed-point equation
+_CRITICAL = 1e-6  # by which the mean offspring of lines that end may exceed 1 through rounding
+
+
+class WrittenCases:
+    """The cases of the table as written, while the other states stay at `counts`."""
+
+    def __init__(self, table: Written, counts: Counts) -> None:
+        self.rates = table.case_rates(counts)
+        self.steps = table.jumps[:, table.infected]
+        self.births = table.new_infections(self.rates)
+        self.change = self.steps.T @ self.rates
+        self.is_born: Array = np.asarray(table.new_infections(np.ones_like(self.rates)).any(axis=1))
+
+    def matrices(self) -> dict[str, Array]:
+        exits = self.births - self.change
+        return {"F": self.births, "V": exits, "K": np.linalg.solve(exits.T, self.births.T).T}
+
+    def _cycle(self, kind: int) -> Array:
+        """The types that `kind` leads to, and that lead back to it."""
+        steps = (self.change != 0) | np.eye(len(self.change), dtype=bool)
+        reach = np.linalg.matrix_power(steps, len(steps))
+        return np.flatnonzero(reach[kind] & reach[:, kind])
+
+    def growth_rate(self) -> float:
+        cycles = [np.ix_(*[self._cycle(kind)] * 2) for kind in range(len(self.change))]
+        transmitting = [cycle for cycle in cycles if self.births[cycle].any()] or cycles
+        return max(float(np.linalg.eigvals(self.change[c]).real.max()) for c in transmitting)
+
+    def type_number(self, kind: int) -> float:
+        """By the series of Roberts and Heesterbeek (2003), in the next-generation matrix."""
+        births = self.births.copy()
+        if not births[kind].any() and not self.is_born[kind]:
+            births[kind] = np.where(np.arange(len(births)) == kind, 0, self.change[kind])
+        cycle = self._cycle(kind)
+        block = np.ix_(cycle, cycle)
+        offspring = births[block] @ np.linalg.inv((births - self.change)[block])
+        own = cycle == kind
+        others = np.eye(len(cycle)) - offspring * ~own[:, None]
+        return float((offspring @ np.linalg.solve(others, own))[own][0])
+
+    @cached_property
+    def outbreak_probabilities(self) -> Array:
+        """The usual routine's, once their complements are shown to be the least fixed point of the
+        offspring's generating function: one at which the lines that end do not multiply."""
+        with np.errstate(all="ignore"):
+            probabilities = outbreak_chances(self.rates[None], self.steps, self.steps)[0]
+        ending = 1 - probabilities
+        unit = np.eye(len(ending), dtype=int)
+        slopes = np.zeros(unit.shape)
+        for kind, rates in enumerate(self.rates.T):
+            shares = rates[rates > 0] / rates.sum()
+            offspring = self.steps[rates > 0] + unit[kind]
+            if not abs(shares @ (ending**offspring).prod(axis=1) - ending[kind]) <= _RESIDUAL:
+                raise Doubt("the outbreak probabilities do not solve their equation")
+            for other, one in enumerate(unit):
+                rest = (ending ** (offspring - one).clip(0)).prod(axis=1)
+                slopes[kind, other] = shares @ (offspring[:, other] * rest)
+        if abs(np.linalg.eigvals(slopes)).max() > 1 + _CRITICAL:
+            raise Doubt("the outbreak probabilities are not the largest solution of their equation")
+        return np.asarray(probabilities)
