@@ -1,7 +1,8 @@
 """Where a population settles when nobody is infected."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -15,7 +16,7 @@ from fadeout._theory.first_cases import origins, put_back
 from fadeout._theory.flow import Flow, totals_of
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.level import Level
-from fadeout._theory.reach import confined
+from fadeout._theory.reach import confined, has_the_same_structure
 from fadeout._theory.search import choose_level
 
 Origin = Literal["initial", "size", "rates"]
@@ -33,22 +34,48 @@ class DiseaseFree:
     level: Level
     settled: bool
     origin: Origin  # what fixes it
+    matters: bool  # False if cases spread alike at all counts of the occupied classes
 
 
 def disease_free(flow: Flow) -> DiseaseFree:
-    """The disease-free state of an ODE that has no imports."""
+    """The disease-free state of an ODE that has no imports.
+
+    It is that of the given values, at which a 0 may keep a population out. Its flow relies on
+    such a 0 only if the state would be another without it.
+    """
+    without = without_infection(flow)
+    known = flow.start is not None
+    general = confined(without) if known else without
+    strict = confined(without, by_value=True)
+    if not known or has_the_same_structure(confined(without), strict):
+        return _first_settled(flow, without, _candidates(general, without, (False, True)))
+    state = _first_settled(flow, without, _candidates(strict, without, (True,)))
+    if state.flow.held:
+        with suppress(Missing):
+            wider = _first_settled(flow, without, _candidates(general, without, (False,)))
+            if not wider.flow.held and wider.level.is_at(state.level.counts):
+                return wider
+    return state
+
+
+def without_infection(flow: Flow) -> Flow:
+    """The ODE with nobody infected, from the population before its first cases."""
     infected = {flow.states[state] for state in flow.infected}
     rates = tuple(emptied(rate, infected) for rate in flow.rates)
     moving = [jump for jump, rate in zip(flow.jumps, rates, strict=True) if rate != 0]
-    without = replace(
+    return replace(
         flow,
         rates=rates,
         infected=(),
         start=_all_susceptible(flow) if flow.start is None else put_back(flow),
         totals=totals_of(moving, len(flow.states), ()),
     )
+
+
+def _first_settled(flow: Flow, without: Flow, candidates: Iterable[Flow]) -> DiseaseFree:
     causes = []
-    for candidate in _candidates(without, known=flow.start is not None):
+    anywhere = _at_any_counts(flow, without, confined(without))
+    for candidate in candidates:
         choice = choose_level(candidate, follow=flow.start is not None)
         if isinstance(choice.level, Lack):
             causes.append(choice.level.text)
@@ -57,16 +84,23 @@ def disease_free(flow: Flow) -> DiseaseFree:
         elif not choice.level.counts.any() and any(origins(flow).values()):
             causes.append("the population dies out")
         elif (origin := _origin(flow, candidate)) is not None:
-            if candidate.held and (same := _at_any_counts(flow, without)):
-                return same
-            return DiseaseFree(candidate, choice.level, True, origin)
-        elif same := _at_any_counts(flow, without):
-            return same
+            if candidate.held and anywhere:
+                return anywhere
+            return DiseaseFree(candidate, choice.level, True, origin, anywhere is None)
+        elif anywhere:
+            return anywhere
         else:
             raise Missing("the disease-free state is not fixed; give counts under [initial]")
-    if same := _at_any_counts(flow, without):
-        return same
+    if state := anywhere or _at_any_counts(flow, without, _with_zeros_held(flow, without)):
+        return state
     raise Missing(f"no disease-free equilibrium: with nobody infected, {causes[0]}")
+
+
+def _with_zeros_held(flow: Flow, without: Flow) -> Flow:
+    strict = confined(without, by_value=True)
+    zeros = (p for p, value in flow.point.items() if value == 0)
+    in_rates = [p for p in zeros if any(rate.has(p) for rate in flow.rates)]
+    return replace(strict, held=tuple(dict.fromkeys([*strict.held, *in_rates])))
 
 
 def _all_susceptible(flow: Flow) -> tuple[sympy.Expr, ...]:
@@ -76,11 +110,11 @@ def _all_susceptible(flow: Flow) -> tuple[sympy.Expr, ...]:
     return tuple(count if at in susceptible else sympy.S.Zero for at in range(len(flow.states)))
 
 
-def _candidates(without: Flow, known: bool) -> Iterator[Flow]:
+def _candidates(first: Flow, without: Flow, by_values: Iterable[bool]) -> Iterator[Flow]:
     """The ODE with ever more totals, which can turn a line of equilibria into a point."""
-    tried = [confined(without) if known else without]
-    yield tried[0]
-    for by_value in (False, True):
+    tried = [first]
+    yield first
+    for by_value in by_values:
         candidate = confined(without, by_value=by_value, by_drift=True)
         if all(candidate.totals != old.totals for old in tried):
             tried.append(candidate)
@@ -106,10 +140,11 @@ def _origin(flow: Flow, without: Flow) -> Origin | None:
     return "size" if len(susceptible) == 1 and flow.size is not None else None
 
 
-def _at_any_counts(flow: Flow, without: Flow) -> DiseaseFree | None:
-    """The population as it starts, if cases spread alike however large its classes become."""
+def _at_any_counts(flow: Flow, without: Flow, reach: Flow) -> DiseaseFree | None:
+    """The population as it starts, if cases spread alike however large its classes become.
+    `reach` has the classes that stay empty, and what must stay 0."""
     assert without.start is not None
-    start, absent = without.numbers(without.start)[0], confined(without).absent
+    start, absent = without.numbers(without.start)[0], reach.absent
     if flow.start is None and len(set().union(*origins(flow).values())) != 1:
         return None
     draw, points, values = random.Random(0), [start], [flow.numbers(flow.point)[0]]
@@ -117,15 +152,17 @@ def _at_any_counts(flow: Flow, without: Flow) -> DiseaseFree | None:
         counts = [scale * draw.uniform(1, 9) * (at not in absent) for at in range(len(start))]
         points.append(np.array(counts))
     # Zeros among the example values must not hide what the formula would depend on.
-    values.append(np.array([(value or 0.1) * draw.uniform(0.9, 1) for value in values[0]]))
+    moved = np.array([(value or 0.1) * draw.uniform(0.9, 1) for value in values[0]])
+    is_held = [any(expr.has(symbol) for expr in reach.held) for symbol in flow.point]
+    values.append(np.where(is_held, values[0], moved))
     for p in values:
         slopes = _case_slopes(flow, np.array(points), p)
         if not np.allclose(slopes, slopes[0], rtol=1e-12, atol=0):
             return None
     still = replace(without, rates=tuple(sympy.S.Zero for _ in without.rates), absent=absent)
-    still = replace(still, totals=totals_of([], len(start), ()))
+    still = replace(still, totals=totals_of([], len(start), ()), held=reach.held)
     level = Level(start, np.zeros(0), "stable", True)
-    return DiseaseFree(still, level, False, "rates")
+    return DiseaseFree(still, level, False, "rates", False)
 
 
 def _case_slopes(flow: Flow, points: Array, p: Array) -> Array:

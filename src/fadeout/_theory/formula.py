@@ -123,6 +123,15 @@ class Domain:
             waiting = [w for i, w in enumerate(waiting) if i != at and not _certain(rests[i])]
         return replace(self, conditions=tuple(kept), known=tuple(dict.fromkeys(known)))
 
+    @property
+    def has_an_edge(self) -> bool:
+        """Whether it ends anywhere but where a parameter, a count or a rate turns negative."""
+        return not self.complete or any(condition.strict for condition in self.conditions)
+
+    def keeps_nonnegative(self, ratio: Ratio) -> bool:
+        """Whether `ratio` is proved to be 0 or more throughout this domain."""
+        return not ratio or _certain(self.sign_of(ratio))
+
     def sign_of(self, ratio: Ratio) -> Ratio:
         """`ratio` without the factors that are positive throughout this domain."""
         return _unproven_part(ratio, [fact for c in self.conditions for fact in _fact(c.form)])

@@ -112,6 +112,13 @@ def _susceptible(spread: Transmission) -> set[int]:
 
 def invasion(model: Table, spread: Transmission) -> Invasion:
     """The disease-free state and R0, at the example values."""
+    site = first_case(model, spread)
+    require_ending(spread, site.numbers, "disease-free")
+    return site
+
+
+def first_case(model: Table, spread: Transmission) -> Invasion:
+    """The same, but R0 is NaN where some cases never end."""
     state = disease_free(spread.flow)
     counts = state.level.counts
     require_true_imports(model, spread.whole, spread.imports, counts, _susceptible(spread))
@@ -133,11 +140,13 @@ def onset(model: Table, spread: Transmission, found: Invasion | Lack) -> Onset:
     if isinstance(found, Lack):
         require_true_imports(model, spread.whole, spread.imports, numbers, _susceptible(spread))
     counts = before if are_few(flow) else flow.start
-    return Onset(spread, counts, _number(model, spread, flow.numbers(counts)[0], "initial"))
+    number = _number(model, spread, flow.numbers(counts)[0], "initial")
+    require_ending(spread, flow.numbers(counts)[0], "initial")
+    return Onset(spread, counts, number)
 
 
 def _number(model: Table, spread: Transmission, counts: Array, where: str) -> float:
-    """The reproduction number at `counts`, or else the reason why it has no meaning."""
+    """The reproduction number at `counts`, or else the reason why a case has no rates."""
     flow, per_case = spread.flow, spread.case_rates(counts)
     jumps = flow.system.jumps[:, flow.system.infected]
     with np.errstate(all="ignore"):
@@ -151,10 +160,16 @@ def _number(model: Table, spread: Transmission, counts: Array, where: str) -> fl
             raise Missing(f"the rate of {row} is negative for a first case in the {where} state")
         if rate > 0 and not slopes.any():
             raise Missing(f"the rate of {row} is not proportional to the number infected")
-    number = spread.number(counts)
-    if np.isfinite(number):
-        return number
-    moves = (jumps - np.array(spread.gains)).T @ per_case
+    return spread.number(counts)
+
+
+def require_ending(spread: Transmission, counts: Array, where: str) -> None:
+    """Refuse a state in which the reproduction number is infinite."""
+    if np.isfinite(spread.number(counts)):
+        return
+    flow = spread.flow
+    jumps = flow.system.jumps[:, flow.system.infected]
+    moves = (jumps - np.array(spread.gains)).T @ spread.case_rates(counts)
     endless = [flow.infected[at] for at in range(len(moves)) if moves[at, at] >= 0]
     if endless:
         raise Missing(f"in the {where} state, nothing ends a case in {flow.names(endless)}")

@@ -15,7 +15,7 @@ from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.expansion import expanded, summed
 from fadeout._theory.formula import NO_STATE, Formula
 from fadeout._theory.inquiries import closed_level
-from fadeout._theory.lack import FAILURES, Lack, Missing, Reason, lack_of
+from fadeout._theory.lack import Lack, Missing, Reason, attempt
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import terms_of
 from fadeout._theory.numbers import derive_numbers
@@ -40,6 +40,9 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         forms |= dict.fromkeys(
             result.moment_formulas.keys() & forms, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
         )
+    if _leaves_its_disease_free_state(result, limit):
+        there = {**result.threshold_formulas, **result.spreading_formulas}.keys() - {"R_initial"}
+        forms |= dict.fromkeys(there, Lack(unstable_in(limit), Reason.LEAVES_BRANCH))
     notes, left = list[str](), _off_their_branch(forms)
     for numbers in _further_along(result, limit, left[0]) if left else ():
         further = _derived(numbers, result.order, budget).formulas
@@ -87,7 +90,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
             f"Each formula is an approximation. {limit.caveat}",
         ),
         parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
-        timeout=budget.seconds,
+        budget=budget,
         limit=limit,
         order=result.order,
         groups=result.groups,
@@ -123,7 +126,7 @@ def on_its_last_branch(
         ways = (on_the_way(found.formula(name), limit) for name in names)
         return all(way.keeps(formula.domain) for formula, way in ways)
 
-    if last(result):
+    if last(result) and not _leaves_its_disease_free_state(result, limit):
         return result
     for numbers in _further_along(result, limit, names[0]):
         further = _derived(numbers, result.order, budget)
@@ -136,10 +139,7 @@ def on_its_last_branch(
 def _in_the_limit(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:
     if any(state == NO_STATE for _, state in formula.domain.solved):
         return Lack("limits are not taken through the final-size equation")
-    try:
-        return budget.run(asymptotic, formula, limit, share=0.5)
-    except FAILURES as failure:
-        return lack_of(failure)
+    return attempt(budget.run, asymptotic, formula, limit, share=0.5)
 
 
 def _off_their_branch(forms: dict[str, Formula | Lack]) -> list[str]:
@@ -160,6 +160,19 @@ def _further_along(result: Results, limit: Limit, name: str) -> Iterator[Numbers
             yield derive_numbers(with_parameters(result.model, values))
         except InputError:
             return
+
+
+def _leaves_its_disease_free_state(result: Results, limit: Limit) -> bool:
+    """Whether one whose stability has no closed form is seen to give way to another, in numbers."""
+    R0 = result.threshold_formulas.get("R0")
+    if R0 is None or R0.domain.complete or not isinstance(result, Derived):
+        return False
+    further = next(_further_along(result, limit, "R0"), None)
+    if further is None or isinstance(result.disease_free, Lack):
+        return True
+    site = further.thresholds.invasion
+    counts = further.flow.numbers(result.disease_free)[0]
+    return isinstance(site, Lack) or not np.allclose(site.numbers, counts, rtol=1e-5, atol=0)
 
 
 def _loses_stability(result: Results, limit: Limit) -> bool:

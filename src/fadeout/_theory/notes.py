@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from fadeout._algebra.text import as_text
 from fadeout._model.table import Table
 from fadeout._theory.first_cases import are_plain, put_back
 from fadeout._theory.fluctuations import out_of_range
+from fadeout._theory.formula import Formula
 from fadeout._theory.invasion import Invasion, Onset, Transmission, among_present
 from fadeout._theory.lack import Doubt, Lack
 from fadeout._theory.level import describe
@@ -14,6 +16,7 @@ from fadeout._theory.numbers import values_of
 from fadeout._theory.offsets import offsets
 from fadeout._theory.opinion import Opinion
 from fadeout._theory.records import Fluctuations, Numbers, Steady
+from fadeout._theory.validity import in_words
 
 _NOTICEABLE = 0.01 + 1e-9
 _LISTED = 8
@@ -41,6 +44,17 @@ def notes(numbers: Numbers) -> Iterator[str]:
 def about_the_shape(model: Table, free: str = "") -> Iterator[str]:
     if listed := ", ".join(f"{name} = {n}" for name, n in model.fixed.items() if name != free):
         yield f"The formulas are for {listed} alone, as that sets the shape of the table."
+
+
+def about_R0_formula(R0: Formula | Lack) -> Iterator[str]:
+    """Where another disease-free state, or another side of a min or max, takes over."""
+    if isinstance(R0, Formula) and R0.domain.has_an_edge:
+        strict = tuple(condition for condition in R0.domain.conditions if condition.strict)
+        needs = in_words([replace(R0.domain, conditions=strict, held=(), root=None)])
+        yield (
+            f"The formulas for R0 and the first cases need {needs.replace('**', '^')}. Elsewhere "
+            "the disease-free state or its rates are others, if there is one."
+        )
 
 
 def about_the_level(numbers: Numbers, simplified: bool = True) -> Iterator[str]:

@@ -38,6 +38,11 @@ def confined(flow: Flow, *, by_value: bool = False, by_drift: bool = False) -> F
     return found
 
 
+def has_the_same_structure(first: Flow, second: Flow) -> bool:
+    """Whether the same states stay empty, and the same totals are conserved."""
+    return first.absent == second.absent and first.totals == second.totals
+
+
 def _at_example(expr: sympy.Expr, flow: Flow) -> sympy.Expr:
     zeros = {symbol for symbol, value in flow.point.items() if value == 0}
     return emptied(expr, zeros).xreplace(flow.point)

@@ -40,6 +40,7 @@ from fadeout._theory.invasion import Invasion, Onset, Transmission
 from fadeout._theory.lack import Missing
 from fadeout._theory.level import refine
 from fadeout._theory.linearise import smooth
+from fadeout._theory.stability import where_stable
 
 MEANING = "Basic reproduction number"
 CAVEAT = "It is the spectral radius of the next-generation matrix at the disease-free state."
@@ -49,24 +50,40 @@ INITIAL_CAVEAT = "It is the spectral radius of the next-generation matrix at the
 
 def reproduction_number(found: Invasion, domain: Domain) -> tuple[Formula, list[sympy.Expr]]:
     """R0 in closed form, and the disease-free state."""
+    levels, domain = closed_disease_free(found, domain)
+    return number_at(found.transmission, levels, domain), levels
+
+
+def closed_disease_free(found: Invasion, domain: Domain) -> tuple[list[sympy.Expr], Domain]:
+    """The disease-free state in closed form, and where it is the stable one."""
     without = found.state.flow
     counts = refine(without, found.state.level)
     rates, margins = smooth(without.rates, without.states, without.at(counts))
-    equilibrium = solve_equilibrium(replace(without, rates=tuple(rates)), counts)
+    without = replace(without, rates=tuple(emptied(rate, without.held) for rate in rates))
+    equilibrium = solve_equilibrium(without, counts)
     root = equilibrium.root
     if equilibrium.named and (root is None or root.radical is None):
         raise Missing("the disease-free state has no closed form")
     radical = {root.symbol: root.radical} if root else {}
     levels = [level.expression.xreplace(radical) for level in equilibrium.levels]
+    if not found.state.matters:
+        return levels, replace(domain, held=without.held)
     there = dict(zip(without.states, levels, strict=True))
     domain = replace(domain, held=without.held)
     domain = domain.requiring(Condition(margin.xreplace(there)) for margin in margins)
-    return number_at(found.transmission, levels, domain), levels
+    domain = where_stable(without, levels, domain)
+    return levels, _feasible(levels, domain)
+
+
+def _feasible(counts: Sequence[sympy.Expr], domain: Domain) -> Domain:
+    return domain.requiring(Condition(count, strict=False) for count in counts)
 
 
 def initial_number(found: Onset, domain: Domain) -> Formula:
     """The reproduction number in the initial state, in closed form."""
-    number = number_at(found.transmission, found.counts, domain, "R_initial")
+    number = number_at(
+        found.transmission, found.counts, _feasible(found.counts, domain), "R_initial"
+    )
     return replace(number, meaning=INITIAL_MEANING, caveat=INITIAL_CAVEAT)
 
 
@@ -75,7 +92,7 @@ def number_at(
 ) -> Formula:
     """The spectral radius of the next-generation matrix at `counts`."""
     rates, margins = case_rates(spread.flow, counts)
-    domain = domain.requiring([*(Condition(count, strict=False) for count in counts), *margins])
+    domain = domain.requiring(margins)
     form, domain = spectral_radius(next_generation(spread, rates), domain, f"{name}_root")
     return Formula(name, MEANING, form, domain, caveat=CAVEAT)
 

@@ -8,8 +8,16 @@ from fadeout._model.table import Table, Transition
 from fadeout._theory.branching import chances_at
 from fadeout._theory.first_cases import are_few
 from fadeout._theory.flow import Flow
-from fadeout._theory.invasion import Invasion, Onset, invasion, onset, transmission
-from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
+from fadeout._theory.invasion import (
+    Invasion,
+    Onset,
+    Transmission,
+    first_case,
+    onset,
+    require_ending,
+    transmission,
+)
+from fadeout._theory.lack import Lack, Reason, attempt
 from fadeout._theory.opinion import Opinion
 
 
@@ -17,6 +25,7 @@ from fadeout._theory.opinion import Opinion
 class Thresholds:
     invasion: Invasion | Lack
     onset: Onset | Lack
+    endless: Invasion | None = None  # where R0 is infinite, as some cases never end
 
     @property
     def values(self) -> dict[str, float]:
@@ -34,7 +43,7 @@ class Thresholds:
         found, start = self.invasion, self.onset
         if isinstance(start, Onset) and are_few(start.transmission.flow):
             return start if isinstance(found, Lack) or found.R0 <= 1 < start.R else found
-        return None if isinstance(found, Lack) else found
+        return self.endless if isinstance(found, Lack) else found
 
     def major_outbreak(self) -> dict[str, float]:
         if (site := self.outbreak_site) is None:
@@ -44,8 +53,8 @@ class Thresholds:
         return {} if np.isnan(chances).any() else dict(zip(names, chances.tolist(), strict=True))
 
     def new_infections(self, model: Table) -> list[Transition]:
-        for found in (self.invasion, self.onset):
-            if not isinstance(found, Lack):
+        for found in (self.invasion, self.onset, self.endless):
+            if isinstance(found, Invasion | Onset):
                 rows = zip(model.transitions, found.transmission.gains, strict=True)
                 return [row for row, gain in rows if any(gain)]
         return []
@@ -54,19 +63,27 @@ class Thresholds:
 def thresholds(model: Table, flow: Flow) -> Thresholds:
     """R0 and R_initial at the example values, each with its second opinion."""
     opinion = Opinion(model, flow.state_names, model.point)
-    try:
-        spread = transmission(model, flow)
-    except Missing as failure:
-        return Thresholds(lack_of(failure), Lack(str(failure), Reason.REDUNDANT))
-    found: Invasion | Lack
-    try:
-        found = invasion(model, spread)
-        opinion.R0(spread, list(found.numbers), found.state.settled).require(found.R0, "R0")
-    except (Missing, Doubt) as failure:
-        found = lack_of(failure)
-    try:
-        start = onset(model, spread, found)
+    spread = attempt(transmission, model, flow)
+    if isinstance(spread, Lack):
+        return Thresholds(spread, Lack(spread.text, Reason.REDUNDANT))
+
+    def checked_site(spread: Transmission) -> Invasion:
+        site = first_case(model, spread)
+        if np.isfinite(site.R0):
+            opinion.R0(spread, list(site.numbers), site.state.settled).require(site.R0, "R0")
+        elif site.state.settled:
+            opinion.require_disease_free(spread, list(site.numbers))
+        return site
+
+    def checked_onset(spread: Transmission) -> Onset:
+        start = onset(model, spread, site)
         opinion.R_initial(spread, opinion.counts(start.counts)).require(start.R, "R_initial")
-    except (Missing, Doubt) as failure:
-        return Thresholds(found, lack_of(failure))
-    return Thresholds(found, start)
+        return start
+
+    site = attempt(checked_site, spread)
+    start = attempt(checked_onset, spread)
+    if isinstance(site, Invasion) and (
+        infinite := attempt(require_ending, spread, site.numbers, "disease-free")
+    ):
+        return Thresholds(infinite, start, site)
+    return Thresholds(site, start)

@@ -21,6 +21,7 @@ def in_words(domains: Sequence[Domain]) -> str:
     listed = [text for text in conditions if text]
     listed += dict.fromkeys(f"{as_text(e)} = 0" for domain in domains for e in domain.held)
     solved = any(state != NO_STATE for domain in domains for _, state in domain.solved)
-    if "" in conditions or solved or any(d.root and d.root.state is not None for d in domains):
+    unwritten = "" in conditions or not all(domain.complete for domain in domains)
+    if unwritten or solved or any(d.root and d.root.state is not None for d in domains):
         listed.append("a level that is positive and stable")
     return " and ".join(listed)
