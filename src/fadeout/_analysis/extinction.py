@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from fadeout._algebra.budget import Budget
 from fadeout._analysis.extinction_forms import approximate, beside_approximations
 from fadeout._analysis.extinction_initial import FromInitial
 from fadeout._analysis.extinction_methods import (
@@ -49,7 +50,7 @@ def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTim
     if options.from_initial:
         return _from_initial(model, options, workers)
     if options.method in ("normal", "geometric"):
-        result = derive(model, options.level, options.timeout)
+        result = derive(model, options.level, Budget(options.timeout))
         found = approximate(result, options.method)
         return replace(found, notes=(*found.notes, *_about_forms(model)))
     setting = workers.one(setting_of, model, options.level)

@@ -27,6 +27,7 @@ from fadeout._errors import InputError, cause
 from fadeout._simulation.workers import Workers
 from fadeout._theory.barrier import Barrier, barrier_formula
 from fadeout._theory.derive import with_closed_forms
+from fadeout._theory.lack import Lack
 from fadeout._theory.offsets import offsets
 
 # The exponents of the copies: two to fit, and one to test. The second set is for costly models.
@@ -58,7 +59,10 @@ def closed_law_time(setting: Setting, found: Barrier, memory: float, timeout: fl
         error = abs(miss) + (exact.relative_error or 0)
         test = f"The error is its distance from the exact time: {_factor(miss)}."
     notes = [f"By the law T ~ {found.law}, which is derived from the rates. {test}"]
-    for level in sorted(formula.parameters - model.point.keys(), key=str) if formula else ():
+    if isinstance(formula, Lack):
+        notes.append(f"There is no closed form: {formula.text}.")
+    closed = None if isinstance(formula, Lack) else formula
+    for level in sorted(closed.parameters - model.point.keys(), key=str) if closed else ():
         notes.append(f"{level} is the endemic level; `fadeout derive` has its equation.")
     return MeanTime(
         model,
@@ -66,7 +70,7 @@ def closed_law_time(setting: Setting, found: Barrier, memory: float, timeout: fl
         found.log_time / math.log(10),
         error,
         notes=(*notes, *_about_the_size(setting, action)),
-        closed_form=formula,
+        closed_form=closed,
         exponent=None if found.size == 1 else found.exponent,
         prefactor=None if found.size == 1 else found.prefactor,
     )

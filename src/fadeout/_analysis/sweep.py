@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from fadeout._algebra.budget import Budget
 from fadeout._analysis import check, extinction
 from fadeout._analysis.cluster import Cluster, cluster_at
 from fadeout._analysis.extinction_methods import Options
@@ -153,7 +154,7 @@ def _seed(options: Options, at: int) -> int:
 
 
 def _prepared(model: Table, timeout: float) -> tuple[Derived, str]:
-    result = derive(model, None, timeout)
+    result = derive(model, None, Budget(timeout))
     return result, check.source_to_check(result, timeout)
 
 

@@ -1,7 +1,7 @@
 """A formula that a user claims, against the one that the table gives."""
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -21,16 +21,19 @@ from fadeout._model.table import Table
 from fadeout._theory.asymptotics import asymptotic, on_the_way
 from fadeout._theory.expansion import in_numbers
 from fadeout._theory.formula import Condition, Domain, Formula, as_expression, as_ratio, value_of
+from fadeout._theory.invasion import Invasion
 from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
 from fadeout._theory.limit import Limit, tending
 from fadeout._theory.limited import on_its_last_branch
 from fadeout._theory.next_term import next_terms
-from fadeout._theory.numbers import derive_numbers, values_of
+from fadeout._theory.numbers import derive_numbers
+from fadeout._theory.over_time import over_time
 from fadeout._theory.records import Derived
 from fadeout._theory.validity import in_words
 
 _POINTS = 40
 _NUMERIC_POINTS = 6
+_NUMERIC_TOLERANCE = 5e-7  # of each side; integrals over a period are good to about 1e-7
 _SIMPLE = 40  # characters in a ratio or a difference that is worth showing
 
 
@@ -334,6 +337,23 @@ def _limits_that_help(model: Table, true: Formula, claimed: Formula) -> Iterator
         yield f"It does hold to leading order with {' or '.join(found)}."
 
 
+def _values_of(model: Table, level: int | None, order: int) -> Mapping[str, float]:
+    return over_time(in_numbers(derive_numbers(model, level), order), Budget(0)).values
+
+
+def _unmovable(result: Derived) -> set[str]:
+    """The parameters that set the table's shape or its period, or that must stay as they are."""
+    model, site = result.model, result.numbers.thresholds.invasion
+    held = (*result.flow.held, *(site.state.flow.held if isinstance(site, Invasion) else ()))
+    names = {*model.fixed, *(symbol.name for expr in held for symbol in expr.free_symbols)}
+    for name, value in model.parameters.items() if model.period is not None else ():
+        try:
+            with_parameters(model, {name: 0.987 * float(value)})
+        except InputError:
+            names.add(name)
+    return names
+
+
 def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
     """Without closed forms in the parameters: against the model's numbers at a few points."""
     model, draw, agreed = result.model, random.Random(0), 0
@@ -341,7 +361,7 @@ def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
     found = Verified(
         model, claim.text, Verdict.EXACT, formula.text if formula else None, None, None, None, ()
     )
-    fixed = {*model.fixed, *(x.name for expr in result.flow.held for x in expr.free_symbols)}
+    fixed = _unmovable(result)
     for attempt in range(3 * _NUMERIC_POINTS):
         moved = {
             name: float(f"{float(value or 0.01) * draw.uniform(0.8, 1):.3g}")
@@ -350,9 +370,7 @@ def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
         }
         try:
             there = with_parameters(model, moved)
-            values = values_of(numbers := derive_numbers(there, level))
-            if result.order > 1:
-                values |= in_numbers(numbers, result.order).values
+            values = _values_of(there, level, result.order) if attempt else result.values
         except InputError:
             continue
         if not values.keys() >= set(claim.results.values()):
@@ -361,7 +379,9 @@ def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
         right, said = evaluate(claim.left, point), evaluate(claim.right, point)
         # A side that is a difference is only as accurate as its terms.
         terms = (t for side in (claim.left, claim.right) for t in sympy.Add.make_args(side))
-        if abs(said - right) > 1e-7 * mp.fsum(abs(evaluate(term, point)) for term in terms):
+        if abs(said - right) > _NUMERIC_TOLERANCE * mp.fsum(
+            abs(evaluate(term, point)) for term in terms
+        ):
             return replace(
                 found, verdict=Verdict.WRONG, counterexample=_example(model, point, said, right)
             )

@@ -5,7 +5,6 @@ to n*. Laplace's method on the exact sum for T gives the rest: sqrt(2 pi R/k)/((
 R is b/d for the first cases and k is the slope of log(d/b) at the level.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 from math import isfinite, log
 
@@ -18,7 +17,7 @@ from fadeout._algebra.ratio import coefficients
 from fadeout._model.table import Table
 from fadeout._numerics.barriers import barrier
 from fadeout._theory.formula import Formula, as_ratio, fresh_symbol
-from fadeout._theory.lack import FAILURES
+from fadeout._theory.lack import Lack, attempt
 from fadeout._theory.offsets import SHARE, graded_rates
 from fadeout._theory.opinion import Expected
 from fadeout._theory.records import ClosedLevel, Derived, Fluctuations, Numbers
@@ -79,16 +78,16 @@ def barrier_of(numbers: Numbers) -> Barrier | None:
     return Barrier(size, *values, (exponent, prefactor))
 
 
-def barrier_formula(result: Derived, found: Barrier, budget: Budget) -> Formula | None:
-    """The time, with A and C as its parts. None if it is not found in time, or fails against
-    `found`."""
-    with suppress(*FAILURES):
-        if isinstance(result.level, ClosedLevel):
-            time = budget.run(_formula, result.model, result.level, found)
-            for part, value in zip(time.where, (found.exponent, found.prefactor), strict=True):
-                Expected(value, value).require(float(part.value()), part.name)
-            return time
-    return None
+def barrier_formula(result: Derived, found: Barrier, budget: Budget) -> Formula | Lack:
+    """The time, with A and C as its parts, checked against the numbers `found`."""
+
+    def checked(level: ClosedLevel) -> Formula:
+        time = budget.run(_formula, result.model, level, found, share=0.3)
+        for part, value in zip(time.where, (found.exponent, found.prefactor), strict=True):
+            Expected(value, value).require(float(part.value()), part.name)
+        return time
+
+    return result.level if isinstance(result.level, Lack) else attempt(checked, result.level)
 
 
 def _formula(model: Table, closed: ClosedLevel, found: Barrier) -> Formula:

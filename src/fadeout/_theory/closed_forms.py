@@ -1,4 +1,4 @@
-"""The algebra of a derivation, in the pieces that are each given a share of the time budget."""
+"""The algebra of a derivation, in the pieces that are each given a share of the budget."""
 
 from dataclasses import replace
 
@@ -16,7 +16,12 @@ from fadeout._theory.level import refine
 from fadeout._theory.linearise import linearise, parameter_domain, smooth, validity
 from fadeout._theory.moments import LARGE_SIZE, closed_mean, means
 from fadeout._theory.records import ClosedLevel, Numbers, Steady
-from fadeout._theory.reproduction import initial_number, reproduction_number
+from fadeout._theory.reproduction import (
+    case_rates,
+    closed_disease_free,
+    initial_number,
+    reproduction_number,
+)
 
 
 def _domain(model: Table, flow: Flow) -> Domain:
@@ -27,6 +32,12 @@ def _domain(model: Table, flow: Flow) -> Domain:
 
 def R0(model: Table, found: Invasion) -> tuple[Formula, list[sympy.Expr]]:
     return reproduction_number(found, _domain(model, found.transmission.flow))
+
+
+def disease_free(model: Table, site: Invasion) -> tuple[list[sympy.Expr], Domain]:
+    """For a model that has no R0: the state, and where the rates of a case there hold."""
+    counts, domain = closed_disease_free(site, _domain(model, site.transmission.flow))
+    return counts, domain.requiring(case_rates(site.transmission.flow, counts)[1])
 
 
 def R_initial(model: Table, start: Onset) -> Formula:

@@ -1,7 +1,7 @@
 """States that only count events: how fast their mean and their variance grow at the level."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.correction_forms import level_series
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Formula
-from fadeout._theory.lack import FAILURES
+from fadeout._theory.lack import Lack, attempt, without_formulas
 from fadeout._theory.moments import LARGE_SIZE
 from fadeout._theory.opinion import Expected
 from fadeout._theory.records import ClosedLevel, Derived, Fluctuations
@@ -50,23 +50,38 @@ def _values(model: Table, flow: Flow, x: Array, p: Array) -> dict[str, Expected]
     return found
 
 
-def counter_results(result: Derived, budget: Budget) -> tuple[dict[str, float], dict[str, Formula]]:
-    """The values, and the closed forms that are found in time and agree with the numbers."""
+class Counted(NamedTuple):
+    values: dict[str, float]
+    formulas: dict[str, Formula]
+    missing: dict[str, Lack]
+
+
+def counter_results(result: Derived, budget: Budget) -> Counted:
+    """The values, and the closed forms that are found and agree with the numbers."""
     model, flow, spread = result.model, result.flow, result.numbers.fluctuations
     if not isinstance(spread, Fluctuations) or not counters_of(model, flow):
-        return {}, {}
-    found = _values(model, flow, spread.steady.level.counts[None], flow.numbers(flow.point))
-    values = {name: expected.value for name, expected in found.items()}
-    with suppress(*FAILURES):
-        if isinstance(level := result.level, ClosedLevel):
-            formulas = list(budget.stream(_formulas, model, level, share=0.5))
-            for point, there, _ in witnesses_of(result.numbers, level):
-                p = np.array([[float(point[symbol]) for symbol in flow.point]])
-                expected = _values(model, flow, np.array([there.level], dtype=float), p)
-                for formula in formulas:
-                    expected[formula.name].require(float(formula.value(point)), formula.name)
-            return values, {formula.name: formula for formula in formulas}
-    return values, {}
+        return Counted({}, {}, {})
+    counts = spread.steady.level.counts[None]
+    numbers = attempt(_values, model, flow, counts, flow.numbers(flow.point))
+    if isinstance(numbers, Lack):
+        return Counted({}, {}, {"rates of the counters": numbers})
+    values = {name: expected.value for name, expected in numbers.items()}
+    level = result.level
+    formulas = level if isinstance(level, Lack) else attempt(_checked, result, level, budget)
+    if isinstance(formulas, Lack):
+        return Counted(values, {}, without_formulas(dict.fromkeys(values, formulas)))
+    return Counted(values, formulas, {})
+
+
+def _checked(result: Derived, level: ClosedLevel, budget: Budget) -> dict[str, Formula]:
+    model, flow = result.model, result.flow
+    formulas = list(budget.stream(_formulas, model, level, share=0.3))
+    for point, there, _ in witnesses_of(result.numbers, level):
+        p = np.array([[float(point[symbol]) for symbol in flow.point]])
+        expected = _values(model, flow, np.array([there.level], dtype=float), p)
+        for formula in formulas:
+            expected[formula.name].require(float(formula.value(point)), formula.name)
+    return {formula.name: formula for formula in formulas}
 
 
 def _formulas(model: Table, closed: ClosedLevel) -> Iterator[Formula]:

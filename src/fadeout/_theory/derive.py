@@ -1,21 +1,21 @@
 """The method: equilibrium, linearise, solve, name, and confirm.
 
-Numbers come first, and always. Closed forms follow for as long as the time budget lasts. Each is
+Numbers come first, and always. Closed forms follow, each within its budget of work. Each is
 compared with the model as written before it is kept.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import sympy
 
-from fadeout._algebra.budget import Budget, OverBudget
+from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._model.table import MANY_STATES, Table
 from fadeout._theory import closed_forms, confirm
 from fadeout._theory.formula import Formula
 from fadeout._theory.groups import any_number
-from fadeout._theory.lack import FAILURES, NO_NUMBERS, Lack, Reason, lack_of
-from fadeout._theory.notes import about_the_shape, notes
+from fadeout._theory.invasion import Invasion, Onset
+from fadeout._theory.lack import NO_NUMBERS, Lack, Reason, attempt, numeric, without_formulas
+from fadeout._theory.notes import about_R0_formula, about_the_shape, notes
 from fadeout._theory.numbers import derive_numbers, lacks_of, one_thread, values_of, without_numbers
 from fadeout._theory.opinion import Witness
 from fadeout._theory.records import ClosedLevel, Derived, Groups, Numbers
@@ -26,18 +26,15 @@ from fadeout._theory.spreading_forms import ClosedSite, closed_spreading
 _GRACE = 7.0  # seconds beyond the timeout, for the numbers of a large model
 
 
-def derive(model: Table, level: int | None, timeout: float) -> Derived:
-    budget = Budget(timeout)
+def derive(model: Table, level: int | None, budget: Budget) -> Derived:
     if len(model.states) <= MANY_STATES:
         return with_closed_forms(derive_numbers(model, level), budget)
+    seconds = budget.seconds + _GRACE if budget.seconds else DEFAULT_SECONDS
     try:
-        numbers = Budget(timeout + _GRACE).run(derive_numbers, model, level)
-    except OverBudget:
-        late = (
-            f"the search for levels did not finish within its budget of {timeout:g} s, and "
-            f"{_GRACE:g} s more; raise --timeout"
-        )
-        numbers = without_numbers(model, Lack(late, Reason.OVER_BUDGET))
+        numbers = Budget(seconds).run(derive_numbers, model, level)
+    except OverBudget as failure:
+        why = Lack(f"the search for levels {failure}", Reason.OVER_BUDGET)
+        numbers = without_numbers(model, why)
     with one_thread(model):
         return with_closed_forms(numbers, budget)
 
@@ -49,7 +46,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
     thresholds = {"R0": R0, "R_initial": _R_initial(numbers, budget)}
     in_R0 = () if isinstance(R0, Lack) else R0.parameters
     further = spreading(numbers.model, numbers.thresholds, in_R0)
-    sites = _closed_sites(numbers, _found(thresholds), disease_free)
+    sites = _closed_sites(numbers, _found(thresholds), disease_free, budget)
     closed = closed_spreading(numbers.model, further, sites, budget)
     level, witnesses = _level(numbers, budget)
     means = (
@@ -62,6 +59,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
     missing = lacks_of(numbers) | _no_formulas({f"{n} formula": a for n, a in attempts.items()})
     missing |= _no_formulas({"formulas": level, "covariance formulas": covariance})
     missing |= {"formulas for any number of groups": groups} if groups and budget.seconds else {}
+    missing |= without_formulas(closed.lacks)
     formulas = {**_found(attempts), **closed.formulas}
     exact_values = {name: float(formula.value()) for name, formula in formulas.items()}
     return Derived(
@@ -72,9 +70,14 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
         spreading_formulas=closed.formulas,
         values={**values_of(numbers), **further.values, **exact_values},
         missing={**missing, **further.withheld},
-        notes=(*about_the_shape(numbers.model), *notes(numbers), *further.notes),
+        notes=(
+            *about_the_shape(numbers.model),
+            *notes(numbers),
+            *about_R0_formula(R0),
+            *further.notes,
+        ),
         parameters=tuple(numbers.model.point),
-        timeout=budget.seconds,
+        budget=budget,
         numbers=numbers,
         disease_free=disease_free,
         quantities=further.quantities,
@@ -90,6 +93,9 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Derived:
     thresholds = {"R0": formulas.pop("R0")} if "R0" in formulas else {}
     further = spreading(model, numbers.thresholds, ())
     own = {m.name: formulas.pop(m.name) for m in groups.moments if m.of[0] in model.quantities}
+    no_form = Lack("it has no closed form for any number of groups")
+    unsought = dict.fromkeys([name for name in further.values if name not in formulas], no_form)
+    unsought |= groups.lacks
     unneeded = Lack("the groups' closed forms take its place", Reason.REDUNDANT)
     return Derived(
         model=model,
@@ -99,10 +105,10 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Derived:
         spreading_formulas={},
         other_formulas=formulas,
         values={**values_of(numbers), **further.values, **values},
-        missing={**lacks_of(numbers), **further.withheld},
+        missing={**lacks_of(numbers), **without_formulas(unsought), **further.withheld},
         notes=(*about_the_shape(model, groups.count.name), *notes(numbers), *further.notes),
         parameters=tuple(model.point),
-        timeout=budget.seconds,
+        budget=budget,
         groups=groups,
         numbers=numbers,
         disease_free=unneeded,
@@ -115,37 +121,45 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Derived:
 
 def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.Expr, ...] | Lack]:
     """R0, and the disease-free state."""
-    model, found = numbers.model, numbers.thresholds.invasion
-    if isinstance(found, Lack):
+    model, site = numbers.model, numbers.thresholds.invasion
+    if isinstance(site, Lack):
         return NO_NUMBERS, NO_NUMBERS
-    try:
-        formula, levels = budget.run(closed_forms.R0, model, found, share=0.25)
-        confirm.require_R0(model, found, formula, levels)
-    except FAILURES as failure:
-        return lack_of(failure), lack_of(failure)
-    return formula, tuple(levels)
+
+    def checked(site: Invasion) -> tuple[Formula, tuple[sympy.Expr, ...]]:
+        formula, levels = budget.run(closed_forms.R0, model, site, share=0.25)
+        confirm.require_R0(model, site, formula, levels)
+        return formula, tuple(levels)
+
+    closed = attempt(checked, site)
+    return (closed, closed) if isinstance(closed, Lack) else closed
 
 
 def _R_initial(numbers: Numbers, budget: Budget) -> Formula | Lack:
-    model, start = numbers.model, numbers.thresholds.onset
-    if isinstance(start, Lack):
-        return NO_NUMBERS
-    try:
-        formula = budget.run(closed_forms.R_initial, model, start, share=0.1)
-        confirm.require_R_initial(model, start, formula)
-    except FAILURES as failure:
-        return lack_of(failure)
-    return formula
+    def checked(start: Onset) -> Formula:
+        formula = budget.run(closed_forms.R_initial, numbers.model, start, share=0.1)
+        confirm.require_R_initial(numbers.model, start, formula)
+        return formula
+
+    start = numbers.thresholds.onset
+    return NO_NUMBERS if isinstance(start, Lack) else attempt(checked, start)
 
 
 def _closed_sites(
-    numbers: Numbers, formulas: Mapping[str, Formula], disease_free: tuple[sympy.Expr, ...] | Lack
+    numbers: Numbers,
+    formulas: Mapping[str, Formula],
+    disease_free: tuple[sympy.Expr, ...] | Lack,
+    budget: Budget,
 ) -> list[ClosedSite]:
-    found, start, sites = numbers.thresholds.invasion, numbers.thresholds.onset, []
-    if not isinstance(found, Lack) and not isinstance(disease_free, Lack):
-        sites.append(ClosedSite(found, disease_free, formulas["R0"]))
-    if not isinstance(start, Lack) and "R_initial" in formulas:
-        sites.append(ClosedSite(start, start.counts, formulas["R_initial"]))
+    thresholds = numbers.thresholds
+    sites = []
+    if not isinstance(thresholds.invasion, Lack) and not isinstance(disease_free, Lack):
+        sites.append(ClosedSite.of(thresholds.invasion, disease_free, formulas["R0"]))
+    if not isinstance(start := thresholds.onset, Lack) and "R_initial" in formulas:
+        sites.append(ClosedSite.of(start, start.counts, formulas["R_initial"]))
+    if endless := thresholds.endless:
+        state = attempt(budget.run, closed_forms.disease_free, numbers.model, endless, share=0.25)
+        if not isinstance(state, Lack):
+            sites.append(ClosedSite(endless, *state, None))
     return sites
 
 
@@ -153,13 +167,15 @@ def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[W
     """The level, and what it and the moments around it are compared with."""
     if isinstance(numbers.steady, Lack):
         return NO_NUMBERS, []
-    try:
-        level = budget.run(closed_forms.level, numbers.model, numbers.steady, share=0.6)
+
+    def checked() -> tuple[ClosedLevel, list[Witness]]:
+        level = budget.run(closed_forms.level, numbers.model, numbers.steady, share=0.4)
         witnesses = confirm.witnesses_of(numbers, level)
         confirm.require_linearisation(level, witnesses)
-    except FAILURES as failure:
-        return lack_of(failure), []
-    return level, witnesses
+        return level, witnesses
+
+    closed = attempt(checked)
+    return (closed, []) if isinstance(closed, Lack) else closed
 
 
 def _found(attempts: Attempts) -> dict[str, Formula]:
@@ -169,9 +185,7 @@ def _found(attempts: Attempts) -> dict[str, Formula]:
 def _no_formulas(stages: Mapping[str, object]) -> dict[str, Lack]:
     """The stages that have values but no closed form."""
     return {
-        name: replace(
-            lack, text=f"{lack.text}; values and generated functions come from numeric solves"
-        )
+        name: numeric(lack)
         for name, lack in stages.items()
         if isinstance(lack, Lack) and lack.reason is not Reason.REDUNDANT
     }

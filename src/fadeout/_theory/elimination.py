@@ -15,10 +15,12 @@ from fadeout._algebra.ratio import (
     Polynomial,
     Ratio,
     coefficients,
+    gcd,
     has_one_sign,
     irreducible_factors,
     reduce_modulo,
 )
+from fadeout._theory.emptying import emptied
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Root, as_ratio, fresh_symbol, substituted
 
@@ -38,6 +40,7 @@ class Equilibrium:
     equations: tuple[Ratio, ...]
     root: Root | None
     point: dict[sympy.Symbol, sympy.Expr]  # the parameters and the named levels
+    is_alone: bool  # whether no other branch can have all of the same states occupied
 
 
 def _balance_equations(flow: Flow) -> list[sympy.Expr]:
@@ -45,7 +48,7 @@ def _balance_equations(flow: Flow) -> list[sympy.Expr]:
     equations = list(flow.derivatives)
     for total, amount in zip(flow.totals, flow.amounts, strict=True):
         equations[total.dependent] = flow.total(total) - amount
-    return equations
+    return [emptied(equation, flow.held) for equation in equations]
 
 
 def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
@@ -54,14 +57,7 @@ def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
     point = {**flow.point, **dict(zip(names, counts, strict=True))}
     renamed = dict(zip(flow.states, names, strict=True))
     balances = [equation.xreplace(renamed) for equation in _balance_equations(flow)]
-    empty = {x: sympy.S.Zero for x, count in zip(flow.states, counts, strict=True) if count == 0}
-    # A state that is empty only because some parameter's example is 0 stays an unknown.
-    if any(
-        change.xreplace(empty) != 0
-        for x, change in zip(flow.states, flow.derivatives, strict=True)
-        if x in empty
-    ):
-        empty = {}
+    empty = _empty_throughout(flow, counts)
     infected = {names[state] for state in flow.infected}
     work = _Elimination(names, balances, point, infected, [renamed[x] for x in empty])
     work.run()
@@ -78,15 +74,32 @@ def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
             root = Root(symbol, terms, state=state, radical=radical)
     if not named:
         _verify(balances, names, levels)
-    return Equilibrium(levels, named, equations, root, point)
+    return Equilibrium(levels, named, equations, root, point, not work.has_left_a_branch)
+
+
+def _empty_throughout(flow: Flow, counts: Sequence[sympy.Expr]) -> list[sympy.Symbol]:
+    """The states that are 0 along the whole branch. One that is empty only because an example
+    value is 0, in a rate or in a total, stays an unknown."""
+    empty = [state for state, count in zip(flow.states, counts, strict=True) if count == 0]
+    while True:
+        changes = zip(flow.states, flow.derivatives, strict=True)
+        filled = {x for x, change in changes if x in empty and emptied(change, empty) != 0}
+        for total, amount in zip(flow.totals, flow.amounts, strict=True):
+            members = flow.total(total).free_symbols
+            if members <= set(empty) and emptied(amount, flow.held) != 0:
+                filled |= members
+        if not filled:
+            return empty
+        empty = [state for state in empty if state not in filled]
 
 
 def _verify(
     balances: Sequence[sympy.Expr], names: Sequence[sympy.Symbol], levels: Sequence[Ratio]
 ) -> None:
     at_level = dict(zip(names, (level.expression for level in levels), strict=True))
+    zeros = [name for name, level in at_level.items() if level == 0]
     for balance in balances:
-        residual = as_ratio(balance.xreplace(at_level))
+        residual = as_ratio(emptied(balance, zeros).xreplace(at_level))
         if residual and all(g.is_Symbol for g in residual.field.generators):
             raise AssertionError("the equilibrium does not satisfy the ODE")
 
@@ -111,11 +124,12 @@ class _Elimination:
         zeros: Sequence[sympy.Symbol],
     ) -> None:
         self.point, self.infected = point, infected
+        self.has_left_a_branch = False
         empty = dict.fromkeys(zeros, sympy.S.Zero)
-        emptied = [balance.xreplace(empty) for balance in balances]
+        remaining = [emptied(balance, zeros) for balance in balances]
         self.unknowns = [name for name in names if name not in empty]
         self.levels = [as_ratio(empty.get(name, name)) for name in names]
-        self.equations = [self.branch(r) for r in map(as_ratio, emptied) if r]
+        self.equations = [self.branch(r) for r in map(as_ratio, remaining) if r]
 
     def branch(self, equation: Ratio) -> Ratio:
         """The factor of the equation that holds at the level."""
@@ -123,7 +137,20 @@ class _Elimination:
         factors = [factor for factor, _ in irreducible_factors(equation.top)[1]]
         factors = [f for f in factors if field.symbols(f).intersection(self.unknowns)]
         zero = (f for f in factors if len(factors) == 1 or vanishes(field, f, self.point))
-        return field.whole(next(zero, equation.top))
+        kept = next(zero, equation.top)
+        others = (field.whole(f) for f in factors if f != kept and not has_one_sign(f))
+        self.has_left_a_branch |= not all(map(self.empties_a_state, others))
+        return field.whole(kept)
+
+    def empties_a_state(self, factor: Ratio) -> bool:
+        """Whether some state's count is 0 wherever `factor` is."""
+        for level in filter(None, self.levels):
+            if factor.symbols <= level.symbols:
+                field = Field.of([*level.field.generators, *factor.field.generators])
+                divisor = factor.moved(field).top
+                if len(gcd(level.moved(field).top, divisor)) == len(divisor):
+                    return True
+        return False
 
     def run(self) -> None:
         while self.unknowns and (self.eliminate() or self.lower_a_degree()):

@@ -18,7 +18,7 @@ from fadeout._theory.corrections import (
 )
 from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.formula import Formula
-from fadeout._theory.lack import FAILURES, Doubt, Lack, Missing, Reason, lack_of
+from fadeout._theory.lack import Doubt, Lack, Missing, attempt_each, lack_of, without_formulas
 from fadeout._theory.moments import (
     HIGHEST_ORDER,
     Kind,
@@ -55,7 +55,10 @@ def expanded(result: Derived, order: int, budget: Budget) -> Expanded:
             reason = lack_of(failure).text
             place = leading.model.place
             raise InputError(f"{place}: there are no terms of order {order}: {reason}") from None
-    return replace(found, notes=(*found.notes, *about_the_expansion(found)))
+    notes, unknown = attempt_each(about_the_expansion(found))
+    if unknown:
+        notes.append(f"The size of the next term is not known: {unknown.text}.")
+    return replace(found, notes=(*found.notes, *notes))
 
 
 def in_numbers(numbers: Numbers, order: int) -> Expanded:
@@ -82,9 +85,10 @@ def _corrected(result: Expanded, order: int, budget: Budget) -> Expanded:
     return replace(
         result,
         order=order,
+        budget=budget,
         moment_formulas=formulas,
         values={**result.values, **ordered},
-        missing={**result.missing, **_without_formulas(attempts)},
+        missing={**result.missing, **without_formulas(attempts)},
     )
 
 
@@ -103,15 +107,11 @@ def _closed_forms(
 ) -> Attempts:
     if isinstance(level := result.level, Lack):
         return {}
-    # The cheapest first, so that they are kept if the time runs out.
+    # The cheapest first, so that they are kept if the budget runs out.
     terms = sorted(terms, key=lambda t: (t.term, (1, 3, 2).index(len(t.of))))
-    attempts: Attempts = {}
-    try:
-        forms = budget.stream(closed_terms, result.model, level, terms, order)
-        for term, form in zip(terms, forms, strict=True):
-            attempts[term.name] = form
-    except FAILURES as failure:
-        attempts |= {term.name: lack_of(failure) for term in terms[len(attempts) :]}
+    forms, failure = attempt_each(budget.stream(closed_terms, result.model, level, terms, order))
+    attempts: Attempts = {term.name: failure for term in terms if failure}
+    attempts |= {term.name: form for term, form in zip(terms, forms, strict=False)}
     return _confirmed_forms(result, spread, level, attempts, order)
 
 
@@ -128,20 +128,6 @@ def _confirmed_forms(
                 except Doubt as doubt:
                     attempts[term.name] = lack_of(doubt)
     return attempts
-
-
-def _without_formulas(attempts: Attempts) -> dict[str, Lack]:
-    """One entry for all the terms that lack a closed form for the same reason."""
-    causes: dict[Lack, list[str]] = {}
-    for name, lack in attempts.items():
-        if isinstance(lack, Lack) and lack.reason is not Reason.REDUNDANT:
-            causes.setdefault(lack, []).append(name)
-    return {
-        f"{names[0]} formula" + (f", and {len(names) - 1} more" if names[1:] else ""): replace(
-            lack, text=f"{lack.text}; values and generated functions come from numeric solves"
-        )
-        for lack, names in causes.items()
-    }
 
 
 def _renamed(formulas: Mapping[str, Formula], terms: Mapping[str, Moment]) -> dict[str, Formula]:

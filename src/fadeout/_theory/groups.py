@@ -28,7 +28,7 @@ from fadeout._theory import closed_forms
 from fadeout._theory.flow import flow_of
 from fadeout._theory.formula import Condition, Domain, Formula
 from fadeout._theory.invasion import Invasion
-from fadeout._theory.lack import FAILURES, Doubt, Lack, Missing, lack_of
+from fadeout._theory.lack import Doubt, Lack, Missing, attempt
 from fadeout._theory.linearise import routh_column, smooth
 from fadeout._theory.moments import (
     LARGE_SIZE,
@@ -50,13 +50,15 @@ def any_number(numbers: Numbers, budget: Budget) -> Groups | Lack | None:
     """None if the model has no such groups."""
     if isinstance(numbers.fluctuations, Lack) or (sample := sample_of(numbers.model)) is None:
         return None
-    try:
-        _require_alike(sample, numbers.states, numbers.fluctuations.steady.level.counts)
-        found = budget.run(_derived, numbers.model, numbers.states, sample, share=0.7)
-        _confirm(found, sample, numbers)
-    except FAILURES as failure:
-        return lack_of(failure)
-    return found
+    counts = numbers.fluctuations.steady.level.counts
+
+    def checked(sample: Sample) -> Groups:
+        _require_alike(sample, numbers.states, counts)
+        groups = budget.run(_derived, numbers.model, numbers.states, sample, share=0.5)
+        _confirm(groups, sample, numbers)
+        return groups
+
+    return attempt(checked, sample)
 
 
 def _require_alike(sample: Sample, states: Sequence[str], level: np.ndarray) -> None:
@@ -120,10 +122,13 @@ def _derived(model: Table, states: Sequence[str], sample: Sample) -> Groups:
     parts = _Parts(sample, level)
     named = [*_first_of_each(model, states, sample), *_totals(sample, parts)]
     formulas = {moment.name: parts.formula(moment, weights) for moment, weights in named}
-    if isinstance(found := totals.thresholds.invasion, Invasion):
-        with suppress(Missing):
-            formulas["R0"] = closed_forms.R0(lumped, found)[0]
-    return Groups(sample.count, sample.members, tuple(moment for moment, _ in named), formulas)
+    lacks = {}
+    if isinstance(site := totals.thresholds.invasion, Invasion):
+        if isinstance(closed := attempt(closed_forms.R0, lumped, site), Lack):
+            lacks["R0"] = closed
+        else:
+            formulas["R0"] = closed[0]
+    return Groups(sample.count, sample.members, tuple(m for m, _ in named), formulas, lacks)
 
 
 def _first_of_each(

@@ -1,9 +1,15 @@
-"""Why a result is not there."""
+"""Why a result is not there, and the one way in which a result is attempted."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from enum import Enum, auto
+from typing import ParamSpec, TypeVar
 
 from fadeout._algebra.budget import OverBudget
+from fadeout._errors import InputError, quoted, warn
+
+Result = TypeVar("Result")
+Arguments = ParamSpec("Arguments")
 
 
 class Reason(Enum):
@@ -13,6 +19,7 @@ class Reason(Enum):
     LEAVES_BRANCH = auto()  # the formula's conditions fail on the way to a limit
     OVER_BUDGET = auto()
     WITHHELD = auto()  # it failed its second opinion
+    FAULT = auto()  # an error in this program stopped it
 
 
 @dataclass(frozen=True)
@@ -47,3 +54,44 @@ def lack_of(failure: Missing | Doubt | OverBudget) -> Lack:
     if isinstance(failure, Doubt):
         return Lack(f"withheld, as it fails a second calculation ({failure})", Reason.WITHHELD)
     return Lack(str(failure), failure.reason)
+
+
+def attempt(
+    work: Callable[Arguments, Result], *arguments: Arguments.args, **keywords: Arguments.kwargs
+) -> Result | Lack:
+    """The result of `work`, or why there is none. Only bad input ends the whole derivation."""
+    try:
+        return work(*arguments, **keywords)
+    except FAILURES as failure:
+        return lack_of(failure)
+    except InputError:
+        raise
+    except Exception as fault:
+        text = f"a fault in fadeout stopped it ({type(fault).__name__}: {quoted(fault, 200)})"
+        warn(f"a result is missing: {text}")
+        return Lack(text, Reason.FAULT)
+
+
+def attempt_each(results: Iterable[Result]) -> tuple[list[Result], Lack | None]:
+    """The results that come before a failure, and that failure."""
+    finished: list[Result] = []
+    return finished, attempt(finished.extend, results)
+
+
+def without_formulas(attempts: Mapping[str, object]) -> dict[str, Lack]:
+    """Entries of `missing` for results that have a value and no closed form. Those that lack it for
+    the same reason share one."""
+    causes: dict[Lack, list[str]] = {}
+    for name, lack in attempts.items():
+        if isinstance(lack, Lack) and lack.reason is not Reason.REDUNDANT:
+            causes.setdefault(lack, []).append(name)
+    return {
+        f"{names[0]} formula" + (f", and {len(names) - 1} more" if names[1:] else ""): numeric(lack)
+        for lack, names in causes.items()
+    }
+
+
+def numeric(lack: Lack) -> Lack:
+    """The reason for a missing closed form, with what takes its place."""
+    text = f"{lack.text}; values and generated functions come from numeric solves"
+    return replace(lack, text=text)

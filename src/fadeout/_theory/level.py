@@ -15,6 +15,8 @@ from fadeout._theory.lack import Missing
 
 Kind = Literal["stable", "centre", "singular", "unstable"]
 
+_SAME = 1e-6  # of each count, within which two equilibria are one
+
 
 @dataclass(frozen=True)
 class Level:
@@ -22,6 +24,9 @@ class Level:
     eigenvalues: Array
     kind: Kind
     endemic: bool  # True also where the model has no infected states
+
+    def is_at(self, counts: Array) -> bool:
+        return bool(np.allclose(self.counts, counts, rtol=_SAME, atol=0))
 
 
 def classified(flow: Flow, x: Array, p: Array) -> Level | None:

@@ -13,11 +13,11 @@ from fadeout._numerics.moments import stationary_covariance
 from fadeout._theory import confirm
 from fadeout._theory.flow import Flow, flow_of
 from fadeout._theory.invasion import Invasion, among_present
-from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
+from fadeout._theory.lack import Lack, Missing, Reason, attempt, lack_of
 from fadeout._theory.level import Level
 from fadeout._theory.linearise import smooth
 from fadeout._theory.moments import means, offset_of, spreads, weights_of
-from fadeout._theory.reach import confined
+from fadeout._theory.reach import confined, has_the_same_structure
 from fadeout._theory.records import Fluctuations, Numbers, Steady
 from fadeout._theory.search import Choice, Threshold, choose_level
 from fadeout._theory.thresholds import Thresholds, thresholds
@@ -53,23 +53,26 @@ def _numbers(model: Table, level: int | None) -> Numbers:
     whole = flow_of(model)
     found = thresholds(model, whole)
     with located(model.place):
-        flow, choice = _reachable_level(whole, found.invasion, level)
+        reachable = attempt(_reachable_level, whole, found.invasion, level)
+    flow, choice = (whole, Choice((), reachable)) if isinstance(reachable, Lack) else reachable
     if isinstance(choice.level, Lack):
         no_level = Lack("there is no stable level to fluctuate around")
         return Numbers(model, flow, found, choice.stable, choice.level, no_level)
-    try:
-        steady = _steady(model, flow, choice, choice.level)
+
+    def checked_level(chosen: Level) -> Steady:
+        steady = _steady(model, flow, choice, chosen)
         confirm.require_level(model, steady)
-    except (Missing, Doubt) as failure:
-        lack = lack_of(failure)
-        stable = () if lack.reason is Reason.WITHHELD else choice.stable
-        return Numbers(model, flow, found, stable, lack, lack)
-    try:
+        return steady
+
+    def checked_fluctuations(steady: Steady) -> Fluctuations:
         fluctuations = _fluctuations(model, steady)
         confirm.require_fluctuations(model, fluctuations)
-    except (Missing, Doubt) as failure:
-        return Numbers(model, flow, found, choice.stable, steady, lack_of(failure))
-    return Numbers(model, flow, found, choice.stable, steady, fluctuations)
+        return fluctuations
+
+    if isinstance(steady := attempt(checked_level, choice.level), Lack):
+        stable = () if steady.reason is Reason.WITHHELD else choice.stable
+        return Numbers(model, flow, found, stable, steady, steady)
+    return Numbers(model, flow, found, choice.stable, steady, attempt(checked_fluctuations, steady))
 
 
 def _reachable_level(
@@ -77,11 +80,11 @@ def _reachable_level(
 ) -> tuple[Flow, Choice]:
     """The ODE confined to what the start can reach, and its level.
 
-    A state may be out of reach only because an example value is 0. The formulas hold for that 0
-    alone just if they have to: if the level is otherwise not one where the state is empty.
+    A state may be out of reach, or a total conserved, only because an example value is 0. The
+    formulas hold for that 0 alone just if they have to: if the level is otherwise another.
     """
     flow, strict = confined(whole), confined(whole, by_value=True)
-    if strict.absent == flow.absent:
+    if has_the_same_structure(flow, strict):
         return flow, _choice(flow, invasion, wanted)
     choice = _choice(strict, invasion, wanted)
     if isinstance(choice.level, Lack) or len(choice.stable) != 1:
@@ -89,7 +92,7 @@ def _reachable_level(
     general = _choice(flow, invasion, None)
     if isinstance(general.level, Lack) or len(general.stable) != 1:
         return strict, choice
-    same = np.allclose(general.level.counts, choice.level.counts, rtol=1e-6, atol=0)
+    same = general.level.is_at(choice.level.counts)
     return (flow, general) if same else (strict, choice)
 
 

@@ -19,11 +19,12 @@ from fadeout._theory.timely import Timely
 
 
 def over_time(result: Expanded, budget: Budget) -> Timely:
-    values, formulas = counter_results(result, budget)
+    values, formulas, missing = counter_results(result, budget)
     stages = {field.name: getattr(result, field.name) for field in fields(result)}
     stages |= {
         "values": {**result.values, **values},
         "other_formulas": {**result.other_formulas, **formulas},
+        "missing": {**result.missing, **missing},
     }
     found = Timely(**stages)
     if not isinstance(result.numbers.steady, Lack) or sudden_rate(result.model):

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import sympy
 
+from fadeout._algebra.budget import Budget
 from fadeout._algebra.linear import Matrix
 from fadeout._errors import InputError, unknown
 from fadeout._model.spelling import normalise
@@ -89,6 +90,7 @@ class Groups:
     members: Mapping[str, tuple[str, int]]  # each quantity of a group: its total, and the group
     moments: tuple[Moment, ...]  # of the first groups, of what is shared, and of the totals
     formulas: Mapping[str, Formula]  # of those, and R0
+    lacks: Mapping[str, Lack]  # why R0 is not among them
 
     def first_like(self, moment: Moment) -> str | None:
         """The name of the moment with a formula that is equal to this one."""
@@ -114,7 +116,7 @@ class Results:
     missing: Mapping[str, Lack]
     notes: tuple[str, ...]
     parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
-    timeout: float  # the seconds that its algebra was given
+    budget: Budget  # what its algebra was given
     order: int = field(default=1, kw_only=True)  # of the moments, in one over the size
     other_formulas: Mapping[str, Formula] = field(default_factory=dict, kw_only=True)
     groups: Groups | None = field(default=None, kw_only=True)

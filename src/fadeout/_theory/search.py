@@ -34,6 +34,7 @@ class Choice:
     level: Level | Lack
     remark: str = ""  # why this level was taken, or what is wrong with it
     by_flow: bool = False  # whether the initial state decides
+    is_asked_for: bool = False  # whether the user chose it by its number
 
 
 class _Path(NamedTuple):
@@ -88,7 +89,7 @@ class _Search:
             found = np.where(np.isfinite(found), found, points)
         level = None
         for x in found[np.isfinite(found).all(axis=1)]:
-            same = (old for old in self.levels if np.allclose(old.counts, x, rtol=1e-6, atol=0))
+            same = (old for old in self.levels if old.is_at(x))
             level = next(same, None)
             if level is None and (level := classified(self.flow, x, self.p)):
                 self.levels.append(level)
@@ -131,7 +132,7 @@ class _Search:
         endemic = [level for level in stable if level.endemic]
 
         def choice(level: Level | Lack, remark: str = "") -> Choice:
-            return Choice(tuple(stable), level, remark, by_flow)
+            return Choice(tuple(stable), level, remark, by_flow, wanted is not None)
 
         if wanted is not None:
             if not 1 <= wanted <= len(stable):

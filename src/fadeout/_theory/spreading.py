@@ -15,14 +15,18 @@ from fadeout._numerics.levels import stable_level
 from fadeout._numerics.moments import next_generation_radius
 from fadeout._theory import branching
 from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import Doubt, Lack, lack_of
+from fadeout._theory.lack import Lack, attempt
 from fadeout._theory.opinion import Expected, Opinion
 from fadeout._theory.thresholds import Thresholds
+from fadeout._theory.written_cases import WrittenCases
 
 Site = Invasion | Onset
 
 _MOST_STATES = 60
 _MOST_PARAMETERS = 60
+# At the threshold a value is 0, and its error is measured against these instead.
+_FLOOR = 1e-3
+_FLOOR_OF_GROWTH = 1e-6  # of the fastest rate
 
 
 class Measure(Enum):
@@ -75,10 +79,15 @@ class Quantity:
                 return float(early_growth(*case)[0])
             return float(outbreak_chances(*case)[0, self.kind])
 
-    def expected(self, rates: Array) -> Expected:
-        value = self.value(rates)
-        floor = 1e-6 * rates.max() if self.measure is Measure.GROWTH else 1e-3
-        return Expected(value, abs(value) + floor)
+    def expected(self, cases: WrittenCases) -> Expected:
+        if self.measure is Measure.GROWTH:
+            value = cases.growth_rate()
+            return Expected(value, abs(value) + _FLOOR_OF_GROWTH * cases.rates.max())
+        if self.measure is Measure.TYPE:
+            value = cases.type_number(self.kind)
+        else:
+            value = float(cases.outbreak_probabilities[self.kind])
+        return Expected(value, abs(value) + _FLOOR)
 
 
 @dataclass(frozen=True)
@@ -91,7 +100,6 @@ class Spreading:
 
 def spreading(model: Table, found: Thresholds, in_R0: Container[sympy.Symbol]) -> Spreading:
     """A parameter that is `in_R0` has an elasticity even where that is 0."""
-    kept, values, withheld, absent = [], {}, {}, []
     if (site := found.outbreak_site) is None:
         return Spreading((), {}, {}, ())
     if len(site.transmission.flow.infected) > _MOST_STATES:
@@ -100,18 +108,28 @@ def spreading(model: Table, found: Thresholds, in_R0: Container[sympy.Symbol]) -
             "growth rate or elasticities."
         )
         return Spreading((), {}, {}, (note,))
-    sites = [stage for stage in (found.invasion, found.onset) if not isinstance(stage, Lack)]
+    further = attempt(_spreading, model, found, site, in_R0)
+    return Spreading((), {}, {"first cases": further}, ()) if isinstance(further, Lack) else further
+
+
+def _spreading(
+    model: Table, found: Thresholds, site: Site, in_R0: Container[sympy.Symbol]
+) -> Spreading:
+    kept, values, withheld, absent = [], {}, {}, []
+    sites = [stage for stage in (found.invasion, found.onset, site) if not isinstance(stage, Lack)]
     own = {id(s): s.transmission.case_rates(s.numbers) for s in sites}
-    written = {id(s): written_rates(model, s, s.numbers.tolist(), model.point) for s in sites}
+    written = {id(s): written_cases(model, s, s.numbers.tolist(), model.point) for s in sites}
+
+    def check(quantity: Quantity, value: float) -> None:
+        quantity.expected(written[id(quantity.site)]).require(value, quantity.name)
+
     for quantity in _candidates(found, site):
         value = quantity.value(own[id(quantity.site)])
         if not np.isfinite(value):
             absent.append(quantity)
         elif value or quantity.measure is not Measure.TYPE:
-            try:
-                quantity.expected(written[id(quantity.site)]).require(value, quantity.name)
-            except Doubt as doubt:
-                withheld[quantity.name] = lack_of(doubt)
+            if doubt := attempt(check, quantity, value):
+                withheld[quantity.name] = doubt
             else:
                 kept.append(quantity)
                 values[quantity.name] = value
@@ -126,10 +144,10 @@ def spreading(model: Table, found: Thresholds, in_R0: Container[sympy.Symbol]) -
     return Spreading(tuple(kept), values, withheld, tuple(_notes(model, absent)))
 
 
-def written_rates(model: Table, site: Site, counts: Any, point: Any) -> Array:
-    """The rates for one case, by the second opinion."""
+def written_cases(model: Table, site: Site, counts: Any, point: Any) -> WrittenCases:
+    """The first cases, by the second opinion."""
     opinion = Opinion(model, site.transmission.flow.state_names, point)
-    return opinion.contagion(site.transmission).case_rates(counts)
+    return WrittenCases(opinion.contagion(site.transmission), counts)
 
 
 def _candidates(found: Thresholds, site: Site) -> Iterator[Quantity]:
@@ -163,7 +181,8 @@ def _elasticities(found: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
 def _notes(model: Table, absent: list[Quantity]) -> Iterator[str]:
     causes = {
         Measure.TYPE: "new infections into the other states keep the infection going",
-        Measure.OUTBREAK: "one case removes another, so the first cases are no branching process",
+        Measure.OUTBREAK: "one case removes another, or stays for ever and infects nobody, so the "
+        "first cases are no branching process",
         Measure.ELASTICITY: "R0 has no derivative at these values",
     }
     for measure, cause in causes.items():

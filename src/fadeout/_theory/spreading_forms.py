@@ -1,8 +1,8 @@
 """The threshold quantities besides R0 in closed form, and the next-generation matrices."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -23,8 +23,8 @@ from fadeout._theory.formula import (
     as_ratio,
     symbols_of,
 )
-from fadeout._theory.invasion import Transmission
-from fadeout._theory.lack import FAILURES, Doubt, Missing
+from fadeout._theory.invasion import Invasion, Transmission
+from fadeout._theory.lack import Doubt, Lack, Missing, attempt
 from fadeout._theory.linearise import smooth
 from fadeout._theory.opinion import TOLERANCE, Expected, Opinion, is_inside
 from fadeout._theory.reproduction import (
@@ -35,7 +35,8 @@ from fadeout._theory.reproduction import (
     perron_factor,
     spectral_radius,
 )
-from fadeout._theory.spreading import Measure, Quantity, Site, Spreading, written_rates
+from fadeout._theory.second_moments import Attempts
+from fadeout._theory.spreading import Measure, Quantity, Site, Spreading, written_cases
 
 _MOST_STATES = 12
 _MOST_TERMS = 2_000
@@ -44,15 +45,16 @@ _LARGEST_BLOCK = 4
 
 @dataclass(frozen=True)
 class ClosedSite:
-    """A state in closed form, with the formula of its reproduction number."""
+    """A state in closed form, with the formula of its reproduction number if that is finite."""
 
     site: Site
     counts: Sequence[sympy.Expr]
-    number: Formula
+    domain: Domain
+    number: Formula | None
 
-    @property
-    def domain(self) -> Domain:
-        return replace(self.number.domain, root=None)
+    @staticmethod
+    def of(site: Site, counts: Sequence[sympy.Expr], number: Formula) -> "ClosedSite":
+        return ClosedSite(site, counts, replace(number.domain, root=None), number)
 
     def slopes(self) -> list[list[sympy.Expr]]:
         return case_rates(self.site.transmission.flow, self.counts)[0]
@@ -62,31 +64,54 @@ class ClosedSite:
 class ClosedSpreading:
     formulas: Mapping[str, Formula]
     matrices: Mapping[str, Matrix]  # F, V and K, or none of them
+    lacks: Mapping[str, Lack]
 
 
 def closed_spreading(
     model: Table, found: Spreading, sites: Sequence[ClosedSite], budget: Budget
 ) -> ClosedSpreading:
-    """The closed forms that are found in time and pass their second opinion."""
-    formulas: dict[str, Formula] = {}
-    matrices: Mapping[str, Matrix] = {}
+    """The closed forms that are found and pass their second opinion, and why others are not."""
+    no_site = Lack("the reproduction number has no closed form either")
+    attempts: Attempts = {quantity.name: no_site for quantity in found.quantities}
+    matrices: Mapping[str, Matrix] | Lack = {}
     for closed in sites:
         mine = [quantity for quantity in found.quantities if quantity.site is closed.site]
-        if not mine or len(closed.site.transmission.flow.infected) > _MOST_STATES:
-            continue
-        chances = [quantity for quantity in mine if quantity.measure is Measure.OUTBREAK]
-        tried: list[Formula] = []
-        square: Mapping[str, Matrix] = {}
-        with suppress(*FAILURES):
-            tried, square = budget.run(_linear_forms, closed, mine, share=0.1)
-            if chances:
-                tried += budget.run(_outbreaks, closed, chances, found.values, share=0.05)
-        check = _Check(model, closed, found.values)
-        by_name = {quantity.name: quantity for quantity in mine}
-        formulas |= {f.name: f for f in tried if check.bears_out(by_name[f.name], f)}
-        if closed.number.name == "R0" and square and check.bears_out_matrices(square):
-            matrices = square
-    return ClosedSpreading({n: formulas[n] for n in found.values if n in formulas}, matrices)
+        tried = attempt(_checked_forms, model, closed, mine, found.values, budget) if mine else None
+        if isinstance(tried, Lack):
+            attempts |= {quantity.name: tried for quantity in mine}
+        elif tried:
+            attempts |= tried[0]
+        if tried and isinstance(closed.site, Invasion) and closed.number:
+            matrices = tried if isinstance(tried, Lack) else tried[1]
+    formulas = {name: form for name, form in attempts.items() if isinstance(form, Formula)}
+    lacks = {name: lack for name, lack in attempts.items() if isinstance(lack, Lack)}
+    if isinstance(matrices, Lack):
+        return ClosedSpreading(formulas, {}, lacks | {"next_generation": matrices})
+    return ClosedSpreading(formulas, matrices, lacks)
+
+
+def _checked_forms(
+    model: Table,
+    closed: ClosedSite,
+    wanted: Sequence[Quantity],
+    values: Mapping[str, float],
+    budget: Budget,
+) -> tuple[Attempts, Mapping[str, Matrix] | Lack]:
+    if len(closed.site.transmission.flow.infected) > _MOST_STATES:
+        raise Missing(f"closed forms are sought for up to {_MOST_STATES} infected states")
+    linear = [quantity for quantity in wanted if quantity.measure is not Measure.OUTBREAK]
+    attempts, matrices = budget.run(_linear_forms, closed, linear, share=0.1)
+    if chances := [quantity for quantity in wanted if quantity.measure is Measure.OUTBREAK]:
+        forms = attempt(budget.run, _outbreaks, closed, chances, values, share=0.05)
+        attempts |= {q.name: forms for q in chances} if isinstance(forms, Lack) else forms
+    check = _Check(model, closed, values)
+    for quantity in wanted:
+        if isinstance(formula := attempts[quantity.name], Formula):
+            failure = attempt(check.require, quantity, formula)
+            attempts[quantity.name] = failure or formula
+    if matrices and not isinstance(matrices, Lack):
+        matrices = attempt(check.require_matrices, matrices) or matrices
+    return attempts, matrices
 
 
 def _formula(quantity: Quantity, form: Form, domain: Domain) -> Formula:
@@ -99,31 +124,37 @@ def _formula(quantity: Quantity, form: Form, domain: Domain) -> Formula:
 
 def _linear_forms(
     closed: ClosedSite, wanted: Sequence[Quantity]
-) -> tuple[list[Formula], dict[str, Matrix]]:
-    spread = closed.site.transmission
+) -> tuple[Attempts, Mapping[str, Matrix] | Lack]:
+    spread, number = closed.site.transmission, closed.number
     births, exits = births_and_exits(spread, closed.slopes())
     change = [[f - v for f, v in zip(*r, strict=True)] for r in zip(births, exits, strict=True)]
-    equation, formulas = _equation_of(closed), []
-    for quantity in wanted:
-        with suppress(Missing, ZeroDivisionError):
+    equation = cache(lambda: _equation_of(closed))
+
+    def formula_of(quantity: Quantity) -> Formula:
+        if quantity.measure is Measure.GROWTH:
+            formula = _formula(quantity, *_growth_rate(births, change, closed.domain))
+            is_plain = isinstance(formula.form, Ratio)
+            return formula if is_plain else _quadratic_growth(formula, births, change)
+        assert number is not None
+        try:
             if quantity.measure is Measure.TYPE:
                 found = _type_number(spread, births, change, quantity.kind, closed.domain)
-            elif quantity.measure is Measure.GROWTH:
-                found = _growth_rate(births, change, closed.domain)
-            elif quantity.measure is Measure.ELASTICITY:
-                found = _elasticity(closed.number, quantity.of, equation)
             else:
-                continue
-            formula = _formula(quantity, *found)
-            if closed.number.symbol in symbols_of(formula.form):
-                formula = replace(formula, where=(closed.number,))
-            if quantity.measure is Measure.GROWTH and not isinstance(formula.form, Ratio):
-                formula = _quadratic_growth(formula, births, change)
-            formulas.append(formula)
-    types = range(len(births))
-    columns = [inverse_column(exits, types, first) for first in types]
-    offspring = multiply(births, [[column[i] for column in columns] for i in types])
-    return formulas, {"F": births, "V": exits, "K": offspring}
+                found = _elasticity(number, quantity.of, equation())
+        except ZeroDivisionError:
+            raise Missing("its closed form would divide by 0") from None
+        formula = _formula(quantity, *found)
+        uses_R0 = number.symbol in symbols_of(formula.form)
+        return replace(formula, where=(number,)) if uses_R0 else formula
+
+    def matrices() -> dict[str, Matrix]:
+        types = range(len(births))
+        columns = [inverse_column(exits, types, first) for first in types]
+        offspring = multiply(births, [[column[i] for column in columns] for i in types])
+        return {"F": births, "V": exits, "K": offspring}
+
+    attempts: Attempts = {quantity.name: attempt(formula_of, quantity) for quantity in wanted}
+    return attempts, attempt(matrices) if number else {}
 
 
 def _type_number(
@@ -175,6 +206,7 @@ def _quadratic_growth(formula: Formula, births: Matrix, change: Matrix) -> Formu
 
 def _equation_of(closed: ClosedSite) -> tuple[sympy.Symbol, sympy.Expr] | None:
     """An unknown and the polynomial that R0 makes zero, unless R0 is a product or a maximum."""
+    assert closed.number is not None
     number, form = closed.number, as_expression(closed.number.form)
     if (root := number.domain.root) and form == root.symbol:
         return root.symbol, root.polynomial
@@ -209,57 +241,48 @@ def _elasticity(
 
 def _outbreaks(
     closed: ClosedSite, wanted: Sequence[Quantity], values: Mapping[str, float]
-) -> list[Formula]:
+) -> Attempts:
     chances = branching.outbreak_forms(closed.site.transmission, closed.slopes())
-    number, formulas = as_expression(closed.number.form), []
-    single = not number.has(sympy.Max) and closed.number.domain.root is None
-    for quantity in wanted:
+    number = closed.number
+    single = number and not (as_expression(number.form).has(sympy.Max) or number.domain.root)
+
+    def formula_of(quantity: Quantity) -> Formula:
         if (chance := chances.get(quantity.kind)) is None:
-            continue
-        if values[quantity.name] > 0:
-            domain = closed.domain.requiring([Condition(number - 1 if single else chance)])
-        else:
-            chance, domain = sympy.Max(0, as_expression(chance)), closed.domain
-        with suppress(Missing):
-            formulas.append(_formula(quantity, chance, domain))
-    return formulas
+            raise Missing("it solves a polynomial of high degree")
+        if values[quantity.name] == 0:
+            return _formula(quantity, sympy.Max(0, as_expression(chance)), closed.domain)
+        margin = as_expression(number.form) - 1 if number and single else chance
+        return _formula(quantity, chance, closed.domain.requiring([Condition(margin)]))
+
+    return {quantity.name: attempt(formula_of, quantity) for quantity in wanted}
 
 
 class _Check:
     """The second opinion, at the example values and nearby."""
 
     def __init__(self, model: Table, closed: ClosedSite, values: Mapping[str, float]) -> None:
-        self.site, self.values = closed.site, values
+        self.values = values
         here = Opinion(model, closed.site.transmission.flow.state_names, model.point)
-        self.rates = [
-            (o.point, written_rates(model, closed.site, o.counts(closed.counts), o.point))
-            for o in here_and_nearby(here, closed.number)
+        self.cases = [
+            (o.point, written_cases(model, closed.site, o.counts(closed.counts), o.point))
+            for o in here_and_nearby(here, closed.domain)
         ]
 
-    def bears_out(self, quantity: Quantity, formula: Formula) -> bool:
+    def require(self, quantity: Quantity, formula: Formula) -> None:
         """An elasticity is compared with differences of R0, which shares no code with it."""
-        try:
-            if not is_inside(formula.domain, formula.domain.point):
-                return False
-            if quantity.measure is Measure.ELASTICITY:
-                value = self.values[quantity.name]
-                Expected(value, abs(value) + 0.01).require(float(formula.value()), formula.name)
-                return True
-            for point, rates in self.rates:
-                if is_inside(formula.domain, point):
-                    quantity.expected(rates).require(float(formula.value(point)), formula.name)
-        except Doubt:
-            return False
-        return True
+        if not is_inside(formula.domain, formula.domain.point):
+            raise Missing("the example values are on the edge of where its closed form holds")
+        if quantity.measure is Measure.ELASTICITY:
+            value = self.values[quantity.name]
+            Expected(value, abs(value) + 0.01).require(float(formula.value()), formula.name)
+            return
+        for point, cases in self.cases:
+            if is_inside(formula.domain, point):
+                quantity.expected(cases).require(float(formula.value(point)), formula.name)
 
-    def bears_out_matrices(self, matrices: Mapping[str, Matrix]) -> bool:
-        return all(
-            np.allclose(
-                [[float(entry.value(point)) for entry in row] for row in matrices[name]],
-                right,
-                rtol=TOLERANCE,
-                atol=1e-12 * abs(right).max(),
-            )
-            for point, rates in self.rates
-            for name, right in self.site.transmission.matrices(rates).items()
-        )
+    def require_matrices(self, matrices: Mapping[str, Matrix]) -> None:
+        for point, cases in self.cases:
+            for name, right in cases.matrices().items():
+                entries = [[float(entry.value(point)) for entry in row] for row in matrices[name]]
+                if not np.allclose(entries, right, rtol=TOLERANCE, atol=1e-12 * abs(right).max()):
+                    raise Doubt(f"the matrix {name} comes out differently")
