@@ -24,6 +24,7 @@ class Evaluator:
     comment: str = ""
     scalar: bool = False  # whether Numba compiles it, as a loop over arrays that fills one more
     block: int | None = None  # points at a time, if the usual number would take too much memory
+    optional: frozenset[sympy.Symbol] = frozenset()  # arguments that are NaN if they are not given
 
     @property
     def signature(self) -> list[str]:
@@ -90,7 +91,9 @@ def sum_evaluator(
     lines.append("value = " + " + ".join(f"t{at}" for at in range(len(terms))))
     lines.append("return np.where(value >= 0, value, np.nan)" if is_positive else "return value")
     block = min((term.block for term in terms if term.block), default=None)
-    return Evaluator(f"_{name}", arguments, tuple(lines), block=block)
+    needed = {s for term in terms for s in term.arguments if s not in term.optional}
+    optional = frozenset(arguments) - needed
+    return Evaluator(f"_{name}", arguments, tuple(lines), block=block, optional=optional)
 
 
 def root_evaluator(

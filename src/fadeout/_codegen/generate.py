@@ -1,6 +1,7 @@
 """A model's results as an importable module."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeGuard
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
@@ -8,6 +9,7 @@ from fadeout._algebra.text import as_text
 from fadeout._codegen import c_target, over_time, r_target
 from fadeout._codegen.foreign import left_out_note
 from fadeout._codegen.module import Module
+from fadeout._codegen.settings import decisive_zeros
 from fadeout._codegen.writer import Writer
 from fadeout._errors import InputError, located, warn
 from fadeout._model.timing import sudden_rate
@@ -17,7 +19,8 @@ from fadeout._theory.counters import counters_of
 from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula
-from fadeout._theory.lack import Missing
+from fadeout._theory.invasion import Invasion
+from fadeout._theory.lack import Lack, Missing, without_formulas
 from fadeout._theory.moments import (
     quantities,
 )
@@ -26,12 +29,18 @@ from fadeout._theory.stationary import root_formulas
 from fadeout._theory.timely import Timely
 
 TARGETS = ("numpy", "numba", "r", "c")
+_COMPLETED = (
+    "Arguments are keywords, and scalars and arrays broadcast. Each function accepts every "
+    "parameter of its model and requires those that its formula uses. Given them all, it solves "
+    "numerically where the formula does not hold, as where another equilibrium is the stable one. "
+    "Its value is NaN where there is no answer, or a parameter is negative."
+)
+
 USAGE = (
     "Arguments are keywords, and scalars and arrays broadcast. Each function accepts every "
     "parameter of its model and requires those that it uses. Where a formula does not hold, "
     "or a parameter is negative, its value is NaN."
 )
-
 _UNCHOSEN = (
     "Where several levels are stable, the disease-free one among them, R and C cannot tell which "
     "the initial state leads to, and give NaN; generate with --level to keep to one."
@@ -92,6 +101,7 @@ def _write(
 ) -> tuple[str, list[str] | None]:
     """The source, and what its language left out; None if that is everything."""
     module = _module_for(result, target == "numba")
+    lacks: dict[str, Lack] = {}
     if isinstance(result, Derived):
         writer = Writer(result, module, closed, solves=target not in ("r", "c"))
         writer.add_R0()
@@ -103,7 +113,8 @@ def _write(
             for name in writer.own(quantities(result.model, result.states)):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
             writer.add_extinction()
-            over_time.add_counters(writer.solvers, writer.add_if_usable)
+            over_time.add_counters(writer)
+            lacks = without_formulas(writer.lacks)
         if spectra and _has_a_course(result):
             over_time.add_trajectory(module, result.model)
         if (
@@ -131,17 +142,37 @@ def _write(
     note = (
         f"These have no closed form and no function; `fadeout derive` has their values: {absent}."
     )
-    usage = {"r": r_target.USAGE, "c": c_target.USAGE}.get(target, USAGE)
-    about = [*_about(result, usage), note if absent else ""]
+    plain = _COMPLETED if isinstance(result, Derived) else USAGE
+    usage = {"r": r_target.USAGE, "c": c_target.USAGE}.get(target, plain)
+    about = _about(replace(result, missing={**result.missing, **lacks}), usage)
+    about.append(note if absent else "")
     if target not in ("r", "c"):
         return module.source(about), []
-    about.append(_UNCHOSEN * _follows_the_ode(result))
+    about += [_UNCHOSEN * _follows_the_ode(result), _about_zeros(result)]
     source, lacking = (
         r_target.r_source(module, about)
         if target == "r"
         else c_target.c_source(module, about, stem)
     )
     return source, lacking if len(lacking) < len(module.functions) else None
+
+
+def _about_zeros(result: Results) -> str:
+    """For the targets that cannot solve afresh where a 0 changes the ODE's structure."""
+    if not isinstance(result, Derived) or result.model.is_timed or result.model.is_indexed:
+        return ""
+    site = result.numbers.thresholds.invasion
+    flows = [result.flow] if isinstance(result.numbers.fluctuations, Fluctuations) else []
+    if isinstance(site, Invasion) and site.state.matters:
+        flows.append(site.state.flow)
+    has_start = result.model.initial is not None
+    names = sorted({zero.name for flow in flows for zero in decisive_zeros(flow, has_start)})
+    if not names:
+        return ""
+    return (
+        f"A value of 0 for {' or '.join(names)} keeps a population out or conserves a total, which "
+        "these formulas do not allow for. Generate them again with --set for that."
+    )
 
 
 def _follows_the_ode(result: Results) -> TypeGuard[Derived]:
@@ -167,7 +198,7 @@ def spectrum_source(result: Derived, name: str, formula: Formula | None) -> str:
     writer = Writer(result, _module_for(result), closed=True)
     writer.add_R0()
     if name in counters_of(result.model, result.flow):
-        over_time.add_counters(writer.solvers, lambda _: False)
+        over_time.add_counters(writer, closed=False)
     else:
         writer.add_spectrum(name, formula)
     return writer.module.source(_about(result))

@@ -3,8 +3,8 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ TEMPLATES = jinja2.Environment(
     keep_trailing_newline=True,
     undefined=jinja2.StrictUndefined,
 )
+
+Completion = Callable[[Evaluator], Evaluator]
 
 
 class Function(NamedTuple):
@@ -116,12 +118,17 @@ class Module:
         accepts: Sequence[sympy.Symbol],
         positional: Sequence[sympy.Symbol] = (),
         chooser: Evaluator | None = None,
+        complete: Completion | None = None,
     ) -> Evaluator:
+        """Add a closed form. `complete` extends it to where it does not hold."""
         order, helpers = [*positional, *accepts], dict(self.helpers)
         for part in formula.parts():
             if root := part.domain.root:
                 helpers[root.symbol] = self.root_solver(root, part.domain, accepts, chooser)
         evaluator = formula_evaluator(formula, order, helpers, self.numba)
+        if complete:
+            self.evaluators.append(closed := replace(evaluator, name=f"_closed{evaluator.name}"))
+            evaluator = complete(closed)
         short = not formula.where and len(getattr(formula.form, "top", ())) < 20
         text = formula.text if short else ""
         shown = f"    {text}" if 0 < len(text) < 85 else ""
@@ -156,7 +163,7 @@ class Module:
     ) -> Evaluator:
         """Add `evaluator` with a public function that takes keywords and broadcasts. Its value at
         one point has `shape`."""
-        keywords = self.keywords(accepts, evaluator.arguments, positional, free)
+        keywords = self.keywords(accepts, evaluator.arguments, positional, free, evaluator.optional)
         arguments = [evaluator.name, _listed(keywords.passed)]
         if keywords.ignored:
             arguments.append(f"ignored={_listed(keywords.ignored)}")
@@ -178,12 +185,15 @@ class Module:
         used: Sequence[sympy.Symbol],
         positional: Sequence[sympy.Symbol] = (),
         free: str = "",
+        optional: Set[sympy.Symbol] = frozenset(),
     ) -> Keywords:
         """The entries of an array are one keyword. A parameter that set the table's shape may have
         no other value, unless it is `free`."""
         owners = self.owners
         wanted = [owners[s].array if s in owners else s for s in (*positional, *accepts)]
-        names, needed = python_names(wanted), {owners[s].array if s in owners else s for s in used}
+        names = python_names(wanted)
+        handed = {owners[s].array if s in owners else s for s in used}
+        needed = {owners[s].array if s in owners else s for s in used if s not in optional}
         fixed = {s: self.fixed[s.name] for s in names if s.name in self.fixed and s.name != free}
         declared = [f"{names[s]}: ArrayLike" for s in positional] + ["/"] * bool(positional)
         declared += ["*"] * bool(accepts)
@@ -197,13 +207,17 @@ class Module:
             )
             declared.append(f"{names[s]}: {kind}")
         checks = [f'_require_fixed("{s}", {names[s]}, {value})' for s, value in fixed.items()]
-        taken = [s for s in names if s.name in self.arrays and s in needed]
+        taken = [s for s in names if s.name in self.arrays and s in handed]
         lists = {s: f"_entries_{at}" for at, s in enumerate(taken, 1)}
-        checks += [
-            f'{lists[s]} = _entries_of("{s}", {names[s]}, {self.arrays[s.name]})' for s in taken
-        ]
+        for s in taken:
+            shape = self.arrays[s.name]
+            given = names[s] if s in needed else f"_or_nan({names[s]}, {shape})"
+            checks.append(f'{lists[s]} = _entries_of("{s}", {given}, {shape})')
+        plain = {
+            s: names[s] if s in needed or s in fixed else f"_or_nan({names[s]})" for s in names
+        }
         passed = [
-            f"{lists[owners[s].array]}[{owners[s].number}]" if s in owners else names[s]
+            f"{lists[owners[s].array]}[{owners[s].number}]" if s in owners else plain[s]
             for s in used
         ]
         for s, own in lists.items():
@@ -213,7 +227,7 @@ class Module:
                 and passed[(at := passed.index(whole[0])) : at + len(whole)] == whole
             ):
                 passed[at : at + len(whole)] = [f"*{own}"]
-        ignored = [names[s] for s in names if s not in needed and s.name not in self.arrays]
+        ignored = [names[s] for s in names if s not in handed and s.name not in self.arrays]
         return Keywords(declared, checks, passed, ignored)
 
     def source(self, about: Sequence[str], borrowed: Sequence[str] = ()) -> str:

@@ -1,6 +1,6 @@
 """Generated functions about time: the trajectory, counters, and the end of an outbreak."""
 
-from collections.abc import Callable
+from functools import partial
 
 import sympy
 
@@ -9,14 +9,15 @@ from fadeout._algebra.numpy_printer import as_written
 from fadeout._codegen.evaluators import Evaluator
 from fadeout._codegen.module import Function, Module, docstring
 from fadeout._codegen.names import call, python_names
-from fadeout._codegen.solvers import Solvers, listed_rates, matrix_source
+from fadeout._codegen.solvers import listed_rates, matrix_source
 from fadeout._codegen.straight import in_order
+from fadeout._codegen.writer import Writer
 from fadeout._model.table import Table
 from fadeout._model.timing import WINDOW, forcings_of, switches_of, window_bounds
 from fadeout._theory import motion
 from fadeout._theory.counters import counter_names, counters_of, steps_of
 from fadeout._theory.ending_forms import ClosedEnding
-from fadeout._theory.formula import Formula, fresh_symbol
+from fadeout._theory.formula import fresh_symbol
 from fadeout._theory.moments import LARGE_SIZE, means, offset_of, spreads, weights_of
 from fadeout._theory.oscillations import CONVENTION, frequency_symbol
 
@@ -79,15 +80,14 @@ def add_trajectory(module: Module, model: Table) -> None:
     module.functions.append(Function("trajectory", signature, docstring(about, 4), body))
 
 
-def add_counters(solvers: Solvers, add_closed: Callable[[Formula], bool]) -> None:
-    """`add_closed` adds a formula if it is fit for use, and says whether it was."""
-    result, module = solvers.result, solvers.module
+def add_counters(writer: Writer, closed: bool = True) -> None:
+    result = writer.result
     frequency, interval = (
         frequency_symbol(result.model),
         fresh_symbol("interval", result.model.symbols),
     )
     for counter in counters_of(result.model, result.flow):
-        job = f"{solvers.system}, _x, _point, _steps"
+        job = "_ode, _x, _point, _steps"
         (mean, first), (variance, second) = counter_names(counter).items()
         spectrum = f"Power spectrum of the rate at which {counter} grows. {CONVENTION}"
         spread = f"Variance of what {counter} gains in an interval of time. It needs SciPy."
@@ -99,10 +99,12 @@ def add_counters(solvers: Solvers, add_closed: Callable[[Formula], bool]) -> Non
         }
         steps = list(map(sympy.Integer, steps_of(result.model, counter)))
         for name, (meaning, value, positional) in functions.items():
-            if name not in result.formulas or not add_closed(result.formulas[name]):
-                solver = solvers.at_the_level(name, {"_steps": steps}, value, positional)
-                about = [meaning, f"{LARGE_SIZE} {_NUMERIC}"]
-                module.add_evaluator(name, solver, about, result.parameters, positional)
+            solved = partial(
+                writer.solvers.at_the_level, name, {"_steps": steps}, value, positional
+            )
+            about = [meaning, f"{LARGE_SIZE} {_NUMERIC}"]
+            formula = result.formulas.get(name) if closed else None
+            writer.add_at_the_level(name, formula, solved, about, *positional)
 
 
 def add_ending(module: Module, closed: ClosedEnding, model: Table) -> None:

@@ -12,6 +12,7 @@ _MODULES = (
     "twofold",
     "levels",
     "moments",
+    "elsewhere",
     "cases",
     "duals",
     "cumulants",

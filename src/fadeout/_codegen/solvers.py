@@ -1,17 +1,20 @@
 """Evaluators that solve for the level and the moments numerically, where no closed form serves."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import sympy
 
 from fadeout._algebra.numpy_printer import as_written
 from fadeout._codegen.evaluators import Evaluator
-from fadeout._codegen.module import Module
+from fadeout._codegen.module import Completion, Module
 from fadeout._codegen.names import call, python_names
+from fadeout._codegen.settings import has_rivals, reference_values, start_of
+from fadeout._theory.disease_free import without_infection
 from fadeout._theory.flow import Flow
-from fadeout._theory.formula import fresh_symbol
+from fadeout._theory.formula import Formula, fresh_symbol
 from fadeout._theory.inquiries import closed_level
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.level import Level
@@ -22,6 +25,23 @@ from fadeout._theory.spreading import Measure, Quantity
 
 _BLOCK_ENTRIES = 200_000
 _SHORT_LEVEL = 200
+_COVARIANCE = "_stationary_covariance(_ode, _x, _point)"
+_AT = sympy.symbols("_ode _x")  # no name in a model starts with an underscore
+
+
+class Place(NamedTuple):
+    """An equilibrium at which results are taken. Each part is added to the module when called."""
+
+    system: Callable[[], str]
+    counts: Callable[[], Evaluator]
+    setting: Callable[[], str] | None  # None if it is not sought where the formulas do not hold
+
+
+class Solved(NamedTuple):
+    """A result as a function of an ODE, a state of it, and the result's own arguments."""
+
+    evaluator: Evaluator
+    place: Place | None  # None for a result in the initial state, which takes neither
 
 
 class Solvers:
@@ -29,12 +49,12 @@ class Solvers:
 
     def __init__(self, result: Derived, module: Module, closed: bool) -> None:
         self.closed = closed  # whether there is time to arrange closed forms
+        self.has_formulas = False  # whether the moments are their closed forms
         self.R0: Evaluator | None = None  # once it is in the module
         self.result, self.module, self.flow = result, module, result.flow
         self.parameters = tuple(self.flow.point)
         size = len(self.flow.states) * max(len(self.flow.rates), len(self.flow.states))
-        self._first_case = ""
-        self._disease_free: Evaluator | None = None
+        self._sites: dict[int, Place] = {}
         self.block = max(1, min(4096, _BLOCK_ENTRIES // size))
 
     def _rates(
@@ -172,24 +192,111 @@ class Solvers:
         self.module.evaluators.append(evaluator)
         return evaluator
 
+    def _setting(self, name: str, system: str, flow: Flow, level: Level, rivals: bool) -> str:
+        """`flow` is the model's own ODE, or the one without infection."""
+        fields = {
+            "system": system,
+            "start": self._rates(f"{name.lower()}_start", (), start_of(flow)).name,
+            "has_start": self.flow.start is not None,
+            "is_disease_free": bool(self.flow.infected and not flow.infected),
+            "reference": _array_source(reference_values(flow).tolist()),
+            "guess": _array_source([float(f"{count:.4g}") for count in level.counts]),
+            "has_rivals": rivals,
+            "block": self.block,
+        }
+        body = "".join(f"    {key}={value},\n" for key, value in fields.items())
+        self.module.constants.append(f"{name} = _Setting(\n{body})")
+        return name
+
+    @cached_property
+    def _endemic(self) -> Place:
+        steady, closed = self.result.numbers.steady, closed_level(self.result)
+        assert isinstance(steady, Steady)
+
+        @cache
+        def setting() -> str:
+            # A numeric solve already looks for whichever equilibrium is stable.
+            rivals = has_rivals(closed) if closed and self.has_formulas else bool(self.flow.held)
+            return self._setting("_EQUILIBRIUM", self.system, self.flow, steady.level, rivals)
+
+        is_sought = self.parameters and steady.level.kind == "stable"
+        is_sought = is_sought and not steady.choice.is_asked_for
+        return Place(lambda: self.system, lambda: self.level, setting if is_sought else None)
+
+    def _disease_free(self, site: Invasion) -> Place:
+        state, R0 = site.state, self.result.formulas.get("R0")
+        system = cache(lambda: self._system("_WITHOUT_INFECTION", state.flow))
+
+        @cache
+        def counts() -> Evaluator:
+            follow = state.origin == "initial"
+            return self._level("_disease_free", system(), state.flow, state.level, follow)
+
+        @cache
+        def setting() -> str:
+            flow = replace(without_infection(site.transmission.flow), held=state.flow.held)
+            moving = system() if state.settled else self._system("_UNINFECTED", flow)
+            rivals = bool(flow.held) or R0 is None or R0.domain.has_an_edge
+            ode = state.flow if state.settled else flow
+            return self._setting("_DISEASE_FREE", moving, ode, state.level, rivals)
+
+        is_sought = self.parameters and (state.matters or state.flow.held)
+        return Place(system, counts, setting if is_sought else None)
+
+    def _call(self, head: str, before: Sequence[str], solved: Solved) -> Evaluator:
+        """The evaluator that hands `solved` and all its arguments to a routine."""
+        evaluator = solved.evaluator
+        self.module.evaluators.append(evaluator)
+        arguments = tuple(symbol for symbol in evaluator.arguments if symbol not in _AT)
+        listed = call("_arguments = [", python_names(arguments, private=True).values(), "]")
+        lines = (*listed, *call(f"return {head}(", [*before, evaluator.name, "_arguments"]))
+        name = evaluator.name.removeprefix("_solved")
+        return Evaluator(name, arguments, lines, block=evaluator.block)
+
+    def numeric(self, solved: Solved) -> Evaluator:
+        """The evaluator of a result that has no usable closed form."""
+        evaluator, place = solved
+        if place and place.setting:
+            return self._call("_solved", [place.counts().name, place.setting()], solved)
+        arguments = tuple(symbol for symbol in evaluator.arguments if symbol not in _AT)
+        names = python_names(arguments, private=True)
+        found = [f"_ode = {place.system()}", *place.counts().called("_x", names)] if place else []
+        lines = (*(line for line in found if _is_needed(line, evaluator)), *evaluator.lines)
+        name = evaluator.name.removeprefix("_solved")
+        return replace(evaluator, name=name, arguments=arguments, lines=lines)
+
+    def completion(self, solved: Solved) -> Completion | None:
+        """What extends a closed form by `solved` to where it does not hold."""
+        place = solved.place
+
+        def complete(closed: Evaluator) -> Evaluator:
+            arguments = [symbol for symbol in solved.evaluator.arguments if symbol not in _AT]
+            before = [closed.name, str([arguments.index(symbol) for symbol in closed.arguments])]
+            if place and place.setting:
+                whole = self._call("_completed", [*before, place.setting()], solved)
+            else:
+                whole = self._call("_either", before, solved)
+            optional = frozenset(arguments).difference(closed.arguments)
+            return replace(whole, block=closed.block, optional=optional)
+
+        return None if place and not place.setting else complete
+
     def _weights(self, name: str) -> list[sympy.Expr]:
         return weights_of(self.result.model, self.result.states, name)
 
-    def moment(self, moment: Moment) -> Evaluator:
+    def moment(self, moment: Moment) -> Solved:
         rows: dict[str, Sequence[sympy.Expr]] = {"_first": self._weights(moment.of[0])}
         if len(moment.of) == 1:
             rows["_offset"] = [offset_of(self.result.model, moment.of[0])]
             result = "(_first * _x).sum(axis=1) + _offset[:, 0]"
         else:
             rows["_second"] = self._weights(moment.of[1])
-            matrix = f"_stationary_covariance({self.system}, _x, _point)"
-            result = f"_covariance_between({matrix}, _first, _second)"
-        return self._evaluator(f"_{moment.name}", rows, [("_x", self.level)], result)
+            result = f"_covariance_between({_COVARIANCE}, _first, _second)"
+        return self.at_the_level(moment.name, rows, result)
 
-    def whole(self, name: str) -> Evaluator:
+    def whole(self, name: str) -> Solved:
         """The "equilibrium" or the "covariance" of all the states."""
-        matrix = f"_stationary_covariance({self.system}, _x, _point)"
-        return self.at_the_level(name, {}, matrix if name == "covariance" else "_x")
+        return self.at_the_level(name, {}, _COVARIANCE if name == "covariance" else "_x")
 
     @cached_property
     def written(self) -> str:
@@ -197,28 +304,31 @@ class Solvers:
         rates = graded_rates(self.result.model)
         return self._rates("_written_rates", (*self.flow.states, SHARE), rates).name
 
-    def correction(self, term: Moment) -> Evaluator:
+    def correction(self, term: Moment) -> Solved:
         assert term.term is not None
         names = {name: f"_weights_{at}" for at, name in enumerate(dict.fromkeys(term.of), 1)}
         rows = {row: self._weights(name) for name, row in names.items()}
-        found = f"_Cumulants({self.system}, {self.written}, _x, _point, {term.term})"
+        found = f"_Cumulants(_ode, {self.written}, _x, _point, {term.term})"
         result = f"{found}.term({step_of(term)}, {', '.join(names[name] for name in term.of)})"
-        evaluator = self._evaluator(f"_{term.name}", rows, [("_x", self.level)], result)
+        evaluator, place = self.at_the_level(term.name, rows, result)
         size = len(self.flow.free) + 1
         entries = size ** (2 * term.term - 1) * max(size, len(self.flow.rates))
-        return replace(evaluator, block=max(1, min(self.block, 10 * _BLOCK_ENTRIES // entries)))
+        block = max(1, min(self.block, 10 * _BLOCK_ENTRIES // entries))
+        return Solved(replace(evaluator, block=block), place)
 
-    def barrier(self, name: str, size: sympy.Expr, result: str) -> Evaluator:
+    def barrier(self, name: str, size: sympy.Expr, result: str) -> Solved:
         """`result` may use `_size`, and the exponent and the factor in counts as `_law`."""
         rows = {"_size": [size]} if "_size" in result else {}
-        evaluator = self._evaluator(f"_{name}", rows, [("_x", self.level)], result)
-        law = f"_law = _barrier({self.system}, {self.written}, _x, _point)"
+        evaluator, place = self.at_the_level(name, rows, result)
+        law = f"_law = _barrier(_ode, {self.written}, _x, _point)"
         lines = (*evaluator.lines[:-1], law, evaluator.lines[-1])
-        return replace(evaluator, lines=lines, block=min(self.block, 256))
+        # The formula is for one free state, which another equilibrium need not have.
+        usual = place and place._replace(setting=None)
+        return Solved(replace(evaluator, lines=lines, block=min(self.block, 256)), usual)
 
-    def spectrum(self, name: str, frequency: sympy.Symbol) -> Evaluator:
+    def spectrum(self, name: str, frequency: sympy.Symbol) -> Solved:
         rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}
-        result = f"_power_at({self.system}, _x, _point, _weights, {{0}})"
+        result = "_power_at(_ode, _x, _point, _weights, {0})"
         return self.at_the_level(f"spectrum_{name}", rows, result, [frequency])
 
     def at_the_level(
@@ -227,46 +337,80 @@ class Solvers:
         rows: Mapping[str, Sequence[sympy.Expr]],
         result: str,
         first: Sequence[sympy.Symbol] = (),
-    ) -> Evaluator:
-        """An evaluator of `result`, which has the level as `_x`."""
-        return self._evaluator(f"_{name}", rows, [("_x", self.level)], result, first)
+    ) -> Solved:
+        """`result` has the ODE as `_ode`, and its equilibrium as `_x`."""
+        return self._solved(name, rows, result, first, self._endemic)
 
-    def _at_site(self, name: str, site: Invasion | Onset, result: str) -> Evaluator:
-        """An evaluator of `result`, in which {} stands for the ODE, its gains and the state."""
-        spread = site.transmission
-        if not self._first_case:
-            ode = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
-            self.module.constants.append(f"_GAINS = {matrix_source(spread.gains, 0)}")
-            self._first_case = f"{ode}, _GAINS, _x, _point"
-        result = result.format(self._first_case)
+    def _solved(
+        self,
+        name: str,
+        rows: Mapping[str, Sequence[sympy.Expr]],
+        result: str,
+        first: Sequence[sympy.Symbol],
+        place: Place | None,
+    ) -> Solved:
+        evaluator = self._evaluator(f"_solved_{name}", rows, (), result, first)
+        arguments = (*(_AT if place else ()), *evaluator.arguments)
+        return Solved(replace(evaluator, arguments=arguments), place)
+
+    @cached_property
+    def _first_case(self) -> str:
+        """The arguments of the routines for a first case."""
+        thresholds = self.result.numbers.thresholds
+        sites = (thresholds.invasion, thresholds.onset, thresholds.endless)
+        spread = next(s.transmission for s in sites if isinstance(s, Invasion | Onset))
+        ode = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
+        self.module.constants.append(f"_GAINS = {matrix_source(spread.gains, 0)}")
+        return f"{ode}, _GAINS, _x, _point"
+
+    def _at_site(self, name: str, site: Invasion | Onset, result: str) -> Solved:
         if isinstance(site, Onset):
-            return self._evaluator(f"_{name}", {"_x": site.counts}, (), result)
-        if self._disease_free is None:
-            state = site.state
-            without = self._system("_WITHOUT_INFECTION", state.flow)
-            follow = state.origin == "initial"
-            self._disease_free = self._level(
-                "_disease_free", without, state.flow, state.level, follow
-            )
-        return self._evaluator(f"_{name}", {}, [("_x", self._disease_free)], result)
+            return self._solved(name, {"_x": site.counts}, result, (), None)
+        if id(site) not in self._sites:
+            self._sites[id(site)] = self._disease_free(site)
+        return self._solved(name, {}, result, (), self._sites[id(site)])
 
-    def reproduction_number(self, name: str, site: Invasion | Onset) -> Evaluator:
-        return self._at_site(name, site, "_next_generation_radius({})")
+    def is_sought(self, site: Invasion | Onset, formula: Formula) -> bool:
+        """Whether a closed form at `site` can fail where a numeric solve has an answer."""
+        if isinstance(site, Onset):
+            return formula.domain.has_an_edge
+        return bool(self.parameters and (site.state.matters or site.state.flow.held))
 
-    def quantity(self, quantity: Quantity) -> Evaluator:
+    def reproduction_number(self, name: str, site: Invasion | Onset) -> Solved:
+        return self._at_site(name, site, f"_next_generation_radius({self._first_case})")
+
+    def slope_of_R0(self, quantity: Quantity) -> Evaluator:
+        """An elasticity, by differences of the generated R0."""
+        assert self.R0 is not None
+        arguments, optional = self.R0.arguments, self.R0.optional
+        at = [symbol.name for symbol in arguments].index(quantity.of)
+        listed = call("_arguments = [", python_names(arguments, private=True).values(), "]")
+        lines = (*listed, f"return _log_slope({self.R0.name}, _arguments, {at})")
+        return Evaluator(
+            f"_{quantity.name}", arguments, lines, block=self.R0.block, optional=optional
+        )
+
+    def quantity(self, quantity: Quantity) -> Solved:
         if quantity.measure is Measure.ELASTICITY:
-            assert self.R0 is not None
-            arguments = self.R0.arguments
-            at = [symbol.name for symbol in arguments].index(quantity.of)
-            listed = call("_arguments = [", python_names(arguments, private=True).values(), "]")
-            lines = (*listed, f"return _log_slope({self.R0.name}, _arguments, {at})")
-            return Evaluator(f"_{quantity.name}", arguments, lines, block=self.R0.block)
-        result = "_early_growth(*_first_case({}))"
+            slope = self.slope_of_R0(quantity)
+            place = self._at_site(quantity.name, quantity.site, "").place
+            arguments = (*_AT, *slope.arguments)
+            return Solved(replace(slope, name=f"_solved{slope.name}", arguments=arguments), place)
+        case = f"*_first_case({self._first_case})"
+        result = f"_early_growth({case})"
         if quantity.measure is Measure.TYPE:
-            result = f"_type_number(*_first_case({{}}), {quantity.kind})"
+            result = f"_type_number({case}, {quantity.kind})"
         elif quantity.measure is Measure.OUTBREAK:
-            result = f"_outbreak_chances(*_first_case({{}}))[:, {quantity.kind}]"
+            result = f"_outbreak_chances({case})[:, {quantity.kind}]"
         return self._at_site(quantity.name, quantity.site, result)
+
+
+def _is_needed(line: str, evaluator: Evaluator) -> bool:
+    return not line.startswith("_ode") or any("_ode" in own for own in evaluator.lines)
+
+
+def _array_source(values: Sequence[float]) -> str:
+    return "\n    ".join(call("np.array([", map(repr, values), "])", 16))
 
 
 def listed_rates(

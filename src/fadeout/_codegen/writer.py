@@ -1,22 +1,22 @@
 """Adding each of a derivation's results to a module."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy
 
 from fadeout._codegen.conditioning import keeps_its_digits
 from fadeout._codegen.evaluators import Evaluator, sum_evaluator
 from fadeout._codegen.module import Module, Recipe
-from fadeout._codegen.solvers import Solvers
+from fadeout._codegen.solvers import Solved, Solvers
 from fadeout._model.table import MANY_STATES, Table
 from fadeout._theory import reproduction
 from fadeout._theory.barrier import barrier_of
 from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.formula import Condition, Formula, as_expression
 from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import Doubt, Lack
+from fadeout._theory.lack import Lack, attempt
 from fadeout._theory.moments import (
     EXPANSION,
     LARGE_SIZE,
@@ -34,7 +34,7 @@ from fadeout._theory.oscillations import (
     spectrum_formula,
 )
 from fadeout._theory.records import ClosedLevel, Derived, Fluctuations
-from fadeout._theory.spreading import Measure
+from fadeout._theory.spreading import Measure, Quantity
 
 _MOST_TERMS = 3_000
 _MOST_IN_A_CORRECTION = 600
@@ -62,6 +62,8 @@ class Writer:
         self.result, self.module, self.closed = result, module, closed
         self.solves = solves  # whether the target can, and so follow a level across a min or max
         self.accepts, self.solvers = result.parameters, Solvers(result, module, closed)
+        self.solvers.has_formulas = closed and self.sound_level
+        self.lacks: dict[str, Lack] = {}  # closed forms that only generated code would have had
 
     def usable(self, formula: Formula) -> bool:
         """Whether a closed form around the level is short, and accurate."""
@@ -82,31 +84,61 @@ class Writer:
             return not (self.solves or level.equilibrium.named)
         return keeps_its_digits(level)
 
-    def add(self, formula: Formula, *positional: sympy.Symbol) -> Evaluator:
+    def add(
+        self, formula: Formula, solved: Callable[[], Solved] | None, *positional: sympy.Symbol
+    ) -> Evaluator:
+        """A closed form, and `solved` for where it does not hold."""
         root = formula.domain.root
         chooser = self.solvers.chooser if root and root.rank is None else None
-        return self.module.add_formula(formula, self.accepts, positional, chooser)
+        # Formulas for any number of groups reach beyond the one ODE that the module has.
+        is_completed = solved is not None and self.solves and not self.result.groups
+        complete = self.solvers.completion(solved()) if solved and is_completed else None
+        return self.module.add_formula(formula, self.accepts, positional, chooser, complete)
 
-    def add_if_usable(self, formula: Formula) -> bool:
-        return self.usable(formula) and bool(self.add(formula))
+    def add_numeric(
+        self, name: str, solved: Solved, about: Sequence[str], *positional: sympy.Symbol
+    ) -> Evaluator:
+        evaluator = self.solvers.numeric(solved)
+        return self.module.add_evaluator(name, evaluator, about, self.accepts, positional)
+
+    def add_at_the_level(
+        self,
+        name: str,
+        formula: Formula | None,
+        solved: Callable[[], Solved],
+        about: Sequence[str],
+        *positional: sympy.Symbol,
+    ) -> Evaluator:
+        if formula and self.usable(formula):
+            return self.add(formula, solved, *positional)
+        return self.add_numeric(name, solved(), about, *positional)
+
+    def add_at_a_site(
+        self,
+        name: str,
+        formula: Formula | None,
+        site: Invasion | Onset,
+        solved: Callable[[], Solved],
+        about: Sequence[str],
+    ) -> Evaluator:
+        if formula and self.closed and formula.domain.complete:
+            return self.add(formula, solved if self.solvers.is_sought(site, formula) else None)
+        return self.add_numeric(name, solved(), about)
 
     def add_R0(self) -> None:
-        found, formula = self.result.numbers.thresholds.invasion, self.result.formulas.get("R0")
-        if formula and self.closed:
-            self.solvers.R0 = self.add(formula)
-        elif isinstance(found, Invasion):
+        if isinstance(site := self.result.numbers.thresholds.invasion, Invasion):
             about = [f"{reproduction.MEANING}.", f"{reproduction.CAVEAT} {_SOLVED}"]
-            solver = self.solvers.reproduction_number("R0", found)
-            self.solvers.R0 = self.module.add_evaluator("R0", solver, about, self.accepts)
+            solved = partial(self.solvers.reproduction_number, "R0", site)
+            formula = self.result.formulas.get("R0")
+            self.solvers.R0 = self.add_at_a_site("R0", formula, site, solved, about)
 
     def add_R_initial(self) -> None:
-        start, formula = self.result.numbers.thresholds.onset, self.result.formulas.get("R_initial")
-        if formula and self.closed:
-            self.add(formula)
-        elif isinstance(start, Onset):
+        if isinstance(site := self.result.numbers.thresholds.onset, Onset):
             about = [f"{reproduction.INITIAL_MEANING}.", f"{reproduction.INITIAL_CAVEAT} {_SOLVED}"]
-            solver = self.solvers.reproduction_number("R_initial", start)
-            self.module.add_evaluator("R_initial", solver, about, self.accepts)
+            solved = partial(self.solvers.reproduction_number, "R_initial", site)
+            self.add_at_a_site(
+                "R_initial", self.result.formulas.get("R_initial"), site, solved, about
+            )
 
     @property
     def has_rivals(self) -> bool:
@@ -114,26 +146,29 @@ class Writer:
 
     def add_spreading(self) -> None:
         for quantity in self.result.quantities:
-            if not self.own([quantity.of]):
-                continue
-            formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
-            if formula and quantity.measure is Measure.OUTBREAK:
-                formula = _on_both_sides(formula, self.result)
-            if formula and quantity.measure is Measure.ELASTICITY:
-                formula = _away_from_ties(formula)
+            if self.own([quantity.of]):
+                self.add_quantity(quantity)
+
+    def add_quantity(self, quantity: Quantity) -> None:
+        formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
+        about = [f"{quantity.meaning}.", f"{quantity.caveat} {_SOLVED}"]
+        if formula and quantity.measure is Measure.OUTBREAK:
+            formula = _on_both_sides(formula, self.result)
+        if quantity.measure is Measure.ELASTICITY:
             # Of competing strains, the formula has only the one that leads at the example values.
-            if formula and not (quantity.measure is Measure.ELASTICITY and self.has_rivals):
-                self.add(formula)
-            else:
-                about = [f"{quantity.meaning}.", f"{quantity.caveat} {_SOLVED}"]
-                solver = self.solvers.quantity(quantity)
-                self.module.add_evaluator(quantity.name, solver, about, self.accepts)
+            if not formula or self.has_rivals or not formula.domain.complete:
+                slope = self.solvers.slope_of_R0(quantity)
+                self.module.add_evaluator(quantity.name, slope, about, self.accepts)
+                return
+            formula = _away_from_ties(formula)
+        solved = partial(self.solvers.quantity, quantity)
+        self.add_at_a_site(quantity.name, formula, quantity.site, solved, about)
 
     def add_moments(self) -> None:
         result, order = self.result, self.result.order
         if result.groups and self.closed and self.sound_level:
             for moment in result.groups.moments:
-                self.add(result.formulas[moment.name])
+                self.add(result.formulas[moment.name], None)
             return
         for whole in wholes(result.model, result.states, order):
             if whole.name not in result.values or (
@@ -173,36 +208,36 @@ class Writer:
             ),
         ):
             about = [meaning, order, f"{LARGE_SIZE} {_NUMERIC}"]
-            self.module.add_evaluator(
-                name, self.solvers.whole(name), about, self.accepts, shape=shape
-            )
+            evaluator = self.solvers.numeric(self.solvers.whole(name))
+            self.module.add_evaluator(name, evaluator, about, self.accepts, shape=shape)
 
     def add_term(self, term: Moment) -> Evaluator:
         formula, leading = self.result.moment_formulas.get(term.name), term.term == 1
-        if formula and self.usable(formula) and (leading or _is_short(formula)):
-            return self.add(formula)
         about = [f"{term.meaning}.", f"{LARGE_SIZE if leading else EXPANSION} {_NUMERIC}"]
-        solver = self.solvers.moment(term) if leading else self.solvers.correction(term)
-        return self.module.add_evaluator(term.name, solver, about, self.accepts)
+        solved = partial(self.solvers.moment if leading else self.solvers.correction, term)
+        short = formula if formula and (leading or _is_short(formula)) else None
+        return self.add_at_the_level(term.name, short, solved, about)
 
     def add_extinction(self) -> None:
         """By quadrature, since a closed form such as log(R0) - 1 + 1/R0 cancels near R0 = 1."""
         if (found := barrier_of(self.result.numbers)) is None:
             return
         for name, meaning, value in _EXTINCTION:
-            solver = self.solvers.barrier(name, found.size, value)
-            self.module.add_evaluator(
-                name, solver, [meaning, f"{found.caveat} {_NUMERIC}"], self.accepts
-            )
+            solved = self.solvers.barrier(name, found.size, value)
+            self.add_numeric(name, solved, [meaning, f"{found.caveat} {_NUMERIC}"])
 
     def closed_spectrum(self, name: str) -> Formula | None:
-        """None if there is no closed form, or if it fails its second opinion."""
-        if not self.closed or (answer := response(self.result, name)) is None:
-            return None
-        formula = spectrum_formula(answer)
-        try:
+        """None if no closed form is sought, or if it fails; then `lacks` says why."""
+
+        def checked() -> Formula | None:
+            if not self.closed or (answer := response(self.result, name)) is None:
+                return None
+            formula = spectrum_formula(answer)
             require_spectrum(answer, formula, self.witnesses)
-        except Doubt:
+            return formula
+
+        if isinstance(formula := attempt(checked), Lack):
+            self.lacks[f"spectrum_{name}"] = formula
             return None
         return formula
 
@@ -213,12 +248,9 @@ class Writer:
 
     def add_spectrum(self, name: str, formula: Formula | None) -> None:
         frequency = frequency_symbol(self.result.model)
-        if formula and self.usable(formula):
-            self.add(formula, frequency)
-        else:
-            about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
-            solver = self.solvers.spectrum(name, frequency)
-            self.module.add_evaluator(f"spectrum_{name}", solver, about, self.accepts, [frequency])
+        about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
+        solved = partial(self.solvers.spectrum, name, frequency)
+        self.add_at_the_level(f"spectrum_{name}", formula, solved, about, frequency)
 
 
 def is_large(model: Table) -> bool:
@@ -253,5 +285,6 @@ def _on_both_sides(chance: Formula, result: Derived) -> Formula | None:
     if any(not power.exp.is_Integer for power in form.atoms(sympy.Pow)):
         return None
     at_start = isinstance(result.numbers.thresholds.outbreak_site, Onset)
-    domain = replace(result.formulas["R_initial" if at_start else "R0"].domain, root=None)
-    return replace(chance, form=sympy.Max(0, form), domain=domain)
+    if (number := result.formulas.get("R_initial" if at_start else "R0")) is None:
+        return None
+    return replace(chance, form=sympy.Max(0, form), domain=replace(number.domain, root=None))

@@ -46,6 +46,11 @@ def evaluate(
     return result[()]
 
 
+def or_nan(argument: ArrayLike | None, shape: tuple[int, ...] = ()) -> ArrayLike:
+    """An argument that only a numeric solve needs."""
+    return np.full(shape, np.nan) if argument is None else argument
+
+
 def stacked(*columns: Any) -> Array:
     """Numbers and arrays of one length, as the columns of a matrix."""
     if not columns:

@@ -11,14 +11,15 @@ import numpy as np
 
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import System, applied, by_point, inverted
-from fadeout._numerics.moments import next_generation_radius, per_case_rates
+from fadeout._numerics.moments import per_case_rates
 
 
 def first_case(system: System, gains: Array, x: Array, p: Array) -> tuple[Array, Array, Array]:
-    """`rates`, `steps` and `gains` in the state `x`. Rates are NaN where R0 has no meaning."""
+    """`rates`, `steps` and `gains` in the state `x`. Rates are NaN where they have no meaning."""
     x, p = by_point(x, p)
-    known = np.isfinite(next_generation_radius(system, gains, x, p))[:, None, None]
-    rates = np.where(known, per_case_rates(system, x, p), np.nan)
+    rates = per_case_rates(system, x, p)
+    known = (rates >= 0).all(axis=(1, 2)) & (p >= 0).all(axis=1) & (x >= 0).all(axis=1)
+    rates[~known] = np.nan
     return rates, system.jumps[:, system.infected], gains
 
 

@@ -209,6 +209,7 @@ def stable_level(
     guess: Array,
     start: Array | None = None,
     estimate: Array | None = None,
+    steps: int = 20_000,
 ) -> Array:
     """The stable level near `estimate`, or failing that the one that `start` leads to, or the one
     near `guess`.
@@ -230,7 +231,7 @@ def stable_level(
     for x, follow in zip(points, follows, strict=True):
         if len(waiting):
             near = np.where(empty, 0, np.where(x >= 0, x, np.nan))[waiting]
-            near = where_it_leads(system, near, p[waiting]) if follow else near
+            near = where_it_leads(system, near, p[waiting], steps=steps) if follow else near
             found = nearest_equilibrium(system, near, p[waiting], amounts[waiting])
             stable = is_stable(system, found, p[waiting])
             level[waiting[stable]] = polished(system, found[stable], p[waiting[stable]]).real
