@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import sympy
 
-from fadeout._algebra.functions import Quotient, Step
+from fadeout._algebra.functions import Quotient, Remainder, Step, WholeQuotient
 
 Bounds: TypeAlias = tuple[sympy.Expr, sympy.Expr]  # the lower and the upper
 
@@ -54,6 +54,8 @@ def enclosure(expr: sympy.Expr, ranges: Mapping[sympy.Symbol, Bounds]) -> Bounds
             return _hull(Quotient(a, b) for a, b in product(top, _away_from_zero(bottom)))
         if node.is_Pow:
             return _power(*parts)
+        if isinstance(node, Remainder | WholeQuotient):
+            return _divided(node, *parts[0])
         ((low, high),) = parts
         middle, radius = (low + high) / 2, (high - low) / 2
         other = sympy.cos if isinstance(node, sympy.sin) else sympy.sin
@@ -79,6 +81,20 @@ def enclosure(expr: sympy.Expr, ranges: Mapping[sympy.Symbol, Bounds]) -> Bounds
         return _greatest(low, -high, zero) ** abs(power), _greatest(-low, high) ** abs(power)
 
     return visit(expr)
+
+
+def _divided(node: Remainder | WholeQuotient, low: sympy.Expr, high: sympy.Expr) -> Bounds:
+    """`low` and `high` bound the dividend, and the divisor is constant."""
+    divisor = node.args[1]
+    first = WholeQuotient(low, divisor)
+    last = WholeQuotient(high, divisor)
+    if isinstance(node, WholeQuotient):
+        return first, last
+    unbroken = Step(first - last)
+    return (
+        unbroken * Remainder(low, divisor),
+        _greatest(Remainder(high, divisor), (1 - unbroken) * divisor),
+    )
 
 
 def _times(first: Bounds, second: Bounds) -> Bounds:

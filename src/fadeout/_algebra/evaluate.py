@@ -13,6 +13,7 @@ mp.dps = 60
 Precise: TypeAlias = Any  # an mpf of `mp`
 
 _LARGEST_EXPONENT = 1e15
+_ROUNDING = mp.mpf("1e-55")  # relative; a quotient this near a whole number is that number
 
 
 def _exp(x: Precise) -> Precise:
@@ -27,6 +28,18 @@ def _power(base: Precise, exponent: Precise) -> Precise:
     if abs(exponent) > _LARGEST_EXPONENT:
         return _exp(exponent * mp.log(base)) if base > 0 else mp.nan
     return base**exponent
+
+
+def _whole_quotient(dividend: Precise, divisor: Precise) -> Precise:
+    if divisor <= 0:
+        return mp.nan
+    quotient = dividend / divisor
+    return mp.floor(quotient + _ROUNDING * abs(quotient))
+
+
+def _remainder(dividend: Precise, divisor: Precise) -> Precise:
+    remainder = dividend - divisor * _whole_quotient(dividend, divisor)
+    return mp.zero if remainder <= _ROUNDING * abs(dividend) else remainder
 
 
 def _log_normal_cdf(x: Precise) -> Precise:
@@ -47,6 +60,8 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
     "sign": mp.sign,
     "Heaviside": lambda x, tie: tie if x == 0 else mp.mpf(int(x > 0)),
     "Step": lambda x: mp.mpf(int(x >= 0)),
+    "WholeQuotient": _whole_quotient,
+    "Remainder": _remainder,
     "tanh": mp.tanh,
     "cos": mp.cos,
     "sin": mp.sin,

@@ -69,6 +69,8 @@ class NumpyPrinter:
         if operation is Operation.STEP and operands[1].text == "1.0":
             # Unlike np.heaviside, this also compiles, and takes the complex numbers of a slope.
             return Code(f"(np.real({operands[0].text}) >= 0) * 1.0", 2)
+        if operation is Operation.FLOOR:
+            return Code(f"np.floor(np.real({operands[0].text}))", ATOM)
         if not operands:
             return Code(_NAMES[operation], ATOM)
         return Code(f"{_NAMES[operation]}({', '.join(code.text for code in operands)})", ATOM)
@@ -76,7 +78,7 @@ class NumpyPrinter:
     def overhead(self, node: Node) -> int:
         if node.operation is Operation.NEGATE:
             return 7
-        if node.operation is Operation.STEP:
+        if node.operation in (Operation.STEP, Operation.FLOOR):
             return 22
         return 5 if node.operation in _OPERATORS else len(_NAMES[node.operation]) + 4
 
@@ -109,6 +111,10 @@ def _function(
     code = as_written(names, expressions)
     body = "\n    ".join([*code.lines, f"return [{', '.join(code.outputs)}]"])
     scope: dict[str, Any] = {"np": np, "quotient": _quotient}
+    if "special." in body:
+        from scipy import special
+
+        scope["special"] = special
     exec(f"def function({', '.join(names.values())}):\n    {body}", scope)
     return scope["function"]
 

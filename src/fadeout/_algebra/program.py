@@ -39,6 +39,7 @@ class Operation(Enum):
     ABS = auto()
     SIGN = auto()
     STEP = auto()  # 0 below 0, 1 above, and its second operand at 0
+    FLOOR = auto()
     MIN = auto()
     MAX = auto()
     COS = auto()
@@ -236,6 +237,16 @@ class Program:
             return self.node(Operation.STEP, visit(expr.args[0]), self.number(sympy.S.Half))
         if isinstance(expr, functions.Step):
             return self.node(Operation.STEP, self.as_written(expr.args[0]), self.one)
+        if isinstance(expr, functions.WholeQuotient):
+            quotient = self.node(Operation.DIVIDE, *map(self.as_written, expr.args))
+            return self.node(Operation.FLOOR, quotient)
+        if isinstance(expr, functions.Remainder):
+            dividend, divisor = map(self.as_written, expr.args)
+            whole = self.as_written(functions.WholeQuotient(*expr.args))
+            multiple = self.node(Operation.MULTIPLY, divisor, whole)
+            remainder = self.node(Operation.SUBTRACT, dividend, multiple)
+            # A quotient that rounds up to a whole number would leave it just below 0.
+            return self.node(Operation.MAX, remainder, self.number(0))
         if isinstance(expr, sympy.harmonic):
             digamma = self.node(Operation.DIGAMMA, visit(expr.args[0] + 1))
             return self.add(digamma, self.node(Operation.EULER_GAMMA))

@@ -1,7 +1,7 @@
 """Formulas as plain text, in the model file's own grammar."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -9,10 +9,11 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from fadeout._algebra.functions import TIME
+from fadeout._algebra.functions import MAX_ARGUMENTS, TIME, Remainder, Step
 from fadeout._algebra.ratio import Polynomial, Ratio, coefficients
 
 _LONG = 30  # terms
+_PI = "acos(-1)"  # which is the constant in every model, whereas pi may be a model's own name
 
 
 def positive_first(expr: sympy.Expr) -> list[sympy.Expr]:
@@ -84,6 +85,27 @@ def _reading_order(factor: sympy.Expr) -> tuple[Any, ...]:
     return kind, ("NRSXEIY" + letter).index(letter), _padded(base.name)
 
 
+def _normal_cdf(x: sympy.Expr) -> sympy.Expr:
+    return sympy.erfc(-x / sympy.sqrt(2), evaluate=False) / 2
+
+
+# The functions that the grammar lacks, by those that it has.
+_IN_THE_GRAMMAR: dict[str, Callable[..., sympy.Expr]] = {
+    "Heaviside": lambda x, tie: tie * Step(x) + (1 - tie) * (1 - Step(-x)),
+    "Quotient": lambda top, bottom: top / bottom,
+    "WholeQuotient": lambda top, bottom: (top - Remainder(top, bottom)) / bottom,
+    "NormalCdf": _normal_cdf,
+    "LogNormalCdf": lambda x: sympy.log(_normal_cdf(x)),
+    "NormalPdf": lambda x: sympy.exp(-(x**2) / 2) / sympy.sqrt(2 * sympy.pi),
+    "LogNormalPdf": lambda x: -(x**2 + sympy.log(2 * sympy.pi)) / 2,
+}
+
+
+def named_pi(text: str) -> str:
+    """A printed formula with the name pi for the constant."""
+    return re.sub(r"(?<!\w)\(pi\)", "pi", text.replace(_PI, "pi"))
+
+
 class _Printer(StrPrinter):
     def _print_Mul(self, expr: sympy.Expr) -> str:
         negative, *sides = fraction_parts(expr)
@@ -97,8 +119,8 @@ class _Printer(StrPrinter):
         return "exp(1)"
 
     def doprint(self, expr: sympy.Expr) -> str:
-        # Elsewhere, pi may be the model's own.
-        self.pi = "pi" if expr.has(TIME) else "acos(-1)"
+        # What has time in it comes from a model's own text, which has one meaning for pi.
+        self.pi = "pi" if expr.has(TIME) else _PI
         return str(super().doprint(expr))
 
     def _print_Pi(self, _: Any) -> str:
@@ -113,12 +135,26 @@ class _Printer(StrPrinter):
         return "sqrt(-1)"
 
     def _print_Max(self, expr: sympy.Expr) -> str:
-        return f"{type(expr).__name__.lower()}({self.stringify(expr.args, ', ')})"
+        name = type(expr).__name__.lower()
+        parts = [self._print(part) for part in expr.args]
+        while len(parts) > MAX_ARGUMENTS:
+            parts = [*parts[MAX_ARGUMENTS:], f"{name}({', '.join(parts[:MAX_ARGUMENTS])})"]
+        return f"{name}({', '.join(parts)})"
 
     _print_Min = _print_Max
 
     def _print_RealCubeRoot(self, expr: sympy.Expr) -> str:
         return f"cbrt({self._print(expr.args[0])})"
+
+    def _print_Remainder(self, expr: sympy.Expr) -> str:
+        return f"mod({self.stringify(expr.args, ', ')})"
+
+    def _print_Function(self, expr: sympy.Expr) -> str:
+        if (spelling := _IN_THE_GRAMMAR.get(type(expr).__name__)) is None:
+            return str(super()._print_Function(expr))
+        return self.parenthesize(spelling(*expr.args), PRECEDENCE["Pow"])
+
+    _print_Heaviside = _print_Function
 
 
 def as_text(

@@ -10,7 +10,7 @@ atom    = number | name | function "(" sum ("," sum)* ")" | "(" sum ")"
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -19,7 +19,7 @@ from typing import NamedTuple
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.functions import TIME, Step
+from fadeout._algebra.functions import MAX_ARGUMENTS, TIME, RealCubeRoot, Remainder, Step
 from fadeout._errors import InputError, quoted, unknown
 from fadeout._model.spelling import NAME, normalise
 
@@ -29,9 +29,8 @@ MAX_EXPONENT = 200
 MAX_DEGREE = 2_000
 MAX_OPERATIONS = 20_000
 MAX_DIGITS = 300
-MAX_ARGUMENTS = 20
 
-FUNCTIONS = {
+FUNCTIONS: dict[str, Callable[..., sympy.Expr]] = {
     "exp": sympy.exp,
     "log": sympy.log,
     "sqrt": sympy.sqrt,
@@ -42,8 +41,21 @@ FUNCTIONS = {
     "tanh": sympy.tanh,
     "abs": sympy.Abs,
     "step": Step,
+    "mod": Remainder,
+    "sign": lambda x: Step(x) - Step(-x),
+    "log1p": lambda x: sympy.log(_real(1 + x)),
+    "expm1": lambda x: _real(sympy.exp(x)) - 1,
 }
-BUILT_IN = {"t": TIME, "pi": sympy.pi}  # unless the model declares the name
+# Results can have these, so they are read. In a model they take constants alone.
+OF_CONSTANTS = {
+    "cbrt": RealCubeRoot,
+    "acos": sympy.acos,
+    "atan": sympy.atan,
+    "erf": sympy.erf,
+    "erfc": sympy.erfc,
+}
+FUNCTIONS |= OF_CONSTANTS
+BUILT_IN = {"t": TIME, "pi": sympy.pi, "π": sympy.pi}  # unless the model declares the name
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|\S")
 
@@ -244,9 +256,14 @@ class _Parser:
         if name in ("min", "max"):
             if not 2 <= len(arguments) <= MAX_ARGUMENTS:
                 raise self.error(f"{name} takes 2 to {MAX_ARGUMENTS} arguments")
+        elif name == "mod":
+            if len(arguments) != 2:
+                raise self.error("mod takes two arguments, as mod(t, 365) has,")
+            if arguments[1].is_nonpositive:
+                raise self.error("the second argument of mod must be above 0")
         elif len(arguments) != 1:
             raise self.error(f"{name} takes one argument")
-        if name == "exp":
+        if name in ("exp", "expm1"):
             # exp(c*log(x)) is the power x^c.
             for term in sympy.Add.make_args(arguments[0]):
                 for logarithm in term.atoms(sympy.log):

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.functions import TIME, Step
+from fadeout._algebra.functions import TIME, Remainder, Step
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError
 from fadeout._model.table import Transition
@@ -22,8 +22,9 @@ def require_repeating(
     """Time must be inside a wave, unless the example values remove it. That the waves fit the
     period is tried at many times."""
     there = row.rate.xreplace({symbol: sympy.S(value) for symbol, value in point.items()})
-    if there.xreplace({w: sympy.Dummy() for w in there.atoms(sympy.sin, sympy.cos)}).has(TIME):
-        raise InputError(f"the rate of {row} has t outside sin and cos, so it does not repeat")
+    waves = there.atoms(sympy.sin, sympy.cos, Remainder)
+    if there.xreplace({wave: sympy.Dummy() for wave in waves}).has(TIME):
+        raise InputError(f"the rate of {row} has t outside sin, cos and mod, so it does not repeat")
     symbols = sorted(row.rate.free_symbols - {TIME}, key=str)
     rate, length = numeric_function([TIME, *symbols], [row.rate]), float(evaluate(period, point))
     values = [np.float64(evaluate(symbol, point)) for symbol in symbols]
@@ -33,7 +34,7 @@ def require_repeating(
         for later in _LATER:
             gaps = abs(rate(times + later * length, *values)[0] - now)
             # A period may be given to a few digits only, and a step then moves a little.
-            allowed = 1e-5 * later if row.rate.has(Step) else 0
+            allowed = 1e-5 * later if row.rate.has(Step, Remainder) else 0
             if (gaps > 1e-6 * later * abs(now).max()).mean() > allowed:
                 raise InputError(
                     f"the rate of {row} does not repeat: it differs between t = "

@@ -10,6 +10,7 @@ import sympy
 from numpy.typing import NDArray
 
 from fadeout._algebra.functions import TIME
+from fadeout._algebra.text import named_pi
 from fadeout._errors import quoted
 from fadeout._model.spelling import without_brackets
 
@@ -77,6 +78,13 @@ class Table:
     @property
     def is_indexed(self) -> bool:
         return bool(self.source["indices"] or self.arrays)
+
+    def with_pi(self, text: str) -> str:
+        """A printed formula with pi for the constant, unless the model declares that name."""
+        return text if self.declares("pi") else named_pi(text)
+
+    def declares(self, name: str) -> bool:
+        return name in self.symbols or name in self.written or name in self.arrays
 
     def named(self, identifier: str) -> str:
         """The name of what the model's file calls `identifier`."""

@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.enclosure import enclosure
-from fadeout._algebra.functions import TIME, Step
+from fadeout._algebra.functions import TIME, Remainder, Step, WholeQuotient
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError
 from fadeout._model.table import Table
@@ -16,6 +16,8 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.windows import bounds_in, switch_times, window_edges
 
 WINDOW = sympy.symbols("_from _to", real=True)
+
+_INSTANT = 1e-11  # of the span; the windows round a switch are shorter, and ODEs pass over them
 
 _OFF = (
     ". A part that a step switches off, such as a piece of a piecewise formula, must stay finite "
@@ -75,8 +77,15 @@ def window_bounds(functions: Sequence[sympy.Expr]) -> Iterator[sympy.Expr]:
 
 
 def switches_of(functions: Sequence[sympy.Expr]) -> list[sympy.Expr]:
-    steps = {step for function in functions for step in function.atoms(Step) if step.has(TIME)}
-    return sorted(steps, key=sympy.default_sort_key)
+    """Functions of time that are constant but for a change wherever one of `functions` jumps."""
+    whole = sympy.Tuple(*functions)
+    switches = whole.atoms(Step) | {WholeQuotient(*part.args) for part in whole.atoms(Remainder)}
+    return sorted((switch for switch in switches if switch.has(TIME)), key=sympy.default_sort_key)
+
+
+def _is_clear_of_zero(bounds: Array) -> Any:
+    """By window and function, whether the bounds are finite and of one sign."""
+    return np.isfinite(bounds).all(axis=2) & ((bounds[..., 0] > 0) | (bounds[..., 1] < 0))
 
 
 class Schedule:
@@ -97,6 +106,23 @@ class Schedule:
     def _switches(self) -> Callable[..., list[Any]]:
         return self._compiled(switches_of(self.functions))
 
+    @cached_property
+    def _held(self) -> Callable[..., list[Any]]:
+        """As `_bounds`, with the value of each switch after the parameters."""
+        held = {switch: sympy.Dummy(real=True) for switch in switches_of(self.functions)}
+        functions = [function.xreplace(held) for function in self.functions]
+        arguments = [*WINDOW, *self.model.point, *held.values()]
+        return numeric_function(arguments, list(window_bounds(functions)))
+
+    def _either_side(self, starts: Array, ends: Array) -> Array:
+        """Bounds in windows of one switch: the steps are as at the start, or as at the end."""
+        sides = []
+        for times in (starts, ends):
+            switches = bounds_in(self._switches, times, times, self.values)[..., 0]
+            arguments = np.vstack([np.tile(self.values[:, None], len(times)), switches.T])
+            sides.append(bounds_in(self._held, starts, ends, arguments))
+        return np.stack([np.minimum(*sides)[..., 0], np.maximum(*sides)[..., 1]], axis=2)
+
     def edges(self, start: float, end: float, tolerance: float) -> Array:
         if not self.functions or end <= start:
             return np.array([start, end], dtype=float)
@@ -110,13 +136,21 @@ class Schedule:
 
     def bounds(self, edges: Array) -> Array:
         """By window, function and side, with room for rounding."""
-        found = bounds_in(self._bounds, edges[:-1], edges[1:], self.values)
-        if not (finite := np.isfinite(found).all(axis=(1, 2))).all():
+        bounds = bounds_in(self._bounds, edges[:-1], edges[1:], self.values)
+        # Where a*(1 - step) + b*step switches, interval arithmetic lets both terms be 0.
+        brief = np.diff(edges) <= _INSTANT * abs(edges[[0, -1]]).max()
+        brief &= ~_is_clear_of_zero(bounds).all(axis=1)
+        if brief.any() and switches_of(self.functions):
+            held = self._either_side(edges[:-1][brief], edges[1:][brief])
+            is_better = _is_clear_of_zero(held) | ~np.isfinite(bounds[brief]).all(axis=2)
+            is_better &= ~_is_clear_of_zero(bounds[brief])
+            bounds[brief] = np.where(is_better[..., None], held, bounds[brief])
+        if not (finite := np.isfinite(bounds).all(axis=(1, 2))).all():
             raise InputError(
                 f"{self.model.place}: a rate has no bound, or no value, near t = "
                 f"{edges[finite.argmin()]:.6g}{_OFF}"
             )
-        return found + 1e-9 * abs(found).max(axis=2, keepdims=True) * [-1, 1]
+        return bounds + 1e-9 * abs(bounds).max(axis=2, keepdims=True) * [-1, 1]
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name[0] != "_"}

@@ -28,6 +28,7 @@ _RELATIONS = {
 _SIGNS = {"+": "+", "-": "-", "±": r"\pm"}
 _BRACKETS = {"(": ")", "[": "]"}
 _OPERATORS = {"exp", "log", "sin", "cos", "tan", "tanh", "acos", "erf", "max", "min"}
+_OPERATORS |= {"atan", "erfc", "mod"}
 _AROUND = {
     "sqrt": (r"\sqrt{", "}"),
     "cbrt": (r"\sqrt[3]{", "}"),

@@ -67,6 +67,12 @@ class _Script(StrPrinter):
     def _print_Step(self, call: sympy.Expr) -> str:
         return f"_sympy.Heaviside({self._print(call.args[0])}, 1)"
 
+    def _print_Remainder(self, call: sympy.Expr) -> str:
+        return f"_sympy.Mod({self.stringify(call.args, ', ')})"
+
+    def _print_RealCubeRoot(self, call: sympy.Expr) -> str:
+        return f"_sympy.real_root({self._print(call.args[0])}, 3)"
+
     _print_LatticeOp = _print_Function
 
 

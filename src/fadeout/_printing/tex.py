@@ -75,7 +75,7 @@ class Tex(LatexPrinter):
         return super()._print_Pow(expr)
 
     def _call(self, name: str, expr: sympy.Expr, exp: str | None) -> str:
-        call = rf"{name}\left({self._print(expr.args[0])}\right)"
+        call = rf"{name}\left({', '.join(map(self._print, expr.args))}\right)"
         return call if exp is None else rf"\left({call}\right)^{{{exp}}}"
 
     def _print_exp(self, expr: sympy.Expr, exp: str | None = None) -> str:
@@ -85,6 +85,12 @@ class Tex(LatexPrinter):
 
     def _print_Step(self, expr: sympy.Expr, exp: str | None = None) -> str:
         return self._call(r"\operatorname{step}", expr, exp)
+
+    def _print_Remainder(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        return self._call(r"\operatorname{mod}", expr, exp)
+
+    def _print_WholeQuotient(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        return self._print_floor(sympy.floor(expr.args[0] / expr.args[1], evaluate=False), exp)
 
     def _print_NormalCdf(self, expr: sympy.Expr, exp: str | None = None) -> str:
         return self._call(r"\Phi", expr, exp)

@@ -50,6 +50,7 @@ OPERATIONS: dict[Operation, Callable[..., Value]] = {
     Operation.QUOTIENT: lambda top, bottom: top.equals(0).pick(0.0, top / bottom),
     Operation.SQRT: lambda x: x.code.intrinsic("sqrt", x),
     Operation.ABS: lambda x: x.code.intrinsic("fabs", x),
+    Operation.FLOOR: lambda x: x.code.intrinsic("floor", x),
     Operation.STEP: lambda x, tie: (x > 0).pick(1.0, x.equals(0).pick(tie, 0.0)),
     Operation.MIN: _keeping_nan(lower),
     Operation.MAX: _keeping_nan(higher),
