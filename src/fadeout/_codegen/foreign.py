@@ -19,7 +19,7 @@ from fadeout._codegen.straight import Straight, in_order, relation, straight, sy
 from fadeout._theory.formula import Root, symbols_of
 
 _ALIKE = ("sqrt", "exp", "expm1", "log", "log1p", "cos", "sin", "tanh", "acos", "atan")
-CALLS = {Operation[name.upper()]: name for name in _ALIKE}
+CALLS = {Operation[name.upper()]: name for name in (*_ALIKE, "floor")}
 
 
 @dataclass(frozen=True)
