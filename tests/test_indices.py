@@ -169,19 +169,33 @@ def with_file(tmp_path, data, name="c.csv"):
         "9,4,1\n1.6,7,2\n0.67,3.3,4",
         codecs.BOM_UTF8 + b"9;4;1;\r\n1,6;7;2;\r\n0,67;3,3;4;\r\n;;;\r\n",
         "9\t4\t1\n1.6\t7\t2\n0.67\t3.3\t4\n".encode("utf-16"),
-        '"","0-4","5-14","15+"\n"0-4",9,4,1\n"5-14",1.6,7,2\n"15+",0.67,3.3,4\n',
+        '"","a","b","c"\n"a",9,4,1\n"b",1.6,7,2\n"c",0.67,3.3,4\n',
         'sep=,\nV1,V2,V3\n9,4,1\n"1,6",7,2\n"0,67","3,3",4\n',
         "a b c\na 9 4 1\nb 1.6 7 2\nc 0.67 3.3 4\n",
-        "age,0,5,15\n0,9,4,1\n5,1.6,7,2\n15,0.67,3.3,4\n",
         ",c,a,b\nb,2,1.6,7\na,1,9,4\nc,4,0.67,3.3\n",
         "9;4;1,000\n1,600;7;2\n0,67;3,3;4",
         "a,b,c\n9,4,1\n1.6,7,2\n0.67,3.3,4",
-        "x;1,9,4,1\ny,1.6,7,2\nz,0.67,3.3,4\n",
-        "x,9,4,1\ny,1.6,7,2\nz,0.67,3.3,4\n",
+        "Contacts\n9,4,1\n1.6,7,2\n0.67,3.3,4",
+        "Contacts, by age,,\nA survey,,,\n,,,\n,c,a,b\nb,2,1.6,7\na,1,9,4\nc,4,0.67,3.3\n",
     ],
 )
 def test_contact_matrices_as_spreadsheets_save_them(tmp_path, data):
     assert fadeout.load(with_file(tmp_path, data)).parameters == case("field/age_groups").parameters
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        '"","0-4","5-14","15+"\n"0-4",9,4,1\n"5-14",1.6,7,2\n"15+",0.67,3.3,4\n',
+        "age,0,5,15\n0,9,4,1\n5,1.6,7,2\n15,0.67,3.3,4\n",
+        "x;1,9,4,1\ny,1.6,7,2\nz,0.67,3.3,4\n",
+        "x,9,4,1\ny,1.6,7,2\nz,0.67,3.3,4\n",
+    ],
+)
+def test_labels_of_no_index_keep_their_order_with_a_warning(tmp_path, data):
+    with pytest.warns(fadeout.ModelWarning, match='match no index.*should be "a, b, c"'):
+        model = fadeout.load(with_file(tmp_path, data))
+    assert model.parameters == case("field/age_groups").parameters
 
 
 @pytest.mark.parametrize(
@@ -198,6 +212,9 @@ def test_contact_matrices_as_spreadsheets_save_them(tmp_path, data):
         ("b,7,1.6,2\na,4,9,1\nc,3.3,0.67,4", "c.csv", "only its rows"),
         (",b,a,d\nb,7,1.6,2\na,4,9,1\nd,3.3,0.67,4", "c.csv", '"b" stands in the place of "a"'),
         (",4,1\n1.6,7,2\n0.67,3.3,4", "c.csv", "if the corner is empty"),
+        ("from,to,n\na,a,9\na,b,4\nb,a,1\nb,b,7", "c.csv", "long format"),
+        ("1,1,9\n1,2,4\n2,1,1\n2,2,7", "c.csv", "long format"),
+        ("9,4,1\n1.6,7,2\n0.67,3.3,4\nSource: a survey", "c.csv", "line 4 has no numbers"),
         (b"\xe9;1", "c.csv", "save the file as UTF-8"),
         ("1", "../c.csv", "must lie in the model's folder"),
         ("1", "d.csv", "there is no file"),

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -16,10 +16,6 @@ from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin
 
 _MOST_WORK = 1_000_000  # values of indices that are tried, in all
 _MULTIPLE = re.compile(rf"({NAME}|\([^()]*\))(?:\s*\*\s*|\s+|(?<=\)))(?={NAME})")
-_IN_FILES = (
-    ". The file must hold the table alone; its first row and column are labels if they have words, "
-    "or if the corner is empty or a word"
-)
 
 Values = Mapping[str, int]  # of indices, from 1
 
@@ -47,9 +43,10 @@ def spelt(name: str, subscripts: Sequence[object]) -> str:
 
 
 class Expansion:
-    """`keys` are those of a model file, with each array as lists. Those in `files` were CSV."""
+    """`keys` are those of a model file, with each array as lists. Those in `files` were CSV, and
+    each has the advice to give if its shape does not fit."""
 
-    def __init__(self, keys: Mapping[str, Any], place: str, files: Collection[str] = ()) -> None:
+    def __init__(self, keys: Mapping[str, Any], place: str, files: Mapping[str, str] = {}) -> None:
         self.keys, self.place, self.files, self.work = keys, place, files, 0
         self.parameters = keys["parameters"]
         self.fixed: dict[str, int] = {}  # the parameters that the table's shape depends on
@@ -161,7 +158,7 @@ class Expansion:
             raise unknown("name with a subscript", entry.name, self.families)
         if position not in family:
             last, shown = max(family), ", ".join(map(str, position))
-            hint = _IN_FILES if entry.name in self.files else ""
+            hint = f". {self.files[entry.name]}" if entry.name in self.files else ""
             if len(last) != len(position):
                 size = " by ".join(map(str, last))
                 has = f"has {size} entries, and " if entry.name in self.shapes else ""
@@ -356,5 +353,5 @@ class Expansion:
                 size, used = (" by ".join(map(str, s)) for s in (shape, self.reached[name]))
                 text = f"{self.place}, parameter {name}: it has {size} entries, and {used} are used"
                 if name in self.files:
-                    raise InputError(text + _IN_FILES)
+                    raise InputError(f"{text}. {self.files[name]}")
                 warn(text)

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 
 from fadeout._errors import InputError, quoted, unknown
 from fadeout._model.spelling import NAME, normalise
 
 MAX_JUMP = 1_000_000
 
-_TERM = re.compile(rf"(?:([0-9]{{1,12}})\s*\*?\s*)?({NAME})")
+_TERM = re.compile(rf"(?:([0-9]+)\s*\*?\s*)?({NAME})")
 
 
 def parse_jump(text: object, states: Sequence[str]) -> tuple[str, tuple[int, ...]]:
@@ -33,6 +34,8 @@ def _side(side: str, jump: str, states: Sequence[str]) -> Counter[str]:
         return counts
     for term in side.split("+"):
         match = _TERM.fullmatch(term.strip())
+        if _is_over_the_limit(term.strip()):
+            raise _too_many(jump)
         if not match:
             raise InputError(
                 f"cannot read {quoted(term.strip())} in the jump {quoted(jump)}; "
@@ -40,10 +43,25 @@ def _side(side: str, jump: str, states: Sequence[str]) -> Counter[str]:
             )
         if match[2] not in states:
             raise unknown("state", match[2], states)
-        counts[match[2]] += int(match[1] or 1)
+        counts[match[2]] += int(Decimal(match[1] or 1))
         if counts[match[2]] > MAX_JUMP:
-            raise InputError(f"the jump {quoted(jump)} moves more than {MAX_JUMP:,} at once")
+            raise _too_many(jump)
     return counts
+
+
+def _is_over_the_limit(term: str) -> bool:
+    """Whether a term starts with too large a number, such as 2000000, 2,000,000 or 2e6."""
+    count = re.match(r"[0-9]{1,3}(,[0-9]{3})+|[0-9.]+[eE][0-9]+(?=[\s*]+\w)|[0-9]+", term)
+    try:
+        return count is not None and float(count[0].replace(",", "")) > MAX_JUMP
+    except ValueError:
+        return False
+
+
+def _too_many(jump: str) -> InputError:
+    return InputError(
+        f"the jump {quoted(jump)} moves more than {MAX_JUMP:,} at once, the limit of a multiplicity"
+    )
 
 
 def _spell(counts: Counter[str]) -> str:

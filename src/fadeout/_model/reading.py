@@ -10,11 +10,13 @@ from typing import Any
 
 import sympy
 
-from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.functions import TIME
+from fadeout._algebra.evaluate import evaluate, mp
+from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError, located, quoted, unknown, warn
-from fadeout._model.arrays import as_lists, from_file, is_array, with_entry
-from fadeout._model.expressions import BUILT_IN, names_in, parse, symbol
+from fadeout._model.arguments import require_arguments
+from fadeout._model.arrays import as_lists, is_array, with_entry
+from fadeout._model.csvfile import from_file
+from fadeout._model.expressions import BUILT_IN, decimal_number, names_in, parse, symbol
 from fadeout._model.indices import Expansion, is_plain, spelt
 from fadeout._model.jumps import parse_jump
 from fadeout._model.periods import require_repeating
@@ -22,6 +24,7 @@ from fadeout._model.spelling import checked_name, normalise
 from fadeout._model.subscripts import Entry, pieces_of
 from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin, Table, Transition
 
+_PI_DIGITS = 20  # more than a float has
 _ROW_KEYS = ("jump", "rate", "event", "new_infection", "where")
 _KEYS = (
     "name",
@@ -51,16 +54,21 @@ def read_table(
     for title in ("parameters", "definitions", "observables", "initial"):
         with located(f"{place}, [{title}]"):
             keys[title] = _table(keys[title], checked=title == "parameters")
-    files = {n: value for n, value in keys["parameters"].items() if isinstance(value, Mapping)}
-    orders = [index.labels for index in Expansion(keys, place).indices.values()]
+    indices = list(Expansion(keys, place).indices.values())
+    files: dict[str, str] = {}
+    doubts: list[str] = []
     for name, value in keys["parameters"].items():
         with located(f"{place}, parameter {name}"):
-            read = from_file(value, folder or Path(), orders) if name in files else value
-            keys["parameters"][name] = as_lists(read)
+            if isinstance(value, Mapping):
+                sheet = from_file(value, folder or Path(), indices)
+                files[name] = sheet.advice
+                doubts += [f"{place}, parameter {name}: {doubt}" for doubt in sheet.doubts]
+                value = sheet.numbers
+            keys["parameters"][name] = as_lists(value)
     expansion = Expansion(keys, place, files)
     table = written_out(expansion, renamed or {})
     expansion.mind_unused()
-    for doubt in expansion.doubts:
+    for doubt in (*doubts, *expansion.doubts):
         warn(doubt)
     return table
 
@@ -142,7 +150,10 @@ class _Reader:
             with located(f"{place}, [{key}]"):
                 self.source[key] = _table(given[key])
                 self.declare(self.source[key] if kind else (), kind)
-        self.plain = BUILT_IN | {name: symbol(name) for name in self.kinds}
+        self.plain = dict(BUILT_IN)
+        if "pi" in self.kinds:
+            del self.plain["π"]  # it could be meant for the model's own
+        self.plain |= {name: symbol(name) for name in self.kinds}
         self.plain |= {name: sympy.Integer(value) for name, value in fixed.items()}
         self.expanded = dict(self.plain)
 
@@ -151,6 +162,20 @@ class _Reader:
             if name in self.kinds:
                 raise InputError(f'"{name}" is already {self.kinds[name]}')
             self.kinds[name] = kind
+
+    def parsed(self, text: object, names: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        """Beside a pi of the model's own, the constant is in decimals, so that no printer can
+        confuse the two."""
+        expr = parse(text, names)
+        if "pi" in self.kinds and expr.has(sympy.pi):
+            return expr.xreplace({sympy.pi: decimal_number(mp.nstr(+mp.pi, _PI_DIGITS))})
+        return expr
+
+    def expression(self, text: object) -> sympy.Expr:
+        """`text` with its definitions written out."""
+        expr = self.parsed(text, self.expanded)
+        require_arguments(expr, self.point)
+        return expr
 
     def table(self, renamed: Mapping[str, str]) -> Table:
         source = self.source
@@ -182,7 +207,7 @@ class _Reader:
             initial=self.initial() if source["initial"] else None,
             period=period,
             symbols={n: symbol(n) for n in (*self.states, *self.values)},
-            written={n: parse(text, self.plain) for n, text in self.texts.items()},
+            written={n: self.parsed(text, self.plain) for n, text in self.texts.items()},
             place=self.place,
             source=source,
             flat=source,
@@ -213,7 +238,7 @@ class _Reader:
             raise InputError(f"{self.place}, [definitions]: a circle: {circle}") from None
         for name in order:
             with located(f"{self.place}, {self.kinds[name].split()[1]} {name}"):
-                self.expanded[name] = parse(texts[name], self.expanded)
+                self.expanded[name] = self.expression(texts[name])
 
     def size(self) -> str | None:
         if self.source["size"] is None:
@@ -230,7 +255,7 @@ class _Reader:
     def period(self, transitions: Sequence[Transition]) -> sympy.Expr | None:
         if self.source["period"] is None:
             return None
-        period = parse(self.source["period"], self.expanded)
+        period = self.expression(self.source["period"])
         if not period.free_symbols <= self.point.keys():
             raise InputError("it may use parameters, but not states or t")
         if not 0 < (length := evaluate(period, self.point)) < math.inf:
@@ -274,9 +299,9 @@ class _Reader:
         infected = self.source["infected"]
         if new_infection and infected and all(change[self.states.index(s)] <= 0 for s in infected):
             raise InputError("new_infection is true, but the jump adds to no infected state")
-        rate = written = parse(row["rate"], self.plain)
+        rate = written = self.expression(row["rate"])
         if not self.texts.keys().isdisjoint(names_in(row["rate"])):
-            rate = parse(row["rate"], self.expanded)
+            written = self.parsed(row["rate"], self.plain)
         rate = rate.replace(sympy.Abs, lambda inside: sympy.Max(inside, -inside))
         return Transition(number, jump, change, rate, written, event, new_infection)
 
@@ -286,7 +311,8 @@ class _Reader:
         used = expr.free_symbols & states
         if expr.has(TIME):
             raise InputError(f"{self.place}, observable {name}: it must not depend on t")
-        if not used or any(expr.diff(state).free_symbols & states for state in used):
+        is_stepped = any(step.free_symbols & states for step in expr.atoms(Step))
+        if not used or is_stepped or any(expr.diff(state).free_symbols & states for state in used):
             raise InputError(
                 f"{self.place}, observable {name}: it must be a linear combination of states"
             )
@@ -298,7 +324,7 @@ class _Reader:
             with located(f"{self.place}, initial {state}"):
                 if state not in counts:
                     raise unknown("state", state, self.states)
-                counts[state] = parse(text, self.expanded)
+                counts[state] = self.expression(text)
                 if not counts[state].free_symbols <= self.point.keys():
                     raise InputError("a starting count may use parameters, but not states or t")
                 count = float(evaluate(counts[state], self.point))

@@ -14,9 +14,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from fadeout._errors import InputError, quoted
-from fadeout._model.expressions import MAX_LENGTH, MAX_NESTING, NUMBER
+from fadeout._model.expressions import MAX_DIGITS, MAX_LENGTH, MAX_NESTING, NUMBER
 from fadeout._model.spelling import NAME, normalise
 
+_LARGEST = 10**MAX_DIGITS
 _QUOTED = "'[^']+'|\"[^\"]+\""
 _TOKEN = re.compile(rf"{NUMBER}|{NAME}|{_QUOTED}|[<>=!]=|\s+|\S")
 COMPARISONS = {
@@ -62,9 +63,12 @@ class Whole(NamedTuple):
 
     def value(self, lookup: Lookup) -> int:
         try:
-            return int(self.compute(lookup))
+            value = int(self.compute(lookup))
         except (ZeroDivisionError, TypeError):
             raise InputError(f"{quoted(' '.join(self.tokens))} has no value") from None
+        if abs(value) > _LARGEST:
+            raise InputError(f"{quoted(' '.join(self.tokens))} is over the limit of 1e{MAX_DIGITS}")
+        return value
 
 
 class Entry(NamedTuple):
@@ -214,7 +218,7 @@ class _Reader:
         if token in _CALLS and self.take("("):
             arguments = self.listed(")")
             return lambda lookup: _CALLS[token](*(a.compute(lookup) for a in arguments))
-        if re.fullmatch("[0-9]{1,9}", token):
+        if re.fullmatch("[0-9]+", token) and len(token) <= MAX_DIGITS:
             return lambda _: int(token)
         if re.fullmatch(NAME, token) and self.peek() == "[":
             raise InputError(
