@@ -1,97 +1,129 @@
 """SBML events that set parameters at fixed times, as formulas with steps in time."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Container, Mapping, Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
-from fadeout._errors import InputError, located, quoted
-from fadeout._model.expressions import names_in, parse
-from fadeout._model.mathml import libsbml
+from fadeout._algebra.evaluate import evaluate
+from fadeout._errors import InputError, located, quoted, warn
+from fadeout._model.expressions import parse
+from fadeout._model.table import Table
 from fadeout._model.trees import Tree, added, at_least, number, opposite, times, written
+from fadeout._model.triggers import Timing, is_number, timing_of
 
 # A formula's tree, given the time and the values of the parameters that events set.
 Constant = Callable[[Any, Tree | None, Mapping[str, Tree | None]], Tree]
 
-_ONLY = "only events that set parameters at fixed times are supported"
 
-
-class _Event(NamedTuple):
+class Event(NamedTuple):
     element: Any
-    time: Tree
-    fires: Tree  # 1 or 0
+    timing: Timing
+
+    @property
+    def time(self) -> Tree:
+        return self.timing.executed
+
+    @property
+    def targets(self) -> list[str]:
+        return [change.variable for change in self.element.event_assignments]
+
+    @property
+    def looks_back(self) -> bool:
+        """Whether its values are those of a time before it sets them."""
+        return bool(self.timing.delay) and self.element.getUseValuesFromTriggerTime()
 
 
-def with_events(
-    model: Any, first: Mapping[str, Tree], now: Tree, constant: Constant
-) -> dict[str, Tree]:
-    """Each parameter that events set, at the time `now`. `first` has their values before that."""
+def read_events(
+    model: Any, changed: Mapping[str, Tree], constant: Constant, parameters: Container[str]
+) -> list[Event]:
+    """Events set the identifiers in `changed`. `parameters` are names that are never negative."""
+
+    def translate(node: Any, time: Tree | None) -> Tree:
+        return constant(node, time, dict.fromkeys(changed))
+
     events = []
     for element in model.events:
         with located(f"event {quoted(element.id)}"):
-            events.append(_read(element, lambda node: constant(node, None, dict.fromkeys(first))))
-    if not any(names_in(written(part)) for event in events for part in event[1:]):
-        return _in_turn(events, first, now, constant)
+            events.append(Event(element, timing_of(element, translate, parameters)))
+    return events
+
+
+def with_events(
+    events: Sequence[Event], first: Mapping[str, Tree], now: Tree, constant: Constant
+) -> dict[str, Tree]:
+    """Each parameter that events set, at the time `now`. `first` has their values before that."""
+    if all(is_number(event.time) for event in events):
+        groups = _by_time(events)
+        if all(is_number(event.timing.fires) for event in events) or not any(map(_clash, groups)):
+            return _in_turn(groups, first, now, constant)
     return {name: _latest(name, events, first, now, constant) for name in first}
 
 
-def _read(element: Any, constant: Callable[[Any], Tree]) -> _Event:
-    trigger = element.getTrigger()
-    if element.isSetDelay() or element.isSetPriority():
-        raise InputError(f"it has a delay or a priority, and {_ONLY}")
-    bounds = list(_bounds(trigger and trigger.getMath()))
-    starts = [(node, closed) for node, closed, lower in bounds if lower]
-    if len(starts) != 1:
-        raise InputError(f"its trigger is not of the form time >= T, and {_ONLY}")
-    time, closed = constant(starts[0][0]), starts[0][1]
-    fires = [opposite(at_least(time, constant(node))) for node, _, lower in bounds if not lower]
-    # A trigger that holds from the start fires only if it is said to have been false before.
-    if element.getLevel() < 3 or trigger.initial_value:
-        fires.append(opposite(at_least(number(0), time)) if closed else at_least(time, number(0)))
-    return _Event(element, time, times(*fires))
+def mind_events(events: Sequence[Event], model: Table) -> None:
+    """At the model's values, refuse a negative delay and warn of an order that SBML leaves open."""
+    names = {**model.symbols, **model.definitions}
+
+    def value(tree: Tree) -> float:
+        return float(evaluate(parse(written(tree), names), model.point))
+
+    for event in events:
+        if event.timing.delay and value(event.timing.delay) < 0:
+            raise InputError(f"event {quoted(event.element.id)}: its delay is negative")
+    firing = [(event, value(event.time)) for event in events if value(event.timing.fires)]
+    for (earlier, time), (later, other_time) in combinations(firing, 2):
+        if time == other_time and (name := _clash([earlier, later])):
+            warn(
+                f"the SBML events {quoted(earlier.element.id)} and {quoted(later.element.id)} both "
+                f"set {quoted(name)} at time {time:g}; the later in the file counts"
+            )
 
 
-def _bounds(node: Any) -> Iterator[tuple[Any, bool, bool]]:
-    """What a trigger compares time with, whether time may equal it, and whether it comes first."""
-    sbml = libsbml()
-    parts = [node.getChild(at) for at in range(node.getNumChildren())] if node else []
-    above = sbml.AST_RELATIONAL_GEQ, sbml.AST_RELATIONAL_GT
-    closed = sbml.AST_RELATIONAL_GEQ, sbml.AST_RELATIONAL_LEQ
-    clocks = [part.getType() == sbml.AST_NAME_TIME for part in parts]
-    if parts and node.getType() == sbml.AST_LOGICAL_AND:
-        yield from (bound for part in parts for bound in _bounds(part))
-    elif sorted(clocks) == [False, True] and node.getType() in (
-        *above,
-        *closed,
-        sbml.AST_RELATIONAL_LT,
-    ):
-        yield parts[clocks[0]], node.getType() in closed, (node.getType() in above) == clocks[0]
-    else:
-        raise InputError(f"its trigger is not of the form time >= T, and {_ONLY}")
+def _by_time(events: Sequence[Event]) -> list[list[Event]]:
+    """Those that may fire, in groups of one time, the earliest first. Their times are numbers."""
+    groups: dict[Any, list[Event]] = {}
+    for event in events:
+        if not is_number(event.timing.fires) or parse(written(event.timing.fires), {}):
+            groups.setdefault(parse(written(event.time), {}), []).append(event)
+    return [groups[time] for time in sorted(groups)]
 
 
-def _values(event: _Event, known: Mapping[str, Tree | None], constant: Constant) -> dict[str, Tree]:
+def _clash(events: Sequence[Event]) -> str | None:
+    """A parameter that two of the events set."""
+    setters = Counter(name for event in events for name in set(event.targets))
+    return min((name for name, count in setters.items() if count > 1), default=None)
+
+
+def _set_by_others(event: Event, events: Sequence[Event]) -> dict[str, None]:
+    return dict.fromkeys(name for other in events if other is not event for name in other.targets)
+
+
+def _values(event: Event, known: Mapping[str, Tree | None], constant: Constant) -> dict[str, Tree]:
+    time = event.timing.triggered if event.looks_back else event.time
     with located(f"event {quoted(event.element.id)}"):
         changes = event.element.event_assignments
-        return {change.variable: constant(change.math, event.time, known) for change in changes}
+        return {change.variable: constant(change.math, time, known) for change in changes}
 
 
 def _in_turn(
-    events: Sequence[_Event], first: Mapping[str, Tree], now: Tree, constant: Constant
+    groups: Sequence[Sequence[Event]], first: Mapping[str, Tree], now: Tree, constant: Constant
 ) -> dict[str, Tree]:
     """Times that are numbers have one order, so a value may depend on those before it."""
-    groups: dict[Any, list[_Event]] = {}
-    for event in events:
-        if parse(written(event.fires), {}):
-            groups.setdefault(parse(written(event.time), {}), []).append(event)
-    values, since = dict(first), dict[str, Tree]()
+    values = dict(first)
+    since: dict[str, Tree] = {}
     terms: dict[str, list[Tree]] = {name: [] for name in first}
-    for _, group in sorted(groups.items()):
+    so_far: list[Event] = []
+    for group in groups:
+        if name := _clash(group):
+            raise InputError(f"two events set {quoted(name)} at the same time")
+        so_far += group
         changes: dict[str, Tree] = {}
         for event in group:
-            others = (e.element.event_assignments for e in group if e is not event)
-            unsure = dict.fromkeys(change.variable for listed in others for change in listed)
-            if both := unsure.keys() & (own := _values(event, values | unsure, constant)):
-                raise InputError(f"two events set {quoted(min(both))} at the same time")
-            changes |= own
+            unsure = _set_by_others(event, so_far if event.looks_back else group)
+            fires = event.timing.fires
+            for name, value in _values(event, values | unsure, constant).items():
+                either = added([times(value, fires), times(values[name], opposite(fires))])
+                changes[name] = value if is_number(fires) else either
         passed = at_least(now, group[0].time)
         for name in changes:
             terms[name].append(times(values[name], since.get(name, number(1)), opposite(passed)))
@@ -101,15 +133,21 @@ def _in_turn(
 
 
 def _latest(
-    name: str, events: Sequence[_Event], first: Mapping[str, Tree], now: Tree, constant: Constant
+    name: str, events: Sequence[Event], first: Mapping[str, Tree], now: Tree, constant: Constant
 ) -> Tree:
     """The value that the latest event gave, in whatever order parameters put the events. Of two at
     the same time, the later in the file counts."""
-    values = [(event, _values(event, dict.fromkeys(first), constant)) for event in events]
-    own = [(e, times(e.fires, at_least(now, e.time)), v[name]) for e, v in values if name in v]
-    terms = [times(first[name], *(opposite(passed) for _, passed, _ in own))]
-    for at, (event, passed, value) in enumerate(own):
-        later = [times(p, opposite(at_least(event.time, e.time))) for e, p, _ in own[:at]]
-        later += [times(p, at_least(e.time, event.time)) for e, p, _ in own[at + 1 :]]
-        terms.append(times(value, passed, *map(opposite, later)))
+    own = [event for event in events if name in event.targets]
+    passed = [times(event.timing.fires, at_least(now, event.time)) for event in own]
+    terms = [times(first[name], *map(opposite, passed))]
+    for at, event in enumerate(own):
+        value = _values(event, {**first, **_set_by_others(event, events)}, constant)[name]
+        overruled = [
+            times(passed[place], opposite(at_least(event.time, other.time)))
+            if place < at
+            else times(passed[place], at_least(other.time, event.time))
+            for place, other in enumerate(own)
+            if place != at
+        ]
+        terms.append(times(value, passed[at], *map(opposite, overruled)))
     return added(terms)

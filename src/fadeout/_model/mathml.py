@@ -40,6 +40,13 @@ def translated(node: Any, functions: Mapping[str, Any], meaning: Callable[[str],
     return _Translator(functions, meaning).visit(node, None, 0)
 
 
+def truth_of(node: Any, tree: Tree) -> Tree:
+    """The formula `node`, whose tree is given, as 1 or 0. Any number but 0 is true."""
+    if node.isBoolean():
+        return tree
+    return opposite(times(at_least(tree, number(0)), at_least(number(0), tree)))
+
+
 def _log(tree: Tree) -> Tree:
     return Call("log", (tree,))
 
@@ -76,8 +83,12 @@ class _Translator:
             return self.name(node.getName(), scope)
         if node.isNumber() or kind in (sbml.AST_CONSTANT_PI, sbml.AST_NAME_AVOGADRO):
             return self.number(node)
-        children = map(node.getChild, range(node.getNumChildren()))
+        children = [node.getChild(at) for at in range(node.getNumChildren())]
         parts = [self.visit(child, scope, depth + 1) for child in children]
+        for at, child in enumerate(children):
+            is_condition = node.isLogical() or (kind == sbml.AST_FUNCTION_PIECEWISE and at % 2)
+            if is_condition and not self.is_boolean(child):
+                parts[at] = truth_of(child, parts[at])
         if kind == sbml.AST_FUNCTION:
             tree = self.call(node.getName(), parts, depth)
         else:
@@ -85,6 +96,10 @@ class _Translator:
         # Functions that repeat their arguments grow exponentially; this stops them at the limit.
         written(tree)
         return tree
+
+    def is_boolean(self, node: Any) -> bool:
+        function = node.getType() == self.sbml.AST_FUNCTION and self.functions.get(node.getName())
+        return bool((function.getBody() if function else node).isBoolean())
 
     def name(self, identifier: str, scope: Mapping[str, Tree] | None) -> Tree:
         if scope is None:

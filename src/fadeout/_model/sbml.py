@@ -11,7 +11,7 @@ from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError, located, quoted, warn
 from fadeout._model.directions import Directions, Laws, Reading, Sides, directions
-from fadeout._model.events import with_events
+from fadeout._model.events import mind_events, read_events, with_events
 from fadeout._model.markup import Document, read_document
 from fadeout._model.mathml import CLOCK, translated
 from fadeout._model.rates import guarded
@@ -365,7 +365,8 @@ class _Importer:
         for thing in (*model.compartments, *model.parameters, *model.species):
             with located(f"{thing.getElementName()} {quoted(thing.id)}"):
                 self.declare(thing)
-        changed = with_events(model, self.before, Name("t"), self.fixed)
+        events = read_events(model, self.before, self.fixed, self.parameters)
+        changed = with_events(events, self.before, Name("t"), self.fixed)
         self.definitions |= {self.names[identifier]: tree for identifier, tree in changed.items()}
         for element in model.reactions:
             with located(f"reaction {quoted(element.id)}"):
@@ -383,6 +384,7 @@ class _Importer:
         }
         net = [row for r in reactions for row in self.rows(r, Directions(Reading.ONE_WAY, r.law))]
         draft = read_table(keys | {"transitions": net}, "its formulas")
+        mind_events(events, draft)
         for compartment in (c.id for c in model.compartments if c.id in self.rules):
             if _is_infinite_when_empty(draft, name := self.names[compartment]):
                 self.floored.append(compartment)
