@@ -52,7 +52,8 @@ class Derivation(Holder[Results]):
 
     @cached_property
     def formulas(self) -> dict[str, str]:
-        return {name: formula.text for name, formula in self._record.formulas.items()}
+        with_pi = self._record.model.with_pi
+        return {name: with_pi(formula.text) for name, formula in self._record.formulas.items()}
 
     @property
     def readable(self) -> dict[str, str]:

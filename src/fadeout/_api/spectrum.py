@@ -45,7 +45,8 @@ class Spectrum(Holder[PowerSpectrum]):
 
     @property
     def formulas(self) -> dict[str, str]:
-        return {name: formula.text for name, formula in self._record.closed_forms.items()}
+        with_pi = self._record.model.with_pi
+        return {name: with_pi(formula.text) for name, formula in self._record.closed_forms.items()}
 
     def __getitem__(self, name: str) -> Any:
         if name not in (formulas := self._record.closed_forms):

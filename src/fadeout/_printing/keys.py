@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from fadeout._algebra.text import as_text
+from fadeout._model.table import Table
 from fadeout._printing.layout import layout_for
 from fadeout._printing.plain import Stationary
 from fadeout._printing.readable import readable_forms
@@ -55,7 +56,17 @@ def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
     names = {s.name: as_text(meanings[s]) for s in TopologicalSorter(order).static_order()}
     if "R0" in texts and not is_the_models(result.model, "R0"):
         names.setdefault("R0", texts["R0"])
-    return {name: texts[name] for name in result.formulas}, names
+    model = result.model
+    return _with_pi({name: texts[name] for name in result.formulas}, model), _with_pi(names, model)
+
+
+def _with_pi(part: Any, model: Table) -> Any:
+    """A part of the JSON, with pi spelt in each of its formulas as `model` allows."""
+    if isinstance(part, dict):
+        return {key: _with_pi(entry, model) for key, entry in part.items()}
+    if isinstance(part, list):
+        return [_with_pi(entry, model) for entry in part]
+    return model.with_pi(part) if isinstance(part, str) else part
 
 
 def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]:
@@ -74,7 +85,7 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
     level = shown["level"]
     infected, squares = inquiries.next_generation(result)
     generations = {"states": infected} | {name: _texts(rows) for name, rows in squares.items()}
-    return {
+    keys = {
         "name": model.name,
         "parameters": {name: float(value) for name, value in model.parameters.items()},
         "order": result.order,
@@ -99,3 +110,4 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         "next_generation": generations if squares else None,
         "notes": result.notes,
     }
+    return _with_pi(keys, model)

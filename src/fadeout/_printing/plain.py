@@ -22,8 +22,12 @@ _PAGE = 100
 LINE = 78
 
 
-def readable(expr: sympy.Expr) -> str:
-    return as_text(expr).replace("**", "^").replace("acos(-1)", "π")
+def readable(expr: sympy.Expr, model: Table | None = None) -> str:
+    """`expr` as text, in which no name that `model` declares stands for the constant pi."""
+    text = as_text(expr).replace("**", "^")
+    if model and (model.declares("pi") or model.declares("π")):
+        return model.with_pi(text)
+    return text.replace("acos(-1)", "π")
 
 
 def printable(text: str) -> str:
@@ -43,19 +47,19 @@ def width(expr: sympy.Expr) -> int:
     return len(expr.name if expr.is_Symbol else readable(expr))
 
 
-def _grid(matrix: sympy.Matrix) -> list[str]:
-    cells = [[readable(entry) for entry in row] for row in matrix.tolist()]
+def _grid(matrix: sympy.Matrix, model: Table | None = None) -> list[str]:
+    cells = [[readable(entry, model) for entry in row] for row in matrix.tolist()]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["[ " + "   ".join(map(str.ljust, row, widths)) + " ]" for row in cells]
 
 
-def _wrapped(head: str, expr: sympy.Expr) -> list[str]:
+def _wrapped(head: str, expr: sympy.Expr, model: Table) -> list[str]:
     indent = " " * len(head)
     if isinstance(expr, sympy.MatrixBase):
-        return [(indent if at else head) + row for at, row in enumerate(_grid(expr))]
+        return [(indent if at else head) + row for at, row in enumerate(_grid(expr, model))]
     if not expr.is_Add or len(head) + width(expr) <= _PAGE:
-        return [head + readable(expr)]
-    first, *rest = map(readable, positive_first(expr))
+        return [head + readable(expr, model)]
+    first, *rest = (readable(term, model) for term in positive_first(expr))
     lines = [head + first]
     for term in rest:
         signed = f"- {term[1:]}" if term.startswith("-") else f"+ {term}"
@@ -65,11 +69,11 @@ def _wrapped(head: str, expr: sympy.Expr) -> list[str]:
     return lines
 
 
-def equation_lines(equation: Equation) -> Iterator[str]:
-    left = equation.name if equation.left is None else readable(equation.left)
+def equation_lines(equation: Equation, model: Table) -> Iterator[str]:
+    left = equation.name if equation.left is None else readable(equation.left, model)
     head = f"  {left} {equation.relation} "
     value = "" if equation.value is None else f"{equation.value:.6g}"
-    lines = [head + value] if equation.expr is None else _wrapped(head, equation.expr)
+    lines = [head + value] if equation.expr is None else _wrapped(head, equation.expr, model)
     after = [f"= {value}"] if value and equation.expr is not None else []
     after += [f"({equation.remark})"] if equation.remark else []
     for piece in after:
@@ -78,7 +82,7 @@ def equation_lines(equation: Equation) -> Iterator[str]:
         lines[-1] += f"  {piece}"
     yield from lines
     for at, (name, expr) in enumerate(equation.where):
-        yield from _wrapped(f"    {'     ' if at else 'where'} {name} = ", expr)
+        yield from _wrapped(f"    {'     ' if at else 'where'} {name} = ", expr, model)
 
 
 def paragraph(text: str, indent: str = "  ") -> str:
@@ -91,10 +95,10 @@ def paragraph(text: str, indent: str = "  ") -> str:
     )
 
 
-def _section_lines(equations: Iterable[Equation]) -> Iterator[str]:
+def _section_lines(equations: Iterable[Equation], model: Table) -> Iterator[str]:
     """Several values in a row share their lines."""
     for bare, run in groupby(equations, lambda e: e.expr is None and not e.remark):
-        lines = [line for equation in run for line in equation_lines(equation)]
+        lines = [line for equation in run for line in equation_lines(equation, model)]
         if bare and len(lines) > 2:
             widest = max(map(len, lines)) + 2
             across = max(1, _PAGE // widest)
@@ -103,17 +107,18 @@ def _section_lines(equations: Iterable[Equation]) -> Iterator[str]:
         yield from lines
 
 
-def sections_text(sections: Iterable[Section]) -> str:
+def sections_text(sections: Iterable[Section], model: Table) -> str:
     blocks = []
     for section in sections:
-        lines = _section_lines(section.equations)
+        lines = _section_lines(section.equations, model)
         blocks.append("\n".join([section.title, *lines, *map(paragraph, section.remarks)]))
     return "\n\n".join(blocks)
 
 
 def formula_text(formula: Formula, model: Table) -> str:
     """One formula with its "where" lines and its value."""
-    return "\n".join(equation_lines(formula_equation(formula, layout_for(model, width, LINE))))
+    equation = formula_equation(formula, layout_for(model, width, LINE))
+    return "\n".join(equation_lines(equation, model))
 
 
 def values_text(model: Table) -> str:
@@ -170,4 +175,4 @@ def derivation_text(
             equations.append(Equation(parameter, "", expr, where, found.value, remark))
         remarks = [] if points else ["There are none at these values."]
         sections.append(Section(f"Stationary points of {name} in {parameter}", equations, remarks))
-    return f"{heading(result.model)}\n\n{sections_text(sections)}"
+    return f"{heading(result.model)}\n\n{sections_text(sections, result.model)}"

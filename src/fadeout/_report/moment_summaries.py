@@ -32,9 +32,10 @@ def text(result: MomentSystem) -> str:
     key = [
         f"{system.symbols[p]} is the mean of {plain.readable(system.monomial(p))}." for p in last
     ]
+    sections = _sections(result, layout_for(result.model, plain.width, plain.LINE))
     blocks = [
         plain.heading(result.model),
-        plain.sections_text(_sections(result, layout_for(result.model, plain.width, plain.LINE))),
+        plain.sections_text(sections, result.model),
         plain.columns(rows) if (rows := _rows(result)) else "",
         "\n".join(plain.paragraph(note, "") for note in (*key, *_notes(result))),
     ]

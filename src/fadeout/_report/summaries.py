@@ -240,7 +240,7 @@ def final_size_text(result: FinalLaw) -> str:
         layout = layout_for(result.model, width, LINE)
         lines = final_root_lines(result.closed_ending, layout, str)
         lines += [formula_equation(f, layout) for f in result.closed_ending.formulas.values()]
-        transforms = sections_text([Section("In closed form", lines)])
+        transforms = sections_text([Section("In closed form", lines)], result.model)
     if result.transforms:
         rows = ([*state, _shown(value)] for state, value in result.transforms.items())
         transforms = columns([[*result.states, "Laplace transform"], *rows])

@@ -78,14 +78,15 @@ def extinction(
             "approximations",
             "notes",
         )
+        with_pi = record_of(result).model.with_pi
         found = {key: getattr(result, key) for key in keys}
         if result.method == "asymptotic":
             found |= {"exponent": result.exponent, "prefactor": result.prefactor}
-            found["formulas"] = {n: f.text for n, f in record_of(result).law_forms.items()}
+            found["formulas"] = {n: with_pi(f.text) for n, f in record_of(result).law_forms.items()}
         if from_initial:
             found["quantiles"] = result.quantiles
         if formula := record_of(result).closed_form:
-            found["formula"] = formula.text
+            found["formula"] = with_pi(formula.text)
         found |= (
             {"critical_size": critical.size, "critical_size_error": critical.error}
             if critical

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 import fadeout
+from fadeout._api.holding import record_of
 from fadeout._cli.app import (
     Infected,
     Json,
@@ -46,8 +47,11 @@ def moments(
     result = fadeout.moments(opened, up_to, closure=closure, level=level, timeout=timeout)
     warn_of(result.notes)
     if as_json:
+        with_pi = record_of(result).model.with_pi
         texts = {
-            key: {moment.name: as_text(expr) for moment, expr in getattr(result, key).items()}
+            key: {
+                moment.name: with_pi(as_text(expr)) for moment, expr in getattr(result, key).items()
+            }
             for key in ("monomials", "equations", "closures")
         }
         print_json(public_fields(result) | texts)
