@@ -68,7 +68,7 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
     "acos": mp.acos,
     "atan": mp.atan,
     "erf": mp.erf,
-    "erfc": mp.erfc,
+    "erfc": lambda x: mp.erfc(x) if x * x < _LARGEST_EXPONENT else 1 - mp.sign(x),
     "harmonic": mp.harmonic,
     "RealCubeRoot": lambda x: mp.sign(x) * mp.cbrt(abs(x)),
     "Quotient": lambda top, bottom: top and top * _power(bottom, -1),

@@ -111,10 +111,6 @@ def _function(
     code = as_written(names, expressions)
     body = "\n    ".join([*code.lines, f"return [{', '.join(code.outputs)}]"])
     scope: dict[str, Any] = {"np": np, "quotient": _quotient}
-    if "special." in body:
-        from scipy import special
-
-        scope["special"] = special
     exec(f"def function({', '.join(names.values())}):\n    {body}", scope)
     return scope["function"]
 

@@ -10,6 +10,12 @@ from fadeout._errors import InputError
 from fadeout._model.expressions import OF_CONSTANTS
 
 
+def require_computable(expr: sympy.Expr) -> None:
+    """For what is computed in floats, with NumPy alone."""
+    if expr.has(sympy.erf, sympy.erfc):
+        raise InputError("it cannot use erf or erfc; make that part a parameter")
+
+
 def require_arguments(expr: sympy.Expr, point: Mapping[sympy.Symbol, sympy.Expr]) -> None:
     """Refuse a call that the ODE or the simulator could not follow. `point` has the parameters."""
     calls = sorted(expr.atoms(Remainder, *OF_CONSTANTS.values()), key=sympy.default_sort_key)

@@ -61,6 +61,8 @@ def _separator(text: str) -> str:
     bare = _INTERVAL.sub("x", re.sub(r'"[^"]*"', "x", text))
     lines = [line for line in bare.split("\n") if line][:_MOST_CELLS]
     counts = {sign: sum(sign in line for line in lines) for sign in "\t;,|"}
+    if counts["|"] > counts[","]:
+        del counts[","]
     return next((sign for sign, count in counts.items() if 2 * count > max(counts.values())), " ")
 
 

@@ -98,7 +98,7 @@ def decimal_number(text: str) -> sympy.Rational:
     """The exact value of a number written in decimals."""
     try:
         value = Decimal(text)
-        fits = abs(value.adjusted()) <= MAX_DIGITS and len(text) <= MAX_DIGITS
+        fits = abs(value.adjusted()) <= MAX_DIGITS and len(text) <= 2 * MAX_DIGITS
     except ArithmeticError:
         value, fits = Decimal(0), False
     if not value.is_finite():

@@ -13,7 +13,7 @@ import sympy
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError, located, quoted, unknown, warn
-from fadeout._model.arguments import require_arguments
+from fadeout._model.arguments import require_arguments, require_computable
 from fadeout._model.arrays import as_lists, is_array, with_entry
 from fadeout._model.csvfile import from_file
 from fadeout._model.expressions import BUILT_IN, decimal_number, names_in, parse, symbol
@@ -172,9 +172,10 @@ class _Reader:
         return expr
 
     def expression(self, text: object) -> sympy.Expr:
-        """`text` with its definitions written out."""
+        """A rate, a count or a period, with its definitions written out."""
         expr = self.parsed(text, self.expanded)
         require_arguments(expr, self.point)
+        require_computable(expr)
         return expr
 
     def table(self, renamed: Mapping[str, str]) -> Table:
@@ -238,7 +239,8 @@ class _Reader:
             raise InputError(f"{self.place}, [definitions]: a circle: {circle}") from None
         for name in order:
             with located(f"{self.place}, {self.kinds[name].split()[1]} {name}"):
-                self.expanded[name] = self.expression(texts[name])
+                self.expanded[name] = self.parsed(texts[name], self.expanded)
+                require_arguments(self.expanded[name], self.point)
 
     def size(self) -> str | None:
         if self.source["size"] is None:
@@ -307,6 +309,8 @@ class _Reader:
 
     def observable(self, name: str) -> sympy.Expr:
         expr = self.expanded[name]
+        with located(f"{self.place}, observable {name}"):
+            require_computable(expr)
         states = {self.plain[state] for state in self.states}
         used = expr.free_symbols & states
         if expr.has(TIME):
