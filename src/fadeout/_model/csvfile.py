@@ -110,6 +110,8 @@ def _one_column(cells: Cells) -> list[Row]:
     rows = cells.rows[len(headings) :]
     if not (headings and rows and all(map(_is_words, headings))):
         return []
+    if len(headings) > 1 and re.search(r"^\d|\d[.,]\d", headings[-1].text):
+        return []  # it may be the first number, mistyped
     is_split = cells.separator == "," or any(_filled(row) > 1 for row in rows)
     if is_split and any(headings[-1].cells[1:]):
         return []
@@ -130,7 +132,7 @@ def _column_sheet(rows: Sequence[Row], indices: Sequence[Index]) -> Sheet:
     where = f"line {rows[-1].line}: {quoted(rows[-1].text)}"
     advice = "write numbers as 1000.5, or start the heading with an empty cell above the labels"
     is_rising = len(rows) > 1 and all(a < b for a, b in pairwise(map(int, labels)))
-    if is_rising or any(index.typed and places_of(index.labels, labels) for index in indices):
+    if is_rising or match_of(labels, indices).places:
         raise InputError(f"{where} may be one number, or a label and a number; {advice}")
     doubt = f"{where} is read as {numbers[-1]}, and not as a label and a number; {advice}"
     return Sheet(numbers, [doubt], _LAYOUT)
@@ -143,7 +145,7 @@ def _without_titles(rows: list[Row]) -> list[Row]:
     for row, below in pairwise(rows):
         if not _is_words(row):
             break
-        is_above_words = all(is_label(cell) for cell in below.cells if cell)
+        is_above_words = _is_words(below) and not any(map(is_one_number, below.cells))
         if not (_filled(row) < width - 1 or (_filled(row) == 1 and is_above_words)):
             break
         start += 1
@@ -201,10 +203,10 @@ def _refuse_split_numbers(body: list[Row]) -> None:
 
 def _refuse_ragged(rows: list[Row], body: list[Row], width: int, named_rows: bool) -> None:
     for row in (*body[:2], body[-1]) if len(body) > 1 else ():
-        if _is_words(row) and not any(map(is_one_number, row.cells)):
+        if _is_words(row) and all(is_label(cell) for cell in row.cells[1:] if cell):
             raise InputError(
-                f"line {row.line} has no numbers: {quoted(row.text)}; take out any title, second "
-                "heading or note"
+                f"line {row.line} has no numbers: {quoted(row.text)}; if it is a title, a second "
+                "heading or a note, take it out"
             )
     for row in body:
         if len(row.cells) != width:
