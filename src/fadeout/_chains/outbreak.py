@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, milp
 
 from fadeout._errors import InputError
 from fadeout._model.rates import initial_counts
@@ -13,6 +13,8 @@ from fadeout._model.timing import require_constant
 from fadeout._numerics.arrays import Array
 
 LONGEST = 2 * 3600.0
+
+_MOST_NODES = 2000  # of the search for the least weights; any that it has by then will do
 
 
 class Law(NamedTuple):
@@ -68,11 +70,10 @@ def outbreak_of(model: Table, reach: int | None, longest: float = LONGEST) -> Ou
 
 def _heights(changes: Array) -> Array | None:
     """Small whole weights, none negative, that prove that the chain cannot return to a state."""
-    found = linprog(
+    solution = milp(
         np.ones(changes.shape[1]),
-        changes,
-        -np.ones(len(changes)),
+        constraints=LinearConstraint(changes, ub=-1),
         integrality=1,
-        options={"time_limit": 10},
+        options={"node_limit": _MOST_NODES},
     )
-    return np.rint(found.x).astype(np.int64) if found.success else None
+    return None if solution.x is None else np.rint(solution.x).astype(np.int64)

@@ -6,6 +6,7 @@ high precision, and solved for the moments of the standardised deviations from t
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import count
 from math import prod
 
 import numpy as np
@@ -21,6 +22,8 @@ from fadeout._theory.moments import Kind, covariance_names, wholes
 from fadeout._theory.records import Fluctuations, Numbers
 
 Rows = list[list[tuple[int, Precise]]]  # a sparse matrix
+
+_MOST_EVALUATIONS = 20_000  # each in high precision; a path that settles takes some hundreds
 
 
 class _Standardised:
@@ -186,11 +189,21 @@ def _followed(system: _Standardised) -> Array:
     def escapes(_: float, u: Array) -> float:
         return float((bound - abs(u)).min())
 
+    evaluations = count(1)
+
+    def change(_: float, u: Array) -> Array:
+        if next(evaluations) > _MOST_EVALUATIONS:
+            raise Missing(
+                "from the linear noise values, the closed equations do not settle within "
+                f"{_MOST_EVALUATIONS:,} evaluations"
+            )
+        return system.change(u)
+
     escapes.terminal = True  # type: ignore[attr-defined]
     span = 100 / abs(np.linalg.eigvals(system.jacobian(start)).real).min()
     with suppress(ValueError):  # SciPy's, for a value that is not finite
         path = solve_ivp(
-            lambda _, u: system.change(u),
+            change,
             (0, span),
             start,
             "BDF",
