@@ -13,6 +13,7 @@ from fadeout._codegen.solvers import Solvers, listed_rates, matrix_source
 from fadeout._codegen.straight import in_order
 from fadeout._model.table import Table
 from fadeout._model.timing import WINDOW, forcings_of, switches_of, window_bounds
+from fadeout._numerics.courses import MOST_EVALUATIONS
 from fadeout._theory import motion
 from fadeout._theory.counters import counter_names, counters_of, steps_of
 from fadeout._theory.ending_forms import ClosedEnding
@@ -72,7 +73,8 @@ def add_trajectory(module: Module, model: Table) -> None:
         "0.",
         "They are the ODE and the linear noise approximation around it, which need counts that "
         "stay far from zero. Parameters are single numbers here, and the function needs SciPy. "
-        "Values are NaN from where the ODE cannot be followed.",
+        "Values are NaN from where the ODE cannot be followed, or has used up "
+        f"{MOST_EVALUATIONS:,} evaluations.",
     ]
     signature = call("def trajectory(", keywords.declared, ") -> dict[str, Any]:", 0)
     body = [*keywords.checks, *call("return _trajectory(", keywords.passed)]

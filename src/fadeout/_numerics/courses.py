@@ -6,52 +6,137 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import System, rates_at
+from fadeout._numerics.levels import System
+
+STEP_ERROR = 1e-10  # relative; it leaves some seven digits after a long path
+MOST_EVALUATIONS = 1_000_000  # of an ODE on one path: some hundreds of epidemic waves
+PIECE_STEPS = 100
+
+
+class Work:
+    """How many evaluations of an ODE a calculation may still make."""
+
+    def __init__(self, most: int = MOST_EVALUATIONS) -> None:
+        self.most = most
+        self.left = float(most)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.left < 0
 
 
 class Piece(NamedTuple):
-    """A solution at the times `t`, and between them as a function of the time since the first."""
+    """A solution at the times `t`, and between them as a function of the time since `origin`."""
 
     t: Array
     y: Array
     dense: Any
+    origin: float
 
     def sol(self, time: Any) -> Array:
-        return np.asarray(self.dense(time - self.t[0]))
+        return np.asarray(self.dense(time - self.origin))
 
 
 def solved_pieces(
-    change: Callable[[float, Array], Array], edges: Array, y: Array, floor: Any
+    change: Callable[[float, Array], Array],
+    edges: Array,
+    y: Array,
+    floor: Any,
+    work: Work,
+    error: float = STEP_ERROR,
 ) -> Iterator[Piece]:
-    """The solution in each window in turn, as far as it can be followed. Errors below `floor` do
-    not count."""
-    from scipy.integrate import solve_ivp
+    """The solution in each window in turn, as far as it can be followed with `work`. Absolute
+    errors below `floor` do not count."""
+    shortest = 1e-11 * abs(edges[[0, -1]]).max()
+    for time, end in np.column_stack([edges[:-1], edges[1:]]).tolist():
+        stalled = False
+        while abs(end - time) > shortest:
+            stop = end
+            ignored = floor
+            if stalled:
+                # An empty state that starts to fill at a kink has no relative accuracy, however
+                # short the step. For a stretch, its error is measured by what it gains there.
+                stretch = min(abs(end - time), max(1e-3 * abs(time), 2 * shortest))
+                stop = time + np.sign(end - time) * stretch
+                with np.errstate(all="ignore"):
+                    gains = stretch * abs(change(stop, y + (stop - time) * change(time, y)))
+                ignored = np.maximum(floor, np.fmin(error * gains, 1e-9))
+            span = (time, stop)
+            for piece in stepped(change, span, y, ignored, work, error, patient=stalled):
+                time = piece.t[-1]
+                y = piece.y[:, -1]
+                yield piece
+            unfinished = abs(stop - time) > shortest
+            if unfinished and (stalled or work.is_spent):
+                return
+            stalled = unfinished
 
-    def inside(since: float, y: Array, start: float, end: float) -> Array:
+
+def stepped(
+    change: Callable[[float, Array], Array],
+    span: tuple[float, float],
+    y: Array,
+    floor: Any,
+    work: Work,
+    error: float,
+    patient: bool,
+) -> Iterator[Piece]:
+    """The solution over `span`, until the solver fails or all but stands still. If `patient`,
+    its progress is judged by the time since the start of the span, and not by the time itself."""
+    import warnings
+
+    from scipy.integrate import DOP853, LSODA, OdeSolution
+
+    start, end = span
+    cost = 1 + len(y) / 5000
+
+    def inside(since: float, y: Array) -> Array:
         """Time stays on the window's side of any step. It counts from the window's start, as a
         count that leaves 0 needs very short steps."""
+        work.left -= cost
         return change(start + since if abs(since) < abs(end - start) else end, y)
 
-    method = "LSODA" if len(y) <= 500 else "DOP853"
-    options = {"method": method, "dense_output": True, "rtol": 1e-10, "atol": floor}
-    for start, end in np.column_stack([edges[:-1], edges[1:]]):
-        if abs(end - start) <= 1e-11 * abs(edges[[0, -1]]).max():
-            continue
-        try:
-            with np.errstate(all="ignore"):
-                found = solve_ivp(inside, (0, end - start), y, args=(start, end), **options)
-        except ValueError:  # the steps have shrunk to nothing
+    method = LSODA if len(y) <= 500 else DOP853
+    with np.errstate(all="ignore"):
+        solver = method(inside, 0, y, end - start, rtol=error, atol=floor)
+    while solver.status == "running" and not work.is_spent:
+        times = [solver.t]
+        values = [solver.y]
+        interpolants = []
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            for _ in range(PIECE_STEPS):
+                solver.step()
+                if solver.status != "failed" and solver.t != times[-1]:
+                    times.append(solver.t)
+                    values.append(solver.y)
+                    interpolants.append(solver.dense_output())
+                if solver.status != "running":
+                    break
+        if not interpolants or not np.isfinite(values).all():
             return
-        y = found.y[:, -1]
-        if not found.success or not np.isfinite(y).all():
+        dense = OdeSolution(times, interpolants, alt_segment=method is LSODA)
+        yield Piece(start + np.array(times), np.transpose(values), dense, start)
+        if abs(times[-1] - times[0]) < 1e-7 * abs(times[-1] if patient else start + times[-1]):
             return
-        yield Piece(start + found.t, found.y, found.sol)
+
+
+def rates_in(system: System, x: Array, p: Array, time: float) -> Array:
+    """The rates at one time. `x` has a row for each state, and may have several columns."""
+    rates = np.empty((len(system.jumps), *x.shape[1:]), dtype=x.dtype)
+    for row, rate in enumerate(system.rates(*x, *p, np.float64(time))):
+        rates[row] = rate
+    unknown = np.isnan(rates)
+    if unknown.any():
+        # A rate that is 0/0 at an empty state is 0.
+        rates[unknown & (x.real == 0).any(axis=0)] = 0
+    return rates
 
 
 def rates_and_slopes(system: System, x: Array, p: Array, time: float) -> tuple[Array, Array]:
     step = 2.0**-200
-    moved = rates_at(system, x + 1j * step * np.eye(len(x)), np.append(p, time))
-    return moved[0].real, moved.imag.T / step
+    moved = rates_in(system, x[:, None] + 1j * step * np.eye(len(x)), p, time)
+    return moved[:, 0].real, moved.imag / step
 
 
 def course(
@@ -62,10 +147,13 @@ def course(
     p: Array,
     covariance: Array | None = None,
     counters: Sequence[int] = (),
+    work: Work | None = None,
 ) -> tuple[Array, Array]:
     """The means and the covariance at `times`, which ascend within `edges`; NaN where the ODE
-    cannot be followed. After the states comes what each of `counters` gained since the time before.
+    cannot be followed with `work`. After the states comes what each of `counters` gained since the
+    time before.
     """
+    work = work or Work()
     states, size = len(x), len(x) + len(counters)
     jumps, first = (
         np.hstack([system.jumps, system.jumps[:, list(counters)]]),
@@ -85,9 +173,10 @@ def course(
     floor, kept = np.repeat([1e-20, 1e-10], [size, size**2]), np.arange(size) < states
     found[times == edges[0]] = y
     stops = np.union1d(edges[[0, -1]], times) if counters or size > 20 else edges[[0, -1]]
+    work.left += 100 * len(stops)  # the solver starts afresh at each
     for start, end in np.column_stack([stops[:-1], stops[1:]]):
         reached, within = start, np.union1d(edges[(edges > start) & (edges < end)], [start, end])
-        for piece in solved_pieces(change, within, y, floor):
+        for piece in solved_pieces(change, within, y, floor, work):
             reached, y = piece.t[-1], piece.y[:, -1]
             due = np.isnan(found[:, 0]) & (times <= min(reached + 1e-10 * edges[-1], end))
             found[due] = piece.sol(times[due]).T if due.any() else 0

@@ -7,17 +7,24 @@ from scipy import linalg
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import course, rates_and_slopes
+from fadeout._numerics.courses import Work, course
 from fadeout._theory.flow import flow_of
 from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.motion import Motion, whole_way
+from fadeout._theory.motion import Motion, OutOfWork, initial_amounts
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.seasons import averaged, period_of
+from fadeout._theory.shooting import CLOSED, NEUTRAL, PeriodMap, newton_step
 
 _LONGEST = 16  # periods in a cycle
 _MOST_PERIODS = 400
 _POINTS = 100  # in a period
 _MOST_STATES = 20
+_MOST_EVALUATIONS = 300_000
+_ROUGH = 1e-7  # the error of a step on the way to the cycle, which Newton's method then removes
+_CHAOS_TESTS = (96, 192)  # periods
+_NUDGE = 1e-5  # relative, and well above the error of a step
+_ABSENT = 1e-20
+_NEAR = 0.03  # a relative gap after a round, from which Newton's method is tried
 
 
 @dataclass(frozen=True)
@@ -51,20 +58,46 @@ def orbit_of(model: Table, motion: Motion) -> Orbit:
     kept = np.isin(model.states, flow.state_names)
     if kept.sum() > _MOST_STATES:
         raise Missing(f"it is sought in up to {_MOST_STATES} states")
+    period_map = PeriodMap(motion.system, motion.values, edges, Work(_MOST_EVALUATIONS))
     history = [_first_counts(model, motion)]
+    tried: dict[int, tuple[int, float]] = {}  # by length of the cycle: when, and at what gap
     for count in range(1, _MOST_PERIODS + 1):
-        history.append(motion.pieces(edges, history[-1])[-1].y[:, -1] * kept)
-        x = history[-1]
-        if model.infected and x[model.infected_at].sum() < 1e-20:
+        x = motion.pieces(edges, history[-1], period_map.work, _ROUGH)[-1].y[:, -1] * kept
+        history.append(x)
+        if model.infected and x[model.infected_at].sum() < _ABSENT:
             raise Missing("the ODE's infected fall below 1e-20, so the infection dies out")
         if x.max() > 1e12 * max(history[0].max(), 1):
             raise Missing("the ODE grows without bound")
-        present = x > 1e-20
+        present = x > _ABSENT
         for periods in range(1, min(count // 3, _LONGEST) + 1) if count % 4 == 0 else ():
-            if _distance(history[-1 - periods], x, present) < 0.03:
-                found = _closed(motion, edges, x * present, periods)
-                if found and _distance(found.start, x, present) < 0.15:
-                    return found
+            gap = _distance(history[-1 - periods], x, present)
+            if gap >= _NEAR:
+                continue
+            # Newton's method is dear, so it is tried again only from much nearer or much later.
+            when, last_gap = tried.get(periods, (0, np.inf))
+            if gap > last_gap / 3 and count < 2 * when:
+                continue
+            # A multiple of a length that fits as well would only find the same cycle.
+            if any(
+                periods % shorter == 0 and _distance(history[-1 - shorter], x, present) < 2 * gap
+                for shorter in range(1, periods)
+            ):
+                continue
+            tried[periods] = count, gap
+            orbit = _closed(motion, period_map, x * present, periods)
+            if orbit is None or _distance(orbit.start, x, present) >= 0.15:
+                continue
+            if orbit.multiplier > 1 - NEUTRAL:
+                raise Missing(
+                    "the ODE's cycle is one of a family, as when births and deaths balance at any "
+                    "size; nothing pulls a run back to it, so the variance grows without bound"
+                )
+            return orbit
+        if count in _CHAOS_TESTS and _is_sensitive(motion, period_map, history[-count // 3 :]):
+            raise Missing(
+                f"after {count} periods the ODE has settled on none, and it looks chaotic: a "
+                f"change of {_NUDGE:g} in the counts leads to a different path"
+            )
     raise Missing(
         f"within {_MOST_PERIODS} periods the ODE settles on no stable cycle of up to {_LONGEST}; "
         "it may be chaotic, or settle very slowly"
@@ -73,7 +106,7 @@ def orbit_of(model: Table, motion: Motion) -> Orbit:
 
 def _first_counts(model: Table, motion: Motion) -> Array:
     if model.initial is not None:
-        return np.array([float(count.xreplace(model.point)) for count in model.initial.values()])
+        return initial_amounts(model)
     mean = derive_numbers(averaged(model, motion))
     if isinstance(mean.steady, Lack):
         raise Missing(
@@ -88,31 +121,42 @@ def _distance(first: Array, second: Array, present: Array) -> float:
     return float(abs(first[present] / second[present] - 1).max(initial=0))
 
 
-def _closed(motion: Motion, edges: Array, x: Array, periods: int) -> Orbit | None:
+def _is_sensitive(motion: Motion, period_map: PeriodMap, history: list[Array]) -> bool:
+    """Whether a nudge at the start of `history` grows as large as the counts, on a path that does
+    not nearly repeat at its end."""
+    last = history[-1]
+    present = last > _ABSENT
+    if any(_distance(x, last, present) < _NEAR for x in history[-1 - _LONGEST : -1]):
+        return False
+    twin = history[0] * (1 + _NUDGE)
+    for x in history[1:]:
+        twin = motion.pieces(period_map.edges, twin, period_map.work, _ROUGH)[-1].y[:, -1]
+        if _distance(twin, x, present) > 1:
+            return True
+    return False
+
+
+def _closed(motion: Motion, period_map: PeriodMap, x: Array, periods: int) -> Orbit | None:
     """By Newton's method from `x`. None if that fails, or the cycle is unstable or a shorter
     one."""
-    present, size = x > 0, len(x)
-    live = np.any([motion.rates(time, x) != 0 for time in (edges[1:] + edges[:-1]) / 2], axis=0)
+    present = x > 0
+    middles = (period_map.edges[1:] + period_map.edges[:-1]) / 2
+    live = np.any([motion.rates(time, x) != 0 for time in middles], axis=0)
     units = np.where(present, x, 1)
     moves = linalg.orth((motion.jumps[live] * present / units).T)
-    directions, inverse = moves * units[:, None], moves.T / units
-
-    def change(time: float, y: Array) -> Array:
-        rates, slopes = rates_and_slopes(motion.system, y[:size], motion.values, time)
-        return np.append(rates @ motion.jumps, motion.jumps.T @ slopes @ y[size:].reshape(size, -1))
-
+    directions = moves * units[:, None]
+    inverse = moves.T / units
     for _ in range(10):
-        y, ends = np.append(x, directions), []
-        floor = np.append(np.full(size, 1e-30), np.repeat(1e-12 * units, moves.shape[1]))
+        ends = [x]
+        moved = directions
         for _period in range(periods):
-            y = whole_way(change, edges, y, floor)[-1].y[:, -1]
-            ends.append(y[:size])
-        found = Orbit(x, periods, inverse @ y[size:].reshape(size, -1), directions)
-        if _distance(ends[-1], x, present) < 1e-8:
-            shorter = any(_distance(end, x, present) < 1e-5 for end in ends[:-1])
-            return None if shorter or found.multiplier > 1 - 1e-7 else found
-        gap = np.eye(moves.shape[1]) - found.monodromy
-        x = x + directions @ np.linalg.lstsq(gap, inverse @ (ends[-1] - x))[0]
+            end, moved = period_map.linearised(ends[-1], moved, units)
+            ends.append(end)
+        orbit = Orbit(x, periods, inverse @ moved, directions)
+        if _distance(ends[-1], x, present) < CLOSED:
+            shorter = any(_distance(end, x, present) < 1e-5 for end in ends[1:-1])
+            return None if shorter or orbit.multiplier > 1 + NEUTRAL else orbit
+        x = x + directions @ newton_step(orbit.monodromy, inverse @ (ends[-1] - x))
         if not (abs(x[present] / units[present] - 1) < 0.5).all():
             break
     return None
@@ -122,13 +166,21 @@ def cycle_of(model: Table, motion: Motion) -> Cycle:
     orbit = orbit_of(model, motion)
     length = orbit.periods * period_of(model)
     edges, times = motion.edges(0, length), np.linspace(0, length, _POINTS * orbit.periods + 1)
-    job = motion.system, edges, times, orbit.start, motion.values
+    work = Work()
+
+    def moments(covariance: Array | None) -> tuple[Array, Array]:
+        job = motion.system, edges, times, orbit.start, motion.values
+        means, covariances = course(*job, covariance, work=work)
+        if not np.isfinite(covariances).all():
+            raise OutOfWork(work) if work.is_spent else Missing("its covariance has no value")
+        return means, covariances
+
     kept = np.isin(model.states, flow_of(model).state_names)
     # What one round adds, and what is left of the rounds before it.
     inverse = np.linalg.pinv(orbit.directions * kept[:, None])
-    added = inverse @ course(*job)[1][-1] @ inverse.T
+    added = inverse @ moments(None)[1][-1] @ inverse.T
     settled = linalg.solve_discrete_lyapunov(orbit.monodromy, added)
-    means, covariances = course(*job, orbit.directions @ settled @ orbit.directions.T)
+    means, covariances = moments(orbit.directions @ settled @ orbit.directions.T)
     first, last = (covariances[at][np.ix_(kept, kept)] for at in (0, -1))
     spread = np.sqrt(abs(np.diag(first))) + 1e-6
     if not (abs(last - first) <= 1e-5 * np.outer(spread, spread)).all():

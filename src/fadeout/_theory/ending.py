@@ -11,31 +11,35 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linprog
 
-from fadeout._algebra.functions import TIME
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import rates_and_slopes
-from fadeout._theory.emptying import emptied
-from fadeout._theory.failing import failure_chance
+from fadeout._numerics.courses import Work, rates_and_slopes
+from fadeout._theory.closedness import Closed, NoOutbreak, require_closed
+from fadeout._theory.failing import failure_chance, failure_on_the_path
 from fadeout._theory.fluctuations import MARGIN
 from fadeout._theory.lack import Missing
-from fadeout._theory.motion import Motion, joined, whole_way
+from fadeout._theory.motion import Motion, initial_amounts, joined, whole_way
 from fadeout._theory.next_term import Caution
+from fadeout._theory.takeoff import Takeoff, are_independent, takeoff_of
 
 CAVEAT = (
     "It is the normal approximation to the final state, given a major outbreak, and is good for a "
     "large population that is not near the threshold."
 )
 
+_DEPENDENT = "the rates for each case change with the number of cases"
+
 _MOST_STATES = 40
+_MOST_EVALUATIONS = 300_000
+_SURE = 0.999  # a probability of take-off, beyond which the ODE itself stands for the runs
 _FEW = 30  # cases, from which even an outbreak that only declines is nearly normal
 
 
 @dataclass(frozen=True)
 class Ending:
-    """`mean` and `variance` are of each state and observable that has no infected state in it."""
+    """`mean` and `variance` are of each state and observable that comes to rest, and has no
+    infected state in it."""
 
     mean: dict[str, float]
     variance: dict[str, float]
@@ -44,91 +48,121 @@ class Ending:
     notes: tuple[str, ...]
 
 
-def require_closed(model: Table) -> list[str]:
-    """The states that go on draining when nobody is infected. Nothing else may go on."""
-    if not model.infected or model.initial is None:
-        raise Missing("it needs `infected`, and starting counts under [initial]")
-    infected = {model.symbols[name] for name in model.infected}
-    idle = [row for row in model.transitions if emptied(row.rate, infected) != 0]
-    at_risk = {
-        at
-        for row in model.transitions
-        for at, step in enumerate(row.change)
-        if step < 0 and sum(row.change[state] for state in model.infected_at) > 0
-    }
-    # A campaign may end by itself; the ODE will show whether it does.
-    idle = [row for row in idle if not (row.rate.has(TIME) and min(row.change) < 0)]
-    for row in idle:
-        if min(row.change) >= 0 or any(row.change[at] for at in (*at_risk, *model.infected_at)):
-            raise Missing(f"{row} goes on when nobody is infected, so the population is not closed")
-    infects = model.changes[:, model.infected_at].sum(axis=1) > 0
-    # Some weights of the states must fall with each infection, and never rise.
-    if not linprog(np.zeros(len(model.states)), model.changes, -1.0 * infects).success:
-        raise Missing("infections can recur without end; see `fadeout extinction`")
-    drained = (
-        name
-        for row in idle
-        for name, step in zip(model.states, row.change, strict=True)
-        if step < 0
-    )
-    return list(dict.fromkeys(drained))
-
-
 def ending_of(model: Table) -> Ending:
-    drained = require_closed(model)
+    closed = require_closed(model)
     if len(model.states) > _MOST_STATES:
         raise Missing(f"it is for up to {_MOST_STATES} states")
-    assert model.initial is not None
-    motion, start = (
-        Motion(model),
-        np.array([float(n.xreplace(model.point)) for n in model.initial.values()]),
-    )
-    if not (cases := start[model.infected_at].sum()):
-        raise Missing("nobody is infected under [initial]")
-    pieces, edges = _to_the_end(motion, start)
-    rates = np.array([motion.rates(t, x) for p in pieces for t, x in zip(p.t, p.y.T, strict=True)])
-    if (lowest := rates.min(axis=0)).min() < -1e-9 * rates.max():
-        row = model.transitions[lowest.argmin()]
-        raise Missing(f"the rate of {row} is negative on the ODE's path")
-    failing = failure_chance(motion, start, float(edges[-1]))
+    motion = Motion(model)
+    start = initial_amounts(model)
+    cases = start[model.infected_at].sum()
+    if not cases:
+        raise NoOutbreak("nobody is infected under [initial]")
+    independent = are_independent(model, start)
+    takeoff = None if independent else takeoff_of(model, start)
+    is_chancy = isinstance(takeoff, Takeoff) and takeoff.probability < _SURE
+    origin = takeoff.mean if isinstance(takeoff, Takeoff) and is_chancy else start
+    work = Work(_MOST_EVALUATIONS)
+    pieces, edges = _to_the_end(motion, origin, closed, work)
+    _require_rates(motion, pieces)
     infected = np.concatenate([piece.y[model.infected_at].sum(axis=0) for piece in pieces])
-    if cases < _FEW and (failing == 1 or infected.max() <= cases * (1 + 1e-9)):
-        raise Missing("the first cases do not spread, so there is no major outbreak")
-    end, covariance = pieces[-1].y[:, -1], _covariance(motion, pieces, edges)
-    rows = dict(zip(model.quantities, motion.quantities(), strict=True))
-    rows = {name: row for name, row in rows.items() if not row[model.infected_at].any()}
+    is_varying = model.is_timed or _is_drifting(motion, start, closed)
+    if isinstance(takeoff, Takeoff):
+        failing: float | None = 1 - takeoff.probability
+    elif not independent:
+        failing = None
+    elif is_varying:
+        failing = failure_on_the_path(motion, start, float(edges[-1]))
+    else:
+        failing = failure_chance(motion, start, float(edges[-1]))
+    declines = infected.max() <= infected[0] * (1 + 1e-9)
+    if cases < _FEW and not isinstance(takeoff, Takeoff) and (failing == 1 or declines):
+        if independent:
+            raise Missing("the first cases do not spread, so there is no major outbreak")
+        raise Missing(
+            f"the ODE's first cases do not spread, but {_DEPENDENT}, and {takeoff}; `fadeout "
+            "simulate` gives the final size"
+        )
+    end = pieces[-1].y[:, -1]
+    gradient, covariance = _covariance(motion, pieces, edges, work)
+    if isinstance(takeoff, Takeoff) and is_chancy:
+        covariance = covariance + gradient @ takeoff.covariance @ gradient.T
+    drained = [model.states[at] for at in closed.draining if end[at] < 1e-5]
+    rows = {
+        name: row
+        for name, row in zip(model.quantities, motion.quantities(), strict=True)
+        if name not in drained
+        and not row[model.infected_at].any()
+        and not (motion.jumps[closed.endless] @ row[:-1]).any()
+    }
+    if not rows:
+        raise NoOutbreak("every state empties or goes on changing; add one that counts the cases")
     mean = {name: float(end @ row[:-1] + row[-1]) for name, row in rows.items()}
     variance = {name: max(float(row[:-1] @ covariance @ row[:-1]), 0) for name, row in rows.items()}
-    for name in drained:
-        del mean[name], variance[name]
-    notes = _notes(model, start, mean, variance, infected, drained)
+    notes = list(_notes(model, start, mean, variance, infected, drained, is_varying))
+    if isinstance(takeoff, Takeoff):
+        notes.append(f"The branching approximation fails, as {_DEPENDENT}. {takeoff}")
+    elif not independent:
+        notes.append(
+            Caution(
+                f"There is no probability of a major outbreak: {_DEPENDENT}, and {takeoff}. This "
+                "final size is the ODE's; `fadeout simulate` shows whether runs keep to it."
+            )
+        )
     times = np.concatenate([piece.t for piece in pieces])
     duration = float(times[infected >= min(0.1, cases / 10)].max())
     major = None if failing is None or failing == 1 else 1 - failing
     return Ending(mean, variance, major, duration, tuple(notes))
 
 
-def _to_the_end(motion: Motion, x: Array) -> tuple[list[Any], Array]:
-    """The path, in spans that double, until next to nothing is left to happen."""
+def _require_rates(motion: Motion, pieces: list[Any]) -> None:
+    rates = np.array([motion.rates(t, x) for p in pieces for t, x in zip(p.t, p.y.T, strict=True)])
+    lowest = rates.min(axis=0)
+    if lowest.min() < -1e-9 * rates.max():
+        row = motion.model.transitions[lowest.argmin()]
+        raise Missing(f"the rate of {row} is negative on the ODE's path")
+
+
+def _is_drifting(motion: Motion, start: Array, closed: Closed) -> bool:
+    """Whether the first cases meet a population that changes by itself, as by vaccination."""
+    infected = motion.model.infected_at
+    x = np.where(np.isin(range(len(start)), infected), 0, start)
+    changes_cases = motion.jumps[:, infected].any(axis=1)
+    with np.errstate(all="ignore"):
+        rates, slopes = rates_and_slopes(motion.system, x, motion.values, 0)
+        before = slopes[changes_cases][:, infected]
+        lifetime = 1 / abs(before).max()
+        later = (x + lifetime * rates @ motion.jumps).clip(0)
+        after = rates_and_slopes(motion.system, later, motion.values, 0)[1]
+    # The first cases themselves may be all that keeps a population from its equilibrium.
+    share = start[infected].sum() / x[x > 0].min(initial=np.inf) if closed.endless.any() else 0
+    return not np.allclose(after[changes_cases][:, infected], before, rtol=1e-9 + min(share, 1e-3))
+
+
+def _to_the_end(motion: Motion, x: Array, closed: Closed, work: Work) -> tuple[list[Any], Array]:
+    """The path, in spans that grow, until next to nothing is left to happen."""
     infected, pieces, edges = motion.model.infected_at, [], np.zeros(1)
     first = x[infected].sum()
     span = first / max(abs(motion.rates(0, x)).sum(), 1e-9 * first)
-    for _ in range(60):
+    for _ in range(100):
         more = motion.edges(edges[-1], edges[-1] + span)
-        pieces += motion.pieces(more, x)
-        before, x, edges = x, pieces[-1].y[:, -1], np.append(edges, more[1:])
-        rest = abs(motion.rates(edges[-1], x)).sum() * edges[-1]
+        pieces += motion.pieces(more, x, work)
+        x = pieces[-1].y[:, -1]
+        edges = np.append(edges, more[1:])
+        rest = abs(motion.rates(edges[-1], x)[~closed.endless]).sum() * edges[-1]
         if max(x[infected].sum(), rest) < 1e-7 * min(first, 1):
             return pieces, edges
-        if not x.max() < 1e30 or (np.allclose(x, before, rtol=1e-8) and x[infected].sum() > 1e-3):
+        if not x.max() < 1e30 or len(more) > _MOST_EVALUATIONS / 100:
             break
         span = edges[-1] / 2
+    if x[infected].sum() < 1e-7 * min(first, 1):
+        raise Missing("the infection ends, but the other states do not come to rest")
     raise Missing(
         "the ODE's infection does not end; for an endemic level, see `fadeout extinction`"
     )
 
 
-def _covariance(motion: Motion, pieces: list[Any], edges: Array) -> Array:
+def _covariance(motion: Motion, pieces: list[Any], edges: Array, work: Work) -> tuple[Array, Array]:
+    """The end's gradient in the start, and the covariance of the end."""
     path, size = joined(pieces), len(motion.model.states)
 
     def change(time: float, y: Array) -> Array:
@@ -137,9 +171,9 @@ def _covariance(motion: Motion, pieces: list[Any], edges: Array) -> Array:
         return -np.append(moves @ slopes, (moves * rates) @ moves.T)
 
     last = np.append(np.eye(size), np.zeros(size**2))
-    return np.reshape(
-        whole_way(change, edges[::-1], last, 1e-10)[-1].y[size**2 :, -1], (size, size)
-    )
+    first = whole_way(change, edges[::-1], last, 1e-10, work)[-1].y[:, -1]
+    gradient, covariance = first.reshape(2, size, size)
+    return gradient, covariance
 
 
 def _notes(
@@ -149,9 +183,11 @@ def _notes(
     variance: dict[str, float],
     infected: Array,
     drained: list[str],
+    is_varying: bool,
 ) -> Iterator[str]:
     if drained:
-        yield f"The final counts are those when {', '.join(drained)} too have emptied."
+        verb = "has" if len(drained) == 1 else "have"
+        yield f"The final counts are those when {', '.join(drained)} too {verb} emptied."
     with suppress(StopIteration):
         name = next(
             name
@@ -163,7 +199,7 @@ def _notes(
             f"The final {name} is under {MARGIN} standard deviations from 0 or from its start, so "
             "its law is not near normal."
         )
-    if model.is_timed and start[model.infected_at].sum() < _FEW:
+    if is_varying and start[model.infected_at].sum() < _FEW:
         yield Caution(
             "From so few cases an outbreak starts at a random time, and so meets other rates than "
             "the ODE does. This final size is then rough, however large the population; `fadeout "
@@ -176,5 +212,5 @@ def _notes(
             f"The ODE's infected fall to {infected[troughs].min():.2g} and rise again. A real "
             "outbreak may end there, and this final size is for one that does not."
             + " So is the chance of a major outbreak."
-            * model.is_timed
+            * is_varying
         )

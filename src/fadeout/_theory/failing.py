@@ -6,17 +6,22 @@ import numpy as np
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.courses import Work
 from fadeout._theory import branching
 from fadeout._theory.first_cases import put_back
 from fadeout._theory.flow import flow_of
 from fadeout._theory.invasion import transmission
 from fadeout._theory.lack import Missing
 from fadeout._theory.motion import Lines, Motion, joined
+from fadeout._theory.takeoff import are_independent
 
 
 def major_outbreak_from(model: Table, start: Array) -> float | None:
-    """For constant rates: from the first cases, in the population that they meet."""
+    """For constant rates: from the first cases, in the population that they meet. None where the
+    branching approximation does not apply."""
     flow = flow_of(model)
+    if 0 < start[model.infected_at].sum() < 1 or not are_independent(model, start):
+        return None
     with suppress(Missing):
         spread = transmission(model, flow)
         counts = flow.numbers(put_back(flow))[0]
@@ -36,8 +41,18 @@ def failure_chance(motion: Motion, start: Array, until: float) -> float | None:
     if not model.is_timed:
         chance = major_outbreak_from(model, start)
         return None if chance is None else 1 - chance
+    return failure_on_the_path(motion, start, until)
+
+
+def failure_on_the_path(motion: Motion, start: Array, until: float) -> float | None:
+    """The probability that no case is left at the peak of the ODE's last wave."""
+    model = motion.model
+    if 0 < start[model.infected_at].sum() < 1:
+        return None
+    work = Work()
     with suppress(Missing):
-        lines, pieces = Lines(model), motion.pieces(motion.edges(0, until), start)
+        lines = Lines(model)
+        pieces = motion.pieces(motion.edges(0, until), start, work)
         times = np.concatenate([piece.t for piece in pieces])
         cases = np.concatenate([piece.y[model.infected_at].sum(axis=0) for piece in pieces])
         if lines.spread.imports:
@@ -45,8 +60,9 @@ def failure_chance(motion: Motion, start: Array, until: float) -> float | None:
         if (horizon := times[_last_peak(cases)]) == 0:
             return 1.0
         path, ones = joined(pieces), np.ones(len(lines.infected))
-        found = lines.lasting(lambda time: path(time)[lines.kept], motion.edges(0, horizon), ones)
-        return float(((1 - found[-1].y[:, -1].clip(0, 1)) ** start[model.infected_at]).prod())
+        edges = motion.edges(0, horizon)
+        lasting = lines.lasting(lambda time: path(time)[lines.kept], edges, ones, work)[-1].y[:, -1]
+        return float(((1 - lasting.clip(0, 1)) ** start[model.infected_at]).prod())
     return None
 
 

@@ -8,22 +8,31 @@ from typing import Any
 import numpy as np
 import sympy
 
+from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError
 from fadeout._model.table import Table
 from fadeout._model.timing import Schedule, forcings_of, sudden_rate
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import rates_and_slopes, solved_pieces
-from fadeout._numerics.levels import System, rates_at
+from fadeout._numerics.courses import STEP_ERROR, Work, rates_and_slopes, rates_in, solved_pieces
+from fadeout._numerics.levels import System
 from fadeout._theory.flow import flow_of
 from fadeout._theory.invasion import Transmission, transmission
 from fadeout._theory.lack import Missing
 from fadeout._theory.moments import offset_of, weights_of
 
 SLACK = 0.5  # of a function of time, in a window that the solver takes on its own
+LEAST_COUNT = 1e-30  # down to which a count keeps its digits, as in a trough between waves
 
 Path = Callable[[float], Array]
+
+
+class OutOfWork(Missing):
+    """A calculation has used up its evaluations of the ODE."""
+
+    def __init__(self, work: Work) -> None:
+        super().__init__(f"it needs more than the limit of {work.most:,} evaluations of the ODE")
 
 
 class Motion:
@@ -41,15 +50,36 @@ class Motion:
         )
 
     def edges(self, start: float, end: float) -> Array:
-        return self.schedule.edges(start, end, SLACK)
+        """Windows for the solver. It starts afresh in each, so neighbours are joined while the
+        functions of time stay within their slack, but never across a step."""
+        edges = self.schedule.edges(start, end, SLACK)
+        if len(edges) == 2:
+            return edges
+        lengths = np.diff(edges)
+        bounds = self.schedule.bounds(edges)
+        sizes = abs(bounds).min(axis=2)
+        allowed = SLACK * np.maximum(sizes, lengths @ sizes / (end - start))
+        is_step = lengths <= 1e-11 * max(abs(start), abs(end))
+        kept = [0]
+        low, high = bounds[0].T
+        room = allowed[0]
+        for at in range(1, len(lengths)):
+            low = np.minimum(low, bounds[at, :, 0])
+            high = np.maximum(high, bounds[at, :, 1])
+            room = np.minimum(room, allowed[at])
+            if is_step[at - 1] or is_step[at] or (high - low > room).any():
+                kept.append(at)
+                low, high = bounds[at].T
+                room = allowed[at]
+        return edges[[*kept, -1]]
 
     def rates(self, time: float, x: Array) -> Array:
         with np.errstate(all="ignore"):
-            return rates_at(self.system, x, np.append(self.values, time))
+            return rates_in(self.system, x, self.values, time)
 
-    def pieces(self, edges: Array, x: Array) -> list[Any]:
+    def pieces(self, edges: Array, x: Array, work: Work, error: float = STEP_ERROR) -> list[Any]:
         """The path through `edges`, which must be followed to their end."""
-        return whole_way(lambda time, y: self.rates(time, y) @ self.jumps, edges, x, 1e-30)
+        return path_pieces(self.system, self.values, edges, x, work, error)
 
     def quantities(self) -> Array:
         """A row of weights for each state and observable, with its constant last."""
@@ -60,12 +90,34 @@ class Motion:
         return np.array([[float(entry.xreplace(model.point)) for entry in row] for row in rows])
 
 
-def whole_way(
-    change: Callable[[float, Array], Array], edges: Array, y: Array, floor: Any
+def initial_amounts(model: Table) -> Array:
+    """The amounts under [initial] as written, whole or not."""
+    assert model.initial is not None
+    return np.array([float(evaluate(amount, model.point)) for amount in model.initial.values()])
+
+
+def path_pieces(
+    system: System, values: Array, edges: Array, x: Array, work: Work, error: float = STEP_ERROR
 ) -> list[Any]:
-    pieces = list(solved_pieces(change, edges, y, floor))
+    def change(time: float, y: Array) -> Array:
+        return np.asarray(rates_in(system, y, values, time) @ system.jumps)
+
+    return whole_way(change, edges, x, LEAST_COUNT, work, error)
+
+
+def whole_way(
+    change: Callable[[float, Array], Array],
+    edges: Array,
+    y: Array,
+    floor: Any,
+    work: Work,
+    error: float = STEP_ERROR,
+) -> list[Any]:
+    pieces = list(solved_pieces(change, edges, y, floor, work, error))
     reached = pieces[-1].t[-1] if pieces else edges[0]
     if abs(reached - edges[-1]) > 1e-10 * abs(edges).max():
+        if work.is_spent:
+            raise OutOfWork(work)
         raise Missing(f"the ODE cannot be followed beyond t = {reached:.6g}; it may explode")
     return pieces
 
@@ -93,22 +145,26 @@ class Lines:
         self.infected, self.values = list(self.flow.infected), self.flow.numbers(model.point)[0]
         self.steps = self.flow.system.jumps[:, self.infected]
         self.kept = [model.states.index(name) for name in self.flow.state_names]
+        self._uninfected = ~np.isin(range(len(self.kept)), self.infected)
+        self._changes_cases = self.steps.any(axis=1, keepdims=True)
 
     def case_rates(self, time: float, x: Array) -> Array:
         """By transition and type, the rate for one case. `x` has the states of the flow."""
-        x = np.where(np.isin(range(len(x)), self.infected), 0, x)
-        slopes = rates_and_slopes(self.flow.system, x, self.values, time)[1][:, self.infected]
-        return np.where(self.steps.any(axis=1, keepdims=True), slopes, 0)
+        with np.errstate(all="ignore"):
+            slopes = rates_and_slopes(self.flow.system, x * self._uninfected, self.values, time)[1]
+        return np.where(self._changes_cases, slopes[:, self.infected], 0)
 
-    def lasting(self, path: Path, edges: Array, last: Array) -> list[Any]:
+    def lasting(self, path: Path, edges: Array, last: Array, work: Work) -> list[Any]:
         """Backwards in time, each type's chance that its line lasts; at the end it is `last`."""
         offspring = self.steps[None] + np.eye(len(self.infected))[:, None]
+        removes_another = (offspring < 0).any(axis=2)
+        offspring = offspring.clip(0)
 
         def change(time: float, chances: Array) -> Array:
             rates = self.case_rates(time, path(time)).T
-            if ((rates > 0) & (offspring < 0).any(axis=2)).any():
+            if (rates[removes_another] > 0).any():
                 raise Missing("one case can remove another, so their lines are not independent")
-            dying = offspring.clip(0) @ np.log1p(-np.minimum(chances, 1 - 2.0**-53))
+            dying = offspring @ np.log1p(-np.minimum(chances, 1 - 2.0**-53))
             return np.asarray((rates * (np.expm1(dying) + chances[:, None])).sum(axis=1))
 
-        return whole_way(change, edges[::-1], last, 1e-18)
+        return whole_way(change, edges[::-1], last, 1e-18, work)

@@ -5,13 +5,14 @@ from dataclasses import fields, replace
 
 from fadeout._algebra.budget import Budget
 from fadeout._model.timing import sudden_rate
+from fadeout._theory.closedness import NoOutbreak
 from fadeout._theory.counters import counter_results
 from fadeout._theory.cycles import Cycle, cycle_of
 from fadeout._theory.ending import ending_of
 from fadeout._theory.ending_forms import attempted_ending, ending_names
 from fadeout._theory.fluctuations import MARGIN
 from fadeout._theory.lack import FAILURES, Lack, Missing, lack_of
-from fadeout._theory.motion import Motion
+from fadeout._theory.motion import Motion, OutOfWork
 from fadeout._theory.next_term import Caution
 from fadeout._theory.records import Expanded
 from fadeout._theory.seasons import Season, season_of
@@ -35,8 +36,10 @@ def over_time(result: Expanded, budget: Budget) -> Timely:
 def _with_its_end(result: Timely, budget: Budget) -> Timely:
     try:
         ending = ending_of(result.model)
-    except Missing:
+    except NoOutbreak:
         return result
+    except Missing as reason:
+        return replace(result, missing={**result.missing, "final size": lack_of(reason)})
     values = dict(result.values)
     for name in ending.mean:
         values |= zip(ending_names(name), (ending.mean[name], ending.variance[name]), strict=True)
@@ -68,6 +71,8 @@ def _with_seasons(result: Timely) -> Timely:
         missing["R0"] = lack_of(failure)
     try:
         cycle = None if result.ending else cycle_of(model, motion)
+    except OutOfWork as reason:
+        missing["cycle"] = Lack(f"the search for a stable cycle was given up: {reason}")
     except Missing as reason:
         below = season and season.R0 <= 1 and not season.has_imports
         why = "R0 is not above 1, and the infection dies out" if below else reason

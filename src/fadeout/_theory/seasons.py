@@ -5,6 +5,8 @@ decline over a period (Bacaër and Guernaoui, 2006; Wang and Zhao, 2008).
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -15,17 +17,26 @@ from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._model.table import Table, Transition
 from fadeout._model.timing import with_forcings
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import rates_at
+from fadeout._numerics.cases import linked
+from fadeout._numerics.courses import Work
 from fadeout._numerics.moments import per_case_rates
-from fadeout._theory.flow import flow_of
+from fadeout._theory.emptying import emptied
+from fadeout._theory.first_cases import origins, put_back
+from fadeout._theory.flow import Flow, flow_of
 from fadeout._theory.invasion import invasion, transmission
 from fadeout._theory.lack import Doubt, Lack, Missing, lack_of
-from fadeout._theory.motion import Lines, Motion, Path, joined, whole_way
+from fadeout._theory.motion import Lines, Motion, Path, joined, path_pieces
+from fadeout._theory.season_check import SeasonCheck
+from fadeout._theory.shooting import PeriodMap, cycle_from
 
 PHASES = 101
 
 _MOST_STEPS = 100_000
 _MOST_PERIODS = 3000
+_MOST_EVALUATIONS = 300_000  # for each of the results and their cross-checks
+_SEED = 1e-9  # of the least count: enough to show whether a state invades, and to change no total
+_LEAST_PROBABILITY = 1e-300  # keeps a logarithm finite
+_STILL = 1e-10  # of the fastest rate: a growth rate that cannot be told from 0
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,12 @@ class Season:
     times: Array
     chances: dict[str, Array] | Lack  # of a major outbreak, from one case that arrives at `times`
     has_imports: bool
+
+
+class _Thresholds(NamedTuple):
+    R0: float
+    growth_rate: float
+    spreading: Array  # for each type of case, whether it leads to types that grow
 
 
 def period_of(model: Table) -> float:
@@ -60,100 +77,139 @@ def averaged(model: Table, motion: Motion) -> Table:
 
 
 def season_of(model: Table, motion: Motion) -> Season:
-    lines, steady = Lines(model), averaged(model, motion)
+    lines = Lines(model)
+    steady = averaged(model, motion)
     mean = invasion(steady, transmission(steady, flow_of(steady)))
     edges = motion.edges(0, period_of(model))
-    path = _disease_free(lines, edges, mean.numbers, mean.state.settled)
-    growth, R0 = _thresholds(lines, path, edges, mean.R0)
-    _confirm(lines, path, edges, R0)
+    start = _seeded(lines.flow, mean.numbers)
+    if mean.state.settled and _is_forced(lines.flow):
+        path = _disease_free(lines, edges, start)
+    else:
+        path = _constant(mean.numbers)
+    thresholds = _thresholds(lines, path, edges, mean.R0)
+    check = SeasonCheck(model, lines.spread, edges, start, Work(_MOST_EVALUATIONS))
+    check.require_thresholds(thresholds.R0, thresholds.growth_rate)
     times = np.linspace(0, edges[-1], PHASES)
     chances: dict[str, Array] | Lack
     try:
-        found = (
-            _chances(lines, path, edges, times)
-            if R0 > 1
-            else np.zeros((len(lines.infected), PHASES))
-        )
-        chances = dict(
-            zip((lines.flow.state_names[at] for at in lines.infected), found, strict=True)
-        )
-    except Missing as reason:
-        chances = lack_of(reason)
+        probabilities = _probabilities(lines, path, edges, times, thresholds.spreading)
+        check.require_probabilities(times, probabilities)
+        names = (lines.flow.state_names[at] for at in lines.infected)
+        chances = dict(zip(names, probabilities, strict=True))
+    except (Missing, Doubt) as failure:
+        chances = lack_of(failure)
     rows = [
         row for row, gain in zip(model.transitions, lines.spread.gains, strict=True) if any(gain)
     ]
-    return Season(R0, mean.R0, growth, rows, times, chances, bool(lines.spread.imports))
+    has_imports = bool(lines.spread.imports)
+    return Season(thresholds.R0, mean.R0, thresholds.growth_rate, rows, times, chances, has_imports)
 
 
-def _disease_free(lines: Lines, edges: Array, start: Array, settles: bool) -> Path:
-    """The cycle that the uninfected follow. `start` is where they rest under the mean rates."""
-    system = lines.flow.system
+def _constant(counts: Array) -> Path:
+    return lambda _: counts
 
-    def change(time: float, x: Array) -> Array:
-        return np.asarray(rates_at(system, x, np.append(lines.values, time)) @ system.jumps)
 
+def _is_forced(flow: Flow) -> bool:
+    """Whether the seasons still act when nobody is infected."""
+    infected = {flow.states[at] for at in flow.infected}
+    return any(emptied(rate, infected).has(TIME) for rate in flow.rates)
+
+
+def _seeded(flow: Flow, counts: Array) -> Array:
+    """`counts`, with a few in each state that may be there at first. One that dies out under the
+    mean rates can persist with seasons."""
+    possible = ~np.isin(range(len(counts)), flow.infected)
+    if flow.start is not None:
+        possible &= flow.numbers(put_back(flow))[0] > 0
+    return np.where(possible & (counts == 0), _SEED * counts[counts > 0].min(initial=1), counts)
+
+
+def _disease_free(lines: Lines, edges: Array, start: Array) -> Path:
+    """The stable cycle that the uninfected follow."""
+    flow = lines.flow
+    uninfected = ~np.isin(range(len(start)), lines.infected)
+    system = flow.system._replace(jumps=flow.system.jumps * uninfected)
+    work = Work(_MOST_EVALUATIONS)
+    try:
+        x = cycle_from(PeriodMap(system, lines.values, edges, work), start)
+        if not x.any() and any(origins(flow).values()):
+            raise Missing("the population dies out")
+        return joined(path_pieces(system, lines.values, edges, x, work))
+    except Missing as reason:
+        raise Missing(f"no disease-free cycle was found: with nobody infected, {reason}") from None
+
+
+def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> _Thresholds:
+    """By Magnus's method of order four, with ever shorter steps. As with constant rates, the
+    growth rate is that of the types that take part in transmission."""
+    gains = np.array(lines.spread.gains, dtype=float)
     middles = (edges[1:] + edges[:-1]) / 2
-    gross = [
-        abs(rates_at(system, start, np.append(lines.values, t))) @ abs(system.jumps)
-        for t in middles
-    ]
-    if not settles or all(
-        (abs(change(t, start)) <= 1e-10 * g).all() for t, g in zip(middles, gross, strict=True)
-    ):
-        return lambda _: start
-    present, x = np.flatnonzero(start), start.astype(float)
-
-    def after(counts: Array) -> Array:
-        return np.asarray(whole_way(change, edges, counts, 1e-12 * start.max())[-1].y[:, -1])
-
-    for _ in range(20):
-        # Newton's method on the map over a period. Its steps keep whatever that map conserves.
-        end, nudges = after(x), np.eye(len(x))[present] * x[present, None]
-        if np.allclose(end, x, rtol=1e-9, atol=0):
-            return joined(whole_way(change, edges, x, 1e-12 * start.max()))
-        slopes = np.array([(after(x + 1e-5 * n) - end) / 1e-5 for n in nudges]).T[present]
-        slopes = slopes / x[present, None] - np.eye(len(present))
-        moves = linalg.orth(slopes, 1e-5)
-        error = (end - x)[present] / x[present]
-        x[present] *= np.maximum(1 - moves @ np.linalg.lstsq(slopes @ moves, error)[0], 0.2)
-    raise Missing("with nobody infected, the population settles on no cycle")
-
-
-def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> tuple[float, float]:
-    """The growth rate and R0, by Magnus's method of order four, with ever shorter steps."""
-    gains, found = np.array(lines.spread.gains, dtype=float), np.zeros(2)
-    speed = max(
-        abs(lines.case_rates(t, path(t))).sum(axis=0).max() for t in (edges[1:] + edges[:-1]) / 2
-    )
-    counts = np.ceil(np.diff(edges) * max(speed, 30 / edges[-1])).astype(int)
+    speed = max(abs(lines.case_rates(t, path(t))).sum(axis=0).max() for t in middles)
+    counts = np.ceil(np.diff(edges) * max(speed, 30 / edges[-1]))
+    before = None
     while counts.sum() <= _MOST_STEPS:
-        lengths = np.repeat(np.diff(edges) / counts, counts)
+        lengths = np.repeat(np.diff(edges) / counts, counts.astype(int))
         nodes = np.cumsum(lengths)[:, None] - lengths[:, None] * (0.5 + np.array([1, -1]) / 12**0.5)
-        states = np.array([path(time) for time in nodes.ravel()])
+        states = np.array([path(time) for time in nodes.ravel()]).clip(0)
         states[:, lines.infected] = 0
         p = np.column_stack([np.tile(lines.values, (nodes.size, 1)), nodes.ravel()])
         with np.errstate(all="ignore"):
             rates = per_case_rates(lines.flow.system, states, p)
         if not (rates >= 0).all():
             raise Missing("at some time of the period, a rate is negative or has no derivative")
-        births, exits = gains.T @ rates, (gains - lines.steps).T @ rates
+        births = gains.T @ rates
+        exits = (gains - lines.steps).T @ rates
+        links = births.any(axis=0) | exits.any(axis=0)
+        growth = np.zeros(len(links))
+        transmits = np.zeros(len(links), dtype=bool)
+        R0 = 0.0
+        # Types that lead to each other grow as one. Apart, no group is lost beside a faster one.
+        for group in np.unique(linked(links[None])[0], axis=0):
+            own_births = births[:, group][:, :, group]
+            own_exits = exits[:, group][:, :, group]
+            growth[group] = _log_radius(own_births - own_exits, lengths) / edges[-1]
+            if own_births.any():
+                transmits |= group
+                R0 = max(R0, _reproduction_number(own_births, own_exits, lengths, guess))
+        if (
+            before is not None
+            and np.isclose(R0, guess, rtol=1e-7, atol=0)
+            and np.allclose(growth, before, rtol=1e-7, atol=_STILL * speed)
+        ):
+            spreading = growth > _STILL * speed
+            for _ in range(len(links)):
+                spreading |= spreading @ links
+            growth_rate = growth[transmits].max() if transmits.any() else growth.max()
+            return _Thresholds(R0, float(growth_rate), spreading)
+        counts = 2 * counts
+        before = growth
+        guess = R0
+    raise Missing(
+        f"the cases change too fast beside the period, which would need over {_MOST_STEPS:,} steps"
+    )
 
-        def growth(log_R: float, F: Array = births, V: Array = exits, h: Array = lengths) -> float:
-            return _log_radius(F * np.exp(-log_R) - V, h)
 
-        before, found = found, np.array([growth(0) / edges[-1], 0])
-        low = high = np.log(guess or 1)
-        while growth(low) <= 0 and low > -50:
-            low -= 1 + abs(low - high)
-        while growth(high) >= 0 and high < 50:
-            high += 1
-        found[1] = np.exp(optimize.brentq(growth, low, high, xtol=1e-13)) if low > -50 else 0
-        if np.allclose(found, before, rtol=1e-7, atol=1e-9 * min(speed, 1)):
-            return float(found[0]), float(found[1])
-        counts, guess = 2 * counts, found[1]
-    raise Missing("the cases change too fast beside the period")
+def _reproduction_number(births: Array, exits: Array, lengths: Array, guess: float) -> float:
+    @cache
+    def growth(log_R: float) -> float:
+        return _log_radius(births * np.exp(-log_R) - exits, lengths)
+
+    low = np.log(guess or 1)
+    high = low
+    # The bracket widens from close to the guess to the range of floating point.
+    for width in 1e-3 * 4.0 ** np.arange(10):
+        if growth(low) <= 0:
+            high = low
+            low -= width
+        elif growth(high) >= 0:
+            low = high
+            high += width
+        if growth(low) > 0 >= growth(high):
+            return float(np.exp(optimize.brentq(growth, low, high, xtol=1e-13)))
+    raise Missing("no scaling of the new infections brings the first cases to a standstill")
 
 
+@np.errstate(all="ignore")
 def _log_radius(matrices: Array, lengths: Array) -> float:
     """That of the product over all steps. `matrices` has two Gauss nodes for each."""
     first, second = (matrices[at::2] * lengths[:, None, None] for at in (0, 1))
@@ -164,45 +220,42 @@ def _log_radius(matrices: Array, lengths: Array) -> float:
         steps, logarithm = steps / sizes, logarithm + np.log(sizes).sum()
         pairs = steps[1::2] @ steps[: len(steps) - 1 : 2]
         steps = np.concatenate([pairs, steps[2 * len(pairs) :]])
+    if not np.isfinite(steps).all():
+        raise Missing("over a period, the cases change by more than floating point can hold")
     return float(logarithm + np.log(abs(np.linalg.eigvals(steps[0])).max()))
 
 
-def _confirm(lines: Lines, path: Path, edges: Array, R0: float) -> None:
-    """With new infections divided by R0, an ODE solver must find no growth over a period."""
-    gains, size = np.array(lines.spread.gains, dtype=float), len(lines.infected)
+def _probabilities(lines: Lines, path: Path, edges: Array, times: Array, spreading: Array) -> Array:
+    """The periodic solution of the backward equation, which is reached from above. It is 0 for
+    the types that are not `spreading`."""
+    if not spreading.any():
+        return np.zeros((len(spreading), len(times)))
+    work = Work(_MOST_EVALUATIONS)
 
-    def change(time: float, y: Array) -> Array:
-        matrix = (gains / R0 - gains + lines.steps).T @ lines.case_rates(time, path(time))
-        moved = (matrix @ y[1:].reshape(size, size)).ravel()
-        # The size is kept apart, as a logarithm, since a season can change it beyond any float.
-        rise = moved.sum() / y[1:].sum()
-        return np.append(rise, moved - rise * y[1:])
+    def solution(last: Array) -> list[Any]:
+        every_type = np.zeros(len(spreading))
+        every_type[spreading] = last
+        return lines.lasting(path, edges, every_type, work)
 
-    if R0 > 0:
-        pieces = whole_way(change, edges, np.append(0, np.eye(size)), 1e-12)
-        end, swing = pieces[-1].y[:, -1], sum(abs(np.diff(piece.y[0])).sum() for piece in pieces)
-        gap = end[0] + np.log(abs(np.linalg.eigvals(end[1:].reshape(size, size))).max())
-        turnover = abs(lines.case_rates(0, path(0))).sum() * edges[-1]
-        if not abs(gap) < 1e-6 * (1 + swing + turnover):
-            raise Doubt("R0 comes out differently")
+    def earlier(last: Array) -> Array:
+        return np.asarray(solution(last)[-1].y[spreading, -1].clip(_LEAST_PROBABILITY, 1))
 
+    def excess(logarithms: Array) -> Array:
+        return np.asarray(np.log(earlier(np.exp(logarithms.clip(max=0)))) - logarithms)
 
-def _chances(lines: Lines, path: Path, edges: Array, times: Array) -> Array:
-    """The periodic solution of the backward equation, which is reached from above."""
-
-    def earlier(chances: Array) -> Array:
-        return np.asarray(lines.lasting(path, edges, chances)[-1].y[:, -1])
-
-    chances = np.ones(len(lines.infected))
+    probabilities = np.ones(spreading.sum())
     for period in range(1, _MOST_PERIODS):
-        before, chances = chances, earlier(chances)
-        if period % 6 == 0 and chances.all():
-            found = optimize.root(
-                lambda v: np.log(earlier(np.exp(v).clip(0, 1))) - v, np.log(chances)
-            )
-            if abs(found.fun).max() < 1e-9:
-                before = chances = np.exp(found.x)
-        if (abs(chances - before) <= 1e-10 * chances + 1e-15).all():
-            along = joined(lines.lasting(path, edges, chances))
-            return np.array([along(time) for time in times]).T.clip(0, 1)
+        before = probabilities
+        probabilities = earlier(before)
+        settled = (abs(probabilities - before) <= 1e-10 * probabilities + 1e-18).all()
+        if not settled and period % 4 == 0:
+            # The differences must stand clear of the solver's error.
+            options = {"eps": 1e-10, "maxfev": 30 + 2 * len(before)}
+            root = optimize.root(excess, np.log(probabilities), options=options)
+            settled = abs(root.fun).max() < 1e-9
+            if settled:
+                probabilities = np.exp(root.x.clip(max=0))
+        if settled:
+            along = joined(solution(probabilities))
+            return np.array([along(time) * spreading for time in times]).T.clip(0, 1)
     raise Missing("its equation does not settle, as at the threshold")
