@@ -1,4 +1,4 @@
-"""Where a simulation starts."""
+"""Where the ODE starts, and the whole counts at which a simulation does."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,22 +8,45 @@ from fadeout._model.rates import MAX_COUNT, initial_counts
 from fadeout._model.table import Table
 from fadeout._theory.cycles import orbit_of
 from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.motion import Motion
+from fadeout._theory.motion import Motion, initial_amounts
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.records import Numbers
 
 
+def ode_start(model: Table) -> NDArray[np.float64]:
+    """The initial amounts as written, or without them the equilibrium, or the stable cycle at
+    t = 0."""
+    if model.initial is not None:
+        return initial_amounts(model)
+    if model.period is None:
+        return _equilibrium(derive_numbers(model))
+    try:
+        return orbit_of(model, Motion(model)).start
+    except Missing as reason:
+        raise InputError(
+            f"{model.place}: give starting counts under [initial], since there is no cycle to "
+            f"start on ({reason})"
+        ) from None
+
+
 def usual_start(model: Table) -> NDArray[np.float64]:
-    """The initial counts, or without them the equilibrium, or the stable cycle at t = 0."""
+    """Whole counts near `ode_start`."""
     if model.initial is None and model.period is not None:
-        try:
-            return np.round(orbit_of(model, Motion(model)).start).astype(float)
-        except Missing as reason:
-            raise InputError(
-                f"{model.place}: give starting counts under [initial], since there is no cycle to "
-                f"start on ({reason})"
-            ) from None
+        return np.round(ode_start(model)).astype(float)
     return initial_counts(model) if model.initial else near_level(derive_numbers(model))
+
+
+def _equilibrium(numbers: Numbers) -> NDArray[np.float64]:
+    """Every state's count there, with 0 for a counter."""
+    model = numbers.model
+    if isinstance(numbers.steady, Lack):
+        raise InputError(
+            f"{model.place}: give starting counts under [initial], since there is no "
+            f"equilibrium to start at ({numbers.steady.text})"
+        )
+    counts = np.zeros(len(model.states))
+    counts[[model.states.index(name) for name in numbers.states]] = numbers.steady.level.counts
+    return counts
 
 
 def near_level(numbers: Numbers) -> NDArray[np.float64]:
@@ -31,16 +54,10 @@ def near_level(numbers: Numbers) -> NDArray[np.float64]:
 
     If there is no equilibrium they are the initial counts.
     """
-    model, steady = numbers.model, numbers.steady
-    if isinstance(steady, Lack):
-        if model.initial is None:
-            raise InputError(
-                f"{model.place}: give starting counts under [initial], since there is no "
-                f"equilibrium to start at ({steady.text})"
-            )
+    model = numbers.model
+    if isinstance(numbers.steady, Lack) and model.initial is not None:
         return initial_counts(model)
-    level = np.zeros(len(model.states))
-    level[[model.states.index(name) for name in numbers.states]] = steady.level.counts
+    level = _equilibrium(numbers)
     if level.max() >= MAX_COUNT:
         raise InputError(f"{model.place}: the equilibrium has a count over the limit of 2^53")
     infected = model.infected_at
