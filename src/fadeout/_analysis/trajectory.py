@@ -1,6 +1,6 @@
 """The means and covariances over time, and their check against simulation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +9,12 @@ from fadeout._analysis.verdicts import Comparison, compare, overall
 from fadeout._errors import InputError, at_least, positive
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import course
-from fadeout._simulation.start import usual_start
+from fadeout._numerics.courses import Work, course
+from fadeout._simulation.start import ode_start, usual_start
 from fadeout._simulation.workers import Workers
 from fadeout._theory.failing import failure_chance
 from fadeout._theory.fluctuations import MARGIN
-from fadeout._theory.motion import Motion
+from fadeout._theory.motion import Motion, OutOfWork
 from fadeout._theory.next_term import Caution
 
 CAVEAT = (
@@ -57,18 +57,13 @@ def course_of(model: Table, until: float, points: int) -> Course:
         raise InputError(
             f"the covariances would hold over {_MOST_STORED:,} numbers; ask for fewer points"
         )
-    motion, start, size = Motion(model), usual_start(model), len(model.states)
+    motion, start, size = Motion(model), ode_start(model), len(model.states)
     read = set().union(*(row.rate.free_symbols for row in model.transitions))
     fills = zip(model.state_symbols, model.changes.min(axis=0) >= 0, strict=True)
     counters = [state.name for state, only_grows in fills if only_grows and state not in read]
     times, edges = np.linspace(0, until, points), motion.edges(0, until)
     watched = np.union1d(times, np.linspace(0, until, _WATCHED if size <= 20 else 2))
-    means, covariances = course(motion.system, edges, watched, start, motion.values)
-    if not (known := np.isfinite(means).all(axis=1)).all():
-        raise InputError(
-            f"{model.place}: the ODE cannot be followed to t = {watched[known.argmin()]:.6g}; it "
-            "may explode, or a rate may have no value"
-        )
+    means, covariances = _followed(motion, edges, watched, start)
     rates = np.array([motion.rates(time, x) for time, x in zip(watched, means, strict=True)])
     _require_possible(model, watched, rates, means)
     failing = failure_chance(motion, start, until)
@@ -78,7 +73,7 @@ def course_of(model: Table, until: float, points: int) -> Course:
     gains, spreads = np.zeros((points, size)), np.zeros((points, size, size))
     if counters:
         at = [model.states.index(name) for name in counters]
-        gains, spreads = course(motion.system, edges, times, start, motion.values, counters=at)
+        gains, spreads = _followed(motion, edges, times, start, at)
     rows = dict(zip(model.quantities, motion.quantities(), strict=True))
     return Course(
         model,
@@ -92,6 +87,26 @@ def course_of(model: Table, until: float, points: int) -> Course:
         None if failing == 1 else failing,
         max(float(np.trapezoid(rates.sum(axis=1), watched)), 1000),
         notes,
+    )
+
+
+def _followed(
+    motion: Motion, edges: Array, times: Array, start: Array, counters: Sequence[int] = ()
+) -> tuple[Array, Array]:
+    """The means and covariances at every one of `times`."""
+    work = Work()
+    means, covariances = course(
+        motion.system, edges, times, start, motion.values, counters=counters, work=work
+    )
+    known = np.isfinite(means).all(axis=1)
+    if known.all():
+        return means, covariances
+    why = "it may explode, or a rate may have no value"
+    if work.is_spent:
+        why = f"{OutOfWork(work)}, being very stiff or having many waves; lower --until"
+    raise InputError(
+        f"{motion.model.place}: the ODE cannot be followed to t = {times[known.argmin()]:.6g}; "
+        f"{why}"
     )
 
 
@@ -153,8 +168,9 @@ def checked(found: Course, tolerance: float, budget: float, seed: int, workers: 
             f"{found.model.place}: one run takes about {cost:.2g} events, so the budget of "
             f"{budget:.2g} allows too few; raise --budget"
         )
+    start = usual_start(found.model)
     while True:
-        paths = sample_paths(kernel, found.start, times, runs, seed, workers, 2**62)
+        paths = sample_paths(kernel, start, times, runs, seed, workers, 2**62)
         comparisons: dict[tuple[str, float], Comparison] = {}
         series = [("", n, found.mean, found.sd, paths.of(n)) for n in found.mean]
         series += [
@@ -172,6 +188,8 @@ def checked(found: Course, tolerance: float, budget: float, seed: int, workers: 
         more = min(4 * runs, int(budget / paths.events * runs) if paths.events else 0, 2**17)
         if overall(comparisons.values()) != "inconclusive" or more < 1.5 * runs:
             note = f"The check has {runs:,} runs, and a tolerance of {100 * tolerance:g}%."
+            if not np.allclose(start, found.start, rtol=1e-9, atol=0):
+                note += " The runs start from whole counts, and the ODE from the unrounded amounts."
             return replace(found, comparisons=comparisons, notes=(*found.notes, note))
         runs = more
 

@@ -18,7 +18,7 @@ from fadeout._report.canvas import new_axes
 from fadeout._report.panel import Panel, image_of
 from fadeout._simulation.kernel import kernel_for
 from fadeout._simulation.paths import Runs, sample_paths
-from fadeout._simulation.start import usual_start
+from fadeout._simulation.start import ode_start, usual_start
 from fadeout._simulation.workers import Workers
 from fadeout._theory.lack import Lack
 from fadeout._theory.motion import Motion
@@ -54,7 +54,7 @@ class TimePanels:
         if model.period is not None:
             periods = max(5, 3 * result.cycle.periods if result.cycle else 10)
             return course_of(model, periods * period_of(model), _POINTS)
-        motion, start = Motion(model), usual_start(model)
+        motion, start = Motion(model), ode_start(model)
         until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), 1e-3)
         return course_of(model, until, _POINTS)
 
@@ -62,7 +62,8 @@ class TimePanels:
         """As many as the budget allows."""
         if (runs := min(most, int(self.budget / 2 / found.events))) < fewest:
             raise InputError("the budget of events allows too few runs; raise --budget")
-        job = kernel_for(found.model), found.start, times, runs, self.seed, self.workers
+        start = usual_start(found.model)
+        job = kernel_for(found.model), start, times, runs, self.seed, self.workers
         return sample_paths(*job, int(self.budget))
 
     def course(self) -> Panel:
