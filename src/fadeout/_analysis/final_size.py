@@ -15,7 +15,7 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.ratio import Ratio
 from fadeout._chains.exactly import admit_exact, solve_exactly
 from fadeout._chains.finite import solve_finite
-from fadeout._chains.outbreak import LONGEST, Law, Outbreak, outbreak_of
+from fadeout._chains.outbreak import LONGEST, Law, Outbreak, Unbounded, outbreak_of
 from fadeout._chains.sweeping import sweep_levels
 from fadeout._errors import InputError, at_least, cause, located, unknown
 from fadeout._model.expressions import names_in, parse, symbol
@@ -24,6 +24,7 @@ from fadeout._model.timing import varying_rate
 from fadeout._numerics.arrays import Array
 from fadeout._simulation.cost import TooLong
 from fadeout._simulation.workers import occasional_lines
+from fadeout._theory.closedness import is_closed
 from fadeout._theory.ending import CAVEAT, ending_of
 from fadeout._theory.ending_forms import ClosedEnding, attempted_ending
 from fadeout._theory.failing import major_outbreak_from
@@ -104,7 +105,7 @@ def final_law(
 
 
 def by_method(model: Table, method: str, timeout: float, longest: float = LONGEST) -> FinalLaw:
-    """`auto` is exact, unless that would take over `longest` seconds or needs constant rates."""
+    """`auto` is exact, unless that would take over `longest` seconds, or does not apply."""
     why = varying_rate(model, "the exact law") if method == "auto" else None
     if method != "normal" and not why:
         try:
@@ -113,6 +114,10 @@ def by_method(model: Table, method: str, timeout: float, longest: float = LONGES
             if method == "exact":
                 raise
             why = cause(refusal, model.place)
+        except Unbounded:
+            if method == "exact" or not is_closed(model):
+                raise
+            why = "the chain is not finite, as some states are born without limit"
     try:
         found = ending_of(model)
     except Missing as reason:

@@ -17,6 +17,10 @@ LONGEST = 2 * 3600.0
 _MOST_NODES = 2000  # of the search for the least weights; any that it has by then will do
 
 
+class Unbounded(InputError):
+    """A count has no limit, so the chain is not finite."""
+
+
 class Law(NamedTuple):
     """The states in which an outbreak ends, with floats, rationals or formulas."""
 
@@ -59,7 +63,7 @@ def outbreak_of(model: Table, reach: int | None, longest: float = LONGEST) -> Ou
             and not limited
             and transition.rate.xreplace(model.point).is_positive
         ):
-            raise InputError(
+            raise Unbounded(
                 f"{model.place}: a final size needs a closed population, and {transition} adds to "
                 "it without limit; for an open model, see `fadeout extinction`"
             )

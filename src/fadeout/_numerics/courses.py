@@ -55,12 +55,13 @@ def solved_pieces(
             ignored = floor
             if stalled:
                 # An empty state that starts to fill at a kink has no relative accuracy, however
-                # short the step. For a stretch, its error is measured by what it gains there.
+                # short the step. For a stretch, its error is measured by what it first gains.
                 stretch = min(abs(end - time), max(1e-3 * abs(time), 2 * shortest))
                 stop = time + np.sign(end - time) * stretch
+                peek = 1e-3 * (stop - time)
                 with np.errstate(all="ignore"):
-                    gains = stretch * abs(change(stop, y + (stop - time) * change(time, y)))
-                ignored = np.maximum(floor, np.fmin(error * gains, 1e-9))
+                    gains = abs(peek * change(time + peek, y + peek * change(time, y)))
+                ignored = np.maximum(floor, 1e-6 * np.nan_to_num(gains, posinf=0))
             span = (time, stop)
             for piece in stepped(change, span, y, ignored, work, error, patient=stalled):
                 time = piece.t[-1]

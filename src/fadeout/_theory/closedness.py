@@ -48,6 +48,14 @@ def require_closed(model: Table) -> Closed:
     return Closed(idle & ~limited, np.flatnonzero(draining).tolist())
 
 
+def is_closed(model: Table) -> bool:
+    try:
+        require_closed(model)
+    except Missing:
+        return False
+    return True
+
+
 def _limited(changes: Array) -> Array:
     """The transitions that can happen only so often: each lowers a weighted sum of the states that
     none raises."""

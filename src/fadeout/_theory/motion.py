@@ -24,6 +24,7 @@ from fadeout._theory.moments import offset_of, weights_of
 
 SLACK = 0.5  # of a function of time, in a window that the solver takes on its own
 LEAST_COUNT = 1e-30  # down to which a count keeps its digits, as in a trough between waves
+LEAST_PROBABILITY = 1e-100  # likewise, for that of an outbreak in the off season
 
 Path = Callable[[float], Array]
 
@@ -154,7 +155,9 @@ class Lines:
             slopes = rates_and_slopes(self.flow.system, x * self._uninfected, self.values, time)[1]
         return np.where(self._changes_cases, slopes[:, self.infected], 0)
 
-    def lasting(self, path: Path, edges: Array, last: Array, work: Work) -> list[Any]:
+    def lasting(
+        self, path: Path, edges: Array, last: Array, work: Work, floor: Any = 1e-18
+    ) -> list[Any]:
         """Backwards in time, each type's chance that its line lasts; at the end it is `last`."""
         offspring = self.steps[None] + np.eye(len(self.infected))[:, None]
         removes_another = (offspring < 0).any(axis=2)
@@ -167,4 +170,4 @@ class Lines:
             dying = offspring @ np.log1p(-np.minimum(chances, 1 - 2.0**-53))
             return np.asarray((rates * (np.expm1(dying) + chances[:, None])).sum(axis=1))
 
-        return whole_way(change, edges[::-1], last, 1e-18, work)
+        return whole_way(change, edges[::-1], last, floor, work)

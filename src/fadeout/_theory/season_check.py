@@ -17,7 +17,15 @@ from fadeout._theory.emptying import emptied
 from fadeout._theory.first_cases import put_back
 from fadeout._theory.invasion import Transmission
 from fadeout._theory.lack import Doubt, Missing
-from fadeout._theory.motion import OutOfWork, Path, initial_amounts, joined, path_pieces, whole_way
+from fadeout._theory.motion import (
+    LEAST_PROBABILITY,
+    OutOfWork,
+    Path,
+    initial_amounts,
+    joined,
+    path_pieces,
+    whole_way,
+)
 from fadeout._theory.offsets import offsets
 from fadeout._theory.shooting import PeriodMap, cycle_from
 
@@ -158,7 +166,8 @@ class SeasonCheck:
             rates = self.case_rates(time).T
             return np.asarray((rates * (lasting[:, None] - any_lasts)).sum(axis=1))
 
-        path = joined(whole_way(change, self.edges[::-1], probabilities[:, 0], 1e-18, self.work))
+        floor = np.where(probabilities.any(axis=1), LEAST_PROBABILITY, 1e-18)
+        path = joined(whole_way(change, self.edges[::-1], probabilities[:, 0], floor, self.work))
         own = np.array([path(time) for time in times]).T
         if not np.allclose(own, probabilities, rtol=10 * _AGREEMENT, atol=1e-8):
             raise Doubt("the probability of a major outbreak comes out differently")

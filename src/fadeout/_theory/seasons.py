@@ -25,7 +25,7 @@ from fadeout._theory.first_cases import origins, put_back
 from fadeout._theory.flow import Flow, flow_of
 from fadeout._theory.invasion import invasion, transmission
 from fadeout._theory.lack import Doubt, Lack, Missing, lack_of
-from fadeout._theory.motion import Lines, Motion, Path, joined, path_pieces
+from fadeout._theory.motion import LEAST_PROBABILITY, Lines, Motion, Path, joined, path_pieces
 from fadeout._theory.season_check import SeasonCheck
 from fadeout._theory.shooting import PeriodMap, cycle_from
 
@@ -35,8 +35,8 @@ _MOST_STEPS = 100_000
 _MOST_PERIODS = 3000
 _MOST_EVALUATIONS = 300_000  # for each of the results and their cross-checks
 _SEED = 1e-9  # of the least count: enough to show whether a state invades, and to change no total
-_LEAST_PROBABILITY = 1e-300  # keeps a logarithm finite
-_STILL = 1e-10  # of the fastest rate: a growth rate that cannot be told from 0
+_STILL = 1e-10  # of the fastest rate: a change in a growth rate that does not count
+_THRESHOLD = 1e-8  # of that rate: growth that the error of the disease-free cycle could explain
 
 
 @dataclass(frozen=True)
@@ -176,7 +176,7 @@ def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> _Thresh
             and np.isclose(R0, guess, rtol=1e-7, atol=0)
             and np.allclose(growth, before, rtol=1e-7, atol=_STILL * speed)
         ):
-            spreading = growth > _STILL * speed
+            spreading = growth > _THRESHOLD * speed
             for _ in range(len(links)):
                 spreading |= spreading @ links
             growth_rate = growth[transmits].max() if transmits.any() else growth.max()
@@ -235,10 +235,14 @@ def _probabilities(lines: Lines, path: Path, edges: Array, times: Array, spreadi
     def solution(last: Array) -> list[Any]:
         every_type = np.zeros(len(spreading))
         every_type[spreading] = last
-        return lines.lasting(path, edges, every_type, work)
+        floor = np.where(spreading, LEAST_PROBABILITY, 1e-18)
+        pieces = lines.lasting(path, edges, every_type, work, floor)
+        if min(piece.y[spreading].max(axis=0).min() for piece in pieces) < 1e10 * LEAST_PROBABILITY:
+            raise Missing("in the off season they fall below 1e-90, and cannot be followed")
+        return pieces
 
     def earlier(last: Array) -> Array:
-        return np.asarray(solution(last)[-1].y[spreading, -1].clip(_LEAST_PROBABILITY, 1))
+        return np.asarray(solution(last)[-1].y[spreading, -1].clip(LEAST_PROBABILITY, 1))
 
     def excess(logarithms: Array) -> Array:
         return np.asarray(np.log(earlier(np.exp(logarithms.clip(max=0)))) - logarithms)
@@ -247,13 +251,14 @@ def _probabilities(lines: Lines, path: Path, edges: Array, times: Array, spreadi
     for period in range(1, _MOST_PERIODS):
         before = probabilities
         probabilities = earlier(before)
-        settled = (abs(probabilities - before) <= 1e-10 * probabilities + 1e-18).all()
+        settled = (abs(probabilities - before) <= 1e-10 * probabilities).all()
         if not settled and period % 4 == 0:
             # The differences must stand clear of the solver's error.
             options = {"eps": 1e-10, "maxfev": 30 + 2 * len(before)}
             root = optimize.root(excess, np.log(probabilities), options=options)
             settled = abs(root.fun).max() < 1e-9
-            if settled:
+            # Where the root is not reached, a point above it is still a better start.
+            if settled or (root.fun < 0).all():
                 probabilities = np.exp(root.x.clip(max=0))
         if settled:
             along = joined(solution(probabilities))

@@ -15,7 +15,7 @@ from fadeout._numerics.cases import outbreak_chances
 
 _RUNS = 10_000
 _FEWEST_RUNS = 100  # that take off, for their mean and covariance
-_MOST_RATES = 100_000_000  # evaluations of one transition's rate in one run
+_MOST_WORK = 150_000_000  # rates and counts, over all events of all runs
 _LEAST_STEP = 500  # runs: a step of fewer costs as much
 _FIRST_GOAL = 32  # cases
 _LOST = 0.002  # of the runs, while the cases double: well under the standard error
@@ -85,8 +85,8 @@ def takeoff_of(model: Table, start: Array) -> Takeoff | str:
         running = counts
         arrived = []
         while len(running):
-            work += max(len(running), _LEAST_STEP) * len(model.transitions)
-            if work > _MOST_RATES:
+            work += max(len(running), _LEAST_STEP) * sum(model.changes.shape)
+            if work > _MOST_WORK:
                 return "simulating the first cases takes too many events"
             rates = rates_at(running)
             if not ((rates >= 0) & (rates < np.inf)).all():

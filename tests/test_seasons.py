@@ -1,0 +1,145 @@
+"""Periodic models whose uninfected have seasons of their own, and the cross-check on them."""
+
+import numpy as np
+import pytest
+from scipy import integrate
+
+import fadeout
+from fadeout._api.holding import record_of
+from fadeout._theory import cycles, seasons
+from fadeout._theory.motion import Motion
+from support import CASES
+from test_time_simulation import SEASONAL, periodic
+
+FIELD = CASES / "field"
+
+
+def season_of(model):
+    model = record_of(fadeout.load(model))
+    return seasons.season_of(model, Motion(model))
+
+
+@pytest.mark.slow
+def test_births_in_proportion_to_the_population_have_no_stable_cycle():
+    result = fadeout.derive(FIELD / "seasonal_births.toml")
+    assert result.values["R0"] == pytest.approx(2.95310869291, rel=1e-7)
+    assert "one of a family" in result.missing["cycle"]
+
+
+@pytest.mark.slow
+def test_four_seasons():
+    result = fadeout.derive(FIELD / "four_seasons.toml")
+    assert result.values["R0"] == pytest.approx(3.91713195809, rel=1e-7)
+    assert "looks chaotic" in result.missing["cycle"]
+
+
+def test_a_weak_strain_has_no_outbreak_and_leaves_the_other_its_own():
+    chances = season_of(FIELD / "seasonal_weak_strain.toml").chances
+    assert chances["I1"][0] == pytest.approx(0.416753915868, rel=1e-7)
+    assert not chances["I2"].any()
+
+
+@pytest.mark.slow
+def test_a_weak_strain_spreads_through_its_mutants_and_a_dead_end_does_not():
+    rows = (
+        "-> A @ (1 + cos(2*pi*t))*A/2",
+        "A -> B @ A/10",
+        "A -> @ A",
+        "-> B @ 3*B",
+        "B -> H @ B",
+        "H -> @ H/100",
+    )
+    season = season_of(periodic("A B H", *rows, infected="A B H"))
+
+    def backwards(time, p):
+        return -((1 + np.cos(2 * np.pi * time)) / 2 * p * (1 - p) + (2 / 3 - p) / 10 - p)
+
+    weak = integrate.solve_ivp(backwards, (60, 0), [1], rtol=1e-10, atol=1e-12).y[0, -1]
+    assert [season.chances[name][0] for name in "ABH"] == pytest.approx([weak, 2 / 3, 0], rel=1e-7)
+    assert season.growth_rate == pytest.approx(2)
+
+
+def test_outbreaks_on_either_side_of_a_long_off_season():
+    """Kendall's formula, whose integral is a sum over the two seasons."""
+    rows = "S -> I @ 200*step(sin(2*pi*t))*S*I/N", "I -> S @ 90*I"
+    model = periodic("S I", *rows, infected="I", initial={"S": "N - 1", "I": 1}, N=1000)
+    odds = (9 / 11 * -np.expm1(-55) + np.exp(-55) * np.expm1(45)) / -np.expm1(-10)
+    probabilities = season_of(model).chances["I"]
+    assert probabilities[0] == pytest.approx(1 / (1 + odds), rel=1e-7)
+    assert probabilities[50] == pytest.approx(np.exp(-45) / (1 + odds), rel=1e-6, abs=0)
+
+
+@pytest.mark.slow
+def test_at_the_threshold_there_is_no_outbreak():
+    rows = "-> S @ N*(1 + cos(2*pi*t))", "S -> @ S", "S -> I @ 2*S*I/N", "I -> @ 2*I"
+    assert not season_of(periodic("S I", *rows, infected="I", N=10_000)).chances["I"].any()
+
+
+def with_predators(phase, death):
+    """The prey's mean is 1000. Predators gain most when prey are many, or when they are few."""
+    rows = (
+        "-> S @ 20000*(1 + 0.8*cos(2*pi*t))",
+        "S -> @ 20*S + S*P/10",
+        "S -> I @ S*I/200",
+        "I -> @ 2*I",
+        "-> P @ (1 + 0.8*cos(2*pi*(t - phase)))*S*P/500",
+        "P -> @ d*P",
+    )
+    initial = {"S": 999, "I": 1, "P": 20}
+    return periodic("S I P", *rows, infected="I", initial=initial, phase=phase, d=death)
+
+
+@pytest.mark.parametrize(("phase", "death", "persists"), [(0, 2.2, True), (0.5, 1.8, False)])
+@pytest.mark.slow
+def test_seasons_decide_whether_a_predator_persists(phase, death, persists):
+    def change(time, x):
+        prey, predators, _ = x
+        gain = (1 + 0.8 * np.cos(2 * np.pi * (time - phase))) * prey / 500
+        births = 20000 * (1 + 0.8 * np.cos(2 * np.pi * time))
+        return [births - 20 * prey - prey * predators / 10, (gain - death) * predators, prey / 400]
+
+    path = integrate.solve_ivp(change, (0, 60), [1000, 20, 0], "LSODA", [59, 60], rtol=1e-10)
+    season = season_of(with_predators(phase, death))
+    assert (path.y[1, -1] > 1) == persists
+    assert np.diff(path.y[2])[0] == pytest.approx(season.R0, rel=1e-6)
+    assert season.averaged_R0 == pytest.approx(2.5 if persists else 2.25)
+
+
+def test_predators_that_start_at_zero_never_lower_R0():
+    result = fadeout.derive(FIELD / "zero_predators_seasonal.toml")
+    if "R0" in result.values:
+        assert result.values["R0"] == pytest.approx(3)
+    else:
+        assert "withheld" in result.missing["R0"]
+
+
+def test_the_cross_check_finds_a_wrong_disease_free_cycle(monkeypatch):
+    monkeypatch.setattr(seasons, "_seeded", lambda _, counts: counts)
+    with pytest.raises(seasons.Doubt, match="R0"):
+        season_of(with_predators(0, 2.2))
+
+
+def test_the_cross_check_finds_a_wrong_growth_rate(monkeypatch):
+    right = seasons._thresholds
+
+    def wrong(*arguments):
+        thresholds = right(*arguments)
+        return thresholds._replace(growth_rate=1.0001 * thresholds.growth_rate)
+
+    monkeypatch.setattr(seasons, "_thresholds", wrong)
+    with pytest.raises(seasons.Doubt, match="growth rate"):
+        season_of(SEASONAL)
+
+
+@pytest.mark.parametrize("factor", [0, 1.0001])
+def test_the_cross_check_finds_wrong_probabilities(monkeypatch, factor):
+    right = seasons._probabilities
+    monkeypatch.setattr(seasons, "_probabilities", lambda *arguments: factor * right(*arguments))
+    assert "withheld" in season_of(SEASONAL).chances.text
+
+
+def test_a_search_that_runs_out_of_work_says_so_and_leaves_R0(monkeypatch):
+    monkeypatch.setattr(cycles, "_MOST_EVALUATIONS", 500)
+    result = fadeout.derive(SEASONAL)
+    assert "limit of 500 evaluations" in result.missing["cycle"]
+    assert result.values["R0"] == pytest.approx(2.72727272717)
