@@ -3,6 +3,8 @@
 import random
 import re
 
+import sympy
+
 import fadeout
 
 
@@ -76,7 +78,7 @@ def random_epidemic(seed):
         "states": states,
         "infected": infected,
         "size": "N",
-        "transitions": [dict(zip(("jump", "rate"), r.split(" @ "), strict=True)) for r in rows],
+        "transitions": _transitions(rows),
         "parameters": counts | rates,
         "initial": initial if needs_initial or draw.random() < 0.5 else None,
         "per_time": list(rates),
@@ -130,3 +132,62 @@ def with_a_number_put_in(keys, draw):
 def in_another_unit_of_time(keys, factor):
     faster = {name: f"{keys['parameters'][name]}*{factor}" for name in keys["per_time"]}
     return keys | {"parameters": keys["parameters"] | faster}
+
+
+def with_values(keys, values):
+    return keys | {"parameters": keys["parameters"] | values}
+
+
+def with_predators(keys, seed):
+    """They live on the susceptibles and take the infected too. They may persist or not, and may
+    start at 0."""
+    draw, parameters = random.Random(seed), keys["parameters"]
+    if "mu" not in parameters:
+        return keys
+    rows = ["S -> @ take*S*P/N", "I -> @ take*I*P/N", "-> P @ gain*S*P/N", "P -> @ starve*P"]
+    rates = {"take": 0.5, "gain": 0.3, "starve": draw.choice([0.04, 0.17, 0.9])}
+    initial = keys["initial"] or {"S": "N - 3", "I": 3}
+    return keys | {
+        "states": [*keys["states"], "P"],
+        "transitions": keys["transitions"] + _transitions(rows),
+        "parameters": parameters | rates | {"P0": draw.choice([0, 20, 20])},
+        "initial": initial | {"P": "P0"},
+        "per_time": [*keys["per_time"], *rates],
+    }
+
+
+def _transitions(rows):
+    return [dict(zip(("jump", "rate"), row.split(" @ "), strict=True)) for row in rows]
+
+
+def _expression(text):
+    names = {name: sympy.Symbol(name) for name in re.findall(r"\w+", text) if name[0].isalpha()}
+    return sympy.parse_expr(text, names | {"min": sympy.Min})
+
+
+def without(keys, name):
+    """The model with every term deleted that has the parameter `name` as a factor."""
+    rows = replaced(keys["transitions"], {name: "0"})
+    rates = [_expression(row["rate"]) for row in rows]
+    return keys | {
+        "transitions": [
+            row | {"rate": str(rate).replace("Min", "min")}
+            for row, rate in zip(rows, rates, strict=True)
+            if rate != 0
+        ],
+        "parameters": {key: value for key, value in keys["parameters"].items() if key != name},
+        "initial": replaced(keys["initial"], {name: "0"}),
+    }
+
+
+def _states_in(keys, column):
+    words = {word for row in keys["transitions"] for word in re.findall(r"\w+", row[column])}
+    return words.intersection(keys["states"])
+
+
+def uses_every_state(keys):
+    return _states_in(keys, "jump") == set(keys["states"])
+
+
+def has_the_same_counters(keys, other):
+    return _states_in(keys, "rate") == _states_in(other, "rate")

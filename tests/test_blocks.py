@@ -161,7 +161,7 @@ def two_and_then_stuck():
 
 def test_a_stream_gives_its_results_before_it_is_stopped():
     found = []
-    with pytest.raises(OverBudget):
+    with pytest.warns(fadeout.ModelWarning, match="timeout"), pytest.raises(OverBudget):
         found.extend(Budget(1).stream(two_and_then_stuck))
     assert found == [1, 2]
 

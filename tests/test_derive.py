@@ -246,7 +246,7 @@ def test_hard_equilibria_at_and_away_from_the_example(kind):
 
 
 @pytest.mark.slow
-def test_twenty_states_outlive_the_budget():
+def test_twenty_states_outlive_the_budget(monkeypatch):
     stages = [f"I{j}" for j in range(19)]
     rows = [
         f"{x} -> {y} @ g{j}*{x}"
@@ -260,8 +260,9 @@ def test_twenty_states_outlive_the_budget():
         b=30,
         **{f"g{j}": 150 + j for j in range(19)},
     )
-    result, expected = fadeout.derive(model, timeout=2), by_scipy(model, [3000.0] + [300.0] * 19)
-    assert any("budget of 2 s" in why for why in result.missing.values())
+    monkeypatch.setattr("fadeout._algebra.budget._WORK", 1e6)
+    result, expected = fadeout.derive(model), by_scipy(model, [3000.0] + [300.0] * 19)
+    assert any("counted work" in why for why in result.missing.values())
     assert_matches(result.values, expected, 1e-7)
     found = generated(result).var_I7(**values_of(model) | {"b": np.array([30, 1])})
     assert found[0] == pytest.approx(expected["var_I7"], rel=1e-7) and np.isnan(found[1])
@@ -269,6 +270,7 @@ def test_twenty_states_outlive_the_budget():
         result["var_I7"]
 
 
+@pytest.mark.filterwarnings("ignore:the timeout")
 def test_the_budget_stops_native_code():
     with pytest.raises(OverBudget):
         Budget(0.3).run(pow, 7, 10**9)

@@ -14,7 +14,15 @@ SIS = ("S -> I @ b*S*I/N", "I -> S @ g*I")
 STRAINS = ("S -> A @ a*S*A/N", "S -> B @ b*S*B/N", "A -> S @ A", "B -> S @ B")
 
 
-@pytest.mark.parametrize("row", reference("field"), ids=lambda row: row["command"])
+def looked_up(printed, path):
+    for key in path.split("."):
+        printed = printed[int(key) if isinstance(printed, list) else key]
+    return printed
+
+
+@pytest.mark.parametrize(
+    "row", reference("field") + reference("ordinary"), ids=lambda row: row["command"]
+)
 @pytest.mark.slow_after(2)
 def test_reference_values(row):
     command, file, *options = row["command"].split()
@@ -23,8 +31,8 @@ def test_reference_values(row):
         found = {name: getattr(module, name)(**row["call"]) for name in row["expect"]}
     else:
         printed = run(command, CASES / file, *options, "--json").json()
-        assert not [why for why in printed["missing"].values() if "withheld" in why]
-        found = {path: printed[path.split(".")[0]][path.split(".")[1]] for path in row["expect"]}
+        assert not [why for why in printed.get("missing", {}).values() if "withheld" in why]
+        found = {path: looked_up(printed, path) for path in row["expect"]}
     for name, (right, tolerance) in row["expect"].items():
         assert abs(found[name] - right) <= tolerance * (abs(right) or 1), name
 
@@ -139,10 +147,10 @@ def test_reproduction_numbers(model, R0, R_initial):
             assert getattr(module, name)(**values_of(moved)) == pytest.approx(right)
 
 
-def test_R0_says_where_a_cap_no_longer_binds():
+def test_R0_is_solved_for_where_a_cap_no_longer_binds():
     model = open_sir("S -> I @ b*min(S, c)*I/N", "I -> @ I", b=10, c=2000)
     found = generated(model).R0(N=10_000, mu=1, b=10, c=[3000, 20_000])
-    assert found[0] == pytest.approx(3) and np.isnan(found[1])
+    assert found == pytest.approx([3, 10])
 
 
 @pytest.mark.parametrize(
@@ -231,7 +239,7 @@ def test_a_strain_that_only_a_zero_keeps_out(keys, timeout):
     result = fadeout.derive(model, timeout=timeout)
     assert "only while m = 0" in " ".join(result.notes)
     found = generated(result).mean_B(N=1000, a=5, b=4, m=[0, 1])
-    assert found[0] == pytest.approx(750) and np.isnan(found[1])
+    assert found == pytest.approx([750, 0])  # once in, A drives B out
 
 
 def test_levels_where_one_has_driven_the_other_out_are_found_in_any_order():

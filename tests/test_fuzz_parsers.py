@@ -1,12 +1,8 @@
-"""Any text gives a model or an InputError, soon; and what is printed reads back.
-
-The slow forms draw new examples on each run, FADEOUT_HUNT times as many if that is set.
-"""
+"""Any text gives a model or an InputError, soon; and what is printed reads back."""
 
 import csv
 import io
 import math
-import os
 import warnings
 from contextlib import suppress
 from datetime import timedelta
@@ -24,8 +20,8 @@ from fadeout._algebra.text import as_text
 from fadeout._model.csvfile import sheet_of
 from fadeout._model.expressions import BUILT_IN, FUNCTIONS, MAX_DIGITS, MAX_EXPONENT, parse, symbol
 from fadeout._model.labels import labelled
+from hunting import HUNT, IS_SEEDED
 
-HUNT = float(os.environ.get("FADEOUT_HUNT", "1"))
 HANG = timedelta(seconds=10)  # an example takes milliseconds, also on a shared core
 SAME = mp.mpf("1e-30")  # of the 60 digits, the rest may go to cancellation
 
@@ -218,4 +214,4 @@ def test_seeded(holds):
 @pytest.mark.slow
 @each_property
 def test_hunt(holds):
-    search(holds, max_examples=math.ceil(400 * HUNT), derandomize=False)
+    search(holds, max_examples=math.ceil(400 * HUNT), derandomize=IS_SEEDED)

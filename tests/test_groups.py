@@ -75,7 +75,7 @@ def test_groups_that_differ_get_no_formula_in_their_number():
 
 def test_groups_with_unlike_totals_say_so():
     model = EXCHANGEABLE["closed households"].with_initial({"S[i]": "N", "S[2]": "2*N", "I[1]": 3})
-    why = fadeout.derive(model.with_parameters(K=2), timeout=1).missing
+    why = fadeout.derive(model.with_parameters(K=2)).missing
     assert "not alike at this level" in why["formulas for any number of groups"]
 
 

@@ -224,9 +224,10 @@ def test_bad_matrices_are_refused_with_the_cause(tmp_path, data, name, cause):
     assert cause in refusal("derive", with_file(tmp_path, data, name))
 
 
-def test_generated_functions_take_arrays_and_give_matrices():
+def test_generated_functions_take_arrays_and_give_matrices(monkeypatch):
+    monkeypatch.setattr("fadeout._algebra.budget._WORK", 1e6)
     model = case("field/age_groups")
-    module, C = generated(model, timeout=2), np.array(eval(MATRIX))
+    module, C = generated(model), np.array(eval(MATRIX))
     at = {"mu": 0.1, "beta": 0.25, "gamma": 1, "n": [2e4, 5e4, 3e4]}
     other = fadeout.derive(model.with_parameters(C=C.T), timeout=0)
     assert module.var_I_2(C=[C, C.T], **at) == pytest.approx(
@@ -242,7 +243,7 @@ def test_generated_functions_take_arrays_and_give_matrices():
 @pytest.mark.slow
 def test_tables_are_shown_with_their_indices(tmp_path):
     model = case("field/age_groups")
-    text = fadeout.latex(model, tmp_path / "m.tex", timeout=1)
+    text = fadeout.latex(model, tmp_path / "m.tex", timeout=0)
     assert r"\sum_{j}" in text and r"{S}_{i} \to {I}_{i}" in text and "pmatrix" in text
     compile_latex(tmp_path / "m.tex")
     assert case("field/towns")._repr_html_().count("<tr>") == 5

@@ -12,6 +12,7 @@ from fadeout._codegen import writer
 from fadeout._theory import (
     approach,
     closed_forms,
+    counters,
     covariances,
     disease_free,
     flow,
@@ -19,6 +20,8 @@ from fadeout._theory import (
     numbers,
     opinion,
     oscillations,
+    reach,
+    spreading,
 )
 from fadeout._theory import stationary as stationary_module
 from fadeout._theory.asymptotics import asymptotic
@@ -96,6 +99,59 @@ def test_a_level_out_of_reach(monkeypatch):
     monkeypatch.setattr(numbers, "confined", lambda whole, **_: replace(whole, start=both))
     result = fadeout.derive(case("field/absent_strain"), timeout=0)
     assert "I1 is empty at the start" in result.missing["equilibrium"]
+
+
+def test_a_disease_free_state_that_the_start_does_not_lead_to(monkeypatch):
+    """The predators start at 0, but are put at their own stable equilibrium."""
+
+    def with_predators(without, **_):
+        start = tuple(map(sympy.Integer, (10_000, 0, 50)))
+        return reach.confined(replace(without, start=start))
+
+    monkeypatch.setattr(disease_free, "confined", with_predators)
+    result = fadeout.derive(case("field/zero_predators"), timeout=0)
+    assert "R0" in withheld(result) and "R0" not in result.values
+
+
+@pytest.mark.parametrize(
+    ("routine", "name"),
+    [
+        ("type_number", "Rtype_I"),
+        ("early_growth", "growth_rate"),
+        ("outbreak_chances", "outbreak_I"),
+    ],
+)
+def test_a_wrong_threshold_quantity(monkeypatch, routine, name):
+    plant(monkeypatch, spreading, routine, lambda value: value * 0.999)
+    result = fadeout.derive(case("sir"))
+    assert withheld(result) == {name} and name not in result.values
+
+
+def test_a_fault_in_one_result_leaves_the_others(monkeypatch):
+    plant(monkeypatch, closed_forms, "reproduction_number", lambda _: 1 / 0)
+    with pytest.warns(fadeout.ModelWarning, match="a fault in fadeout"):
+        result = fadeout.derive(case("sir"))
+    assert "ZeroDivisionError" in result.missing["R0 formula"]
+    assert result.values["R0"] == pytest.approx(3) and "var_I" in result
+
+
+def test_deep_recursion_is_not_called_a_lack_of_memory(monkeypatch):
+    def endless(_):
+        return endless(_)
+
+    plant(monkeypatch, closed_forms, "reproduction_number", endless)
+    why = fadeout.derive(case("sir")).missing["R0 formula"]
+    assert "deep" in why and "memory" not in why
+
+
+def test_a_withheld_formula_of_a_counter_is_listed(monkeypatch):
+    def doubt(*_):
+        raise Doubt("planted")
+
+    monkeypatch.setattr(counters, "_checked", doubt)
+    result = fadeout.derive(case("field/incidence"))
+    assert any(name.startswith("rate_") for name in withheld(result))
+    assert any(name.startswith("rate_") for name in result.values)
 
 
 def test_a_wrong_numeric_covariance(monkeypatch):

@@ -1,20 +1,17 @@
-"""What must hold over time for any small model. FADEOUT_HUNT multiplies the slow examples."""
+"""What must hold over time for any small model."""
 
-import os
 import warnings
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import fadeout
+from hunting import HUNT, hunt
 from support import table
 from test_time_simulation import periodic
-
-HUNT = float(os.environ.get("FADEOUT_HUNT", "1"))
 
 # Each result is good to about 1e-7, and a cycle's covariance is checked to 1e-5.
 CLOSE = {"rel": 1e-5, "abs": 1e-7}
@@ -167,22 +164,12 @@ PROPERTIES = {
 }
 
 
-def hunt(holds, examples):
-    # Shrinking would take minutes, and the models are small as they are.
-    @settings(max_examples=examples, phases=[Phase.generate])
-    @given(st.tuples(*PROPERTIES[holds]))
-    def check(arguments):
-        holds(*arguments)
-
-    check()
-
-
 @pytest.mark.parametrize("holds", PROPERTIES)
 def test_a_few_models(holds):
-    hunt(holds, 2)
+    hunt(holds, PROPERTIES[holds], 2)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("holds", PROPERTIES)
 def test_many_models(holds):
-    hunt(holds, round(6 * HUNT))
+    hunt(holds, PROPERTIES[holds], round(6 * HUNT))

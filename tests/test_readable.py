@@ -203,8 +203,8 @@ def test_a_wrong_arrangement_fails_its_proof(monkeypatch):
     assert result.readable == result.formulas
 
 
-def test_without_time_for_the_search_the_raw_forms_stay(monkeypatch):
-    monkeypatch.setattr("fadeout._printing.readable._SHARE", 0)
+def test_without_work_for_the_search_the_raw_forms_stay(monkeypatch):
+    monkeypatch.setattr("fadeout._printing.readable._WORK", 0)
     result = fadeout.derive(case("field/sir_raw"))
     assert result.readable == result.formulas
     assert "mean_S = N*(gamma + mu)/beta" in str(result)

@@ -112,13 +112,14 @@ def test_fractions_get_a_warning(tmp_path):
 @pytest.mark.filterwarnings(FRACTIONS)
 @pytest.mark.parametrize("name", BIOMODELS)
 @pytest.mark.slow_after(1)
-def test_biomodels(name):
+def test_biomodels(name, monkeypatch):
+    monkeypatch.setattr("fadeout._algebra.budget._WORK", 1e6)
     expected = json.loads((OUTSIDE / "biomodels" / "expected.json").read_text())[name]
     model = fadeout.load(OUTSIDE / "biomodels" / f"{name}.xml")
     rates = rates_at_start(model)
     net = {r: rates[r] - rates.get(f"{r} reversed", 0) for r in expected["rates_at_start"]}
     assert net == pytest.approx(expected["rates_at_start"], rel=1e-12)
-    result, level = fadeout.derive(model, timeout=2), expected["settles_at"]
+    result, level = fadeout.derive(model), expected["settles_at"]
     if "equilibrium" in result.missing:
         assert "line of equilibria" in result.missing["equilibrium"]
         found = {

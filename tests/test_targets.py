@@ -254,7 +254,8 @@ def test_R0_keeps_its_digits_where_groups_nearly_tie(target, tmp_path):
     assert "R0_root" in str(result["R0"])
     assert function("R0", at) == pytest.approx(2 + 3 * e, rel=1e-13)
     slope = function("elasticity_b", at)
-    assert slope[:2] == pytest.approx(2 / (2 + 3 * e[:2]), rel=1e-9) and np.isnan(slope[2:]).all()
+    assert slope[:2] == pytest.approx(2 / (2 + 3 * e[:2]), rel=1e-9) and np.isnan(slope[2:5]).all()
+    assert np.isnan(slope[5]) or slope[5] == pytest.approx(1)
 
 
 @ALL

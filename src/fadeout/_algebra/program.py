@@ -242,8 +242,8 @@ class Program:
             return self.node(Operation.FLOOR, quotient)
         if isinstance(expr, functions.Remainder):
             dividend, divisor = map(self.as_written, expr.args)
-            whole = self.as_written(functions.WholeQuotient(*expr.args))
-            multiple = self.node(Operation.MULTIPLY, divisor, whole)
+            quotient = self.as_written(functions.WholeQuotient(*expr.args))
+            multiple = self.node(Operation.MULTIPLY, divisor, quotient)
             remainder = self.node(Operation.SUBTRACT, dividend, multiple)
             # A quotient that rounds up to a whole number would leave it just below 0.
             return self.node(Operation.MAX, remainder, self.number(0))

@@ -24,7 +24,7 @@ from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import with_terms
 from fadeout._theory.records import Derived
-from fadeout._theory.reproduction import number_at
+from fadeout._theory.reproduction import feasible, number_at
 from fadeout._theory.stationary import StationaryPoint, stationary_points
 from fadeout._theory.validity import in_words
 
@@ -153,7 +153,7 @@ class Subject:
 
         def find(name: str) -> Formula:
             if name == "R0":
-                return number_at(transmission(self.table, flow), state, domain)
+                return number_at(transmission(self.table, flow), state, feasible(state, domain))
             if name != "major_outbreak":
                 raise unknown("quantity", name, ("R0", "major_outbreak"))
             if isinstance(invasion, Lack) or len(flow.infected) != 1:

@@ -319,7 +319,7 @@ class _Outline:
         keys = names[Measure.GROWTH] + names[Measure.OUTBREAK]
         lines = [self.result_line(key, _SHORT // 2) for key in keys]
         yield Section("The first cases", lines, about_first_cases(exact) if exact else [])
-        lines = [self.result_line(key, 0) for key in names[Measure.ELASTICITY]]
+        lines = [self.result_line(key, 0 if exact else _SHORT) for key in names[Measure.ELASTICITY]]
         remark = "Each is the relative change in R0 over the relative change in its parameter."
         yield Section("Elasticities of R0", lines, [remark] if lines and self.full else [])
 

@@ -11,11 +11,14 @@ from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.cases import linked
 from fadeout._theory.emptying import emptied
-from fadeout._theory.lack import Missing
+from fadeout._theory.lack import Missing, Reason
 
 
 class NoOutbreak(Missing):
     """The model is not of the kind that has a final size."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, Reason.REDUNDANT)
 
 
 class Closed(NamedTuple):

@@ -19,7 +19,7 @@ from fadeout._model.table import Table
 from fadeout._model.totals import conserved_totals
 from fadeout._theory.ending import CAVEAT, Ending
 from fadeout._theory.formula import NO_STATE, Condition, Domain, Formula, fresh_symbol
-from fadeout._theory.lack import FAILURES, Doubt, Lack, Missing, lack_of
+from fadeout._theory.lack import Doubt, Lack, Missing, attempt
 from fadeout._theory.moments import offset_of, weights_of
 
 
@@ -57,10 +57,7 @@ def ending_names(quantity: str) -> tuple[str, str]:
 
 
 def attempted_ending(model: Table, found: Ending, budget: Budget) -> ClosedEnding | Lack:
-    try:
-        return budget.run(_closed_ending, model, found, share=0.5)
-    except FAILURES as failure:
-        return lack_of(failure)
+    return attempt(budget.run, _closed_ending, model, found, share=0.5)
 
 
 def _closed_ending(model: Table, found: Ending) -> ClosedEnding:

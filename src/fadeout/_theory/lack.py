@@ -64,7 +64,7 @@ def attempt(
         return work(*arguments, **keywords)
     except FAILURES as failure:
         return lack_of(failure)
-    except InputError:
+    except (InputError, Warning):  # the caller may have made warnings errors
         raise
     except Exception as fault:
         text = f"a fault in fadeout stopped it ({type(fault).__name__}: {quoted(fault, 200)})"

@@ -18,8 +18,10 @@ from fadeout._theory.inquiries import closed_level
 from fadeout._theory.lack import Lack, Missing, Reason, attempt
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import terms_of
+from fadeout._theory.notes import about_R0_formula
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.records import Asymptotic, Derived, Numbers, Results
+from fadeout._theory.spreading import Measure
 
 _FAR_OFF = 0.1
 
@@ -44,20 +46,32 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         there = {**result.threshold_formulas, **result.spreading_formulas}.keys() - {"R_initial"}
         forms |= dict.fromkeys(there, Lack(unstable_in(limit), Reason.LEAVES_BRANCH))
     notes, left = list[str](), _off_their_branch(forms)
+    quantities = {quantity.name: quantity for quantity in result.quantities}
     for numbers in _further_along(result, limit, left[0]) if left else ():
-        further = _derived(numbers, result.order, budget).formulas
-        for name in further.keys() & _off_their_branch(forms):
+        derived = _derived(numbers, result.order, budget)
+        further = derived.formulas
+        wanted = [name for name in _off_their_branch(forms) if name in further]
+        if "R0" in wanted:
+            # On its new branch R0 may depend on other parameters.
+            for quantity in result.measuring(Measure.ELASTICITY):
+                forms.pop(quantity.name, None)
+            elasticities = {q.name: q for q in derived.measuring(Measure.ELASTICITY)}
+            quantities |= elasticities
+            wanted += [name for name in elasticities if name in further and name not in wanted]
+        for name in wanted:
             domain = further[name].domain
             domain = replace(domain, point={**domain.point, **result.model.point})
             forms[name] = _in_the_limit(replace(further[name], domain=domain), limit, budget)
         if not _off_their_branch(forms):
             break
+    outdated: set[str] = set()
     if moved := [name for name in left if name not in _off_their_branch(forms)]:
-        who = (
-            "the model"
-            if result.moment_formulas.keys() & moved
-            else f"the formula for {', '.join(moved)}"
-        )
+        who = f"the formula for {', '.join(moved)}"
+        if "R0" in moved:
+            who = "the disease-free state"
+            outdated = set(about_R0_formula(result.formula("R0")))
+        if result.moment_formulas.keys() & moved:
+            who = "the model"
         notes.append(
             f"As {limit}, {who} leaves the branch that it is on at the example values. The "
             "forms are those of the branch on which it ends."
@@ -78,13 +92,13 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         flow=result.flow,
         threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
         moment_formulas=moments,
-        spreading_formulas={n: f for n, f in found.items() if n in result.spreading_formulas},
+        spreading_formulas={n: f for n, f in found.items() if n in quantities},
         other_formulas={n: f for n, f in found.items() if n in result.other_formulas},
-        quantities=tuple(quantity for quantity in result.quantities if quantity.name in found),
+        quantities=tuple(quantity for name, quantity in quantities.items() if name in found),
         values=values,
         missing={**result.missing, **lacks},
         notes=(
-            *result.notes,
+            *(note for note in result.notes if note not in outdated),
             *far_off,
             *notes,
             f"Each formula is an approximation. {limit.caveat}",

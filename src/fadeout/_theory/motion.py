@@ -19,7 +19,7 @@ from fadeout._numerics.courses import STEP_ERROR, Work, rates_and_slopes, rates_
 from fadeout._numerics.levels import System
 from fadeout._theory.flow import flow_of
 from fadeout._theory.invasion import Transmission, transmission
-from fadeout._theory.lack import Missing
+from fadeout._theory.lack import Missing, Reason
 from fadeout._theory.moments import offset_of, weights_of
 
 SLACK = 0.5  # of a function of time, in a window that the solver takes on its own
@@ -33,7 +33,8 @@ class OutOfWork(Missing):
     """A calculation has used up its evaluations of the ODE."""
 
     def __init__(self, work: Work) -> None:
-        super().__init__(f"it needs more than the limit of {work.most:,} evaluations of the ODE")
+        text = f"it needs more than the limit of {work.most:,} evaluations of the ODE"
+        super().__init__(text, Reason.OVER_BUDGET)
 
 
 class Motion:

@@ -5,14 +5,13 @@ from dataclasses import fields, replace
 
 from fadeout._algebra.budget import Budget
 from fadeout._model.timing import sudden_rate
-from fadeout._theory.closedness import NoOutbreak
 from fadeout._theory.counters import counter_results
 from fadeout._theory.cycles import Cycle, cycle_of
 from fadeout._theory.ending import ending_of
 from fadeout._theory.ending_forms import attempted_ending, ending_names
 from fadeout._theory.fluctuations import MARGIN
-from fadeout._theory.lack import FAILURES, Lack, Missing, lack_of
-from fadeout._theory.motion import Motion, OutOfWork
+from fadeout._theory.lack import Lack, Reason, attempt, without_formulas
+from fadeout._theory.motion import Motion
 from fadeout._theory.next_term import Caution
 from fadeout._theory.records import Expanded
 from fadeout._theory.seasons import Season, season_of
@@ -35,12 +34,11 @@ def over_time(result: Expanded, budget: Budget) -> Timely:
 
 
 def _with_its_end(result: Timely, budget: Budget) -> Timely:
-    try:
-        ending = ending_of(result.model)
-    except NoOutbreak:
-        return result
-    except Missing as reason:
-        return replace(result, missing={**result.missing, "final size": lack_of(reason)})
+    ending = attempt(ending_of, result.model)
+    if isinstance(ending, Lack):
+        if ending.reason is Reason.REDUNDANT:
+            return result
+        return replace(result, missing={**result.missing, "final size": ending})
     values = dict(result.values)
     for name in ending.mean:
         values |= zip(ending_names(name), (ending.mean[name], ending.variance[name]), strict=True)
@@ -50,6 +48,7 @@ def _with_its_end(result: Timely, budget: Budget) -> Timely:
         result,
         values=values | {name: float(formula.value()) for name, formula in formulas.items()},
         notes=(*result.notes, *ending.notes),
+        missing={**result.missing, **without_formulas({"final size": closed})},
         other_formulas=formulas,
         ending=ending,
         closed_ending=closed,
@@ -59,27 +58,35 @@ def _with_its_end(result: Timely, budget: Budget) -> Timely:
 def _with_seasons(result: Timely) -> Timely:
     model, motion = result.model, Motion(result.model)
     values, missing = dict(result.values), dict(result.missing)
-    season = cycle = None
-    try:
-        season = season_of(model, motion)
+    season = attempt(season_of, model, motion)
+    if isinstance(season, Lack):
+        missing["R0"] = season
+    else:
         values |= {"R0": season.R0, "growth_rate": season.growth_rate}
         del missing["R0"]
         if isinstance(season.chances, Lack):
             missing["outbreak chances"] = season.chances
         else:
             values |= {f"outbreak_{name}": float(row[0]) for name, row in season.chances.items()}
-    except FAILURES as failure:
-        missing["R0"] = lack_of(failure)
-    try:
-        cycle = None if result.ending else cycle_of(model, motion)
-    except OutOfWork as reason:
-        missing["cycle"] = Lack(f"the search for a stable cycle was given up: {reason}")
-    except Missing as reason:
-        below = season and season.R0 <= 1 and not season.has_imports
-        why = "R0 is not above 1, and the infection dies out" if below else reason
-        missing["cycle"] = Lack(f"there is no stable cycle: {why}")
-    notes = (*result.notes, *_notes(result, season, cycle))
-    return replace(result, values=values, missing=missing, notes=notes, season=season, cycle=cycle)
+    invasion = None if isinstance(season, Lack) else season
+    cycle = None if result.ending else attempt(cycle_of, model, motion)
+    if isinstance(cycle, Lack):
+        missing["cycle"] = _without_a_cycle(cycle, invasion)
+        cycle = None
+    notes = (*result.notes, *_notes(result, invasion, cycle))
+    return replace(
+        result, values=values, missing=missing, notes=notes, season=invasion, cycle=cycle
+    )
+
+
+def _without_a_cycle(lack: Lack, season: Season | None) -> Lack:
+    if lack.reason is Reason.OVER_BUDGET:
+        return Lack(f"the search for a stable cycle was given up: {lack.text}")
+    if lack.reason is not Reason.NONEXISTENT:
+        return lack
+    if season and season.R0 <= 1 and not season.has_imports:
+        return Lack("there is no stable cycle: R0 is not above 1, and the infection dies out")
+    return Lack(f"there is no stable cycle: {lack.text}")
 
 
 def _notes(result: Timely, season: Season | None, cycle: Cycle | None) -> Iterator[str]:

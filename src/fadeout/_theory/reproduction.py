@@ -72,17 +72,17 @@ def closed_disease_free(found: Invasion, domain: Domain) -> tuple[list[sympy.Exp
     domain = replace(domain, held=without.held)
     domain = domain.requiring(Condition(margin.xreplace(there)) for margin in margins)
     domain = where_stable(without, levels, domain)
-    return levels, _feasible(levels, domain)
+    return levels, feasible(levels, domain)
 
 
-def _feasible(counts: Sequence[sympy.Expr], domain: Domain) -> Domain:
+def feasible(counts: Sequence[sympy.Expr], domain: Domain) -> Domain:
     return domain.requiring(Condition(count, strict=False) for count in counts)
 
 
 def initial_number(found: Onset, domain: Domain) -> Formula:
     """The reproduction number in the initial state, in closed form."""
     number = number_at(
-        found.transmission, found.counts, _feasible(found.counts, domain), "R_initial"
+        found.transmission, found.counts, feasible(found.counts, domain), "R_initial"
     )
     return replace(number, meaning=INITIAL_MEANING, caveat=INITIAL_CAVEAT)
 

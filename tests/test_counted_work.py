@@ -1,0 +1,52 @@
+"""Counted work decides what is found. The clock only ends a job, and then says so."""
+
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+import fadeout
+from fadeout._algebra import budget
+from fadeout._theory import closed_forms
+from support import CASES, case, run
+
+
+def printed(name, **environment):
+    program = "from fadeout._cli import main; main()"
+    command = [sys.executable, "-c", program, "derive", CASES / f"field/{name}.toml", "--json"]
+    return subprocess.run(command, capture_output=True, env=os.environ | environment).stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["quarantine", "tuberculosis"])
+def test_the_order_of_sets_changes_nothing(name):
+    first = printed(name, PYTHONHASHSEED="1")
+    assert b"readable" in first and first == printed(name, PYTHONHASHSEED="2")
+
+
+@pytest.mark.parametrize("name", ["sir_raw", "quarantine", "tuberculosis"])
+@pytest.mark.slow_after(1)
+def test_a_slow_machine_prints_the_same(monkeypatch, name):
+    """Its clock runs six times as fast."""
+    arguments = ("derive", CASES / f"field/{name}.toml", "--json")
+    usual = run(*arguments)
+    clock = time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: 6 * clock())
+    assert run(*arguments) == usual and not usual.err
+
+
+def test_work_that_runs_out_is_listed_without_a_warning(monkeypatch):
+    monkeypatch.setattr(budget, "_WORK", 100)
+    result = fadeout.derive(case("sir"))
+    assert "counted work" in result.missing["formulas"]
+    assert result.values["R0"] == pytest.approx(3)
+
+
+def test_a_timeout_that_fires_is_on_standard_error_and_in_missing(monkeypatch):
+    monkeypatch.setattr(closed_forms, "linearise", lambda *_: time.sleep(3600))
+    outcome = run("derive", "sir", "--timeout", "1", "--json")
+    assert "timeout of 1 s" in outcome.err
+    assert "--timeout" in outcome.json()["missing"]["formulas"]
+    assert outcome.json()["values"]["R0"] == pytest.approx(3)
