@@ -41,6 +41,7 @@ def test_a_zero_keeps_a_population_out(model):
     assert result.values["R0"] == pytest.approx(3)
     assert result.values["growth_rate"] == pytest.approx(2)
     assert result.values["outbreak_I"] == pytest.approx(2 / 3)
+    assert result.values["mean_I"] == pytest.approx(2000 / 3) and "var_I" in result
     # Any predators at all hold the prey at d/c = 2000, and themselves number 400.
     R0 = generated(result).R0(**values_of(model) | {"k": np.array([0, 1e-9])})
     assert pytest.approx([3, 0.6 / 1.4]) == R0

@@ -92,7 +92,7 @@ def _reachable_level(
     general = _choice(flow, invasion, None)
     if isinstance(general.level, Lack) or len(general.stable) != 1:
         return strict, choice
-    same = general.level.is_at(choice.level.counts)
+    same = general.level.kind == choice.level.kind and general.level.is_at(choice.level.counts)
     return (flow, general) if same else (strict, choice)
 
 
