@@ -48,7 +48,8 @@ def one_parameter(keys, seed, but=("N", "M", "K")):
 
 
 def a_zero_is_the_terms_deleted(keys, seed):
-    name = one_parameter(keys, seed)
+    # Without its infections, a strain's first cases have no class to be put back in.
+    name = one_parameter(keys, seed, but=("N", "M", "K", "beta", "beta2"))
     deleted = epidemics.without(keys, name)
     # A state that no transition changes or reads any more is another kind of model.
     assume(epidemics.uses_every_state(deleted))
