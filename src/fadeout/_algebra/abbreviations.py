@@ -50,15 +50,11 @@ def abbreviations_for(entries: Iterable[Ratio]) -> list[Abbreviation]:
         return []
     while True:
         trials = (([a.put_in(entry) for entry in shortest], a) for a in _candidates(shortest))
-        best = min(trials, key=lambda trial: _terms(trial[0]), default=None)
-        if best is None or _terms(best[0]) >= _terms(shortest):
+        best = min(trials, key=lambda trial: sum(map(len, trial[0])), default=None)
+        if best is None or sum(map(len, best[0])) >= sum(map(len, shortest)):
             return found
         shortest = best[0]
         found.append(best[1])
-
-
-def _terms(entries: Sequence[Ratio]) -> int:
-    return sum(map(len, entries))
 
 
 def _candidates(entries: Sequence[Ratio]) -> Iterator[Abbreviation]:

@@ -23,6 +23,22 @@ _MOST_OF_THE_TIME = 0.7  # for a part of a job, so that one that hangs leaves so
 Result = TypeVar("Result")
 
 
+class Share:
+    """The part of a job's work that each stage may use. Few stages need all of theirs."""
+
+    R0 = 0.25
+    R_INITIAL = 0.1
+    EQUILIBRIUM = 0.4
+    GROUPS = 0.5
+    LIMIT = 0.5
+    COUNTERS = 0.3
+    THRESHOLD_QUANTITIES = 0.1
+    OUTBREAK_PROBABILITIES = 0.05
+    WKB = 0.3
+    COVARIANCE = 0.4
+    FINAL_SIZE = 0.5
+
+
 class Budget:
     """Work for algebra, and seconds counted from now. With 0 seconds there is no algebra."""
 

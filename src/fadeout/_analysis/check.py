@@ -25,7 +25,7 @@ from fadeout._theory.lack import Lack
 from fadeout._theory.moments import EXPANSION, Kind, Moment, moments, thirds
 from fadeout._theory.next_term import about_corners, next_terms
 from fadeout._theory.notes import about_the_level
-from fadeout._theory.records import Derived, Results
+from fadeout._theory.records import Results
 
 BUDGET = 1e10
 TOLERANCE = 0.05
@@ -170,7 +170,7 @@ def _about_skewness(result: Results, module: Any, tally: Tally) -> Iterator[str]
 
 
 def _explanation(
-    result: Derived, found: Mapping[str, Comparison], tally: Tally, tolerance: float
+    result: Results, found: Mapping[str, Comparison], tally: Tally, tolerance: float
 ) -> Iterator[str]:
     """Whether the next term accounts for what disagrees."""
     wrong = {name: c for name, c in found.items() if c.verdict == "disagrees"}

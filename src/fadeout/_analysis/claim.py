@@ -12,7 +12,7 @@ from fadeout._model.spelling import without_brackets
 from fadeout._model.table import Table
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import Kind, spreads
-from fadeout._theory.records import Derived
+from fadeout._theory.records import Results
 
 
 class Claim(NamedTuple):
@@ -24,7 +24,7 @@ class Claim(NamedTuple):
     results: Mapping[sympy.Symbol, str]
 
 
-def read_claim(result: Derived, text: str, limit: Limit | None) -> Claim:
+def read_claim(result: Results, text: str, limit: Limit | None) -> Claim:
     """On the left a name is a result before it is the model's, and on the right after."""
     model, sides = result.model, re.split("==?|~|≈|∼", without_brackets(str(text)))
     if len(sides) != 2:

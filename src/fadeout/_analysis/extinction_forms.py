@@ -10,7 +10,7 @@ from fadeout._theory import persistence
 from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.records import Derived, Numbers
+from fadeout._theory.records import Numbers, Results
 
 
 def _formulas(model: Table, found: persistence.Covariance | Lack) -> dict[str, Formula]:
@@ -32,7 +32,7 @@ def log_estimates(numbers: Numbers) -> dict[str, float]:
     return {"normal": float(normal / mp.ln10), "geometric": float(geometric / mp.ln10)}
 
 
-def approximate(result: Derived, method: str) -> MeanTime:
+def approximate(result: Results, method: str) -> MeanTime:
     model, numbers, closed = result.model, result.numbers, persistence.closed_covariance(result)
     try:
         _formulas(model, first_lack(numbers) or numbers.fluctuations)

@@ -13,10 +13,9 @@ from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, spell_state
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.lifetimes import Lifetimes
-from fadeout._simulation.resampling import GROUPS, TooCostly
+from fadeout._simulation.resampling import GROUPS, Group, TooCostly, is_clear
 from fadeout._simulation.start import usual_start
 from fadeout._simulation.survival import FEWEST_DEATHS
 from fadeout._simulation.workers import Workers, checkpoint
@@ -137,8 +136,7 @@ def _drifts(tally: Array) -> bool:
     """Whether the deaths or a mean count clearly differ between the halves of a round."""
     half = tally.shape[1] // 2
     moved = tally[:, half:, 1:].mean(axis=1) - tally[:, :half, 1:].mean(axis=1)
-    noise, size = moved.std(axis=0, ddof=1) / math.sqrt(GROUPS), tally[:, :, 1:].mean(axis=(0, 1))
-    return bool((abs(moved.mean(axis=0)) > np.maximum(4 * noise, 0.01 * size)).any())
+    return is_clear(moved, 4, 0.01 * tally[:, :, 1:].mean(axis=(0, 1)))
 
 
 def _resampled(
@@ -146,20 +144,16 @@ def _resampled(
 ) -> tuple[Array, Array, int]:
     """The last counts; for each period the time at risk, the deaths and the mean infected; and the
     events."""
-    group, draw = (
-        Ensemble(kernel, counts[0], seed, first, len(counts)),
-        np.random.default_rng([seed, first]),
-    )
-    group.counts[:], tally = counts, np.full((periods, 3), np.nan)
+    group = Group(kernel, counts, seed, first)
+    runs = group.ensemble
+    tally = np.full((periods, 3), np.nan)
     for at, row in enumerate(tally):
-        group.clocks[:], group.extinct[:] = 0, False
-        group.advance(period, stop_when_extinct=True, report=partial(_so_far, at, periods))
-        alive, dead = np.flatnonzero(~group.extinct), np.flatnonzero(group.extinct)
-        if not len(alive):
+        runs.clocks[:] = 0
+        runs.advance(period, stop_when_extinct=True, report=partial(_so_far, at, periods))
+        if (deaths := group.resample()) == len(counts):
             break
-        group.counts[dead] = group.counts[np.resize(draw.permutation(alive), len(dead))]
-        row[:] = group.clocks.sum(), len(dead), group.counts[:, kernel.model.infected_at].mean()
-    return group.counts, tally, int(group.events.sum())
+        row[:] = runs.clocks.sum(), deaths, runs.counts[:, kernel.model.infected_at].mean()
+    return runs.counts, tally, int(runs.events.sum())
 
 
 def _so_far(period: int, periods: int, done: float) -> None:

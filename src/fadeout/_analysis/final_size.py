@@ -26,9 +26,10 @@ from fadeout._simulation.cost import TooLong
 from fadeout._simulation.workers import occasional_lines
 from fadeout._theory.closedness import is_closed
 from fadeout._theory.ending import CAVEAT, ending_of
-from fadeout._theory.ending_forms import ClosedEnding, attempted_ending
+from fadeout._theory.ending_forms import attempted_ending
 from fadeout._theory.failing import major_outbreak_from
 from fadeout._theory.lack import Lack, Missing
+from fadeout._theory.time_records import ClosedEnding
 
 METHODS = ("auto", "exact", "normal")
 ARITHMETICS = ("float", "exact", "symbolic")

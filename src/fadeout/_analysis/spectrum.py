@@ -25,7 +25,7 @@ from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Doubt, Lack, lack_of
 from fadeout._theory.moments import LARGE_SIZE, quantities
 from fadeout._theory.notes import about_the_level
-from fadeout._theory.records import Derived, Results
+from fadeout._theory.records import Results
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def main_quantity(result: Results) -> str:
     return [*result.states[:1], *model.infected, *whole][-1]
 
 
-def _closed_forms(result: Derived, of: str) -> dict[str, Formula]:
+def _closed_forms(result: Results, of: str) -> dict[str, Formula]:
     """Each with its second opinion."""
     answer = oscillations.response(result, of)
     if answer is None or isinstance(result.level, Lack):

@@ -29,7 +29,7 @@ from fadeout._model.tomlfile import write_toml
 from fadeout._printing.tables import csv_text
 from fadeout._simulation.workers import Workers, progress
 from fadeout._theory.derive import derive
-from fadeout._theory.records import Derived
+from fadeout._theory.records import Results
 from fadeout._version import VERSION
 
 Row = dict[str, Any]
@@ -153,7 +153,7 @@ def _seed(options: Options, at: int) -> int:
     return int(np.random.SeedSequence([options.seed, at]).generate_state(1)[0])
 
 
-def _prepared(model: Table, timeout: float) -> tuple[Derived, str]:
+def _prepared(model: Table, timeout: float) -> tuple[Results, str]:
     result = derive(model, None, Budget(timeout))
     return result, check.source_to_check(result, timeout)
 

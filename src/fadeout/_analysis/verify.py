@@ -28,7 +28,7 @@ from fadeout._theory.limited import on_its_last_branch
 from fadeout._theory.next_term import next_terms
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.over_time import over_time
-from fadeout._theory.records import Derived
+from fadeout._theory.records import Results
 from fadeout._theory.validity import in_words
 
 _POINTS = 40
@@ -63,7 +63,7 @@ class Verified:
 
 
 def verified(
-    result: Derived, text: str, limit: Limit | None, level: int | None, budget: Budget
+    result: Results, text: str, limit: Limit | None, level: int | None, budget: Budget
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         claim = read_claim(result, text, limit)
@@ -71,7 +71,7 @@ def verified(
     return replace(found, notes=(*found.notes, *_about_the_order(result, claim, found.verdict)))
 
 
-def _about_the_order(result: Derived, claim: Claim, verdict: Verdict) -> Iterator[str]:
+def _about_the_order(result: Results, claim: Claim, verdict: Verdict) -> Iterator[str]:
     moments = {moment.name for moment in result.moments if moment.term is None}
     if moments.isdisjoint(claim.results.values()):
         return
@@ -88,7 +88,7 @@ def _about_the_order(result: Derived, claim: Claim, verdict: Verdict) -> Iterato
 
 
 def _judged(
-    result: Derived, claim: Claim, limit: Limit | None, level: int | None, budget: Budget
+    result: Results, claim: Claim, limit: Limit | None, level: int | None, budget: Budget
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         names = list(claim.results.values())
@@ -341,7 +341,7 @@ def _values_of(model: Table, level: int | None, order: int) -> Mapping[str, floa
     return over_time(in_numbers(derive_numbers(model, level), order), Budget(0)).values
 
 
-def _unmovable(result: Derived) -> set[str]:
+def _unmovable(result: Results) -> set[str]:
     """The parameters that set the table's shape or its period, or that must stay as they are."""
     model, site = result.model, result.numbers.thresholds.invasion
     held = (*result.flow.held, *(site.state.flow.held if isinstance(site, Invasion) else ()))
@@ -354,7 +354,7 @@ def _unmovable(result: Derived) -> set[str]:
     return names
 
 
-def _by_numbers(result: Derived, claim: Claim, level: int | None) -> Verified:
+def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
     """Without closed forms in the parameters: against the model's numbers at a few points."""
     model, draw, agreed = result.model, random.Random(0), 0
     formula = result.formulas.get(claim.results.get(claim.left, ""))

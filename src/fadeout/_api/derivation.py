@@ -15,13 +15,13 @@ from fadeout._api.model import Model, ModelSource, load
 from fadeout._errors import InputError, located
 from fadeout._model.table import Transition
 from fadeout._theory import derive as engine
-from fadeout._theory import inquiries, timely
+from fadeout._theory import inquiries
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.expansion import expanded, require_order
 from fadeout._theory.limit import read_limit
 from fadeout._theory.limited import limited
 from fadeout._theory.over_time import over_time
-from fadeout._theory.records import Derived, Results
+from fadeout._theory.records import Results
 from fadeout._theory.stationary import StationaryPoint
 
 
@@ -97,24 +97,24 @@ class Derivation(Holder[Results]):
         """For one case in each infected state, the branching approximation to the chance that
         it starts a major outbreak. That is in the disease-free state, unless a case can spread
         only in an initial state that has few. With a period, the case arrives at t = 0."""
-        return timely.major_outbreak(self._record)
+        return inquiries.major_outbreak(self._record)
 
     @property
     def outbreak_by_time(self) -> dict[str, Any] | None:
         """With a period: "times" of arrival, and the "chance" of a major outbreak at each, by
         state."""
-        return timely.outbreak_by_time(self._record)
+        return inquiries.outbreak_by_time(self._record)
 
     @property
     def cycle(self) -> dict[str, Any] | None:
         """With a period: the stable cycle's "periods", "multiplier" and "times", and along it the
         "mean" and "sd" by name and the "covariance" of `states`."""
-        return timely.cycle(self._record)
+        return inquiries.cycle(self._record)
 
     @property
     def new_infections(self) -> list[Transition]:
         """The transitions that R0 counts as new infections."""
-        return timely.new_infections(self._record)
+        return inquiries.new_infections(self._record)
 
     @property
     def levels(self) -> list[dict[str, float]]:
@@ -275,7 +275,7 @@ def derived(
     if order is None or order == (result := record_of(source)).order:
         return source
     require_order(order)
-    if not isinstance(result, Derived):
+    if result.limit:
         raise InputError("the order must be chosen before a limit is taken; give it to `derive`")
     budget = Budget(timeout)
     return _held(source.model, over_time(expanded(result, order, budget), budget))

@@ -12,7 +12,6 @@ from fadeout._codegen.generate import TARGETS, generated_source
 from fadeout._errors import unknown, warn
 from fadeout._printing.document import latex_source
 from fadeout._theory.fluctuations import first_lack
-from fadeout._theory.records import Derived
 
 
 def latex(
@@ -32,7 +31,7 @@ def latex(
     True
     """
     result = record_of(derived(model, level, timeout, order))
-    lack = first_lack(result.numbers) if isinstance(result, Derived) else None
+    lack = None if result.limit else first_lack(result.numbers)
     if lack and not (result.values or result.formulas or result.model.is_timed):
         warn(f"the document has no results: {lack.text}")
     return written(latex_source(result, fragment), output)

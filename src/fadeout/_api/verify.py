@@ -12,7 +12,6 @@ from fadeout._api.model import Model
 from fadeout._errors import InputError, located
 from fadeout._report import summaries
 from fadeout._theory.limit import read_limit
-from fadeout._theory.records import Derived
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +57,7 @@ def verify(
     if along and not limit:
         raise InputError("`along` is the path of a limit; give that limit too")
     derivation = derived(model, level, timeout, order)
-    if not isinstance(result := record_of(derivation), Derived):
+    if (result := record_of(derivation)).limit:
         raise InputError("there is no way to verify against asymptotic forms; pass `limit` instead")
     with located(result.model.place):
         taken = read_limit(result.model, list(limit.items()), along or {}, 1) if limit else None

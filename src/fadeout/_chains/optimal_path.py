@@ -16,6 +16,7 @@ from scipy.linalg import expm, null_space, solve_banded
 from fadeout._chains.hamiltonian import Hamiltonian
 from fadeout._chains.reduction import Unreliable
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.newton import newton
 from fadeout._simulation.workers import checkpoint
 
 _FIRST_DEPTH = 0.02
@@ -152,27 +153,30 @@ class Descent:
         return _Curve(mesh, _Curve(times, phase, depth).at(mesh), depth)
 
     def _solved(self, guess: _Curve) -> _Curve | None:
-        n, before = self.system.size, np.inf
-        unknowns = np.pad(guess.phase, ((0, 0), (0, 1)))
-        for _ in range(10):
+        n = self.system.size
+        lengths = [np.inf]
+
+        def improve(unknowns: Array) -> tuple[Array | None, bool]:
             self.work += len(unknowns) * n
             with np.errstate(all="ignore"):
                 bands, residual = self._linearised(guess.times, unknowns, guess.depth)
-            if not (np.isfinite(bands).all() and np.isfinite(residual).all()):
-                return None
             try:
                 step = solve_banded((3 * n, 3 * n + 1), bands, residual).reshape(unknowns.shape)
-            except np.linalg.LinAlgError:
-                return None
-            unknowns, phase = unknowns - step, (unknowns - step)[:, :-1]
-            length = max(abs(step[:, :n]).max(), abs(step[:, n:-1]).max() / abs(phase[:, n:]).max())
-            if length < 1e-5:
-                counts = self.system.counts(self.system.split(phase)[0])
-                return guess._replace(phase=phase) if counts.min() >= 0 else None
-            if not length < min(2 * before, 3):
-                return None
-            before = length
-        return None
+            except ValueError:  # the matrix is singular, or has an entry that is not finite
+                return None, True
+            momenta = (unknowns - step)[:, n:-1]
+            length = max(abs(step[:, :n]).max(), abs(step[:, n:-1]).max() / abs(momenta).max())
+            is_last = length < 1e-5
+            is_nearing = is_last or length < min(2 * lengths[-1], 3)
+            lengths.append(length)
+            return unknowns - step if is_nearing else None, is_last
+
+        unknowns, has_converged = newton(improve, np.pad(guess.phase, ((0, 0), (0, 1))), 10)
+        if not has_converged:
+            return None
+        phase = unknowns[:, :-1]
+        counts = self.system.counts(self.system.split(phase)[0])
+        return guess._replace(phase=phase) if counts.min() >= 0 else None
 
     def _linearised(self, times: Array, unknowns: Array, depth: float) -> tuple[Array, Array]:
         """The banded matrix of Newton's method, and the residual.

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeGuard
 
 from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.text import as_text
@@ -16,7 +15,6 @@ from fadeout._model.timing import sudden_rate
 from fadeout._model.tomlfile import write_toml
 from fadeout._printing.plain import values_text
 from fadeout._theory.counters import counters_of
-from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.fluctuations import first_lack
 from fadeout._theory.formula import Formula
 from fadeout._theory.invasion import Invasion
@@ -24,9 +22,9 @@ from fadeout._theory.lack import Lack, Missing, without_formulas
 from fadeout._theory.moments import (
     quantities,
 )
-from fadeout._theory.records import ClosedLevel, Derived, Fluctuations, Results
+from fadeout._theory.records import ClosedLevel, Fluctuations, Results
 from fadeout._theory.stationary import root_formulas
-from fadeout._theory.timely import Timely
+from fadeout._theory.time_records import ClosedEnding
 
 TARGETS = ("numpy", "numba", "r", "c")
 _COMPLETED = (
@@ -53,11 +51,11 @@ def generated_source(
 ) -> str:
     """The module that a user asks for, with a warning if it lacks moments. In C, its names start
     with `stem`."""
-    lack = first_lack(result.numbers) if isinstance(result, Derived) else None
+    lack = None if result.limit else first_lack(result.numbers)
     if not result.values and not result.formulas and not _has_a_course(result):
         why = lack or next(iter(result.missing.values()))
         raise InputError(f"{result.model.place}: there is nothing to generate: {why.text}")
-    if lack and not (isinstance(result, Timely) and (result.ending or result.model.is_timed)):
+    if lack and not result.is_transient:
         warn(f"not every moment is generated: {lack.text}")
     return module_source(result, target, stationary, timeout, stem=stem)
 
@@ -74,7 +72,7 @@ def module_source(
     try:
         source, lacking = Budget(timeout).run(_write, *job, True)
     except OverBudget as late:
-        if stationary or not isinstance(result, Derived) or target in ("r", "c"):
+        if stationary or result.limit or target in ("r", "c"):
             raise InputError(f"the algebra for the generated code {late}") from None
         if result.formulas:
             warn(f"arranging the closed forms {late}; the functions use numeric solves")
@@ -102,7 +100,7 @@ def _write(
     """The source, and what its language left out; None if that is everything."""
     module = _module_for(result, target == "numba")
     lacks: dict[str, Lack] = {}
-    if isinstance(result, Derived):
+    if not result.limit:
         writer = Writer(result, module, closed, solves=target not in ("r", "c"))
         writer.add_R0()
         writer.add_R_initial()
@@ -117,11 +115,7 @@ def _write(
             lacks = without_formulas(writer.lacks)
         if spectra and _has_a_course(result):
             over_time.add_trajectory(module, result.model)
-        if (
-            spectra
-            and isinstance(result, Timely)
-            and isinstance(result.closed_ending, ClosedEnding)
-        ):
+        if spectra and isinstance(result.closed_ending, ClosedEnding):
             over_time.add_ending(module, result.closed_ending, result.model)
     else:
         for formula in result.formulas.values():
@@ -142,7 +136,7 @@ def _write(
     note = (
         f"These have no closed form and no function; `fadeout derive` has their values: {absent}."
     )
-    plain = _COMPLETED if isinstance(result, Derived) else USAGE
+    plain = USAGE if result.limit else _COMPLETED
     usage = {"r": r_target.USAGE, "c": c_target.USAGE}.get(target, plain)
     about = _about(replace(result, missing={**result.missing, **lacks}), usage)
     about.append(note if absent else "")
@@ -159,7 +153,7 @@ def _write(
 
 def _about_zeros(result: Results) -> str:
     """For the targets that cannot solve afresh where a 0 changes the ODE's structure."""
-    if not isinstance(result, Derived) or result.model.is_timed or result.model.is_indexed:
+    if result.limit or result.model.is_timed or result.model.is_indexed:
         return ""
     site = result.numbers.thresholds.invasion
     flows = [result.flow] if isinstance(result.numbers.fluctuations, Fluctuations) else []
@@ -175,9 +169,9 @@ def _about_zeros(result: Results) -> str:
     )
 
 
-def _follows_the_ode(result: Results) -> TypeGuard[Derived]:
+def _follows_the_ode(result: Results) -> bool:
     """Whether the initial state chooses among the roots of the level's polynomial."""
-    level = result.level if isinstance(result, Derived) else None
+    level = result.level
     root = level.domain.root if isinstance(level, ClosedLevel) else None
     return root is not None and root.rank is None
 
@@ -190,10 +184,10 @@ def _module_for(result: Results, numba: bool = False) -> Module:
 def _has_a_course(result: Results) -> bool:
     model = result.model
     fits = len(model.states) <= _MOST_FOLLOWED and not sudden_rate(model)
-    return isinstance(result, Derived) and model.initial is not None and fits
+    return not result.limit and model.initial is not None and fits
 
 
-def spectrum_source(result: Derived, name: str, formula: Formula | None) -> str:
+def spectrum_source(result: Results, name: str, formula: Formula | None) -> str:
     """A module with the spectrum of `name`, and no moments."""
     writer = Writer(result, _module_for(result), closed=True)
     writer.add_R0()

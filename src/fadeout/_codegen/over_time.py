@@ -17,10 +17,10 @@ from fadeout._model.timing import WINDOW, forcings_of, switches_of, window_bound
 from fadeout._numerics.courses import MOST_EVALUATIONS
 from fadeout._theory import motion
 from fadeout._theory.counters import counter_names, counters_of, steps_of
-from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.formula import fresh_symbol
 from fadeout._theory.moments import LARGE_SIZE, means, offset_of, spreads, weights_of
 from fadeout._theory.oscillations import CONVENTION, frequency_symbol
+from fadeout._theory.time_records import ClosedEnding
 
 _NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
 

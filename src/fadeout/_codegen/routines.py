@@ -8,6 +8,7 @@ from importlib import resources
 
 _MODULES = (
     "arrays",
+    "newton",
     "roots",
     "twofold",
     "levels",

@@ -20,7 +20,7 @@ from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.level import Level
 from fadeout._theory.moments import Moment, offset_of, step_of, weights_of
 from fadeout._theory.offsets import SHARE, graded_rates
-from fadeout._theory.records import Derived, Steady
+from fadeout._theory.records import Results, Steady
 from fadeout._theory.spreading import Measure, Quantity
 
 _BLOCK_ENTRIES = 200_000
@@ -47,7 +47,7 @@ class Solved(NamedTuple):
 class Solvers:
     """Adds a model's ODE to a module, once and only if it is needed, and evaluators that use it."""
 
-    def __init__(self, result: Derived, module: Module, closed: bool) -> None:
+    def __init__(self, result: Results, module: Module, closed: bool) -> None:
         self.closed = closed  # whether there is time to arrange closed forms
         self.has_formulas = False  # whether the moments are their closed forms
         self.R0: Evaluator | None = None  # once it is in the module

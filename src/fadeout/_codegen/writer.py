@@ -33,7 +33,7 @@ from fadeout._theory.oscillations import (
     response,
     spectrum_formula,
 )
-from fadeout._theory.records import ClosedLevel, Derived, Fluctuations
+from fadeout._theory.records import ClosedLevel, Fluctuations, Results
 from fadeout._theory.spreading import Measure, Quantity
 
 _MOST_TERMS = 3_000
@@ -58,7 +58,7 @@ _EXTINCTION = (
 class Writer:
     """Adds each result to a module: as its closed form, or else as a numeric solve."""
 
-    def __init__(self, result: Derived, module: Module, closed: bool, solves: bool = True) -> None:
+    def __init__(self, result: Results, module: Module, closed: bool, solves: bool = True) -> None:
         self.result, self.module, self.closed = result, module, closed
         self.solves = solves  # whether the target can, and so follow a level across a min or max
         self.accepts, self.solvers = result.parameters, Solvers(result, module, closed)
@@ -278,7 +278,7 @@ def _away_from_ties(elasticity: Formula) -> Formula:
     return replace(elasticity, domain=domain, caveat=caveat.strip())
 
 
-def _on_both_sides(chance: Formula, result: Derived) -> Formula | None:
+def _on_both_sides(chance: Formula, result: Results) -> Formula | None:
     """The chance of an outbreak as a formula that is 0 below the threshold. None if it has a
     root, which could lose digits."""
     form = as_expression(chance.form)

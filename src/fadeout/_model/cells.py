@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from fadeout._errors import InputError, quoted
-from fadeout._model.expressions import NUMBER
 from fadeout._model.spelling import normalise
+from fadeout._model.syntax import NUMBER
 from fadeout._model.table import MAX_NAMES
 
 _MOST_CELLS = 5 * MAX_NAMES  # room for the labels of every entry

@@ -9,11 +9,11 @@ atom    = number | name | function "(" sum ("," sum)* ")" | "(" sum ")"
 
 import math
 import numbers
-import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
@@ -21,10 +21,9 @@ import sympy
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import MAX_ARGUMENTS, TIME, RealCubeRoot, Remainder, Step
 from fadeout._errors import InputError, quoted, unknown
-from fadeout._model.spelling import NAME, normalise
+from fadeout._model.spelling import normalise
+from fadeout._model.syntax import END, MAX_NESTING, MODEL_TOKENS, Cursor, Token, tokens_of
 
-MAX_LENGTH = 20_000
-MAX_NESTING = 40
 MAX_EXPONENT = 200
 MAX_DEGREE = 2_000
 MAX_OPERATIONS = 20_000
@@ -56,8 +55,6 @@ OF_CONSTANTS = {
 }
 FUNCTIONS |= OF_CONSTANTS
 BUILT_IN = {"t": TIME, "pi": sympy.pi, "π": sympy.pi}  # unless the model declares the name
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|\S")
 
 
 def symbol(name: str) -> sympy.Symbol:
@@ -69,17 +66,16 @@ def parse(text: object, names: Mapping[str, sympy.Expr]) -> sympy.Expr:
     """The exact value of an expression or a number, with `names` put in for its names."""
     if not isinstance(text, str):
         return _number(text)
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"the expression is over {MAX_LENGTH:,} characters long")
-    return _Parser(normalise(text), names).whole()
+    return _Parser(text, names).whole()
 
 
 def names_in(text: object) -> list[str]:
     """The names that an expression mentions, in order."""
-    tokens = _TOKEN.findall(normalise(text)) if isinstance(text, str) else []
-    pairs = zip(tokens, [*tokens[1:], ""], strict=False)
+    tokens = tokens_of(normalise(text), MODEL_TOKENS) if isinstance(text, str) else []
     return [
-        t for t, after in pairs if re.fullmatch(NAME, t) and (t not in FUNCTIONS or after != "(")
+        token.text
+        for token, after in pairwise([*tokens, END])
+        if token.kind == "name" and (token.text not in FUNCTIONS or after.text != "(")
     ]
 
 
@@ -162,13 +158,10 @@ def _check_exponent(base: sympy.Expr, exponent: sympy.Expr) -> None:
         raise InputError("the expression has a power or a number that is too large")
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, text: str, names: Mapping[str, sympy.Expr]) -> None:
-        self.text = text
+        super().__init__(text)
         self.names = names
-        self.tokens: list[str] = [*_TOKEN.findall(text), ""]
-        self.at = 0
-        self.depth = 0
 
     def whole(self) -> sympy.Expr:
         if not self.text:
@@ -177,26 +170,13 @@ class _Parser:
         self.expect("")
         return value
 
-    def take(self, *wanted: str) -> str | None:
-        if self.tokens[self.at] not in wanted:
-            return None
-        self.at += 1
-        return self.tokens[self.at - 1]
-
-    def expect(self, wanted: str) -> None:
-        if self.take(wanted) is not None:
-            return
-        before, found = self.tokens[self.at - 1], self.tokens[self.at]
-        if not found:
-            raise self.error('a ")" is missing')
-        if found == "," and before[-1].isdigit():
-            raise self.error('unexpected ","; write numbers as 1000.5, without commas')
-        if found == "(" or found[0].isalnum():
-            raise self.error(f'a "*" is needed between {quoted(before)} and {quoted(found)}')
-        raise self.error(f"unexpected {quoted(found)}")
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{cause} in {quoted(self.text)}")
+    def stray(self, token: Token) -> str:
+        before = self.tokens[self.at - 1].text
+        if token.text == "," and before[-1].isdigit():
+            return 'unexpected ","; write numbers as 1000.5, without commas'
+        if token.text == "(" or token.text[0].isalnum():
+            return f'a "*" is needed between {quoted(before)} and {quoted(token.text)}'
+        return super().stray(token)
 
     def sum(self) -> sympy.Expr:
         terms = [self.product()]
@@ -213,46 +193,40 @@ class _Parser:
         return sympy.Mul(*factors)
 
     def signed(self) -> sympy.Expr:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise InputError(f"the expression is nested more than {MAX_NESTING} deep")
+        return self.nested(self.power)
+
+    def power(self) -> sympy.Expr:
         if sign := self.take("+", "-"):
-            value = self.signed() if sign == "+" else -self.signed()
-        else:
-            value = self.atom()
-            if self.take("^", "**"):
-                exponent = self.signed()
-                _check_exponent(value, exponent)
-                value = _real(value**exponent)
-        self.depth -= 1
-        return value
+            return self.signed() if sign == "+" else -self.signed()
+        base = self.atom()
+        if not self.take("^", "**"):
+            return base
+        exponent = self.signed()
+        _check_exponent(base, exponent)
+        return _real(base**exponent)
 
     def atom(self) -> sympy.Expr:
-        token = self.tokens[self.at]
-        if not token:
-            raise self.error("something is missing at the end")
-        self.at += 1
-        if token == "(":
+        kind, text, _ = self.next()
+        if text == "(":
             value = self.sum()
             self.expect(")")
             return value
-        if re.fullmatch(NUMBER, token):
-            return decimal_number(token)
-        if not re.fullmatch(NAME, token):
-            raise self.error(f"unexpected {quoted(token)}")
-        if (token in FUNCTIONS or token not in self.names) and self.take("("):
-            return self.call(token)
-        if token not in self.names:
-            raise unknown("name", token, self.names)
-        return self.names[token]
+        if kind == "number":
+            return decimal_number(text)
+        if kind != "name":
+            raise self.error(
+                f"unexpected {quoted(text)}" if text else "something is missing at the end"
+            )
+        if (text in FUNCTIONS or text not in self.names) and self.take("("):
+            return self.call(text)
+        if text not in self.names:
+            raise unknown("name", text, self.names)
+        return self.names[text]
 
     def call(self, name: str) -> sympy.Expr:
         if name not in FUNCTIONS:
             raise unknown("function", name, FUNCTIONS)
-        arguments = [self.sum()]
-        while self.take(","):
-            arguments.append(self.sum())
-        self.expect(")")
+        arguments = self.listed(self.sum, ")")
         if name in ("min", "max"):
             if not 2 <= len(arguments) <= MAX_ARGUMENTS:
                 raise self.error(f"{name} takes 2 to {MAX_ARGUMENTS} arguments")

@@ -8,10 +8,11 @@ from typing import Any
 
 from fadeout._errors import InputError, counted, located, quoted, unknown, warn
 from fadeout._model import arrays
-from fadeout._model.expressions import MAX_LENGTH, parse
+from fadeout._model.expressions import parse
 from fadeout._model.labels import Index, labelled, require_member, require_places, require_value
 from fadeout._model.spelling import NAME, checked_name, label_of
 from fadeout._model.subscripts import Entry, Piece, Total, Whole, free_names, pieces_of, whole_of
+from fadeout._model.syntax import MAX_LENGTH
 from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin
 
 _MOST_WORK = 1_000_000  # values of indices that are tried, in all

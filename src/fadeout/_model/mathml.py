@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from fadeout._errors import InputError, quoted, warn
-from fadeout._model.expressions import MAX_LENGTH, MAX_NESTING
+from fadeout._model.syntax import MAX_LENGTH, MAX_NESTING
 from fadeout._model.trees import (
     Call,
     Power,

@@ -14,12 +14,11 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from fadeout._errors import InputError, quoted
-from fadeout._model.expressions import MAX_DIGITS, MAX_LENGTH, MAX_NESTING, NUMBER
-from fadeout._model.spelling import NAME, normalise
+from fadeout._model.expressions import MAX_DIGITS
+from fadeout._model.spelling import NAME
+from fadeout._model.syntax import END, Cursor
 
 _LARGEST = 10**MAX_DIGITS
-_QUOTED = "'[^']+'|\"[^\"]+\""
-_TOKEN = re.compile(rf"{NUMBER}|{NAME}|{_QUOTED}|[<>=!]=|\s+|\S")
 COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -89,8 +88,7 @@ Piece: TypeAlias = str | Entry | Total
 
 @lru_cache(maxsize=1024)
 def pieces_of(text: str) -> tuple[Piece, ...]:
-    reader = _Reader(text)
-    return reader.pieces(closers=())
+    return _Reader(text).pieces(closers=())
 
 
 def whole_of(text: str) -> Whole:
@@ -119,54 +117,27 @@ def free_names(pieces: Sequence[Piece]) -> Iterator[str]:
             yield piece
 
 
-class _Reader:
-    def __init__(self, text: str) -> None:
-        if len(text) > MAX_LENGTH:
-            raise InputError(f"the expression is over {MAX_LENGTH:,} characters long")
-        self.text, self.at, self.depth = normalise(text), 0, 0
-        self.tokens: list[str] = [*_TOKEN.findall(self.text), ""]
-
-    def peek(self) -> str:
-        return self.tokens[self.at + self.tokens[self.at].isspace()]
-
-    def next(self) -> str:
-        token = self.peek()
-        self.at += self.tokens[self.at].isspace() + bool(token)
-        return token
-
-    def take(self, wanted: str) -> bool:
-        return self.peek() == wanted and self.next() == wanted
-
-    def expect(self, wanted: str) -> None:
-        if not self.take(wanted):
-            cause = (
-                f"unexpected {quoted(self.peek())}" if self.peek() else f'a "{wanted}" is missing'
-            )
-            raise InputError(f"{cause} in {quoted(self.text)}")
-
-    def nested(self, read: Callable[[], Any]) -> Any:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise InputError(f"the expression is nested more than {MAX_NESTING} deep")
-        found = read()
-        self.depth -= 1
-        return found
-
+class _Reader(Cursor):
     def pieces(self, closers: Sequence[str]) -> tuple[Piece, ...]:
-        found, brackets = list[Piece](), 0
-        while (token := self.tokens[self.at]) and (brackets or token not in closers):
-            self.at += 1
-            brackets += (token == "(") - (token == ")")
-            if token == "sum" and self.take("("):
-                found.append(self.nested(self.total))
-            elif re.fullmatch(NAME, token) and self.take("["):
-                found.append(Entry(token, self.listed("]")))
+        pieces: list[Piece] = []
+        brackets = 0
+        while (token := self.peek()) is not END:
+            if token.gap:
+                pieces.append(token.gap)
+            if not brackets and token.text in closers:
+                break
+            self.next()
+            brackets += (token.text == "(") - (token.text == ")")
+            if token.text == "sum" and self.take("("):
+                pieces.append(self.nested(self.total))
+            elif token.kind == "name" and self.take("["):
+                pieces.append(Entry(token.text, self.listed(self.argument, "]")))
             else:
-                found.append(token)
-        return tuple(found)
+                pieces.append(token.text)
+        return tuple(pieces)
 
     def total(self) -> Total:
-        index = self.next()
+        index = self.next().text
         if not self.take(","):
             raise InputError(f"write a sum as sum(j, I[j]), in {quoted(self.text)}")
         body = self.pieces(closers=(",", ")"))
@@ -174,24 +145,20 @@ class _Reader:
         self.expect(")")
         return Total(index, body, condition)
 
-    def listed(self, closer: str) -> tuple[Whole, ...]:
-        found = [self.nested(self.whole)]
-        while self.take(","):
-            found.append(self.nested(self.whole))
-        self.expect(closer)
-        return tuple(found)
+    def argument(self) -> Whole:
+        return self.nested(self.whole)
 
     def whole(self) -> Whole:
         first = self.at
         compute = self.level(0)
-        return Whole(tuple(t for t in self.tokens[first : self.at] if not t.isspace()), compute)
+        return Whole(tuple(token.text for token in self.tokens[first : self.at]), compute)
 
     def level(self, rank: int) -> Callable[[Lookup], int]:
         if rank == len(_LEVELS):
             return self.nested(self.atom)
         operands, steps = [self.level(rank + 1)], []
-        while self.peek() in _LEVELS[rank]:
-            steps.append(_LEVELS[rank][self.next()])
+        while sign := self.take(*_LEVELS[rank]):
+            steps.append(_LEVELS[rank][sign])
             operands.append(self.level(rank + 1))
 
         def compute(lookup: Lookup) -> int:
@@ -207,7 +174,7 @@ class _Reader:
         return compute if steps else operands[0]
 
     def atom(self) -> Callable[[Lookup], int]:
-        token = self.next()
+        kind, token, _ = self.next()
         if token == "-":
             inner = self.nested(self.atom)
             return lambda lookup: -inner(lookup)
@@ -216,16 +183,16 @@ class _Reader:
             self.expect(")")
             return inner
         if token in _CALLS and self.take("("):
-            arguments = self.listed(")")
+            arguments = self.listed(self.argument, ")")
             return lambda lookup: _CALLS[token](*(a.compute(lookup) for a in arguments))
         if re.fullmatch("[0-9]+", token) and len(token) <= MAX_DIGITS:
             return lambda _: int(token)
-        if re.fullmatch(NAME, token) and self.peek() == "[":
+        if kind == "name" and self.peek().text == "[":
             raise InputError(
                 f"a subscript or a condition cannot use the entries of {token}, in "
                 f"{quoted(self.text)}; sums may nest, and a rate may be 0"
             )
-        if re.fullmatch(f"{NAME}|{_QUOTED}", token):
+        if kind in ("name", "label"):
             return lambda lookup: lookup(token)
         cause = f"unexpected {quoted(token)}" if token else "something is missing"
         raise InputError(

@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from fadeout._errors import InputError
-from fadeout._model.expressions import MAX_LENGTH
+from fadeout._model.syntax import MAX_LENGTH
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import numpy as np
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import System, applied, by_point, inverted
 from fadeout._numerics.moments import per_case_rates
+from fadeout._numerics.newton import newton_by_row
 
 
 def first_case(system: System, gains: Array, x: Array, p: Array) -> tuple[Array, Array, Array]:
@@ -69,19 +70,20 @@ def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
     shares = rates / rates.sum(axis=2, keepdims=True)
     known = np.isfinite(shares).all(axis=(1, 2))
     known &= ~((shares > 0) & (offspring < 0).any(axis=2)).any(axis=(1, 2))
-    chance, active = np.full(rates.shape[:2], almost), np.flatnonzero(known)
+    chance = np.full(rates.shape[:2], almost)
     offspring = offspring.clip(0)
-    for _round in range(200):
-        if not len(active):
-            break
+
+    def improve(active: Array) -> tuple[Array, Array]:
         now, share = chance[active], shares[active]
         dying = np.einsum("irm,pm->pir", offspring, np.log1p(-now))
         excess = -(share * np.expm1(dying)).sum(axis=2) - now
         slope = np.einsum("pir,irm->pim", share * np.exp(dying), offspring) / (1 - now[:, None, :])
         alive = now > 0
         step = applied(inverted(unit - slope * alive[:, :, None]), excess * alive) * alive
-        chance[active] = np.where(now + step < 1e-14, 0, np.minimum(now + step, almost))
-        active = active[(abs(step) > 1e-15 * now + 1e-17).any(axis=1)]
+        moves = (abs(step) > 1e-15 * now + 1e-17).any(axis=1)
+        return np.where(now + step < 1e-14, 0, np.minimum(now + step, almost)), moves
+
+    newton_by_row(improve, chance, np.flatnonzero(known), 200)
     return np.where(known[:, None], chance, np.nan)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import System
+from fadeout._numerics.newton import newton
 
 STEP_ERROR = 1e-10  # relative; it leaves some seven digits after a long path
 MOST_EVALUATIONS = 1_000_000  # of an ODE on one path: some hundreds of epidemic waves
@@ -216,10 +217,17 @@ def named_moments(
     return found
 
 
+def final_depth(start: Any, spread: Any, first: Any, library: Any, steps: int) -> Any:
+    """log(start/S) for the S of `final_root`, with the exponentials of `library`."""
+
+    def improve(depth: Any) -> tuple[Any, bool]:
+        excess = depth - first + spread * start * library.expm1(-depth)
+        return depth - excess / (1 - spread * start * library.exp(-depth)), False
+
+    return newton(improve, first + spread * start, steps)[0]
+
+
 def final_root(start: Any, spread: Any, first: Any) -> Any:
     """The S in log(start/S) = first + spread*(start - S), by Newton's method on the logarithm."""
-    depth = first + spread * start
-    for _ in range(100):
-        excess = depth - first + spread * start * np.expm1(-depth)
-        depth = depth - excess / (1 - spread * start * np.exp(-depth))
-    return np.where((start >= 0) & (spread >= 0) & (first > 0), start * np.exp(-depth), np.nan)
+    left = start * np.exp(-final_depth(start, spread, first, np, 100))
+    return np.where((start >= 0) & (spread >= 0) & (first > 0), left, np.nan)

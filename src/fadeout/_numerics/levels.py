@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.newton import newton, newton_by_row
 from fadeout._numerics.twofold import Twofold, twofold_matmul, twofold_where
 
 
@@ -73,10 +74,8 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
     spare = (x[:, dependent] == 0) & others.any(axis=2)
     rows = np.where(spare, others.argmax(axis=2), np.array(dependent, dtype=int))
     done = np.zeros(len(x), dtype=bool)
-    active = np.flatnonzero(np.isfinite(x).all(axis=1))
-    for _ in range(200):
-        if not len(active):
-            break
+
+    def improve(active: Array) -> tuple[Array, Array]:
         y, q = x[active], p[active]
         rates = rates_at(system, y, q)
         slopes = rate_slopes(system, y, q) * y[:, None, :]
@@ -96,10 +95,11 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
         step = -applied(inverted(matrix), error)
         length, worst = abs(step).max(axis=1), abs(error).max(axis=1)
         moved = y * np.exp(step / np.maximum(length / 2, 1)[:, None])
-        x[active] = np.where(np.isfinite(moved), moved, y)
         rounding = 8 * np.finfo(float).eps
         done[active] = (worst <= rounding) | ((length < 1e-13) & (worst < 1e-9))
-        active = active[~done[active] & np.isfinite(length)]
+        return np.where(np.isfinite(moved), moved, y), ~done[active] & np.isfinite(length)
+
+    newton_by_row(improve, x, np.flatnonzero(np.isfinite(x).all(axis=1)), 200)
     return np.where(done[:, None], x, np.nan)
 
 
@@ -113,14 +113,16 @@ def twofold_rates(system: System, x: Twofold, p: Array) -> Twofold:
 
 def polished(system: System, x: Array, p: Array) -> Twofold:
     """An equilibrium to some 25 digits, by steps of Newton's method from the floats `x`."""
-    (free, link), found = free_coordinates(system), Twofold(x)
+    free, link = free_coordinates(system)
     jumps = system.jumps.T[free]
     inverse = link @ inverted(jumps @ rate_slopes(system, x, p) @ link)
-    for _ in range(2):
-        change = twofold_matmul(jumps, twofold_rates(system, found, p)[..., None]).real
+
+    def improve(near: Twofold) -> tuple[Twofold, bool]:
+        change = twofold_matmul(jumps, twofold_rates(system, near, p)[..., None]).real
         step = (inverse @ change)[..., 0] * (x != 0)
-        found = found - np.where((abs(step) <= 1e-7 * x).all(axis=1, keepdims=True), step, 0)
-    return found
+        return near - np.where((abs(step) <= 1e-7 * x).all(axis=1, keepdims=True), step, 0), False
+
+    return newton(improve, Twofold(x), 2)[0]
 
 
 def where_it_leads(

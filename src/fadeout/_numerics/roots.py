@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import Array, stacked
+from fadeout._numerics.newton import newton
 
 ROUNDING = 16 * float(np.finfo(float).eps)
 
@@ -85,13 +86,14 @@ def newton_roots(monic: Array, x: Array) -> Array:
             value, slope = value * at + coefficient[:, None], slope * at + value
         return value, slope
 
-    value, slope = value_and_slope(x)
-    for _ in range(6):
+    def improve(best: tuple[Array, Array, Array]) -> tuple[Any, bool]:
+        x, value, slope = best
         trial = x - value / slope
         after, slope = value_and_slope(trial)
         closer = abs(after) < abs(value)
-        x, value = np.where(closer, trial, x), np.where(closer, after, 0)
-    return x
+        return (np.where(closer, trial, x), np.where(closer, after, 0), slope), False
+
+    return newton(improve, (x, *value_and_slope(x)), 6)[0][0]
 
 
 def ranked_root(roots: Array, rank: int) -> Array:

@@ -23,7 +23,7 @@ from fadeout._theory.invasion import transmission
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import with_terms
-from fadeout._theory.records import Derived
+from fadeout._theory.records import Results
 from fadeout._theory.reproduction import feasible, number_at
 from fadeout._theory.stationary import StationaryPoint, stationary_points
 from fadeout._theory.validity import in_words
@@ -52,7 +52,7 @@ class Subject:
         return derivation
 
     @cached_property
-    def _corrected(self) -> Derived:
+    def _corrected(self) -> Results:
         return expanded(self.derived, 2, Budget(_PATIENCE))
 
     @property
@@ -60,10 +60,8 @@ class Subject:
         return record_of(self.model)
 
     @property
-    def derived(self) -> Derived:
-        result = record_of(self.derivation)
-        assert isinstance(result, Derived)
-        return result
+    def derived(self) -> Results:
+        return record_of(self.derivation)
 
     @cached_property
     def frequency(self) -> sympy.Symbol:

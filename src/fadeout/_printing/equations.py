@@ -6,7 +6,7 @@ from math import inf
 
 import sympy
 
-from fadeout._algebra.ratio import Ratio
+from fadeout._algebra.size import factored_terms
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._printing.layout import Layout
@@ -85,14 +85,8 @@ def formula_equation(
     lines of their own."""
     known = formula.parameters <= formula.domain.point.keys()
     value, latex = float(formula.value()) if known else None, formula.latex or name(formula.name)
-    if sum(map(terms_in, formula.parts())) > PRINTABLE:
+    if sum(factored_terms(part.form) for part in formula.parts()) > PRINTABLE:
         return Equation(formula.name, latex, None, value=value, remark="--json shows its formula")
     names = {part.name: part.latex for part in formula.parts() if part.latex}
     arranged = layout.formula(formula, [other.name for other in shown])
     return Equation(formula.name, latex, *arranged, None if value == inf else value, symbols=names)
-
-
-def terms_in(formula: Formula) -> int:
-    if isinstance(formula.form, Ratio):
-        return sum(len(factor) for factor, _ in formula.form.factors[1])
-    return sum(len(part.args) for part in formula.form.atoms(sympy.Add))

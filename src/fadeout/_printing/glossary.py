@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
+from fadeout._algebra import size
 from fadeout._algebra.text import as_text
 
 _STEMS = {"k": "kcqwh", "D": "DCHWJ", "P": "PQUWKG"}
@@ -73,7 +74,7 @@ class Glossary:
         """The names and numbers in `expr`, and in the abbreviations that it would bring in."""
         waiting, seen, total = [expr], set(self.introduced), 0
         for line in waiting:  # which grows
-            total += sum(not part.args and part != -1 for part in sympy.preorder_traversal(line))
+            total += size.length(line)
             new = (line.free_symbols & self.meanings.keys()) - seen
             waiting += [self.meanings[name] for name in new]
             seen |= new

@@ -5,16 +5,15 @@ The LaTeX is put together from numbers, names and the tables here, so no text pa
 
 import re
 from collections.abc import Callable, Sequence
-from enum import Enum, auto
 from typing import NamedTuple
 
-_TOKEN = re.compile(
-    r"""(?P<gap>\s*)(?:
-      (?P<verbatim>`[^`]+`|[A-Z]\.[0-9]+|--\w[\w-]*|(?:e\.g|i\.e)\.|\w+\.(?:toml|xml|py)\b)
-    | (?P<number>(?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?i?(?!\w|'s))
-    | (?P<word>\w+(?:'[a-z]+|(?:-[^\W\d_]{2,})+)?)
-    | (?P<sign>->|[<>=!]=|\*\*|\.\.|\S))""",
-    re.VERBOSE,
+from fadeout._model.syntax import Token, lexicon
+
+PROSE_TOKENS = lexicon(
+    verbatim=r"`[^`]+`|[A-Z]\.[0-9]+|--\w[\w-]*|(?:e\.g|i\.e)\.|\w+\.(?:toml|xml|py)\b",
+    number=r"(?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?i?(?!\w|'s)",
+    word=r"\w+(?:'[a-z]+|(?:-[^\W\d_]{2,})+)?",
+    sign=r"->|[<>=!]=|\*\*|\.\.|\S",
 )
 _RELATIONS = {
     **{sign: sign for sign in "=<>"},
@@ -44,19 +43,6 @@ _LONGEST_ROOT = 25  # tokens under a root sign, where a line cannot break
 _COMMA, _OVER, _TIMES = r",\penalty900 ", r"/\penalty1500 ", r"\,\penalty3000 "
 
 
-class Kind(Enum):
-    VERBATIM = auto()
-    NUMBER = auto()
-    WORD = auto()
-    SIGN = auto()
-
-
-class Token(NamedTuple):
-    kind: Kind
-    text: str
-    spaced: bool  # whether a space comes before it
-
-
 class Name(NamedTuple):
     latex: str
     is_word: bool  # it could be English, so only an operator beside it makes it a name
@@ -71,20 +57,11 @@ class Span(NamedTuple):
     is_compound: bool = False
 
 
-def tokens_of(text: str) -> list[Token]:
-    return [
-        Token(kind, found[kind.name.lower()], bool(found["gap"]))
-        for found in _TOKEN.finditer(text)
-        for kind in Kind
-        if found[kind.name.lower()]
-    ]
-
-
 class Reader:
     """Finds the longest expression from a token on. `name` reads the word at a position."""
 
     def __init__(self, tokens: Sequence[Token], name: Callable[[int], Name | None]) -> None:
-        self.tokens, self.name = [*tokens, *[Token(Kind.SIGN, "", True)] * 2], name
+        self.tokens, self.name = [*tokens, *[Token("sign", "", " ")] * 2], name
 
     def relation(self, at: int, inside: bool = False) -> Span | None:
         """`inside` brackets, a hyphen is a minus and a jump may have an empty side."""
@@ -102,14 +79,14 @@ class Reader:
     def _sum(self, at: int, inside: bool) -> Span | None:
         first = self.tokens[at]
         if first.text in _SIGNS:
-            is_hyphen = at > 0 and not first.spaced and self.tokens[at - 1].kind is not Kind.SIGN
+            is_hyphen = at > 0 and not first.gap and self.tokens[at - 1].kind != "sign"
             if is_hyphen or (left := self._product(at + 1)) is None:
                 return None
             left = Span(f"{_SIGNS[first.text]} {left.latex}", left.end, True, True)
         else:
             left = self._product(at)
         while left and (sign := self.tokens[left.end]).text in _SIGNS:
-            is_between = inside or (sign.spaced and self.tokens[left.end + 1].spaced)
+            is_between = inside or (sign.gap and self.tokens[left.end + 1].gap)
             if not is_between or (right := self._product(left.end + 1)) is None:
                 break
             left = Span(f"{left.latex} {_SIGNS[sign.text]} {right.latex}", right.end, True, True)
@@ -134,8 +111,8 @@ class Reader:
     def _beside(self, left: Span) -> Span | None:
         """A factor with only a space before it. A bracket may instead be an aside."""
         last, token = self.tokens[left.end - 1], self.tokens[left.end]
-        is_number = last.kind is Kind.NUMBER and not left.latex.endswith("}")
-        if not token.spaced or token.kind is Kind.NUMBER or not (left.is_mathematics or is_number):
+        is_number = last.kind == "number" and not left.latex.endswith("}")
+        if not token.gap or token.kind == "number" or not (left.is_mathematics or is_number):
             return None
         if token.text == "[" or (token.text == "(" and is_number):
             return None
@@ -149,7 +126,7 @@ class Reader:
 
     def _power(self, at: int) -> Span | None:
         base = self._atom(at)
-        while base and not (sign := self.tokens[base.end]).spaced:
+        while base and not (sign := self.tokens[base.end]).gap:
             head = f"{{{base.latex}}}" if re.search(r"(\^|')[^()]*$", base.latex) else base.latex
             if sign.text in ("^", "**") and (script := self._script(base.end + 1)):
                 base = Span(f"{head}^{{{script.latex}}}", script.end, True, True)
@@ -172,13 +149,13 @@ class Reader:
 
     def _atom(self, at: int) -> Span | None:
         token, following = self.tokens[at : at + 2]
-        if token.kind is Kind.NUMBER:
+        if token.kind == "number":
             return _number(token.text, at + 1)
         if token.text in _BRACKETS and (inner := self._list(at)):
             return inner._replace(latex=token.text + inner.latex + _BRACKETS[token.text])
-        if token.kind is not Kind.WORD:
+        if token.kind != "word":
             return None
-        if following.text == "(" and not following.spaced:
+        if following.text == "(" and not following.gap:
             if token.text in _OPERATORS or token.text in _AROUND:
                 return self._call(at)
             if re.fullmatch("[A-Za-z]_", token.text) and (index := self._list(at + 1)):

@@ -12,11 +12,11 @@ from fadeout._theory.formula import as_ratio
 from fadeout._theory.invasion import Invasion, Onset
 from fadeout._theory.lack import Lack
 from fadeout._theory.level import describe
-from fadeout._theory.records import Derived, Results
+from fadeout._theory.records import Results
 from fadeout._theory.spreading import Measure
 
 
-def about_R0(result: Derived) -> list[str]:
+def about_R0(result: Results) -> list[str]:
     thresholds = result.numbers.thresholds
     if not (rows := thresholds.new_infections(result.model)):
         return []
@@ -29,7 +29,7 @@ def about_R0(result: Derived) -> list[str]:
     return remarks
 
 
-def about_first_cases(result: Derived) -> list[str]:
+def about_first_cases(result: Results) -> list[str]:
     if (site := result.numbers.thresholds.outbreak_site) is None or not result.quantities:
         return []
     state = "initial" if isinstance(site, Onset) else "disease-free"
@@ -44,7 +44,7 @@ def repeats_R0(result: Results, name: str) -> bool:
     return math.isclose(number, R0, rel_tol=1e-12)
 
 
-def _host_to_host(result: Derived, found: Invasion) -> str:
+def _host_to_host(result: Results, found: Invasion) -> str:
     change = "Set `new_infection` on a row to change what counts."
     spread = found.transmission
     offspring = spread.matrices(spread.case_rates(found.numbers))["K"]
@@ -67,7 +67,7 @@ def _host_to_host(result: Derived, found: Invasion) -> str:
     )
 
 
-def _disease_free(result: Derived, found: Invasion) -> str:
+def _disease_free(result: Results, found: Invasion) -> str:
     if not found.state.settled:
         return f"any number in {result.flow.names(np.flatnonzero(found.numbers))}"
     if not isinstance(result.disease_free, Lack):

@@ -13,7 +13,7 @@ from fadeout._printing.layout import layout_for
 from fadeout._printing.plain import Stationary
 from fadeout._printing.readable import readable_forms
 from fadeout._printing.vocabulary import is_the_models
-from fadeout._theory import inquiries, timely
+from fadeout._theory import inquiries
 from fadeout._theory.diffusion import diffusion
 from fadeout._theory.records import Results
 
@@ -109,10 +109,10 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         "roots": {symbol.name: value for symbol, value in inquiries.roots(result).items()},
         "equations": [as_text(equation) for equation in inquiries.equations(result)],
         "levels": inquiries.stable_levels(result),
-        "new_infections": [transition.number for transition in timely.new_infections(result)],
-        "major_outbreak": timely.major_outbreak(result),
-        "outbreak_by_time": timely.outbreak_by_time(result),
-        "cycle": timely.cycle(result),
+        "new_infections": [transition.number for transition in inquiries.new_infections(result)],
+        "major_outbreak": inquiries.major_outbreak(result),
+        "outbreak_by_time": inquiries.outbreak_by_time(result),
+        "cycle": inquiries.cycle(result),
         "next_generation": generations if squares else None,
         "notes": result.notes,
     }

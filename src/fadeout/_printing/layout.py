@@ -7,6 +7,7 @@ from functools import cache
 
 import sympy
 
+from fadeout._algebra import size
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.nesting import nest
 from fadeout._algebra.ratio import Field, Point, Polynomial, Ratio, coefficients, product
@@ -158,10 +159,6 @@ def _with(matrix: sympy.Matrix, names: Mapping[sympy.Expr, sympy.Symbol]) -> sym
     return matrix.applyfunc(lambda e: -names[-e] if -e in names else names.get(e, e))
 
 
-def _bulk(ratio: Ratio) -> float:
-    return sum(1 + sum(map(bool, m)) for f, _ in ratio.factors[1] for m in f.monoms())
-
-
 def _shorter_with(ratio: Ratio, name: sympy.Symbol, value: sympy.Expr) -> Ratio:
     """`ratio` with a parameter traded for the definition `name`, if that makes it shorter."""
     if not value.free_symbols <= symbols_of(ratio) or len(ratio) > 300:
@@ -174,7 +171,11 @@ def _shorter_with(ratio: Ratio, name: sympy.Symbol, value: sympy.Expr) -> Ratio:
                 solved = -equation.field.whole(parts[0]) / equation.field.whole(parts[1])
                 with suppress(ZeroDivisionError):
                     tried = substituted(ratio, {parameter: solved.expression})
-                    best = tried if _bulk(tried) < min(_bulk(best), 0.8 * _bulk(ratio)) else best
+                    best = (
+                        tried
+                        if size.length(tried) < min(size.length(best), 0.8 * size.length(ratio))
+                        else best
+                    )
     return best
 
 

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import sympy
 
+from fadeout._algebra.size import factored_terms
 from fadeout._errors import InputError, counted, unknown
 from fadeout._model.expressions import symbol
 from fadeout._model.timing import sudden_rate
@@ -21,7 +22,6 @@ from fadeout._printing.equations import (
     formula_equation,
     matrix_equations,
     moment_latex,
-    terms_in,
 )
 from fadeout._printing.glossary import Arranged
 from fadeout._printing.indexed import Templates
@@ -32,14 +32,13 @@ from fadeout._printing.vocabulary import is_the_models
 from fadeout._theory import inquiries
 from fadeout._theory.barrier import barrier_formula, barrier_of
 from fadeout._theory.diffusion import diffusion
-from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Form, Formula, as_ratio
 from fadeout._theory.lack import Lack
 from fadeout._theory.moments import Kind, spreads
-from fadeout._theory.records import Asymptotic, ClosedLevel, Derived, Groups, Results
+from fadeout._theory.records import ClosedLevel, Groups, Results
 from fadeout._theory.spreading import Measure
-from fadeout._theory.timely import Timely
+from fadeout._theory.time_records import ClosedEnding, Cycle, Ending, Season
 
 # Without `full`, a formula is shown if it has up to this many names and numbers.
 _SHORT = 40
@@ -80,7 +79,7 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
     domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
     roots = {(d.root and d.root.symbol, d.solved): d for d in domains.values()}
     for domain in roots.values():
-        if isinstance(result, Timely) and isinstance(result.closed_ending, ClosedEnding):
+        if isinstance(result.closed_ending, ClosedEnding):
             ends = time_text.final_root_lines(result.closed_ending, layout, str)
             lines += ends if domain.solved else []
         lines += (
@@ -119,9 +118,7 @@ class _Outline:
     held_back: bool = False  # whether `full` would show more formulas
 
     def __post_init__(self) -> None:
-        self.readable = readable_forms(
-            self.result, self.full or isinstance(self.result, Asymptotic)
-        )
+        self.readable = readable_forms(self.result, self.full or self.result.limit is not None)
         self.layout.glossary.offer(self.readable.abbreviations)
         self.unprinted |= self.readable.missing
 
@@ -208,26 +205,23 @@ class _Outline:
     def over_time(self) -> Iterator[Section]:
         result, model = self.result, self.result.model
         yield time_text.counter_section(result, self.result_line)
-        if not isinstance(result, Timely):
+        if result.limit:
             return
         line = partial(self.result_line, most=2 * _SHORT)
         yield time_text.ending_section(result, line, self.layout, self.name)
-        if result.cycle:
+        if isinstance(result.cycle, Cycle):
             yield Section("Over the cycle", (), list(time_text.cycle_remarks(result.cycle)))
         few = len(model.states) <= _MANY_STATES / 2
-        if (
-            (result.ending or model.is_timed)
-            and few
-            and not sudden_rate(model)
-            and self.shows(False)
-        ):
+        if result.is_transient and few and not sudden_rate(model) and self.shows(False):
             yield time_text.course_section(model, self.layout, self.name)
 
     def missing(self) -> Iterator[tuple[str, Lack]]:
         """What has a final size, a cycle or a rate in its place is not missed."""
         result, replaced = self.result, list[str]()
-        if isinstance(result, Timely) and (result.ending or result.cycle):
-            replaced = ["equilibrium", "covariance", *(result.ending.mean if result.ending else ())]
+        if isinstance(result.ending, Ending):
+            replaced = ["equilibrium", "covariance", *result.ending.mean]
+        elif isinstance(result.cycle, Cycle):
+            replaced = ["equilibrium", "covariance"]
         for what, why in {**result.missing, **self.unprinted}.items():
             if what not in replaced and f"rate_{what}" not in result.values:
                 yield what, why
@@ -296,14 +290,14 @@ class _Outline:
                 lines.append(self.result_line(key))
             if key in result.formulas and lines[-1].expr is not None:
                 lines += self.named_root(result.formulas[key].domain)
-        exact = result if isinstance(result, Derived) else None
+        exact = None if result.limit else result
         names = {m: [quantity.name for quantity in result.measuring(m)] for m in Measure}
         for key in names[Measure.TYPE]:
             if symbol(key) in self.readable.thresholds or self.shows(not repeats_R0(result, key)):
                 lines.append(self.result_line(key))
         types = [line.name for line in lines if line.name in names[Measure.TYPE]]
         remarks = [f"{key} is the type reproduction number of {key[6:]}." for key in types[:1]]
-        if isinstance(result, Timely) and result.season:
+        if isinstance(result.season, Season):
             yield Section(
                 "Basic reproduction number", lines, time_text.about_the_season(result.season)
             )
@@ -332,7 +326,7 @@ class _Outline:
         bare = Equation(key, self.symbols.get(key, key), None, value=value)
         if formula is None:
             return bare
-        short, terms = self.readable.forms.get(key), terms_in(formula)
+        short, terms = self.readable.forms.get(key), factored_terms(formula.form)
         length = 4 * terms if short is None else self.layout.glossary.length(short)
         if not self.shows(length <= most or value is None):
             return bare
@@ -346,7 +340,7 @@ class _Outline:
         if arranged.expr == symbol(key):
             return bare
         value = None if arranged.expr.is_Rational else value
-        if isinstance(self.result, Asymptotic):
+        if self.result.limit:
             return Equation(key, bare.latex, *arranged, value, relation="~")
         own = f"on the right, {key} is the model's own" if arranged.expr.has(symbol(key)) else ""
         return Equation(key, bare.latex, *arranged, value, own)
@@ -435,7 +429,7 @@ class _Outline:
 
     def extinction(self) -> Iterator[Section]:
         result = self.result
-        if isinstance(result, Derived) and (found := barrier_of(result.numbers)):
+        if found := barrier_of(result.numbers):
             time = barrier_formula(result, found, result.budget.resumed())
             if isinstance(time, Lack):
                 self.unprinted["extinction time formula"] = time

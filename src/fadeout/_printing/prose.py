@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
+from fadeout._model.syntax import Token, tokens_of
 from fadeout._printing.equations import Section, moment_latex
-from fadeout._printing.inline import Kind, Name, Reader, Token, tokens_of
+from fadeout._printing.inline import PROSE_TOKENS, Name, Reader
 from fadeout._printing.symbols import escaped, is_letter, name_latex
 from fadeout._printing.tex import Tex
 from fadeout._theory.records import Results
@@ -26,16 +27,16 @@ def names_of(result: Results, sections: Iterable[Section], tex: Tex) -> dict[str
 
 def prose(text: str, names: Names) -> str:
     """`text` with its mathematics set as such. All the rest is escaped."""
-    tokens = tokens_of(text)
+    tokens = tokens_of(text, PROSE_TOKENS)
     reader, pieces, at = Reader(tokens, partial(_in_sentence, tokens, names)), [], 0
     while at < len(tokens):
         token, span = tokens[at], reader.relation(at)
-        pieces.append(" " if token.spaced and at else "")
+        pieces.append(" " if token.gap and at else "")
         if span and span.is_mathematics:
             pieces.append(f"${span.latex}$")
             at = span.end
             continue
-        is_code = token.kind is Kind.VERBATIM and token.text.startswith(("`", "--"))
+        is_code = token.kind == "verbatim" and token.text.startswith(("`", "--"))
         pieces.append(
             rf"\texttt{{{escaped(token.text.strip('`'))}}}" if is_code else escaped(token.text)
         )
@@ -45,7 +46,7 @@ def prose(text: str, names: Names) -> str:
 
 def inline_formula(text: str, names: Names) -> str:
     """`text` as one formula, in which any word is a name. If it is none, it stays text."""
-    tokens = tokens_of(text)
+    tokens = tokens_of(text, PROSE_TOKENS)
     span = Reader(tokens, partial(_in_formula, tokens, names)).relation(0, inside=True)
     if span and span.end == len(tokens) and (span.is_mathematics or span.end == 1):
         return f"${span.latex}$"
@@ -58,7 +59,7 @@ def _in_formula(tokens: Sequence[Token], names: Names, at: int) -> Name | None:
         return None
     if symbol := _symbol(word, names):
         return Name(symbol, is_word=False)
-    is_called = at + 1 < len(tokens) and tokens[at + 1] == Token(Kind.SIGN, "(", False)
+    is_called = at + 1 < len(tokens) and tokens[at + 1] == Token("sign", "(", "")
     return Name(_upright(word), is_word=not is_called)
 
 

@@ -12,12 +12,13 @@ import sympy
 from fadeout._algebra.evaluate import Precise, evaluate, exact
 from fadeout._algebra.ratio import Field, Point, Ratio, product
 from fadeout._algebra.shortening import Shortener, Unit, recurring_sums
+from fadeout._algebra.size import operations, terms
 from fadeout._algebra.work import TooLong, allowance
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._printing.glossary import Blank
 from fadeout._printing.layout import Layout, usable_definitions
-from fadeout._printing.recurring import Key, operations, with_names
+from fadeout._printing.recurring import Key, with_names
 from fadeout._printing.vocabulary import (
     exit_rates,
     is_the_models,
@@ -28,7 +29,7 @@ from fadeout._printing.vocabulary import (
 from fadeout._theory import inquiries
 from fadeout._theory.formula import Form, as_expression, as_ratio, value_of
 from fadeout._theory.lack import Lack, attempt_each
-from fadeout._theory.records import Asymptotic, Results
+from fadeout._theory.records import Results
 
 _WORK = 10e6  # units for the whole search, whatever the timeout
 _MOST_SUMS = 5
@@ -59,11 +60,7 @@ class _Job:
 
     @property
     def size(self) -> int:
-        return (
-            len(self.form)
-            if isinstance(self.form, Ratio)
-            else sum(len(part.args) for part in self.form.atoms(sympy.Add))
-        )
+        return terms(self.form)
 
     @property
     def is_rational(self) -> bool:
@@ -163,7 +160,7 @@ def _jobs(result: Results) -> Iterator[_Job]:
         mean = formulas.get(name.replace("var_", "mean_", 1)) if formula.is_variance else None
         hints = (mean.form,) if mean and isinstance(mean.form, Ratio) and not mean.where else ()
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
-        series = isinstance(result, Asymptotic) or (bool(formula.where) and not basic)
+        series = result.limit is not None or (bool(formula.where) and not basic)
         yield _Job(name, formula.form, hints, basic, series, routes(result) if name == "R0" else ())
     closed = inquiries.closed_level(result)
     if closed and (root := closed.domain.root) and root.radical is not None:

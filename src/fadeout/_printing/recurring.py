@@ -5,15 +5,12 @@ from collections.abc import Mapping
 
 import sympy
 
+from fadeout._algebra.size import operations
 from fadeout._printing.glossary import Blank
 
 Key = str | tuple[str, int, int]  # a result, or a matrix with a row and a column
 
 _WORTH_A_NAME = 9  # operations
-
-
-def operations(expr: sympy.Expr) -> int:
-    return sum(not part.args for part in sympy.preorder_traversal(expr)) - 1
 
 
 def with_names(

@@ -11,13 +11,11 @@ from fadeout._printing.layout import Layout
 from fadeout._theory import ending
 from fadeout._theory.counters import counter_names, counters_of
 from fadeout._theory.course_equations import course_equations
-from fadeout._theory.cycles import Cycle
-from fadeout._theory.ending_forms import ClosedEnding, ending_names
+from fadeout._theory.ending_forms import ending_names
 from fadeout._theory.formula import as_ratio
 from fadeout._theory.lack import Lack
 from fadeout._theory.records import Results
-from fadeout._theory.seasons import Season
-from fadeout._theory.timely import Timely
+from fadeout._theory.time_records import ClosedEnding, Cycle, Season
 
 Line = Callable[[str], Equation]  # a result's line, by its name
 
@@ -70,8 +68,8 @@ def final_root_lines(closed: ClosedEnding, layout: Layout, name: Namer) -> list[
     return [Equation(root, name(root), *arranged, value, "its smaller root")]
 
 
-def ending_section(result: Timely, line: Line, layout: Layout, name: Namer) -> Section:
-    if (found := result.ending) is None:
+def ending_section(result: Results, line: Line, layout: Layout, name: Namer) -> Section:
+    if isinstance(found := result.ending, Lack):
         return Section("")
     closed, remarks = result.closed_ending, [ending.CAVEAT]
     lines = final_root_lines(closed, layout, name) if isinstance(closed, ClosedEnding) else []

@@ -9,7 +9,8 @@ from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._printing.layout import Layout, usable_definitions
 from fadeout._theory.formula import Form, as_expression, as_ratio
-from fadeout._theory.records import Derived, Results
+from fadeout._theory.lack import Lack
+from fadeout._theory.records import Results
 
 
 def is_the_models(model: Table, name: str) -> bool:
@@ -28,7 +29,7 @@ def _is_plain(form: Form) -> bool:
 
 def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
     """R0, or where that is a root or a maximum the shortest type reproduction numbers."""
-    if not isinstance(result, Derived):
+    if result.limit:
         return {}
     model, found = result.model, dict[sympy.Symbol, Ratio]()
     types = [name for name in result.spreading_formulas if name.startswith("Rtype_")]
@@ -63,7 +64,7 @@ def own_units(model: Table, point: Point) -> list[Unit]:
 
 def exit_rates(result: Results) -> list[sympy.Expr]:
     """The infected states' total exit rates that are more than sums of parameters."""
-    exits = result.next_generation.get("V", ()) if isinstance(result, Derived) else ()
+    exits = () if isinstance(result.next_generation, Lack) else result.next_generation["V"]
     rates = (row[at] for at, row in enumerate(exits))
     long = (
         r for r in rates if r.bottom.is_one() and 2 < len(r.top) < 9 and r.top.total_degree() > 1
@@ -78,7 +79,7 @@ def exit_rates(result: Results) -> list[sympy.Expr]:
 
 def routes(result: Results) -> tuple[Ratio, ...]:
     """If all new infections enter one state: what each infectious state adds to R0."""
-    if not isinstance(result, Derived) or not result.next_generation:
+    if isinstance(result.next_generation, Lack):
         return ()
     births, exits = result.next_generation["F"], result.next_generation["V"]
     born, field = [at for at, row in enumerate(births) if any(row)], births[0][0].field

@@ -31,9 +31,9 @@ from fadeout._theory.lack import Lack
 from fadeout._theory.next_term import next_terms
 from fadeout._theory.numbers import values_of
 from fadeout._theory.oscillations import CONVENTION
-from fadeout._theory.records import Derived, Results, Steady
+from fadeout._theory.records import Results, Steady
 from fadeout._theory.spreading import Measure
-from fadeout._theory.timely import Timely
+from fadeout._theory.time_records import Ending
 
 BUDGET = 3e9
 
@@ -53,10 +53,10 @@ def page(
         "Time to extinction": maker.extinction,
         "Final size": maker.final_size,
     }
-    if isinstance(result, Timely) and (result.ending or result.model.is_timed):
-        last = "Final size" if result.ending else "Time to extinction"
+    if result.is_transient:
+        last = "Final size" if isinstance(result.ending, Ending) else "Time to extinction"
         makers = TimePanels(result, budget, seed, workers).makers() | {last: makers[last]}
-    if isinstance(result, Derived) and result.measuring(Measure.ELASTICITY):
+    if not result.limit and result.measuring(Measure.ELASTICITY):
         makers = {"Elasticities of R0": maker.elasticities} | makers
     return TEMPLATES.get_template("report.html.j2").render(
         **table_fields(result.model),
@@ -93,14 +93,13 @@ class _Panels:
 
     @property
     def normal(self) -> plots.Normal | None:
-        values = values_of(self.result.numbers) if isinstance(self.result, Derived) else {}
+        values = values_of(self.result.numbers)
         variance = values.get(f"var_{self.of}", 0)
         return (values[f"mean_{self.of}"], variance**0.5) if variance > 0 else None
 
     @property
     def skewed(self) -> plots.Skewed | None:
         """The moments with at least their next term, if a law with one peak can have them."""
-        assert isinstance(self.result, Derived)
         values, further = self.result.values, dict[str, float]()
         if self.result.order == 1:
             if isinstance(found := next_terms(self.result), Lack):
@@ -141,7 +140,7 @@ class _Panels:
     def natural_span(self, start: Any, rate: float) -> float:
         """Without a stable level: ten turns of a cycle, or long enough for everything to move."""
         result, model = self.result, self.result.model
-        steady = result.numbers.steady if isinstance(result, Derived) else None
+        steady = result.numbers.steady
         if isinstance(steady, Steady) and (
             turn := abs(steady.level.eigenvalues.imag).max(initial=0)
         ):

@@ -23,8 +23,9 @@ from fadeout._simulation.workers import Workers
 from fadeout._theory.lack import Lack
 from fadeout._theory.motion import Motion
 from fadeout._theory.next_term import Caution
+from fadeout._theory.records import Results
 from fadeout._theory.seasons import period_of
-from fadeout._theory.timely import Timely
+from fadeout._theory.time_records import Cycle, Ending, Season
 
 _POINTS = 301
 _FEWEST_RUNS = 30
@@ -32,27 +33,28 @@ _FEWEST_RUNS = 30
 
 @dataclass
 class TimePanels:
-    result: Timely
+    result: Results
     budget: float
     seed: int
     workers: Workers
 
     def makers(self) -> dict[str, Callable[[], Panel]]:
         result, found = self.result, {"Course from the initial state": self.course}
-        if result.cycle:
+        if isinstance(result.cycle, Cycle):
             found["On the cycle"] = self.cycle
-        if result.season and not isinstance(result.season.chances, Lack):
+        if isinstance(result.season, Season) and not isinstance(result.season.chances, Lack):
             found["Outbreaks by time of arrival"] = self.chances
-        return found | {"Check by simulation": self.ending if result.ending else self.check}
+        check = self.ending if isinstance(result.ending, Ending) else self.check
+        return found | {"Check by simulation": check}
 
     @cached_property
     def found(self) -> Course:
         """Until the outbreak is over, for some periods, or for ten events of each individual."""
         result, model = self.result, self.result.model
-        if result.ending:
+        if isinstance(result.ending, Ending):
             return course_of(model, result.ending.duration, _POINTS)
         if model.period is not None:
-            periods = max(5, 3 * result.cycle.periods if result.cycle else 10)
+            periods = max(5, 3 * result.cycle.periods if isinstance(result.cycle, Cycle) else 10)
             return course_of(model, periods * period_of(model), _POINTS)
         motion, start = Motion(model), ode_start(model)
         until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), 1e-3)
@@ -76,7 +78,7 @@ class TimePanels:
     def cycle(self) -> Panel:
         """Runs start on the cycle, and are drawn once they have spread out."""
         cycle, model, of = self.result.cycle, self.result.model, main_quantity(self.result)
-        assert cycle is not None
+        assert isinstance(cycle, Cycle)
         start = {name: round(mean[0]) for name, mean in cycle.mean.items() if name in model.states}
         rounds = int(min(2 / -np.log(cycle.multiplier + 1e-9), 20)) + 1
         found = course_of(with_initial(model, start), (rounds + 1) * cycle.times[-1], _POINTS)
@@ -89,7 +91,7 @@ class TimePanels:
 
     def chances(self) -> Panel:
         season = self.result.season
-        assert season is not None and not isinstance(season.chances, Lack)
+        assert isinstance(season, Season) and not isinstance(season.chances, Lack)
         ax = time_plots.plot_chances(season.times, season.chances, new_axes())
         note = "It is the branching approximation, in the population without the infection."
         return Panel([note], image=image_of(ax))
@@ -103,7 +105,7 @@ class TimePanels:
     def ending(self) -> Panel:
         """A run is a major outbreak if it gets half as far as the ODE."""
         ending, model = self.result.ending, self.result.model
-        assert ending is not None
+        assert isinstance(ending, Ending)
         start = dict(zip(model.states, self.found.start, strict=True))
         of = max(
             reversed(ending.mean),

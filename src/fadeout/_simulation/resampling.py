@@ -28,6 +28,27 @@ class TooCostly(Exception):
         self.events = events
 
 
+class Group:
+    """Runs from `counts`, which take the streams of random numbers from `first` on."""
+
+    def __init__(self, kernel: Kernel, counts: Floats, seed: int, first: int) -> None:
+        self.ensemble = Ensemble(kernel, counts[0], seed, first, len(counts))
+        self.ensemble.counts[:] = counts
+        self._random = np.random.default_rng([seed, first])
+
+    def resample(self) -> int:
+        """Replace the runs that died out, if any is left to copy. Returns their number."""
+        ensemble = self.ensemble
+        alive = np.flatnonzero(~ensemble.extinct)
+        dead = np.flatnonzero(ensemble.extinct)
+        if len(alive):
+            # Each survivor is copied as evenly as possible, which adds the least noise.
+            copied = np.resize(self._random.permutation(alive), len(dead))
+            ensemble.counts[dead] = ensemble.counts[copied]
+        ensemble.extinct[:] = False
+        return len(dead)
+
+
 class _Round(NamedTuple):
     """A group after a stretch of burn-in, and what was seen in each quarter of that."""
 
@@ -125,8 +146,13 @@ class Population:
         """Whether some mean clearly moved between the last two quarters of the last round."""
         moved = np.array([found.means[3] - found.means[2] for found in self._rounds])[:, watched]
         spread = np.vstack(self.groups)[:, watched].std(axis=0)
-        noise = moved.std(axis=0, ddof=1) / np.sqrt(GROUPS)
-        return bool((abs(moved.mean(axis=0)) > np.maximum(3 * noise, 0.02 * spread)).any())
+        return is_clear(moved, 3, 0.02 * spread)
+
+
+def is_clear(changes: Floats, errors: float, least: Floats) -> bool:
+    """Whether a column's mean over the groups is beyond `least` and so many standard errors."""
+    noise = changes.std(axis=0, ddof=1) / np.sqrt(GROUPS)
+    return bool((abs(changes.mean(axis=0)) > np.maximum(errors * noise, least)).any())
 
 
 def limited(ensemble: Ensemble, most: float, done: float) -> None:
@@ -140,11 +166,8 @@ def _burn(
     kernel: Kernel, counts: Floats, seed: int, first: int, length: float, stage: float, most: float
 ) -> _Round:
     size = len(counts)
-    ensemble, draw = (
-        Ensemble(kernel, counts[0], seed, first, size),
-        np.random.default_rng([seed, first]),
-    )
-    ensemble.counts[:] = counts
+    group = Group(kernel, counts, seed, first)
+    ensemble = group.ensemble
     means, hazards, now = np.zeros((4, counts.shape[1])), np.zeros(4), 0.0
 
     def report(_: float) -> None:
@@ -154,19 +177,16 @@ def _burn(
         while now < limit:
             before, end = ensemble.counts.copy(), min(now + min(stage, length / 8), limit)
             ensemble.advance(end, stop_when_extinct=True, max_events=2**62, report=report)
-            alive, dead = np.flatnonzero(~ensemble.extinct), np.flatnonzero(ensemble.extinct)
-            if len(alive):
-                # Each survivor is copied as evenly as possible, which adds the least noise.
-                copied = np.resize(draw.permutation(alive), len(dead))
-                ensemble.counts[dead] = ensemble.counts[copied]
+            deaths = group.resample()
+            if deaths < size:
                 means[quarter] += ensemble.counts.mean(axis=0) * (end - now) * 4 / length
-                hazards[quarter] -= np.log(len(alive) / size)
+                hazards[quarter] -= np.log((size - deaths) / size)
                 now = end
             else:
                 ensemble.counts[:] = before
-            if len(dead) > 0.5 * size:
+            if deaths > 0.5 * size:
                 stage = min(stage, length / 8) / 2
-            elif len(dead) < 0.3 * size:
+            elif deaths < 0.3 * size:
                 stage *= 1.1
-            ensemble.clocks[:], ensemble.extinct[:] = now, False
+            ensemble.clocks[:] = now
     return _Round(ensemble.counts, stage, int(ensemble.events.sum()), means, hazards)

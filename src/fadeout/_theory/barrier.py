@@ -11,7 +11,7 @@ from math import isfinite, log
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget
+from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._algebra.ratio import coefficients
 from fadeout._model.table import Table
@@ -20,7 +20,7 @@ from fadeout._theory.formula import Formula, as_ratio, fresh_symbol
 from fadeout._theory.lack import Lack, attempt
 from fadeout._theory.offsets import SHARE, graded_rates
 from fadeout._theory.opinion import Expected
-from fadeout._theory.records import ClosedLevel, Derived, Fluctuations, Numbers
+from fadeout._theory.records import ClosedLevel, Fluctuations, Numbers, Results
 
 
 @dataclass(frozen=True)
@@ -78,11 +78,11 @@ def barrier_of(numbers: Numbers) -> Barrier | None:
     return Barrier(size, *values, (exponent, prefactor))
 
 
-def barrier_formula(result: Derived, found: Barrier, budget: Budget) -> Formula | Lack:
+def barrier_formula(result: Results, found: Barrier, budget: Budget) -> Formula | Lack:
     """The time, with A and C as its parts, checked against the numbers `found`."""
 
     def checked(level: ClosedLevel) -> Formula:
-        time = budget.run(_formula, result.model, level, found, share=0.3)
+        time = budget.run(_formula, result.model, level, found, share=Share.WKB)
         for part, value in zip(time.where, (found.exponent, found.prefactor), strict=True):
             Expected(value, value).require(float(part.value()), part.name)
         return time

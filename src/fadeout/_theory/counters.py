@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadeout._algebra.budget import Budget
+from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.linear import solve, weighted_sum
 from fadeout._algebra.ratio import Field
 from fadeout._model.table import Table
@@ -18,7 +18,7 @@ from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Lack, attempt, without_formulas
 from fadeout._theory.moments import LARGE_SIZE
 from fadeout._theory.opinion import Expected
-from fadeout._theory.records import ClosedLevel, Derived, Fluctuations
+from fadeout._theory.records import ClosedLevel, Fluctuations, Results
 
 
 def counters_of(model: Table, flow: Flow) -> list[str]:
@@ -56,7 +56,7 @@ class Counted(NamedTuple):
     missing: dict[str, Lack]
 
 
-def counter_results(result: Derived, budget: Budget) -> Counted:
+def counter_results(result: Results, budget: Budget) -> Counted:
     """The values, and the closed forms that are found and agree with the numbers."""
     model, flow, spread = result.model, result.flow, result.numbers.fluctuations
     if not isinstance(spread, Fluctuations) or not counters_of(model, flow):
@@ -73,9 +73,9 @@ def counter_results(result: Derived, budget: Budget) -> Counted:
     return Counted(values, formulas, {})
 
 
-def _checked(result: Derived, level: ClosedLevel, budget: Budget) -> dict[str, Formula]:
+def _checked(result: Results, level: ClosedLevel, budget: Budget) -> dict[str, Formula]:
     model, flow = result.model, result.flow
-    formulas = list(budget.stream(_formulas, model, level, share=0.3))
+    formulas = list(budget.stream(_formulas, model, level, share=Share.COUNTERS))
     for point, there, _ in witnesses_of(result.numbers, level):
         p = np.array([[float(point[symbol]) for symbol in flow.point]])
         expected = _values(model, flow, np.array([there.level], dtype=float), p)

@@ -1,7 +1,5 @@
 """The stable cycle of a periodic model, and the mean and covariance along it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import linalg
 
@@ -13,7 +11,8 @@ from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.motion import Motion, OutOfWork, initial_amounts
 from fadeout._theory.numbers import derive_numbers
 from fadeout._theory.seasons import averaged, period_of
-from fadeout._theory.shooting import CLOSED, NEUTRAL, PeriodMap, newton_step
+from fadeout._theory.shooting import NEUTRAL, Orbit, PeriodMap, distance, orbit_near
+from fadeout._theory.time_records import Cycle
 
 _LONGEST = 16  # periods in a cycle
 _MOST_PERIODS = 400
@@ -25,31 +24,6 @@ _CHAOS_TESTS = (96, 192)  # periods
 _NUDGE = 1e-5  # relative, and well above the error of a step
 _ABSENT = 1e-20
 _NEAR = 0.03  # a relative gap after a round, from which Newton's method is tried
-
-
-@dataclass(frozen=True)
-class Orbit:
-    start: Array  # every state's count at t = 0
-    periods: int
-    monodromy: Array  # of the directions in which the states can move
-    directions: Array  # as columns, each in counts
-
-    @property
-    def multiplier(self) -> float:
-        """What is left of a disturbance after one round."""
-        return float(abs(np.linalg.eigvals(self.monodromy)).max(initial=0))
-
-
-@dataclass(frozen=True)
-class Cycle:
-    """`mean` and `sd` have an array over `times` for each state and observable with a cycle."""
-
-    periods: int
-    multiplier: float
-    times: Array
-    mean: dict[str, Array]
-    sd: dict[str, Array]
-    covariance: Array  # by time, and by the states that have a cycle
 
 
 def orbit_of(model: Table, motion: Motion) -> Orbit:
@@ -70,7 +44,7 @@ def orbit_of(model: Table, motion: Motion) -> Orbit:
             raise Missing("the ODE grows without bound")
         present = x > _ABSENT
         for periods in range(1, min(count // 3, _LONGEST) + 1) if count % 4 == 0 else ():
-            gap = _distance(history[-1 - periods], x, present)
+            gap = distance(history[-1 - periods], x, present)
             if gap >= _NEAR:
                 continue
             # Newton's method is dear, so it is tried again only from much nearer or much later.
@@ -79,13 +53,13 @@ def orbit_of(model: Table, motion: Motion) -> Orbit:
                 continue
             # A multiple of a length that fits as well would only find the same cycle.
             if any(
-                periods % shorter == 0 and _distance(history[-1 - shorter], x, present) < 2 * gap
+                periods % shorter == 0 and distance(history[-1 - shorter], x, present) < 2 * gap
                 for shorter in range(1, periods)
             ):
                 continue
             tried[periods] = count, gap
-            orbit = _closed(motion, period_map, x * present, periods)
-            if orbit is None or _distance(orbit.start, x, present) >= 0.15:
+            orbit = orbit_near(period_map, x * present, periods)
+            if orbit is None or distance(orbit.start, x, present) >= 0.15:
                 continue
             if orbit.multiplier > 1 - NEUTRAL:
                 raise Missing(
@@ -117,49 +91,19 @@ def _first_counts(model: Table, motion: Motion) -> Array:
     return counts
 
 
-def _distance(first: Array, second: Array, present: Array) -> float:
-    return float(abs(first[present] / second[present] - 1).max(initial=0))
-
-
 def _is_sensitive(motion: Motion, period_map: PeriodMap, history: list[Array]) -> bool:
     """Whether a nudge at the start of `history` grows as large as the counts, on a path that does
     not nearly repeat at its end."""
     last = history[-1]
     present = last > _ABSENT
-    if any(_distance(x, last, present) < _NEAR for x in history[-1 - _LONGEST : -1]):
+    if any(distance(x, last, present) < _NEAR for x in history[-1 - _LONGEST : -1]):
         return False
     twin = history[0] * (1 + _NUDGE)
     for x in history[1:]:
         twin = motion.pieces(period_map.edges, twin, period_map.work, _ROUGH)[-1].y[:, -1]
-        if _distance(twin, x, present) > 1:
+        if distance(twin, x, present) > 1:
             return True
     return False
-
-
-def _closed(motion: Motion, period_map: PeriodMap, x: Array, periods: int) -> Orbit | None:
-    """By Newton's method from `x`. None if that fails, or the cycle is unstable or a shorter
-    one."""
-    present = x > 0
-    middles = (period_map.edges[1:] + period_map.edges[:-1]) / 2
-    live = np.any([motion.rates(time, x) != 0 for time in middles], axis=0)
-    units = np.where(present, x, 1)
-    moves = linalg.orth((motion.jumps[live] * present / units).T)
-    directions = moves * units[:, None]
-    inverse = moves.T / units
-    for _ in range(10):
-        ends = [x]
-        moved = directions
-        for _period in range(periods):
-            end, moved = period_map.linearised(ends[-1], moved, units)
-            ends.append(end)
-        orbit = Orbit(x, periods, inverse @ moved, directions)
-        if _distance(ends[-1], x, present) < CLOSED:
-            shorter = any(_distance(end, x, present) < 1e-5 for end in ends[1:-1])
-            return None if shorter or orbit.multiplier > 1 + NEUTRAL else orbit
-        x = x + directions @ newton_step(orbit.monodromy, inverse @ (ends[-1] - x))
-        if not (abs(x[present] / units[present] - 1) < 0.5).all():
-            break
-    return None
 
 
 def cycle_of(model: Table, motion: Motion) -> Cycle:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import sympy
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
+from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget, Share
 from fadeout._model.table import MANY_STATES, Table
 from fadeout._theory import closed_forms, confirm
 from fadeout._theory.formula import Formula
@@ -18,7 +18,7 @@ from fadeout._theory.lack import NO_NUMBERS, Lack, Reason, attempt, numeric, wit
 from fadeout._theory.notes import about_R0_formula, about_the_shape, notes
 from fadeout._theory.numbers import derive_numbers, lacks_of, one_thread, values_of, without_numbers
 from fadeout._theory.opinion import Witness
-from fadeout._theory.records import ClosedLevel, Derived, Groups, Numbers
+from fadeout._theory.records import NOT_SOUGHT, ClosedLevel, Groups, Numbers, Results
 from fadeout._theory.second_moments import Attempts, confirmed, second_moments
 from fadeout._theory.spreading import spreading
 from fadeout._theory.spreading_forms import ClosedSite, closed_spreading
@@ -26,7 +26,7 @@ from fadeout._theory.spreading_forms import ClosedSite, closed_spreading
 _GRACE = 7.0  # seconds beyond the timeout, for the numbers of a large model
 
 
-def derive(model: Table, level: int | None, budget: Budget) -> Derived:
+def derive(model: Table, level: int | None, budget: Budget) -> Results:
     if len(model.states) <= MANY_STATES:
         return with_closed_forms(derive_numbers(model, level), budget)
     seconds = budget.seconds + _GRACE if budget.seconds else DEFAULT_SECONDS
@@ -39,7 +39,7 @@ def derive(model: Table, level: int | None, budget: Budget) -> Derived:
         return with_closed_forms(numbers, budget)
 
 
-def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = True) -> Derived:
+def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = True) -> Results:
     if isinstance(groups := any_number(numbers, budget) if for_any_number else None, Groups):
         return _of_groups(numbers, groups, budget)
     R0, disease_free = _R0(numbers, budget)
@@ -62,7 +62,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
     missing |= without_formulas(closed.lacks)
     formulas = {**_found(attempts), **closed.formulas}
     exact_values = {name: float(formula.value()) for name, formula in formulas.items()}
-    return Derived(
+    return Results(
         model=numbers.model,
         flow=numbers.flow,
         threshold_formulas=_found(thresholds),
@@ -81,13 +81,13 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
         numbers=numbers,
         disease_free=disease_free,
         quantities=further.quantities,
-        next_generation=closed.matrices,
+        next_generation=closed.matrices or NOT_SOUGHT,
         level=level,
         covariance=covariance,
     )
 
 
-def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Derived:
+def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Results:
     model, formulas = numbers.model, dict(groups.formulas)
     values = {name: float(formula.value()) for name, formula in formulas.items()}
     thresholds = {"R0": formulas.pop("R0")} if "R0" in formulas else {}
@@ -97,12 +97,11 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Derived:
     unsought = dict.fromkeys([name for name in further.values if name not in formulas], no_form)
     unsought |= groups.lacks
     unneeded = Lack("the groups' closed forms take its place", Reason.REDUNDANT)
-    return Derived(
+    return Results(
         model=model,
         flow=numbers.flow,
         threshold_formulas=thresholds,
         moment_formulas=own,
-        spreading_formulas={},
         other_formulas=formulas,
         values={**values_of(numbers), **further.values, **values},
         missing={**lacks_of(numbers), **without_formulas(unsought), **further.withheld},
@@ -111,9 +110,7 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Derived:
         budget=budget,
         groups=groups,
         numbers=numbers,
-        disease_free=unneeded,
         quantities=further.quantities,
-        next_generation={},
         level=unneeded,
         covariance=unneeded,
     )
@@ -126,7 +123,7 @@ def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.E
         return NO_NUMBERS, NO_NUMBERS
 
     def checked(site: Invasion) -> tuple[Formula, tuple[sympy.Expr, ...]]:
-        formula, levels = budget.run(closed_forms.R0, model, site, share=0.25)
+        formula, levels = budget.run(closed_forms.R0, model, site, share=Share.R0)
         confirm.require_R0(model, site, formula, levels)
         return formula, tuple(levels)
 
@@ -136,7 +133,7 @@ def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.E
 
 def _R_initial(numbers: Numbers, budget: Budget) -> Formula | Lack:
     def checked(start: Onset) -> Formula:
-        formula = budget.run(closed_forms.R_initial, numbers.model, start, share=0.1)
+        formula = budget.run(closed_forms.R_initial, numbers.model, start, share=Share.R_INITIAL)
         confirm.require_R_initial(numbers.model, start, formula)
         return formula
 
@@ -157,7 +154,9 @@ def _closed_sites(
     if not isinstance(start := thresholds.onset, Lack) and "R_initial" in formulas:
         sites.append(ClosedSite.of(start, start.counts, formulas["R_initial"]))
     if endless := thresholds.endless:
-        state = attempt(budget.run, closed_forms.disease_free, numbers.model, endless, share=0.25)
+        state = attempt(
+            budget.run, closed_forms.disease_free, numbers.model, endless, share=Share.R0
+        )
         if not isinstance(state, Lack):
             sites.append(ClosedSite(endless, *state, None))
     return sites
@@ -169,7 +168,9 @@ def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[W
         return NO_NUMBERS, []
 
     def checked() -> tuple[ClosedLevel, list[Witness]]:
-        level = budget.run(closed_forms.level, numbers.model, numbers.steady, share=0.4)
+        level = budget.run(
+            closed_forms.level, numbers.model, numbers.steady, share=Share.EQUILIBRIUM
+        )
         witnesses = confirm.witnesses_of(numbers, level)
         confirm.require_linearisation(level, witnesses)
         return level, witnesses

@@ -7,7 +7,6 @@ the great variance of an outbreak's timing, which the end does not feel.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from fadeout._theory.lack import Missing
 from fadeout._theory.motion import Motion, initial_amounts, joined, whole_way
 from fadeout._theory.next_term import Caution
 from fadeout._theory.takeoff import Takeoff, are_independent, takeoff_of
+from fadeout._theory.time_records import Ending
 
 CAVEAT = (
     "It is the normal approximation to the final state, given a major outbreak, and is good for a "
@@ -34,18 +34,6 @@ _MOST_STATES = 40
 _MOST_EVALUATIONS = 300_000
 _SURE = 0.999  # a probability of take-off, beyond which the ODE itself stands for the runs
 _FEW = 30  # cases, from which even an outbreak that only declines is nearly normal
-
-
-@dataclass(frozen=True)
-class Ending:
-    """`mean` and `variance` are of each state and observable that comes to rest, and has no
-    infected state in it."""
-
-    mean: dict[str, float]
-    variance: dict[str, float]
-    major_outbreak: float | None
-    duration: float  # until the ODE has next to no infected
-    notes: tuple[str, ...]
 
 
 def ending_of(model: Table) -> Ending:

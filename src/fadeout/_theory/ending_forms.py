@@ -6,42 +6,22 @@ of the final-size equation, and the rest follows from the mean and variance of w
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.budget import Budget
+from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.evaluate import exact, mp
 from fadeout._algebra.linear import Elimination
 from fadeout._algebra.ratio import Field, Ratio
 from fadeout._model.table import Table
 from fadeout._model.totals import conserved_totals
-from fadeout._theory.ending import CAVEAT, Ending
+from fadeout._numerics.courses import final_depth
+from fadeout._theory.ending import CAVEAT
 from fadeout._theory.formula import NO_STATE, Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.lack import Doubt, Lack, Missing, attempt
 from fadeout._theory.moments import offset_of, weights_of
-
-
-@dataclass(frozen=True)
-class ClosedEnding:
-    """`root` solves log(start/root) = first + spread*(start - root)."""
-
-    root: sympy.Symbol
-    start: sympy.Expr
-    spread: sympy.Expr
-    first: sympy.Expr
-    formulas: dict[str, Formula]
-
-    @property
-    def equation(self) -> sympy.Expr:
-        """What the root makes zero."""
-        pressure = sympy.Add(
-            self.first,
-            sympy.Mul(self.spread, self.start - self.root, evaluate=False),
-            evaluate=False,
-        )
-        return self.root - self.start * sympy.exp(-pressure, evaluate=False)
+from fadeout._theory.time_records import ClosedEnding, Ending
 
 
 class _Reward(NamedTuple):
@@ -57,7 +37,7 @@ def ending_names(quantity: str) -> tuple[str, str]:
 
 
 def attempted_ending(model: Table, found: Ending, budget: Budget) -> ClosedEnding | Lack:
-    return attempt(budget.run, _closed_ending, model, found, share=0.5)
+    return attempt(budget.run, _closed_ending, model, found, share=Share.FINAL_SIZE)
 
 
 def _closed_ending(model: Table, found: Ending) -> ClosedEnding:
@@ -183,11 +163,7 @@ class _Course:
 
 def _root(model: Table, start: Ratio, pressure: _Reward, near: float) -> sympy.Rational:
     size, first, each = (ratio.value(model.point) for ratio in (start, *pressure[:2]))
-    depth = first + each * size
-    for _ in range(200):
-        depth -= (depth - first + each * size * mp.expm1(-depth)) / (
-            1 - each * size * mp.exp(-depth)
-        )
+    depth = final_depth(size, each, first, mp, 200)
     if not abs(size * mp.exp(-depth) - near) <= 1e-6 * size:
         raise Doubt("the final-size equation has another root than the ODE's end")
     return exact(size * mp.exp(-depth))

@@ -1,7 +1,7 @@
 """A derivation carried beyond the leading order, and its moments as sums of terms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import sympy
 
@@ -30,7 +30,7 @@ from fadeout._theory.moments import (
 )
 from fadeout._theory.next_term import about_the_expansion
 from fadeout._theory.opinion import Opinion
-from fadeout._theory.records import ClosedLevel, Derived, Expanded, Fluctuations, Numbers
+from fadeout._theory.records import ClosedLevel, Fluctuations, Numbers, Results
 from fadeout._theory.second_moments import Attempts
 from fadeout._theory.written_corrections import written_terms
 
@@ -41,13 +41,12 @@ def require_order(order: int) -> None:
         raise InputError(f"the order must be {HIGHEST_ORDER} at most, not {order}")
 
 
-def expanded(result: Derived, order: int, budget: Budget) -> Expanded:
+def expanded(result: Results, order: int, budget: Budget) -> Results:
     """The results up to `order`. A model without such terms is refused, with the reason."""
-    leading = result.leading if isinstance(result, Expanded) else result
+    leading = result.leading or result
     if order > 1 and leading.groups:
         leading = with_closed_forms(leading.numbers, budget, for_any_number=False)
-    stages = {field.name: getattr(leading, field.name) for field in fields(leading)}
-    found = Expanded(**stages, leading=leading)
+    found = replace(leading, leading=leading)
     if order > 1:
         try:
             found = _corrected(found, order, budget)
@@ -61,12 +60,12 @@ def expanded(result: Derived, order: int, budget: Budget) -> Expanded:
     return replace(found, notes=(*found.notes, *notes))
 
 
-def in_numbers(numbers: Numbers, order: int) -> Expanded:
+def in_numbers(numbers: Numbers, order: int) -> Results:
     """The results up to `order`, with no time for closed forms."""
     return expanded(with_closed_forms(numbers, Budget(0)), order, Budget(0))
 
 
-def _corrected(result: Expanded, order: int, budget: Budget) -> Expanded:
+def _corrected(result: Results, order: int, budget: Budget) -> Results:
     model, states, spread = result.model, result.states, result.numbers.fluctuations
     if isinstance(spread, Lack):
         steady = result.numbers.steady
@@ -103,7 +102,7 @@ def _confirmed_values(model: Table, spread: Fluctuations, order: int) -> dict[Mo
 
 
 def _closed_forms(
-    result: Derived, spread: Fluctuations, terms: Sequence[Moment], order: int, budget: Budget
+    result: Results, spread: Fluctuations, terms: Sequence[Moment], order: int, budget: Budget
 ) -> Attempts:
     if isinstance(level := result.level, Lack):
         return {}
@@ -116,7 +115,7 @@ def _closed_forms(
 
 
 def _confirmed_forms(
-    result: Derived, spread: Fluctuations, level: ClosedLevel, attempts: Attempts, order: int
+    result: Results, spread: Fluctuations, level: ClosedLevel, attempts: Attempts, order: int
 ) -> Attempts:
     model, sizes = result.model, deviations(result.model, spread)
     for point, found, _ in witnesses_of(result.numbers, level):

@@ -7,7 +7,7 @@ import numpy as np
 from fadeout._errors import InputError
 from fadeout._theory.lack import Lack
 from fadeout._theory.level import Level
-from fadeout._theory.records import Derived, Fluctuations, Numbers, Results
+from fadeout._theory.records import Fluctuations, Numbers, Results
 
 MARGIN = 3  # standard deviations between a mean and zero, for the normal law to be usable
 
@@ -19,9 +19,9 @@ def first_lack(numbers: Numbers) -> Lack | None:
     return next((stage for stage in stages if isinstance(stage, Lack)), None)
 
 
-def stationary(result: Results, purpose: str) -> tuple[Derived, Fluctuations]:
+def stationary(result: Results, purpose: str) -> tuple[Results, Fluctuations]:
     """`result` and its fluctuations, or a refusal to `purpose` them."""
-    if not isinstance(result, Derived):
+    if result.limit:
         raise InputError(f"there is no way to {purpose} asymptotic forms; pass the model itself")
     found = first_lack(result.numbers) or result.numbers.fluctuations
     if isinstance(found, Lack):

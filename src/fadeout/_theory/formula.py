@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import sympy
 
+from fadeout._algebra import size
 from fadeout._algebra.evaluate import Precise, evaluate
 from fadeout._algebra.linear import weighted_sum
 from fadeout._algebra.program import Part
@@ -271,13 +272,7 @@ class Formula:
         """How many terms there are to compute in a plain or staged formula and its parts."""
         if not self.is_staged:
             return len(self.form) if isinstance(self.form, Ratio) else 0
-        forms = (part.form for part in self.parts())
-        return sum(
-            len(form)
-            if isinstance(form, Ratio)
-            else sum(len(s.args) for s in form.atoms(sympy.Add))
-            for form in forms
-        )
+        return sum(size.terms(part.form) for part in self.parts())
 
     def specialised(self, changes: Mapping[sympy.Symbol, Any], point: Point) -> Formula:
         """The formula with parameters replaced in turn. `point` has values for the new ones."""

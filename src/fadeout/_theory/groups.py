@@ -13,7 +13,7 @@ from itertools import product
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget
+from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.linear import Matrix, multiply, weighted_sum
 from fadeout._algebra.lyapunov import Pair, pair_of, solve_lyapunov
 from fadeout._algebra.ratio import Field, Ratio
@@ -54,7 +54,7 @@ def any_number(numbers: Numbers, budget: Budget) -> Groups | Lack | None:
 
     def checked(sample: Sample) -> Groups:
         _require_alike(sample, numbers.states, counts)
-        groups = budget.run(_derived, numbers.model, numbers.states, sample, share=0.5)
+        groups = budget.run(_derived, numbers.model, numbers.states, sample, share=Share.GROUPS)
         _confirm(groups, sample, numbers)
         return groups
 

@@ -1,6 +1,7 @@
 """Questions that a user asks of a finished derivation."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import sympy
@@ -8,32 +9,28 @@ import sympy
 from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.linear import Matrix
 from fadeout._errors import InputError, located
+from fadeout._model.table import Transition
 from fadeout._numerics.arrays import Array
 from fadeout._theory.bifurcation import backward_margin
 from fadeout._theory.confirm import is_stable_at
-from fadeout._theory.ending_forms import ClosedEnding
 from fadeout._theory.formula import Formula
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.moments import covariance_names
-from fadeout._theory.records import ClosedLevel, Derived, Results
+from fadeout._theory.records import ClosedLevel, Results
 from fadeout._theory.stationary import StationaryPoint, stationary_points
-from fadeout._theory.timely import Timely
+from fadeout._theory.time_records import ClosedEnding
 
 Entries = list[list[Formula]] | Array | None  # closed forms, or else numbers, or else nothing
 
 
 def closed_level(result: Results) -> ClosedLevel | None:
     """None in a limit, and where the level has no closed form."""
-    if isinstance(result, Derived) and isinstance(result.level, ClosedLevel):
-        return result.level
-    return None
+    return None if isinstance(result.level, Lack) else result.level
 
 
 def matrices(result: Results) -> dict[str, Entries]:
     """The level as a row, and the drift, noise and covariance matrices."""
     found: dict[str, Entries] = dict.fromkeys(("level", "drift", "noise", "covariance"))
-    if not isinstance(result, Derived):
-        return found
     steady, fluctuations, closed = result.numbers.steady, result.numbers.fluctuations, result.level
     if not isinstance(steady, Lack):
         found |= {"level": steady.level.counts[None], "drift": steady.drift, "noise": steady.noise}
@@ -57,13 +54,12 @@ def matrices(result: Results) -> dict[str, Entries]:
 
 def next_generation(result: Results) -> tuple[list[str], dict[str, Entries]]:
     """The infected states, and F, V and K = F V^-1 in the disease-free state, if there is one."""
-    if not isinstance(result, Derived):
-        return [], {}
     if isinstance(found := result.numbers.thresholds.invasion, Lack):
         return [], {}
     spread = found.transmission
     squares: dict[str, Entries] = dict(spread.matrices(spread.case_rates(found.numbers)))
-    for name, rows in result.next_generation.items():
+    closed = {} if isinstance(result.next_generation, Lack) else result.next_generation
+    for name, rows in closed.items():
         domain = replace(result.formulas["R0"].domain, root=None)
         squares[name] = [[Formula(name, name, entry, domain) for entry in row] for row in rows]
     return [result.states[state] for state in spread.flow.infected], squares
@@ -86,13 +82,13 @@ def equations(result: Results) -> list[sympy.Expr]:
     found = [root.polynomial for root in named.values()]
     if (closed := closed_level(result)) and closed.domain.solved:
         found += [equation.expression for equation in closed.equilibrium.equations]
-    if isinstance(result, Timely) and isinstance(result.closed_ending, ClosedEnding):
+    if isinstance(result.closed_ending, ClosedEnding):
         found.append(result.closed_ending.equation)
     return found
 
 
 def stable_levels(result: Results) -> list[dict[str, float]]:
-    stable = result.numbers.stable if isinstance(result, Derived) else ()
+    stable = result.numbers.stable
     return [dict(zip(result.states, level.counts.tolist(), strict=True)) for level in stable]
 
 
@@ -126,3 +122,28 @@ def bifurcation_in(result: Results, parameter: str) -> sympy.Expr:
         except Missing as reason:
             raise InputError(f"the direction of the bifurcation was not found: {reason}") from None
     return margin.tidy(R0.domain.point)
+
+
+def major_outbreak(result: Results) -> dict[str, float]:
+    """For one case in each infected state; with seasons, one that arrives at t = 0."""
+    if isinstance(result.season, Lack):
+        return result.numbers.thresholds.major_outbreak()
+    chances = result.season.chances
+    return {} if isinstance(chances, Lack) else {n: float(c[0]) for n, c in chances.items()}
+
+
+def new_infections(result: Results) -> list[Transition]:
+    if isinstance(result.season, Lack):
+        return result.numbers.thresholds.new_infections(result.model)
+    return result.season.new_infections
+
+
+def outbreak_by_time(result: Results) -> dict[str, Any] | None:
+    season = result.season
+    if isinstance(season, Lack) or isinstance(season.chances, Lack):
+        return None
+    return {"times": season.times, "chance": season.chances}
+
+
+def cycle(result: Results) -> dict[str, Any] | None:
+    return None if isinstance(result.cycle, Lack) else dict(vars(result.cycle))

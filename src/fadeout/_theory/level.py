@@ -6,10 +6,11 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from fadeout._algebra.evaluate import evaluate, exact, mp
+from fadeout._algebra.evaluate import Precise, evaluate, exact, mp
 from fadeout._model.table import MANY_STATES
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import drift_eigenvalues, rate_slopes, rates_at
+from fadeout._numerics.newton import newton
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Missing
 
@@ -58,7 +59,7 @@ def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
 
 def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
     """The level to 45 digits, by Newton's method with residuals in high precision."""
-    system, x = flow.system, [mp.mpf(float(count)) for count in counts]
+    system = flow.system
     present, p = np.flatnonzero(counts), flow.numbers(flow.point)
     with np.errstate(all="ignore"):
         matrix = np.vstack(
@@ -70,11 +71,15 @@ def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
     inverse = counts[present, None] * np.linalg.pinv(matrix / scales[:, None], 1e-16)
     totals = zip(flow.totals, flow.amounts, strict=True)
     equations = [*flow.derivatives, *(flow.total(total) - amount for total, amount in totals)]
-    for _ in range(40):
+
+    def improve(x: list[Precise]) -> tuple[list[Precise], bool]:
         residuals = np.array([float(evaluate(equation, flow.at(x))) for equation in equations])
         steps = inverse @ (np.nan_to_num(residuals) / scales)
         for state, step in zip(present, steps, strict=True):
             x[state] -= float(step)
-        if (abs(steps) <= 1e-45 * counts[present]).all():
-            return [exact(count) for count in x]
-    raise Missing("the drift matrix is too close to singular, as at a threshold")
+        return x, (abs(steps) <= 1e-45 * counts[present]).all()
+
+    x, has_converged = newton(improve, [mp.mpf(float(count)) for count in counts], 40)
+    if not has_converged:
+        raise Missing("the drift matrix is too close to singular, as at a threshold")
+    return [exact(count) for count in x]

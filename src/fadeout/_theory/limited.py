@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fadeout._algebra.budget import Budget
+from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._errors import InputError
 from fadeout._model.reading import with_parameters
@@ -19,14 +19,15 @@ from fadeout._theory.lack import Lack, Missing, Reason, attempt
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import terms_of
 from fadeout._theory.notes import about_R0_formula
-from fadeout._theory.numbers import derive_numbers
-from fadeout._theory.records import Asymptotic, Derived, Numbers, Results
+from fadeout._theory.numbers import derive_numbers, without_numbers
+from fadeout._theory.records import Numbers, Results
 from fadeout._theory.spreading import Measure
 
 _FAR_OFF = 0.1
+_IN_A_LIMIT = Lack("asymptotic forms have no numeric stages", Reason.REDUNDANT)
 
 
-def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
+def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     """The asymptotic forms of the formulas of `result`.
 
     On the way, the level may cross a min or a max, or give way to another. Its formulas are then
@@ -87,7 +88,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
     far_off = _how_far_off(result, values)
     path = dict(limit.along)
     new = sorted({symbol for value in path.values() for symbol in value.free_symbols}, key=str)
-    return Asymptotic(
+    return Results(
         model=result.model,
         flow=result.flow,
         threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
@@ -106,12 +107,13 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Asymptotic:
         parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
         budget=budget,
         limit=limit,
+        numbers=without_numbers(result.model, _IN_A_LIMIT),
         order=result.order,
         groups=result.groups,
     )
 
 
-def _derived(numbers: Numbers, order: int, budget: Budget) -> Derived:
+def _derived(numbers: Numbers, order: int, budget: Budget) -> Results:
     result = with_closed_forms(numbers, budget)
     with suppress(InputError):
         return expanded(result, order, budget) if order > 1 else result
@@ -131,12 +133,12 @@ def _how_far_off(result: Results, values: Mapping[str, float]) -> list[str]:
 
 
 def on_its_last_branch(
-    result: Derived, names: Sequence[str], limit: Limit, budget: Budget
-) -> Derived | None:
+    result: Results, names: Sequence[str], limit: Limit, budget: Budget
+) -> Results | None:
     """`result`, or the model derived further along if the formulas `names` stop holding on the
     way to `limit`. None if they hold on no branch that is found."""
 
-    def last(found: Derived) -> bool:
+    def last(found: Results) -> bool:
         ways = (on_the_way(found.formula(name), limit) for name in names)
         return all(way.keeps(formula.domain) for formula, way in ways)
 
@@ -153,7 +155,7 @@ def on_its_last_branch(
 def _in_the_limit(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:
     if any(state == NO_STATE for _, state in formula.domain.solved):
         return Lack("limits are not taken through the final-size equation")
-    return attempt(budget.run, asymptotic, formula, limit, share=0.5)
+    return attempt(budget.run, asymptotic, formula, limit, share=Share.LIMIT)
 
 
 def _off_their_branch(forms: dict[str, Formula | Lack]) -> list[str]:
@@ -163,7 +165,7 @@ def _off_their_branch(forms: dict[str, Formula | Lack]) -> list[str]:
 
 def _further_along(result: Results, limit: Limit, name: str) -> Iterator[Numbers]:
     """The model's numbers ever nearer to the limit. `name` is a formula that has the path."""
-    if not isinstance(result, Derived):
+    if result.limit:
         return
     way = on_the_way(result.formula(name), limit)[1]
     for digits in (2, 5):
@@ -179,7 +181,7 @@ def _further_along(result: Results, limit: Limit, name: str) -> Iterator[Numbers
 def _leaves_its_disease_free_state(result: Results, limit: Limit) -> bool:
     """Whether one whose stability has no closed form is seen to give way to another, in numbers."""
     R0 = result.threshold_formulas.get("R0")
-    if R0 is None or R0.domain.complete or not isinstance(result, Derived):
+    if R0 is None or R0.domain.complete or result.limit:
         return False
     further = next(_further_along(result, limit, "R0"), None)
     if further is None or isinstance(result.disease_free, Lack):

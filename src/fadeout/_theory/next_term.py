@@ -13,7 +13,7 @@ from fadeout._theory.lack import Lack, Missing, lack_of
 from fadeout._theory.linearise import smooth
 from fadeout._theory.moments import EXPANSION, Kind, term_of, terms_of, wholes
 from fadeout._theory.offsets import offsets
-from fadeout._theory.records import Derived, Fluctuations
+from fadeout._theory.records import Fluctuations, Results
 
 _TOO_MUCH = 0.1
 _NEGLIGIBLE = 1e-13
@@ -24,7 +24,7 @@ class Caution(str):
     """A note that the command line also gives as a warning."""
 
 
-def next_terms(result: Derived) -> dict[str, float] | Lack:
+def next_terms(result: Results) -> dict[str, float] | Lack:
     """What one more order would add to each moment, at the example values."""
     if isinstance(spread := result.numbers.fluctuations, Lack):
         return spread
@@ -36,7 +36,7 @@ def next_terms(result: Derived) -> dict[str, float] | Lack:
     return {w.name: values[terms_of(w, order)[-1]] for w in wholes(model, result.states, order)}
 
 
-def about_the_expansion(result: Derived) -> Iterator[str]:
+def about_the_expansion(result: Results) -> Iterator[str]:
     if isinstance(spread := result.numbers.fluctuations, Lack):
         return
     order, further, subject = result.order, next_terms(result), "the next term"
@@ -65,7 +65,7 @@ def about_the_expansion(result: Derived) -> Iterator[str]:
     yield from about_corners(spread)
 
 
-def _impossible(result: Derived) -> list[str]:
+def _impossible(result: Results) -> list[str]:
     """The variances, and the states' means, that later terms have taken below 0."""
     return [
         moment.name
@@ -76,7 +76,7 @@ def _impossible(result: Derived) -> list[str]:
     ]
 
 
-def _shares(result: Derived, further: Mapping[str, float]) -> dict[str, float]:
+def _shares(result: Results, further: Mapping[str, float]) -> dict[str, float]:
     """The means and variances that move. A mean near 0 is measured by its standard deviation."""
     first = result.numbers.fluctuations
     assert isinstance(first, Fluctuations)
@@ -94,7 +94,7 @@ def _shares(result: Derived, further: Mapping[str, float]) -> dict[str, float]:
     return shares
 
 
-def _moves(result: Derived, shares: Mapping[str, float]) -> str:
+def _moves(result: Results, shares: Mapping[str, float]) -> str:
     """The largest, after that of the variance of the infected."""
     ranked = sorted(shares, key=lambda name: -abs(shares[name]))
     infected = [n for n in ranked if n in {f"var_{state}" for state in result.model.infected}]

@@ -15,7 +15,7 @@ from fadeout._theory.formula import Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.lack import Doubt, Lack
 from fadeout._theory.moments import LARGE_SIZE, weights_of
 from fadeout._theory.opinion import Expected, Witness, is_inside
-from fadeout._theory.records import Derived
+from fadeout._theory.records import Results
 from fadeout._theory.written import Stationary
 
 CONVENTION = (
@@ -42,7 +42,7 @@ class Response:
     weights: list[sympy.Expr]  # of the states in the quantity
 
 
-def response(result: Derived, name: str) -> Response | None:
+def response(result: Results, name: str) -> Response | None:
     """None where the closed form would be too long, or there is none."""
     if isinstance(result.level, Lack) or not 0 < len(result.level.linear.free) <= _MOST_STATES:
         return None

@@ -1,44 +1,42 @@
 """The results that are about time: counters, the end of an outbreak, and seasons."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from fadeout._algebra.budget import Budget
 from fadeout._model.timing import sudden_rate
 from fadeout._theory.counters import counter_results
-from fadeout._theory.cycles import Cycle, cycle_of
+from fadeout._theory.cycles import cycle_of
 from fadeout._theory.ending import ending_of
 from fadeout._theory.ending_forms import attempted_ending, ending_names
 from fadeout._theory.fluctuations import MARGIN
 from fadeout._theory.lack import Lack, Reason, attempt, without_formulas
 from fadeout._theory.motion import Motion
 from fadeout._theory.next_term import Caution
-from fadeout._theory.records import Expanded
-from fadeout._theory.seasons import Season, season_of
-from fadeout._theory.timely import Timely
+from fadeout._theory.records import NOT_SOUGHT, Results
+from fadeout._theory.seasons import season_of
+from fadeout._theory.time_records import Cycle, Season
 
 
-def over_time(result: Expanded, budget: Budget) -> Timely:
+def over_time(result: Results, budget: Budget) -> Results:
     values, formulas, missing = counter_results(result, budget)
-    stages = {field.name: getattr(result, field.name) for field in fields(result)}
-    stages |= {
-        "values": {**result.values, **values},
-        "other_formulas": {**result.other_formulas, **formulas},
-        "missing": {**result.missing, **missing},
-    }
-    found = Timely(**stages)
+    found = replace(
+        result,
+        values={**result.values, **values},
+        other_formulas={**result.other_formulas, **formulas},
+        missing={**result.missing, **missing},
+    )
     if not isinstance(result.numbers.steady, Lack) or sudden_rate(result.model):
         return found
     found = _with_its_end(found, budget)
     return found if result.model.period is None else _with_seasons(found)
 
 
-def _with_its_end(result: Timely, budget: Budget) -> Timely:
+def _with_its_end(result: Results, budget: Budget) -> Results:
     ending = attempt(ending_of, result.model)
     if isinstance(ending, Lack):
-        if ending.reason is Reason.REDUNDANT:
-            return result
-        return replace(result, missing={**result.missing, "final size": ending})
+        listed = {} if ending.reason is Reason.REDUNDANT else {"final size": ending}
+        return replace(result, ending=ending, missing={**result.missing, **listed})
     values = dict(result.values)
     for name in ending.mean:
         values |= zip(ending_names(name), (ending.mean[name], ending.variance[name]), strict=True)
@@ -55,7 +53,7 @@ def _with_its_end(result: Timely, budget: Budget) -> Timely:
     )
 
 
-def _with_seasons(result: Timely) -> Timely:
+def _with_seasons(result: Results) -> Results:
     model, motion = result.model, Motion(result.model)
     values, missing = dict(result.values), dict(result.missing)
     season = attempt(season_of, model, motion)
@@ -68,31 +66,27 @@ def _with_seasons(result: Timely) -> Timely:
             missing["outbreak chances"] = season.chances
         else:
             values |= {f"outbreak_{name}": float(row[0]) for name, row in season.chances.items()}
-    invasion = None if isinstance(season, Lack) else season
-    cycle = None if result.ending else attempt(cycle_of, model, motion)
-    if isinstance(cycle, Lack):
-        missing["cycle"] = _without_a_cycle(cycle, invasion)
-        cycle = None
-    notes = (*result.notes, *_notes(result, invasion, cycle))
-    return replace(
-        result, values=values, missing=missing, notes=notes, season=invasion, cycle=cycle
-    )
+    cycle = attempt(cycle_of, model, motion) if isinstance(result.ending, Lack) else NOT_SOUGHT
+    if isinstance(cycle, Lack) and cycle is not NOT_SOUGHT:
+        cycle = missing["cycle"] = _without_a_cycle(cycle, season)
+    notes = (*result.notes, *_notes(result, season, cycle))
+    return replace(result, values=values, missing=missing, notes=notes, season=season, cycle=cycle)
 
 
-def _without_a_cycle(lack: Lack, season: Season | None) -> Lack:
+def _without_a_cycle(lack: Lack, season: Season | Lack) -> Lack:
     if lack.reason is Reason.OVER_BUDGET:
         return Lack(f"the search for a stable cycle was given up: {lack.text}")
     if lack.reason is not Reason.NONEXISTENT:
         return lack
-    if season and season.R0 <= 1 and not season.has_imports:
+    if isinstance(season, Season) and season.R0 <= 1 and not season.has_imports:
         return Lack("there is no stable cycle: R0 is not above 1, and the infection dies out")
     return Lack(f"there is no stable cycle: {lack.text}")
 
 
-def _notes(result: Timely, season: Season | None, cycle: Cycle | None) -> Iterator[str]:
-    if season and season.has_imports:
+def _notes(result: Results, season: Season | Lack, cycle: Cycle | Lack) -> Iterator[str]:
+    if isinstance(season, Season) and season.has_imports:
         yield "R0 and the chance of a major outbreak are with imports switched off."
-    if cycle is None:
+    if isinstance(cycle, Lack):
         return
     origin = "the initial state" if result.model.initial else "the level of the mean rates"
     yield (

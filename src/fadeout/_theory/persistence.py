@@ -16,7 +16,7 @@ from fadeout._theory.fluctuations import infected_moments
 from fadeout._theory.formula import Domain, Form, Formula, as_expression, as_ratio
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.moments import LARGE_SIZE, covariance_names
-from fadeout._theory.records import ClosedCovariance, ClosedLevel, Derived, Fluctuations
+from fadeout._theory.records import ClosedCovariance, ClosedLevel, Fluctuations, Results
 
 ROUGH = "It is an approximation, and may be wrong by orders of magnitude."
 NORMAL = f"It takes the number infected as normal, also in the far tail. {ROUGH}"
@@ -54,7 +54,7 @@ class StagedCovariance(NamedTuple):
 Covariance: TypeAlias = ClosedCovariance | StagedCovariance | Fluctuations
 
 
-def closed_covariance(result: Derived) -> ClosedCovariance | StagedCovariance | Lack:
+def closed_covariance(result: Results) -> ClosedCovariance | StagedCovariance | Lack:
     """As much of the covariance in closed form as `ingredients` needs."""
     if not isinstance(result.covariance, Lack) or isinstance(result.level, Lack):
         return result.covariance

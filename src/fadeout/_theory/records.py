@@ -19,7 +19,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._theory.elimination import Equilibrium
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Formula
-from fadeout._theory.lack import Lack
+from fadeout._theory.lack import Lack, Reason
 from fadeout._theory.level import Level
 from fadeout._theory.limit import Limit
 from fadeout._theory.linearise import Linear
@@ -27,6 +27,7 @@ from fadeout._theory.moments import HIGHEST_ORDER, Moment, likeness, with_terms
 from fadeout._theory.search import Choice
 from fadeout._theory.spreading import Measure, Quantity
 from fadeout._theory.thresholds import Thresholds
+from fadeout._theory.time_records import ClosedEnding, Cycle, Ending, Season
 
 
 @dataclass(frozen=True)
@@ -102,24 +103,50 @@ class NoFormula(InputError, KeyError):
     __str__ = InputError.__str__
 
 
+NOT_SOUGHT = Lack("it was not sought for this model", Reason.REDUNDANT)
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Named results, as the printers take them."""
+    """A derivation. The printers take its named results, and each part below them is a value or the
+    reason why there is none. In a `limit`, all those parts are missing."""
 
     model: Table
     flow: Flow
-    threshold_formulas: Mapping[str, Formula]
-    moment_formulas: Mapping[str, Formula]
-    spreading_formulas: Mapping[str, Formula]
-    quantities: tuple[Quantity, ...]  # the threshold quantities besides R0, with a formula or not
+    budget: Budget  # what its algebra was given
+    parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
+    numbers: Numbers
+
     values: Mapping[str, float]
     missing: Mapping[str, Lack]
     notes: tuple[str, ...]
-    parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
-    budget: Budget  # what its algebra was given
-    order: int = field(default=1, kw_only=True)  # of the moments, in one over the size
-    other_formulas: Mapping[str, Formula] = field(default_factory=dict, kw_only=True)
-    groups: Groups | None = field(default=None, kw_only=True)
+    quantities: tuple[Quantity, ...]  # the threshold quantities besides R0, with a formula or not
+    threshold_formulas: Mapping[str, Formula]
+    moment_formulas: Mapping[str, Formula]
+    spreading_formulas: Mapping[str, Formula] = field(default_factory=dict)
+    other_formulas: Mapping[str, Formula] = field(default_factory=dict)
+
+    # The closed forms behind the formulas, at the leading order.
+    disease_free: tuple[sympy.Expr, ...] | Lack = NOT_SOUGHT
+    next_generation: Mapping[str, Matrix] | Lack = NOT_SOUGHT  # F, V and K
+    level: ClosedLevel | Lack = NOT_SOUGHT
+    covariance: ClosedCovariance | Lack = NOT_SOUGHT
+
+    ending: Ending | Lack = NOT_SOUGHT
+    closed_ending: ClosedEnding | Lack = NOT_SOUGHT
+    season: Season | Lack = NOT_SOUGHT
+    cycle: Cycle | Lack = NOT_SOUGHT
+
+    # What the formulas are for, if not the model as it is written out, at the leading order.
+    groups: Groups | None = None
+    limit: Limit | None = None
+    order: int = 1  # of the moments, in one over the size
+    leading: "Results | None" = None  # the record that further orders and results were added to
+
+    @property
+    def is_transient(self) -> bool:
+        """Whether it is about a course in time, and not about an equilibrium."""
+        return self.limit is None and (isinstance(self.ending, Ending) or self.model.is_timed)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -184,28 +211,3 @@ class Results:
                 f"{name} sets the shape of the table, so the formulas are for {name} = "
                 f"{self.model.fixed[name]} alone; use --set for another value"
             )
-
-
-@dataclass(frozen=True, eq=False)
-class Derived(Results):
-    """The results of a model itself, with the stages that they come from."""
-
-    numbers: Numbers
-    disease_free: tuple[sympy.Expr, ...] | Lack
-    next_generation: Mapping[str, Matrix]  # F, V and K, if they have closed forms
-    level: ClosedLevel | Lack
-    covariance: ClosedCovariance | Lack
-
-
-@dataclass(frozen=True, eq=False)
-class Expanded(Derived):
-    """Results up to `order`. The stages are still those of the leading order."""
-
-    leading: Derived
-
-
-@dataclass(frozen=True, eq=False)
-class Asymptotic(Results):
-    """Results in a limit."""
-
-    limit: Limit

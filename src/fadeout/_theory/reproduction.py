@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.cardano import radical_near
-from fadeout._algebra.evaluate import exact, mp
+from fadeout._algebra.evaluate import Precise, exact, mp
 from fadeout._algebra.linear import (
     Matrix,
     characteristic,
@@ -23,6 +23,7 @@ from fadeout._algebra.ratio import (
     has_one_sign,
     irreducible_factors,
 )
+from fadeout._numerics.newton import newton
 from fadeout._theory.elimination import solve_equilibrium
 from fadeout._theory.emptying import emptied
 from fadeout._theory.flow import Flow
@@ -196,13 +197,14 @@ def perron_root(terms: Sequence[Ratio], point: Point) -> sympy.Rational:
     values = [term.value(point) for term in reversed(terms)]
     if not values[0] or not all(map(mp.isfinite, values)):
         raise Missing("its polynomial has no value there")
-    x = 2 * max(abs(value / values[0]) ** (mp.one / k) for k, value in enumerate(values) if k)
-    for _ in range(50 * len(terms)):
+    bound = 2 * max(abs(value / values[0]) ** (mp.one / k) for k, value in enumerate(values) if k)
+
+    def improve(x: Precise) -> tuple[Precise, bool]:
         height, slope = mp.polyval(values, x, derivative=True)
-        if abs(height) <= 1e-55 * mp.polyval(list(map(abs, values)), x):
-            break
-        x -= height / slope
-    return exact(x)
+        is_root = abs(height) <= 1e-55 * mp.polyval(list(map(abs, values)), x)
+        return x if is_root else x - height / slope, is_root
+
+    return exact(newton(improve, bound, 50 * len(terms))[0])
 
 
 def _in_the_same_symbols(block: Matrix, terms: Sequence[Ratio]) -> tuple[tuple[Ratio, ...], ...]:

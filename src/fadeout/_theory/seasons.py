@@ -4,7 +4,7 @@ R0 is the number by which new infections must be divided for the first cases nei
 decline over a period (Bacaër and Guernaoui, 2006; Wang and Zhao, 2008).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from scipy import linalg, optimize
 
 from fadeout._algebra.functions import TIME
 from fadeout._algebra.numpy_printer import numeric_function
-from fadeout._model.table import Table, Transition
+from fadeout._model.table import Table
 from fadeout._model.timing import with_forcings
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.cases import linked
@@ -28,6 +28,7 @@ from fadeout._theory.lack import Doubt, Lack, Missing, lack_of
 from fadeout._theory.motion import LEAST_PROBABILITY, Lines, Motion, Path, joined, path_pieces
 from fadeout._theory.season_check import SeasonCheck
 from fadeout._theory.shooting import PeriodMap, cycle_from
+from fadeout._theory.time_records import Season
 
 PHASES = 101
 
@@ -37,17 +38,6 @@ _MOST_EVALUATIONS = 300_000  # for each of the results and their cross-checks
 _SEED = 1e-9  # of the least count: enough to show whether a state invades, and to change no total
 _STILL = 1e-10  # of the fastest rate: a change in a growth rate that does not count
 _THRESHOLD = 1e-8  # of that rate: growth that the error of the disease-free cycle could explain
-
-
-@dataclass(frozen=True)
-class Season:
-    R0: float
-    averaged_R0: float  # of the model whose functions of time are replaced by their means
-    growth_rate: float
-    new_infections: list[Transition]
-    times: Array
-    chances: dict[str, Array] | Lack  # of a major outbreak, from one case that arrives at `times`
-    has_imports: bool
 
 
 class _Thresholds(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fadeout._algebra.budget import Budget
+from fadeout._algebra.budget import Budget, Share
 from fadeout._theory import confirm
 from fadeout._theory.covariances import as_formulas, solved_spreads
 from fadeout._theory.formula import Formula, as_ratio
@@ -22,7 +22,7 @@ def second_moments(
     if isinstance(level, Lack) or isinstance(numbers.fluctuations, Lack):
         return NO_NUMBERS, {}
     solved, unfinished = attempt_each(
-        budget.stream(solved_spreads, numbers.model, level, share=0.4)
+        budget.stream(solved_spreads, numbers.model, level, share=Share.COVARIANCE)
     )
     formulas = []
     for formula in as_formulas(solved, level):

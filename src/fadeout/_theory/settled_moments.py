@@ -15,6 +15,8 @@ import sympy
 from fadeout._algebra.evaluate import Precise, evaluate, mp
 from fadeout._algebra.ratio import Field
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.levels import applied, inverted
+from fadeout._numerics.newton import newton
 from fadeout._theory.closures import below
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.moment_equations import Hierarchy, Powers, by_monomial
@@ -161,21 +163,18 @@ def settled(
 
 
 def _newton(system: _Standardised, start: Array) -> Array:
-    u = start * np.array(mp.one)
-    for _ in range(40):
-        matrix, change = system.jacobian(u), system.change(u)
-        if not np.isfinite(matrix).all() or not np.isfinite(change).all():
-            break
-        try:
-            step = np.linalg.solve(matrix, change)
-        except np.linalg.LinAlgError:
-            break
-        u = u - step
-        if (abs(step) <= 1e-20 * (1 + abs(u))).all():
-            rates = np.linalg.eigvals(matrix)
-            if (rates.real < -1e-13 * abs(rates).max(initial=0)).all():
-                return u
-            break
+    def improve(u: Array) -> tuple[Array | None, bool]:
+        matrix = system.jacobian(u)
+        step = applied(inverted(matrix[None])[0], system.change(u))
+        if not np.isfinite(step).all():
+            return None, True
+        return u - step, bool((abs(step) <= 1e-20 * (1 + abs(u - step))).all())
+
+    u, has_converged = newton(improve, start * np.array(mp.one), 40)
+    if has_converged:
+        rates = np.linalg.eigvals(system.jacobian(u))
+        if (rates.real < -1e-13 * abs(rates).max(initial=0)).all():
+            return u
     raise Missing("from the linear noise values, the closed equations come to no stable rest")
 
 

@@ -1,5 +1,6 @@
 """The map that takes the counts of a periodic ODE one period on, and the cycle that it leads to."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import linalg
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.courses import Work, rates_in
 from fadeout._numerics.levels import System
+from fadeout._numerics.newton import newton
 from fadeout._theory.lack import Missing
 from fadeout._theory.motion import LEAST_COUNT, path_pieces, whole_way
 
@@ -51,6 +53,52 @@ class PeriodMap(NamedTuple):
         return end[:size], end[size:].reshape(size, -1)
 
 
+@dataclass(frozen=True)
+class Orbit:
+    start: Array  # every state's count at t = 0
+    periods: int
+    monodromy: Array  # of the directions in which the states can move
+    directions: Array  # as columns, each in counts
+
+    @property
+    def multiplier(self) -> float:
+        """What is left of a disturbance after one round."""
+        return float(abs(np.linalg.eigvals(self.monodromy)).max(initial=0))
+
+
+def distance(first: Array, second: Array, present: Array) -> float:
+    return float(abs(first[present] / second[present] - 1).max(initial=0))
+
+
+def orbit_near(period_map: PeriodMap, start: Array, periods: int) -> Orbit | None:
+    """By Newton's method. None if that fails, or the cycle is unstable or a shorter one."""
+    system = period_map.system
+    present = start > 0
+    middles = (period_map.edges[1:] + period_map.edges[:-1]) / 2
+    with np.errstate(all="ignore"):
+        live = np.any([rates_in(system, start, period_map.values, t) != 0 for t in middles], axis=0)
+    units = np.where(present, start, 1)
+    moves = linalg.orth((system.jumps[live] * present / units).T)
+    directions = moves * units[:, None]
+    inverse = moves.T / units
+
+    def improve(x: Array) -> tuple[Array | Orbit | None, bool]:
+        ends = [x]
+        moved = directions
+        for _ in range(periods):
+            end, moved = period_map.linearised(ends[-1], moved, units)
+            ends.append(end)
+        orbit = Orbit(x, periods, inverse @ moved, directions)
+        if distance(ends[-1], x, present) < CLOSED:
+            shorter = any(distance(end, x, present) < 1e-5 for end in ends[1:-1])
+            return None if shorter or orbit.multiplier > 1 + NEUTRAL else orbit, True
+        x = x + directions @ _newton_step(orbit.monodromy, inverse @ (ends[-1] - x))
+        return x if distance(x, units, present) < 0.5 else None, False
+
+    orbit, has_converged = newton(improve, start, 10)
+    return orbit if has_converged else None
+
+
 def cycle_from(period_map: PeriodMap, start: Array) -> Array:
     """The counts at t = 0 on the cycle of one period that `start` leads to.
 
@@ -76,14 +124,14 @@ def cycle_from(period_map: PeriodMap, start: Array) -> Array:
         if (abs(gap[~gone]) < CLOSED).all():
             if abs(np.linalg.eigvals(monodromy)).max(initial=0) > 1 + NEUTRAL:
                 raise Missing("the population starts on a cycle that is unstable")
-            x[present] = np.where(gone, 0, counts * (1 + newton_step(monodromy, gap * ~gone)))
+            x[present] = np.where(gone, 0, counts * (1 + _newton_step(monodromy, gap * ~gone)))
             return x
         leap = _leap(monodromy, gap, _TRACE * individual / counts, ~gone)
         x[present] = np.maximum(counts * (1 + leap), _LEAST * individual)
     raise Missing("the population settles on no cycle of one period")
 
 
-def newton_step(monodromy: Array, gap: Array) -> Array:
+def _newton_step(monodromy: Array, gap: Array) -> Array:
     """Towards a fixed point of the map. It keeps whatever that map conserves."""
     slopes = np.eye(len(gap)) - monodromy
     left, sizes, _ = linalg.svd(slopes)

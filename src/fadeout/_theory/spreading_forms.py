@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget
+from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.linear import Matrix, inverse_column, irreducible_blocks, multiply
 from fadeout._algebra.ratio import Ratio
 from fadeout._model.table import Table
@@ -100,9 +100,11 @@ def _checked_forms(
     if len(closed.site.transmission.flow.infected) > _MOST_STATES:
         raise Missing(f"closed forms are sought for up to {_MOST_STATES} infected states")
     linear = [quantity for quantity in wanted if quantity.measure is not Measure.OUTBREAK]
-    attempts, matrices = budget.run(_linear_forms, closed, linear, share=0.1)
+    attempts, matrices = budget.run(_linear_forms, closed, linear, share=Share.THRESHOLD_QUANTITIES)
     if chances := [quantity for quantity in wanted if quantity.measure is Measure.OUTBREAK]:
-        forms = attempt(budget.run, _outbreaks, closed, chances, values, share=0.05)
+        forms = attempt(
+            budget.run, _outbreaks, closed, chances, values, share=Share.OUTBREAK_PROBABILITIES
+        )
         attempts |= {q.name: forms for q in chances} if isinstance(forms, Lack) else forms
     check = _Check(model, closed, values)
     for quantity in wanted:

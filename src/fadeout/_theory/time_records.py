@@ -1,0 +1,66 @@
+"""The parts of a derivation that are about time: final sizes, seasons and cycles."""
+
+from dataclasses import dataclass
+
+import sympy
+
+from fadeout._model.table import Transition
+from fadeout._numerics.arrays import Array
+from fadeout._theory.formula import Formula
+from fadeout._theory.lack import Lack
+
+
+@dataclass(frozen=True)
+class Ending:
+    """`mean` and `variance` are of each state and observable that comes to rest, and has no
+    infected state in it."""
+
+    mean: dict[str, float]
+    variance: dict[str, float]
+    major_outbreak: float | None
+    duration: float  # until the ODE has next to no infected
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ClosedEnding:
+    """`root` solves log(start/root) = first + spread*(start - root)."""
+
+    root: sympy.Symbol
+    start: sympy.Expr
+    spread: sympy.Expr
+    first: sympy.Expr
+    formulas: dict[str, Formula]
+
+    @property
+    def equation(self) -> sympy.Expr:
+        """What the root makes zero."""
+        pressure = sympy.Add(
+            self.first,
+            sympy.Mul(self.spread, self.start - self.root, evaluate=False),
+            evaluate=False,
+        )
+        return self.root - self.start * sympy.exp(-pressure, evaluate=False)
+
+
+@dataclass(frozen=True)
+class Season:
+    R0: float
+    averaged_R0: float  # of the model whose functions of time are replaced by their means
+    growth_rate: float
+    new_infections: list[Transition]
+    times: Array
+    chances: dict[str, Array] | Lack  # of a major outbreak, from one case that arrives at `times`
+    has_imports: bool
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """`mean` and `sd` have an array over `times` for each state and observable with a cycle."""
+
+    periods: int
+    multiplier: float
+    times: Array
+    mean: dict[str, Array]
+    sd: dict[str, Array]
+    covariance: Array  # by time, and by the states that have a cycle
