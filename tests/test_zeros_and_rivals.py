@@ -93,6 +93,11 @@ def test_a_death_rate_of_zero_conserves_the_population():
     assert mean == pytest.approx([2000 / 3, np.nan], nan_ok=True)
 
 
+def test_without_births_and_a_start_the_size_gives_the_susceptibles():
+    module = generated(open_sir("S -> I @ b*S*I/N", "I -> @ (2 + mu)*I", b=6))
+    assert module.R0(N=10_000, b=6, mu=[0, 1]) == pytest.approx([3, 2])
+
+
 def test_cases_that_never_end_have_a_growth_rate_and_no_R0():
     result = derived("field/no_recovery")
     assert result.values["growth_rate"] == pytest.approx(0.5)

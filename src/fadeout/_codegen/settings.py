@@ -30,7 +30,7 @@ def decisive_zeros(flow: Flow, has_start: bool) -> list[sympy.Symbol]:
     """The parameters that, by being 0, keep a population out or conserve a further total."""
     reference = reference_values(flow)
     start = numeric_function(list(flow.point), start_of(flow))
-    setting = Setting(flow.system, start, has_start, False, reference, reference, False, 1)
+    setting = Setting(flow.system, start, has_start, False, False, reference, reference, False, 1)
     with np.errstate(all="ignore"):
         return [
             symbol

@@ -12,7 +12,7 @@ from fadeout._codegen.evaluators import Evaluator
 from fadeout._codegen.module import Completion, Module
 from fadeout._codegen.names import call, python_names
 from fadeout._codegen.settings import has_rivals, reference_values, start_of
-from fadeout._theory.disease_free import without_infection
+from fadeout._theory.disease_free import is_fixed_by_size, without_infection
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Formula, fresh_symbol
 from fadeout._theory.inquiries import closed_level
@@ -194,11 +194,14 @@ class Solvers:
 
     def _setting(self, name: str, system: str, flow: Flow, level: Level, rivals: bool) -> str:
         """`flow` is the model's own ODE, or the one without infection."""
+        is_disease_free = bool(self.flow.infected and not flow.infected)
+        has_start = self.flow.start is not None
         fields = {
             "system": system,
             "start": self._rates(f"{name.lower()}_start", (), start_of(flow)).name,
-            "has_start": self.flow.start is not None,
-            "is_disease_free": bool(self.flow.infected and not flow.infected),
+            "has_start": has_start,
+            "has_totals": has_start or (is_disease_free and is_fixed_by_size(self.flow)),
+            "is_disease_free": is_disease_free,
             "reference": _array_source(reference_values(flow).tolist()),
             "guess": _array_source([float(f"{count:.4g}") for count in level.counts]),
             "has_rivals": rivals,

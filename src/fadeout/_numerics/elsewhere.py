@@ -21,9 +21,7 @@ from fadeout._numerics.levels import (
     where_it_leads,
 )
 
-PATH_TOLERANCE = (
-    1e-5  # relative; the path only chooses the equilibrium, which Newton's method finds
-)
+PATH_TOLERANCE = 1e-5  # relative; the path only chooses among the equilibria
 PATH_STEPS = 3_000  # after which a path is taken to be on a cycle
 
 
@@ -33,6 +31,7 @@ class Setting(NamedTuple):
     system: System
     start: Callable[..., Sequence[Any]]  # the initial counts, from the parameters
     has_start: bool  # if not, every state is occupied, and `start` only gives the totals
+    has_totals: bool  # whether `start` also gives any total that a parameter of 0 conserves
     is_disease_free: bool
     reference: Array  # parameter values at which the formulas have their empty states and totals
     guess: Array  # the equilibrium there
@@ -167,7 +166,7 @@ def confined_system(setting: Setting, p: Array) -> System | None:
     order = np.argsort(~np.isin(range(size), system.infected), kind="stable")
     rows, pivots = echelon_form(system.jumps[firing(system, p, reachable(setting, p))][:, order])
     fixed = [at for at in range(size) if at not in pivots]
-    if not setting.has_start and len(fixed) > len(system.dependent):
+    if not setting.has_totals and len(fixed) > len(system.dependent):
         return None
     totals = np.eye(size)[order[fixed]]
     totals[:, order[pivots]] = -rows[:, fixed].T

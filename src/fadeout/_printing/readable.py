@@ -31,7 +31,7 @@ from fadeout._theory.formula import Form, as_expression, as_ratio, value_of
 from fadeout._theory.lack import Lack, attempt_each
 from fadeout._theory.records import Results
 
-_WORK = 10e6  # units for the whole search, whatever the timeout
+_WORK = 20e6  # units for the whole search, whatever the timeout
 _MOST_SUMS = 5
 _SMALL_MODEL = 45  # terms in its longest formula; it keeps gamma + mu written out
 _ROUTES_MAY_COST = 1.8

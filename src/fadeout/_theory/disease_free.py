@@ -140,6 +140,13 @@ def _origin(flow: Flow, without: Flow) -> Origin | None:
     return "size" if len(susceptible) == 1 and flow.size is not None else None
 
 
+def is_fixed_by_size(flow: Flow) -> bool:
+    """Whether `size` alone gives the disease-free state of any closed form of this population."""
+    susceptible = set().union(*origins(flow).values())
+    unfilled = out_of_reach(flow.states, flow.jumps, flow.rates, [*flow.infected, *susceptible])
+    return len(susceptible) == 1 and flow.size is not None and not unfilled
+
+
 def _at_any_counts(flow: Flow, without: Flow, reach: Flow) -> DiseaseFree | None:
     """The population as it starts, if cases spread alike however large its classes become.
     `reach` has the classes that stay empty, and what must stay 0."""
