@@ -26,9 +26,7 @@ class Abbreviation:
         return ratio.substitute(ratio.field.generators[self.index], self.former)
 
     def taken_out(self, ratio: Ratio) -> Ratio:
-        images = list(ratio.field.ring.gens())
-        images[self.index] = self.meaning
-        return ratio.field.quotient(ratio.top.compose(*images), ratio.bottom.compose(*images))
+        return ratio.substitute(ratio.field.generators[self.index], ratio.field.whole(self.meaning))
 
 
 def abbreviated(ratio: Ratio, abbreviations: Sequence[Abbreviation]) -> Ratio:

@@ -8,6 +8,7 @@ import sympy
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import RealCubeRoot
 from fadeout._algebra.ratio import Point, Ratio, has_one_sign, product
+from fadeout._numerics.tolerances import CANCELLED
 
 _LONG = 200  # terms under a root, from which SymPy may take minutes to find common factors
 
@@ -89,5 +90,7 @@ def radical_near(coefficients: Sequence[Ratio], point: Point, value: float) -> s
         candidates = real_roots(coefficients, point)
     else:
         return None
-    near = (c for c in candidates if abs(evaluate(c, point) - float(value)) <= 1e-12 * abs(value))
+    near = (
+        c for c in candidates if abs(evaluate(c, point) - float(value)) <= CANCELLED * abs(value)
+    )
     return next(near, None)

@@ -15,6 +15,7 @@ from fadeout._codegen.generate import module_source
 from fadeout._codegen.writer import is_large
 from fadeout._errors import InputError, counted
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import NANOSECOND, SOLVED_ALIKE
 from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.kernel import kernel_for
 from fadeout._simulation.paths import with_observables
@@ -78,7 +79,7 @@ def check_module(
     while (
         count := min(max(tally.runs, _FIRST_RUNS), int(budget / cost) - tally.runs)
     ) >= _FEWEST_RUNS:
-        seconds = 1e-9 * kernel.nanoseconds * cost * count / workers.count
+        seconds = NANOSECOND * kernel.nanoseconds * cost * count / workers.count
         work = f"the check's next {count:,} runs need about {rounded(cost * count)} events"
         if not workers.quiet:
             admit(model.place, work, seconds, np.inf, "", "; --budget sets the most")
@@ -177,7 +178,7 @@ def _explanation(
     for name, comparison in list(wrong.items()):
         if (
             not abs(comparison.formula - result.values.get(name, np.inf))
-            <= 1e-6 * tally.scales[name]
+            <= SOLVED_ALIKE * tally.scales[name]
         ):
             del wrong[name]
             if name in result.values and np.isfinite(comparison.formula):

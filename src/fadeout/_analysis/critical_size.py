@@ -19,10 +19,12 @@ from fadeout._errors import InputError, ModelWarning, cause, positive
 from fadeout._model.rates import initial_counts
 from fadeout._model.reading import with_parameters
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._simulation.workers import Workers
 
 _LARGEST = 10**13
 _LONG = 10  # the logarithm of a horizon over the relaxation time
+_FLAT = 1e-6  # a change in the logarithm of the time that counts as none
 _NOISY = ("simulate", "rare", "asymptotic")
 
 
@@ -98,7 +100,7 @@ class _Search:
         if second.lower_bound or (second.method == "normal" and first.method != "normal"):
             return False
         noise = 3 * math.hypot(first.relative_error or 0, second.relative_error or 0)
-        return self.excess(smaller) - self.excess(larger) > noise + 1e-9
+        return self.excess(smaller) - self.excess(larger) > noise + SAME_VALUE
 
     def allows(self, size: int) -> bool:
         """Whether the starting counts at this size are 0 or more, with some infection."""
@@ -217,7 +219,7 @@ class _Search:
             top = f"{spelt(self.at(peak).log10_mean_time)} at {self.name} = {peak:,}"
             return f"it falls as {self.name} grows, from {top} to {there}"
         if len(self.tried) > 1 and all(
-            abs(self.excess(size) - self.excess(last)) < 1e-6 for size in self.tried
+            abs(self.excess(size) - self.excess(last)) < _FLAT for size in self.tried
         ):
             return f"it does not depend on {self.name}, and is {there}"
         return f"it levels off, and is {there}"
@@ -226,7 +228,7 @@ class _Search:
         """The time reaches the horizon at the smallest size, which is critical only if it rises."""
         last = max(*self.tried, 2 * least)
         rise = self.excess(last) - self.excess(least)
-        if self.falls(least, last) or abs(rise) < 1e-6:
+        if self.falls(least, last) or abs(rise) < _FLAT:
             raise InputError(
                 f"{self.model.place}: there is no critical size: the mean time is over "
                 f"{self.horizon:g} at the smallest {self.name}, and {self.trend(least, last)}"

@@ -23,6 +23,7 @@ from fadeout._errors import counted
 from fadeout._model.reading import with_initial
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._simulation.workers import Workers
 from fadeout._theory.fluctuations import relaxation_time
 from fadeout._theory.records import Steady
@@ -100,7 +101,9 @@ class FromInitial:
 
     def _follow(self, runs: Lifetimes, most: float, dearness: float) -> None:
         """`dearness` is the share of the whole budget that one event of these runs stands for."""
-        until = 16 / max(self.setting.chain.rates(self.setting.chain.base[None]).sum(), 1e-300)
+        until = 16 / max(
+            self.setting.chain.rates(self.setting.chain.base[None]).sum(), LEAST_DIVISOR
+        )
         while True:
             before, spent = runs.alive.sum(), runs.events
             runs.advance(until, most)

@@ -36,6 +36,7 @@ _SHARES = (0.15, 0.3, 0.55)  # of the budget
 _PRECISION = 0.04
 _QUICK_WORK = 5e9
 _TOO_SMALL = 8.0
+_LEAST_ERROR = 1e-3  # of a copy's log time, so that an exact one does not outweigh the rest
 
 
 class _Copy(NamedTuple):
@@ -155,7 +156,7 @@ def _by_copies(setting: Setting, refuge: Refuge, true_time: TrueTime, workers: W
 
 def _fitted(copies: list[_Copy], scale: float) -> tuple[float, float]:
     """c + d/scale by least squares, and its standard error."""
-    errors = np.array([max(one.error, 1e-3) for one in copies])
+    errors = np.array([max(one.error, _LEAST_ERROR) for one in copies])
     design = np.array([[1, copies[0].scale / one.scale] for one in copies]) / errors[:, None]
     weights = np.array([1, copies[0].scale / scale]) @ np.linalg.pinv(design)
     return float(weights / errors @ [one.rest for one in copies]), float(np.linalg.norm(weights))

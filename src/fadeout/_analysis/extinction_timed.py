@@ -13,6 +13,7 @@ from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, spell_state
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import FEWEST_EVENTS
 from fadeout._simulation.kernel import Kernel, kernel_for
 from fadeout._simulation.lifetimes import Lifetimes
 from fadeout._simulation.resampling import GROUPS, Group, TooCostly, is_clear
@@ -58,7 +59,7 @@ def _followed(
 ) -> Lifetimes:
     """Until all have died out, or the next stage would take over `most` events."""
     found = Lifetimes(model, start, runs, seed, first, workers)
-    until = 16 / max(float(rate_function(model, timed=True)(start[None], 0.0).sum()), 1e-3)
+    until = 16 / max(float(rate_function(model, timed=True)(start[None], 0.0).sum()), FEWEST_EVENTS)
     longest = 1e12 * until if model.period is None else 10 * _MOST_PERIODS * period_of(model)
     while found.alive.any() and found.events < most / 2 and until < longest:
         try:

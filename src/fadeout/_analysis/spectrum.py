@@ -17,6 +17,7 @@ from fadeout._errors import InputError, located, unknown
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._theory import oscillations
 from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.counters import counters_of
@@ -26,6 +27,9 @@ from fadeout._theory.lack import Doubt, Lack, lack_of
 from fadeout._theory.moments import LARGE_SIZE, quantities
 from fadeout._theory.notes import about_the_level
 from fadeout._theory.records import Results
+
+_SLOPE_STEP = 1e-4  # of the slowest damping, which is the width of the sharpest peak
+_PEAK_ERROR = 1e-14  # relative, in the frequency: near the floats' own
 
 
 @dataclass(frozen=True)
@@ -158,9 +162,9 @@ def _peak(power: Callable[[Any], Any], modes: Array) -> float | None:
     wide = np.geomspace(abs(modes).min() / 100, abs(modes).max() * 10, 2000)
     grid = np.unique([0, *wide, *around[around > 0]])
     values = power(grid)
-    if not values.max() > max(values[0], values[-1]) * (1 + 1e-9):
+    if not values.max() > max(values[0], values[-1]) * (1 + SAME_VALUE):
         return None
-    step = 1e-4 * abs(modes.real).min()
+    step = _SLOPE_STEP * abs(modes.real).min()
 
     def slope(frequency: float) -> float:
         return float(power(frequency + step) - power(frequency - step))
@@ -168,7 +172,7 @@ def _peak(power: Callable[[Any], Any], modes: Array) -> float | None:
     at = int(values.argmax())
     low, high = grid[at - 1], grid[min(at + 1, len(grid) - 1)]
     return float(
-        optimize.brentq(slope, low, high, xtol=1e-14 * high)
+        optimize.brentq(slope, low, high, xtol=_PEAK_ERROR * high)
         if slope(low) > 0 > slope(high)
         else grid[at]
     )

@@ -13,6 +13,8 @@ from fadeout._simulation.kernel import Kernel
 from fadeout._simulation.paths import Floats, with_observables
 from fadeout._theory.moments import Kind, Moment
 
+_LEAST_TOLERANCE = 1e-9  # so that a quantity that is always 0 can agree
+
 
 def _pairs(model: Table) -> tuple[list[int], list[int]]:
     """The pairs of quantities whose products are summed: each with itself, then pairs of states."""
@@ -88,6 +90,6 @@ class Tally:
             self.scales[moment.name] = scale
             stderr = np.sqrt((spread**2).sum() * runs / (runs - 1))
             found[moment.name] = compare(
-                formulas[moment.name], value, stderr, runs, tolerance * scale + 1e-9
+                formulas[moment.name], value, stderr, runs, tolerance * scale + _LEAST_TOLERANCE
             )
         return found

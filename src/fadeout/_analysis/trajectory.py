@@ -10,6 +10,7 @@ from fadeout._errors import InputError, at_least, positive
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.courses import Work, course
+from fadeout._numerics.tolerances import SAME_VALUE, SOLVED_ALIKE
 from fadeout._simulation.start import ode_start, usual_start
 from fadeout._simulation.workers import Workers
 from fadeout._theory.failing import failure_chance
@@ -112,7 +113,7 @@ def _followed(
 
 def _require_possible(model: Table, times: Array, rates: Array, means: Array) -> None:
     for values, what in ((rates, model.transitions), (means, model.states)):
-        if (wrong := np.argwhere(values < -1e-6 * max(abs(values).max(), 1))).size:
+        if (wrong := np.argwhere(values < -SOLVED_ALIKE * max(abs(values).max(), 1))).size:
             when, which = wrong[0]
             name = f"the rate of {what[which]}" if values is rates else what[which]
             raise InputError(
@@ -188,7 +189,7 @@ def checked(found: Course, tolerance: float, budget: float, seed: int, workers: 
         more = min(4 * runs, int(budget / paths.events * runs) if paths.events else 0, 2**17)
         if overall(comparisons.values()) != "inconclusive" or more < 1.5 * runs:
             note = f"The check has {runs:,} runs, and a tolerance of {100 * tolerance:g}%."
-            if not np.allclose(start, found.start, rtol=1e-9, atol=0):
+            if not np.allclose(start, found.start, rtol=SAME_VALUE, atol=0):
                 note += " The runs start from whole counts, and the ODE from the unrounded amounts."
             return replace(found, comparisons=comparisons, notes=(*found.notes, note))
         runs = more

@@ -18,6 +18,7 @@ from fadeout._analysis.claim import Claim, read_claim
 from fadeout._errors import InputError, located
 from fadeout._model.reading import with_parameters
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import IS_ONE
 from fadeout._theory.asymptotics import asymptotic, on_the_way
 from fadeout._theory.expansion import in_numbers
 from fadeout._theory.formula import Condition, Domain, Formula, as_expression, as_ratio, value_of
@@ -35,6 +36,10 @@ _POINTS = 40
 _NUMERIC_POINTS = 6
 _NUMERIC_TOLERANCE = 5e-7  # of each side; integrals over a period are good to about 1e-7
 _SIMPLE = 40  # characters in a ratio or a difference that is worth showing
+_BESIDE_THE_TERM = 1e-3  # of the next term, which such a claim's error must also be under
+_SAME_ORDER = 1e-10  # relative: a claim this near a lower order's value is that order's
+_PLAIN_GAP = 1e-3  # relative: any counterexample with a gap so large is as good as another
+_REAL_GAP = 1e-30  # relative: a smaller gap may be the rounding of 60 digits
 
 
 class Verdict(StrEnum):
@@ -83,7 +88,7 @@ def _about_the_order(result: Results, claim: Claim, verdict: Verdict) -> Iterato
         if point.keys() >= claim.left.free_symbols | claim.right.free_symbols:
             left, right = evaluate(claim.left, point), evaluate(claim.right, point)
             moved = max(abs(further.get(name, 0)) for name in claim.results.values())
-            if abs(left - right) < min(1e-10 * abs(left), 1e-3 * moved):
+            if abs(left - right) < min(_SAME_ORDER * abs(left), _BESIDE_THE_TERM * moved):
                 yield f"At the example values it does hold with --order {result.order + 1}."
 
 
@@ -208,7 +213,7 @@ def _tends_to_one(true: Formula, claimed: Formula, limit: Limit) -> bool | None:
     expr = ratio.expression.xreplace(way.named)
     starts = islice(_points_in(replace(ratio.domain, conditions=())), 3)
     ends = [slow_limit(expr, limit.steps, start) for start in starts]
-    return None if None in ends else all(abs((end or 0) - 1) < 1e-14 for end in ends)
+    return None if None in ends else all(abs((end or 0) - 1) < IS_ONE for end in ends)
 
 
 def _needs(domain: Domain) -> tuple[str, ...]:
@@ -270,11 +275,11 @@ def _first_difference(
         right, said = true.value(point), claimed.value(point)
         if mp.isfinite(right) and mp.isfinite(said):
             gap = abs(said - right) / (abs(said) + abs(right)) if said != right else 0
-            gaps.append((min(gap, 1e-3), _example(model, point, said, right)))
+            gaps.append((min(gap, _PLAIN_GAP), _example(model, point, said, right)))
     if not gaps:
         raise InputError("it has no real value at any point that was tried")
     gap, example = max(gaps, key=lambda pair: pair[0])
-    return example if gap > 1e-30 else None
+    return example if gap > _REAL_GAP else None
 
 
 def _example(model: Table, point: Point, claimed: Precise, derived: Precise) -> Counterexample:

@@ -16,6 +16,7 @@ from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 
 _TOLERANCE = 2e-6
+_LOG_ROUNDING = 1e-13  # of the log time, which a sum of logarithms loses
 
 
 def confirmed(model: Table, kept: list[int], found: QuasiStationary) -> QuasiStationary:
@@ -25,7 +26,7 @@ def confirmed(model: Table, kept: list[int], found: QuasiStationary) -> QuasiSta
     counts, law = np.rint(found.counts[present]), found.log_law[present]
     inflow, outflow, dying, leaving = _fluxes(model, kept, counts, law)
     # Logarithms as large as these have lost some of their last digits.
-    allowed = _TOLERANCE + 1e-13 * abs(found.log_time)
+    allowed = _TOLERANCE + _LOG_ROUNDING * abs(found.log_time)
     rate = -found.log_time
 
     mismatch = abs(float(logsumexp(dying)) - rate)

@@ -14,11 +14,17 @@ from fadeout._chains.reduction import QuasiStationary, Reduced, TooLarge, Unreli
 from fadeout._errors import InputError
 from fadeout._model.rates import MAX_COUNT, require_possible
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import CANCELLED
 from fadeout._numerics.twofold import exact_sum
 
 _EVERY_STATE = 1_000_000
 _MOST_SAMPLED = 2_000_000
 _NEGLIGIBLE = 80  # in the logarithm
+_SUM_ERROR = 1e-14  # of the potential's size, from adding up its logarithms
+_STEP_ROUNDING = 1e-15  # likewise, for one step of the iteration
+_SLOWEST_CONTRACTION = 1e-6  # it keeps the estimate of the remaining change finite
+_INTEGRAL_ERROR = 1e-11  # and in proportion to that sum
+_INTEGRAL_GAP = 1e-5  # between the potential's sum and its integral, at any size
 
 
 def moves_by_one(chain: Reduced) -> bool:
@@ -50,7 +56,7 @@ def passage_by_one(chain: Reduced) -> tuple[float, float, int]:
     stay = potential + weights + np.logaddexp.accumulate(crossed)
     if weights[sizes <= start].any():
         raise TooLarge(f"a sum over each of {start:,} counts")
-    error = 1e-14 * (abs(potential[stay > stay.max() - 40]).max() + np.sqrt(len(sizes)))
+    error = _SUM_ERROR * (abs(potential[stay > stay.max() - 40]).max() + np.sqrt(len(sizes)))
     return float(logsumexp(stay)), float(error), int(sizes[-1])
 
 
@@ -59,7 +65,7 @@ def solve_birth_death(chain: Reduced) -> QuasiStationary:
     sizes, weights, log_death, potential = _far_enough(chain, 1, lack)
     law = np.where(potential == potential.max(), 0.0, -np.inf)
     log_time = change = np.inf
-    rounding = 1e-15 * (abs(potential).max() + np.sqrt(len(sizes)))
+    rounding = _STEP_ROUNDING * (abs(potential).max() + np.sqrt(len(sizes)))
     for _ in range(5000):
         at_least = np.logaddexp.accumulate(law[::-1])[::-1] - logsumexp(law)
         law = (
@@ -72,7 +78,7 @@ def solve_birth_death(chain: Reduced) -> QuasiStationary:
         if (change := abs(log_time - before)) <= rounding:
             break
     else:
-        change /= max(1 - change / last, 1e-6)
+        change /= max(1 - change / last, _SLOWEST_CONTRACTION)
     law -= log_time
     if law[weights > 0].max(initial=-np.inf) > np.log(0.25):
         raise TooLarge("a population so large that the logarithm itself loses its digits")
@@ -95,9 +101,9 @@ def _require_integral(chain: Reduced, sizes: Array, potential: Array) -> None:
     peak = int(potential.argmax())
     rise = potential[peak] - potential[0]
     found, doubt, *_ = quad(
-        slope, sizes[0] - 0.5, sizes[peak] - 0.5, epsrel=1e-12, limit=200, full_output=True
+        slope, sizes[0] - 0.5, sizes[peak] - 0.5, epsrel=CANCELLED, limit=200, full_output=True
     )
-    if not abs(found - rise) <= 1e-5 + 1e-11 * abs(rise) + 10 * doubt:
+    if not abs(found - rise) <= _INTEGRAL_GAP + _INTEGRAL_ERROR * abs(rise) + 10 * doubt:
         raise Unreliable(
             f"a sum over sampled counts gives {rise:.12g} for the logarithm of the law's rise, "
             f"and an integral {found:.12g}"

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from fadeout._errors import InputError
 
 MOST_SUSCEPTIBLES = 13
+_SETTLED = 1e-14  # relative: two precisions that agree to this give every digit of a float
+_ABOVE_ONE = 1e-25  # by which rounding may lift a Laplace transform over 1
 
 
 def group_final_size(
@@ -48,7 +50,9 @@ def group_final_size(
     for digits in (30, 60, 120, 240, 480):
         with mpmath.workdps(digits):
             law = _law(rates, each, infectives, susceptibles)
-        if before is not None and np.allclose(law, before, rtol=1e-14, atol=10.0 ** (-digits / 3)):
+        if before is not None and np.allclose(
+            law, before, rtol=_SETTLED, atol=10.0 ** (-digits / 3)
+        ):
             break
         before = law
     return np.maximum(law, 0)
@@ -71,7 +75,7 @@ def _law(
 
         def misses(i: int, outside: list[int] = outside) -> Any:
             value = transforms[i](mpmath.fsum(rates[i, outside].tolist()))
-            if not isinstance(value, mpmath.mpf) or not 0 < value <= 1 + 1e-25:
+            if not isinstance(value, mpmath.mpf) or not 0 < value <= 1 + _ABOVE_ONE:
                 raise InputError(
                     f"the transform of member {i} gave {value!r}; it must give an mpmath "
                     "number above 0 and at most 1"

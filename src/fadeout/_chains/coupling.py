@@ -5,6 +5,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fadeout._chains.reduction import Reduced
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import LEAST_DIVISOR, SMALL_STEP
 
 # Against exact times of two patches, one path served down to a share of about 0.02.
 WEAK = 0.05
@@ -15,9 +16,11 @@ def loose_part(chain: Reduced, level: Array, states: list[int]) -> tuple[list[in
     """Some of `states` that get only a small share of their inflow from the rest, and that share,
     if some of the rest mostly sustain themselves too."""
     nudged = np.tile(level, (len(states) + 1, 1))
-    nudged[np.arange(len(states)), states] *= 1 + 1e-6
+    nudged[np.arange(len(states)), states] *= 1 + SMALL_STEP
     inflows = chain.rates(nudged)[:, chain.rows] @ chain.changes[:, states].clip(0)
-    shares = (((inflows[:-1] - inflows[-1]) / 1e-6).clip(0) / inflows[-1].clip(1e-300)).T
+    shares = (
+        ((inflows[:-1] - inflows[-1]) / SMALL_STEP).clip(0) / inflows[-1].clip(LEAST_DIVISOR)
+    ).T
     parts: dict[tuple[int, ...], float] = {}
     for least in (0.003, 0.01, 0.02, WEAK, 0.15, _OWN):
         count, labels = connected_components(shares > least, connection="strong")

@@ -16,12 +16,16 @@ from scipy.special import logsumexp
 
 from fadeout._chains.reduction import TooLarge, Unreliable
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import SAME_VALUE
 
 _TINY = 1e-280
 _CONVERGED = 1e-10
 _TIED = 1e-8
 _MOST_SHIFTS = 80
 _ITERATIONS = 25  # before a better shift is worth another factorisation
+_MARGIN = 1e-8  # of a class's mean exit rate; a shift this far off keeps the matrix regular
+_WITHIN_MARGIN = 1e-4  # of that margin; rates so close are rivals
+_BELOW_BOUNDS = 1e-3  # of the gap between the bounds on a rate; the next shift is so far below
 
 
 class Decay(NamedTuple):
@@ -123,7 +127,7 @@ def _iterate(
 ) -> tuple[Array, Any, Array, float]:
     """Each class's law, the last factors, which classes may be the slowest, and the error."""
     # This margin keeps every pivot far above rounding, however long the mean time is.
-    margin = 1e-8 * classes.each(np.add, leaving) / np.bincount(classes.of)
+    margin = _MARGIN * classes.each(np.add, leaving) / np.bincount(classes.of)
     shift = -margin
     factors = factorised(inflows, leaving - shift[classes.of])
     # From one state the far tail starts small, and so settles sooner than from an even spread.
@@ -137,7 +141,10 @@ def _iterate(
                 raise TooLarge("numbers beyond the range of a float")
             least, most = classes.ratios(law, after)
             law, low, high = classes.scaled(after), shift + least, shift + most
-            rivals = low - 1e-4 * margin <= (high * (1 + _TIED) + 1e-4 * margin).min()
+            rivals = (
+                low - _WITHIN_MARGIN * margin
+                <= (high * (1 + _TIED) + _WITHIN_MARGIN * margin).min()
+            )
             rivals[classes.of[watched]] = True
             spread = most / least - 1
             if (spread[rivals] < _CONVERGED).all():
@@ -145,7 +152,7 @@ def _iterate(
                 loose = rivals & (low < 100 * margin)
                 doubt = _memory(classes, factors, law, loose) if loose.any() else 0
                 return law, factors, rivals, 10 * _CONVERGED + doubt
-        nearer = low - np.maximum(margin, 1e-3 * (high - low))
+        nearer = low - np.maximum(margin, _BELOW_BOUNDS * (high - low))
         if (nearer > shift + margin)[rivals & (spread >= _CONVERGED)].any():
             shift = np.maximum(shift, nearer)
             del factors  # so that two never take up memory together
@@ -160,7 +167,7 @@ def _memory(classes: _Classes, factors: Any, law: Array, chosen: Array) -> float
     for _ in range(_MOST_SHIFTS * _ITERATIONS // 4):
         other = classes.scaled(factors.solve(other))
         least, most = classes.ratios(other, law)
-        if (kept := float((most / least - 1)[chosen].max())) < 1e-9:
+        if (kept := float((most / least - 1)[chosen].max())) < SAME_VALUE:
             return kept
     raise Unreliable(
         "the chain has several decay rates too small for floating point to tell apart, as when "

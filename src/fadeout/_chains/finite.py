@@ -14,6 +14,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._simulation.cost import TooLong, admit
 
 MOST_STATES = 1_000_000
+_LOST = 1e-8  # of the total probability; a solve that loses more is not trusted
 
 _ALLOWANCE = Allowance(4 * 2**30)
 _INSTEAD = "use `fadeout simulate`, or a smaller population"
@@ -99,7 +100,7 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
         float(stay[~over].sum()),
         stay[over].sum() + (transform_at or 0) * stay[~over].sum(),
     )
-    if not abs(total - 1) < 1e-8:
+    if not abs(total - 1) < _LOST:
         if over.sum() > 1 or transform_at:
             raise InputError(
                 f"{model.place}: the infection lasts so long that the solve loses its "

@@ -11,6 +11,7 @@ from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._chains.reduction import Reduced
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.duals import derivative_tensors
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 
 _ROUNDED = 0.05  # of the way from the level to a corner
 
@@ -98,7 +99,9 @@ def _without_corners(rate: sympy.Expr, level: dict[sympy.Symbol, float]) -> symp
     def rounded(kink: sympy.Expr) -> sympy.Expr:
         first, rest = kink.args[0], kink.func(*kink.args[1:])
         rest = rounded(rest) if kink.args[2:] else rest
-        width = sympy.Rational(_ROUNDED * abs(float(evaluate(first - rest, level))) or 1e-300)
+        width = sympy.Rational(
+            _ROUNDED * abs(float(evaluate(first - rest, level))) or LEAST_DIVISOR
+        )
         near = sympy.Max(width - sympy.Abs(first - rest, evaluate=False), 0, evaluate=False)
         sign = 1 if isinstance(kink, sympy.Max) else -1
         return kink.func(first, rest, evaluate=False) + sign * near**2 / (4 * width)

@@ -25,6 +25,10 @@ _LINEAR = 1e-4  # of the action, that may be spent before the path starts
 _NEGLIGIBLE = 1e-5  # of the action, that may be left after it ends
 _MOST_WORK = 8e6  # points times states, over all of Newton's steps
 _MOST_POINTS = 20_000
+_CORNER_ERROR = 1e-3  # in the action, from rounding off a min or a max
+_SHORTEST_STEP = 1e-4  # in depth; a descent that needs shorter ones has given out
+_SPARSEST = 1e-6  # of the densest part of the mesh, so that no stretch is left without points
+_CONVERGED = 1e-5  # a Newton step this short leaves its square, far below the mesh's error
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,7 @@ class Descent:
                 raise Unreliable("the likeliest path to extinction is lost on a finer mesh")
             curve = finer
         rough, fine = (found[at + 1] + (found[at + 1] - found[at]) / 15 for at in (0, 1))
-        rounding = 1e-3 if self.system.has_corners or self.coasts else 0
+        rounding = _CORNER_ERROR if self.system.has_corners or self.coasts else 0
         return float(fine), float(abs(rough / fine - 1) + 2 * _NEGLIGIBLE + rounding)
 
     def _descend(self, deepest: float) -> None:
@@ -106,7 +110,9 @@ class Descent:
                 last, self.curve, step = curve, found, min(1.4 * step, 2)
             else:
                 step /= 2.5
-            self.complete = step > 1e-4 and self.work < _MOST_WORK * max(self.system.size / 4, 1)
+            self.complete = step > _SHORTEST_STEP and self.work < _MOST_WORK * max(
+                self.system.size / 4, 1
+            )
             checkpoint(min(curve.depth / min(deepest, 15), 1))
 
     def _small_fluctuation(self) -> _Curve:
@@ -142,7 +148,7 @@ class Descent:
             times, phase = times[first:], phase[first:]
         ranges = np.ptp(phase, axis=0)
         for half in (ranges[: self.system.size], ranges[self.system.size :]):
-            half[:] = np.clip(half, 1e-6 * half.max(), 1)
+            half[:] = np.clip(half, _SPARSEST * half.max(), 1)
         gaps = np.diff(times)
         bends = abs(np.diff(np.diff(phase / ranges, axis=0) / gaps[:, None], axis=0)).max(axis=1)
         density = np.sqrt(np.pad(bends / (gaps[1:] + gaps[:-1]) * 2, 1, "edge")) / _COARSENESS
@@ -166,7 +172,7 @@ class Descent:
                 return None, True
             momenta = (unknowns - step)[:, n:-1]
             length = max(abs(step[:, :n]).max(), abs(step[:, n:-1]).max() / abs(momenta).max())
-            is_last = length < 1e-5
+            is_last = length < _CONVERGED
             is_nearing = is_last or length < min(2 * lengths[-1], 3)
             lengths.append(length)
             return unknowns - step if is_nearing else None, is_last

@@ -11,11 +11,16 @@ from fadeout._chains.decay import factorised
 from fadeout._chains.reduction import Reduced, Unreliable
 from fadeout._chains.truncated import Allowance, Cut, cut_of, grown, require_way_out
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import CANCELLED
 
 _LEAK = 1e-8
 _MOST_REGIONS = 200
 _MOST_PRODUCTS = 4e8  # in following the law through time
 _MOST_STEPS = 100_000
+_MOST_ROUNDING = 1e-6  # relative, in a mean time that is still given
+_LEAST_ERROR = 1e-13  # relative: no solve in floats is claimed to be better
+# A change in the survivors' distribution after which the tail is exponential.
+_SETTLED_SHAPE = 1e-7
 
 
 class Passage(NamedTuple):
@@ -38,12 +43,12 @@ def solve_passage(chain: Reduced, allowance: Allowance, longest: float) -> Passa
         leaving = cut.moves.sum(axis=1) + cut.exits + leaks
         stay = factorised(sparse.csc_array(cut.moves.T), leaving).solve(_start(chain, cut))
         rounding = abs(stay @ (cut.exits + leaks) - 1)
-        if not (rounding < 1e-6 and stay.min() >= 0):
+        if not (rounding < _MOST_ROUNDING and stay.min() >= 0):
             raise Unreliable("the infection can last so long that the solve loses its digits")
         mean = float(stay.sum())
         weight = max(longest / mean, 1)
         if (error := float(stay @ leaks) * weight) <= _LEAK:
-            return Passage(mean, 10 * error + rounding + 1e-13, cut)
+            return Passage(mean, 10 * error + rounding + _LEAST_ERROR, cut)
         while not (cut.leaks * (heavy := stay * leaving * weight >= threshold)[:, None]).any():
             threshold /= 30
         region = np.vstack([cut.points, grown(chain, cut, heavy, 0 * chain.start, allowance)])
@@ -70,7 +75,10 @@ def passage_quantiles(
         if alive[-1] < 1 - max(chances):
             enough = min(enough, count + 20 * np.sqrt(count) + 60)
         if count >= 256 and count & (count - 1) == 0 and alive[-1] > 0:
-            settled, earlier = abs(law / alive[-1] - earlier).sum() < 1e-7, law / alive[-1]
+            settled, earlier = (
+                abs(law / alive[-1] - earlier).sum() < _SETTLED_SHAPE,
+                law / alive[-1],
+            )
         if count > enough or settled:
             break
     steps = np.arange(len(alive))
@@ -84,7 +92,9 @@ def passage_quantiles(
     found = {}
     for chance in chances:
         if left < 1 - chance:
-            root = brentq(lambda t, q=chance: survival(t) - 1 + q, 0, horizon, xtol=1e-12 * horizon)
+            root = brentq(
+                lambda t, q=chance: survival(t) - 1 + q, 0, horizon, xtol=CANCELLED * horizon
+            )
             found[chance] = float(root)
         elif settled:
             found[chance] = float(horizon + (mean - spent) / left * np.log(left / (1 - chance)))

@@ -10,6 +10,7 @@ from fadeout._chains.presence import Face
 from fadeout._chains.reduction import Reduced, Unreliable
 from fadeout._model.rates import MAX_COUNT
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import CANCELLED
 
 _EVERY_COUNT = 500_000
 _MOST_FACES = 64
@@ -45,7 +46,7 @@ def crests(chain: Reduced) -> list[float]:
     possible = (counts > -0.5).all(axis=1) & ((rates >= 0) & (rates < np.inf)).all(axis=1)
     rates[~possible] = 0
     # The allowance is for rounding, where births and deaths nearly cancel.
-    rising = rates @ chain.jumps[:, 0] > 1e-12 * (rates @ abs(chain.jumps[:, 0]))
+    rising = rates @ chain.jumps[:, 0] > CANCELLED * (rates @ abs(chain.jumps[:, 0]))
     blocked = ~(rates[:, chain.jumps[:, 0] > 0] > 0).any(axis=1) & (sizes >= chain.start[0])
     if chain.jumps.max() == 1:
         rising &= ~np.logical_or.accumulate(blocked)

@@ -13,6 +13,8 @@ from fadeout._numerics.arrays import Array
 # What stands in for a state that is left out. No rate that matters reads it.
 _PLENTY = 10**7
 
+_UNSEEN = 1e-30  # a probability that is left out of the marginal distributions
+
 
 class TooLarge(Exception):
     """The chain does not fit. The message says what it would need."""
@@ -94,7 +96,7 @@ class Reduced:
 
     def marginals(self, found: QuasiStationary) -> dict[str, tuple[Array, Array]]:
         """Each state's counts and their probabilities."""
-        marginals, present = {}, found.log_law > np.log(1e-30)
+        marginals, present = {}, found.log_law > np.log(_UNSEEN)
         for state in self.kept:
             values, where = np.unique(np.rint(found.counts[present, state]), return_inverse=True)
             marginals[self.model.states[state]] = (

@@ -22,6 +22,7 @@ from fadeout._chains.reduction import QuasiStationary, Reduced, TooLarge, Unreli
 from fadeout._errors import InputError
 from fadeout._model.rates import require_possible, spell_state
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 
 Show = Callable[[float], None]  # takes the share of the work that is done
 
@@ -30,6 +31,8 @@ _SETTLED = 1e-6
 _ROUGHLY = 1e-2
 _MOST_CELLS = 100_000_000
 _MOST_REGIONS = 100
+_FIRST_LEAK = 1e-8  # of the flux; the region first grows where more than this leaves it
+_HEAVY_LEAK = 1e-3  # the same, once memory or work is short
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,7 @@ def solve_truncated(
     known = chain.start[None] if known is None else known
     anchor, before, leaked = chain.start, np.nan, np.inf
     last: _Solution | None = None
-    threshold, done, lowest, stuck = 1e-8, 0.0, np.inf, 0
+    threshold, done, lowest, stuck = _FIRST_LEAK, 0.0, np.inf, 0
     for _ in range(_MOST_REGIONS):
         cut = cut_of(chain, region, known, rival is not None)
         solved = _solve(chain, cut, anchor, partial(show, done))
@@ -126,11 +129,11 @@ def solve_truncated(
             _require_forecast(last, solved, cut.points, allowance)
         if change < _ROUGHLY and leak < _ROUGHLY:
             threshold /= 30
-        done = max(done + (1 - done) / 8, np.log(leak + 1e-300) / np.log(_SETTLED) * 0.8)
+        done = max(done + (1 - done) / 8, np.log(leak + LEAST_DIVISOR) / np.log(_SETTLED) * 0.8)
         done = min(done, 0.95)
         # While the law presses against an edge, the region moves on rather than spreads.
         pressed = _ROUGHLY < leak < 1 and leak > leaked / 2
-        heavy = solved.log_flux >= np.log(1e-3 if pressed else threshold)
+        heavy = solved.log_flux >= np.log(_HEAVY_LEAK if pressed else threshold)
         onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
         region, known = grown(chain, cut, heavy, onward, allowance), cut.points
         anchor, leaked, last = solved.heaviest, leak, solved
@@ -295,7 +298,7 @@ def _tilt(moves: sparse.csr_array, sizes: Array) -> Array:
     high = np.full(len(sizes), 20 / abs(steps).max(initial=1))
     low = -high
     for _ in range(40):
-        slope = (low + high) / 2 + 1e-300
+        slope = (low + high) / 2 + LEAST_DIVISOR
         flows = entries.data * np.expm1(slope[entries.row] * steps) / slope[entries.row]
         above = np.bincount(entries.row, flows, len(sizes)) > 0
         low, high = np.where(above, low, slope), np.where(above, slope, high)

@@ -31,6 +31,7 @@ from fadeout._model.trees import (
     with_names,
     written,
 )
+from fadeout._numerics.tolerances import PRECISE_ROUNDING
 
 # A rate vanishes with a count if it falls between these two. At 0 itself, A*(B/A) has no value.
 _FEW, _FEWER = mp.mpf("1e-1000"), mp.mpf("1e-2000")
@@ -187,7 +188,10 @@ class _Splitter:
         if not terms.backward or not self.are_rates(terms):
             return Directions(Reading.UNSPLIT, original)
         forward, backward = added(terms.forward), added(terms.backward)
-        if any(self.laws.value(rate, self.laws.start) < -1e-40 for rate in (forward, backward)):
+        if any(
+            self.laws.value(rate, self.laws.start) < -PRECISE_ROUNDING
+            for rate in (forward, backward)
+        ):
             return Directions(Reading.UNSPLIT, original)
         if self.consumed:
             sure = self.go_on(terms.backward, self.consumed - set(self.sides.products))

@@ -13,6 +13,8 @@ from fadeout._errors import InputError
 from fadeout._model.table import Transition
 
 _TIMES = 4000
+_AT_STEPS = 1e-5  # of the sampled times; so many may fall on either side of a step
+_REPEATS = 1e-6  # relative, for each period; a period given to seven digits passes
 _LATER = (1, 7, 100)  # periods
 
 
@@ -34,8 +36,8 @@ def require_repeating(
         for later in _LATER:
             gaps = abs(rate(times + later * length, *values)[0] - now)
             # A period may be given to a few digits only, and a step then moves a little.
-            allowed = 1e-5 * later if row.rate.has(Step, Remainder) else 0
-            if (gaps > 1e-6 * later * abs(now).max()).mean() > allowed:
+            allowed = _AT_STEPS * later if row.rate.has(Step, Remainder) else 0
+            if (gaps > _REPEATS * later * abs(now).max()).mean() > allowed:
                 raise InputError(
                     f"the rate of {row} does not repeat: it differs between t = "
                     f"{times[gaps.argmax()]:.6g} and {later} x {length:.6g} later"

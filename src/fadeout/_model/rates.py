@@ -15,6 +15,7 @@ from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError, warn
 from fadeout._model.table import MANY_STATES, Table, Transition
 from fadeout._model.timing import require_constant
+from fadeout._numerics.tolerances import SAME_VALUE
 
 MAX_COUNT = 2**53
 
@@ -129,7 +130,7 @@ def initial_counts(model: Table) -> NDArray[np.float64]:
     counts = np.floor(exact + 0.5)
     if counts.max() >= MAX_COUNT:
         raise InputError(f"{model.place}, [initial]: a count is over the limit of 2^53")
-    if (abs(counts - exact) > 1e-9 * np.maximum(exact, 1)).any():
+    if (abs(counts - exact) > SAME_VALUE * np.maximum(exact, 1)).any():
         warn(
             f"{model.place}: the starting counts are rounded to "
             f"{spell_state(model, counts.tolist())}"

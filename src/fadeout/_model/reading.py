@@ -23,6 +23,7 @@ from fadeout._model.periods import require_repeating
 from fadeout._model.spelling import checked_name, normalise
 from fadeout._model.subscripts import Entry, pieces_of
 from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin, Table, Transition
+from fadeout._numerics.tolerances import PRECISE_ROUNDING
 
 _PI_DIGITS = 20  # more than a float has
 _ROW_KEYS = ("jump", "rate", "event", "new_infection", "where")
@@ -332,7 +333,7 @@ class _Reader:
                 if not counts[state].free_symbols <= self.point.keys():
                     raise InputError("a starting count may use parameters, but not states or t")
                 count = float(evaluate(counts[state], self.point))
-                if not (math.isfinite(count) and count >= -1e-40):
+                if not (math.isfinite(count) and count >= -PRECISE_ROUNDING):
                     raise InputError(f"the starting count is {count:g}; it must be 0 or more")
         return counts
 

@@ -18,6 +18,7 @@ from fadeout._model.rates import guarded
 from fadeout._model.reading import read_table, rewritten
 from fadeout._model.table import Table
 from fadeout._model.trees import Call, Name, Tree, divided, negated, number, times, written
+from fadeout._numerics.tolerances import SAME_VALUE
 
 _ADVICE = 'Write each direction as its own reaction, with reversible="false"'
 _UNSPLIT = (
@@ -62,7 +63,7 @@ def read_sbml(text: str, place: str) -> Table:
         warn(f"{place}: SBML constraints are not checked")
     assert model.initial is not None
     amounts = [float(evaluate(count, model.point)) for count in model.initial.values()]
-    if sum(amounts) < 100 and any(abs(amount - round(amount)) > 1e-9 for amount in amounts):
+    if sum(amounts) < 100 and any(abs(amount - round(amount)) > SAME_VALUE for amount in amounts):
         warn(
             f"{place}: the amounts add up to {sum(amounts):.4g} and are not whole, so they "
             "look like "

@@ -13,6 +13,7 @@ from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._errors import InputError
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._numerics.windows import bounds_in, switch_times, window_edges
 
 WINDOW = sympy.symbols("_from _to", real=True)
@@ -150,7 +151,7 @@ class Schedule:
                 f"{self.model.place}: a rate has no bound, or no value, near t = "
                 f"{edges[finite.argmin()]:.6g}{_OFF}"
             )
-        return bounds + 1e-9 * abs(bounds).max(axis=2, keepdims=True) * [-1, 1]
+        return bounds + SAME_VALUE * abs(bounds).max(axis=2, keepdims=True) * [-1, 1]
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name[0] != "_"}

@@ -7,6 +7,10 @@ import numpy as np
 
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import System, by_point, free_coordinates, rates_at
+from fadeout._numerics.tolerances import CANCELLED, SAME_VALUE, TRACE_COUNT
+
+FAINTER_TRACE = 1e-60  # a second such count, to see how the rates leave 0
+VANISHES = 1e-20  # births that fall by this between the two traces are not importation
 
 
 def barrier(
@@ -35,11 +39,11 @@ def barrier(
     births, deaths = flows(shares, 1j * tiny)
     rise = np.log(births.real / deaths.real)
     offsets = (births.imag / births.real - deaths.imag / deaths.real) / tiny
-    births, deaths = flows(np.array([1e-30, 1e-60, 1 + 1j * tiny]))
+    births, deaths = flows(np.array([TRACE_COUNT, FAINTER_TRACE, 1 + 1j * tiny]))
     first, again = (births.real / deaths.real)[:, :2].T
     bend = (deaths.imag / deaths.real - births.imag / births.real)[:, 2] / (tiny * level)
     factor = np.sqrt(2 * np.pi * first / bend) / ((first - 1) * births[:, 2].real)
-    usual = (abs(again / first - 1) < 1e-9) & (first > 1) & (rise > -1e-12).all(axis=1)
-    usual &= births[:, 1].real < 1e-20 * births[:, 0].real
+    usual = (abs(again / first - 1) < SAME_VALUE) & (first > 1) & (rise > -CANCELLED).all(axis=1)
+    usual &= births[:, 1].real < VANISHES * births[:, 0].real
     found = level * (rise @ widths), factor * np.exp(level * (offsets @ widths))
     return np.where(usual, found[0], np.nan), np.where(usual, found[1], np.nan)

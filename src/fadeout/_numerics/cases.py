@@ -13,6 +13,11 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import System, applied, by_point, inverted
 from fadeout._numerics.moments import per_case_rates
 from fadeout._numerics.newton import newton_by_row
+from fadeout._numerics.tolerances import CANCELLED
+
+LEAST_CHANGE = 1e-17  # the same, for a probability near 0
+LAST_DIGIT = 1e-15  # relative: a step in a probability that no longer changes it
+SURE_TO_END = 1e-14  # below it, a probability that Newton's method only halves is 0
 
 
 def first_case(system: System, gains: Array, x: Array, p: Array) -> tuple[Array, Array, Array]:
@@ -43,7 +48,7 @@ def type_number(rates: Array, steps: Array, gains: Array, kind: int) -> Array:
     exits = np.where(mine, (gains - steps).T @ rates + (counted - births), -change)
     cycle = linked(change)[:, kind]
     times = inverted(np.where(cycle[:, :, None] & cycle[:, None, :], exits, unit))
-    known = (times >= -1e-12 * abs(times).max(axis=(1, 2), keepdims=True)).all(axis=(1, 2))
+    known = (times >= -CANCELLED * abs(times).max(axis=(1, 2), keepdims=True)).all(axis=(1, 2))
     return np.where(known, (counted[:, kind] * cycle * times[:, :, kind]).sum(axis=1), np.nan)
 
 
@@ -80,8 +85,8 @@ def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
         slope = np.einsum("pir,irm->pim", share * np.exp(dying), offspring) / (1 - now[:, None, :])
         alive = now > 0
         step = applied(inverted(unit - slope * alive[:, :, None]), excess * alive) * alive
-        moves = (abs(step) > 1e-15 * now + 1e-17).any(axis=1)
-        return np.where(now + step < 1e-14, 0, np.minimum(now + step, almost)), moves
+        moves = (abs(step) > LAST_DIGIT * now + LEAST_CHANGE).any(axis=1)
+        return np.where(now + step < SURE_TO_END, 0, np.minimum(now + step, almost)), moves
 
     newton_by_row(improve, chance, np.flatnonzero(known), 200)
     return np.where(known[:, None], chance, np.nan)

@@ -8,10 +8,15 @@ import numpy as np
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import System
 from fadeout._numerics.newton import newton
+from fadeout._numerics.tolerances import END_OF_SPAN, NEGLIGIBLE_PART, SHORTEST_WINDOW
 
 STEP_ERROR = 1e-10  # relative; it leaves some seven digits after a long path
 MOST_EVALUATIONS = 1_000_000  # of an ODE on one path: some hundreds of epidemic waves
 PIECE_STEPS = 100
+RESTART = 1e-3  # of the time: the stretch that is crossed with looser floors after a stall
+STALLED = 1e-7  # of the time; a piece that gains less has stalled
+COVARIANCE_FLOOR = 1e-10  # absolute error of a covariance
+MEAN_FLOOR = 1e-20  # absolute error of a mean, which keeps a deep trough's digits
 
 
 class Work:
@@ -48,7 +53,7 @@ def solved_pieces(
 ) -> Iterator[Piece]:
     """The solution in each window in turn, as far as it can be followed with `work`. Absolute
     errors below `floor` do not count."""
-    shortest = 1e-11 * abs(edges[[0, -1]]).max()
+    shortest = SHORTEST_WINDOW * abs(edges[[0, -1]]).max()
     for time, end in np.column_stack([edges[:-1], edges[1:]]).tolist():
         stalled = False
         while abs(end - time) > shortest:
@@ -57,12 +62,12 @@ def solved_pieces(
             if stalled:
                 # An empty state that starts to fill at a kink has no relative accuracy, however
                 # short the step. For a stretch, its error is measured by what it first gains.
-                stretch = min(abs(end - time), max(1e-3 * abs(time), 2 * shortest))
+                stretch = min(abs(end - time), max(RESTART * abs(time), 2 * shortest))
                 stop = time + np.sign(end - time) * stretch
-                peek = 1e-3 * (stop - time)
+                peek = RESTART * (stop - time)
                 with np.errstate(all="ignore"):
                     gains = abs(peek * change(time + peek, y + peek * change(time, y)))
-                ignored = np.maximum(floor, 1e-6 * np.nan_to_num(gains, posinf=0))
+                ignored = np.maximum(floor, NEGLIGIBLE_PART * np.nan_to_num(gains, posinf=0))
             span = (time, stop)
             for piece in stepped(change, span, y, ignored, work, error, patient=stalled):
                 time = piece.t[-1]
@@ -119,7 +124,7 @@ def stepped(
             return
         dense = OdeSolution(times, interpolants, alt_segment=method is LSODA)
         yield Piece(start + np.array(times), np.transpose(values), dense, start)
-        if abs(times[-1] - times[0]) < 1e-7 * abs(times[-1] if patient else start + times[-1]):
+        if abs(times[-1] - times[0]) < STALLED * abs(times[-1] if patient else start + times[-1]):
             return
 
 
@@ -172,7 +177,10 @@ def course(
         np.append(np.pad(x, (0, len(counters))), first),
         np.full((len(times), size + size**2), np.nan),
     )
-    floor, kept = np.repeat([1e-20, 1e-10], [size, size**2]), np.arange(size) < states
+    floor, kept = (
+        np.repeat([MEAN_FLOOR, COVARIANCE_FLOOR], [size, size**2]),
+        np.arange(size) < states,
+    )
     found[times == edges[0]] = y
     stops = np.union1d(edges[[0, -1]], times) if counters or size > 20 else edges[[0, -1]]
     work.left += 100 * len(stops)  # the solver starts afresh at each
@@ -180,9 +188,9 @@ def course(
         reached, within = start, np.union1d(edges[(edges > start) & (edges < end)], [start, end])
         for piece in solved_pieces(change, within, y, floor, work):
             reached, y = piece.t[-1], piece.y[:, -1]
-            due = np.isnan(found[:, 0]) & (times <= min(reached + 1e-10 * edges[-1], end))
+            due = np.isnan(found[:, 0]) & (times <= min(reached + END_OF_SPAN * edges[-1], end))
             found[due] = piece.sol(times[due]).T if due.any() else 0
-        if reached < end - 1e-10 * edges[-1]:
+        if reached < end - END_OF_SPAN * edges[-1]:
             break
         y = y * np.append(kept, np.outer(kept, kept))
     return found[:, :size], found[:, size:].reshape(-1, size, size)

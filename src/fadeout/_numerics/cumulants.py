@@ -13,6 +13,9 @@ import numpy as np
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.duals import derivative_tensors
 from fadeout._numerics.levels import System, by_point, free_coordinates
+from fadeout._numerics.tolerances import DECAYED, RESIDUAL, SMALL_DEVIATION
+
+REFINED = 1e-14  # of the gross terms; refining a solve cannot take its residual lower
 
 
 def factorial(number: int) -> float:
@@ -39,7 +42,7 @@ def relaxed(drift: Array, source: Array, degree: int) -> Array:
     step = 0.01 / abs(drift).sum(axis=2).max(axis=1)[:, None]
     short, unit = drift * step[..., None], np.eye(drift.shape[1])
     decays = [unit + short @ (unit + short @ (unit + short / 3) / 2)]
-    while len(decays) < 80 and (abs(decays[-1]) > 1e-20).any():
+    while len(decays) < 80 and (abs(decays[-1]) > DECAYED).any():
         decays.append(decays[-1] @ decays[-1])
     tensor, residual = np.zeros_like(source), source
     for _ in range(8):
@@ -51,11 +54,11 @@ def relaxed(drift: Array, source: Array, degree: int) -> Array:
         tensor = tensor + step * integral
         residual = source + along_each_axis(drift, tensor, degree, True)
         gross = abs(source) + along_each_axis(abs(drift), abs(tensor), degree, True)
-        if not (abs(residual) > 1e-14 * gross).any():
+        if not (abs(residual) > REFINED * gross).any():
             break
     # Where an entry is 0, rounding in the others is all that there is.
-    gross += 1e-4 * gross.max(axis=1, keepdims=True)
-    return np.where((abs(residual) <= 1e-10 * gross).all(axis=1, keepdims=True), tensor, np.nan)
+    gross += SMALL_DEVIATION * gross.max(axis=1, keepdims=True)
+    return np.where((abs(residual) <= RESIDUAL * gross).all(axis=1, keepdims=True), tensor, np.nan)
 
 
 class Cumulants:

@@ -20,9 +20,10 @@ from fadeout._numerics.levels import (
     stable_level,
     where_it_leads,
 )
+from fadeout._numerics.tolerances import ROUGH_PATH, SAME_VALUE
 
-PATH_TOLERANCE = 1e-5  # relative; the path only chooses among the equilibria
 PATH_STEPS = 3_000  # after which a path is taken to be on a cycle
+SEED = 1e-3  # of the largest count; a path without a start has so many in each state
 
 
 class Setting(NamedTuple):
@@ -149,14 +150,14 @@ def echelon_form(matrix: Array) -> tuple[Array, list[int]]:
     rows, pivots = matrix.astype(float), list[int]()
     for column in range(rows.shape[1]):
         done = len(pivots)
-        if abs(rows[done:, column]).max(initial=0) > 1e-9:
+        if abs(rows[done:, column]).max(initial=0) > SAME_VALUE:
             best = done + abs(rows[done:, column]).argmax()
             pivot = rows[best] / rows[best, column]
             rows[best] = rows[done]
             rows -= np.outer(rows[:, column], pivot)
             rows[done] = pivot
             pivots.append(column)
-    return np.where(abs(rows) > 1e-9, rows, 0)[: len(pivots)], pivots
+    return np.where(abs(rows) > SAME_VALUE, rows, 0)[: len(pivots)], pivots
 
 
 def confined_system(setting: Setting, p: Array) -> System | None:
@@ -179,8 +180,8 @@ def equilibrium_from_start(setting: Setting, system: System, p: Array) -> Array:
     start, guess = starting_counts(setting, p), setting.guess[None]
     amounts = start @ system.totals.T
     if not setting.has_start and not system.dependent:
-        start = np.tile(np.maximum(guess, 1e-3 * guess.max()), (len(p), 1))
-    end = where_it_leads(system, start, p, PATH_TOLERANCE, PATH_STEPS)
+        start = np.tile(np.maximum(guess, SEED * guess.max()), (len(p), 1))
+    end = where_it_leads(system, start, p, ROUGH_PATH, PATH_STEPS)
     x = nearest_equilibrium(system, end, p, amounts)
     has_ended = is_stable(system, x, p)
     x[~has_ended] = np.nan

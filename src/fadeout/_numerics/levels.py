@@ -10,7 +10,25 @@ import numpy as np
 
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.newton import newton, newton_by_row
+from fadeout._numerics.tolerances import (
+    CANCELLED,
+    CAREFUL_PATH,
+    EIGENVALUE_ROUNDING,
+    NEGLIGIBLE_PART,
+    ROUGH_PATH,
+    SAME_VALUE,
+)
 from fadeout._numerics.twofold import Twofold, twofold_matmul, twofold_where
+
+LAST_STEP = 1e-13  # relative: after a Newton step this short, only rounding is left
+POLISH = 1e-7  # relative: a longer step is no polish, and is not taken
+PATH_FLOOR = 1e-14  # of the largest count: the absolute error of a step
+SLOWEST = 1e-30  # rate of relaxation, for a drift matrix that is 0
+FIRST_STEP = 1e-3  # of the fastest time scale
+MOST_FALL = 1e-3  # what is left of a count after a step that would take it below 0
+AT_REST = 1e-13  # of the gross flow; a net flow below it is rounding
+SHORTEST_STEP = 1e-20  # of the fastest time scale; a path that needs shorter steps has broken down
+EMPTIED = 1e-12  # of the largest count; a path's error hides a smaller one
 
 
 class System(NamedTuple):
@@ -96,7 +114,7 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
         length, worst = abs(step).max(axis=1), abs(error).max(axis=1)
         moved = y * np.exp(step / np.maximum(length / 2, 1)[:, None])
         rounding = 8 * np.finfo(float).eps
-        done[active] = (worst <= rounding) | ((length < 1e-13) & (worst < 1e-9))
+        done[active] = (worst <= rounding) | ((length < LAST_STEP) & (worst < SAME_VALUE))
         return np.where(np.isfinite(moved), moved, y), ~done[active] & np.isfinite(length)
 
     newton_by_row(improve, x, np.flatnonzero(np.isfinite(x).all(axis=1)), 200)
@@ -120,7 +138,7 @@ def polished(system: System, x: Array, p: Array) -> Twofold:
     def improve(near: Twofold) -> tuple[Twofold, bool]:
         change = twofold_matmul(jumps, twofold_rates(system, near, p)[..., None]).real
         step = (inverse @ change)[..., 0] * (x != 0)
-        return near - np.where((abs(step) <= 1e-7 * x).all(axis=1, keepdims=True), step, 0), False
+        return near - np.where((abs(step) <= POLISH * x).all(axis=1, keepdims=True), step, 0), False
 
     return newton(improve, Twofold(x), 2)[0]
 
@@ -129,7 +147,7 @@ def where_it_leads(
     system: System,
     x: Array,
     p: Array,
-    tolerance: float = 1e-5,
+    tolerance: float = ROUGH_PATH,
     steps: int = 20_000,
     watch: Callable[[Array], None] = lambda _: None,
 ) -> Array:
@@ -146,10 +164,10 @@ def where_it_leads(
     for _ in range(steps if free else 0):
         if not len(active):
             break
-        y, q, tiny = x[active], p[active], 1e-14 * scale[active]
+        y, q, tiny = x[active], p[active], PATH_FLOOR * scale[active]
         drift = jumps.T @ rate_slopes(system, y, q) @ link
-        speed = np.maximum(abs(drift).max(axis=(1, 2)), 1e-30)
-        dt = np.where(np.isnan(h[active]), 1e-3 / speed, h[active])[:, None]
+        speed = np.maximum(abs(drift).max(axis=(1, 2)), SLOWEST)
+        dt = np.where(np.isnan(h[active]), FIRST_STEP / speed, h[active])[:, None]
         inverse = inverted(np.eye(len(free)) - d * dt[..., None] * drift)
         rates = rates_at(system, y, q)
         f0 = rates @ jumps
@@ -162,20 +180,20 @@ def where_it_leads(
         error = dt / 6 * (k1 - 2 * k2 + k3) @ link.T
         error = (abs(error) / (tiny + tolerance * np.maximum(y, abs(new)))).max(axis=1)
         good: Any = error <= 1
-        x[active] = np.where(good[:, None], np.maximum(new, 1e-3 * y), y)
+        x[active] = np.where(good[:, None], np.maximum(new, MOST_FALL * y), y)
         h[active] = dt[:, 0] * np.clip(np.nan_to_num(0.8 / np.cbrt(error)), 0.1, 5)
-        still = (abs(new - y) <= 1e-9 * y + tiny).all(axis=1) & (dt[:, 0] * speed > 1e8)
+        still = (abs(new - y) <= SAME_VALUE * y + tiny).all(axis=1) & (dt[:, 0] * speed > 1e8)
         # On a line of equilibria, longer steps would only magnify the rounding in f0.
-        still |= (abs(f0) <= 1e-13 * abs(rates) @ abs(jumps)).all(axis=1)
+        still |= (abs(f0) <= AT_REST * abs(rates) @ abs(jumps)).all(axis=1)
         escaped = (x[active] > 1e30 * tiny).any(axis=1)
-        broken = ~(dt[:, 0] * speed > 1e-20) | (good & (new < -1e6 * tiny).any(axis=1))
+        broken = ~(dt[:, 0] * speed > SHORTEST_STEP) | (good & (new < -1e6 * tiny).any(axis=1))
         x[active[escaped]] = np.where(x[active] > 1e24 * tiny, np.inf, x[active])[escaped]
         x[active[broken]] = np.nan
         active = active[~((good & still) | escaped | broken)]
         watch(x)
     x[active if free else []] = np.nan
     # A count that is lost in the tolerance is 0, unless something still flows into it.
-    empty = x < 1e-12 * scale
+    empty = x < EMPTIED * scale
     while (fed := empty & (x > 0) & (rates_at(system, x * ~empty, p) @ system.jumps > 0)).any():
         empty &= ~fed
     return np.where(empty, 0, x)
@@ -188,14 +206,14 @@ def drift_eigenvalues(system: System, x: Array, p: Array) -> tuple[Array, Array]
     slopes[~known] = 0
     values = np.linalg.eigvals(system.jumps.T[free] @ slopes @ link)
     gross = np.linalg.eigvals(abs(system.jumps.T[free]) @ abs(slopes) @ abs(link))
-    rounding = 1e-13 * abs(gross).max(axis=1, initial=0)
+    rounding = EIGENVALUE_ROUNDING * abs(gross).max(axis=1, initial=0)
     return np.where(known[:, None], values, np.nan), rounding
 
 
 def is_stable(system: System, x: Array, p: Array) -> Array:
     values, rounding = drift_eigenvalues(system, x, p)
     rates = rates_at(system, x.astype(float), p)
-    possible = (rates >= -1e-12 * abs(rates).max(axis=1, keepdims=True)).all(axis=1)
+    possible = (rates >= -CANCELLED * abs(rates).max(axis=1, keepdims=True)).all(axis=1)
     return possible & (values.real < -rounding[:, None]).all(axis=1) & np.isfinite(x).all(axis=1)
 
 
@@ -218,7 +236,7 @@ def stable_level(
 
     It is NaN where there is none, or where the infection dies out.
     """
-    seeded = np.maximum(guess, 1e-6 * guess.max(axis=1, keepdims=True))
+    seeded = np.maximum(guess, NEGLIGIBLE_PART * guess.max(axis=1, keepdims=True))
     attempts = [(estimate, False), (start, True), (guess, False), (seeded, True)]
     # Across a min or a max, the level may be far from the guess and the ODE may miss it.
     cases = np.isin(range(guess.shape[1]), system.infected or range(guess.shape[1]))
@@ -255,7 +273,7 @@ def root_reached(
     chosen, count = roots[:, 0].copy(), np.isfinite(roots).sum(axis=1)
     doubt = np.flatnonzero((count > 1) | ((count == 1) & contested))
     if len(doubt):
-        reached = where_it_leads(system, start[doubt], p[doubt], 1e-6)[:, [state]]
+        reached = where_it_leads(system, start[doubt], p[doubt], CAREFUL_PATH)[:, [state]]
         distance = np.nan_to_num(abs(np.log(roots[doubt] / reached)), nan=np.inf)
         nearest = roots[doubt, distance.argmin(axis=1)]
         chosen[doubt] = np.where(distance.min(axis=1) < 0.2, nearest, np.nan)

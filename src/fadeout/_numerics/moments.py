@@ -16,7 +16,11 @@ from fadeout._numerics.levels import (
     rates_at,
     twofold_rates,
 )
+from fadeout._numerics.tolerances import DECAYED, NEGLIGIBLE_PART, RESIDUAL, SAME_VALUE
 from fadeout._numerics.twofold import Twofold, twofold_matmul, twofold_where
+
+NO_CORRECTION = 1e-17  # relative: below a float's last digit
+FAINT_CASES = 1e-13  # of the cases; it gives each type's rates a slope without changing them
 
 
 def linearised(system: System, x: Array, p: Array) -> tuple[Twofold, Twofold]:
@@ -46,7 +50,7 @@ def stationary_covariance(system: System, x: Array, p: Array) -> Array:
     shift = np.exp(np.linalg.slogdet(rough)[1] / max(len(unit), 1))[:, None, None]
     inverse = inverted(shift * unit - rough)
     powers = [inverse @ (shift * unit + rough)]
-    while len(powers) < 64 and (abs(powers[-1]) > 1e-20).any():
+    while len(powers) < 64 and (abs(powers[-1]) > DECAYED).any():
         powers.append(powers[-1] @ powers[-1])
     covariance, residual = Twofold(np.zeros_like(rough)), noise.real
     for _ in range(4):
@@ -56,13 +60,13 @@ def stationary_covariance(system: System, x: Array, p: Array) -> Array:
         covariance = covariance + (correction + correction.swapaxes(1, 2)) / 2
         moved = twofold_matmul(drift, covariance)
         residual = (moved + moved.swapped() + noise).real
-        if not (abs(correction) > 1e-17 * abs(covariance.real)).any():
+        if not (abs(correction) > NO_CORRECTION * abs(covariance.real)).any():
             break
     gross = abs(rough) @ abs(covariance.real) + abs(noise.real)
     sizes = np.sqrt(np.diagonal(gross, axis1=1, axis2=2))
     # Where a state is empty, rounding in the others is all that there is.
-    sizes = sizes + 1e-6 * sizes.max(axis=1, keepdims=True, initial=0)
-    allowed = 1e-10 * (gross + gross.swapaxes(1, 2) + sizes[:, :, None] * sizes[:, None, :])
+    sizes = sizes + NEGLIGIBLE_PART * sizes.max(axis=1, keepdims=True, initial=0)
+    allowed = RESIDUAL * (gross + gross.swapaxes(1, 2) + sizes[:, :, None] * sizes[:, None, :])
     known &= (abs(residual) <= allowed).all(axis=(1, 2), keepdims=True)
     link = free_coordinates(system)[1]
     return np.where(
@@ -102,11 +106,11 @@ def per_case_rates(system: System, x: Array, p: Array) -> Array:
         for step in (2.0**-200, 2.0**-400)
     )
     # The slope of a rate such as sqrt(I) or I^1.5 depends on the step: it is infinite, or 0.
-    steady = abs(again - slopes) <= 1e-9 * abs(slopes)
+    steady = abs(again - slopes) <= SAME_VALUE * abs(slopes)
     slopes = np.where(steady, slopes, np.where(abs(again) < abs(slopes), 0, np.nan))
     cases = x[:, infected].sum(axis=1, keepdims=True)
     seeded = x.copy()
-    seeded[:, infected] += 1e-13 * cases
+    seeded[:, infected] += FAINT_CASES * cases
     linear = applied(slopes, seeded[:, infected])
     return slopes * np.where(linear > 0, rates_at(system, seeded, p) / linear, 1)[..., None]
 
@@ -120,7 +124,9 @@ def next_generation_radius(system: System, gains: Array, x: Array, p: Array) -> 
     lifetimes = inverted((gains - system.jumps[:, system.infected]).T @ rates)
     offspring = gains.T @ rates @ lifetimes
     known = np.isfinite(offspring).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
-    known &= (lifetimes >= -1e-9 * abs(lifetimes).max(axis=(1, 2), keepdims=True)).all(axis=(1, 2))
+    known &= (lifetimes >= -SAME_VALUE * abs(lifetimes).max(axis=(1, 2), keepdims=True)).all(
+        axis=(1, 2)
+    )
     known &= (rates >= 0).all(axis=(1, 2)) & (p >= 0).all(axis=1) & (x >= 0).all(axis=1)
     offspring[~known] = 0
     return np.where(known, abs(np.linalg.eigvals(offspring)).max(axis=1), np.nan)

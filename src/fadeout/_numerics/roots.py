@@ -6,8 +6,11 @@ import numpy as np
 
 from fadeout._numerics.arrays import Array, stacked
 from fadeout._numerics.newton import newton
+from fadeout._numerics.tolerances import RESIDUAL
 
 ROUNDING = 16 * float(np.finfo(float).eps)
+
+SPLIT_ROOT = 1e-7  # relative: the imaginary part that rounding can give a double root
 
 
 def real_roots(*coefficients: Any) -> Array:
@@ -71,10 +74,10 @@ def companion_roots(monic: Array) -> Array:
     companion = np.tile(np.eye(degree, k=-1), (len(monic), 1, 1))
     companion[:, 0] = -monic[:, -2::-1]
     roots = np.linalg.eigvals(companion)
-    real = abs(roots.imag) <= 1e-7 * abs(roots)
+    real = abs(roots.imag) <= SPLIT_ROOT * abs(roots)
     x = newton_roots(monic, np.where(real, roots.real, np.nan))
     terms = monic[:, None, :] * x[:, :, None] ** np.arange(degree + 1)
-    return np.where(abs(terms.sum(axis=2)) > 1e-10 * abs(terms).sum(axis=2), np.nan, x)
+    return np.where(abs(terms.sum(axis=2)) > RESIDUAL * abs(terms).sum(axis=2), np.nan, x)
 
 
 def newton_roots(monic: Array, x: Array) -> Array:

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import Array, stacked
+from fadeout._numerics.tolerances import CANCELLED
+
+SWITCH_WIDTH = 1e-13  # of the time, within which a switch is located
 
 
 def bounds_in(bounds: Callable[..., Sequence[Any]], starts: Array, ends: Array, p: Array) -> Array:
@@ -19,7 +22,11 @@ def switch_times(
     switches: Callable[..., Sequence[Any]], p: Array, start: float, end: float
 ) -> Array:
     """`start`, `end`, and a close pair of times round each at which a step may switch."""
-    starts, ends, width = np.array([start]), np.array([end]), 1e-13 * max(abs(start), abs(end))
+    starts, ends, width = (
+        np.array([start]),
+        np.array([end]),
+        SWITCH_WIDTH * max(abs(start), abs(end)),
+    )
     while len(starts) < 1_000_000:
         found = bounds_in(switches, starts, ends, p)
         unsure = (found[..., 0] != found[..., 1]).any(axis=1)
@@ -45,7 +52,7 @@ def window_edges(
         usual = (sizes * lengths).sum(axis=0) / span
         with np.errstate(invalid="ignore"):
             fits = high - low <= tolerance * np.maximum(sizes, usual)
-        cut = ~fits.all(axis=1) & (lengths[:, 0] > 1e-12 * abs(edges[[0, -1]]).max())
+        cut = ~fits.all(axis=1) & (lengths[:, 0] > CANCELLED * abs(edges[[0, -1]]).max())
         if not cut.any():
             return edges
         edges = np.union1d(edges, middles[cut])

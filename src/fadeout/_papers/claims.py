@@ -12,6 +12,7 @@ from fadeout._algebra.evaluate import Precise, evaluate, mp
 from fadeout._algebra.ratio import Field, Point, Ratio
 from fadeout._algebra.text import as_text
 from fadeout._errors import InputError
+from fadeout._numerics.tolerances import CANCELLED, IS_ONE, PRECISE_ROUNDING, SAME_VALUE
 from fadeout._theory.formula import (
     Form,
     Formula,
@@ -22,6 +23,9 @@ from fadeout._theory.formula import (
     value_of,
 )
 from fadeout._theory.limit import Limit
+
+_NO_GAP = 1e-45  # relative: all that 60 digits leave of one far out towards a limit
+_SHRINKS = 1e-6  # a gap that falls by less than this share is not closing
 
 
 class Finding(NamedTuple):
@@ -88,7 +92,7 @@ def judge_identity(printed: Any, derived: Any, point: Point, everywhere: bool = 
                 value_of(f if isinstance(f, Ratio) else f.xreplace(there), there)
                 for f in (left, right)
             ]
-            if not abs(values[0] - values[1]) <= 1e-40 * abs(values[1]):
+            if not abs(values[0] - values[1]) <= PRECISE_ROUNDING * abs(values[1]):
                 return counterexample(there, *values)._replace(entry=at)
         if all(generator.is_Symbol for generator in difference.field.used(difference.top)):
             raise AssertionError(f"{as_text(left)} is wrong, but not at the example values")
@@ -108,14 +112,14 @@ def _tends_to_one(printed: Form, exact: Form, limit: Limit, point: Point) -> boo
     with mp.workdps(60 + 100 * 3 ** (len(limit.steps) - 1)):
         points = (_far(point, limit, 10**digits) for digits in (8, 16, 24))
         gaps: list[Precise] = [abs(value_of(printed, p) / value_of(exact, p) - 1) for p in points]
-    if gaps[2] < 1e-45 or gaps[2] < 1e-2 * gaps[1] < 1e-4 * gaps[0]:
+    if gaps[2] < _NO_GAP or gaps[2] < 1e-2 * gaps[1] < 1e-4 * gaps[0]:
         return True
-    if not gaps[2] < (1 - 1e-6) * gaps[1]:
+    if not gaps[2] < (1 - _SHRINKS) * gaps[1]:
         return False
     ratio = (as_expression(printed) / as_expression(exact)).xreplace(dict(limit.along))
     if (end := slow_limit(ratio, limit.steps, point)) is None:
         raise InputError(f"it cannot be decided: the ratio changes too slowly as {limit}")
-    return abs(end - 1) < 1e-14
+    return abs(end - 1) < IS_ONE
 
 
 def _parting(printed: Form, exact: Form, limit: Limit, point: Point) -> Point | None:
@@ -129,7 +133,7 @@ def _parting(printed: Form, exact: Form, limit: Limit, point: Point) -> Point | 
             return None
         there = _far(point, limit, 10**24)
         same = abs(value_of(printed, there) - value_of(exact, there))
-        return beside if same < 1e-12 * abs(value_of(exact, there)) else point
+        return beside if same < CANCELLED * abs(value_of(exact, there)) else point
     starts = [point, beside, *({**point, **p} for p in _across_kinks(printed, exact, point))]
     return next((p for p in starts if not _tends_to_one(printed, exact, limit, p)), None)
 
@@ -155,7 +159,7 @@ def wrong_digits(printed: Sequence[str], derived: Sequence[Any], cut: bool = Fal
     for at, (text, value) in enumerate(zip(printed, derived, strict=True)):
         unit = 10.0 ** int(Decimal(text).as_tuple().exponent)
         gap = (float(value) - float(text)) / unit
-        if not (-1e-9 <= gap < 1 if cut else abs(gap) <= 0.5 + 1e-9):
+        if not (-SAME_VALUE <= gap < 1 if cut else abs(gap) <= 0.5 + SAME_VALUE):
             wrong.append(at)
     return wrong
 

@@ -11,6 +11,7 @@ from fadeout._papers.loading import PaperSource, load_papers
 from fadeout._papers.rows import Cause, Entry, Relation, Verdict
 
 _SHORT = 200  # characters of a formula that is shown in a table
+_FIVE_DIGITS = 1e-4  # a relative gap that shows in them
 _FAULTS = {
     Cause.SLIP: "slip",
     Cause.ERROR: "error",
@@ -69,7 +70,7 @@ def _numbers(entry: Entry) -> str:
         return f"By our calculation it fails at {at}."
     # Only a rounded number stands on the page. The value of a printed formula is ours.
     gap = abs(found["printed"] - found["derived"])
-    digits = 5 if gap > 1e-4 * abs(found["derived"]) else 15
+    digits = 5 if gap > _FIVE_DIGITS * abs(found["derived"]) else 15
     printed, derived = (f"{found[side]:.{digits}g}" for side in ("printed", "derived"))
     if entry.relation == Relation.ROUNDED:
         sides = f"our copy prints {printed}, and the derivation gives {derived}."

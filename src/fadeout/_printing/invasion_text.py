@@ -7,6 +7,7 @@ import numpy as np
 from fadeout._algebra.text import as_text
 from fadeout._model.table import as_typed
 from fadeout._numerics.cases import linked
+from fadeout._numerics.tolerances import CANCELLED
 from fadeout._theory.first_cases import origins
 from fadeout._theory.formula import as_ratio
 from fadeout._theory.invasion import Invasion, Onset
@@ -41,7 +42,7 @@ def about_first_cases(result: Results) -> list[str]:
 
 def repeats_R0(result: Results, name: str) -> bool:
     number, R0 = (result.values.get(key, math.nan) for key in (name, "R0"))
-    return math.isclose(number, R0, rel_tol=1e-12)
+    return math.isclose(number, R0, rel_tol=CANCELLED)
 
 
 def _host_to_host(result: Results, found: Invasion) -> str:

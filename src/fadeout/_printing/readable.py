@@ -16,6 +16,7 @@ from fadeout._algebra.size import operations, terms
 from fadeout._algebra.work import TooLong, allowance
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import PRECISE_ROUNDING, PRECISE_ZERO
 from fadeout._printing.glossary import Blank
 from fadeout._printing.layout import Layout, usable_definitions
 from fadeout._printing.recurring import Key, with_names
@@ -132,7 +133,7 @@ def _agrees(
         return evaluate(expr, {**point, **inner})
 
     right = value_of(job.form, point)
-    return bool(abs(value(form) - right) <= 1e-20 * abs(right) + 1e-40)
+    return bool(abs(value(form) - right) <= PRECISE_ZERO * abs(right) + PRECISE_ROUNDING)
 
 
 def _alike(jobs: Sequence[_Job], found: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:

@@ -19,6 +19,8 @@ from fadeout._theory.time_records import ClosedEnding, Cycle, Season
 
 Line = Callable[[str], Equation]  # a result's line, by its name
 
+_VARIES = 1e-4  # a probability that changes less over the period is shown as constant
+
 
 def time_symbols(result: Results, name: Namer) -> dict[str, str]:
     """The LaTeX of the results about time."""
@@ -103,7 +105,7 @@ def season_section(season: Season, line: Line) -> Section:
             f"For {state} it runs from {row.min():.4g} at t = {season.times[row.argmin()]:.4g} to "
             f"{row.max():.4g} at t = {season.times[row.argmax()]:.4g}."
             for state, row in season.chances.items()
-            if row.max() - row.min() > 1e-4
+            if row.max() - row.min() > _VARIES
         ]
     return Section("The first cases", lines, remarks)
 

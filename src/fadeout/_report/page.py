@@ -15,6 +15,7 @@ from fadeout._analysis.generated import module_from_source
 from fadeout._analysis.spectrum import main_quantity, power_spectrum
 from fadeout._analysis.time_curve import time_curve
 from fadeout._errors import InputError, cause
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._printing.html import TEMPLATES, formulas_section, sections_of, table_fields
 from fadeout._report import plots, summaries
 from fadeout._report.canvas import new_axes
@@ -126,7 +127,7 @@ class _Panels:
     def paths(self) -> Panel:
         model, kernel = self.result.model, self.kernel
         start, slow = self.at_the_level() if self.normal else (usual_start(model), None)
-        rate = max(kernel.event_rate(start), 1e-300)
+        rate = max(kernel.event_rate(start), LEAST_DIVISOR)
         until = 15 * slow if slow else self.natural_span(start, rate)
         times = np.linspace(0, min(until, self.budget / 50 / rate), 400)
         runs = sample_paths(

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 Normal = tuple[float, float]  # a mean and a standard deviation
 Skewed = tuple[float, float, float]  # those, and a skewness
 
+_VISIBLE = 1e-4  # of the tallest bar
+_VARIES = 1e-3  # individuals; a count with a smaller deviation gets no panel
+_VISIBLE_IN_LOGS = 1e-7  # the same, on a logarithmic axis
+
 
 def plot_simulation(
     result: Runs, of: str | None, ax: Axes | None, band: Normal | None = None
@@ -110,7 +114,7 @@ def plot_marginal(result: MeanTime, of: str | None, ax: Axes | None) -> Axes:
     if (of := result.model.named(of or result.model.infected[-1])) not in result.marginals:
         raise unknown("state", of, result.marginals)
     counts, law = result.marginals[of]
-    seen = law > 1e-4 * law.max()
+    seen = law > _VISIBLE * law.max()
     return label(
         _bars(counts[seen], law[seen], ax), of, "quasi-stationary probability", result.model.name
     )
@@ -128,7 +132,7 @@ def plot_times(curve: TimeCurve, ax: Axes) -> Axes:
 
 def plot_final_size(result: FinalLaw, of: str | None, ax: Axes | None) -> Axes:
     if result.method == "normal":
-        spread = [name for name, sd in result.sd.items() if sd > 1e-3]
+        spread = [name for name, sd in result.sd.items() if sd > _VARIES]
         if (of := result.model.named(of or ["", *spread][-1])) not in spread:
             raise unknown("state with a spread", of, spread)
         return plot_normal(result.mean[of], result.sd[of], of, axes_or_new(ax), result.model.name)
@@ -138,7 +142,7 @@ def plot_final_size(result: FinalLaw, of: str | None, ax: Axes | None) -> Axes:
     of = of or (varying or result.states)[-1]
     counts, law = result.marginal(of)
     law = np.array([result.number(p) for p in law.tolist()])
-    seen = counts <= counts[law > 1e-7 * law.max()].max()
+    seen = counts <= counts[law > _VISIBLE_IN_LOGS * law.max()].max()
     return label(
         _bars(counts[seen], law[seen], ax), f"{of} at the end", "probability", result.model.name
     )

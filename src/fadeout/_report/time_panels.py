@@ -13,6 +13,7 @@ from fadeout._analysis.verdicts import Comparison, compare, overall
 from fadeout._errors import InputError
 from fadeout._model.reading import with_initial
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import FEWEST_EVENTS, SAME_VALUE
 from fadeout._report import course_summaries, plots, summaries, time_plots
 from fadeout._report.canvas import new_axes
 from fadeout._report.panel import Panel, image_of
@@ -57,7 +58,7 @@ class TimePanels:
             periods = max(5, 3 * result.cycle.periods if isinstance(result.cycle, Cycle) else 10)
             return course_of(model, periods * period_of(model), _POINTS)
         motion, start = Motion(model), ode_start(model)
-        until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), 1e-3)
+        until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), FEWEST_EVENTS)
         return course_of(model, until, _POINTS)
 
     def runs(self, found: Course, times: Array, most: int, fewest: int) -> Runs:
@@ -80,7 +81,7 @@ class TimePanels:
         cycle, model, of = self.result.cycle, self.result.model, main_quantity(self.result)
         assert isinstance(cycle, Cycle)
         start = {name: round(mean[0]) for name, mean in cycle.mean.items() if name in model.states}
-        rounds = int(min(2 / -np.log(cycle.multiplier + 1e-9), 20)) + 1
+        rounds = int(min(2 / -np.log(cycle.multiplier + SAME_VALUE), 20)) + 1
         found = course_of(with_initial(model, start), (rounds + 1) * cycle.times[-1], _POINTS)
         paths = self.runs(found, cycle.times + rounds * cycle.times[-1], 8, 1).of(of)
         job = cycle.times, cycle.mean[of], cycle.sd[of], paths, of, new_axes()

@@ -11,6 +11,7 @@ from scipy.linalg import orth
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import NANOSECOND, ROUGH_PATH, SMALL_STEP
 from fadeout._simulation.cost import admit, rounded
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel
@@ -23,6 +24,8 @@ _TRIAL_RUNS = 16
 _TRIAL_EVENTS = 100_000
 _PROMPT = 5.0  # seconds in which a run may as well meet its limit of events by itself
 _MOST_STEPS = 5_000
+_COUNT_ERROR = 1e-4  # absolute, in a step; an estimate of cost needs no trough's depth
+_DAMPED = 1e-6  # of the largest eigenvalue; slopes by differences cannot show a slower decay
 
 
 def admit_simulation(
@@ -31,7 +34,7 @@ def admit_simulation(
     """Refuse runs that plainly cannot finish, each within `most` events or all in time."""
     model, until = kernel.model, float(times[-1])
     trial = Ensemble(kernel, start, seed, 0, min(runs, _TRIAL_RUNS))
-    each = 1e-9 * kernel.nanoseconds  # seconds for an event
+    each = NANOSECOND * kernel.nanoseconds  # seconds for an event
     try:
         trial.advance(until, max_events=_TRIAL_EVENTS)
         events = float(trial.events.mean())
@@ -68,7 +71,7 @@ def mean_path(model: Table, start: Floats, until: float) -> Iterator[tuple[float
         return rates_at(np.maximum(counts, 0)[None])[0] @ changes
 
     def steps() -> Iterator[tuple[float, Floats]]:
-        solver = LSODA(drift, 0, start.astype(float), until, rtol=1e-5, atol=1e-4)
+        solver = LSODA(drift, 0, start.astype(float), until, rtol=ROUGH_PATH, atol=_COUNT_ERROR)
         while abs(solver.y).max() < 1e30:
             yield solver.t, np.maximum(solver.y, 0)
             if solver.status != "running":
@@ -104,11 +107,11 @@ def _imports(model: Table) -> float:
 
 
 def _is_stable(model: Table, counts: Floats) -> bool:
-    steps = 1e-6 * (counts + 1)
+    steps = SMALL_STEP * (counts + 1)
     drifts = rate_function(model)(np.vstack([counts, counts + np.diag(steps)])) @ model.changes
     jacobian = (drifts[1:] - drifts[0]).T / steps
     if not np.isfinite(jacobian).all():
         return False
     moving = orth(model.changes.T.astype(float))
     eigenvalues = np.linalg.eigvals(moving.T @ jacobian @ moving)
-    return bool(eigenvalues.real.max() < -1e-6 * abs(eigenvalues).max())
+    return bool(eigenvalues.real.max() < -_DAMPED * abs(eigenvalues).max())

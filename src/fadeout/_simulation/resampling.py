@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel
 from fadeout._simulation.paths import Floats
@@ -133,7 +134,7 @@ class Population:
         self.time += length
         self.events += spent
         self.streams += GROUPS * size
-        self.event_rate = max(spent / (GROUPS * size * length), 1e-300)
+        self.event_rate = max(spent / (GROUPS * size * length), LEAST_DIVISOR)
 
     def _affords(self, length: float) -> bool:
         cost = GROUPS * len(self.groups[0]) * self.event_rate * length

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from fadeout._model.rates import fault
+from fadeout._numerics.tolerances import UNLIKELY
 from fadeout._simulation.cache import compiled
 from fadeout._simulation.draws import streams
 from fadeout._simulation.guide import OVERHEAD, Guide
@@ -188,5 +189,5 @@ def _advance(
             counts, weights = after, later
             hazards[block] -= np.log1p(-lost) / (interval * steps)
             if block >= blocks - 2 and step % max(steps // 8, 1) == 0:
-                sample.append(np.column_stack([counts, weights])[weights > 1e-9])
+                sample.append(np.column_stack([counts, weights])[weights > UNLIKELY])
     return _Group(counts, weights, hazards, int(events.sum()), np.vstack(sample))

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from fadeout._numerics.tolerances import LEAST_DIVISOR
+
 _BLOCK = 64
 
 
@@ -62,7 +64,7 @@ def resampled(
             if left == 0.0 and cells[i] >= 0:
                 lost += weights[i] if way == 0 else 0.0
                 cells[i] = -1
-        if weights[i] < 1e-300:
+        if weights[i] < LEAST_DIVISOR:
             cells[i] = -1
         if cells[i] >= 0:
             firsts[cells[i] + 1] += 1

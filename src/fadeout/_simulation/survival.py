@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._simulation.ensemble import Ensemble
 from fadeout._simulation.kernel import Kernel
 from fadeout._simulation.paths import Floats
@@ -49,7 +50,7 @@ def simulate_survival(
     workers: Workers,
 ) -> Survival:
     """The burn-in goes on until the states `watched` have stopped drifting."""
-    rate = max(kernel.event_rate(start), 1e-300)
+    rate = max(kernel.event_rate(start), LEAST_DIVISOR)
     longest = budget / 16 / _PILOT / rate
     relaxed = np.inf if relaxation is None else _RELAXATIONS * relaxation
     ((lifetime, events),) = workers.map(

@@ -17,6 +17,8 @@ from fadeout._theory.lack import Doubt
 from fadeout._theory.limit import Limit, terms_by_sympy
 from fadeout._theory.linearise import smooth
 
+_ARRIVED = 1e-15  # relative: an error this small, far out, need not shrink further
+
 
 @dataclass(frozen=True)
 class Approach:
@@ -116,7 +118,7 @@ class Approach:
                 rest = abs(value_of(full, there) - mp.fsum(values))
                 error = rest / abs(values[-1]) if values[-1] else mp.inf if rest else 0
             # Beside a logarithm, what is left out falls only like one over the digits.
-            if error < 0.6 * before < 0.1 or (error < 1e-15 and digits > 10):
+            if error < 0.6 * before < 0.1 or (error < _ARRIVED and digits > 10):
                 return
             before = error
         raise Doubt("the full formula does not approach it")

@@ -21,6 +21,7 @@ CAVEAT = "It is the branching approximation, good for a few cases in a large pop
 _MOST_BRANCHES = 4  # pairs of a type and a transition that leave several cases
 _MOST_OFFSPRING = 3
 _SAMPLES = 60
+_SAME_PROBABILITY = 1e-8  # near the threshold, Newton's method keeps only half the digits
 
 
 def chances_at(spread: Transmission, counts: Array) -> Array:
@@ -67,7 +68,7 @@ def outbreak_forms(spread: Transmission, slopes: Sequence[Sequence[sympy.Expr]])
     for i, level in enumerate(solved.levels):
         form = level.expression.xreplace(radical)
         if form.free_symbols <= points[0].keys() and all(
-            abs(max(evaluate(form, point), 0) - value) <= 1e-8
+            abs(max(evaluate(form, point), 0) - value) <= _SAME_PROBABILITY
             for point, value in zip(points, right[:, i], strict=True)
         ):
             real = form.xreplace({rate[row, j]: slopes[row][j] for row, j in events})

@@ -10,6 +10,7 @@ from fadeout._algebra.linear import Matrix
 from fadeout._algebra.ratio import Point
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import PRECISE_ZERO, SAME_VALUE, SMALLEST_R0
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Domain, Formula
 from fadeout._theory.invasion import Invasion, Onset
@@ -62,7 +63,7 @@ def require_R0(
     for opinion in here_and_nearby(_opinion(model, found.transmission.flow), formula.domain):
         expected = opinion.R0(found.transmission, opinion.counts(levels), found.state.settled)
         require_number(formula, opinion.point, expected)
-    require_number(formula, model.point, Expected(found.R0, found.R0 + 1e-9))
+    require_number(formula, model.point, Expected(found.R0, found.R0 + SMALLEST_R0))
 
 
 def require_R_initial(model: Table, start: Onset, formula: Formula) -> None:
@@ -94,12 +95,12 @@ def require_linearisation(closed: ClosedLevel, against: Sequence[Witness]) -> No
         for state, level, right in zip(
             closed.steady.flow.states, linear.levels, found.level, strict=True
         ):
-            expected = Expected(float(right), float(abs(right) + 1e-20 * max(found.level)))
+            expected = Expected(float(right), float(abs(right) + PRECISE_ZERO * max(found.level)))
             expected.require(float(level.value(point)), f"the level of {state}")
         for equation in equilibrium.equations if domain.solved else ():
             terms = sympy.Add.make_args(equation.field.expression(equation.top))
             values = [evaluate(term, point) for term in terms]
-            if not abs(mp.fsum(values)) <= 1e-20 * mp.fsum(values, absolute=True):
+            if not abs(mp.fsum(values)) <= PRECISE_ZERO * mp.fsum(values, absolute=True):
                 raise Doubt("the level does not solve its equations there")
         _require_matrix("drift", linear.drift, point, found.drift)
         _require_matrix("noise", linear.noise, point, found.noise)
@@ -107,7 +108,7 @@ def require_linearisation(closed: ClosedLevel, against: Sequence[Witness]) -> No
 
 def _require_matrix(name: str, matrix: Matrix, point: Point, right: Array) -> None:
     values = np.array([[float(e.value(point)) if e else 0 for e in row] for row in matrix])
-    if not (abs(values - right) <= TOLERANCE * (abs(right) + 1e-9 * abs(right).max())).all():
+    if not (abs(values - right) <= TOLERANCE * (abs(right) + SAME_VALUE * abs(right).max())).all():
         raise Doubt(f"the {name} matrix comes out differently")
 
 

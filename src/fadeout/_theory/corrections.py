@@ -10,6 +10,7 @@ from fadeout._algebra.numpy_printer import numeric_function
 from fadeout._algebra.ratio import Point
 from fadeout._model.table import Table
 from fadeout._numerics.cumulants import Cumulants
+from fadeout._numerics.tolerances import SMALL_DEVIATION
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Missing
 from fadeout._theory.moments import (
@@ -27,6 +28,8 @@ from fadeout._theory.records import Fluctuations
 
 _MOST_STATES = {2: 30, 3: 10, 4: 5}  # the largest tensor has this to the power 2*order entries
 _MOST_DERIVATIVES = 2e7
+_LEAST_TERM = 1e-7  # in standard deviations: the scale where all terms are 0
+_BESIDE_THE_LARGEST = 1e-3  # term of its kind, against which one that cancels is measured
 
 
 def later_terms(model: Table, states: Sequence[str], order: int) -> list[Moment]:
@@ -81,7 +84,7 @@ def example_terms(model: Table, spread: Fluctuations, order: int) -> dict[Moment
 def deviations(model: Table, spread: Fluctuations) -> dict[str, float]:
     """For each quantity, the standard deviation that it would have if nothing in it cancelled."""
     flow, own = spread.steady.flow, [sqrt(max(v, 0)) for v in np.diag(spread.covariance)]
-    own = [deviation + 1e-4 * max(own) for deviation in own]
+    own = [deviation + SMALL_DEVIATION * max(own) for deviation in own]
     return {
         name: float(
             abs(flow.numbers(map(sympy.S, weights_of(model, flow.state_names, name))))[0] @ own
@@ -100,6 +103,10 @@ def expectations(
         kind = len(term.of), term.term
         largest[kind] = max(largest.get(kind, 0), abs(value) / (units[term] or 1))
     return {
-        term: Expected(v, abs(v) + units[term] * (1e-3 * largest[len(term.of), term.term] + 1e-7))
+        term: Expected(
+            v,
+            abs(v)
+            + units[term] * (_BESIDE_THE_LARGEST * largest[len(term.of), term.term] + _LEAST_TERM),
+        )
         for term, v in values.items()
     }

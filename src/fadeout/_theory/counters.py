@@ -11,6 +11,7 @@ from fadeout._algebra.ratio import Field
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.counters import counter_power, counting
+from fadeout._numerics.tolerances import NEGLIGIBLE_PART
 from fadeout._theory.confirm import witnesses_of
 from fadeout._theory.correction_forms import level_series
 from fadeout._theory.flow import Flow
@@ -44,7 +45,7 @@ def _values(model: Table, flow: Flow, x: Array, p: Array) -> dict[str, Expected]
         with np.errstate(all="ignore"):
             rates = counting(flow.system, x, p, steps)[0][0]
             values = rates @ steps[0], counter_power(flow.system, x, p, steps, 0)[0]
-        scale = 1e-6 * rates @ steps[0] ** 2
+        scale = NEGLIGIBLE_PART * rates @ steps[0] ** 2
         pairs = zip(counter_names(counter), values, strict=True)
         found |= {name: Expected(float(value), abs(value) + scale) for name, value in pairs}
     return found

@@ -24,6 +24,8 @@ _CHAOS_TESTS = (96, 192)  # periods
 _NUDGE = 1e-5  # relative, and well above the error of a step
 _ABSENT = 1e-20
 _NEAR = 0.03  # a relative gap after a round, from which Newton's method is tried
+_LEAST_DEVIATION = 1e-6  # gives a state that stays put a scale
+_PERIODIC = 1e-5  # of the deviations' product, by which a covariance may differ after a round
 
 
 def orbit_of(model: Table, motion: Motion) -> Orbit:
@@ -126,8 +128,8 @@ def cycle_of(model: Table, motion: Motion) -> Cycle:
     settled = linalg.solve_discrete_lyapunov(orbit.monodromy, added)
     means, covariances = moments(orbit.directions @ settled @ orbit.directions.T)
     first, last = (covariances[at][np.ix_(kept, kept)] for at in (0, -1))
-    spread = np.sqrt(abs(np.diag(first))) + 1e-6
-    if not (abs(last - first) <= 1e-5 * np.outer(spread, spread)).all():
+    spread = np.sqrt(abs(np.diag(first))) + _LEAST_DEVIATION
+    if not (abs(last - first) <= _PERIODIC * np.outer(spread, spread)).all():
         raise Missing("the covariance along it does not come back to itself")
     rows = dict(zip(model.quantities, motion.quantities(), strict=True))
     rows = {name: row for name, row in rows.items() if not row[:-1][~kept].any()}

@@ -11,6 +11,7 @@ import sympy
 
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import rate_slopes
+from fadeout._numerics.tolerances import CANCELLED
 from fadeout._theory.emptying import emptied, out_of_reach
 from fadeout._theory.first_cases import origins, put_back
 from fadeout._theory.flow import Flow, totals_of
@@ -164,7 +165,7 @@ def _at_any_counts(flow: Flow, without: Flow, reach: Flow) -> DiseaseFree | None
     values.append(np.where(is_held, values[0], moved))
     for p in values:
         slopes = _case_slopes(flow, np.array(points), p)
-        if not np.allclose(slopes, slopes[0], rtol=1e-12, atol=0):
+        if not np.allclose(slopes, slopes[0], rtol=CANCELLED, atol=0):
             return None
     still = replace(without, rates=tuple(sympy.S.Zero for _ in without.rates), absent=absent)
     still = replace(still, totals=totals_of([], len(start), ()), held=reach.held)

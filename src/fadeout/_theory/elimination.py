@@ -26,6 +26,7 @@ from fadeout._theory.formula import Root, as_ratio, fresh_symbol, substituted
 
 _MOST_DEGREE = 12
 _MOST_TERMS = 2_000
+_VANISHES = 1e-30  # of its gross terms, for a factor at an equilibrium known to 45 digits
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _inside(equation: Ratio, unknown: sympy.Symbol) -> bool:
 
 def vanishes(field: Field, polynomial: Polynomial, point: dict[sympy.Symbol, sympy.Expr]) -> bool:
     gross = field.ring.from_dict({monomial: abs(c) for monomial, c in polynomial.terms()})
-    return abs(field.value(polynomial, point)) <= 1e-30 * abs(field.value(gross, point))
+    return abs(field.value(polynomial, point)) <= _VANISHES * abs(field.value(gross, point))
 
 
 class _Elimination:

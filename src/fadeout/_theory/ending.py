@@ -14,6 +14,7 @@ import numpy as np
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.courses import Work, rates_and_slopes
+from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._theory.closedness import Closed, NoOutbreak, require_closed
 from fadeout._theory.failing import failure_chance, failure_on_the_path
 from fadeout._theory.fluctuations import MARGIN
@@ -34,6 +35,12 @@ _MOST_STATES = 40
 _MOST_EVALUATIONS = 300_000
 _SURE = 0.999  # a probability of take-off, beyond which the ODE itself stands for the runs
 _FEW = 30  # cases, from which even an outbreak that only declines is nearly normal
+_EMPTIED = 1e-5  # individuals
+_MOST_SHARE = 1e-3  # of a change in the rates that the first cases themselves may account for
+_SLOWEST = 1e-9  # rate for each case, which gives an outbreak at rest a first span
+_OVER = 1e-7  # of one case, or of all if they are fewer: what is left to happen at the end
+_FLOOR = 1e-10  # absolute error of a step in the gradient and the covariance
+_VARIES = 1e-6  # a final count with a smaller variance is fixed
 
 
 def ending_of(model: Table) -> Ending:
@@ -62,7 +69,7 @@ def ending_of(model: Table) -> Ending:
         failing = failure_on_the_path(motion, start, float(edges[-1]))
     else:
         failing = failure_chance(motion, start, float(edges[-1]))
-    declines = infected.max() <= infected[0] * (1 + 1e-9)
+    declines = infected.max() <= infected[0] * (1 + SAME_VALUE)
     if cases < _FEW and not isinstance(takeoff, Takeoff) and (failing == 1 or declines):
         if independent:
             raise Missing("the first cases do not spread, so there is no major outbreak")
@@ -74,7 +81,7 @@ def ending_of(model: Table) -> Ending:
     gradient, covariance = _covariance(motion, pieces, edges, work)
     if isinstance(takeoff, Takeoff) and is_chancy:
         covariance = covariance + gradient @ takeoff.covariance @ gradient.T
-    drained = [model.states[at] for at in closed.draining if end[at] < 1e-5]
+    drained = [model.states[at] for at in closed.draining if end[at] < _EMPTIED]
     rows = {
         name: row
         for name, row in zip(model.quantities, motion.quantities(), strict=True)
@@ -105,7 +112,7 @@ def ending_of(model: Table) -> Ending:
 def _require_rates(motion: Motion, pieces: list[Any]) -> None:
     rates = np.array([motion.rates(t, x) for p in pieces for t, x in zip(p.t, p.y.T, strict=True)])
     lowest = rates.min(axis=0)
-    if lowest.min() < -1e-9 * rates.max():
+    if lowest.min() < -SAME_VALUE * rates.max():
         row = motion.model.transitions[lowest.argmin()]
         raise Missing(f"the rate of {row} is negative on the ODE's path")
 
@@ -123,26 +130,28 @@ def _is_drifting(motion: Motion, start: Array, closed: Closed) -> bool:
         after = rates_and_slopes(motion.system, later, motion.values, 0)[1]
     # The first cases themselves may be all that keeps a population from its equilibrium.
     share = start[infected].sum() / x[x > 0].min(initial=np.inf) if closed.endless.any() else 0
-    return not np.allclose(after[changes_cases][:, infected], before, rtol=1e-9 + min(share, 1e-3))
+    return not np.allclose(
+        after[changes_cases][:, infected], before, rtol=SAME_VALUE + min(share, _MOST_SHARE)
+    )
 
 
 def _to_the_end(motion: Motion, x: Array, closed: Closed, work: Work) -> tuple[list[Any], Array]:
     """The path, in spans that grow, until next to nothing is left to happen."""
     infected, pieces, edges = motion.model.infected_at, [], np.zeros(1)
     first = x[infected].sum()
-    span = first / max(abs(motion.rates(0, x)).sum(), 1e-9 * first)
+    span = first / max(abs(motion.rates(0, x)).sum(), _SLOWEST * first)
     for _ in range(100):
         more = motion.edges(edges[-1], edges[-1] + span)
         pieces += motion.pieces(more, x, work)
         x = pieces[-1].y[:, -1]
         edges = np.append(edges, more[1:])
         rest = abs(motion.rates(edges[-1], x)[~closed.endless]).sum() * edges[-1]
-        if max(x[infected].sum(), rest) < 1e-7 * min(first, 1):
+        if max(x[infected].sum(), rest) < _OVER * min(first, 1):
             return pieces, edges
         if not x.max() < 1e30 or len(more) > _MOST_EVALUATIONS / 100:
             break
         span = edges[-1] / 2
-    if x[infected].sum() < 1e-7 * min(first, 1):
+    if x[infected].sum() < _OVER * min(first, 1):
         raise Missing("the infection ends, but the other states do not come to rest")
     raise Missing(
         "the ODE's infection does not end; for an endemic level, see `fadeout extinction`"
@@ -159,7 +168,7 @@ def _covariance(motion: Motion, pieces: list[Any], edges: Array, work: Work) -> 
         return -np.append(moves @ slopes, (moves * rates) @ moves.T)
 
     last = np.append(np.eye(size), np.zeros(size**2))
-    first = whole_way(change, edges[::-1], last, 1e-10, work)[-1].y[:, -1]
+    first = whole_way(change, edges[::-1], last, _FLOOR, work)[-1].y[:, -1]
     gradient, covariance = first.reshape(2, size, size)
     return gradient, covariance
 
@@ -180,7 +189,7 @@ def _notes(
         name = next(
             name
             for name, first in zip(model.states, start, strict=True)
-            if variance.get(name, 0) > 1e-6
+            if variance.get(name, 0) > _VARIES
             and min(mean[name], abs(mean[name] - first)) ** 2 < MARGIN**2 * variance[name]
         )
         yield Caution(

@@ -17,11 +17,15 @@ from fadeout._algebra.ratio import Field, Ratio
 from fadeout._model.table import Table
 from fadeout._model.totals import conserved_totals
 from fadeout._numerics.courses import final_depth
+from fadeout._numerics.tolerances import SOLVED_ALIKE
 from fadeout._theory.ending import CAVEAT
 from fadeout._theory.formula import NO_STATE, Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.lack import Doubt, Lack, Missing, attempt
 from fadeout._theory.moments import offset_of, weights_of
 from fadeout._theory.time_records import ClosedEnding, Ending
+
+_SMALL_RESULT = 1e-3  # of the largest, and of one individual; it gives a result of 0 a scale
+_AGREEMENT = 1e-5  # relative: the ODE is stopped a little short of its end
 
 
 class _Reward(NamedTuple):
@@ -164,13 +168,13 @@ class _Course:
 def _root(model: Table, start: Ratio, pressure: _Reward, near: float) -> sympy.Rational:
     size, first, each = (ratio.value(model.point) for ratio in (start, *pressure[:2]))
     depth = final_depth(size, each, first, mp, 200)
-    if not abs(size * mp.exp(-depth) - near) <= 1e-6 * size:
+    if not abs(size * mp.exp(-depth) - near) <= SOLVED_ALIKE * size:
         raise Doubt("the final-size equation has another root than the ODE's end")
     return exact(size * mp.exp(-depth))
 
 
 def _confirm(formulas: dict[str, Formula], name: str, found: Ending) -> None:
     for key, right in zip(ending_names(name), (found.mean, found.variance), strict=True):
-        scale = abs(right[name]) + 1e-3 * max(map(abs, right.values())) + 1e-3
-        if not abs(formulas[key].value() - right[name]) <= 1e-5 * scale:
+        scale = abs(right[name]) + _SMALL_RESULT * max(map(abs, right.values())) + _SMALL_RESULT
+        if not abs(formulas[key].value() - right[name]) <= _AGREEMENT * scale:
             raise Doubt(f"{key} comes out differently")

@@ -15,6 +15,8 @@ from fadeout._theory.lack import Missing
 from fadeout._theory.motion import Lines, Motion, joined
 from fadeout._theory.takeoff import are_independent
 
+_NO_WAVE = 1e-6  # cases; a lower peak is the solver's error
+
 
 def major_outbreak_from(model: Table, start: Array) -> float | None:
     """For constant rates: from the first cases, in the population that they meet. None where the
@@ -70,7 +72,7 @@ def _last_peak(cases: Array) -> int:
     """A later wave counts if it doubles the trough before it."""
     peak, trough = 0, 0
     for at, count in enumerate(cases):
-        if count > min(cases[peak], 2 * cases[trough]) and count > 1e-6:
+        if count > min(cases[peak], 2 * cases[trough]) and count > _NO_WAVE:
             peak = trough = at
         elif count < cases[trough]:
             trough = at

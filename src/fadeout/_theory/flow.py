@@ -16,6 +16,7 @@ from fadeout._model.table import Table
 from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import Array, stacked
 from fadeout._numerics.levels import System
+from fadeout._numerics.tolerances import PRECISE_ROUNDING
 from fadeout._theory.lack import Missing
 from fadeout._theory.offsets import offsets
 
@@ -90,7 +91,9 @@ class Flow:
         large = small | {x: 7 * small[x] for x in (self.size, *self.states)}
         amounts = self.amounts if self.start else ()
         pairs = ((evaluate(e, large), 7 * evaluate(e, small)) for e in (*self.rates, *amounts))
-        return all(abs(grown - expected) <= 1e-40 * abs(expected) for grown, expected in pairs)
+        return all(
+            abs(grown - expected) <= PRECISE_ROUNDING * abs(expected) for grown, expected in pairs
+        )
 
     def names(self, states: Iterable[int]) -> str:
         return ", ".join(str(self.states[state]) for state in states)

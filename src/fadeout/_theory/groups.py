@@ -24,6 +24,7 @@ from fadeout._model.groups import Sample, sample_of
 from fadeout._model.reading import read_table, with_parameters
 from fadeout._model.table import Table
 from fadeout._model.totals import conserved_totals
+from fadeout._numerics.tolerances import SMALL_DEVIATION, SOLVED_ALIKE
 from fadeout._theory import closed_forms
 from fadeout._theory.flow import flow_of
 from fadeout._theory.formula import Condition, Domain, Formula
@@ -66,7 +67,7 @@ def _require_alike(sample: Sample, states: Sequence[str], level: np.ndarray) -> 
     for state, count in zip(states, level, strict=True):
         if state in sample.members:
             other, usual = first.setdefault(sample.members[state].kind, (state, count))
-            if abs(count - usual) > 1e-6 * max(count, usual, 1):
+            if abs(count - usual) > SOLVED_ALIKE * max(count, usual, 1):
                 raise Missing(
                     f"the groups are not alike at this level, where {other} is {usual:.6g} and "
                     f"{state} is {count:.6g}"
@@ -306,7 +307,9 @@ def _compare(found: Groups, sample: Sample, numbers: Numbers) -> None:
     assert isinstance(spread, Fluctuations)
     model, states, level = numbers.model, numbers.states, spread.steady.level.counts
     kinds = np.array([sample.members[s].kind if s in sample.members else s for s in states])
-    deviations = np.sqrt(abs(np.diag(spread.covariance))) + 1e-4 * spread.covariance.max() ** 0.5
+    deviations = (
+        np.sqrt(abs(np.diag(spread.covariance))) + SMALL_DEVIATION * spread.covariance.max() ** 0.5
+    )
 
     def weights(name: str) -> tuple[np.ndarray, float]:
         if name not in model.quantities:

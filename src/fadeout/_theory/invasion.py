@@ -10,6 +10,7 @@ from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import rates_at
 from fadeout._numerics.moments import next_generation_radius, per_case_rates
+from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._theory.disease_free import DiseaseFree, disease_free
 from fadeout._theory.first_cases import are_few, are_plain, origins, put_back
 from fadeout._theory.flow import Flow
@@ -135,7 +136,7 @@ def onset(model: Table, spread: Transmission, found: Invasion | Lack) -> Onset:
         raise Missing("there is no initial state", Reason.REDUNDANT)
     before = put_back(flow) if are_plain(flow) else flow.start
     numbers = flow.numbers(before)[0]
-    if isinstance(found, Invasion) and np.allclose(numbers, found.numbers, rtol=1e-9, atol=0):
+    if isinstance(found, Invasion) and np.allclose(numbers, found.numbers, rtol=SAME_VALUE, atol=0):
         raise Missing("but for its cases, the initial state is disease-free", Reason.REDUNDANT)
     if isinstance(found, Lack):
         require_true_imports(model, spread.whole, spread.imports, numbers, _susceptible(spread))

@@ -11,12 +11,16 @@ from fadeout._model.table import MANY_STATES
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import drift_eigenvalues, rate_slopes, rates_at
 from fadeout._numerics.newton import newton
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Missing
 
 Kind = Literal["stable", "centre", "singular", "unstable"]
 
 _SAME = 1e-6  # of each count, within which two equilibria are one
+_STANDS_STILL = 1e-6  # of the gross flow; the end of a path is no more accurate
+_SINGULAR = 1e-16  # of the largest singular value: the floats' own rounding
+_REFINED = 1e-45  # relative: 15 of the 60 digits are left for rounding
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ def classified(flow: Flow, x: Array, p: Array) -> Level | None:
     """The level at the counts `x`, if the ODE stands still there."""
     system = flow.system
     rates = rates_at(system, x[None], p)[0]
-    if not (abs(rates @ system.jumps) <= 1e-6 * abs(rates) @ abs(system.jumps)).all():
+    if not (abs(rates @ system.jumps) <= _STANDS_STILL * abs(rates) @ abs(system.jumps)).all():
         return None
     (values,), (rounding,) = drift_eigenvalues(system, x[None], p)
     kind: Kind = "stable"
@@ -67,8 +71,8 @@ def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
         )
     # Totals make some equations redundant, and empty states others, so this is least squares.
     matrix = matrix[:, present] * counts[present]
-    scales = np.maximum(abs(matrix).max(axis=1, initial=0), 1e-300)
-    inverse = counts[present, None] * np.linalg.pinv(matrix / scales[:, None], 1e-16)
+    scales = np.maximum(abs(matrix).max(axis=1, initial=0), LEAST_DIVISOR)
+    inverse = counts[present, None] * np.linalg.pinv(matrix / scales[:, None], _SINGULAR)
     totals = zip(flow.totals, flow.amounts, strict=True)
     equations = [*flow.derivatives, *(flow.total(total) - amount for total, amount in totals)]
 
@@ -77,7 +81,7 @@ def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
         steps = inverse @ (np.nan_to_num(residuals) / scales)
         for state, step in zip(present, steps, strict=True):
             x[state] -= float(step)
-        return x, (abs(steps) <= 1e-45 * counts[present]).all()
+        return x, (abs(steps) <= _REFINED * counts[present]).all()
 
     x, has_converged = newton(improve, [mp.mpf(float(count)) for count in counts], 40)
     if not has_converged:

@@ -10,6 +10,7 @@ from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._errors import InputError
 from fadeout._model.reading import with_parameters
+from fadeout._numerics.tolerances import SAME_STATE
 from fadeout._theory.asymptotics import asymptotic, on_the_way, unstable_in
 from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.expansion import expanded, summed
@@ -188,7 +189,7 @@ def _leaves_its_disease_free_state(result: Results, limit: Limit) -> bool:
         return True
     site = further.thresholds.invasion
     counts = further.flow.numbers(result.disease_free)[0]
-    return isinstance(site, Lack) or not np.allclose(site.numbers, counts, rtol=1e-5, atol=0)
+    return isinstance(site, Lack) or not np.allclose(site.numbers, counts, rtol=SAME_STATE, atol=0)
 
 
 def _loses_stability(result: Results, limit: Limit) -> bool:
@@ -206,4 +207,4 @@ def _loses_stability(result: Results, limit: Limit) -> bool:
     if root and root.radical is not None:
         point[root.symbol] = evaluate(root.radical, point)
     counts = [float(level.value(point)) for level in closed.linear.levels]
-    return not any(np.allclose(x.counts, counts, rtol=1e-5, atol=0) for x in further.stable)
+    return not any(np.allclose(x.counts, counts, rtol=SAME_STATE, atol=0) for x in further.stable)

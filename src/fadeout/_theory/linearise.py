@@ -9,6 +9,7 @@ import sympy
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.linear import Matrix, characteristic, multiply
 from fadeout._algebra.ratio import Field, Point, Ratio, reduce_modulo
+from fadeout._numerics.tolerances import CANCELLED
 from fadeout._theory.elimination import Equilibrium
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Condition, Domain, differences
@@ -43,7 +44,7 @@ def smooth(
     expressions: Sequence[sympy.Expr],
     states: Sequence[sympy.Symbol],
     point: Point,
-    corner: float = 1e-12,
+    corner: float = CANCELLED,
 ) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
     """Each min and max of states replaced by its side at `point`, and the margins by which.
 

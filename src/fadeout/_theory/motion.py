@@ -17,6 +17,7 @@ from fadeout._model.timing import Schedule, forcings_of, sudden_rate
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.courses import STEP_ERROR, Work, rates_and_slopes, rates_in, solved_pieces
 from fadeout._numerics.levels import System
+from fadeout._numerics.tolerances import END_OF_SPAN, NO_OUTBREAK, SHORTEST_WINDOW
 from fadeout._theory.flow import flow_of
 from fadeout._theory.invasion import Transmission, transmission
 from fadeout._theory.lack import Missing, Reason
@@ -61,7 +62,7 @@ class Motion:
         bounds = self.schedule.bounds(edges)
         sizes = abs(bounds).min(axis=2)
         allowed = SLACK * np.maximum(sizes, lengths @ sizes / (end - start))
-        is_step = lengths <= 1e-11 * max(abs(start), abs(end))
+        is_step = lengths <= SHORTEST_WINDOW * max(abs(start), abs(end))
         kept = [0]
         low, high = bounds[0].T
         room = allowed[0]
@@ -117,7 +118,7 @@ def whole_way(
 ) -> list[Any]:
     pieces = list(solved_pieces(change, edges, y, floor, work, error))
     reached = pieces[-1].t[-1] if pieces else edges[0]
-    if abs(reached - edges[-1]) > 1e-10 * abs(edges).max():
+    if abs(reached - edges[-1]) > END_OF_SPAN * abs(edges).max():
         if work.is_spent:
             raise OutOfWork(work)
         raise Missing(f"the ODE cannot be followed beyond t = {reached:.6g}; it may explode")
@@ -157,7 +158,7 @@ class Lines:
         return np.where(self._changes_cases, slopes[:, self.infected], 0)
 
     def lasting(
-        self, path: Path, edges: Array, last: Array, work: Work, floor: Any = 1e-18
+        self, path: Path, edges: Array, last: Array, work: Work, floor: Any = NO_OUTBREAK
     ) -> list[Any]:
         """Backwards in time, each type's chance that its line lasts; at the end it is `last`."""
         offspring = self.steps[None] + np.eye(len(self.infected))[:, None]

@@ -18,6 +18,7 @@ from fadeout._theory.records import Fluctuations, Results
 _TOO_MUCH = 0.1
 _NEGLIGIBLE = 1e-13
 _LISTED = 3
+_NEAR_ZERO = 1e-3  # of its deviation; a smaller mean has no relative change worth giving
 
 
 class Caution(str):
@@ -87,7 +88,7 @@ def _shares(result: Results, further: Mapping[str, float]) -> dict[str, float]:
         if moment.kind is Kind.COVARIANCE or variance <= rounding:
             continue
         scale = abs(result.values[moment.name])
-        if moment.kind is Kind.MEAN and scale < 1e-3 * sqrt(variance):
+        if moment.kind is Kind.MEAN and scale < _NEAR_ZERO * sqrt(variance):
             scale = sqrt(variance)
         if abs(further[moment.name]) > _NEGLIGIBLE * scale:
             shares[moment.name] = further[moment.name] / (scale or variance)

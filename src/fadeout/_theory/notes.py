@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fadeout._algebra.text import as_text
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import NEGLIGIBLE_PART, SAME_VALUE
 from fadeout._theory.first_cases import are_plain, put_back
 from fadeout._theory.fluctuations import out_of_range
 from fadeout._theory.formula import Formula
@@ -88,13 +89,13 @@ def _about_imports(numbers: Numbers, spread: Transmission) -> str:
 
 def _about_R0(numbers: Numbers, found: Invasion) -> Iterator[str]:
     spread, state, start = found.transmission, found.state, numbers.thresholds.onset
-    if 0 < (present := among_present(found, numbers.flow)) < (1 - 1e-9) * found.R0:
+    if 0 < (present := among_present(found, numbers.flow)) < (1 - SAME_VALUE) * found.R0:
         yield f"R0 counts the absent infected states too. Without them it is {present:.6g}."
     model = numbers.model
     own = model.definitions.get("R0", model.symbols["R0"] if "R0" in model.parameters else None)
     if own is not None and own.free_symbols <= model.point.keys():
         value = numbers.flow.numbers([own])[0, 0]
-        if abs(value - found.R0) > 1e-9 * found.R0:
+        if abs(value - found.R0) > SAME_VALUE * found.R0:
             yield (
                 f"Inside formulas, R0 is the model's own, {value:.6g}. The basic reproduction "
                 f"number is {found.R0:.6g}."
@@ -175,7 +176,7 @@ def _about_offsets(numbers: Numbers) -> Iterator[str]:
             if min(level.level) < 0 or (spread and not level.stable):
                 raise Doubt
             moments = literal.moments(level).items()
-            written |= {n: e.value for n, e in moments if abs(e.value) > 1e-6 * e.scale}
+            written |= {n: e.value for n, e in moments if abs(e.value) > NEGLIGIBLE_PART * e.scale}
         except Doubt:
             yield f"Formulas take {taken}. The rates as written have no stable level near this one."
     values = values_of(numbers)

@@ -10,6 +10,7 @@ from fadeout._model.timing import sudden_rate, varying_rate
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import rate_slopes, rates_at
 from fadeout._numerics.moments import stationary_covariance
+from fadeout._numerics.tolerances import CANCELLED
 from fadeout._theory import confirm
 from fadeout._theory.flow import Flow, flow_of
 from fadeout._theory.invasion import Invasion, among_present
@@ -121,7 +122,7 @@ def _steady(model: Table, flow: Flow, choice: Choice, level: Level) -> Steady:
     with np.errstate(all="ignore"):
         rates = rates_at(system, x, p)[0]
         drift = system.jumps.T @ rate_slopes(system, x, p)[0]
-    if rates.min() < -1e-12 * abs(rates).max():
+    if rates.min() < -CANCELLED * abs(rates).max():
         raise Missing(f"{model.transitions[rates.argmin()]} has a negative rate at the level")
     noise = (system.jumps.T * rates) @ system.jumps
     if level.kind == "unstable":

@@ -13,6 +13,13 @@ from fadeout._algebra.evaluate import evaluate, exact, mp
 from fadeout._algebra.ratio import Point
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import (
+    CANCELLED,
+    PRECISE_ZERO,
+    SAME_VALUE,
+    SMALL_DEVIATION,
+    SMALLEST_R0,
+)
 from fadeout._theory.formula import Domain, Formula, value_of
 from fadeout._theory.invasion import Transmission
 from fadeout._theory.lack import Doubt
@@ -78,11 +85,13 @@ class Opinion:
                 row = weights_of(self.model, self.states, name)
                 weights[name] = np.array([self._number(weight) for weight in row])
                 offset = self._number(offset_of(self.model, name))
-                scale = abs(weights[name]) @ abs(level) + abs(offset) + 1e-20 * level.max()
+                scale = abs(weights[name]) @ abs(level) + abs(offset) + PRECISE_ZERO * level.max()
                 expected[moment.name] = Expected(weights[name] @ level + offset, scale)
                 if found.covariance is not None:
                     deviations = np.sqrt(abs(np.diag(found.covariance)))
-                    scales[name] = abs(weights[name]) @ (deviations + 1e-4 * deviations.max())
+                    scales[name] = abs(weights[name]) @ (
+                        deviations + SMALL_DEVIATION * deviations.max()
+                    )
                     moved[name] = weights[name] @ found.covariance
             elif moved:
                 first, second = moment.of
@@ -120,7 +129,7 @@ class Opinion:
                 for at, count in enumerate(counts)
             ]
             Expected(number, number).require(table.reproduction_number(others), "R0")
-        return Expected(number, number + 1e-9)
+        return Expected(number, number + SMALLEST_R0)
 
     def R_initial(self, spread: Transmission, counts: Counts) -> Expected:
         """The reproduction number at `counts`, which must be the start but for its first cases."""
@@ -128,10 +137,10 @@ class Opinion:
         assert table.start is not None
         cases = mp.fsum(table.start[state] for state in table.infected)
         moved = mp.fsum(abs(new - old) for new, old in zip(counts, table.start, strict=True))
-        if moved > 2 * cases + 1e-12 * max(table.start):
+        if moved > 2 * cases + CANCELLED * max(table.start):
             raise Doubt("more than the first cases of the initial state were moved")
         number = table.reproduction_number(counts)
-        return Expected(number, number + 1e-9)
+        return Expected(number, number + SMALLEST_R0)
 
     def nearby(self, domain: Domain) -> Iterator["Opinion"]:
         """The model at points ever nearer to this one, with every parameter moved that may be."""
@@ -185,7 +194,7 @@ def require_root(domain: Domain, point: Point) -> None:
         return
     value = evaluate(root.symbol, point)
     terms = [c.value(point) * value**power for power, c in enumerate(root.coefficients)]
-    if not abs(mp.fsum(terms)) <= 1e-9 * mp.fsum(terms, absolute=True):
+    if not abs(mp.fsum(terms)) <= SAME_VALUE * mp.fsum(terms, absolute=True):
         raise Doubt(f"{root.symbol} does not solve its equation there")
     if root.radical is not None:
         expected = Expected(float(value), abs(float(value)))

@@ -11,6 +11,7 @@ from fadeout._algebra.evaluate import evaluate, exact
 from fadeout._algebra.linear import characteristic, multiply
 from fadeout._algebra.ratio import Field, Ratio
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import NEGLIGIBLE_PART, SAME_VALUE
 from fadeout._theory.formula import Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.lack import Doubt, Lack
 from fadeout._theory.moments import LARGE_SIZE, weights_of
@@ -148,7 +149,7 @@ def require_spectrum(of: Response, spectrum: Formula, against: Sequence[Witness]
     for point, found, _ in against:
         row = [float(evaluate(weight, point)) for weight in of.weights]
         modes = abs(np.linalg.eigvals(found.drift))
-        for w in (1.1 * modes.max(), 0.3 * modes[modes > 1e-9 * modes.max()].min()):
+        for w in (1.1 * modes.max(), 0.3 * modes[modes > SAME_VALUE * modes.max()].min()):
             there = {**point, of.frequency: sympy.Rational(w)}
             _power(found, row, w).require(float(spectrum.value(there)), spectrum.name)
 
@@ -157,7 +158,9 @@ def _power(found: Stationary, weights: Sequence[float], frequency: float) -> Exp
     turning = 1j * frequency * np.eye(len(weights)) - found.drift
     response = np.linalg.solve(turning.T, weights)
     power = float((response @ found.noise @ response.conj()).real)
-    return Expected(power, abs(power) + 1e-6 * abs(response) @ abs(found.noise) @ abs(response))
+    return Expected(
+        power, abs(power) + NEGLIGIBLE_PART * abs(response) @ abs(found.noise) @ abs(response)
+    )
 
 
 def require_peak(

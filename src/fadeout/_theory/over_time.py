@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fadeout._algebra.budget import Budget
 from fadeout._model.timing import sudden_rate
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._theory.counters import counter_results
 from fadeout._theory.cycles import cycle_of
 from fadeout._theory.ending import ending_of
@@ -96,7 +97,9 @@ def _notes(result: Results, season: Season | Lack, cycle: Cycle | Lack) -> Itera
     at = list(result.flow.infected)
     if at:
         mean = sum(cycle.mean[result.states[state]] for state in at)
-        ratios = mean / (cycle.covariance[:, at][:, :, at].sum(axis=(1, 2)).clip(1e-300)) ** 0.5
+        ratios = (
+            mean / (cycle.covariance[:, at][:, :, at].sum(axis=(1, 2)).clip(LEAST_DIVISOR)) ** 0.5
+        )
         if ratios.min() < MARGIN:
             yield Caution(
                 "The approximation is outside its range: at t = "

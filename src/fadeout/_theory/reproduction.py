@@ -24,6 +24,7 @@ from fadeout._algebra.ratio import (
     irreducible_factors,
 )
 from fadeout._numerics.newton import newton
+from fadeout._numerics.tolerances import TRACE_COUNT
 from fadeout._theory.elimination import solve_equilibrium
 from fadeout._theory.emptying import emptied
 from fadeout._theory.flow import Flow
@@ -47,6 +48,8 @@ MEANING = "Basic reproduction number"
 CAVEAT = "It is the spectral radius of the next-generation matrix at the disease-free state."
 INITIAL_MEANING = "Reproduction number in the initial state"
 INITIAL_CAVEAT = "It is the spectral radius of the next-generation matrix at the starting counts."
+
+_IS_ROOT = 1e-55  # of the gross terms; a repeated root needs nearly all the 60 digits
 
 
 def reproduction_number(found: Invasion, domain: Domain) -> tuple[Formula, list[sympy.Expr]]:
@@ -116,7 +119,7 @@ def case_rates(
     sides, margins = rates, list[Condition]()
     if any(rate.has(sympy.Min, sympy.Max) for rate in rates):
         # Just beside the state, a rate such as min(g*I, c) has one side.
-        beside = [count or 1e-30 for count in flow.numbers(before.values())[0]]
+        beside = [count or TRACE_COUNT for count in flow.numbers(before.values())[0]]
         sides, gaps = smooth(rates, flow.states, flow.at(beside))
         for gap in gaps:
             if gap.xreplace(before) != 0:
@@ -201,7 +204,7 @@ def perron_root(terms: Sequence[Ratio], point: Point) -> sympy.Rational:
 
     def improve(x: Precise) -> tuple[Precise, bool]:
         height, slope = mp.polyval(values, x, derivative=True)
-        is_root = abs(height) <= 1e-55 * mp.polyval(list(map(abs, values)), x)
+        is_root = abs(height) <= _IS_ROOT * mp.polyval(list(map(abs, values)), x)
         return x if is_root else x - height / slope, is_root
 
     return exact(newton(improve, bound, 50 * len(terms))[0])

@@ -12,10 +12,20 @@ import numpy as np
 from fadeout._errors import InputError, counted
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import by_point, nearest_equilibrium, where_it_leads
+from fadeout._numerics.tolerances import (
+    CANCELLED,
+    CAREFUL_PATH,
+    NEGLIGIBLE_PART,
+    SAME_VALUE,
+    TRACE_COUNT,
+)
 from fadeout._theory import starts
 from fadeout._theory.flow import Flow
 from fadeout._theory.lack import Lack, Reason
 from fadeout._theory.level import Kind, Level, classified, describe
+
+_SCOUTING = 1e-3  # the error of a step on paths that only look for equilibria
+_APART = 1e-3  # of the largest count; ends of such paths that differ by less may be one
 
 
 class Threshold(NamedTuple):
@@ -72,13 +82,13 @@ class _Search:
             few[0, self.system.infected] = 0
         if self.start is not None:
             few = np.vstack([few, self.start])
-        self.ends = where_it_leads(self.system, few, by_point(few, self.p)[1], 1e-3, 500)
+        self.ends = where_it_leads(self.system, few, by_point(few, self.p)[1], _SCOUTING, 500)
         self.add(self.ends, settled=True)
         if threshold is not None and threshold.R0 < 1 and self.has_totals(threshold.counts):
             self.add(threshold.counts[None], settled=True)
 
     def has_totals(self, x: Array) -> bool:
-        return np.allclose(self.system.totals @ x, self.amounts[0], rtol=1e-9, atol=0)
+        return np.allclose(self.system.totals @ x, self.amounts[0], rtol=SAME_VALUE, atol=0)
 
     def add(self, points: Array, settled: bool) -> Level | None:
         """Keep the equilibria found from `points`, and return the last."""
@@ -105,7 +115,7 @@ class _Search:
             def watch(x: Array) -> None:
                 cases.append(x[0, self.system.infected].sum())
 
-            end = where_it_leads(self.system, self.start, self.p, 1e-6, 6000, watch)
+            end = where_it_leads(self.system, self.start, self.p, CAREFUL_PATH, 6000, watch)
         return _Path(end[0], self.add(end, settled=True), float(np.nanmax(cases)))
 
     def of_kind(self, kind: Kind) -> list[Level]:
@@ -170,7 +180,7 @@ class _Search:
     def nothing_stable(self, stable: list[Level], path: _Path) -> Choice:
         causes, level, growing = [], None, np.flatnonzero(np.isinf(path.end))
         unstable = [old for old in self.of_kind("unstable") if old.endemic and old.counts.any()]
-        if self.threshold is not None and self.threshold.R0 <= 1 + 1e-12:
+        if self.threshold is not None and self.threshold.R0 <= 1 + CANCELLED:
             causes.append(self.below_threshold(self.threshold.R0, path))
         if len(growing):
             verb = "grows" if len(growing) == 1 else "grow"
@@ -211,19 +221,19 @@ class _Search:
         """What follows from an R0 of 1 or less. The ODE has the last word on dying out."""
         absent = [state for state in self.flow.absent if state in self.flow.infected]
         number = f"without {self.flow.names(absent)}, R0" if absent else "R0"
-        side = "below" if R0 < 1 - 1e-12 else "at the"
+        side = "below" if R0 < 1 - CANCELLED else "at the"
         fact = f"{side} threshold: {number} = {R0:.6g}"
         if self.start is not None and path.peak > 1.01 * self.start[0, self.system.infected].sum():
             return (
                 f"{fact} in the disease-free state, but from the initial state the number "
                 f"infected first rises, to {path.peak:.3g} in the ODE"
             )
-        if path.end[self.system.infected].sum() <= 1e-6 * max(path.end.max(), path.peak):
+        if path.end[self.system.infected].sum() <= NEGLIGIBLE_PART * max(path.end.max(), path.peak):
             return f"{fact}, so the infection dies out"
         return f"{fact}, so a single case does not spread"
 
     def on_a_line(self, level: Level) -> bool:
         """Whether the flow from different places ends at different singular equilibria."""
         ends = [old.counts for old in self.of_kind("singular")]
-        scale = max(level.counts.max(), 1e-30)
-        return any(abs(end - level.counts).max() > 1e-3 * scale for end in ends)
+        scale = max(level.counts.max(), TRACE_COUNT)
+        return any(abs(end - level.counts).max() > _APART * scale for end in ends)

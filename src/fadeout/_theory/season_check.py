@@ -13,6 +13,7 @@ from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.courses import Work, rates_in
 from fadeout._numerics.levels import System
+from fadeout._numerics.tolerances import CANCELLED, NO_OUTBREAK
 from fadeout._theory.emptying import emptied
 from fadeout._theory.first_cases import put_back
 from fadeout._theory.invasion import Transmission
@@ -31,6 +32,11 @@ from fadeout._theory.shooting import PeriodMap, cycle_from
 
 _AGREEMENT = 1e-6  # relative: each calculation is good to about 1e-7
 _LONG = 1e9  # periods, after which an ODE with constant rates has come to rest
+_GONE = 1e-20  # individuals; a population that falls below it has died out
+_FLOOR = 1e-12  # absolute error of a step in the normalised fundamental matrix
+_LEAST_EXPONENT = 1e-11  # the error that this floor leaves in a Floquet exponent
+_NO_BIRTHS = 1e-14  # of the fastest rate; new infections below it are rounding
+_SAME_PROBABILITY = 1e-8  # absolute, for one near 0
 _SUDDEN = 2.0**-200  # the complex step
 
 
@@ -84,7 +90,7 @@ class SeasonCheck:
             else:
                 span = np.array([0, _LONG * self.edges[-1]])
                 rest = path_pieces(self.system, self.values, span, start, self.work)[-1].y[:, -1]
-                rest = np.where(rest > 1e-20, rest, 0)
+                rest = np.where(rest > _GONE, rest, 0)
                 return lambda _: rest
             return joined(path_pieces(self.system, self.values, self.edges, x, self.work))
         except OutOfWork:
@@ -95,7 +101,9 @@ class SeasonCheck:
     def _counts_make_no_difference(self, x: Array) -> bool:
         factors = np.random.default_rng(0).uniform(1, 9, (3, len(x))) * [[1e-6], [1], [1e9]]
         return all(
-            np.allclose(self._slopes(time, x * factor), self._slopes(time, x), rtol=1e-12, atol=0)
+            np.allclose(
+                self._slopes(time, x * factor), self._slopes(time, x), rtol=CANCELLED, atol=0
+            )
             for factor in factors
             for time in self.middles
         )
@@ -125,11 +133,14 @@ class SeasonCheck:
             rise = moved.sum() / y[1:].sum()
             return np.append(rise, moved - rise * y[1:])
 
-        pieces = whole_way(change, self.edges, np.append(0, np.eye(size)), 1e-12, self.work)
+        pieces = whole_way(change, self.edges, np.append(0, np.eye(size)), _FLOOR, self.work)
         end = pieces[-1].y[:, -1]
         radius = abs(np.linalg.eigvals(end[1:].reshape(size, size))).max()
         turnover = (abs(weights) @ self.mean_rates[:, types]).sum() * self.edges[-1]
-        self._exponents[group, divisor] = end[0] + np.log(radius), _AGREEMENT * turnover + 1e-11
+        self._exponents[group, divisor] = (
+            end[0] + np.log(radius),
+            _AGREEMENT * turnover + _LEAST_EXPONENT,
+        )
         return self._exponents[group, divisor]
 
     def require_thresholds(self, R0: float, growth_rate: float) -> None:
@@ -139,7 +150,7 @@ class SeasonCheck:
         transmitting = [
             group
             for group, types in enumerate(self.groups)
-            if births[np.ix_(types, types)].max() > 1e-14 * self.mean_rates.max()
+            if births[np.ix_(types, types)].max() > _NO_BIRTHS * self.mean_rates.max()
         ]
         if bool(transmitting) != (R0 > 0):
             raise Doubt("R0 comes out differently")
@@ -166,10 +177,10 @@ class SeasonCheck:
             rates = self.case_rates(time).T
             return np.asarray((rates * (lasting[:, None] - any_lasts)).sum(axis=1))
 
-        floor = np.where(probabilities.any(axis=1), LEAST_PROBABILITY, 1e-18)
+        floor = np.where(probabilities.any(axis=1), LEAST_PROBABILITY, NO_OUTBREAK)
         path = joined(whole_way(change, self.edges[::-1], probabilities[:, 0], floor, self.work))
         own = np.array([path(time) for time in times]).T
-        if not np.allclose(own, probabilities, rtol=10 * _AGREEMENT, atol=1e-8):
+        if not np.allclose(own, probabilities, rtol=10 * _AGREEMENT, atol=_SAME_PROBABILITY):
             raise Doubt("the probability of a major outbreak comes out differently")
 
 
@@ -185,7 +196,7 @@ def _start(model: Table, spread: Transmission, otherwise: Array) -> Array:
     counts[places] = flow.numbers(put_back(flow))[0]
     uninfected = [at for at in places if at not in model.infected_at]
     added = (counts - written)[uninfected]
-    rounding = 1e-12 * written.max()
+    rounding = CANCELLED * written.max()
     if abs(added).sum() > written[model.infected_at].sum() + rounding:
         raise Doubt("the uninfected start differs from [initial] by more than its cases")
     return counts

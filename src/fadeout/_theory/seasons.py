@@ -20,6 +20,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.cases import linked
 from fadeout._numerics.courses import Work
 from fadeout._numerics.moments import per_case_rates
+from fadeout._numerics.tolerances import NO_OUTBREAK, SAME_VALUE
 from fadeout._theory.emptying import emptied
 from fadeout._theory.first_cases import origins, put_back
 from fadeout._theory.flow import Flow, flow_of
@@ -38,6 +39,10 @@ _MOST_EVALUATIONS = 300_000  # for each of the results and their cross-checks
 _SEED = 1e-9  # of the least count: enough to show whether a state invades, and to change no total
 _STILL = 1e-10  # of the fastest rate: a change in a growth rate that does not count
 _THRESHOLD = 1e-8  # of that rate: growth that the error of the disease-free cycle could explain
+_SETTLED = 1e-7  # relative: a finer grid that changes a result less is the last
+_FIRST_BRACKET = 1e-3  # around the logarithm of the last R0
+_ROOT_ERROR = 1e-13  # in that logarithm
+_PERIODIC = 1e-10  # relative change of a probability over a period: the solver's own error
 
 
 class _Thresholds(NamedTuple):
@@ -163,8 +168,8 @@ def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> _Thresh
                 R0 = max(R0, _reproduction_number(own_births, own_exits, lengths, guess))
         if (
             before is not None
-            and np.isclose(R0, guess, rtol=1e-7, atol=0)
-            and np.allclose(growth, before, rtol=1e-7, atol=_STILL * speed)
+            and np.isclose(R0, guess, rtol=_SETTLED, atol=0)
+            and np.allclose(growth, before, rtol=_SETTLED, atol=_STILL * speed)
         ):
             spreading = growth > _THRESHOLD * speed
             for _ in range(len(links)):
@@ -187,7 +192,7 @@ def _reproduction_number(births: Array, exits: Array, lengths: Array, guess: flo
     low = np.log(guess or 1)
     high = low
     # The bracket widens from close to the guess to the range of floating point.
-    for width in 1e-3 * 4.0 ** np.arange(10):
+    for width in _FIRST_BRACKET * 4.0 ** np.arange(10):
         if growth(low) <= 0:
             high = low
             low -= width
@@ -195,7 +200,7 @@ def _reproduction_number(births: Array, exits: Array, lengths: Array, guess: flo
             low = high
             high += width
         if growth(low) > 0 >= growth(high):
-            return float(np.exp(optimize.brentq(growth, low, high, xtol=1e-13)))
+            return float(np.exp(optimize.brentq(growth, low, high, xtol=_ROOT_ERROR)))
     raise Missing("no scaling of the new infections brings the first cases to a standstill")
 
 
@@ -225,7 +230,7 @@ def _probabilities(lines: Lines, path: Path, edges: Array, times: Array, spreadi
     def solution(last: Array) -> list[Any]:
         every_type = np.zeros(len(spreading))
         every_type[spreading] = last
-        floor = np.where(spreading, LEAST_PROBABILITY, 1e-18)
+        floor = np.where(spreading, LEAST_PROBABILITY, NO_OUTBREAK)
         pieces = lines.lasting(path, edges, every_type, work, floor)
         if min(piece.y[spreading].max(axis=0).min() for piece in pieces) < 1e10 * LEAST_PROBABILITY:
             raise Missing("in the off season they fall below 1e-90, and cannot be followed")
@@ -241,12 +246,12 @@ def _probabilities(lines: Lines, path: Path, edges: Array, times: Array, spreadi
     for period in range(1, _MOST_PERIODS):
         before = probabilities
         probabilities = earlier(before)
-        settled = (abs(probabilities - before) <= 1e-10 * probabilities).all()
+        settled = (abs(probabilities - before) <= _PERIODIC * probabilities).all()
         if not settled and period % 4 == 0:
             # The differences must stand clear of the solver's error.
-            options = {"eps": 1e-10, "maxfev": 30 + 2 * len(before)}
+            options = {"eps": _PERIODIC, "maxfev": 30 + 2 * len(before)}
             root = optimize.root(excess, np.log(probabilities), options=options)
-            settled = abs(root.fun).max() < 1e-9
+            settled = abs(root.fun).max() < SAME_VALUE
             # Where the root is not reached, a point above it is still a better start.
             if settled or (root.fun < 0).all():
                 probabilities = np.exp(root.x.clip(max=0))

@@ -17,6 +17,7 @@ from fadeout._algebra.ratio import Field
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.levels import applied, inverted
 from fadeout._numerics.newton import newton
+from fadeout._numerics.tolerances import CANCELLED, EIGENVALUE_ROUNDING, PRECISE_ZERO, SAME_VALUE
 from fadeout._theory.closures import below
 from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.moment_equations import Hierarchy, Powers, by_monomial
@@ -26,6 +27,9 @@ from fadeout._theory.records import Fluctuations, Numbers
 Rows = list[list[tuple[int, Precise]]]  # a sparse matrix
 
 _MOST_EVALUATIONS = 20_000  # each in high precision; a path that settles takes some hundreds
+_PATH_ERROR = 1e-4  # in standard units; the path only leads to where Newton's method takes over
+_ZERO = 1e-18  # what Newton's method leaves of a moment that is 0
+_DIED_OUT = 1e-9  # of its equilibrium; a state with a smaller mean has
 
 
 class _Standardised:
@@ -168,12 +172,12 @@ def _newton(system: _Standardised, start: Array) -> Array:
         step = applied(inverted(matrix[None])[0], system.change(u))
         if not np.isfinite(step).all():
             return None, True
-        return u - step, bool((abs(step) <= 1e-20 * (1 + abs(u - step))).all())
+        return u - step, bool((abs(step) <= PRECISE_ZERO * (1 + abs(u - step))).all())
 
     u, has_converged = newton(improve, start * np.array(mp.one), 40)
     if has_converged:
         rates = np.linalg.eigvals(system.jacobian(u))
-        if (rates.real < -1e-13 * abs(rates).max(initial=0)).all():
+        if (rates.real < -EIGENVALUE_ROUNDING * abs(rates).max(initial=0)).all():
             return u
     raise Missing("from the linear noise values, the closed equations come to no stable rest")
 
@@ -208,7 +212,7 @@ def _followed(system: _Standardised) -> Array:
             "BDF",
             jac=lambda _, u: system.jacobian(u),
             events=escapes,
-            atol=1e-4,
+            atol=_PATH_ERROR,
         )
         if path.status == 0:
             return path.y[:, -1]
@@ -236,7 +240,7 @@ def _judged(
                 value += mean(of[0]) * (2 * mean(of[0]) ** 2 - 3 * mean(*of[:2]))
             elif moment.kind is not Kind.MEAN:
                 value -= mean(of[0]) * mean(of[1])
-            values[moment.name] = float(value) if abs(value) > 1e-18 else 0.0
+            values[moment.name] = float(value) if abs(value) > _ZERO else 0.0
     if system.closures:
         _require_a_law(equations, values, numbers)
     return values
@@ -246,7 +250,7 @@ def _require_a_law(equations: Hierarchy, values: Mapping[str, float], numbers: N
     spread = numbers.fluctuations
     assert isinstance(spread, Fluctuations)
     for state, level in zip(numbers.states, spread.steady.level.counts, strict=True):
-        if level and abs(values[f"mean_{state}"]) < 1e-9 * level:
+        if level and abs(values[f"mean_{state}"]) < _DIED_OUT * level:
             raise Missing(f"the closed equations lead only to {state} = 0")
         if values[f"mean_{state}"] < 0:
             raise Missing(f"where the closed equations settle, mean_{state} is negative")
@@ -255,7 +259,7 @@ def _require_a_law(equations: Hierarchy, values: Mapping[str, float], numbers: N
         covariance = np.array([[values[name] for name in row] for row in names])
         means = np.array([values[f"mean_{state}"] for state in numbers.states])
         spectrum, products = np.linalg.eigvalsh(covariance), covariance + np.outer(means, means)
-        if spectrum.min() < -1e-12 * spectrum.max():
+        if spectrum.min() < -CANCELLED * spectrum.max():
             raise Missing("where the closed equations settle, a variance is negative")
-        if (products - np.diag(means) < -1e-9 * (abs(covariance) + np.diag(means))).any():
+        if (products - np.diag(means) < -SAME_VALUE * (abs(covariance) + np.diag(means))).any():
             raise Missing("where the closed equations settle, no whole counts have those moments")

@@ -23,6 +23,9 @@ _MOST_DOUBLINGS = 30
 _TRACE = 1e-4  # too few to affect the other states
 _GONE = 1e-12  # a state that declines below it has died out
 _LEAST = 1e-18  # what is kept of such a state, to see whether it could come back
+_SLOPE_FLOOR = 1e-12  # absolute error of a step in a disturbance, in units of its count
+_SAME_PLACE = 1e-5  # relative: a path that returns so near has a shorter cycle
+_LAST_LEAP = 1e-3  # of the leap so far; a doubling that adds less is the last
 
 
 class PeriodMap(NamedTuple):
@@ -48,7 +51,9 @@ class PeriodMap(NamedTuple):
             changes = jumps @ rates_in(self.system, moved, self.values, time)
             return np.concatenate([changes[:, 0].real, changes.imag.ravel() / step])
 
-        floor = np.append(np.full(size, LEAST_COUNT), np.repeat(1e-12 * units, directions.shape[1]))
+        floor = np.append(
+            np.full(size, LEAST_COUNT), np.repeat(_SLOPE_FLOOR * units, directions.shape[1])
+        )
         end = whole_way(change, self.edges, np.append(x, directions), floor, self.work)[-1].y[:, -1]
         return end[:size], end[size:].reshape(size, -1)
 
@@ -90,7 +95,7 @@ def orbit_near(period_map: PeriodMap, start: Array, periods: int) -> Orbit | Non
             ends.append(end)
         orbit = Orbit(x, periods, inverse @ moved, directions)
         if distance(ends[-1], x, present) < CLOSED:
-            shorter = any(distance(end, x, present) < 1e-5 for end in ends[1:-1])
+            shorter = any(distance(end, x, present) < _SAME_PLACE for end in ends[1:-1])
             return None if shorter or orbit.multiplier > 1 + NEUTRAL else orbit, True
         x = x + directions @ _newton_step(orbit.monodromy, inverse @ (ends[-1] - x))
         return x if distance(x, units, present) < 0.5 else None, False
@@ -150,7 +155,10 @@ def _leap(monodromy: Array, gap: Array, trace: Array, watched: Array) -> Array:
         if not ((longer > -0.75 - trace) & (longer < 1 + trace)).all():
             break
         leap = longer
-        if abs(more[watched]).max() < 1e-3 * abs(leap[watched]).max() or abs(power).max() > 1e100:
+        if (
+            abs(more[watched]).max() < _LAST_LEAP * abs(leap[watched]).max()
+            or abs(power).max() > 1e100
+        ):
             break
         power = power @ power
     return leap

@@ -27,6 +27,7 @@ _MOST_PARAMETERS = 60
 # At the threshold a value is 0, and its error is measured against these instead.
 _FLOOR = 1e-3
 _FLOOR_OF_GROWTH = 1e-6  # of the fastest rate
+_NO_EFFECT = 1e-8  # an elasticity that differences cannot tell from 0
 
 
 class Measure(Enum):
@@ -138,7 +139,7 @@ def _spreading(
             quantity = Quantity(Measure.ELASTICITY, parameter.name, found.invasion)
             if np.isnan(value):
                 absent.append(quantity)
-            elif abs(value) > 1e-8 or parameter in in_R0:
+            elif abs(value) > _NO_EFFECT or parameter in in_R0:
                 kept.append(quantity)
                 values[quantity.name] = value
     return Spreading(tuple(kept), values, withheld, tuple(_notes(model, absent)))

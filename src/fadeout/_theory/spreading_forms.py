@@ -12,6 +12,7 @@ from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.linear import Matrix, inverse_column, irreducible_blocks, multiply
 from fadeout._algebra.ratio import Ratio
 from fadeout._model.table import Table
+from fadeout._numerics.tolerances import CANCELLED
 from fadeout._theory import branching
 from fadeout._theory.confirm import here_and_nearby
 from fadeout._theory.formula import (
@@ -286,5 +287,7 @@ class _Check:
         for point, cases in self.cases:
             for name, right in cases.matrices().items():
                 entries = [[float(entry.value(point)) for entry in row] for row in matrices[name]]
-                if not np.allclose(entries, right, rtol=TOLERANCE, atol=1e-12 * abs(right).max()):
+                if not np.allclose(
+                    entries, right, rtol=TOLERANCE, atol=CANCELLED * abs(right).max()
+                ):
                     raise Doubt(f"the matrix {name} comes out differently")

@@ -14,6 +14,7 @@ from fadeout._theory.flow import Flow
 FOLLOWED = 6  # how many of the first points span the likely scales
 
 _MOST_STATES = 12  # for a dense search
+_LEAST_SHARE = 1e-9  # of the room to move in, so that no state starts empty
 
 
 def followed(flow: Flow) -> int:
@@ -66,6 +67,6 @@ def on_totals(flow: Flow, points: Array) -> Array:
             if np.allclose(link @ jump[free], jump) and jump.any():
                 room = np.min(x[jump < 0] / -jump[jump < 0], initial=x.max())
                 share = target[jump > 0].sum() / target[jump != 0].sum()
-                x += jump * room * min(max(share, 1e-9), 0.9)
+                x += jump * room * min(max(share, _LEAST_SHARE), 0.9)
         rows.append(x)
     return np.array(rows)

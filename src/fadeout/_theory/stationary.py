@@ -8,10 +8,13 @@ from fadeout._algebra.cardano import real_roots
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp
 from fadeout._algebra.ratio import Point, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
+from fadeout._numerics.tolerances import PRECISE_ZERO
 from fadeout._theory.formula import Domain, Formula, Root, fresh_symbol, symbols_of
 from fadeout._theory.lack import Missing
 
 _TINY = sympy.Rational(1, 10**30)
+
+_FLAT = 1e-6  # of the slopes on either side
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,9 @@ def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[Stationa
         vanished = terms[-1].value(point) == 0
         radicals = real_roots(terms, point) if len(terms) <= 4 and not vanished else []
         for value in _values(terms, point):
-            near = (r for r in radicals if abs(evaluate(r, point) - value) <= 1e-20 * abs(value))
+            near = (
+                r for r in radicals if abs(evaluate(r, point) - value) <= PRECISE_ZERO * abs(value)
+            )
             there = {**point, variable: exact(value)}
             if (kind := _kind(formula, variable, there)) is None:
                 continue
@@ -103,7 +108,7 @@ def _kind(formula: Formula, variable: sympy.Symbol, there: Point) -> str | None:
 
     with mp.workdps(300):
         before, at, after = (slope(s * sympy.Rational(1, 10**12)) for s in (-1, 0, 1))
-        if not abs(at) < 1e-6 * min(abs(before), abs(after)):
+        if not abs(at) < _FLAT * min(abs(before), abs(after)):
             return None
     if (before > 0) == (after > 0):
         return "inflection"

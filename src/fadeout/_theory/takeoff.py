@@ -12,6 +12,7 @@ from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.cases import outbreak_chances
+from fadeout._numerics.tolerances import LEAST_DIVISOR
 
 _RUNS = 10_000
 _FEWEST_RUNS = 100  # that take off, for their mean and covariance
@@ -20,6 +21,7 @@ _LEAST_STEP = 500  # runs: a step of fewer costs as much
 _FIRST_GOAL = 32  # cases
 _LOST = 0.002  # of the runs, while the cases double: well under the standard error
 _ALIKE = 0.05  # the change in a first case's prospects that the branching approximation may ignore
+_ALONE = 1e-6  # cases: so few that they cannot affect each other
 
 
 @dataclass(frozen=True)
@@ -61,12 +63,12 @@ def are_independent(model: Table, start: Array) -> bool:
         with np.errstate(all="ignore"):
             return float(outbreak_chances(rates[None], steps, steps).max())
 
-    alone = case_rates(1e-6)
+    alone = case_rates(_ALONE)
     single = probability(alone)
     if single > 0:
         # Lines that number 2/p seldom all die out. Any rate may change by the cases' share.
         count = min(2 / single, population / 4)
-        change = abs(case_rates(count) - alone).sum(axis=0) / alone.sum(axis=0).clip(1e-300)
+        change = abs(case_rates(count) - alone).sum(axis=0) / alone.sum(axis=0).clip(LEAST_DIVISOR)
         return not change.max() > _ALIKE * single + 3 * count / population
     counts = 2.0 ** np.arange(int(np.log2(max(population / 4, 1))) + 1)
     return not any(probability(case_rates(count)) > _ALIKE / 100 for count in counts)

@@ -20,11 +20,25 @@ from fadeout._model.rates import guarded
 from fadeout._model.table import MANY_STATES, Table
 from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import Array, stacked
+from fadeout._numerics.tolerances import (
+    EIGENVALUE_ROUNDING,
+    LEAST_DIVISOR,
+    PRECISE_ROUNDING,
+    SAME_VALUE,
+)
 from fadeout._theory.lack import Doubt
 
 Counts = Sequence[Precise]
 
 _STEP = mp.mpf("1e-22")
+
+_ROUGH_STEP = 3e-6  # relative: the cube root of the floats' rounding, best for central differences
+_STEP_FROM_ZERO = 1e-150  # for an empty state, where only the linear term may count
+_FRESH_SLOPES = 1e-9  # after a shorter step, the last Jacobian is good enough
+_NO_SLOPE = 1e-100  # what that step leaves of a square
+_STANDS_STILL = 1e-8  # of the gross flow, for a state that floats give
+_SAME_TOTAL = 1e-8  # of the largest count
+_ROUGH_RESIDUAL = 1e-7  # of the deviations' product, where derivatives are in floats
 
 
 class Stationary(NamedTuple):
@@ -108,7 +122,7 @@ class Written:
     def _rough_slopes(self, x: Counts) -> Array:
         """By row and state, from differences in floating point."""
         counts, values = np.array(x, dtype=float), self._floats
-        up, down = np.where(counts, 3e-6 * counts, 1e-150), 3e-6 * counts
+        up, down = np.where(counts, _ROUGH_STEP * counts, _STEP_FROM_ZERO), _ROUGH_STEP * counts
         with np.errstate(all="ignore"):
             above, below = (
                 stacked(counts, *self._compiled(*(counts[:, None] + np.diag(steps)), *values))[
@@ -120,7 +134,7 @@ class Written:
         # Beside a rate that is not 0, so short a step is lost.
         for row, state in np.argwhere((below.T != 0) & (counts == 0)).tolist():
             slopes[row, state] = self.slope(row, state, x) if state in self.reads[row] else 0
-        return np.where(abs(slopes) > 1e-100, slopes, 0)
+        return np.where(abs(slopes) > _NO_SLOPE, slopes, 0)
 
     def live_rows(self, present: set[int], typical: Counts) -> tuple[list[int], set[int]]:
         """The rows that can fire once the states in `present` are occupied, and what they fill."""
@@ -176,7 +190,7 @@ class Written:
         moved = np.inf
         for _ in range(60):
             errors = self.change(self.flows(x))
-            if moved > 1e-9:
+            if moved > _FRESH_SLOPES:
                 matrix = self.drift(x).astype(float)
             for total in totals:
                 matrix[total.dependent] = total.weights
@@ -187,7 +201,7 @@ class Written:
                 return x
             sizes = np.array([float(abs(x[at])) or 1 for at in busy])
             scaled = matrix[np.ix_(busy, busy)] * sizes
-            weights = np.maximum(abs(scaled).max(axis=1), 1e-300)
+            weights = np.maximum(abs(scaled).max(axis=1), LEAST_DIVISOR)
             try:
                 wanted = np.array([float(errors[at]) for at in busy]) / weights
                 steps = np.linalg.solve(scaled / weights[:, None], wanted)
@@ -197,7 +211,7 @@ class Written:
                 break
             for at, step in zip(busy, steps * sizes, strict=True):
                 x[at] -= step
-            if (moved := abs(steps).max()) < 1e-40:
+            if (moved := abs(steps).max()) < PRECISE_ROUNDING:
                 return x
         raise Doubt("Newton's method finds no equilibrium there")
 
@@ -223,7 +237,7 @@ class Written:
             step = mp.mpf("1e-300")
             slope = self.rate(row, [step if at == state else n for at, n in enumerate(x)]) / step
             # A rate of higher order in the cases, such as I^2, has none for one case.
-            return slope if abs(slope) > 1e-100 else mp.zero
+            return slope if abs(slope) > _NO_SLOPE else mp.zero
 
     def new_infections(self, rates: Array) -> Array:
         """The matrix F, from each row's rate for one case of each type."""
@@ -251,7 +265,7 @@ class Written:
         gross = abs(np.array(flows, dtype=float)) @ abs(self.jumps)
         if any(x[state] for state in self.infected):
             raise Doubt("the disease-free state has cases")
-        if not (abs(np.array(self.change(flows), dtype=float)) <= 1e-8 * gross).all():
+        if not (abs(np.array(self.change(flows), dtype=float)) <= _STANDS_STILL * gross).all():
             raise Doubt("the disease-free state is no equilibrium")
         others = [at for at in range(len(x)) if at not in self.infected]
         occupied = {at for at in others if x[at] or self.start is None or self.start[at]}
@@ -260,7 +274,9 @@ class Written:
             return
         drift = self.drift(x).astype(float)[np.ix_(present, present)]
         left, sizes, _ = np.linalg.svd(drift)
-        rounding = 1e-13 * max(sizes.max(), (gross[present] / float(max(x) or 1)).max())
+        rounding = EIGENVALUE_ROUNDING * max(
+            sizes.max(), (gross[present] / float(max(x) or 1)).max()
+        )
         if np.linalg.eigvals(drift).real.max() > 1e3 * rounding:
             raise Doubt("the disease-free state is unstable even without infection")
         if self.start is None:
@@ -268,7 +284,9 @@ class Written:
         # What the ODE conserves can differ from the start only by the cases that were put back.
         shift = np.array([float(x[at] - self.start[at]) for at in present])
         allowed = float(mp.fsum(self.start[state] for state in self.infected))
-        if np.linalg.norm(shift @ left[:, sizes <= rounding]) > allowed + 1e-8 * float(max(x)):
+        if np.linalg.norm(shift @ left[:, sizes <= rounding]) > allowed + _SAME_TOTAL * float(
+            max(x)
+        ):
             raise Doubt("the disease-free state does not have the totals of the initial state")
 
 
@@ -299,12 +317,13 @@ def _lyapunov(drift: Array, noise: Array, sizes: Array) -> Array:
         step = (step + step.T) / 2
         covariance = covariance + step * np.array(mp.one if noise.dtype == object else 1)
         deviations = np.sqrt(abs(np.diag(covariance).astype(float)))
-        deviations += 1e-9 * deviations.max()
+        deviations += SAME_VALUE * deviations.max()
         if not np.isfinite(step).all():
             break
         if (
             abs(step)
-            <= (1e-9 if noise.dtype == object else 1e-7) * np.outer(deviations, deviations)
+            <= (SAME_VALUE if noise.dtype == object else _ROUGH_RESIDUAL)
+            * np.outer(deviations, deviations)
         ).all():
             return covariance.astype(float)
         moved = np.zeros_like(noise)

@@ -9,6 +9,7 @@ import numpy as np
 
 from fadeout._algebra.evaluate import mp, precise
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.tolerances import ROUGH_PATH
 from fadeout._theory.lack import Doubt
 from fadeout._theory.written import Counts, Written
 
@@ -76,7 +77,7 @@ def _leads_elsewhere(table: Written, start: Array, target: Array, slack: float) 
 
     speed = abs(table.rough_flows(start)).sum() / (start.sum() or 1) or 1
     with warnings.catch_warnings(action="ignore"):
-        solver = BDF(change, 0, start[present], _LONG / speed, rtol=1e-5, atol=_SMALLEST)
+        solver = BDF(change, 0, start[present], _LONG / speed, rtol=ROUGH_PATH, atol=_SMALLEST)
         for _ in range(_MOST_STEPS):
             try:
                 solver.step()

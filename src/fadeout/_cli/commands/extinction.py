@@ -26,6 +26,7 @@ from fadeout._cli.app import (
     print_json,
 )
 from fadeout._errors import DEFAULT_SECONDS
+from fadeout._numerics.tolerances import UNLIKELY
 
 
 @app.command(epilog="Example: fadeout extinction sir --set N=500")
@@ -101,6 +102,6 @@ def extinction(
     else:
         print(critical or result)
         for name, (counts, law) in laws.items():
-            rows = zip(counts[law > 1e-9].tolist(), law[law > 1e-9].tolist(), strict=True)
+            rows = zip(counts[law > UNLIKELY].tolist(), law[law > UNLIKELY].tolist(), strict=True)
             print(f"\n{columns([(name, 'probability'), *rows])}")
     draw(plot, lambda ax: result.plot(of, ax))
