@@ -75,6 +75,8 @@ def generated_functions_are_derive_elsewhere(keys, seed):
         values = {name: float(getattr(module, name)(**moved["parameters"])) for name in names}
         expected = {name: there.values[name] for name in names if name in there.values}
         assert_close(values, expected)
+        if "nothing ends a case" in there.missing.get("R0", ""):
+            continue  # a formula then gives its limit
         for name in values.keys() - expected.keys():
             assert math.isnan(values[name]) or values[name] == 0, (name, moved["parameters"])
 

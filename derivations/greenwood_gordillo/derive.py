@@ -186,9 +186,9 @@ def section_7(paper: Paper, vaccine: Section) -> None:
         "endemic_I", "I_{+}", "larger_I", meaning.format("stable endemic level")
     )
 
-    model, found = vaccine.model, vaccine.derivation
+    model, derivation = vaccine.model, vaccine.derivation
     stand_in = "The chapter gives no equations, so our leaky-vaccine model stands in for Brauer's."
-    case = {"R0": found.values["R0"], levels: len(found.levels)}
+    case = {"R0": derivation.values["R0"], levels: len(derivation.levels)}
     what = "Below R0 = 1 there can be two stable levels"
     paper.statement("Section 7, bistability", what, [case] if case["R0"] < 1 else [], stand_in)
 

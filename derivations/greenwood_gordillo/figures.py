@@ -64,16 +64,16 @@ def figure_5(figure: Figure) -> None:
 
 def figure_6(figure: Figure) -> None:
     model, budget = table("childhood_sir"), 3e8 if figure.quick else 1e10
-    found = fadeout.spectrum(
+    spectrum = fadeout.spectrum(
         model, "I", check=True, budget=budget, seed=figure.seed, threads=figure.threads
     )
-    at, w, bands = values_of(model), found.frequencies, found.bands or {}
+    at, w, bands = values_of(model), spectrum.frequencies, spectrum.bands or {}
     carrier, decay = formulas.carrier_frequency(**at), formulas.amplitude_decay(**at)
     peaks = sum(decay / (decay**2 + (w + side * carrier) ** 2) for side in (-1, 1))
     plot = figure.panel(
         "N = 500,000, R0 = 15", "frequency (radians per year)", "power of the infected"
     )
-    plot("spectrum", w, found.power, "-.")
+    plot("spectrum", w, spectrum.power, "-.")
     plot("multiscale form", w, formulas.amplitude_var_I_asymptotic(**at) * peaks)
     plot("spectrum, mean over a band", list(bands), [band.formula for band in bands.values()], "_")
     simulated, errors = np.array([[band.simulated, band.stderr] for band in bands.values()]).T

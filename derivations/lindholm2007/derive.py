@@ -347,14 +347,14 @@ def largest_at_an_end(paper: Paper, mean: sympy.Expr, variance: sympy.Expr) -> N
         return math.sqrt(form.subs(delta, value))
 
     def cases(settings: list[tuple[int, float]], end: int) -> list[dict[Any, Any]]:
-        found = []
+        points = []
         for lifetime, share in settings:
             at = {n: 50_000, R0: 10, gamma: lifetime, pi: Rational(str(share))}
             there, extreme = variance.subs(at), (sigma_0, sigma_1)[end]
             shared = {mu_Y: mean.subs(at), extreme: root(there, end)}
             steps = (Rational(step, 10) for step in (6, 1, 2, 3, 4, 5, 7, 8, 9))
-            found += [at | {delta: d, sigma_Y: root(there, d)} | shared for d in steps]
-        return found
+            points += [at | {delta: d, sigma_Y: root(there, d)} | shared for d in steps]
+        return points
 
     # The figures' settings come first, so the counter-example shows that they all pass.
     above = cases([(500, 0.02), (500, 1 / 11), (500, 1 / 8), (500, 2 / 3), (15, 0.7)], 0)

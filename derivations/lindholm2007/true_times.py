@@ -26,9 +26,9 @@ def two_types(kind: str, n: int, pi: float, difference: float) -> Model:
 def _bounds(kind: str, difference: float) -> tuple[float, float]:
     """The simulated time, less and plus two standard errors."""
     model = two_types(kind, *SETTINGS[kind], difference)
-    found = fadeout.extinction(model, method="simulate", runs=1024, budget=4e9)
-    assert found.error is not None
-    return found.mean_time - 2 * found.error, found.mean_time + 2 * found.error
+    simulated = fadeout.extinction(model, method="simulate", runs=1024, budget=4e9)
+    assert simulated.error is not None
+    return simulated.mean_time - 2 * simulated.error, simulated.mean_time + 2 * simulated.error
 
 
 def conclusions(paper: Paper) -> None:

@@ -138,14 +138,14 @@ class Study:
 def study(paper: Paper, kind: str, title: str, number: str) -> Study:
     """Derive a model, and add the results that need no limit."""
     section = paper.derive(f"The {title} model", table(f"nasell_{kind}"), PARAMETERS)
-    found = Study(paper, section, kind, title, number)
+    case_study = Study(paper, section, kind, title, number)
     section.display(
         f"{kind}_drift", {r"B(\hat{x})": section.drift}, "Drift matrix at the endemic level"
     )
     section.display(
         f"{kind}_noise", {r"S(\hat{x})": section.noise / N}, "Noise matrix there, in proportions"
     )
-    found.add_moments()
+    case_study.add_moments()
     time = "mean time to extinction from quasi-stationarity"
     for name, latex, quantity, meaning in (
         (
@@ -161,9 +161,9 @@ def study(paper: Paper, kind: str, title: str, number: str) -> Study:
             f"{kind}_{name}",
             latex,
             quantity,
-            found.about(meaning),
+            case_study.about(meaning),
             ref="Section 2.3",
             origin="assumed",
         )
     section.define("rho_squared", section["mean_I"] ** 2 / section["var_I"], like="var_I")
-    return found
+    return case_study

@@ -43,16 +43,16 @@ def restored(ratio: Ratio, abbreviations: Sequence[Abbreviation]) -> Ratio:
 
 def abbreviations_for(entries: Iterable[Ratio]) -> list[Abbreviation]:
     """Changes to make in turn, each the one that leaves `entries` with the fewest terms."""
-    shortest, found = [entry for entry in entries if entry], list[Abbreviation]()
+    shortest, abbreviations = [entry for entry in entries if entry], list[Abbreviation]()
     if any(len(entry) > _LONGEST_ENTRY for entry in shortest):
         return []
     while True:
         trials = (([a.put_in(entry) for entry in shortest], a) for a in _candidates(shortest))
         best = min(trials, key=lambda trial: sum(map(len, trial[0])), default=None)
         if best is None or sum(map(len, best[0])) >= sum(map(len, shortest)):
-            return found
+            return abbreviations
         shortest = best[0]
-        found.append(best[1])
+        abbreviations.append(best[1])
 
 
 def _candidates(entries: Sequence[Ratio]) -> Iterator[Abbreviation]:

@@ -16,8 +16,8 @@ def across_kinks(
     expressions: Iterable[sympy.Expr], point: Point, fixed: Iterable[sympy.Symbol] = ()
 ) -> Iterator[dict[sympy.Expr, sympy.Expr]]:
     """Points, ever further from `point`, at which some min, max or abs takes another side."""
-    found = {kink for expr in expressions for kink in expr.atoms(sympy.Min, sympy.Max, sympy.Abs)}
-    kinks = sorted(found, key=sympy.default_sort_key)
+    corners = {kink for expr in expressions for kink in expr.atoms(sympy.Min, sympy.Max, sympy.Abs)}
+    kinks = sorted(corners, key=sympy.default_sort_key)
     used = {symbol for kink in kinks for symbol in kink.free_symbols}
     moving = sorted(used.difference(fixed), key=str)
 

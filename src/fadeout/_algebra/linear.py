@@ -60,10 +60,12 @@ class Elimination(Generic[Key]):
         return sides
 
     def _backward(self, sides: Sequence[Ratio]) -> dict[Key, Ratio]:
-        found: dict[Key, Ratio] = {}
+        solution: dict[Key, Ratio] = {}
         for r, key, _, _ in reversed(self.steps):
-            found[key] = sum((-entry * found[k] for k, entry in self.rows[r].items()), sides[r])
-        return found
+            solution[key] = sum(
+                (-entry * solution[k] for k, entry in self.rows[r].items()), sides[r]
+            )
+        return solution
 
     def solution(self, right: Sequence[Ratio]) -> dict[Key, Ratio]:
         return self._backward(self._forward(right))

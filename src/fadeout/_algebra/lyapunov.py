@@ -59,11 +59,11 @@ def solve_lyapunov(drift: Matrix, noise: Matrix) -> Iterator[tuple[Pair, Entry]]
         if exchanges is None and sum(map(len, solution.values())) >= _FEWEST_FOR_SYMMETRY:
             exchanges = symmetries([drift, noise])
         for pair, entry in solution.items():
-            found = _by_symmetry(pair, exchanges or (), known)
-            if found is None:
-                found = _plain_if_cheap(_restored(entry, abbreviations), known)
-            known[pair] = found
-            yield pair, found
+            solved = _by_symmetry(pair, exchanges or (), known)
+            if solved is None:
+                solved = _plain_if_cheap(_restored(entry, abbreviations), known)
+            known[pair] = solved
+            yield pair, solved
 
 
 def _blocks(drift: Matrix) -> list[list[Pair]]:
@@ -121,7 +121,9 @@ def _solve_block(
     )
     by_source = list(zip(sources, responses, strict=True))
     solution = {
-        pair: Entry(own[pair], {source: found[pair] for source, found in by_source if found[pair]})
+        pair: Entry(
+            own[pair], {source: response[pair] for source, response in by_source if response[pair]}
+        )
         for pair in block
     }
     return solution, abbreviations

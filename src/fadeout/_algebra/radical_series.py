@@ -110,13 +110,13 @@ class _Series:
         if not (self.order * exponent).is_Integer:
             raise _NeedsRoot
         lead, *given = _together([lead, *(term / self.terms[0] for term in self.terms)])
-        number, found = lead.field, [lead]
+        number, terms = lead.field, [lead]
         for n in range(1, len(given)):
             parts = (
-                number(exponent * k - n + k) * given[k] * found[n - k] for k in range(1, n + 1)
+                number(exponent * k - n + k) * given[k] * terms[n - k] for k in range(1, n + 1)
             )
-            found.append(sum(parts, number(0)) / n)
-        return _Series.of(int(self.order * exponent), found)
+            terms.append(sum(parts, number(0)) / n)
+        return _Series.of(int(self.order * exponent), terms)
 
 
 @dataclass

@@ -39,10 +39,10 @@ class Field:
     @staticmethod
     def of(expressions: Iterable[sympy.Expr]) -> Field:
         """The smallest field that holds all of `expressions`."""
-        found: set[sympy.Expr] = set()
+        generators: set[sympy.Expr] = set()
         for expr in expressions:
-            _collect(expr, found)
-        return _field(tuple(sorted(found, key=sympy.default_sort_key)) or (sympy.Symbol("_"),))
+            _collect(expr, generators)
+        return _field(tuple(sorted(generators, key=sympy.default_sort_key)) or (sympy.Symbol("_"),))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _field, (self.generators,)
@@ -132,16 +132,16 @@ def _as_power(expr: sympy.Expr) -> tuple[sympy.Expr, int]:
     return expr, 1
 
 
-def _collect(expr: sympy.Expr, found: set[sympy.Expr]) -> None:
+def _collect(expr: sympy.Expr, generators: set[sympy.Expr]) -> None:
     if expr.is_Add or expr.is_Mul:
         for argument in expr.args:
-            _collect(argument, found)
+            _collect(argument, generators)
     elif not expr.is_Rational:
         base, exponent = _as_power(expr)
         if exponent == 1:
-            found.add(expr)
+            generators.add(expr)
         else:
-            _collect(base, found)
+            _collect(base, generators)
 
 
 def times(first: Polynomial, second: Polynomial) -> Polynomial:
@@ -164,11 +164,11 @@ def _power(base: Polynomial, exponent: int) -> Polynomial:
 
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
     """The coefficients of the powers of generator number `index`, lowest first."""
-    generator, found = polynomial.context().gen(index), []
+    generator, by_power = polynomial.context().gen(index), []
     while not polynomial.is_zero():
-        found.append(polynomial.subs({index: 0}))
-        polynomial = (polynomial - found[-1]) / generator
-    return found
+        by_power.append(polynomial.subs({index: 0}))
+        polynomial = (polynomial - by_power[-1]) / generator
+    return by_power
 
 
 def has_one_sign(polynomial: Polynomial) -> bool:

@@ -72,14 +72,16 @@ class Shortener:
             return sympy.S.Zero
         ratio, hints = ratio.moved(self.field), [hint.moved(self.field) for hint in hints]
         width = 3 if len(ratio) < _LARGE else 1
-        found = beam = [_State(self._bulk(ratio), (), ratio, self.values)]
+        candidates = beam = [_State(self._bulk(ratio), (), ratio, self.values)]
         while beam:
             tried = {self._key(new): new for state in beam for new in self._next(state)}
-            best = min(state.bulk for state in found)
+            best = min(state.bulk for state in candidates)
             ranked = sorted(tried.values(), key=lambda state: state.bulk)
             beam = [state for state in ranked[:width] if state.bulk < 1.15 * best + 3]
-            found = [*found, *ranked[: 2 * width]]
-        finalists = sorted(found, key=lambda state: (state.bulk, len(state.trades)))[: width + 1]
+            candidates = [*candidates, *ranked[: 2 * width]]
+        finalists = sorted(candidates, key=lambda state: (state.bulk, len(state.trades)))[
+            : width + 1
+        ]
         shapes = [
             self.shaper.shortest(s.ratio, [self._traded(hint, s.trades) for hint in hints])
             for s in finalists

@@ -32,16 +32,16 @@ def symmetries(matrices: Sequence[Matrix]) -> list[Symmetry]:
     """For each two states that can be exchanged, a symmetry that takes one to the other."""
     size, terms = len(matrices[0]), _terms(matrices)
     colours = _refined([0] * size + [1] * len(matrices[0][0][0].field.generators), terms)
-    found: list[Symmetry] = []
+    exchanges: list[Symmetry] = []
     for first, second in combinations(range(size), 2):
-        if colours[first] != colours[second] or any(s.states[first] == second for s in found):
+        if colours[first] != colours[second] or any(s.states[first] == second for s in exchanges):
             continue
         if (images := _matching(colours, first, second, terms)) is None:
             continue
         symmetry = Symmetry(tuple(images[:size]), tuple(at - size for at in images[size:]))
         if all(_keeps(symmetry, matrix) for matrix in matrices):
-            found.append(symmetry)
-    return found
+            exchanges.append(symmetry)
+    return exchanges
 
 
 def _terms(matrices: Sequence[Matrix]) -> list[_Term]:

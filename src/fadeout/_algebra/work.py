@@ -13,6 +13,7 @@ from dataclasses import dataclass
 _PER_OPERATION = 15.0
 _PER_PAIR_OF_TERMS = 0.025  # in a product
 _PER_TERM_IN_A_GCD = 0.8
+_TERMS_THAT_DOUBLE_IT = 1e6
 _PER_FACTORING = 400.0
 _PER_TERM_TO_FACTOR = 15.0
 
@@ -65,7 +66,7 @@ def charge_product(first: Sized, second: Sized) -> None:
 
 def charge_gcd(first: Sized, second: Sized) -> None:
     terms = len(first) + len(second) if min(len(first), len(second)) > 1 else 0
-    _charge(_PER_OPERATION + _PER_TERM_IN_A_GCD * terms)
+    _charge(_PER_OPERATION + _PER_TERM_IN_A_GCD * terms * (1 + terms / _TERMS_THAT_DOUBLE_IT))
 
 
 def charge_factoring(polynomial: Sized) -> None:

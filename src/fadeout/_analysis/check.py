@@ -75,7 +75,7 @@ def check_module(
     times = np.linspace(_BURN_IN * slow, (_BURN_IN + _LENGTH) * slow, _SAMPLES)
     cost = max(kernel.event_rate(start) * times[-1], _SAMPLES * 32)
     tally = Tally(model, with_observables(model, start))
-    found = tally.comparisons(wanted, formulas, tolerance)
+    comparisons = tally.comparisons(wanted, formulas, tolerance)
     while (
         count := min(max(tally.runs, _FIRST_RUNS), int(budget / cost) - tally.runs)
     ) >= _FEWEST_RUNS:
@@ -86,16 +86,16 @@ def check_module(
         pieces = workers.split(tally.runs, count, 1024)
         jobs = [(kernel, start, times, seed, *piece) for piece in pieces]
         tally.parts += workers.map(run_sums, jobs, f"Checking with {tally.runs + count:,} runs")
-        found = tally.comparisons(wanted, formulas, tolerance)
-        settled = all(comparison.verdict != "inconclusive" for comparison in found.values())
-        failed = overall(found.values()) == "disagrees" and tally.runs >= 4 * _FIRST_RUNS
+        comparisons = tally.comparisons(wanted, formulas, tolerance)
+        settled = all(comparison.verdict != "inconclusive" for comparison in comparisons.values())
+        failed = overall(comparisons.values()) == "disagrees" and tally.runs >= 4 * _FIRST_RUNS
         if settled or failed or tally.runs >= _MOST_RUNS or tally.sampled == 0:
             break
     notes = [
         *about_the_level(derived.numbers),
         *about_corners(spread),
-        *_remarks(tally, overall(found.values()), budget, cost),
-        *_explanation(derived, found, tally, tolerance),
+        *_remarks(tally, overall(comparisons.values()), budget, cost),
+        *_explanation(derived, comparisons, tally, tolerance),
         *_about_skewness(result, module, tally),
     ]
     if absent := [m.name for m in wanted if m.name not in formulas]:
@@ -104,8 +104,8 @@ def check_module(
     in_range = out_of_range(spread) is None
     return Checked(
         model,
-        overall(found.values()),
-        found,
+        overall(comparisons.values()),
+        comparisons,
         tolerance,
         tally.runs,
         tally.events,
@@ -118,23 +118,25 @@ def check_module(
 
 def _predicted(result: Results, module: Any, wanted: Sequence[Moment]) -> dict[str, float]:
     """A large model's functions would each solve the whole model, so its matrices are asked."""
-    model, found = result.model, {}
+    model, predictions = result.model, {}
     whole = is_large(model) and result.order == 1 and hasattr(module, "covariance")
     if whole and not result.groups:
         means, covariance = (call_at(model, module, name) for name in ("equilibrium", "covariance"))
-        found = {
+        predictions = {
             f"mean_{name}": float(mean) for name, mean in zip(result.states, means, strict=True)
         }
-        found |= {f"var_{name}": float(covariance[at, at]) for at, name in enumerate(result.states)}
-    for moment in (moment for moment in wanted if moment.name not in found):
+        predictions |= {
+            f"var_{name}": float(covariance[at, at]) for at, name in enumerate(result.states)
+        }
+    for moment in (moment for moment in wanted if moment.name not in predictions):
         name = moment.name
         if not hasattr(module, name) and result.groups:
             name = result.groups.first_like(moment) or name
         if hasattr(module, name):
-            found[moment.name] = (
-                found[name] if name in found else float(call_at(model, module, name))
+            predictions[moment.name] = (
+                predictions[name] if name in predictions else float(call_at(model, module, name))
             )
-    return found
+    return predictions
 
 
 def _remarks(tally: Tally, verdict: str, budget: float, cost: float) -> list[str]:
@@ -171,10 +173,10 @@ def _about_skewness(result: Results, module: Any, tally: Tally) -> Iterator[str]
 
 
 def _explanation(
-    result: Results, found: Mapping[str, Comparison], tally: Tally, tolerance: float
+    result: Results, comparisons: Mapping[str, Comparison], tally: Tally, tolerance: float
 ) -> Iterator[str]:
     """Whether the next term accounts for what disagrees."""
-    wrong = {name: c for name, c in found.items() if c.verdict == "disagrees"}
+    wrong = {name: c for name, c in comparisons.items() if c.verdict == "disagrees"}
     for name, comparison in list(wrong.items()):
         if (
             not abs(comparison.formula - result.values.get(name, np.inf))

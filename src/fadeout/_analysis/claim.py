@@ -76,7 +76,9 @@ def _along(limit: Limit, model: Table, wanted: set[str]) -> dict[str, sympy.Expr
         (solved,) = sympy.solve(equations, sorted(new, key=str), dict=True)
     except (ValueError, NotImplementedError):
         solved = {}
-    found = {x.name: value for x, value in solved.items() if value.free_symbols.isdisjoint(new)}
-    if not found.keys() >= set(used):
+    replacements = {
+        x.name: value for x, value in solved.items() if value.free_symbols.isdisjoint(new)
+    }
+    if not replacements.keys() >= set(used):
         raise InputError(f"the path does not fix {', '.join(used)}; use the model's parameters")
-    return found
+    return replacements

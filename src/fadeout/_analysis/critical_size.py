@@ -55,10 +55,10 @@ def crossing(model: Table, horizon: float, options: Options, workers: Workers) -
     with warnings.catch_warnings():
         # Only the size that is reported deserves a warning about rounded counts.
         warnings.simplefilter("ignore", ModelWarning)
-        found = _Search(model, horizon, options, workers).run()
+        critical = _Search(model, horizon, options, workers).run()
     if model.initial:
-        initial_counts(found.at.model)
-    return found
+        initial_counts(critical.at.model)
+    return critical
 
 
 class _Search:

@@ -51,17 +51,17 @@ def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTim
         return _from_initial(model, options, workers)
     if options.method in ("normal", "geometric"):
         result = derive(model, options.level, Budget(options.timeout))
-        found = approximate(result, options.method)
-        return replace(found, notes=(*found.notes, *_about_forms(model)))
+        time = approximate(result, options.method)
+        return replace(time, notes=(*time.notes, *_about_forms(model)))
     setting = workers.one(setting_of, model, options.level)
     try:
-        found = by_method(setting, options, workers)
+        time = by_method(setting, options, workers)
     except Unreliable as doubt:
         raise _withheld(model, doubt) from None
-    found = replace(found, notes=(*found.notes, *_meaning(setting), *_survivors(setting, found)))
-    if found.method == "normal":
-        return found
-    return beside_approximations(found, setting.hints_for(found.marginals))
+    time = replace(time, notes=(*time.notes, *_meaning(setting), *_survivors(setting, time)))
+    if time.method == "normal":
+        return time
+    return beside_approximations(time, setting.hints_for(time.marginals))
 
 
 def _timed(model: Table, options: Options, workers: Workers) -> MeanTime:
@@ -71,13 +71,13 @@ def _timed(model: Table, options: Options, workers: Workers) -> MeanTime:
         require_constant(model, f"the method {options.method}")
     job = model, options.runs, options.budget, options.seed, workers
     if model.period is not None and not options.from_initial:
-        found = periodic_time(*job)
+        time = periodic_time(*job)
     elif options.from_initial:
-        found = time_from_start(*job)
+        time = time_from_start(*job)
     else:
         why = varying_rate(model, "without a `period`, a quasi-stationary law")
         raise InputError(f"{model.place}: {why}; use --from-initial")
-    return replace(found, notes=(*found.notes, *_about_imports(model)))
+    return replace(time, notes=(*time.notes, *_about_imports(model)))
 
 
 def _withheld(model: Table, doubt: Unreliable) -> InputError:
@@ -96,17 +96,17 @@ def _from_initial(model: Table, options: Options, workers: Workers) -> MeanTime:
     timer = FromInitial(
         initial_setting(model, options.level), lambda own: extinction_time(own, later, workers)
     )
-    notes, found = [], None
+    notes, time = [], None
     try:
         if method in ("auto", "exact"):
             try:
                 work = _QUICK_PASSAGE if method == "auto" else MOST_WORK
-                found = timer.exactly(Allowance(options.memory * 2**30, work))
+                time = timer.exactly(Allowance(options.memory * 2**30, work))
             except (TooLarge, Unreliable) as failure:
                 if method == "exact":
                     raise
                 notes.append(passed_over("exact", failure))
-        found = found or timer.simulated(options.runs, options.budget, options.seed, workers)
+        time = time or timer.simulated(options.runs, options.budget, options.seed, workers)
     except TooLarge as need:
         raise too_large(model, "exact", need) from None
     except TooCostly as cost:
@@ -114,8 +114,8 @@ def _from_initial(model: Table, options: Options, workers: Workers) -> MeanTime:
     except Unreliable as doubt:
         raise _withheld(model, doubt) from None
     start = spell_state(model, timer.setting.origin.tolist())
-    notes += [*found.notes, f"The time is from the initial state, {start}.", *_about_imports(model)]
-    return replace(found, notes=tuple(notes))
+    notes += [*time.notes, f"The time is from the initial state, {start}.", *_about_imports(model)]
+    return replace(time, notes=tuple(notes))
 
 
 def _meaning(setting: Setting) -> Iterator[str]:
@@ -147,14 +147,14 @@ def _about_imports(model: Table) -> Iterator[str]:
         )
 
 
-def _survivors(setting: Setting, found: MeanTime) -> Iterator[str]:
+def _survivors(setting: Setting, time: MeanTime) -> Iterator[str]:
     """A note if the infected states that last longest are not those at the ODE's level."""
     steady = setting.hints.steady
-    if not found.marginals or not isinstance(steady, Steady):
+    if not time.marginals or not isinstance(steady, Steady):
         return
     level = dict(zip(setting.hints.states, steady.level.counts, strict=True))
     winners = [name for name in setting.model.infected if level.get(name, 0) > 0]
-    lasting = occupied(setting.model, found.marginals)
+    lasting = occupied(setting.model, time.marginals)
     if winners and set(winners) != set(lasting) and len(faces(setting.chain)) > 1:
         yield (
             f"The infection lasts longest as {', '.join(lasting)}, and this is the time of that. "

@@ -22,23 +22,23 @@ from fadeout._theory.records import Fluctuations
 def exact_time(setting: Setting, allowance: Allowance, quiet: bool) -> MeanTime:
     chain = setting.chain
     if moves_by_one(chain):
-        found = solve_birth_death(chain)
+        solution = solve_birth_death(chain)
     elif (whole := solve_whole(chain, allowance)) is not None:
-        found = whole
+        solution = whole
     else:
         with progress("Solving the chain", quiet) as show:
-            found = _slowest_face(setting, allowance, show)
-    found = confirmed(setting.model, chain.kept, found)
+            solution = _slowest_face(setting, allowance, show)
+    solution = confirmed(setting.model, chain.kept, solution)
     note = (
-        f"Solved from the chain itself, on {counted(found.states, 'state')}. The error covers "
+        f"Solved from the chain itself, on {counted(solution.states, 'state')}. The error covers "
         "rounding, the flux that leaves those states, and how far the time last moved."
     )
     return MeanTime(
         setting.model,
         "exact",
-        found.log_time / math.log(10),
-        float(found.relative_error),
-        marginals=chain.marginals(found),
+        solution.log_time / math.log(10),
+        float(solution.relative_error),
+        marginals=chain.marginals(solution),
         notes=(note,),
     )
 
@@ -59,18 +59,21 @@ def _slowest_face(setting: Setting, allowance: Allowance, show: Show) -> QuasiSt
 
         rival = best[1].log_time if best else -np.inf
         if region is None:
-            found = solve_birth_death(chain)
+            solution = solve_birth_death(chain)
         else:
-            found = solve_truncated(chain, region, allowance, shown, rival)
-        if best is None or found.log_time > rival + best[1].relative_error + found.relative_error:
-            best = chain, found
+            solution = solve_truncated(chain, region, allowance, shown, rival)
+        if (
+            best is None
+            or solution.log_time > rival + best[1].relative_error + solution.relative_error
+        ):
+            best = chain, solution
     assert best is not None
-    chain, found = best
+    chain, solution = best
     if len(faces(chain)) > 1:
         # The time is known, but the law also has weight on the faces that this one falls to.
-        points = np.rint(found.counts[:, chain.free]).astype(np.int64)
+        points = np.rint(solution.counts[:, chain.free]).astype(np.int64)
         return solve_truncated(chain, points, allowance, lambda _: show(0.95), known=points)
-    return found
+    return solution
 
 
 def _region(start: Start, allowance: Allowance) -> Array:

@@ -13,10 +13,10 @@ from fadeout._theory.lack import Lack, Missing
 from fadeout._theory.records import Numbers, Results
 
 
-def _formulas(model: Table, found: persistence.Covariance | Lack) -> dict[str, Formula]:
-    if isinstance(found, Lack):
-        raise Missing(found.text, found.reason)
-    mean, variance, ending = persistence.ingredients(model, found)
+def _formulas(model: Table, covariance: persistence.Covariance | Lack) -> dict[str, Formula]:
+    if isinstance(covariance, Lack):
+        raise Missing(covariance.text, covariance.reason)
+    mean, variance, ending = persistence.ingredients(model, covariance)
     chance = persistence.log_chance_of_one(mean, variance)
     normal = persistence.exponentiated(persistence.log_normal_time(chance, ending))
     return {"normal": normal, "geometric": persistence.geometric_time(mean, ending)}
@@ -40,20 +40,20 @@ def approximate(result: Results, method: str) -> MeanTime:
     except Missing as reason:
         raise InputError(f"{model.place}: there is no {method} approximation: {reason}") from None
     note = persistence.NORMAL if method == "normal" else persistence.GEOMETRIC
-    found = MeanTime(
+    estimate = MeanTime(
         model, method, log_estimates(numbers)[method], notes=(note,), closed_form=formula
     )
-    return beside_approximations(found, numbers)
+    return beside_approximations(estimate, numbers)
 
 
-def beside_approximations(found: MeanTime, numbers: Numbers) -> MeanTime:
+def beside_approximations(true_time: MeanTime, numbers: Numbers) -> MeanTime:
     estimates = {
         name: Estimate(
             power_of_ten(log),
             log,
-            power_of_ten(log - found.log10_mean_time),
-            log - found.log10_mean_time,
+            power_of_ten(log - true_time.log10_mean_time),
+            log - true_time.log10_mean_time,
         )
         for name, log in log_estimates(numbers).items()
     }
-    return replace(found, approximations=estimates)
+    return replace(true_time, approximations=estimates)

@@ -49,8 +49,8 @@ class FromInitial:
     def relaxation(self) -> float | None:
         """The slowest at any endemic level that can be reached. None if there is no such level."""
         hints = [entry.hints for entry in self.setting.entries]
-        levels = [level for found in hints for level in found.stable if level.endemic]
-        levels += [found.steady.level for found in hints if isinstance(found.steady, Steady)]
+        levels = [level for numbers in hints for level in numbers.stable if level.endemic]
+        levels += [numbers.steady.level for numbers in hints if isinstance(numbers.steady, Steady)]
         times = [relaxation_time(x) for x in levels if x.endemic and x.eigenvalues.real.all()]
         return max(times, default=None)
 
@@ -59,10 +59,10 @@ class FromInitial:
         """What a run can come to last, once it has settled."""
         if self.relaxation is None:
             return None
-        found = self.settled_time(self.setting.model)
-        if found.relative_error is None and not found.lower_bound:
+        time = self.settled_time(self.setting.model)
+        if time.relative_error is None and not time.lower_bound:
             raise Unreliable("only an approximation is feasible for the runs that settle")
-        return found
+        return time
 
     def exactly(self, allowance: Allowance) -> MeanTime:
         chain, quantiles = self.setting.chain, {}
@@ -94,10 +94,12 @@ class FromInitial:
         trial = Lifetimes(setting.model, setting.origin, _FEWEST_RUNS, seed, 2**40, workers)
         self._follow(trial, budget / 4, runs / _FEWEST_RUNS / budget)
         runs = max(min(runs, int(budget / 2 / max(trial.events, 1) * _FEWEST_RUNS)), _FEWEST_RUNS)
-        found = Lifetimes(setting.model, setting.origin, runs, seed, 0, workers)
-        self._follow(found, 2 * budget, 1 / budget)
-        tails = list(self._tails(found.counts[found.alive]))
-        return spliced(setting.model, found.clocks, found.alive, tails, longest, found.events)
+        lifetimes = Lifetimes(setting.model, setting.origin, runs, seed, 0, workers)
+        self._follow(lifetimes, 2 * budget, 1 / budget)
+        tails = list(self._tails(lifetimes.counts[lifetimes.alive]))
+        return spliced(
+            setting.model, lifetimes.clocks, lifetimes.alive, tails, longest, lifetimes.events
+        )
 
     def _follow(self, runs: Lifetimes, most: float, dearness: float) -> None:
         """`dearness` is the share of the whole budget that one event of these runs stands for."""

@@ -48,18 +48,18 @@ class _Copy(NamedTuple):
     method: str
 
 
-def closed_law_time(setting: Setting, found: Barrier, memory: float, timeout: float) -> MeanTime:
+def closed_law_time(setting: Setting, barrier: Barrier, memory: float, timeout: float) -> MeanTime:
     """For one free state that moves by one, where the exact time is at hand to test the law."""
     model, budget = setting.model, Budget(timeout)
-    formula = barrier_formula(with_closed_forms(setting.hints, budget), found, budget)
-    action = found.exponent * float(found.size.xreplace(model.point))
+    formula = barrier_formula(with_closed_forms(setting.hints, budget), barrier, budget)
+    action = barrier.exponent * float(barrier.size.xreplace(model.point))
     error, test = 2 / action, "The error is a guess at the law's next term."
     with suppress(TooLarge, Unreliable):
         exact = exact_time(setting, Allowance(memory * 2**30), quiet=True)
-        miss = found.log_time - exact.log10_mean_time * math.log(10)
+        miss = barrier.log_time - exact.log10_mean_time * math.log(10)
         error = abs(miss) + (exact.relative_error or 0)
         test = f"The error is its distance from the exact time: {_factor(miss)}."
-    notes = [f"By the law T ~ {found.law}, which is derived from the rates. {test}"]
+    notes = [f"By the law T ~ {barrier.law}, which is derived from the rates. {test}"]
     if isinstance(formula, Lack):
         notes.append(f"There is no closed form: {formula.text}.")
     closed = None if isinstance(formula, Lack) else formula
@@ -68,12 +68,12 @@ def closed_law_time(setting: Setting, found: Barrier, memory: float, timeout: fl
     return MeanTime(
         model,
         "asymptotic",
-        found.log_time / math.log(10),
+        barrier.log_time / math.log(10),
         error,
         notes=(*notes, *_about_the_size(setting, action)),
         closed_form=closed,
-        exponent=None if found.size == 1 else found.exponent,
-        prefactor=None if found.size == 1 else found.prefactor,
+        exponent=None if barrier.size == 1 else barrier.exponent,
+        prefactor=None if barrier.size == 1 else barrier.prefactor,
     )
 
 
@@ -97,8 +97,8 @@ def law_time(
         stream = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
         return rare_time(small, own, part * share, stream, workers, _PRECISION)
 
-    found = [_by_copies(setting, refuge, true_time, workers) for refuge in landscape.refuges]
-    longest = max(found, key=lambda time: time.log10_mean_time)
+    times = [_by_copies(setting, refuge, true_time, workers) for refuge in landscape.refuges]
+    longest = max(times, key=lambda time: time.log10_mean_time)
     return replace(longest, notes=(*longest.notes, *landscape.notes))
 
 

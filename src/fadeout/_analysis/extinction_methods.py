@@ -82,13 +82,13 @@ def by_method(setting: Setting, options: Options, workers: Workers) -> MeanTime:
                     f"{setting.model.place}: there is no asymptotic law: {reason}"
                 ) from None
             try:
-                found = _one("simulate", setting, options, workers)
+                time = _one("simulate", setting, options, workers)
             except Unreliable as doubt:
                 raise Unreliable(
                     f"runs are not split here, as {reason}; and in plain simulation, {doubt}"
                 ) from None
             why = f"Runs are not split here, as {reason}. This is plain simulation."
-            return replace(found, notes=(why, *found.notes))
+            return replace(time, notes=(why, *time.notes))
     except TooLarge as need:
         raise too_large(setting.model, options.method, need) from None
 
@@ -109,8 +109,8 @@ def _one(
     if method == "rare":
         landscape = known or workers.one(landscape_of, setting, False)
         return rare_time(setting, landscape, budget, seed, workers)
-    if found := barrier_of(setting.hints):
-        return workers.one(closed_law_time, setting, found, memory, options.timeout)
+    if barrier := barrier_of(setting.hints):
+        return workers.one(closed_law_time, setting, barrier, memory, options.timeout)
     return law_time(
         setting, workers.one(landscape_of, setting, True), budget, memory, seed, workers
     )
@@ -132,8 +132,8 @@ def _cheapest(setting: Setting, options: Options, workers: Workers) -> MeanTime:
     why += [reason] if methods else []
     for method in methods:
         try:
-            found = _one(method, setting, options, workers, landscape)
-            return replace(found, notes=(*why, *found.notes))
+            time = _one(method, setting, options, workers, landscape)
+            return replace(time, notes=(*why, *time.notes))
         except NotRare:
             return _fallback(setting, options, workers, why[:1])
         except (TooLarge, Unreliable) as failure:
@@ -171,7 +171,7 @@ def _fallback(setting: Setting, options: Options, workers: Workers, why: list[st
     if normal and isinstance(steady, Steady) and normal + math.log10(np.trace(steady.noise)) > 16:
         budget /= 20
     try:
-        found = simulated_time(setting, options.runs, budget, options.seed, workers)
+        time = simulated_time(setting, options.runs, budget, options.seed, workers)
     except Unreliable as doubt:
         raise InputError(
             f"{setting.model.place}: no method is feasible. {reasons} The simulated time is "
@@ -185,8 +185,8 @@ def _fallback(setting: Setting, options: Options, workers: Workers, why: list[st
             ) from None
         bound = f"Simulation would need {need}."
     else:
-        if not found.lower_bound or normal is None or normal < found.log10_mean_time:
-            return replace(found, notes=(*why, *found.notes))
-        bound = f"Simulation shows only that the time is over {spelt(found.log10_mean_time, 3)}."
+        if not time.lower_bound or normal is None or normal < time.log10_mean_time:
+            return replace(time, notes=(*why, *time.notes))
+        bound = f"Simulation shows only that the time is over {spelt(time.log10_mean_time, 3)}."
     notes = (*why, bound, f"Only an approximation is feasible. {persistence.NORMAL}")
     return beside_approximations(MeanTime(setting.model, "normal", normal, notes=notes), hints)

@@ -40,22 +40,22 @@ def simulated_time(
             raise TooLarge(f"at least {cost.events * len(setting.starts):.2g} events") from None
 
     tried = [(start.chain, simulate(start)) for start in setting.starts]
-    longest = max(found.mean_time for _, found in tried)
+    longest = max(survival.mean_time for _, survival in tried)
     tried += [(start.chain, simulate(start)) for start in _lingering(setting, longest)]
-    found = _slowest(tried)
+    survival = _slowest(tried)
     marginals = {}
     for at, name in enumerate(setting.model.states):
         if at in setting.chain.kept or name in setting.hints.states:
-            counts, seen = np.unique(found.sample[:, at], return_counts=True)
-            marginals[name] = counts.astype(np.int64), seen / found.runs
+            counts, seen = np.unique(survival.sample[:, at], return_counts=True)
+            marginals[name] = counts.astype(np.int64), seen / survival.runs
     return MeanTime(
         setting.model,
         "simulate",
-        math.log10(found.mean_time),
-        found.stderr and found.stderr / found.mean_time,
-        found.stderr is None,
+        math.log10(survival.mean_time),
+        survival.stderr and survival.stderr / survival.mean_time,
+        survival.stderr is None,
         marginals=marginals,
-        notes=tuple(_notes(found)),
+        notes=tuple(_notes(survival)),
     )
 
 
@@ -82,45 +82,45 @@ def _lingering(setting: Setting, time: float) -> Iterator[Start]:
 
 def _slowest(tried: list[tuple[Reduced, Survival]]) -> Survival:
     """The longest time, unless a doubt about one of the others could change it."""
-    trusted = [found for _, found in tried if found.doubt is None]
+    trusted = [survival for _, survival in tried if survival.doubt is None]
     if not trusted:
         raise Unreliable(tried[0][1].doubt)
-    best = max(trusted, key=lambda found: found.mean_time)
-    for chain, found in tried:
+    best = max(trusted, key=lambda survival: survival.mean_time)
+    for chain, survival in tried:
         # Runs with several strains drift towards the slowest, which has a start of its own.
         harmless = best.mean_time / 2
         if len(faces(chain)) > 1:
-            harmless = best.mean_time + 3 * math.hypot(best.stderr or 0, found.stderr or 0)
-        if found.doubt and found.mean_time > harmless:
-            raise Unreliable(found.doubt)
+            harmless = best.mean_time + 3 * math.hypot(best.stderr or 0, survival.stderr or 0)
+        if survival.doubt and survival.mean_time > harmless:
+            raise Unreliable(survival.doubt)
     # Too few deaths from any start leave the time open above.
-    for found in trusted:
-        if found.stderr is None:
+    for survival in trusted:
+        if survival.stderr is None:
             least = best.mean_time - _ONE_SIDED * (best.stderr or 0)
-            return replace(found, mean_time=max(found.mean_time, least))
+            return replace(survival, mean_time=max(survival.mean_time, least))
     return best
 
 
-def _notes(found: Survival) -> Iterator[str]:
+def _notes(survival: Survival) -> Iterator[str]:
     yield (
-        f"{found.deaths:,} of {found.runs:,} runs died out, after a burn-in of {found.burn_in:.3g} "
-        f"with resampling ({found.events:.2g} events)."
+        f"{survival.deaths:,} of {survival.runs:,} runs died out, after a burn-in of "
+        f"{survival.burn_in:.3g} with resampling ({survival.events:.2g} events)."
     )
-    if found.stderr is None:
+    if survival.stderr is None:
         yield (
             "That is too few for an estimate, so this is a lower bound at 95% confidence; a "
             "larger --budget raises it."
         )
-    elif found.exponential_p is not None:
-        looks = "look" if found.exponential_p >= 0.001 else "do not look"
+    elif survival.exponential_p is not None:
+        looks = "look" if survival.exponential_p >= 0.001 else "do not look"
         yield (
             f"The error is one standard error. The times {looks} exponential "
-            f"(Kolmogorov-Smirnov p = {found.exponential_p:.2g})."
+            f"(Kolmogorov-Smirnov p = {survival.exponential_p:.2g})."
         )
-        if found.exponential_p < 0.001:
+        if survival.exponential_p < 0.001:
             yield "So the runs may not have reached quasi-stationarity."
-        if found.bias > 0.001:
+        if survival.bias > 0.001:
             yield (
                 f"Finite groups of runs die out too fast here. The time is raised by "
-                f"{found.bias:.1%} for that, and the error includes as much again."
+                f"{survival.bias:.1%} for that, and the error includes as much again."
             )

@@ -52,13 +52,13 @@ class Setting:
     @cached_property
     def entries(self) -> list[Start]:
         """A start in each face that can be reached, the smallest first."""
-        found = []
+        entries = []
         for face in faces(self.chain)[:-1]:
             if (counts := enter(self.chain, face)) is not None:
                 chain = Reduced(self.model, counts)
                 _require_recovery(chain)
-                found.append(Start(chain, _hints_from(self.model, counts)))
-        return [*found, Start(self.chain, self.hints)]
+                entries.append(Start(chain, _hints_from(self.model, counts)))
+        return [*entries, Start(self.chain, self.hints)]
 
     @cached_property
     def starts(self) -> list[Start]:
@@ -126,10 +126,10 @@ def _first_case(model: Table) -> Array:
 
 def _assumed_origin(result: Numbers) -> Array:
     """Near the endemic level or the disease-free state, with every state occupied."""
-    model, found = result.model, result.thresholds.invasion
-    if isinstance(result.steady, Lack) and isinstance(found, Invasion):
+    model, invasion = result.model, result.thresholds.invasion
+    if isinstance(result.steady, Lack) and isinstance(invasion, Invasion):
         level = np.zeros(len(model.states))
-        level[[model.states.index(name) for name in result.states]] = found.numbers
+        level[[model.states.index(name) for name in result.states]] = invasion.numbers
         counts = np.round(level)
     else:
         counts = near_level(result)
@@ -209,7 +209,7 @@ def _hints_from(model: Table, counts: Array) -> Numbers:
 def settled(entry: Start) -> list[Start]:
     """Starts in the face of `entry`, near each place where the chain may linger."""
     chain, reversible = entry.chain, reversible_rows(entry.chain)
-    found: list[Array] = []
+    distinct_ends: list[Array] = []
     for target in _targets(entry):
         if target.max() >= MAX_COUNT:
             raise InputError(f"{chain.model.place}: a level has a count over the limit of 2^53")
@@ -218,9 +218,9 @@ def settled(entry: Start) -> list[Start]:
             # What can only be used up may keep the infection going for as long as it is not.
             ends.append(approach(chain, target, reversible))
         for counts in ends:
-            if not any(np.allclose(counts, other, rtol=0.01, atol=2) for other in found):
-                found.append(counts)
-    return [Start(Reduced(chain.model, counts), entry.hints) for counts in found]
+            if not any(np.allclose(counts, other, rtol=0.01, atol=2) for other in distinct_ends):
+                distinct_ends.append(counts)
+    return [Start(Reduced(chain.model, counts), entry.hints) for counts in distinct_ends]
 
 
 def single_cases(entry: Start) -> Iterator[Reduced]:

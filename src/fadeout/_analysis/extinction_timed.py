@@ -32,12 +32,16 @@ def time_from_start(
     start = _start(model)
     trial = _followed(model, start, 32, 2**40, budget / 8, seed, workers)
     runs = max(min(runs, int(budget / 2 / max(trial.events, 1) * 32)), 32)
-    found = trial if trial.alive.any() else _followed(model, start, runs, 0, budget, seed, workers)
-    time = spliced(model, found.clocks, found.alive, [], None, found.events)
+    lifetimes = (
+        trial if trial.alive.any() else _followed(model, start, runs, 0, budget, seed, workers)
+    )
+    time = spliced(model, lifetimes.clocks, lifetimes.alive, [], None, lifetimes.events)
     origin = f"The time is from {spell_state(model, start.tolist())} at t = 0."
-    if not found.alive.any():
+    if not lifetimes.alive.any():
         return replace(time, notes=(*time.notes, origin))
-    note = f"The others were followed to time {found.clocks.max():.3g}, so this is a lower bound."
+    note = (
+        f"The others were followed to time {lifetimes.clocks.max():.3g}, so this is a lower bound."
+    )
     least = time.log10_mean_time - math.log10(1 + 2 * (time.relative_error or 0))
     return replace(
         time,
@@ -58,16 +62,16 @@ def _followed(
     model: Table, start: Array, runs: int, first: int, most: float, seed: int, workers: Workers
 ) -> Lifetimes:
     """Until all have died out, or the next stage would take over `most` events."""
-    found = Lifetimes(model, start, runs, seed, first, workers)
+    lifetimes = Lifetimes(model, start, runs, seed, first, workers)
     until = 16 / max(float(rate_function(model, timed=True)(start[None], 0.0).sum()), FEWEST_EVENTS)
     longest = 1e12 * until if model.period is None else 10 * _MOST_PERIODS * period_of(model)
-    while found.alive.any() and found.events < most / 2 and until < longest:
+    while lifetimes.alive.any() and lifetimes.events < most / 2 and until < longest:
         try:
-            found.advance(until, 4 * most)
+            lifetimes.advance(until, 4 * most)
         except TooCostly:
             break
         until *= 2
-    return found
+    return lifetimes
 
 
 def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Workers) -> MeanTime:

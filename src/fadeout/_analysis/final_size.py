@@ -120,23 +120,23 @@ def by_method(model: Table, method: str, timeout: float, longest: float = LONGES
                 raise
             why = "the chain is not finite, as some states are born without limit"
     try:
-        found = ending_of(model)
+        ending = ending_of(model)
     except Missing as reason:
         first = f"{why}. And " if why else ""
         raise InputError(f"{model.place}: {first}there is no normal final size: {reason}") from None
     notes = [f"The exact law is out of reach: {why.partition(';')[0]}."] if why else []
-    closed = attempted_ending(model, found, Budget(timeout))
-    notes += [CAVEAT, *found.notes]
+    closed = attempted_ending(model, ending, Budget(timeout))
+    notes += [CAVEAT, *ending.notes]
     notes += [f"There is no closed form: {closed.text}."] if isinstance(closed, Lack) else []
     return FinalLaw(
         model,
         model.states,
         np.zeros((0, len(model.states)), dtype=int),
         np.zeros(0),
-        major_outbreak=found.major_outbreak,
+        major_outbreak=ending.major_outbreak,
         method="normal",
-        mean=found.mean,
-        sd={name: variance**0.5 for name, variance in found.variance.items()},
+        mean=ending.mean,
+        sd={name: variance**0.5 for name, variance in ending.variance.items()},
         closed_ending=None if isinstance(closed, Lack) else closed,
         notes=tuple(notes),
     )
@@ -167,7 +167,7 @@ def solved(
     probabilities = np.array(law.probabilities, dtype=float if arithmetic == "float" else object)[
         order
     ]
-    found = FinalLaw(
+    final_sizes = FinalLaw(
         model,
         model.states,
         law.states[order],
@@ -177,11 +177,11 @@ def solved(
         visited=law.visited,
     )
     if reach is not None:
-        stopped = found.counts[:, model.infected_at].sum(axis=1) >= reach
+        stopped = final_sizes.counts[:, model.infected_at].sum(axis=1) >= reach
         return replace(
-            found, reached=sum(probabilities[stopped].tolist(), 0 * probabilities.tolist()[0])
+            final_sizes, reached=sum(probabilities[stopped].tolist(), 0 * probabilities.tolist()[0])
         )
-    return replace(found, major_outbreak=major_outbreak_from(model, outbreak.start))
+    return replace(final_sizes, major_outbreak=major_outbreak_from(model, outbreak.start))
 
 
 def _transform_point(model: Table, text: float | str, arithmetic: str) -> sympy.Expr:

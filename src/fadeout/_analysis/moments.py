@@ -74,14 +74,14 @@ def moment_system(
 
 def _expansion(numbers: Numbers, degree: int) -> tuple[dict[int, dict[str, float]], list[str]]:
     """The moments by order, and what speaks against the last."""
-    found, cautions = {}, list[str]()
+    by_order, cautions = {}, list[str]()
     for order in () if isinstance(numbers.fluctuations, Lack) else (1, 2):
         with suppress(InputError):
             result = in_numbers(numbers, order)
             wanted = (m for m in result.moments if m.term is None and len(m.of) <= degree)
-            found[order] = {moment.name: result.values[moment.name] for moment in wanted}
+            by_order[order] = {moment.name: result.values[moment.name] for moment in wanted}
             cautions = [note for note in result.notes if order > 1 and isinstance(note, Caution)]
-    return found, cautions
+    return by_order, cautions
 
 
 def _about_overdrawing(model: Table) -> Iterator[str]:

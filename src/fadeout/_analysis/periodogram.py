@@ -55,8 +55,8 @@ def compare_periodogram(
     counts = of in counters_of(model, result.flow)
     folded = (power(aliases) * np.sinc(counts * aliases * step / 2 / np.pi) ** 2).sum(axis=0)
     cost, column = kernel.event_rate(start) * times[-1], list(model.quantities).index(of)
-    rows, runs, found = np.zeros((0, _BANDS)), 0, dict[float, Comparison]()
-    while not found or any(c.verdict == "inconclusive" for c in found.values()):
+    rows, runs, comparisons = np.zeros((0, _BANDS)), 0, dict[float, Comparison]()
+    while not comparisons or any(c.verdict == "inconclusive" for c in comparisons.values()):
         count = min(max(runs, 64), int(budget / cost) - runs, 2**14 - runs)
         if count >= 8:
             pieces = workers.split(runs, count, max(1, 2**22 // (samples * len(start))))
@@ -70,12 +70,12 @@ def compare_periodogram(
             if len(rows) > 1:
                 mean, stderr = rows[:, band].mean(), rows[:, band].std(ddof=1) / np.sqrt(len(rows))
             middle = float(frequencies[low:high].mean())
-            found[middle] = compare(
+            comparisons[middle] = compare(
                 folded[low:high].mean(), mean, stderr, len(rows), tolerance * mean
             )
         if count < 8 or not len(rows):
             break
-    return found
+    return comparisons
 
 
 def _band_powers(

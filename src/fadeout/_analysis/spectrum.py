@@ -118,15 +118,15 @@ def power_spectrum(
         )
     elif not formulas:
         remarks.append(f"The closed form {lack}, so the spectrum is solved for numerically.")
-    found = PowerSpectrum(
+    spectrum = PowerSpectrum(
         model, of, frequencies, power(frequencies), peak, damping, tuple(remarks), formulas, None
     )
     if check is None:
-        return found
+        return spectrum
     from fadeout._analysis.periodogram import compare_periodogram
 
     effort = (check.tolerance, check.budget, check.seed, check.threads)
-    return replace(found, bands=compare_periodogram(result, of, power, frequencies[-1], *effort))
+    return replace(spectrum, bands=compare_periodogram(result, of, power, frequencies[-1], *effort))
 
 
 def main_quantity(result: Results) -> str:

@@ -162,21 +162,21 @@ def _check_rows(
     options: Options, tolerance: float, model: Table, at: int, workers: Workers
 ) -> list[Row]:
     result, source = workers.one(_prepared, model, options.timeout)
-    found = check.check_module(
+    checked = check.check_module(
         result, module_from_source(source), tolerance, options.budget, _seed(options, at), workers
     )
-    shared = {"in_range": found.in_range, "note": " ".join(found.notes)}
+    shared = {"in_range": checked.in_range, "note": " ".join(checked.notes)}
     return [
         {"quantity": name, **vars(comparison), **shared}
-        for name, comparison in found.quantities.items()
+        for name, comparison in checked.quantities.items()
     ]
 
 
 def _extinction_rows(options: Options, model: Table, at: int, workers: Workers) -> list[Row]:
-    found = extinction.extinction_time(model, replace(options, seed=_seed(options, at)), workers)
-    row = {column: getattr(found, column) for column in COLUMNS["extinction"][:5]}
+    time = extinction.extinction_time(model, replace(options, seed=_seed(options, at)), workers)
+    row = {column: getattr(time, column) for column in COLUMNS["extinction"][:5]}
     return [
         row
-        | {name: e.mean_time for name, e in found.approximations.items()}
-        | {"note": " ".join(found.notes)}
+        | {name: e.mean_time for name, e in time.approximations.items()}
+        | {"note": " ".join(time.notes)}
     ]

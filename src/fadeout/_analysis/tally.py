@@ -70,7 +70,7 @@ class Tally:
         def covariance(i: int, j: int) -> float:
             return means[self.column[i, j]] - means[1 + i] * means[1 + j]
 
-        found = {}
+        comparisons = {}
         for moment in (moment for moment in wanted if moment.name in formulas):
             i, j = (self.names.index(name) for name in (moment.of[0], moment.of[-1]))
             scale = np.sqrt(max(covariance(i, i) * covariance(j, j), 0))
@@ -89,7 +89,7 @@ class Tally:
                 )
             self.scales[moment.name] = scale
             stderr = np.sqrt((spread**2).sum() * runs / (runs - 1))
-            found[moment.name] = compare(
+            comparisons[moment.name] = compare(
                 formulas[moment.name], value, stderr, runs, tolerance * scale + _LEAST_TOLERANCE
             )
-        return found
+        return comparisons

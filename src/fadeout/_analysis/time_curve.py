@@ -46,6 +46,6 @@ def time_curve(own: MeanTime, options: Options, workers: Workers) -> TimeCurve |
                 estimates[at] = log_estimates(derive_numbers(with_parameters(model, {name: at})))
     times[float(size)] = own
     times = {float(at): time for at, time in times.items() if time.relative_error is not None}
-    sizes = [at for at, found in estimates.items() if found]
+    sizes = [at for at, estimate in estimates.items() if estimate]
     columns = {method: [estimates[at][method] for at in sizes] for method in own.approximations}
     return TimeCurve(name, times, list(map(float, sizes)), columns) if len(times) > 1 else None

@@ -152,46 +152,49 @@ def _notes(
         yield Caution(f"{note} The ODE's later rise is then unreliable.") if again else note
 
 
-def checked(found: Course, tolerance: float, budget: float, seed: int, workers: Workers) -> Course:
+def checked(
+    trajectory: Course, tolerance: float, budget: float, seed: int, workers: Workers
+) -> Course:
     """Means and standard deviations at up to ten of the times, with runs added as in `check`."""
     from fadeout._simulation.kernel import kernel_for
     from fadeout._simulation.paths import sample_paths
 
-    cost, kernel = found.events, kernel_for(found.model)
+    cost, kernel = trajectory.events, kernel_for(trajectory.model)
     chosen = np.unique(
-        np.linspace(0, len(found.times) - 1, _CHECKED_TIMES + 1).round().astype(int)
+        np.linspace(0, len(trajectory.times) - 1, _CHECKED_TIMES + 1).round().astype(int)
     )[1:]
-    sampled = np.union1d(chosen, chosen - 1) if found.new_mean else chosen
+    sampled = np.union1d(chosen, chosen - 1) if trajectory.new_mean else chosen
     places = np.searchsorted(sampled, chosen)
-    runs, times = min(512, int(budget / cost)), found.times[sampled]
+    runs, times = min(512, int(budget / cost)), trajectory.times[sampled]
     if runs < 16:
         raise InputError(
-            f"{found.model.place}: one run takes about {cost:.2g} events, so the budget of "
+            f"{trajectory.model.place}: one run takes about {cost:.2g} events, so the budget of "
             f"{budget:.2g} allows too few; raise --budget"
         )
-    start = usual_start(found.model)
+    start = usual_start(trajectory.model)
     while True:
         paths = sample_paths(kernel, start, times, runs, seed, workers, 2**62)
         comparisons: dict[tuple[str, float], Comparison] = {}
-        series = [("", n, found.mean, found.sd, paths.of(n)) for n in found.mean]
+        series = [("", n, trajectory.mean, trajectory.sd, paths.of(n)) for n in trajectory.mean]
         series += [
-            ("new_", n, found.new_mean, found.new_sd, np.diff(paths.of(n), prepend=0))
-            for n in found.new_mean
+            ("new_", n, trajectory.new_mean, trajectory.new_sd, np.diff(paths.of(n), prepend=0))
+            for n in trajectory.new_mean
         ]
         for prefix, name, mean, sd, samples in series:
             for at, sample in zip(chosen, samples.T[places], strict=True):
                 pair = compared(mean[name][at], sd[name][at], sample, tolerance)
                 keys = (
-                    (f"{prefix}{kind}_{name}", float(found.times[at])) for kind in ("mean", "sd")
+                    (f"{prefix}{kind}_{name}", float(trajectory.times[at]))
+                    for kind in ("mean", "sd")
                 )
                 comparisons |= zip(keys, pair, strict=True)
         budget -= paths.events
         more = min(4 * runs, int(budget / paths.events * runs) if paths.events else 0, 2**17)
         if overall(comparisons.values()) != "inconclusive" or more < 1.5 * runs:
             note = f"The check has {runs:,} runs, and a tolerance of {100 * tolerance:g}%."
-            if not np.allclose(start, found.start, rtol=SAME_VALUE, atol=0):
+            if not np.allclose(start, trajectory.start, rtol=SAME_VALUE, atol=0):
                 note += " The runs start from whole counts, and the ODE from the unrounded amounts."
-            return replace(found, comparisons=comparisons, notes=(*found.notes, note))
+            return replace(trajectory, comparisons=comparisons, notes=(*trajectory.notes, note))
         runs = more
 
 

@@ -72,8 +72,10 @@ def verified(
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         claim = read_claim(result, text, limit)
-    found = _judged(result, claim, limit, level, budget)
-    return replace(found, notes=(*found.notes, *_about_the_order(result, claim, found.verdict)))
+    judgement = _judged(result, claim, limit, level, budget)
+    return replace(
+        judgement, notes=(*judgement.notes, *_about_the_order(result, claim, judgement.verdict))
+    )
 
 
 def _about_the_order(result: Results, claim: Claim, verdict: Verdict) -> Iterator[str]:
@@ -97,25 +99,25 @@ def _judged(
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         names = list(claim.results.values())
-        known = [result.found(name) for name in names]
+        known = [result.formula_if_any(name) for name in names]
         if all(formula and _is_explicit(formula) for formula in known):
             last = on_its_last_branch(result, names, limit, budget) if limit else result
             formulas = [(last or result).formula(name) for name in names]
             try:
-                found = budget.run(_by_algebra, (last or result).model, claim, formulas, limit)
+                judgement = budget.run(_by_algebra, (last or result).model, claim, formulas, limit)
             except (OverBudget, Doubt) as failure:
                 raise InputError(f"it cannot be decided: {lack_of(failure).text}") from None
             if last is result:
-                return found
+                return judgement
             note = (
                 f"As {limit}, the model leaves the branch that it is on at the example values. The "
                 f"verdict is for {'the one on which it ends' if last else 'that branch alone'}."
             )
-            return replace(found, model=result.model, notes=(*found.notes, note))
-        found = _by_numbers(result, claim, level)
-        if limit and found.verdict is Verdict.WRONG:
+            return replace(judgement, model=result.model, notes=(*judgement.notes, note))
+        judgement = _by_numbers(result, claim, level)
+        if limit and judgement.verdict is Verdict.WRONG:
             raise InputError("it is not exact, and there is no closed form to take a limit of")
-        return found
+        return judgement
 
 
 def _is_explicit(formula: Formula) -> bool:
@@ -159,8 +161,8 @@ def _by_algebra(
             None,
             notes,
         )
-    found = _in_the_limit(exact, true, claimed, limit)
-    for point in _across_kinks(true, claimed) if found.verdict is not Verdict.WRONG else ():
+    judgement = _in_the_limit(exact, true, claimed, limit)
+    for point in _across_kinks(true, claimed) if judgement.verdict is not Verdict.WRONG else ():
         there = [replace(side, domain=replace(domain, point=point)) for side in (true, claimed)]
         moved, way = on_the_way(there[0], limit)
         if way.keeps(moved.domain):
@@ -168,12 +170,12 @@ def _by_algebra(
             if other.verdict is Verdict.WRONG:
                 note = "It does hold on the side of each min and max that the example values take."
                 return replace(other, notes=(note,))
-    return found
+    return judgement
 
 
 def _in_the_limit(exact: Verified, true: Formula, claimed: Formula, limit: Limit) -> Verified:
     """The verdict on sides that differ, on the way from their example values."""
-    found = replace(exact, limit=str(limit), verdict=Verdict.LEADING_ORDER)
+    judgement = replace(exact, limit=str(limit), verdict=Verdict.LEADING_ORDER)
     try:
         leading, said = asymptotic(true, limit), asymptotic(claimed, limit)
     except (Missing, Doubt) as failure:
@@ -182,23 +184,23 @@ def _in_the_limit(exact: Verified, true: Formula, claimed: Formula, limit: Limit
         elif (holds := _tends_to_one(true, claimed, limit)) is None:
             cause = str(failure)
         elif holds:
-            return found
+            return judgement
         else:
             example = _far_along(exact.model, true, claimed, limit)
-            return replace(found, verdict=Verdict.WRONG, counterexample=example, notes=())
+            return replace(judgement, verdict=Verdict.WRONG, counterexample=example, notes=())
         raise InputError(f"it is not exact, and its limit cannot be taken: {cause}") from None
     both = leading.domain.requiring(said.domain.conditions)
-    found = replace(found, derived=_text(leading), notes=_needs(both))
+    judgement = replace(judgement, derived=_text(leading), notes=_needs(both))
     if _first_difference(exact.model, islice(_points_in(both), _POINTS), leading, said) is None:
-        return found
+        return judgement
     # Beside a logarithm, a constant is still part of the leading term of a series.
     if any(side.expression.has(sympy.log) for side in (leading, said)):
         if (holds := _tends_to_one(true, claimed, limit)) is None:
             raise InputError("it is not exact, and the limit of its logarithms cannot be taken")
         if holds:
-            return found
+            return judgement
     return replace(
-        found,
+        judgement,
         verdict=Verdict.WRONG,
         ratio=_ratio(leading, said),
         counterexample=_far_along(exact.model, true, claimed, limit),
@@ -262,8 +264,8 @@ def _points_in(domain: Domain) -> Iterator[Point]:
         for symbol in sorted(start.keys() - fixed, key=str) if attempt else ():
             value = float(start[symbol] or 0.01) * 10 ** draw.uniform(-reach, reach)
             point[symbol] = sympy.Rational(f"{value:.3g}")
-        if (found := _inside(domain, point)) is not None:
-            yield found
+        if (inner := _inside(domain, point)) is not None:
+            yield inner
 
 
 def _first_difference(
@@ -289,13 +291,13 @@ def _example(model: Table, point: Point, claimed: Precise, derived: Precise) -> 
 
 def _far_along(model: Table, true: Formula, claimed: Formula, limit: Limit) -> Counterexample:
     (true, way), (claimed, _) = on_the_way(true, limit), on_the_way(claimed, limit)
-    found = []
+    points = []
     for start in islice(_points_in(replace(true.domain, conditions=())), _POINTS):
         if (other := replace(way, point=start)).keeps(true.domain):
             there = other.at(6, spacing=2)
             there |= {x: evaluate(path, there) for x, path in limit.along}
-            found.append(there)
-    example = _first_difference(model, found, true, claimed)
+            points.append(there)
+    example = _first_difference(model, points, true, claimed)
     assert example is not None
     return example
 
@@ -332,14 +334,14 @@ def _limits_that_help(model: Table, true: Formula, claimed: Formula) -> Iterator
     kinked = any(side.expression.has(sympy.Min, sympy.Max, sympy.Abs) for side in (true, claimed))
     if claimed.expression == 0 or true.domain.root or kinked:
         return
-    ratio, found = replace(true, form=as_ratio(true.expression / claimed.expression)), []
+    ratio, helpful = replace(true, form=as_ratio(true.expression / claimed.expression)), []
     for parameter in (x for x in model.point if x in ratio.parameters):
         for target in (sympy.oo, sympy.S.Zero):
             with suppress(Missing, Doubt):
                 if asymptotic(ratio, tending((parameter, target))).expression == 1:
-                    found.append(f"--limit {parameter}={target}")
-    if found:
-        yield f"It does hold to leading order with {' or '.join(found)}."
+                    helpful.append(f"--limit {parameter}={target}")
+    if helpful:
+        yield f"It does hold to leading order with {' or '.join(helpful)}."
 
 
 def _values_of(model: Table, level: int | None, order: int) -> Mapping[str, float]:
@@ -363,7 +365,7 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
     """Without closed forms in the parameters: against the model's numbers at a few points."""
     model, draw, agreed = result.model, random.Random(0), 0
     formula = result.formulas.get(claim.results.get(claim.left, ""))
-    found = Verified(
+    judgement = Verified(
         model, claim.text, Verdict.EXACT, formula.text if formula else None, None, None, None, ()
     )
     fixed = _unmovable(result)
@@ -388,7 +390,7 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
             abs(evaluate(term, point)) for term in terms
         ):
             return replace(
-                found, verdict=Verdict.WRONG, counterexample=_example(model, point, said, right)
+                judgement, verdict=Verdict.WRONG, counterexample=_example(model, point, said, right)
             )
         agreed += mp.isfinite(said - right)
         if agreed == _NUMERIC_POINTS:
@@ -396,5 +398,5 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
                 "That is not proved: a result has no closed form in the parameters, and the sides "
                 f"agree to 6 digits at {agreed} points near the example values."
             )
-            return replace(found, notes=(note,))
+            return replace(judgement, notes=(note,))
     raise InputError("it cannot be decided: too few points near the example values have a result")

@@ -82,5 +82,5 @@ def check(
     derivation = derived(model, level, timeout, order)
     result = record_of(derivation)
     module = module or module_from_source(source_to_check(result, timeout))
-    found = check_module(result, module, tolerance, budget, seed, workers)
-    return hold(Check, found, model=derivation.model)
+    checked = check_module(result, module, tolerance, budget, seed, workers)
+    return hold(Check, checked, model=derivation.model)

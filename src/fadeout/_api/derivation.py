@@ -45,7 +45,7 @@ class Derivation(Holder[Results]):
         return self._record.formula(name).expression
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and self._record.found(name) is not None
+        return isinstance(name, str) and self._record.formula_if_any(name) is not None
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._record.formulas)

@@ -149,5 +149,7 @@ def critical_size(
     36
     """
     options = Options(method, runs, budget, memory, seed, level, timeout, from_initial)
-    found = crossing(record_of(load(model)), horizon, options, Workers(threads))
-    return hold(CriticalSize, found, at=hold(Extinction, found.at, model=model_of(found.at.model)))
+    critical = crossing(record_of(load(model)), horizon, options, Workers(threads))
+    return hold(
+        CriticalSize, critical, at=hold(Extinction, critical.at, model=model_of(critical.at.model))
+    )

@@ -112,5 +112,7 @@ def final_size(
     Outcome(state={'S': 9, 'I': 0, 'R': 1}, probability=10*gamma/(9*beta + 10*gamma))
     """
     model = load(model)
-    found = final_law(record_of(model), method, arithmetic, laplace, reach, vaccination, timeout)
-    return hold(FinalSize, found, model=model)
+    final_sizes = final_law(
+        record_of(model), method, arithmetic, laplace, reach, vaccination, timeout
+    )
+    return hold(FinalSize, final_sizes, model=model)

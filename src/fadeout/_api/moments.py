@@ -77,16 +77,16 @@ def moments(
     if closure is not None and closure not in CLOSURES:
         raise unknown("closure", closure, CLOSURES)
     model = load(model)
-    found = moment_system(record_of(model), up_to, closure, level, Budget(timeout))
-    system = found.hierarchy
+    moment_equations = moment_system(record_of(model), up_to, closure, level, Budget(timeout))
+    system = moment_equations.hierarchy
     symbols = system.symbols
     return hold(
         Moments,
-        found,
+        moment_equations,
         model=model,
         up_to=up_to,
         closed=not system.higher,
         monomials={symbol: system.monomial(powers) for powers, symbol in symbols.items()},
         equations={symbols[p]: system.mean_of(row) for p, row in system.derivatives.items()},
-        closures={symbols[powers]: expr for powers, expr in found.replacements.items()},
+        closures={symbols[powers]: expr for powers, expr in moment_equations.replacements.items()},
     )

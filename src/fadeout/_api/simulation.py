@@ -76,5 +76,7 @@ def simulate(
     (10, 5)
     """
     model = load(model)
-    found = simulated(record_of(model), until, runs, points, seed, threads, max_events, keep_paths)
-    return hold(Simulation, found, model=model)
+    simulation = simulated(
+        record_of(model), until, runs, points, seed, threads, max_events, keep_paths
+    )
+    return hold(Simulation, simulation, model=model)

@@ -97,5 +97,5 @@ def spectrum(
     """
     derivation = derived(model, level, timeout)
     simulated = Simulated(tolerance, budget, seed, threads) if check else None
-    found = power_spectrum(record_of(derivation), of, timeout, simulated)
-    return hold(Spectrum, found, model=derivation.model)
+    power = power_spectrum(record_of(derivation), of, timeout, simulated)
+    return hold(Spectrum, power, model=derivation.model)

@@ -47,8 +47,8 @@ class Trajectory(Holder[Course]):
     @cached_property
     def equations(self) -> dict[sympy.Symbol, sympy.Expr]:
         """Each moment's derivative, in SymPy."""
-        found = course_equations(self._record.model)
-        return {moment_symbol(moment.name): change for moment, change in found.items()}
+        derivatives = course_equations(self._record.model)
+        return {moment_symbol(moment.name): change for moment, change in derivatives.items()}
 
     def to_latex(self) -> str:
         """The equations as displays, which need only amsmath."""
@@ -88,6 +88,6 @@ def trajectory(
     """
     validate(tolerance, budget, seed)
     model, workers = load(model), Workers(threads)
-    found = course_of(record_of(model), until, points)
-    found = checked(found, tolerance, budget, seed, workers) if check else found
-    return hold(Trajectory, found, model=model)
+    path = course_of(record_of(model), until, points)
+    path = checked(path, tolerance, budget, seed, workers) if check else path
+    return hold(Trajectory, path, model=model)

@@ -61,9 +61,9 @@ def verify(
         raise InputError("there is no way to verify against asymptotic forms; pass `limit` instead")
     with located(result.model.place):
         taken = read_limit(result.model, list(limit.items()), along or {}, 1) if limit else None
-    found = verified(result, claim, taken, level, Budget(timeout or DEFAULT_SECONDS))
-    example = asdict(found.counterexample) if found.counterexample else None
-    verdict = found.verdict.value
+    judgement = verified(result, claim, taken, level, Budget(timeout or DEFAULT_SECONDS))
+    example = asdict(judgement.counterexample) if judgement.counterexample else None
+    verdict = judgement.verdict.value
     return hold(
-        Verification, found, model=derivation.model, verdict=verdict, counterexample=example
+        Verification, judgement, model=derivation.model, verdict=verdict, counterexample=example
     )

@@ -19,30 +19,30 @@ _TOLERANCE = 2e-6
 _LOG_ROUNDING = 1e-13  # of the log time, which a sum of logarithms loses
 
 
-def confirmed(model: Table, kept: list[int], found: QuasiStationary) -> QuasiStationary:
+def confirmed(model: Table, kept: list[int], solution: QuasiStationary) -> QuasiStationary:
     """`found`, with an error that covers what does not balance. `kept` are the states that the law
     is of."""
-    present = np.flatnonzero(found.log_law[: found.listed] > -np.inf)
-    counts, law = np.rint(found.counts[present]), found.log_law[present]
+    present = np.flatnonzero(solution.log_law[: solution.listed] > -np.inf)
+    counts, law = np.rint(solution.counts[present]), solution.log_law[present]
     inflow, outflow, dying, leaving = _fluxes(model, kept, counts, law)
     # Logarithms as large as these have lost some of their last digits.
-    allowed = _TOLERANCE + _LOG_ROUNDING * abs(found.log_time)
-    rate = -found.log_time
+    allowed = _TOLERANCE + _LOG_ROUNDING * abs(solution.log_time)
+    rate = -solution.log_time
 
     mismatch = abs(float(logsumexp(dying)) - rate)
     if not mismatch <= allowed:
         raise Unreliable(
             f"the flux into extinction differs from one over the time by {_share(mismatch)}"
         )
-    if found.listed is None and not abs(logsumexp(law)) <= allowed:
+    if solution.listed is None and not abs(logsumexp(law)) <= allowed:
         raise Unreliable("the quasi-stationary probabilities do not add up to 1")
 
     lost = float(logsumexp(leaving))
-    if found.reflects:
+    if solution.reflects:
         # What is turned back changes the time by the weight beyond the edge, not by its flux.
-        beyond = found.log_law[-1] if leaving[-1] > -np.inf else -np.inf
+        beyond = solution.log_law[-1] if leaving[-1] > -np.inf else -np.inf
         lost = np.logaddexp(logsumexp(leaving[:-1]), beyond + rate)
-    leak = np.exp(min(lost - rate, 700)) if found.listed is None else 0.0
+    leak = np.exp(min(lost - rate, 700)) if solution.listed is None else 0.0
     if not leak <= allowed:
         raise Unreliable(
             f"the flux that leaves the solved states is {leak:.2g} times that into extinction"
@@ -51,7 +51,7 @@ def confirmed(model: Table, kept: list[int], found: QuasiStationary) -> QuasiSta
     # In the quasi-stationary law, what flows out of a state is what flows in and what decays.
     residual = abs(np.logaddexp(inflow, law + rate) - outflow)
     matters = outflow > rate - 30
-    if found.reflects:
+    if solution.reflects:
         matters[-1] &= leaving[-1] == -np.inf
     if not (residual[matters] <= allowed).all():
         worst = np.where(matters, residual, 0).argmax()
@@ -59,7 +59,7 @@ def confirmed(model: Table, kept: list[int], found: QuasiStationary) -> QuasiSta
         raise Unreliable(
             f"the fluxes into and out of the state {there} differ by {_share(residual[worst])}"
         )
-    return replace(found, relative_error=max(found.relative_error, mismatch + leak))
+    return replace(solution, relative_error=max(solution.relative_error, mismatch + leak))
 
 
 def _share(logarithm: float) -> str:

@@ -100,13 +100,13 @@ def _require_integral(chain: Reduced, sizes: Array, potential: Array) -> None:
 
     peak = int(potential.argmax())
     rise = potential[peak] - potential[0]
-    found, doubt, *_ = quad(
+    integral, doubt, *_ = quad(
         slope, sizes[0] - 0.5, sizes[peak] - 0.5, epsrel=CANCELLED, limit=200, full_output=True
     )
-    if not abs(found - rise) <= _INTEGRAL_GAP + _INTEGRAL_ERROR * abs(rise) + 10 * doubt:
+    if not abs(integral - rise) <= _INTEGRAL_GAP + _INTEGRAL_ERROR * abs(rise) + 10 * doubt:
         raise Unreliable(
             f"a sum over sampled counts gives {rise:.12g} for the logarithm of the law's rise, "
-            f"and an integral {found:.12g}"
+            f"and an integral {integral:.12g}"
         )
 
 

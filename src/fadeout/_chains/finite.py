@@ -43,8 +43,8 @@ def explored(outbreak: Outbreak, most: int) -> tuple[Array, sparse.csr_array, in
         moves.append((rates[source, row], done + source, arrival))
         states.append(frontier)
         done, widest = done + len(frontier), max(widest, len(frontier))
-        found, first = np.unique(arrival, return_index=True)
-        frontier = targets[first[found >= known]]
+        arrivals, first = np.unique(arrival, return_index=True)
+        frontier = targets[first[arrivals >= known]]
         if len(number) > most:
             raise TooLarge(f"over {most:,} states")
         if len(states) > MOST_STATES // 5:

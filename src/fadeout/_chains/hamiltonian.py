@@ -64,9 +64,9 @@ class Hamiltonian:
         curvature = np.zeros((len(points), self.size, self.size))
         for row, (function, reads, moving) in enumerate(self._rates):
             directions = self.link[np.ix_(reads, moving)]
-            found = derivative_tensors(function, counts[:, reads], directions, counts[:, :0], 2)
-            flows[:, row], slopes[:, row, moving] = found[0][:, 0], found[1][:, 0]
-            curvature[:, moving[:, None], moving] += weights[:, row, None, None] * found[2][:, 0]
+            tensors = derivative_tensors(function, counts[:, reads], directions, counts[:, :0], 2)
+            flows[:, row], slopes[:, row, moving] = tensors[0][:, 0], tensors[1][:, 0]
+            curvature[:, moving[:, None], moving] += weights[:, row, None, None] * tensors[2][:, 0]
         return flows, slopes, curvature
 
     def motion(self, phase: Array) -> tuple[Array, Array, Array]:

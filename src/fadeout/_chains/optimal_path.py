@@ -75,16 +75,18 @@ class Descent:
         self._descend(np.inf)
         if not self.complete:
             raise Unreliable("the likeliest path to extinction could not be followed to its end")
-        curve, found = self.curve, []
+        curve, estimates = self.curve, []
         for _ in range(3):
-            found.append(self._actions(curve)[-1] + self._rest(curve))
+            estimates.append(self._actions(curve)[-1] + self._rest(curve))
             times = np.sort(np.append(curve.times, (curve.times[1:] + curve.times[:-1]) / 2))
-            if found[2:]:
+            if estimates[2:]:
                 break
             if (finer := self._solved(_Curve(times, curve.at(times), curve.depth))) is None:
                 raise Unreliable("the likeliest path to extinction is lost on a finer mesh")
             curve = finer
-        rough, fine = (found[at + 1] + (found[at + 1] - found[at]) / 15 for at in (0, 1))
+        rough, fine = (
+            estimates[at + 1] + (estimates[at + 1] - estimates[at]) / 15 for at in (0, 1)
+        )
         rounding = _CORNER_ERROR if self.system.has_corners or self.coasts else 0
         return float(fine), float(abs(rough / fine - 1) + 2 * _NEGLIGIBLE + rounding)
 
@@ -105,9 +107,9 @@ class Descent:
             else:
                 reach = (depth - curve.depth) / (curve.depth - last.depth)
                 guess = guess + reach * (guess - last.at(curve.times))
-            found = self._solved(_Curve(curve.times, guess, depth))
-            if found and (actions := self._actions(found))[0] < 10 * _LINEAR * actions[-1]:
-                last, self.curve, step = curve, found, min(1.4 * step, 2)
+            deeper = self._solved(_Curve(curve.times, guess, depth))
+            if deeper and (actions := self._actions(deeper))[0] < 10 * _LINEAR * actions[-1]:
+                last, self.curve, step = curve, deeper, min(1.4 * step, 2)
             else:
                 step /= 2.5
             self.complete = step > _SHORTEST_STEP and self.work < _MOST_WORK * max(
@@ -130,10 +132,10 @@ class Descent:
 
     def _before(self, momentum: Array, steps: Array) -> Array:
         """The linear path at each of `steps` back in time from `momentum`."""
-        moves, found = {step: expm(self.system.drift.T * step) for step in set(steps)}, [momentum]
+        moves, momenta = {step: expm(self.system.drift.T * step) for step in set(steps)}, [momentum]
         for step in steps:
-            found.append(moves[step] @ found[-1])
-        return self._linear(np.array(found[1:]))
+            momenta.append(moves[step] @ momenta[-1])
+        return self._linear(np.array(momenta[1:]))
 
     def _remeshed(self, curve: _Curve) -> _Curve:
         """Started where the linear approximation holds, with points as its curvature asks."""

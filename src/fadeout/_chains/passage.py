@@ -89,13 +89,13 @@ def passage_quantiles(
 
     left = survival(horizon)
     spent = float(special.pdtrc(steps, speed * horizon) @ alive) / speed
-    found = {}
+    quantiles = {}
     for chance in chances:
         if left < 1 - chance:
             root = brentq(
                 lambda t, q=chance: survival(t) - 1 + q, 0, horizon, xtol=CANCELLED * horizon
             )
-            found[chance] = float(root)
+            quantiles[chance] = float(root)
         elif settled:
-            found[chance] = float(horizon + (mean - spent) / left * np.log(left / (1 - chance)))
-    return found
+            quantiles[chance] = float(horizon + (mean - spent) / left * np.log(left / (1 - chance)))
+    return quantiles

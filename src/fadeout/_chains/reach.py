@@ -78,7 +78,7 @@ def faces(chain: Reduced) -> list[Face]:
         for total in chain.totals
         if chain.origin[chain.kept] @ total.weights
     ]
-    found, seen = {chain.face}, {chain.face}
+    distinct, seen = {chain.face}, {chain.face}
     waiting = [closed(frozenset([state])) for state in chain.infected]
     while waiting:
         if (face := waiting.pop()) in seen:
@@ -87,22 +87,22 @@ def faces(chain: Reduced) -> list[Face]:
         if lacking := next((held for held in holders if not held & face), None):
             waiting += [closed(face | {state}) for state in lacking]
         else:
-            found.add(face)
+            distinct.add(face)
             waiting += [closed(face | {state}) for state in chain.face - face]
-        if len(found) > _MOST_FACES or len(seen) > _MOST_FACES**2:
+        if len(distinct) > _MOST_FACES or len(seen) > _MOST_FACES**2:
             raise Unreliable(
                 f"over {_MOST_FACES} sets of states can outlast the others, which is too many to "
                 "find the slowest; start with fewer of them occupied"
             )
     names = chain.model.states
-    return sorted(found, key=lambda face: (len(face), sorted(names[state] for state in face)))
+    return sorted(distinct, key=lambda face: (len(face), sorted(names[state] for state in face)))
 
 
 def reversible_rows(chain: Reduced) -> Array:
     """For each of the chain's rows, whether some mixture of rows undoes it."""
     count = len(chain.rows)
     # The unknowns are a circulation, and for each row the part of its flow that is at most 1.
-    found = linprog(
+    solution = linprog(
         np.repeat([0, -1], count),
         np.hstack([-np.eye(count), np.eye(count)]),
         np.zeros(count),
@@ -110,7 +110,7 @@ def reversible_rows(chain: Reduced) -> Array:
         np.zeros(len(chain.free)),
         [(0, None)] * count + [(0, 1)] * count,
     )
-    return found.x[count:] > 0.5
+    return solution.x[count:] > 0.5
 
 
 def enter(chain: Reduced, face: Face) -> Array | None:

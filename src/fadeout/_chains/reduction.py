@@ -94,13 +94,13 @@ class Reduced:
             doubtful = doubtful[~same]
         return keeps
 
-    def marginals(self, found: QuasiStationary) -> dict[str, tuple[Array, Array]]:
+    def marginals(self, solution: QuasiStationary) -> dict[str, tuple[Array, Array]]:
         """Each state's counts and their probabilities."""
-        marginals, present = {}, found.log_law > np.log(_UNSEEN)
+        marginals, present = {}, solution.log_law > np.log(_UNSEEN)
         for state in self.kept:
-            values, where = np.unique(np.rint(found.counts[present, state]), return_inverse=True)
+            values, where = np.unique(np.rint(solution.counts[present, state]), return_inverse=True)
             marginals[self.model.states[state]] = (
                 values.astype(np.int64),
-                np.bincount(where, np.exp(found.log_law[present])),
+                np.bincount(where, np.exp(solution.log_law[present])),
             )
         return marginals

@@ -36,10 +36,10 @@ class _Trial(NamedTuple):
 
 def admit_sweep(outbreak: Outbreak) -> None:
     """Refuse a sweep that is too long or too wide, and announce a long one."""
-    model, found = outbreak.model, extent(outbreak)
-    work = f"the final size needs about {rounded(found.states)} states or more"
-    seconds = seconds_for(model, found.states, found.levels)
-    if seconds <= outbreak.longest and found.widest * len(model.transitions) > WIDEST:
+    model, estimate = outbreak.model, extent(outbreak)
+    work = f"the final size needs about {rounded(estimate.states)} states or more"
+    seconds = seconds_for(model, estimate.states, estimate.levels)
+    if seconds <= outbreak.longest and estimate.widest * len(model.transitions) > WIDEST:
         raise TooLong(
             f"{model.place}: {work}, too many at a time to hold in memory; {advice(outbreak)}"
         )

@@ -67,7 +67,7 @@ class Cut(NamedTuple):
 
 
 class _Solution(NamedTuple):
-    found: QuasiStationary
+    solution: QuasiStationary
     log_flux: Array  # through each state, over that into extinction
     log_leak: float  # the flux out of the region, over the same
     heaviest: Array  # the point that stands for the start's class from now on
@@ -83,7 +83,7 @@ def solve_whole(chain: Reduced, allowance: Allowance) -> QuasiStationary | None:
     except (TooLarge, InputError):
         # A region may still do, if it stays clear of the states with impossible rates.
         return None
-    return _solve(chain, cut, chain.start, lambda: None).found
+    return _solve(chain, cut, chain.start, lambda: None).solution
 
 
 def solve_truncated(
@@ -107,20 +107,22 @@ def solve_truncated(
     for _ in range(_MOST_REGIONS):
         cut = cut_of(chain, region, known, rival is not None)
         solved = _solve(chain, cut, anchor, partial(show, done))
-        found, leak = solved.found, np.exp(min(solved.log_leak, 0))
-        change = 0.0 if not cut.leaks.any() else abs(found.log_time - before)
-        beaten = rival is not None and found.log_time < rival - 0.2
+        solution, leak = solved.solution, np.exp(min(solved.log_leak, 0))
+        change = 0.0 if not cut.leaks.any() else abs(solution.log_time - before)
+        beaten = rival is not None and solution.log_time < rival - 0.2
         error = change + leak
         if change < leaked < _ROUGHLY:
             # The last leak covered the last error, so this one is trusted to cover this.
             error = min(error, 2 * leak)
         if error <= (_ROUGHLY if beaten else _SETTLED):
-            error += found.relative_error
-            return QuasiStationary(found.log_time, error, found.counts, found.log_law, found.states)
+            error += solution.relative_error
+            return QuasiStationary(
+                solution.log_time, error, solution.counts, solution.log_law, solution.states
+            )
         if not cut.exits.any():
             fewest = cut.counts[:, chain.infected].sum(axis=1).min()
             lowest, stuck = min(lowest, fewest), stuck + 1 if fewest >= lowest else 0
-            if stuck > 3 and found.log_law[cut.leaks.any(axis=1)].max() < -30:
+            if stuck > 3 and solution.log_law[cut.leaks.any(axis=1)].max() < -30:
                 raise InputError(
                     f"{chain.model.place}: the infection does not seem to die out: from the "
                     f"state {_spelt(chain, anchor)} no way was found to under {lowest:.0f} infected"
@@ -137,7 +139,7 @@ def solve_truncated(
         onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
         region, known = grown(chain, cut, heavy, onward, allowance), cut.points
         anchor, leaked, last = solved.heaviest, leak, solved
-        before = found.log_time if cut.exits.any() else np.nan
+        before = solution.log_time if cut.exits.any() else np.nan
     raise Unreliable(
         "the time did not settle as the region grew; the counts may grow without bound"
     )
@@ -145,7 +147,7 @@ def solve_truncated(
 
 def _require_forecast(last: _Solution, now: _Solution, points: Array, allowance: Allowance) -> None:
     """Refuse early if the region will not fit by the time that the leak has become small."""
-    gained, added = last.log_leak - now.log_leak, now.found.states - last.found.states
+    gained, added = last.log_leak - now.log_leak, now.solution.states - last.solution.states
     if not (1 < gained < np.inf and added > 0):
         return
     # Each further decade of the leak tends to cost more states than the last, so this is low.
@@ -264,8 +266,8 @@ def _solve(chain: Reduced, cut: Cut, anchor: Array, tick: Callable[[], None]) ->
         rate = float(logsumexp(own[onward > 0] + np.log(onward[onward > 0])))
         own_flux, own_leak = _beside(own, log_leaving, log_leaks, rate)
         flux, leak = np.maximum(flux, own_flux), max(leak, own_leak)
-    found = QuasiStationary(-log_rate, decay.error, cut.counts, decay.log_law, len(leaks))
-    return _Solution(found, flux, leak, cut.points[own.argmax()])
+    solution = QuasiStationary(-log_rate, decay.error, cut.counts, decay.log_law, len(leaks))
+    return _Solution(solution, flux, leak, cut.points[own.argmax()])
 
 
 def _beside(weight: Array, leaving: Array, leaks: Array, rate: float) -> tuple[Array, float]:

@@ -39,15 +39,15 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
             "amda", "ambda"
         )
 
-    found = dict.fromkeys(names, "")
-    taken = set(found)
-    for name in found:
+    identifiers = dict.fromkeys(names, "")
+    taken = set(identifiers)
+    for name in identifiers:
         spelt = "".join(map(plain, name))
         while _RESERVED.fullmatch(spelt) or (spelt != name and spelt in taken):
             spelt = f"{spelt}_" if not _RESERVED.fullmatch(f"{spelt}_") else f"x{spelt}"
         taken.add(spelt)
-        found[name] = spelt
-    return found
+        identifiers[name] = spelt
+    return identifiers
 
 
 def c_source(module: Module, about: Sequence[str], stem: str) -> tuple[str, list[str]]:
@@ -64,10 +64,10 @@ def c_source(module: Module, about: Sequence[str], stem: str) -> tuple[str, list
     own = {name: f"{prefix}__{name.lower()}" for name in ("SIGN", "STEP", "MIN", "MAX", "QUOTIENT")}
     calls = {Operation[name]: call for name, call in own.items()}
     calls |= CALLS | {Operation.POWER: "pow", Operation.CBRT: "cbrt", Operation.ABS: "fabs"}
-    found = Translation(module, Language(names, calls, "{} = {};"))
-    public = _identifiers(recipe.name for recipe, _ in found.functions)
+    translation = Translation(module, Language(names, calls, "{} = {};"))
+    public = _identifiers(recipe.name for recipe, _ in translation.functions)
     text = TEMPLATES.get_template("module.c.j2").render(
-        header=list(comment_lines([*about, left_out_note(found.left_out)], _IN_COMMENTS)),
+        header=list(comment_lines([*about, left_out_note(translation.left_out)], _IN_COMMENTS)),
         prefix=prefix,
         fields=[
             field + "".join(f"[{n}]" for n in module.arrays.get(name, ()))
@@ -75,10 +75,10 @@ def c_source(module: Module, about: Sequence[str], stem: str) -> tuple[str, list
         ],
         functions=[
             (public[recipe.name], list(comment_lines(recipe.about, _IN_COMMENTS)), body)
-            for recipe, body in found.functions
+            for recipe, body in translation.functions
         ],
-        found=found,
+        translation=translation,
         takes_frequency=lambda body: any(names[s] == "frequency" for s in body.arguments),
-        positional={body.name for recipe, body in found.functions if recipe.positional},
+        positional={body.name for recipe, body in translation.functions if recipe.positional},
     )
-    return text, found.left_out
+    return text, translation.left_out

@@ -50,7 +50,7 @@ class Body(NamedTuple):
     name: str
     kind: str  # "formula", "sum", "root", "radius", "sieve" or "final"
     arguments: tuple[sympy.Symbol, ...]
-    found: dict[str, Body]
+    callees: dict[str, Body]
     lines: list[str]
     outputs: list[str]  # the value, or the parts of a polynomial, matrix or final-size equation
     tests: list[str]
@@ -93,14 +93,14 @@ class Translation:
         if (formula := recipe.formula) is None:
             if not recipe.terms or not self.bodies.keys() >= set(recipe.terms):
                 return None
-            found = {f"term{at}": self.bodies[name] for at, name in enumerate(recipe.terms, 1)}
-            arguments = in_order((s for body in found.values() for s in body.arguments), order)
-            value = [" + ".join(found)]
+            callees = {f"term{at}": self.bodies[name] for at, name in enumerate(recipe.terms, 1)}
+            arguments = in_order((s for body in callees.values() for s in body.arguments), order)
+            value = [" + ".join(callees)]
             return Body(
                 self._name(recipe.name),
                 "sum",
                 arguments,
-                found,
+                callees,
                 [],
                 value,
                 [],
@@ -115,11 +115,13 @@ class Translation:
         if not all(named.values()):
             return None
         local = {symbol: f"level{at}" for at, symbol in enumerate(named, 1)}
-        found = {local[symbol]: body for symbol, body in named.items() if body}
-        used = symbols_used(formula).union(*(body.arguments for body in found.values()))
+        callees = {local[symbol]: body for symbol, body in named.items() if body}
+        used = symbols_used(formula).union(*(body.arguments for body in callees.values()))
         arguments = in_order(used, order)
         body = self._formula(recipe.name, straight(formula, [*arguments, *local]), arguments, local)
-        return body._replace(found=found, tests=[*body.tests, *(f"{n} > -1e300" for n in found)])
+        return body._replace(
+            callees=callees, tests=[*body.tests, *(f"{n} > -1e300" for n in callees)]
+        )
 
     def _formula(
         self,
@@ -171,7 +173,7 @@ class Translation:
             self.bodies[key, "sieve"] = sieve
         given = [entry for row in root.matrix for entry in row] or root.coefficients
         code_of = listing(program, list(map(program.accurate, given)), self.language)
-        found, rank = (
+        callees, rank = (
             {"threshold": threshold} if threshold else {},
             -2 if root.rank is None else root.rank,
         )
@@ -179,9 +181,9 @@ class Translation:
             self._name("root"),
             "radius" if root.matrix else "root",
             arguments,
-            found,
+            callees,
             *code_of[:2],
-            ["threshold >= 1"] * len(found),
+            ["threshold >= 1"] * len(callees),
         )
         self.bodies[key] = body._replace(rank=rank, required=root.required, sieve=sieve)
         return self.bodies[key]

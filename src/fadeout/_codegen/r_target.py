@@ -42,7 +42,7 @@ def r_source(module: Module, about: Sequence[str]) -> tuple[str, list[str]]:
     """The file, and the functions that it lacks."""
     symbols = dict.fromkeys(s for r in module.recipes for s in (*r.positional, *r.accepts))
     private = {s: f"p.{s.name if s.name.isascii() else at}" for at, s in enumerate(symbols)}
-    found, owners = Translation(module, Language(private, _CALLS, "{} <- {}")), module.owners
+    translation, owners = Translation(module, Language(private, _CALLS, "{} <- {}")), module.owners
 
     def public(recipe: Recipe, used: Sequence[sympy.Symbol]) -> dict[str, object]:
         whole = [
@@ -83,9 +83,11 @@ def r_source(module: Module, about: Sequence[str]) -> tuple[str, list[str]]:
         }
 
     text = TEMPLATES.get_template("module.R.j2").render(
-        header=list(comment_lines([*about, left_out_note(found.left_out)], {})),
-        functions=[(public(recipe, body.arguments), body) for recipe, body in found.functions],
-        found=found,
+        header=list(comment_lines([*about, left_out_note(translation.left_out)], {})),
+        functions=[
+            (public(recipe, body.arguments), body) for recipe, body in translation.functions
+        ],
+        translation=translation,
         names=private,
     )
-    return text, found.left_out
+    return text, translation.left_out

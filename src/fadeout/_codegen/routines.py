@@ -28,12 +28,12 @@ _MODULES = (
 @cache
 def definitions(source: str) -> Mapping[str, str]:
     """The text of each function, class and constant of a module."""
-    found, lines = {}, source.split("\n")
+    texts, lines = {}, source.split("\n")
     for node in ast.parse(source).body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Assign):
             name = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else node.name
-            found[name] = "\n".join(lines[node.lineno - 1 : node.end_lineno])
-    return found
+            texts[name] = "\n".join(lines[node.lineno - 1 : node.end_lineno])
+    return texts
 
 
 def names_in(code: str) -> set[str]:

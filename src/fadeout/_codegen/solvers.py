@@ -93,7 +93,7 @@ class Solvers:
         steps: Sequence[tuple[str, Evaluator]],
         result: str,
         first: Sequence[sympy.Symbol] = (),
-        found: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
+        solved_for: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
         held: Sequence[sympy.Expr] = (),
     ) -> Evaluator:
         """An evaluator that stacks the parameters and `rows`, calls `steps` and returns `result`.
@@ -102,10 +102,12 @@ class Solvers:
         result is NaN unless all that is `held` is 0.
         """
         arguments = (*first, *self.parameters)
-        names = python_names([*arguments, *(symbol for symbol, _ in found)], private=True)
+        names = python_names([*arguments, *(symbol for symbol, _ in solved_for)], private=True)
         lines = call("_point = _stacked(", (names[parameter] for parameter in self.parameters))
         lines += [
-            line for symbol, evaluator in found for line in evaluator.called(names[symbol], names)
+            line
+            for symbol, evaluator in solved_for
+            for line in evaluator.called(names[symbol], names)
         ]
         for row, forms in rows.items():
             code = as_written(names, forms)
@@ -126,7 +128,7 @@ class Solvers:
         level: Level,
         follow: bool,
         estimate: Sequence[sympy.Expr] = (),
-        found: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
+        solved_for: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
     ) -> Evaluator:
         scale = flow.size / flow.point[flow.size] if flow.size is not None and flow.scales else 1
         guess = [sympy.Float(f"{count:.4g}") * scale for count in level.counts]
@@ -142,14 +144,14 @@ class Solvers:
         if level.kind == "centre":
             near = "_estimate" if estimate else "_guess"
             solve = f"_nearest_equilibrium({system}, *_by_point({near}, _point, _amounts))"
-        evaluator = self._evaluator(name, rows, (), solve, found=found, held=flow.held)
+        evaluator = self._evaluator(name, rows, (), solve, solved_for=solved_for, held=flow.held)
         self.module.evaluators.append(evaluator)
         return evaluator
 
     @cached_property
     def level(self) -> Evaluator:
         """The evaluator for the whole level. It polishes the closed form, if that is short."""
-        steady, closed, estimate, found = (
+        steady, closed, estimate, solved_for = (
             self.result.numbers.steady,
             closed_level(self.result),
             [],
@@ -162,9 +164,11 @@ class Solvers:
                 estimate = [level.expression for level in levels]
             if estimate and root:
                 solver = self.module.root_solver(root, closed.domain, self.parameters, self.chooser)
-                found.append((root.symbol, solver))
+                solved_for.append((root.symbol, solver))
         follow = steady.choice.by_flow
-        return self._level("_level", self.system, self.flow, steady.level, follow, estimate, found)
+        return self._level(
+            "_level", self.system, self.flow, steady.level, follow, estimate, solved_for
+        )
 
     @cached_property
     def chooser(self) -> Evaluator | None:
@@ -179,8 +183,8 @@ class Solvers:
         # a strain that is absent.
         contested = "_threshold < 1" if self.R0 else "False"
         steps = [("_threshold", self.R0)] if self.R0 else []
-        found = self.result.numbers.thresholds.invasion
-        if isinstance(found, Invasion) and found.transmission.imports:
+        invasion = self.result.numbers.thresholds.invasion
+        if isinstance(invasion, Invasion) and invasion.transmission.imports:
             contested, steps = "False", []
         elif set(self.flow.absent).intersection(self.flow.infected):
             contested, steps = "True", []
@@ -263,8 +267,10 @@ class Solvers:
             return self._call("_solved", [place.counts().name, place.setting()], solved)
         arguments = tuple(symbol for symbol in evaluator.arguments if symbol not in _AT)
         names = python_names(arguments, private=True)
-        found = [f"_ode = {place.system()}", *place.counts().called("_x", names)] if place else []
-        lines = (*(line for line in found if _is_needed(line, evaluator)), *evaluator.lines)
+        preamble = (
+            [f"_ode = {place.system()}", *place.counts().called("_x", names)] if place else []
+        )
+        lines = (*(line for line in preamble if _is_needed(line, evaluator)), *evaluator.lines)
         name = evaluator.name.removeprefix("_solved")
         return replace(evaluator, name=name, arguments=arguments, lines=lines)
 
@@ -311,8 +317,8 @@ class Solvers:
         assert term.term is not None
         names = {name: f"_weights_{at}" for at, name in enumerate(dict.fromkeys(term.of), 1)}
         rows = {row: self._weights(name) for name, row in names.items()}
-        found = f"_Cumulants(_ode, {self.written}, _x, _point, {term.term})"
-        result = f"{found}.term({step_of(term)}, {', '.join(names[name] for name in term.of)})"
+        cumulants = f"_Cumulants(_ode, {self.written}, _x, _point, {term.term})"
+        result = f"{cumulants}.term({step_of(term)}, {', '.join(names[name] for name in term.of)})"
         evaluator, place = self.at_the_level(term.name, rows, result)
         size = len(self.flow.free) + 1
         entries = size ** (2 * term.term - 1) * max(size, len(self.flow.rates))

@@ -220,11 +220,11 @@ class Writer:
 
     def add_extinction(self) -> None:
         """By quadrature, since a closed form such as log(R0) - 1 + 1/R0 cancels near R0 = 1."""
-        if (found := barrier_of(self.result.numbers)) is None:
+        if (barrier := barrier_of(self.result.numbers)) is None:
             return
         for name, meaning, value in _EXTINCTION:
-            solved = self.solvers.barrier(name, found.size, value)
-            self.add_numeric(name, solved, [meaning, f"{found.caveat} {_NUMERIC}"])
+            solved = self.solvers.barrier(name, barrier.size, value)
+            self.add_numeric(name, solved, [meaning, f"{barrier.caveat} {_NUMERIC}"])
 
     def closed_spectrum(self, name: str) -> Formula | None:
         """None if no closed form is sought, or if it fails; then `lacks` says why."""

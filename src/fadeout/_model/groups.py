@@ -135,9 +135,9 @@ class _Sampler(Expansion):
         for state in model.states:
             kind = members[state].kind if state in members else state
             counts.setdefault(kind, []).append(parse(texts.get(state, 0), names))
-        found = {}
+        initial = {}
         for kind, listed in counts.items():
             usual = Counter(reversed(listed)).most_common(1)[0][0]
             number = 1 if kind in model.states else symbol(self.count)
-            found[kind] = sympy.expand_mul(number * usual + sum(n - usual for n in listed))
-        return found
+            initial[kind] = sympy.expand_mul(number * usual + sum(n - usual for n in listed))
+        return initial

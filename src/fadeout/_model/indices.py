@@ -205,15 +205,15 @@ class Expansion:
     def section(self, title: str, declares: bool) -> dict[Any, tuple[Any, Values]]:
         """Each name's text, which is still to be written out. An entry with fewer indices comes
         later, and overrides."""
-        found, entries = dict[Any, tuple[Any, Values]](), []
+        written_out, entries = dict[Any, tuple[Any, Values]](), []
         for key, text in self.keys[title].items():
             with located(f"{self.place}, [{title}] {quoted(key)}"):
                 members = list(self.members(key, declares))
                 entries.append((-len(members), members, text))
         for _, members, text in sorted(entries, key=lambda entry: entry[0]):
-            found |= {name: (text, values) for name, values in members}
+            written_out |= {name: (text, values) for name, values in members}
         order = (name for _, members, _ in entries for name, _ in members)
-        return {name: found[name] for name in order}
+        return {name: written_out[name] for name in order}
 
     def written(self, text: Any, values: Values) -> Any:
         if not isinstance(text, str):
@@ -228,16 +228,16 @@ class Expansion:
     def flat(self) -> dict[str, Any]:
         """The keys of the same model without indices."""
         keys = self.keys
-        found: dict[str, Any] = {"indices": None, "parameters": dict(self.numbers())}
+        flat_keys: dict[str, Any] = {"indices": None, "parameters": dict(self.numbers())}
         with located(f"{self.place}, states"):
             if isinstance(keys["states"], list | tuple):
-                found["states"] = self.states()
+                flat_keys["states"] = self.states()
         titles = {"definitions": True, "observables": True, "initial": False}
         sections = {title: self.section(title, declares) for title, declares in titles.items()}
         for name in self.indices.keys() | self.families.keys():
             known = (
-                *(found.get("states") or ()),
-                *found["parameters"],
+                *(flat_keys.get("states") or ()),
+                *flat_keys["parameters"],
                 *sections["definitions"],
                 *sections["observables"],
             )
@@ -248,18 +248,18 @@ class Expansion:
             if name in known:
                 raise InputError(f'{self.place}: "{name}" is declared with a subscript and without')
         for title, section in sections.items():
-            found[title] = {}
+            flat_keys[title] = {}
             for name, (text, values) in section.items():
                 with located(f"{self.place}, [{title}] {name}"):
-                    found[title][name] = self.written(text, values)
+                    flat_keys[title][name] = self.written(text, values)
         with located(f"{self.place}, infected"):
             if isinstance(keys["infected"], list | tuple):
-                found["infected"] = [
+                flat_keys["infected"] = [
                     n for key in keys["infected"] for n, _ in self.members(key, False)
                 ]
         if isinstance(keys["transitions"], list | tuple):
-            found["transitions"] = list(self.rows())
-        return {**keys, **found}
+            flat_keys["transitions"] = list(self.rows())
+        return {**keys, **flat_keys}
 
     def numbers(self) -> Iterator[tuple[str, Any]]:
         for name, value in self.parameters.items():
@@ -280,12 +280,12 @@ class Expansion:
             yield from ((family[at], number) for at, number in arrays.entries(value))
 
     def states(self) -> list[Any]:
-        found = []
+        names = []
         for key in self.keys["states"]:
-            found += [name for name, _ in self.members(key, declares=True)]
-            if len(found) > MAX_STATES:
+            names += [name for name, _ in self.members(key, declares=True)]
+            if len(names) > MAX_STATES:
                 raise InputError(f"written out, there are over {MAX_STATES} states")
-        return found
+        return names
 
     def rows(self) -> Iterator[Any]:
         for number, row in enumerate(self.keys["transitions"], 1):

@@ -59,7 +59,7 @@ class _Copy:
         self.skipped = 0  # how deep the parser is inside an element that is left out
         self.line = 1
         # The text is already decoded, whatever its declaration says.
-        body = re.sub(r"^\s*<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
+        body = re.sub(r"^\s*<\?xml[^>]*\?>", lambda match: "\n" * match[0].count("\n"), text)
         self.parser = expat.ParserCreate()
         self.parser.StartDoctypeDeclHandler = self.doctype
         self.parser.StartElementHandler = self.start

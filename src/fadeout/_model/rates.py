@@ -58,12 +58,12 @@ def rate_function(model: Table, timed: bool = False) -> Callable[..., NDArray[np
     values = [np.float64(float(value)) for value in model.parameters.values()]
 
     def rates(counts: NDArray[Any], time: Any = np.nan) -> NDArray[np.float64]:
-        found = np.empty((len(model.transitions), len(counts)))
+        by_row = np.empty((len(model.transitions), len(counts)))
         with np.errstate(all="ignore"):
             outputs = function(*counts.T.astype(float), *values, np.asarray(time, dtype=float))
-            for row, rate in zip(found, outputs, strict=True):
+            for row, rate in zip(by_row, outputs, strict=True):
                 row[:] = rate
-        return found.T
+        return by_row.T
 
     return rates
 

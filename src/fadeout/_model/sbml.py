@@ -204,11 +204,11 @@ class _Importer:
 
         def meaning(identifier: str) -> Tree:
             species = self.model.getSpecies(identifier)
-            found = (
+            stands_for = (
                 time if identifier == CLOCK else changed.get(identifier, self.meaning(identifier))
             )
             if (
-                found is None
+                stands_for is None
                 or identifier in self.states
                 or (species and species.compartment in self.rules)
             ):
@@ -217,7 +217,9 @@ class _Importer:
                     "parameters to known values at fixed times are supported"
                 )
             return (
-                self.formula(self.rules[identifier], meaning) if identifier in self.rules else found
+                self.formula(self.rules[identifier], meaning)
+                if identifier in self.rules
+                else stands_for
             )
 
         return self.formula(node, meaning)
@@ -346,20 +348,20 @@ class _Importer:
 
     def split(self, reaction: _Reaction, laws: Laws) -> Directions:
         """The rates of a reaction's jumps. Whatever is doubtful about them is noted."""
-        found, doubt = directions(reaction.law, reaction.sides, laws), None
+        reading, doubt = directions(reaction.law, reaction.sides, laws), None
         if not reaction.reversible:
-            if found.reading is Reading.SPLIT and reaction.sides.consumed & laws.states:
+            if reading.reading is Reading.SPLIT and reaction.sides.consumed & laws.states:
                 doubt = _NEGATIVE
-            found = Directions(Reading.ONE_WAY, reaction.law)
-        elif found.reading is Reading.UNSPLIT:
+            reading = Directions(Reading.ONE_WAY, reaction.law)
+        elif reading.reading is Reading.UNSPLIT:
             doubt = _UNSPLIT
-        elif found.backward is not None and reaction.id in self.document.unmarked:
+        elif reading.backward is not None and reaction.id in self.document.unmarked:
             doubt = _BY_DEFAULT
-        elif found.reading is Reading.DOUBTFUL:
+        elif reading.reading is Reading.DOUBTFUL:
             doubt = _DOUBTFUL
         if doubt:
             self.doubts.setdefault(doubt, []).append(reaction.id)
-        return found
+        return reading
 
     def keys(self) -> dict[str, Any]:
         model, reactions = self.model, []

@@ -45,4 +45,4 @@ def label_of(text: str) -> str:
 def without_brackets(text: str) -> str:
     """`text` in its normal spelling, with C[1, 2] as C_1_2."""
     entry = r"\[\s*(\w+(?:\s*,\s*\w+)*)\s*\]"
-    return re.sub(entry, lambda found: "_" + re.sub(r"\s*,\s*", "_", found[1]), normalise(text))
+    return re.sub(entry, lambda match: "_" + re.sub(r"\s*,\s*", "_", match[1]), normalise(text))

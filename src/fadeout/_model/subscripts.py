@@ -93,9 +93,9 @@ def pieces_of(text: str) -> tuple[Piece, ...]:
 
 def whole_of(text: str) -> Whole:
     reader = _Reader(text)
-    found = reader.whole()
+    whole = reader.whole()
     reader.expect("")
-    return found
+    return whole
 
 
 def walk(pieces: Sequence[Piece]) -> Iterator[Piece]:

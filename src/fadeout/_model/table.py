@@ -118,9 +118,9 @@ class Table:
     @cached_property
     def changes(self) -> NDArray[np.int64]:
         """A row for each transition, with its change to each state."""
-        found = np.array([transition.change for transition in self.transitions], dtype=np.int64)
-        found.flags.writeable = False
-        return found
+        changes = np.array([transition.change for transition in self.transitions], dtype=np.int64)
+        changes.flags.writeable = False
+        return changes
 
     @property
     def quantities(self) -> dict[str, sympy.Expr]:

@@ -66,10 +66,10 @@ def with_forcings(
 
 
 def forcings_of(model: Table) -> list[sympy.Expr]:
-    found: dict[sympy.Expr, sympy.Expr] = {}
+    forcings: dict[sympy.Expr, sympy.Expr] = {}
     for row in model.transitions:
-        with_forcings(row.rate, model.state_symbols, lambda part: found.setdefault(part, part))
-    return list(found)
+        with_forcings(row.rate, model.state_symbols, lambda part: forcings.setdefault(part, part))
+    return list(forcings)
 
 
 def window_bounds(functions: Sequence[sympy.Expr]) -> Iterator[sympy.Expr]:

@@ -50,11 +50,11 @@ def _quote_key(match: re.Match[str]) -> str:
 
 
 def _explain(message: str, text: str, place: str) -> str:
-    found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
-    if not found:
+    match = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
+    if not match:
         return f"{place}: not valid TOML: {message}"
-    line = text.split("\n")[int(found[2]) - 1].strip()
-    cause = f"not valid TOML ({found[1][0].lower()}{found[1][1:]})"
+    line = text.split("\n")[int(match[2]) - 1].strip()
+    cause = f"not valid TOML ({match[1][0].lower()}{match[1][1:]})"
     if re.search("[“”‘’„]", line):
         cause = 'curly quotes; use the plain "'
     elif "overwrite" in message or "twice" in message:
@@ -63,7 +63,7 @@ def _explain(message: str, text: str, place: str) -> str:
         cause = "write numbers as 1000.5, without commas"
     elif re.fullmatch(r"""[^={]+=\s*[^\s"'\[{][^"']*""", line):
         cause = 'a value that is not a plain number needs quotes, as in "1/70"'
-    return f"{place}, line {found[2]}: {cause}: {quoted(line)}"
+    return f"{place}, line {match[2]}: {cause}: {quoted(line)}"
 
 
 def write_toml(model: Table, expand: bool = False) -> str:

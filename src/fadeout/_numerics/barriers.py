@@ -45,5 +45,7 @@ def barrier(
     factor = np.sqrt(2 * np.pi * first / bend) / ((first - 1) * births[:, 2].real)
     usual = (abs(again / first - 1) < SAME_VALUE) & (first > 1) & (rise > -CANCELLED).all(axis=1)
     usual &= births[:, 1].real < VANISHES * births[:, 0].real
-    found = level * (rise @ widths), factor * np.exp(level * (offsets @ widths))
-    return np.where(usual, found[0], np.nan), np.where(usual, found[1], np.nan)
+    action_and_factor = level * (rise @ widths), factor * np.exp(level * (offsets @ widths))
+    return np.where(usual, action_and_factor[0], np.nan), np.where(
+        usual, action_and_factor[1], np.nan
+    )

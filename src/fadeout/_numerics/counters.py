@@ -42,5 +42,5 @@ def interval_variance(system: System, x: Array, p: Array, steps: Array, interval
     chain[:, :size, :size], chain[:, :size, [size]] = drift, np.nan_to_num(shared)
     chain[:, size, -1] = 1
     twice = slopes @ expm(chain * np.nan_to_num(length.clip(0), posinf=0))[:, :size, -1:]
-    found = length[:, 0, 0] * (rates * steps**2).sum(axis=1) + 2 * twice[:, 0, 0]
-    return np.where((length[:, 0, 0] >= 0) & np.isfinite(shared).all(axis=(1, 2)), found, np.nan)
+    variance = length[:, 0, 0] * (rates * steps**2).sum(axis=1) + 2 * twice[:, 0, 0]
+    return np.where((length[:, 0, 0] >= 0) & np.isfinite(shared).all(axis=(1, 2)), variance, np.nan)

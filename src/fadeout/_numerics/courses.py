@@ -173,7 +173,7 @@ def course(
         moved = jumps.T @ slopes @ y[size:].reshape(size, size)[:states]
         return np.append(rates @ jumps, moved + moved.T + (jumps.T * rates) @ jumps)
 
-    y, found = (
+    y, moments = (
         np.append(np.pad(x, (0, len(counters))), first),
         np.full((len(times), size + size**2), np.nan),
     )
@@ -181,19 +181,19 @@ def course(
         np.repeat([MEAN_FLOOR, COVARIANCE_FLOOR], [size, size**2]),
         np.arange(size) < states,
     )
-    found[times == edges[0]] = y
+    moments[times == edges[0]] = y
     stops = np.union1d(edges[[0, -1]], times) if counters or size > 20 else edges[[0, -1]]
     work.left += 100 * len(stops)  # the solver starts afresh at each
     for start, end in np.column_stack([stops[:-1], stops[1:]]):
         reached, within = start, np.union1d(edges[(edges > start) & (edges < end)], [start, end])
         for piece in solved_pieces(change, within, y, floor, work):
             reached, y = piece.t[-1], piece.y[:, -1]
-            due = np.isnan(found[:, 0]) & (times <= min(reached + END_OF_SPAN * edges[-1], end))
-            found[due] = piece.sol(times[due]).T if due.any() else 0
+            due = np.isnan(moments[:, 0]) & (times <= min(reached + END_OF_SPAN * edges[-1], end))
+            moments[due] = piece.sol(times[due]).T if due.any() else 0
         if reached < end - END_OF_SPAN * edges[-1]:
             break
         y = y * np.append(kept, np.outer(kept, kept))
-    return found[:, :size], found[:, size:].reshape(-1, size, size)
+    return moments[:, :size], moments[:, size:].reshape(-1, size, size)
 
 
 def checked_times(times: Any) -> Array:
@@ -216,13 +216,13 @@ def named_moments(
 ) -> dict[str, Array]:
     """`weights` has a row for each quantity, with its constant last. Each of `names` is followed
     by the one or two quantities that it is of."""
-    found = {}
+    by_name = {}
     for name, first, *second in names:
         if second:
-            found[name] = weights[first, :-1] @ covariances @ weights[second[0], :-1]
+            by_name[name] = weights[first, :-1] @ covariances @ weights[second[0], :-1]
         else:
-            found[name] = means @ weights[first, :-1] + weights[first, -1]
-    return found
+            by_name[name] = means @ weights[first, :-1] + weights[first, -1]
+    return by_name
 
 
 def final_depth(start: Any, spread: Any, first: Any, library: Any, steps: int) -> Any:

@@ -252,9 +252,9 @@ def stable_level(
         if len(waiting):
             near = np.where(empty, 0, np.where(x >= 0, x, np.nan))[waiting]
             near = where_it_leads(system, near, p[waiting], steps=steps) if follow else near
-            found = nearest_equilibrium(system, near, p[waiting], amounts[waiting])
-            stable = is_stable(system, found, p[waiting])
-            level[waiting[stable]] = polished(system, found[stable], p[waiting[stable]]).real
+            candidates = nearest_equilibrium(system, near, p[waiting], amounts[waiting])
+            stable = is_stable(system, candidates, p[waiting])
+            level[waiting[stable]] = polished(system, candidates[stable], p[waiting[stable]]).real
             waiting = waiting[~stable]
     if system.infected:
         level[level[:, system.infected].sum(axis=1) == 0] = np.nan

@@ -100,11 +100,13 @@ def twofold_matmul(a: Any, b: Any) -> Twofold:
     """For stacks of matrices. Rows of `a` cost nothing where they have zeros."""
     a, b = twofold(a), twofold(b)
     stack = np.broadcast_shapes(a.real.shape[:-2], b.real.shape[:-2])
-    found = Twofold(np.zeros((*stack, a.real.shape[-2], b.real.shape[-1])))
+    product = Twofold(np.zeros((*stack, a.real.shape[-2], b.real.shape[-1])))
     used: Array = (
         (a.real != 0).reshape(-1, *a.real.shape[-2:]).any(axis=0) if a.real.size else a.real
     )
     for k in range(a.real.shape[-1]):
         rows = np.flatnonzero(used[:, k])
-        found[..., rows, :] = found[..., rows, :] + a[..., rows, k : k + 1] * b[..., k : k + 1, :]
-    return found
+        product[..., rows, :] = (
+            product[..., rows, :] + a[..., rows, k : k + 1] * b[..., k : k + 1, :]
+        )
+    return product

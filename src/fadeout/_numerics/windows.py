@@ -14,8 +14,8 @@ SWITCH_WIDTH = 1e-13  # of the time, within which a switch is located
 def bounds_in(bounds: Callable[..., Sequence[Any]], starts: Array, ends: Array, p: Array) -> Array:
     """By window, function and side. `bounds` takes the ends of a window and then the parameters."""
     with np.errstate(all="ignore"):
-        found = stacked(starts, *bounds(starts, ends, *p))[:, 1:]
-    return found.reshape(len(starts), -1, 2)
+        ranges = stacked(starts, *bounds(starts, ends, *p))[:, 1:]
+    return ranges.reshape(len(starts), -1, 2)
 
 
 def switch_times(
@@ -28,8 +28,8 @@ def switch_times(
         SWITCH_WIDTH * max(abs(start), abs(end)),
     )
     while len(starts) < 1_000_000:
-        found = bounds_in(switches, starts, ends, p)
-        unsure = (found[..., 0] != found[..., 1]).any(axis=1)
+        ranges = bounds_in(switches, starts, ends, p)
+        unsure = (ranges[..., 0] != ranges[..., 1]).any(axis=1)
         starts, ends = starts[unsure], ends[unsure]
         if not len(starts) or ends[0] - starts[0] <= width:
             return np.union1d(np.setxor1d(starts, ends), [start, end])

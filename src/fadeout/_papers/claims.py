@@ -75,8 +75,8 @@ def _nearby(point: Point, symbols: Iterable[sympy.Symbol]) -> list[dict[sympy.Sy
 def _across_kinks(left: Form, right: Form, point: Point) -> list[dict[sympy.Symbol, Any]]:
     used = sorted(symbols_of(left) | symbols_of(right), key=str)
     points = across_kinks(map(as_expression, (left, right)), point)
-    found = [{symbol: sympy.S(there[symbol]) for symbol in used} for there in points]
-    return [p for p in found if mp.isfinite(value_of(left, p) - value_of(right, p))]
+    across = [{symbol: sympy.S(there[symbol]) for symbol in used} for there in points]
+    return [p for p in across if mp.isfinite(value_of(left, p) - value_of(right, p))]
 
 
 def judge_identity(printed: Any, derived: Any, point: Point, everywhere: bool = True) -> Finding:

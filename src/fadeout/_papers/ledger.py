@@ -29,7 +29,7 @@ def papers(paper: PaperSource | None = None) -> list[Entry]:
     >>> [entry.verdict for entry in papers("lindholm2007") if entry.ref in ("(12)", "(13)")]
     ['reproduced', 'corrected']
     """
-    return [entry for found in load_papers(paper) for entry in found.ledger]
+    return [entry for contents in load_papers(paper) for entry in contents.ledger]
 
 
 def evidence(
@@ -62,16 +62,16 @@ def with_carets(formula: str) -> str:
 
 
 def _numbers(entry: Entry) -> str:
-    found = entry.counterexample
-    if found is None:
+    example = entry.counterexample
+    if example is None:
         return ""
-    at = ", ".join(f"{name} = {value:.6g}" for name, value in found["at"].items())
+    at = ", ".join(f"{name} = {value:.6g}" for name, value in example["at"].items())
     if entry.relation == Relation.STATEMENT:
         return f"By our calculation it fails at {at}."
     # Only a rounded number stands on the page. The value of a printed formula is ours.
-    gap = abs(found["printed"] - found["derived"])
-    digits = 5 if gap > _FIVE_DIGITS * abs(found["derived"]) else 15
-    printed, derived = (f"{found[side]:.{digits}g}" for side in ("printed", "derived"))
+    gap = abs(example["printed"] - example["derived"])
+    digits = 5 if gap > _FIVE_DIGITS * abs(example["derived"]) else 15
+    printed, derived = (f"{example[side]:.{digits}g}" for side in ("printed", "derived"))
     if entry.relation == Relation.ROUNDED:
         sides = f"our copy prints {printed}, and the derivation gives {derived}."
     else:
@@ -108,9 +108,9 @@ def uncounted(paper: Contents) -> list[str]:
     ]
 
 
-def ledger_text(found: Sequence[Contents]) -> str:
+def ledger_text(papers_read: Sequence[Contents]) -> str:
     blocks = []
-    for paper in found:
+    for paper in papers_read:
         entries = paper.ledger
         width = max((len(entry.place) for entry in entries), default=0)
         lines = [
@@ -156,7 +156,7 @@ def paper_markdown(paper: Contents, heading: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def ledger_markdown(found: Sequence[Contents]) -> str:
+def ledger_markdown(papers_read: Sequence[Contents]) -> str:
     introduction = (
         "Written by `fadeout regenerate`; do not edit. Each verdict is computed by comparing the "
         "result as printed in our copy with one derived from the paper's transition table. Causes "
@@ -165,9 +165,11 @@ def ledger_markdown(found: Sequence[Contents]) -> str:
         "[Adding a paper](adding-a-paper.md#claims-and-verdicts) explains the verdicts, and "
         "`fadeout papers --json` has both forms in full."
     )
-    total = f"In all: {tally([entry for paper in found for entry in paper.ledger])}"
+    total = f"In all: {tally([entry for paper in papers_read for entry in paper.ledger])}"
     head = [
         "# The papers' ledger",
         *(textwrap.fill(text, 100, break_on_hyphens=False) for text in (introduction, total)),
     ]
-    return "\n\n".join(head) + "\n\n" + "\n".join(paper_markdown(paper, "##") for paper in found)
+    return (
+        "\n\n".join(head) + "\n\n" + "\n".join(paper_markdown(paper, "##") for paper in papers_read)
+    )

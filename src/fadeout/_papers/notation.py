@@ -97,11 +97,11 @@ class Notation:
         """
         plain = any(own == sympy.Symbol(name) for name, own in self.own.items())
         changes = {}
-        for found in thing.free_symbols:
-            if found.name in self.own:
-                changes[found] = self.own[found.name]
-            elif plain and found.is_positive:
-                changes[found] = sympy.Symbol(found.name)
+        for free in thing.free_symbols:
+            if free.name in self.own:
+                changes[free] = self.own[free.name]
+            elif plain and free.is_positive:
+                changes[free] = sympy.Symbol(free.name)
         return thing.xreplace({old: new for old, new in changes.items() if old != new})
 
 

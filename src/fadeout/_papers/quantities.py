@@ -120,25 +120,25 @@ class Subject:
         state, around = result.states[level.state], result.formula("R0").domain
         c0, c1, c2 = (term.expression for term in level.coefficients)
         turn = 1 if c2.subs(around.point) > 0 else -1
-        gap, found = sympy.sqrt(sympy.factor(c1**2 - 4 * c0 * c2)), {}
+        gap, branches = sympy.sqrt(sympy.factor(c1**2 - 4 * c0 * c2)), {}
         for rank, (name, sign) in enumerate(((f"smaller_{state}", -1), (f"larger_{state}", 1))):
             radical = sympy.factor_terms((-turn * c1 + sign * gap) / (2 * turn * c2))
             symbol = sympy.Symbol(f"{name}_star", positive=True)
             root = Root(symbol, level.coefficients, rank, radical=radical, required=True)
             domain = replace(around, root=root, conditions=(Condition(as_ratio(symbol)),))
-            found[name] = Formula(name, f"A level of {state}", symbol, domain)
-        return found
+            branches[name] = Formula(name, f"A level of {state}", symbol, domain)
+        return branches
 
     def _oscillations(self) -> dict[str, Formula]:
         """The spectrum of each state. The peak and the carrier are the first infected state's."""
-        found: dict[str, Formula] = {}
+        formulas: dict[str, Formula] = {}
         for state in dict.fromkeys([*self.model.infected, *self.derivation.states]):
             if answer := oscillations.response(self.derived, state):
                 spectrum = oscillations.spectrum_formula(answer)
-                peak = None if found else oscillations.peak_formula(answer)
+                peak = None if formulas else oscillations.peak_formula(answer)
                 for formula in filter(None, (spectrum, peak, *oscillations.multiscale(answer))):
-                    found.setdefault(formula.name, formula)
-        return found
+                    formulas.setdefault(formula.name, formula)
+        return formulas
 
     def invading(self, counts: Mapping[sympy.Symbol, sympy.Expr], point: Point) -> Find:
         """R0 and the chance of a major outbreak, in a state with nobody infected."""

@@ -50,13 +50,13 @@ def regenerate(
 def _bundled_files(only: PaperSource | None, out: str | os.PathLike[str] | None) -> dict[Path, str]:
     folder = _checkout() / "generated" if out is None else Path(out)
     texts = {"fadeout_formulas/__init__.py": _PACKAGE, "fadeout_formulas/py.typed": ""}
-    found = load_papers(only)
-    for paper in found:
+    papers = load_papers(only)
+    for paper in papers:
         texts |= latex_files(paper)
         texts[f"fadeout_formulas/{paper.name}.py"] = _module(paper)
     files = {folder / name: text for name, text in texts.items()}
     if out is None and only is None:
-        files[folder.parent / "docs" / "ledger.md"] = ledger_markdown(found)
+        files[folder.parent / "docs" / "ledger.md"] = ledger_markdown(papers)
     return files
 
 

@@ -93,12 +93,12 @@ class Forms:
         if len(said) != len(derived) or not said:
             raise InputError(f"{len(said)} entries are printed and {len(derived)} derived")
         require_values([*said, *derived], self.point)
-        found = self._finding(said, derived)
-        if (there := found.counterexample) and math.isnan(there["printed"] + there["derived"]):
+        finding = self._finding(said, derived)
+        if (there := finding.counterexample) and math.isnan(there["printed"] + there["derived"]):
             at = ", ".join(f"{name} = {value:.6g}" for name, value in there["at"].items())
             raise InputError(f"one side has no real value at {at}; choose other values with `at`")
-        text = _as_printed(printed if self.read or found.entry is None else said[found.entry])
-        return Judged(found, text, claims.shown(derived, found.entry, self.point))
+        text = _as_printed(printed if self.read or finding.entry is None else said[finding.entry])
+        return Judged(finding, text, claims.shown(derived, finding.entry, self.point))
 
     def _finding(self, said: list[sympy.Expr], derived: list[sympy.Expr]) -> Finding:
         # The values of an unknown function, such as the chances p(s, i), are unrelated unknowns.
@@ -108,10 +108,10 @@ class Forms:
         said, derived = ([form.xreplace(names) for form in side] for side in (said, derived))
         if self.limit:
             return claims.judge_leading_order(said, derived, self.limit, point)
-        found = claims.judge_identity(said, derived, point, everywhere=not self.assuming)
-        if self.assuming and found.verdict == Verdict.REPRODUCED:
+        finding = claims.judge_identity(said, derived, point, everywhere=not self.assuming)
+        if self.assuming and finding.verdict == Verdict.REPRODUCED:
             return Finding(Verdict.APPROXIMATION, limit=self.assuming)
-        return found
+        return finding
 
 
 @dataclass(frozen=True)
@@ -128,20 +128,22 @@ class Digits:
         cells = _cells(printed, len(self.values))
         wrong = claims.wrong_digits(cells, self.values, self.cut)
         if len(cells) == 1:
-            found = claims.counterexample(self.at, float(cells[0]), self.values[0])
-            return Judged(found if wrong else claims.REPRODUCED, cells[0], f"{self.values[0]:.6g}")
+            example = claims.counterexample(self.at, float(cells[0]), self.values[0])
+            return Judged(
+                example if wrong else claims.REPRODUCED, cells[0], f"{self.values[0]:.6g}"
+            )
         places = (max(0, -int(Decimal(cell).as_tuple().exponent)) for cell in cells)
         ours = [f"{value:.{digits}f}" for value, digits in zip(self.values, places, strict=True)]
         if not wrong:
             return Judged(claims.REPRODUCED, " ".join(cells), " ".join(ours))
         row, column = divmod(wrong[0], self.width)
         place = {"row": row, "column": column}
-        found = claims.counterexample(place, float(cells[wrong[0]]), self.values[wrong[0]])
+        example = claims.counterexample(place, float(cells[wrong[0]]), self.values[wrong[0]])
         detail = f"{len(wrong)} of {len(cells)} cells differ"
         if len(wrong) < 5:
             listed = (f"{divmod(k, self.width)} is {ours[k]}, not {cells[k]}" for k in wrong)
             detail += f": {'; '.join(listed)}"
-        return Judged(found, " ".join(cells), " ".join(ours), f"{detail}.")
+        return Judged(example, " ".join(cells), " ".join(ours), f"{detail}.")
 
 
 @dataclass(frozen=True)
@@ -181,8 +183,8 @@ class Tendency:
     def judge(self, printed: Any) -> Judged:
         number = float(evaluate(adopted(printed), {}))
         values = ", ".join(f"{v:.2f} at {self.size} = {n}" for n, v in self.by_size.items())
-        found = claims.judge_tendency(number, self.by_size, self.size)
-        return Judged(found, f"{number:g}", values, f"It is {values}.")
+        finding = claims.judge_tendency(number, self.by_size, self.size)
+        return Judged(finding, f"{number:g}", values, f"It is {values}.")
 
 
 Claim = Forms | Digits | Cases | Tendency
@@ -212,21 +214,21 @@ class Row:
         return agrees(self.judged)
 
     def entry(self, paper: str) -> Entry:
-        found, why = self.judged.finding, self.explanation
+        finding, why = self.judged.finding, self.explanation
         if why and why.cause is Cause.SCAN:
             # What our copy says is then no evidence against the paper.
-            found = Finding(Verdict.UNDECIDED)
+            finding = Finding(Verdict.UNDECIDED)
         remarks = (self.judged.detail, self.remark, why.remark if why else "")
         return Entry(
             paper=paper,
             ref=self.ref,
-            verdict=str(found.verdict),
+            verdict=str(finding.verdict),
             what=self.what,
             relation=self.claim.relation.value,
             printed=self.judged.printed,
             derived=self.judged.derived,
-            counterexample=found.counterexample,
-            limit=found.limit,
+            counterexample=finding.counterexample,
+            limit=finding.limit,
             remark=" ".join(filter(None, remarks)),
             cause=why.cause.value if why else None,
             follows_from=why.follows_from if why else None,

@@ -226,12 +226,12 @@ class Section:
             if by_name and (like or needs):
                 raise InputError("`like` and `needs` are for an expression, not a quantity's name")
             if by_name:
-                found = quantities.get(form)
+                quantity = quantities.get(form)
             else:
-                found = self._composed(name, form, like, needs, taken)
-            caveat = found.caveat if caveat is None else caveat
-            meaning = meaning or found.meaning
-            formula = replace(found, name=name, latex=latex, meaning=meaning, caveat=caveat)
+                quantity = self._composed(name, form, like, needs, taken)
+            caveat = quantity.caveat if caveat is None else caveat
+            meaning = meaning or quantity.meaning
+            formula = replace(quantity, name=name, latex=latex, meaning=meaning, caveat=caveat)
             positional = self._left_over(formula, taken)
         # What is built on a quantity from here on calls it by its new name.
         quantities.own[name] = formula

@@ -135,22 +135,22 @@ class Templates:
                 )
 
     def definitions(self) -> list[Equation]:
-        source, found = self.model.source, []
+        source, lines = self.model.source, []
         for key, text in {**source["definitions"], **source["observables"]}.items():
             left, right = self.tex(self.formula(key)), self.formula(text)
-            found.append(Equation(key, left, right, symbols=dict(self.tex.symbols)))
-        return found
+            lines.append(Equation(key, left, right, symbols=dict(self.tex.symbols)))
+        return lines
 
 
 def values_latex(model: Table, tex: Tex) -> list[str]:
     """Each parameter with its value, and each index with its range."""
-    found, templates = [], Templates(model)
+    entries, templates = [], Templates(model)
     for name, given in model.source["parameters"].items():
         if name not in model.arrays:
-            found.append(f"{tex.name(name)} = {number_latex(float(model.parameters[name]))}")
+            entries.append(f"{tex.name(name)} = {number_latex(float(model.parameters[name]))}")
         elif max(shape := model.arrays[name]) > _MOST_SHOWN or len(shape) > 2:
             size = r" \times ".join(map(str, shape))
-            found.append(rf"{tex.name(name)} \text{{ as given (}}{size}\text{{)}}")
+            entries.append(rf"{tex.name(name)} \text{{ as given (}}{size}\text{{)}}")
         else:
             rows = given if len(shape) == 2 else [given]
             cells = (
@@ -158,7 +158,7 @@ def values_latex(model: Table, tex: Tex) -> list[str]:
                 for row in rows
             )
             body = r" \\ ".join(cells)
-            found.append(rf"{tex.name(name)} = \begin{{pmatrix}} {body} \end{{pmatrix}}")
+            entries.append(rf"{tex.name(name)} = \begin{{pmatrix}} {body} \end{{pmatrix}}")
     for name, given in (model.source["indices"] or {}).items():
         if isinstance(given, list | tuple):
             labels = r",\ ".join(map(templates.label, map(str, given[:_MOST_LABELS])))
@@ -168,5 +168,5 @@ def values_latex(model: Table, tex: Tex) -> list[str]:
             values = rf"\text{{any }} {tex.name(given)}"
         else:
             values = rf"1, \ldots, {templates.whole(whole_of(str(given)))}"
-        found.append(f"{tex.name(name.strip())} = {values}")
-    return found
+        entries.append(f"{tex.name(name.strip())} = {values}")
+    return entries

@@ -45,10 +45,10 @@ def repeats_R0(result: Results, name: str) -> bool:
     return math.isclose(number, R0, rel_tol=CANCELLED)
 
 
-def _host_to_host(result: Results, found: Invasion) -> str:
+def _host_to_host(result: Results, invasion: Invasion) -> str:
     change = "Set `new_infection` on a row to change what counts."
-    spread = found.transmission
-    offspring = spread.matrices(spread.case_rates(found.numbers))["K"]
+    spread = invasion.transmission
+    offspring = spread.matrices(spread.case_rates(invasion.numbers))["K"]
     # A vector or a free pathogen is on a cycle of infection, but never infects its own kind.
     relayed = (
         linked(offspring[None])[0] & (np.diag(offspring) == 0) & ~np.eye(len(offspring), dtype=bool)
@@ -68,9 +68,9 @@ def _host_to_host(result: Results, found: Invasion) -> str:
     )
 
 
-def _disease_free(result: Results, found: Invasion) -> str:
-    if not found.state.settled:
-        return f"any number in {result.flow.names(np.flatnonzero(found.numbers))}"
+def _disease_free(result: Results, invasion: Invasion) -> str:
+    if not invasion.state.settled:
+        return f"any number in {result.flow.names(np.flatnonzero(invasion.numbers))}"
     if not isinstance(result.disease_free, Lack):
         pairs = zip(result.states, result.disease_free, strict=True)
         written = ", ".join(
@@ -78,4 +78,4 @@ def _disease_free(result: Results, found: Invasion) -> str:
         )
         if len(written) < 160:
             return written.replace("**", "^")
-    return describe(result.flow, found.numbers)
+    return describe(result.flow, invasion.numbers)

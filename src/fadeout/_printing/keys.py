@@ -79,7 +79,7 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
     """With `only`, the formulas and values are just those."""
 
     def chosen(results: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: found for name, found in results.items() if not only or name in only}
+        return {name: entry for name, entry in results.items() if not only or name in only}
 
     readable, abbreviations = readable_texts(result)
     model, flow, states = result.model, result.flow, result.states

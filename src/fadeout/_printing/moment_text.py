@@ -35,8 +35,8 @@ def moment_sections(
         Equation(name, latex[name], *layout.fit(expr), relation="≈", symbols=latex)
         for name, expr in ((symbols[powers].name, e) for powers, e in replacements.items())
     ]
-    found = [Section("Moment equations", derivatives), Section("Closure", closures)]
-    return [section for section in found if section.equations]
+    sections = [Section("Moment equations", derivatives), Section("Closure", closures)]
+    return [section for section in sections if section.equations]
 
 
 class _Script(StrPrinter):

@@ -73,7 +73,7 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
             lines += writer.matrix(key, inquiries.matrices(result)[key], result.states)
         else:
             lines.append(writer.result_line(key))
-    formulas = {key: formula for key in wanted if (formula := result.found(key))}
+    formulas = {key: formula for key in wanted if (formula := result.formula_if_any(key))}
     domains = {key: formula.domain for key, formula in formulas.items()}
     closed = inquiries.closed_level(result)
     domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
@@ -126,11 +126,11 @@ class _Outline:
     def symbols(self) -> dict[str, str]:
         """The LaTeX of each result."""
         result, name = self.result, self.name
-        found = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
+        by_name = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
         totals = result.groups.moments if result.groups else ()
         named = time_text.time_symbols(result, name).items()
-        found |= {n: latex for n, latex in named if n in result.values or n in result.formulas}
-        found |= {
+        by_name |= {n: latex for n, latex in named if n in result.values or n in result.formulas}
+        by_name |= {
             m.name: moment_latex(m, name)
             for m in (*result.moments, *totals)
             if len(result.states) <= 5 * _MANY_STATES
@@ -138,10 +138,10 @@ class _Outline:
             or m in totals
         }
         for quantity in result.measuring(Measure.TYPE):
-            found[quantity.name] = rf"\mathcal{{T}}_{{{name(quantity.of)}}}"
+            by_name[quantity.name] = rf"\mathcal{{T}}_{{{name(quantity.of)}}}"
         for quantity in result.measuring(Measure.ELASTICITY):
-            found[quantity.name] = rf"\mathcal{{E}}_{{{name(quantity.of)}}}"
-        return found
+            by_name[quantity.name] = rf"\mathcal{{E}}_{{{name(quantity.of)}}}"
+        return by_name
 
     def with_symbols(self, section: Section) -> Section:
         results = {
@@ -322,7 +322,7 @@ class _Outline:
         return [line for key, rows in squares.items() for line in self.matrix(key, rows, states)]
 
     def result_line(self, key: str, most: int = _SHORT) -> Equation:
-        formula, value = self.result.found(key), self.result.values.get(key)
+        formula, value = self.result.formula_if_any(key), self.result.values.get(key)
         bare = Equation(key, self.symbols.get(key, key), None, value=value)
         if formula is None:
             return bare
@@ -429,14 +429,14 @@ class _Outline:
 
     def extinction(self) -> Iterator[Section]:
         result = self.result
-        if found := barrier_of(result.numbers):
-            time = barrier_formula(result, found, result.budget.resumed())
+        if barrier := barrier_of(result.numbers):
+            time = barrier_formula(result, barrier, result.budget.resumed())
             if isinstance(time, Lack):
                 self.unprinted["extinction time formula"] = time
                 return
             lines = [*time.where, time]
             equations = [formula_equation(f, self.layout, self.name, lines) for f in lines]
-            yield Section("Time to extinction", equations, [found.caveat])
+            yield Section("Time to extinction", equations, [barrier.caveat])
 
     def validity(self) -> Section:
         result, remarks = self.result, []

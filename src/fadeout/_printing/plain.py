@@ -168,11 +168,13 @@ def derivation_text(
     sections = excerpt(result, layout, only) if only else outline(result, layout, full=full)
     for (name, parameter), points in (stationary or {}).items():
         point, equations = result.formula(name).domain.point, []
-        for found in points:
-            remark = found.kind if found.inside else f"{found.kind}, outside the formula's range"
-            closed = found.expression is not None
-            expr, where = layout.fit(layout.tidy(found.expression, point)) if closed else (None, [])
-            equations.append(Equation(parameter, "", expr, where, found.value, remark))
+        for of_one in points:
+            remark = of_one.kind if of_one.inside else f"{of_one.kind}, outside the formula's range"
+            closed = of_one.expression is not None
+            expr, where = (
+                layout.fit(layout.tidy(of_one.expression, point)) if closed else (None, [])
+            )
+            equations.append(Equation(parameter, "", expr, where, of_one.value, remark))
         remarks = [] if points else ["There are none at these values."]
         sections.append(Section(f"Stationary points of {name} in {parameter}", equations, remarks))
     return f"{heading(result.model)}\n\n{sections_text(sections, result.model)}"

@@ -102,18 +102,18 @@ def _search(result: Results, most: int) -> Readable:
     shortened, failure = attempt_each(
         result.budget.resumed().stream(_shortest_first, *work) if jobs else ()
     )
-    found = dict(shortened)
+    short_forms = dict(shortened)
     named = {unit.symbol: unit.value for unit in units}
-    named |= {n: found.get(n.name, ratio.tidy(point)) for n, ratio in numbers.items()}
-    found |= _alike(jobs, found)
+    named |= {n: short_forms.get(n.name, ratio.tidy(point)) for n, ratio in numbers.items()}
+    short_forms |= _alike(jobs, short_forms)
     usable = [name for name in result.formulas if not is_the_models(result.model, name)]
-    used = set().union(*(form.free_symbols for form in found.values()))
+    used = set().union(*(form.free_symbols for form in short_forms.values()))
     earlier = {s: symbol(p.name) for s, p in parts.items() if p.name in usable and s in used}
-    found = {key: form.xreplace(earlier) for key, form in found.items()}
+    short_forms = {key: form.xreplace(earlier) for key, form in short_forms.items()}
     for part, name in earlier.items():
-        named.setdefault(name, found.get(name.name, parts[part].expression))
+        named.setdefault(name, short_forms.get(name.name, parts[part].expression))
     written_out = {unit.symbol for unit in units if unit.length > 1}
-    forms, named = with_names(found, named, written_out)
+    forms, named = with_names(short_forms, named, written_out)
     doubtful = {
         j.key for j in jobs if j.key in forms and not _agrees(j, forms[j.key], named, point)
     }
@@ -136,14 +136,14 @@ def _agrees(
     return bool(abs(value(form) - right) <= PRECISE_ZERO * abs(right) + PRECISE_ROUNDING)
 
 
-def _alike(jobs: Sequence[_Job], found: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:
+def _alike(jobs: Sequence[_Job], short_forms: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:
     """Variances that are equal, as those of S and of N - S, share the shortest of their forms."""
     groups = defaultdict(list)
     for job in jobs:
-        if job.hints and job.key in found and isinstance(job.form, Ratio):
+        if job.hints and job.key in short_forms and isinstance(job.form, Ratio):
             groups[job.form.field, str(job.form.top), str(job.form.bottom)].append(job.key)
     return {
-        key: min((found[other] for other in keys), key=_awkwardness)
+        key: min((short_forms[other] for other in keys), key=_awkwardness)
         for keys in groups.values()
         for key in keys
     }

@@ -46,11 +46,11 @@ _ACCENTS = dict(
 
 
 def _greek(character: str) -> str | None:
-    found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if not found:
+    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if not match:
         return None
-    name = found[2].lower().replace("lamda", "lambda")
-    return _GREEK.get(name if found[1] == "SMALL" else name.title())
+    name = match[2].lower().replace("lamda", "lambda")
+    return _GREEK.get(name if match[1] == "SMALL" else name.title())
 
 
 def is_letter(word: str) -> bool:
@@ -82,9 +82,9 @@ def name_latex(name: str, unicode: bool = False) -> str:
 
     With `unicode`, letters outside ASCII are left for a browser to draw.
     """
-    if found := re.fullmatch(r"(.+)_star(_*)", name):
-        head, below = _split(found[1], unicode)
-        return rf"\hat{{{head}}}{below}" + "'" * len(found[2])
+    if match := re.fullmatch(r"(.+)_star(_*)", name):
+        head, below = _split(match[1], unicode)
+        return rf"\hat{{{head}}}{below}" + "'" * len(match[2])
     return "".join(_split(name, unicode))
 
 

@@ -24,16 +24,16 @@ _VARIES = 1e-4  # a probability that changes less over the period is shown as co
 
 def time_symbols(result: Results, name: Namer) -> dict[str, str]:
     """The LaTeX of the results about time."""
-    found = {"growth_rate": r"r_{\mathrm{growth}}"}
+    symbols = {"growth_rate": r"r_{\mathrm{growth}}"}
     for counter in counters_of(result.model, result.flow):
         slopes = (rf"\frac{{d}}{{dt}}\operatorname{{{k}}}({name(counter)})" for k in ("E", "Var"))
-        found |= zip(counter_names(counter), slopes, strict=True)
+        symbols |= zip(counter_names(counter), slopes, strict=True)
     for x in result.model.quantities:
         ends = (rf"\operatorname{{{k}}}({{{name(x)}}}_{{\infty}})" for k in ("E", "Var"))
-        found |= zip(ending_names(x), ends, strict=True)
+        symbols |= zip(ending_names(x), ends, strict=True)
     for x in result.model.infected:
-        found[f"outbreak_{x}"] = rf"\Pr(\text{{outbreak}} \mid {name(x)})"
-    return found
+        symbols[f"outbreak_{x}"] = rf"\Pr(\text{{outbreak}} \mid {name(x)})"
+    return symbols
 
 
 def course_section(model: Table, layout: Layout, name: Namer) -> Section:
@@ -71,15 +71,17 @@ def final_root_lines(closed: ClosedEnding, layout: Layout, name: Namer) -> list[
 
 
 def ending_section(result: Results, line: Line, layout: Layout, name: Namer) -> Section:
-    if isinstance(found := result.ending, Lack):
+    if isinstance(final_size := result.ending, Lack):
         return Section("")
     closed, remarks = result.closed_ending, [ending.CAVEAT]
     lines = final_root_lines(closed, layout, name) if isinstance(closed, ClosedEnding) else []
     lines += [
-        line(key) for keys in zip(*map(ending_names, found.mean), strict=True) for key in keys
+        line(key) for keys in zip(*map(ending_names, final_size.mean), strict=True) for key in keys
     ]
-    if found.major_outbreak is not None:
-        remarks.append(f"From the initial state, that has a chance of {found.major_outbreak:.6g}.")
+    if final_size.major_outbreak is not None:
+        remarks.append(
+            f"From the initial state, that has a chance of {final_size.major_outbreak:.6g}."
+        )
     if isinstance(closed, Lack):
         remarks.append(f"There is no closed form: {closed.text}.")
     return Section("Final size", lines, remarks)

@@ -31,7 +31,7 @@ def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
     """R0, or where that is a root or a maximum the shortest type reproduction numbers."""
     if result.limit:
         return {}
-    model, found = result.model, dict[sympy.Symbol, Ratio]()
+    model, numbers = result.model, dict[sympy.Symbol, Ratio]()
     types = [name for name in result.spreading_formulas if name.startswith("Rtype_")]
     types.sort(key=lambda name: len(as_ratio(result.formulas[name].form)))
     for name in ("R0", *types) if "R0" in result.formulas else ():
@@ -39,18 +39,18 @@ def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
         if formula.domain.root or not _is_plain(ratio := as_ratio(formula.form)):
             continue
         if ratio.expression.is_Atom or any(
-            not as_ratio(ratio.expression - r.expression) for r in found.values()
+            not as_ratio(ratio.expression - r.expression) for r in numbers.values()
         ):
             if name == "R0":
                 break
             continue
         meant = model.definitions.get(name, model.symbols.get(name))
         if meant is None or not as_ratio(meant - ratio.expression):
-            found[symbol(name)] = ratio
+            numbers[symbol(name)] = ratio
         # A root has one number behind it, and a maximum one for each strain.
-        if found and not as_expression(result.formulas["R0"].form).has(sympy.Max):
+        if numbers and not as_expression(result.formulas["R0"].form).has(sympy.Max):
             break
-    return dict(list(found.items())[:3])
+    return dict(list(numbers.items())[:3])
 
 
 def own_units(model: Table, point: Point) -> list[Unit]:
@@ -69,12 +69,12 @@ def exit_rates(result: Results) -> list[sympy.Expr]:
     long = (
         r for r in rates if r.bottom.is_one() and 2 < len(r.top) < 9 and r.top.total_degree() > 1
     )
-    found = (
+    tidied = (
         Layout(len, 1).tidy(r, result.model.point, result.formulas["R0"].domain.known)
         for r in long
         if _is_plain(r)
     )
-    return [rate for rate in dict.fromkeys(found) if rate.is_Add]
+    return [rate for rate in dict.fromkeys(tidied) if rate.is_Add]
 
 
 def routes(result: Results) -> tuple[Ratio, ...]:

@@ -103,9 +103,9 @@ class _Panels:
         """The moments with at least their next term, if a law with one peak can have them."""
         values, further = self.result.values, dict[str, float]()
         if self.result.order == 1:
-            if isinstance(found := next_terms(self.result), Lack):
+            if isinstance(next_values := next_terms(self.result), Lack):
                 return None
-            further = found
+            further = next_values
         names = (f"{kind}_{self.of}" for kind in ("mean", "var", "cum3"))
         mean, variance, third = (values.get(name, 0) + further.get(name, 0) for name in names)
         if variance <= 0 or abs(third) >= 2 * variance**1.5:
@@ -118,8 +118,8 @@ class _Panels:
         return near_level(derived.numbers), relaxation_time(spread.steady.level)
 
     def elasticities(self) -> Panel:
-        found = self.result.measuring(Measure.ELASTICITY)
-        values = {quantity.of: self.result.values[quantity.name] for quantity in found}
+        elasticities = self.result.measuring(Measure.ELASTICITY)
+        values = {quantity.of: self.result.values[quantity.name] for quantity in elasticities}
         ax = new_axes((6.4, 1 + 0.3 * len(values)))
         note = "Each bar is the change in R0, in per cent, as that parameter grows by one per cent."
         return Panel([note], image=image_of(plots.plot_elasticities(values, ax)))
@@ -182,38 +182,44 @@ class _Panels:
 
     def check(self) -> Panel:
         module = module_from_source(source_to_check(self.result, self.timeout))
-        found = check_module(self.result, module, TOLERANCE, self.budget, self.seed, self.workers)
-        return Panel(summaries.check_notes(found), summaries.check_rows(found))
+        checked = check_module(self.result, module, TOLERANCE, self.budget, self.seed, self.workers)
+        return Panel(summaries.check_notes(checked), summaries.check_rows(checked))
 
     def spectrum(self) -> Panel:
-        found = power_spectrum(self.result, self.of, self.timeout)
+        spectrum = power_spectrum(self.result, self.of, self.timeout)
         return Panel(
-            [summaries.spectrum_summary(found), CONVENTION, *found.remarks],
-            image=image_of(plots.plot_spectrum(found, new_axes())),
-            formulas=formulas_section("", found.closed_forms.values(), found.model),
+            [summaries.spectrum_summary(spectrum), CONVENTION, *spectrum.remarks],
+            image=image_of(plots.plot_spectrum(spectrum, new_axes())),
+            formulas=formulas_section("", spectrum.closed_forms.values(), spectrum.model),
         )
 
     def extinction(self) -> Panel:
         options = Options(budget=self.budget, memory=0.5, seed=self.seed, level=self.level)
         model = self.result.model
         options = replace(options, from_initial=model.is_timed and model.period is None)
-        found = extinction_time(model, options, self.workers)
-        notes, image = list(summaries.extinction_notes(found)), ""
-        if not model.is_timed and (curve := time_curve(found, options, self.workers)):
+        time = extinction_time(model, options, self.workers)
+        notes, image = list(summaries.extinction_notes(time)), ""
+        if not model.is_timed and (curve := time_curve(time, options, self.workers)):
             image = image_of(plots.plot_times(curve, new_axes()))
             notes.append(
                 f"The plot has the true time against {curve.name}, with two errors to each side, "
                 "and the papers' estimates."
             )
-        return Panel(notes, summaries.extinction_rows(found), image)
+        return Panel(notes, summaries.extinction_rows(time), image)
 
     def final_size(self) -> Panel:
-        found = by_method(self.result.model, "auto", 0, _LONGEST_FINAL_SIZE)
-        if found.method == "normal":
+        final_sizes = by_method(self.result.model, "auto", 0, _LONGEST_FINAL_SIZE)
+        if final_sizes.method == "normal":
             notes = [
-                note for note in summaries.final_size_notes(found) if "closed form" not in note
+                note
+                for note in summaries.final_size_notes(final_sizes)
+                if "closed form" not in note
             ]
-            return Panel(notes, summaries.final_size_rows(found))
-        rows = summaries.final_size_rows(found) if len(found.counts) <= _MOST_OUTCOMES else ()
-        image = image_of(plots.plot_final_size(found, None, new_axes()))
-        return Panel(list(summaries.final_size_notes(found)), rows, image)
+            return Panel(notes, summaries.final_size_rows(final_sizes))
+        rows = (
+            summaries.final_size_rows(final_sizes)
+            if len(final_sizes.counts) <= _MOST_OUTCOMES
+            else ()
+        )
+        image = image_of(plots.plot_final_size(final_sizes, None, new_axes()))
+        return Panel(list(summaries.final_size_notes(final_sizes)), rows, image)

@@ -91,11 +91,13 @@ def plot_law(sample: Array, normal: Normal, skewed: Skewed | None, of: str, ax: 
 
 def plot_check(result: Checked, ax: Axes | None) -> Axes:
     ax, names = axes_or_new(ax), list(result.quantities)
-    found, scales = (
+    comparisons, scales = (
         result.quantities.values(),
         np.array([result.scales[name] or 1 for name in names]),
     )
-    errors = 100 * np.array([[c.simulated - c.formula, 3.3 * c.stderr] for c in found]).T / scales
+    errors = (
+        100 * np.array([[c.simulated - c.formula, 3.3 * c.stderr] for c in comparisons]).T / scales
+    )
     ax.axvspan(-100 * result.tolerance, 100 * result.tolerance, color=FORMULA, alpha=0.15, lw=0)
     ax.errorbar(errors[0], range(len(names)), xerr=errors[1], fmt="o", color=SIMULATED, ms=4)
     ax.set_yticks(range(len(names)), names)

@@ -75,10 +75,10 @@ def check_rows(result: Checked) -> Rows:
     return comparison_rows(result.quantities)
 
 
-def comparison_rows(found: Mapping[str, Comparison]) -> Rows:
+def comparison_rows(comparisons: Mapping[str, Comparison]) -> Rows:
     rows = [
         [name, c.formula, c.simulated, float(f"{c.stderr:.2g}"), c.verdict]
-        for name, c in found.items()
+        for name, c in comparisons.items()
     ]
     return [["", "formula", "simulated", "stderr", "verdict"], *rows]
 
@@ -177,11 +177,11 @@ def extinction_text(result: MeanTime) -> str:
 
 def critical_size_text(result: Crossing) -> str:
     at, error = result.at, f" ± {result.error:,.0f}" if result.error else ""
-    found = (
+    sentence = (
         f"The mean time to extinction reaches {result.horizon:g} at {at.model.size} = "
         f"{result.size:,}{error}, where the method {at.method} gives {spelt(at.log10_mean_time)}."
     )
-    return f"{printable(at.model.name)}\n{_paragraphs([found, *at.notes])}"
+    return f"{printable(at.model.name)}\n{_paragraphs([sentence, *at.notes])}"
 
 
 @contextmanager

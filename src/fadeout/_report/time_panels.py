@@ -40,16 +40,16 @@ class TimePanels:
     workers: Workers
 
     def makers(self) -> dict[str, Callable[[], Panel]]:
-        result, found = self.result, {"Course from the initial state": self.course}
+        result, makers = self.result, {"Course from the initial state": self.course}
         if isinstance(result.cycle, Cycle):
-            found["On the cycle"] = self.cycle
+            makers["On the cycle"] = self.cycle
         if isinstance(result.season, Season) and not isinstance(result.season.chances, Lack):
-            found["Outbreaks by time of arrival"] = self.chances
+            makers["Outbreaks by time of arrival"] = self.chances
         check = self.ending if isinstance(result.ending, Ending) else self.check
-        return found | {"Check by simulation": check}
+        return makers | {"Check by simulation": check}
 
     @cached_property
-    def found(self) -> Course:
+    def path(self) -> Course:
         """Until the outbreak is over, for some periods, or for ten events of each individual."""
         result, model = self.result, self.result.model
         if isinstance(result.ending, Ending):
@@ -61,20 +61,20 @@ class TimePanels:
         until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), FEWEST_EVENTS)
         return course_of(model, until, _POINTS)
 
-    def runs(self, found: Course, times: Array, most: int, fewest: int) -> Runs:
+    def runs(self, trajectory: Course, times: Array, most: int, fewest: int) -> Runs:
         """As many as the budget allows."""
-        if (runs := min(most, int(self.budget / 2 / found.events))) < fewest:
+        if (runs := min(most, int(self.budget / 2 / trajectory.events))) < fewest:
             raise InputError("the budget of events allows too few runs; raise --budget")
-        start = usual_start(found.model)
-        job = kernel_for(found.model), start, times, runs, self.seed, self.workers
+        start = usual_start(trajectory.model)
+        job = kernel_for(trajectory.model), start, times, runs, self.seed, self.workers
         return sample_paths(*job, int(self.budget))
 
     def course(self) -> Panel:
-        found, of = self.found, main_quantity(self.result)
-        affordable = found.events < self.budget / 2
-        paths = self.runs(found, found.times, 8, 1).of(of) if affordable else np.zeros(0)
-        job = found.times, found.mean[of], found.sd[of], paths, of, new_axes()
-        return Panel(found.notes, image=image_of(time_plots.plot_paths_in_band(*job)))
+        trajectory, of = self.path, main_quantity(self.result)
+        affordable = trajectory.events < self.budget / 2
+        paths = self.runs(trajectory, trajectory.times, 8, 1).of(of) if affordable else np.zeros(0)
+        job = trajectory.times, trajectory.mean[of], trajectory.sd[of], paths, of, new_axes()
+        return Panel(trajectory.notes, image=image_of(time_plots.plot_paths_in_band(*job)))
 
     def cycle(self) -> Panel:
         """Runs start on the cycle, and are drawn once they have spread out."""
@@ -82,8 +82,8 @@ class TimePanels:
         assert isinstance(cycle, Cycle)
         start = {name: round(mean[0]) for name, mean in cycle.mean.items() if name in model.states}
         rounds = int(min(2 / -np.log(cycle.multiplier + SAME_VALUE), 20)) + 1
-        found = course_of(with_initial(model, start), (rounds + 1) * cycle.times[-1], _POINTS)
-        paths = self.runs(found, cycle.times + rounds * cycle.times[-1], 8, 1).of(of)
+        trajectory = course_of(with_initial(model, start), (rounds + 1) * cycle.times[-1], _POINTS)
+        paths = self.runs(trajectory, cycle.times + rounds * cycle.times[-1], 8, 1).of(of)
         job = cycle.times, cycle.mean[of], cycle.sd[of], paths, of, new_axes()
         note = (
             f"One round of the cycle, with exact paths that have followed it for {rounds} before."
@@ -98,43 +98,46 @@ class TimePanels:
         return Panel([note], image=image_of(ax))
 
     def check(self) -> Panel:
-        found = checked(self.found, TOLERANCE, self.budget / 2, self.seed, self.workers)
-        notes = [f"Verdict on the course from the initial state: {found.verdict}.", found.notes[-1]]
-        notes += [note for note in found.notes if isinstance(note, Caution)]
-        return Panel(notes, course_summaries.check_rows(found))
+        trajectory = checked(self.path, TOLERANCE, self.budget / 2, self.seed, self.workers)
+        notes = [
+            f"Verdict on the course from the initial state: {trajectory.verdict}.",
+            trajectory.notes[-1],
+        ]
+        notes += [note for note in trajectory.notes if isinstance(note, Caution)]
+        return Panel(notes, course_summaries.check_rows(trajectory))
 
     def ending(self) -> Panel:
         """A run is a major outbreak if it gets half as far as the ODE."""
         ending, model = self.result.ending, self.result.model
         assert isinstance(ending, Ending)
-        start = dict(zip(model.states, self.found.start, strict=True))
+        start = dict(zip(model.states, self.path.start, strict=True))
         of = max(
             reversed(ending.mean),
             key=lambda n: round(abs(ending.mean[n] - start.get(n, np.inf))) if n in start else -1,
         )
-        runs = self.runs(self.found, np.array([4 * ending.duration]), 2**16, _FEWEST_RUNS)
+        runs = self.runs(self.path, np.array([4 * ending.duration]), 2**16, _FEWEST_RUNS)
         finals = {name: runs.of(name)[:, 0] for name in ending.mean}
         major = (finals[of] - start[of]) / (ending.mean[of] - start[of]) > 0.5
         if major.sum() < _FEWEST_RUNS:
             raise InputError("too few runs have a major outbreak; raise --budget")
-        found: dict[str, Comparison] = {}
+        comparisons: dict[str, Comparison] = {}
         for name, sample in finals.items():
             pair = compared(
                 ending.mean[name], ending.variance[name] ** 0.5, sample[major], TOLERANCE
             )
-            found |= zip(
+            comparisons |= zip(
                 (f"mean of the final {name}", f"sd of the final {name}"), pair, strict=True
             )
         if (chance := ending.major_outbreak) is not None:
             noise = float(major.std() / runs.runs**0.5)
-            found["major outbreak"] = compare(
+            comparisons["major outbreak"] = compare(
                 chance, major.mean(), noise, runs.runs, TOLERANCE * chance
             )
         normal = ending.mean[of], max(ending.variance[of] ** 0.5, 0.1)
         ax = plots.plot_law(finals[of][major], normal, None, f"{of} at the end", new_axes())
         note = (
-            f"Verdict: {overall(found.values())}, at a tolerance of {100 * TOLERANCE:g}%. Of "
+            f"Verdict: {overall(comparisons.values())}, at a tolerance of {100 * TOLERANCE:g}%. Of "
             f"{runs.runs:,} runs, {major.sum():,} moved {of} half as far as the ODE does, and "
             "count as major outbreaks."
         )
-        return Panel([note], summaries.comparison_rows(found), image_of(ax))
+        return Panel([note], summaries.comparison_rows(comparisons), image_of(ax))

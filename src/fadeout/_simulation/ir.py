@@ -98,8 +98,8 @@ class Memory:
         return self.code.builder.bitcast(self._address(at), kind.as_pointer())
 
     def __getitem__(self, at: Any) -> Any:
-        found = Value(self.code, self.code.builder.load(self._entry(at), align=4))
-        return found.whole() if self.element == SHORT else found
+        loaded = Value(self.code, self.code.builder.load(self._entry(at), align=4))
+        return loaded.whole() if self.element == SHORT else loaded
 
     def __setitem__(self, at: Any, value: Any) -> None:
         (raw,) = self.code.alike(value, lanes=self.lanes, element=self.element)
@@ -165,13 +165,13 @@ class Code:
     def library(self, name: str, *arguments: Any) -> Value:
         """A function of the C library, for each lane in turn."""
         raws, builder = self.alike(*arguments), self.builder
-        function, found = self._declared(name, FLOAT, len(raws)), raws[0]
-        if not isinstance(found.type, ir.VectorType):
+        function, vector = self._declared(name, FLOAT, len(raws)), raws[0]
+        if not isinstance(vector.type, ir.VectorType):
             return Value(self, builder.call(function, raws))
-        for lane in map(SHORT, range(found.type.count)):
+        for lane in map(SHORT, range(vector.type.count)):
             own = builder.call(function, [builder.extract_element(raw, lane) for raw in raws])
-            found = builder.insert_element(found, own, lane)
-        return Value(self, found)
+            vector = builder.insert_element(vector, own, lane)
+        return Value(self, vector)
 
     def table(self, numbers: Sequence[float]) -> Memory:
         data = bytearray(struct.pack(f"{len(numbers)}d", *numbers))
@@ -183,9 +183,9 @@ class Code:
     def variable(self, first: Any) -> Any:
         """A number that can change, as its entry 0."""
         kind = self.value(first).raw.type
-        found = Memory(self, self._entry.alloca(kind), kind)
-        found[0] = first
-        return found
+        memory = Memory(self, self._entry.alloca(kind), kind)
+        memory[0] = first
+        return memory
 
     def when(self, truth: Value) -> Any:
         return self.builder.if_then(truth.raw)

@@ -16,10 +16,10 @@ _ARGUMENTS = [ctypes.c_void_p] * 11 + [ctypes.c_int64] * 5 + [ctypes.c_double]
 def machine_code(source: str, place: str) -> Callable[..., None]:
     """The function `advance`, which releases the interpreter's lock. A failure is remembered."""
     with _COMPILING:
-        found = _compiled(source)
-    if isinstance(found, str):
-        raise InputError(f"{place}: the simulation could not be compiled: {found}")
-    return found
+        compiled = _compiled(source)
+    if isinstance(compiled, str):
+        raise InputError(f"{place}: the simulation could not be compiled: {compiled}")
+    return compiled
 
 
 @lru_cache(maxsize=256)

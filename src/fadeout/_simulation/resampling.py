@@ -128,9 +128,9 @@ class Population:
             for g, (counts, stage) in enumerate(zip(self.groups, self._stages, strict=True))
         ]
         self._rounds = self._workers.map(_burn, jobs, "Reaching quasi-stationarity")
-        self.groups = [found.counts for found in self._rounds]
-        self._stages = [found.stage for found in self._rounds]
-        spent = sum(found.events for found in self._rounds)
+        self.groups = [last.counts for last in self._rounds]
+        self._stages = [last.stage for last in self._rounds]
+        spent = sum(last.events for last in self._rounds)
         self.time += length
         self.events += spent
         self.streams += GROUPS * size
@@ -141,11 +141,11 @@ class Population:
         return self.events + cost <= 0.8 * self._budget
 
     def _hazards(self) -> Floats:
-        return np.array([found.hazards[2:].sum() for found in self._rounds])
+        return np.array([last.hazards[2:].sum() for last in self._rounds])
 
     def _drifts(self, watched: list[int]) -> bool:
         """Whether some mean clearly moved between the last two quarters of the last round."""
-        moved = np.array([found.means[3] - found.means[2] for found in self._rounds])[:, watched]
+        moved = np.array([last.means[3] - last.means[2] for last in self._rounds])[:, watched]
         spread = np.vstack(self.groups)[:, watched].std(axis=0)
         return is_clear(moved, 3, 0.02 * spread)
 

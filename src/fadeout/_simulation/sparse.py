@@ -226,13 +226,13 @@ class Sparse:
     def _rate(self, shape: _Shape, inputs: Memory) -> tuple[Value, Value]:
         """A rate, and whether it is a possible one."""
         work = self.given.work
-        found = [work[inputs[at]] for at in range(shape.inputs)]
+        computed = [work[inputs[at]] for at in range(shape.inputs)]
         for operation, operands in shape.steps:
-            found.append(OPERATIONS[operation](*(found[at] for at in operands)))
-        fits = found[-1] >= 0
+            computed.append(OPERATIONS[operation](*(computed[at] for at in operands)))
+        fits = computed[-1] >= 0
         for at in range(shape.inputs, shape.inputs + 2 * shape.needs, 2):
-            fits &= found[-1].equals(0) | (work[inputs[at]] >= work[inputs[at + 1]])
-        return found[-1], fits
+            fits &= computed[-1].equals(0) | (work[inputs[at]] >= work[inputs[at + 1]])
+        return computed[-1], fits
 
     def _add_up(self, node: Value) -> None:
         """In this order, a child without a rate has the same partial sum as the one before it."""

@@ -13,7 +13,7 @@ _BLOCK = 64
 @njit(nogil=True, cache=True, error_model="numpy")
 def _cells(counts: Any, slopes: Any, intercepts: Any, cells: int) -> Any:
     """For each run, the whole part of the highest of some planes."""
-    found = np.empty(len(counts), np.int64)
+    cell_of = np.empty(len(counts), np.int64)
     block, best, plane = np.zeros((counts.shape[1], _BLOCK)), np.empty(_BLOCK), np.empty(_BLOCK)
     for first in range(0, len(counts), _BLOCK):
         width = min(_BLOCK, len(counts) - first)
@@ -32,8 +32,8 @@ def _cells(counts: Any, slopes: Any, intercepts: Any, cells: int) -> Any:
             for i in range(width):
                 best[i] = max(plane[i], best[i])
         for i in range(width):
-            found[first + i] = int(min(best[i], cells - 1.0))
-    return found
+            cell_of[first + i] = int(min(best[i], cells - 1.0))
+    return cell_of
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

@@ -71,24 +71,26 @@ class Approach:
 
     def expand(self, form: Form, terms: int) -> tuple[list[Form], list[Condition]]:
         """The terms of the asymptotic form, and the signs on which they rest."""
-        found, conditions = [form], list[Condition]()
+        series_terms, conditions = [form], list[Condition]()
         for step, (variable, target) in enumerate(self.limit.steps):
             count = terms if step == len(self.sides) - 1 else 1
-            ratio = as_ratio(found[0])
+            ratio = as_ratio(series_terms[0])
             if is_rational_in(ratio, variable) and ratio.symbols.isdisjoint(self.named):
-                found = list(rational_terms(ratio, variable, target, count))
+                series_terms = list(rational_terms(ratio, variable, target, count))
                 continue
             with self.precision(20):
                 ratio, named, margins = self._smooth(ratio, variable, step)
                 side, rest = self.sides[step], self.at(20, skip=step + 1)
                 try:
-                    found, signs = radical_terms(ratio, named, variable, target, side, count, rest)
+                    series_terms, signs = radical_terms(
+                        ratio, named, variable, target, side, count, rest
+                    )
                 except NotAlgebraic:
                     expr = ratio.expression.xreplace(named)
-                    found, signs = terms_by_sympy(expr, variable, target, count, side), []
+                    series_terms, signs = terms_by_sympy(expr, variable, target, count, side), []
             conditions += map(Condition, (*margins, *signs))
         leading = [replace(c, form=self.expand(c.form, 1)[0][0]) for c in conditions]
-        return found, leading
+        return series_terms, leading
 
     def _smooth(
         self, ratio: Ratio, variable: sympy.Symbol, step: int

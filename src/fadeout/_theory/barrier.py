@@ -78,20 +78,20 @@ def barrier_of(numbers: Numbers) -> Barrier | None:
     return Barrier(size, *values, (exponent, prefactor))
 
 
-def barrier_formula(result: Results, found: Barrier, budget: Budget) -> Formula | Lack:
+def barrier_formula(result: Results, barrier: Barrier, budget: Budget) -> Formula | Lack:
     """The time, with A and C as its parts, checked against the numbers `found`."""
 
     def checked(level: ClosedLevel) -> Formula:
-        time = budget.run(_formula, result.model, level, found, share=Share.WKB)
-        for part, value in zip(time.where, (found.exponent, found.prefactor), strict=True):
+        time = budget.run(_formula, result.model, level, barrier, share=Share.WKB)
+        for part, value in zip(time.where, (barrier.exponent, barrier.prefactor), strict=True):
             Expected(value, value).require(float(part.value()), part.name)
         return time
 
     return result.level if isinstance(result.level, Lack) else attempt(checked, result.level)
 
 
-def _formula(model: Table, closed: ClosedLevel, found: Barrier) -> Formula:
-    flow, linear, size = closed.steady.flow, closed.linear, found.size
+def _formula(model: Table, closed: ClosedLevel, barrier: Barrier) -> Formula:
+    flow, linear, size = closed.steady.flow, closed.linear, barrier.size
     state, point = flow.free[0], closed.domain.point
     x = fresh_symbol("x", [*point, *model.symbols.values()])
     along = {flow.states[state]: size * x}
@@ -128,18 +128,18 @@ def _formula(model: Table, closed: ClosedLevel, found: Barrier) -> Formula:
     shift = _integral(tidy(size * log_slope(SHARE)), x, end)
     forms = _log_integral(odds, x, end), outside * sympy.sqrt(sympy.pi * inside) * sympy.exp(shift)
     exponent, prefactor = (
-        Formula(name, name, form, closed.domain, (), found.caveat, name.replace("_", "'"))
-        for name, form in zip(found.names, forms, strict=True)
+        Formula(name, name, form, closed.domain, (), barrier.caveat, name.replace("_", "'"))
+        for name, form in zip(barrier.names, forms, strict=True)
     )
     time = prefactor.symbol * sympy.exp(exponent.symbol * size) / sympy.sqrt(size)
     meaning, parts = "Mean time to extinction from quasi-stationarity", (exponent, prefactor)
-    return Formula("tau", meaning, time, closed.domain, parts, found.caveat, r"\tau")
+    return Formula("tau", meaning, time, closed.domain, parts, barrier.caveat, r"\tau")
 
 
 def _linear_factors(expr: sympy.Expr, x: sympy.Symbol) -> list[tuple[sympy.Expr, int]] | None:
     """The c and the power of each factor 1 + c*x, if `expr` has no other with x in it."""
     ratio = as_ratio(expr)
-    field, found = ratio.field, []
+    field, factors = ratio.field, []
     for factor, power in ratio.factors[1]:
         if x in field.symbols(factor):
             if any(g != x and g.has(x) for g in field.used(factor)):
@@ -147,8 +147,8 @@ def _linear_factors(expr: sympy.Expr, x: sympy.Symbol) -> list[tuple[sympy.Expr,
             parts = coefficients(factor, field.index[x])
             if len(parts) != 2 or parts[0].is_zero():
                 return None
-            found.append((field.quotient(parts[1], parts[0]).expression, power))
-    return found
+            factors.append((field.quotient(parts[1], parts[0]).expression, power))
+    return factors
 
 
 def _log_integral(odds: sympy.Expr, x: sympy.Symbol, end: sympy.Expr) -> sympy.Expr:

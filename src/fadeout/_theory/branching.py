@@ -76,9 +76,9 @@ def outbreak_forms(spread: Transmission, slopes: Sequence[Sequence[sympy.Expr]])
     return forms
 
 
-def major_outbreak_formula(found: Invasion, levels: Sequence[sympy.Expr]) -> Form:
+def major_outbreak_formula(invasion: Invasion, levels: Sequence[sympy.Expr]) -> Form:
     """For one infected type, the chance from one case at the state `levels`."""
-    forms = outbreak_forms(found.transmission, case_rates(found.transmission.flow, levels)[0])
+    forms = outbreak_forms(invasion.transmission, case_rates(invasion.transmission.flow, levels)[0])
     if 0 not in forms:
         raise Missing("it has no closed form")
     return forms[0]

@@ -30,8 +30,8 @@ def _domain(model: Table, flow: Flow) -> Domain:
     return parameter_domain(flow, hints)
 
 
-def R0(model: Table, found: Invasion) -> tuple[Formula, list[sympy.Expr]]:
-    return reproduction_number(found, _domain(model, found.transmission.flow))
+def R0(model: Table, invasion: Invasion) -> tuple[Formula, list[sympy.Expr]]:
+    return reproduction_number(invasion, _domain(model, invasion.transmission.flow))
 
 
 def disease_free(model: Table, site: Invasion) -> tuple[list[sympy.Expr], Domain]:

@@ -34,21 +34,21 @@ def _opinion(model: Table, flow: Flow) -> Opinion:
 
 def require_level(model: Table, steady: Steady) -> None:
     opinion, counts = _opinion(model, steady.flow), steady.level.counts
-    found = opinion.stationary(list(counts), spread=False)
-    for state, count, right in zip(steady.flow.states, counts, found.level, strict=True):
+    reference = opinion.stationary(list(counts), spread=False)
+    for state, count, right in zip(steady.flow.states, counts, reference.level, strict=True):
         Expected(float(right), abs(float(right))).require(count, f"the level of {state}")
-    if steady.level.kind == "stable" and not found.stable:
+    if steady.level.kind == "stable" and not reference.stable:
         raise Doubt("the level is not stable")
     if steady.choice.by_flow and len(steady.choice.stable) > 1:
         opinion.require_reached(list(counts))
     if not isinstance(steady.means, Lack):
-        _require_values(steady.means, opinion.moments(found))
+        _require_values(steady.means, opinion.moments(reference))
 
 
 def require_fluctuations(model: Table, fluctuations: Fluctuations) -> None:
     opinion = _opinion(model, fluctuations.steady.flow)
-    found = opinion.stationary(list(fluctuations.steady.level.counts), spread=True)
-    _require_values(fluctuations.values, opinion.moments(found))
+    reference = opinion.stationary(list(fluctuations.steady.level.counts), spread=True)
+    _require_values(fluctuations.values, opinion.moments(reference))
 
 
 def _require_values(values: Mapping[str, float], expected: Mapping[str, Expected]) -> None:
@@ -57,13 +57,13 @@ def _require_values(values: Mapping[str, float], expected: Mapping[str, Expected
 
 
 def require_R0(
-    model: Table, found: Invasion, formula: Formula, levels: Sequence[sympy.Expr]
+    model: Table, invasion: Invasion, formula: Formula, levels: Sequence[sympy.Expr]
 ) -> None:
     """The closed forms of R0 and of the disease-free state."""
-    for opinion in here_and_nearby(_opinion(model, found.transmission.flow), formula.domain):
-        expected = opinion.R0(found.transmission, opinion.counts(levels), found.state.settled)
+    for opinion in here_and_nearby(_opinion(model, invasion.transmission.flow), formula.domain):
+        expected = opinion.R0(invasion.transmission, opinion.counts(levels), invasion.state.settled)
         require_number(formula, opinion.point, expected)
-    require_number(formula, model.point, Expected(found.R0, found.R0 + SMALLEST_R0))
+    require_number(formula, model.point, Expected(invasion.R0, invasion.R0 + SMALLEST_R0))
 
 
 def require_R_initial(model: Table, start: Onset, formula: Formula) -> None:
@@ -90,20 +90,22 @@ def require_linearisation(closed: ClosedLevel, against: Sequence[Witness]) -> No
     linear, domain, equilibrium = closed.linear, closed.domain, closed.equilibrium
     if not is_inside(domain, against[0].point):
         raise Doubt("the example values fail the conditions on the level")
-    for point, found, _ in against:
+    for point, reference, _ in against:
         require_root(domain, point)
         for state, level, right in zip(
-            closed.steady.flow.states, linear.levels, found.level, strict=True
+            closed.steady.flow.states, linear.levels, reference.level, strict=True
         ):
-            expected = Expected(float(right), float(abs(right) + PRECISE_ZERO * max(found.level)))
+            expected = Expected(
+                float(right), float(abs(right) + PRECISE_ZERO * max(reference.level))
+            )
             expected.require(float(level.value(point)), f"the level of {state}")
         for equation in equilibrium.equations if domain.solved else ():
             terms = sympy.Add.make_args(equation.field.expression(equation.top))
             values = [evaluate(term, point) for term in terms]
             if not abs(mp.fsum(values)) <= PRECISE_ZERO * mp.fsum(values, absolute=True):
                 raise Doubt("the level does not solve its equations there")
-        _require_matrix("drift", linear.drift, point, found.drift)
-        _require_matrix("noise", linear.noise, point, found.noise)
+        _require_matrix("drift", linear.drift, point, reference.drift)
+        _require_matrix("noise", linear.noise, point, reference.noise)
 
 
 def _require_matrix(name: str, matrix: Matrix, point: Point, right: Array) -> None:

@@ -52,8 +52,8 @@ def closed_terms(
     for term in terms:
         if (stage := (len(term.of), step_of(term))) not in failed:
             try:
-                found = recursion.cumulant([weights[name] for name in term.of], step_of(term))
-                yield _formula(term, found, sums, closed)
+                cumulant = recursion.cumulant([weights[name] for name in term.of], step_of(term))
+                yield _formula(term, cumulant, sums, closed)
                 continue
             except Missing as reason:
                 failed[stage] = lack_of(reason)
@@ -82,19 +82,21 @@ def _taylor(
     states, linear = closed.steady.flow.states, closed.linear
     moves = [(x, row) for x, row in zip(states, linear.link, strict=True) if rate.has(x)]
     directions = [at for at in range(len(linear.free)) if any(row[at] for _, row in moves)]
-    found: dict[tuple[Index, int], sympy.Expr] = {((), 0): rate}
+    derivatives: dict[tuple[Index, int], sympy.Expr] = {((), 0): rate}
     for index, power in taylor_keys(directions, order, rate.has(SHARE))[1:]:
         if index:
-            before, last = found[index[:-1], power], index[-1]
+            before, last = derivatives[index[:-1], power], index[-1]
             slopes = (row[last].expression * before.diff(x) for x, row in moves if row[last])
-            found[index, power] = sympy.Add(*slopes) / index.count(last)
+            derivatives[index, power] = sympy.Add(*slopes) / index.count(last)
         else:
-            found[index, power] = found[(), power - 1].diff(SHARE) / power
+            derivatives[index, power] = derivatives[(), power - 1].diff(SHARE) / power
     levels = {x: level.expression for x, level in zip(states, linear.levels, strict=True)}
-    found = {key: e.xreplace({**levels, SHARE: sympy.S.Zero}) for key, e in found.items() if e != 0}
-    if any(entry.has(sympy.nan, sympy.zoo) for entry in found.values()):
+    derivatives = {
+        key: e.xreplace({**levels, SHARE: sympy.S.Zero}) for key, e in derivatives.items() if e != 0
+    }
+    if any(entry.has(sympy.nan, sympy.zoo) for entry in derivatives.values()):
         raise Missing("a rate lacks the higher derivatives at the level, where a state is empty")
-    return found
+    return derivatives
 
 
 def _solve(rows: Sequence[Mapping[Index, Ratio]], sides: Mapping[Index, Ratio]) -> Solution:
@@ -133,12 +135,12 @@ def _reduced(ratio: Ratio, root: Root | None) -> Ratio:
 
 
 def _formula(
-    term: Moment, found: Ratio, sums: Sequence[Abbreviation], closed: ClosedLevel
+    term: Moment, ratio: Ratio, sums: Sequence[Abbreviation], closed: ClosedLevel
 ) -> Formula:
     """`found` is in the abbreviations `sums`. If it is long, they stay, as its parts."""
-    field, parts = found.field, []
-    if len(found) <= _MOST_RESTORED:
-        found = _reduced(restored(found, sums), closed.domain.root)
+    field, parts = ratio.field, []
+    if len(ratio) <= _MOST_RESTORED:
+        ratio = _reduced(restored(ratio, sums), closed.domain.root)
     elif sums:
         generators = list(field.generators)
         for number, index in enumerate(sorted({one.index for one in sums}), 1):
@@ -146,7 +148,7 @@ def _formula(
             meaning = restored(field(field.generators[index]), sums)
             parts.append(Formula(name, name, meaning, closed.domain))
             generators[index] = Part(name, real=True)
-        found = replace(found, field=Field(tuple(generators)))
-    assert not found or found.factors  # found now, on the budget
-    where = tuple(part for part in parts if part.symbol in found.symbols)
-    return Formula(term.name, term.meaning, found, closed.domain, where, EXPANSION)
+        ratio = replace(ratio, field=Field(tuple(generators)))
+    assert not ratio or ratio.factors  # found now, on the budget
+    where = tuple(part for part in parts if part.symbol in ratio.symbols)
+    return Formula(term.name, term.meaning, ratio, closed.domain, where, EXPANSION)

@@ -64,12 +64,13 @@ def term_values(
         for name in quantities(model, flow.state_names)
     }
     with np.errstate(all="ignore"):
-        found = Cumulants(flow.system, written, x, p, order)
+        cumulants = Cumulants(flow.system, written, x, p, order)
         values = {
-            term: float(found.term(step_of(term), *(weights[name] for name in term.of))[0]) + 0.0
+            term: float(cumulants.term(step_of(term), *(weights[name] for name in term.of))[0])
+            + 0.0
             for term in later_terms(model, flow.state_names, order)
         }
-    if not all(np.isfinite(tensor).all() for tensor in found.derivatives):
+    if not all(np.isfinite(tensor).all() for tensor in cumulants.derivatives):
         raise Missing("a rate lacks the higher derivatives at the level, where a state is empty")
     if not all(map(isfinite, values.values())):
         raise Missing("their equations have no accurate solution")

@@ -39,7 +39,7 @@ def steps_of(model: Table, counter: str) -> list[int]:
 
 
 def _values(model: Table, flow: Flow, x: Array, p: Array) -> dict[str, Expected]:
-    found: dict[str, Expected] = {}
+    by_name: dict[str, Expected] = {}
     for counter in counters_of(model, flow):
         steps = np.array([steps_of(model, counter)], dtype=float)
         with np.errstate(all="ignore"):
@@ -47,8 +47,8 @@ def _values(model: Table, flow: Flow, x: Array, p: Array) -> dict[str, Expected]
             values = rates @ steps[0], counter_power(flow.system, x, p, steps, 0)[0]
         scale = NEGLIGIBLE_PART * rates @ steps[0] ** 2
         pairs = zip(counter_names(counter), values, strict=True)
-        found |= {name: Expected(float(value), abs(value) + scale) for name, value in pairs}
-    return found
+        by_name |= {name: Expected(float(value), abs(value) + scale) for name, value in pairs}
+    return by_name
 
 
 class Counted(NamedTuple):

@@ -25,7 +25,7 @@ def course_equations(model: Table, named: bool = False) -> dict[Moment, sympy.Ex
     drift = [
         {k: _slope(change, states[k]) for k in size if change.has(states[k])} for change in changes
     ]
-    found = dict(zip(levels, changes, strict=True))
+    equations = dict(zip(levels, changes, strict=True))
     for i, j in sorted(combinations_with_replacement(size, 2), key=lambda pair: len(set(pair))):
         moved = (
             slope * moment_symbol(names[k][other])
@@ -33,8 +33,8 @@ def course_equations(model: Table, named: bool = False) -> dict[Moment, sympy.Ex
             for k, slope in drift[own].items()
         )
         noise = (jump[i] * jump[j] * rate for jump, rate in rows if jump[i] * jump[j])
-        found[moments[names[i][j]]] = sympy.Add(*moved, *noise)
-    return {moment: change.xreplace(there) for moment, change in found.items()}
+        equations[moments[names[i][j]]] = sympy.Add(*moved, *noise)
+    return {moment: change.xreplace(there) for moment, change in equations.items()}
 
 
 def moment_symbol(name: str) -> sympy.Symbol:

@@ -46,7 +46,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
     thresholds = {"R0": R0, "R_initial": _R_initial(numbers, budget)}
     in_R0 = () if isinstance(R0, Lack) else R0.parameters
     further = spreading(numbers.model, numbers.thresholds, in_R0)
-    sites = _closed_sites(numbers, _found(thresholds), disease_free, budget)
+    sites = _closed_sites(numbers, _formulas_in(thresholds), disease_free, budget)
     closed = closed_spreading(numbers.model, further, sites, budget)
     level, witnesses = _level(numbers, budget)
     means = (
@@ -60,13 +60,13 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
     missing |= _no_formulas({"formulas": level, "covariance formulas": covariance})
     missing |= {"formulas for any number of groups": groups} if groups and budget.seconds else {}
     missing |= without_formulas(closed.lacks)
-    formulas = {**_found(attempts), **closed.formulas}
+    formulas = {**_formulas_in(attempts), **closed.formulas}
     exact_values = {name: float(formula.value()) for name, formula in formulas.items()}
     return Results(
         model=numbers.model,
         flow=numbers.flow,
-        threshold_formulas=_found(thresholds),
-        moment_formulas=_found(means | spreads),
+        threshold_formulas=_formulas_in(thresholds),
+        moment_formulas=_formulas_in(means | spreads),
         spreading_formulas=closed.formulas,
         values={**values_of(numbers), **further.values, **exact_values},
         missing={**missing, **further.withheld},
@@ -179,8 +179,8 @@ def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[W
     return (closed, []) if isinstance(closed, Lack) else closed
 
 
-def _found(attempts: Attempts) -> dict[str, Formula]:
-    return {name: found for name, found in attempts.items() if isinstance(found, Formula)}
+def _formulas_in(attempts: Attempts) -> dict[str, Formula]:
+    return {name: outcome for name, outcome in attempts.items() if isinstance(outcome, Formula)}
 
 
 def _no_formulas(stages: Mapping[str, object]) -> dict[str, Lack]:

@@ -40,11 +40,11 @@ def ending_names(quantity: str) -> tuple[str, str]:
     return f"final_mean_{quantity}", f"final_var_{quantity}"
 
 
-def attempted_ending(model: Table, found: Ending, budget: Budget) -> ClosedEnding | Lack:
-    return attempt(budget.run, _closed_ending, model, found, share=Share.FINAL_SIZE)
+def attempted_ending(model: Table, ending: Ending, budget: Budget) -> ClosedEnding | Lack:
+    return attempt(budget.run, _closed_ending, model, ending, share=Share.FINAL_SIZE)
 
 
-def _closed_ending(model: Table, found: Ending) -> ClosedEnding:
+def _closed_ending(model: Table, ending: Ending) -> ClosedEnding:
     assert model.initial is not None
     infected, states = model.infected_at, model.state_symbols
     at_risk = {at for row in model.transitions for at, step in enumerate(row.change) if step < 0}
@@ -52,12 +52,12 @@ def _closed_ending(model: Table, found: Ending) -> ClosedEnding:
         raise Missing("it needs constant rates, and one class at risk")
     (risk,), starts = at_risk, list(model.initial.values())
     rates, root = _in_few_states(model, risk), fresh_symbol(f"{states[risk]}_final", model.symbols)
-    rows = {n: [*weights_of(model, model.states, n), offset_of(model, n)] for n in found.mean}
+    rows = {n: [*weights_of(model, model.states, n), offset_of(model, n)] for n in ending.mean}
     field = Field.of([root, *states, *rates, *starts, *(e for row in rows.values() for e in row)])
     course = _Course(model, field, risk, list(map(field, rates)), list(map(field, starts)))
     left, start = field(root), field(starts[risk])
     pressure = course.reward(course.force, [field(0)] * len(rates))
-    point = {**model.point, root: _root(model, start, pressure, found.mean[states[risk].name])}
+    point = {**model.point, root: _root(model, start, pressure, ending.mean[states[risk].name])}
     domain, cases = Domain(point, solved=((root, NO_STATE),)), start - left
     amounts = [*course.starts, *(slope for row in course.slopes for slope in row)]
     domain = domain.requiring(Condition(amount, strict=False) for amount in amounts)
@@ -73,7 +73,7 @@ def _closed_ending(model: Table, found: Ending) -> ClosedEnding:
         meanings = (f"Mean of the final {name}", f"Variance of the final {name}")
         for key, meaning, form in zip(ending_names(name), meanings, (mean, variance), strict=True):
             formulas[key] = Formula(key, meaning, form, domain, caveat=CAVEAT)
-        _confirm(formulas, name, found)
+        _confirm(formulas, name, ending)
     size, first, each = (ratio.tidy(model.point) for ratio in (start, *pressure[:2]))
     return ClosedEnding(root, size, each, first, formulas)
 
@@ -144,10 +144,10 @@ class _Course:
 
     def _solved(self, matrix: Sequence[Sequence[Ratio]], sides: Sequence[Ratio]) -> list[Ratio]:
         try:
-            found = Elimination([dict(enumerate(row)) for row in matrix]).solution(sides)
+            solution = Elimination([dict(enumerate(row)) for row in matrix]).solution(sides)
         except ZeroDivisionError:
             raise Missing("some cases never end") from None
-        return [found[at] for at in range(len(sides))]
+        return [solution[at] for at in range(len(sides))]
 
     def reward(self, flows: Sequence[Ratio], steps: Sequence[Ratio]) -> _Reward:
         """One that has the mean `flows` per case and unit time, and `steps` in each transition."""
@@ -173,8 +173,8 @@ def _root(model: Table, start: Ratio, pressure: _Reward, near: float) -> sympy.R
     return exact(size * mp.exp(-depth))
 
 
-def _confirm(formulas: dict[str, Formula], name: str, found: Ending) -> None:
-    for key, right in zip(ending_names(name), (found.mean, found.variance), strict=True):
+def _confirm(formulas: dict[str, Formula], name: str, ending: Ending) -> None:
+    for key, right in zip(ending_names(name), (ending.mean, ending.variance), strict=True):
         scale = abs(right[name]) + _SMALL_RESULT * max(map(abs, right.values())) + _SMALL_RESULT
         if not abs(formulas[key].value() - right[name]) <= _AGREEMENT * scale:
             raise Doubt(f"{key} comes out differently")

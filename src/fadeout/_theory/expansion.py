@@ -46,18 +46,18 @@ def expanded(result: Results, order: int, budget: Budget) -> Results:
     leading = result.leading or result
     if order > 1 and leading.groups:
         leading = with_closed_forms(leading.numbers, budget, for_any_number=False)
-    found = replace(leading, leading=leading)
+    to_order = replace(leading, leading=leading)
     if order > 1:
         try:
-            found = _corrected(found, order, budget)
+            to_order = _corrected(to_order, order, budget)
         except (Missing, Doubt) as failure:
             reason = lack_of(failure).text
             place = leading.model.place
             raise InputError(f"{place}: there are no terms of order {order}: {reason}") from None
-    notes, unknown = attempt_each(about_the_expansion(found))
+    notes, unknown = attempt_each(about_the_expansion(to_order))
     if unknown:
         notes.append(f"The size of the next term is not known: {unknown.text}.")
-    return replace(found, notes=(*found.notes, *notes))
+    return replace(to_order, notes=(*to_order.notes, *notes))
 
 
 def in_numbers(numbers: Numbers, order: int) -> Results:
@@ -118,8 +118,8 @@ def _confirmed_forms(
     result: Results, spread: Fluctuations, level: ClosedLevel, attempts: Attempts, order: int
 ) -> Attempts:
     model, sizes = result.model, deviations(result.model, spread)
-    for point, found, _ in witnesses_of(result.numbers, level):
-        values = term_values(model, result.flow, found.level, point, order)
+    for point, reference, _ in witnesses_of(result.numbers, level):
+        values = term_values(model, result.flow, reference.level, point, order)
         for term, expected in expectations(values, sizes).items():
             if isinstance(formula := attempts[term.name], Formula):
                 try:
@@ -148,12 +148,12 @@ def summed(
     model: Table, states: Sequence[str], terms: Mapping[str, Formula], order: int
 ) -> dict[str, Formula]:
     """`terms`, and before them each moment whose terms are all there."""
-    found = {}
+    formulas = {}
     for whole in wholes(model, states, order):
         names = [term.name for term in terms_of(whole, order)]
         parts = tuple(terms[name] for name in names if name in terms)
         if len(parts) == len(names) > 1:
-            found[whole.name] = Formula(
+            formulas[whole.name] = Formula(
                 whole.name,
                 f"{whole.meaning}, to order {order}",
                 sympy.Add(*(part.symbol for part in parts)),
@@ -163,5 +163,5 @@ def summed(
                 is_variance=whole.kind is Kind.VARIANCE,
                 is_staged=True,
             )
-        found |= {part.name: part for part in parts}
-    return found
+        formulas |= {part.name: part for part in parts}
+    return formulas

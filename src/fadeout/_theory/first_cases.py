@@ -8,7 +8,7 @@ from fadeout._theory.flow import Flow
 
 def origins(flow: Flow) -> dict[int, set[int]]:
     """For each infected state, the classes that its members were in before they were infected."""
-    found: dict[int, set[int]] = {state: set() for state in flow.infected}
+    sources: dict[int, set[int]] = {state: set() for state in flow.infected}
     moves = [
         (source, target)
         for jump, rate in zip(flow.jumps, flow.rates, strict=True)
@@ -18,10 +18,10 @@ def origins(flow: Flow) -> dict[int, set[int]]:
         if step == -jump[target]
     ]
     size = -1
-    while size < (size := sum(map(len, found.values()))):
+    while size < (size := sum(map(len, sources.values()))):
         for source, target in moves:
-            found[target] |= found.get(source, {source})
-    return found
+            sources[target] |= sources.get(source, {source})
+    return sources
 
 
 def are_plain(flow: Flow) -> bool:

@@ -23,18 +23,21 @@ def stationary(result: Results, purpose: str) -> tuple[Results, Fluctuations]:
     """`result` and its fluctuations, or a refusal to `purpose` them."""
     if result.limit:
         raise InputError(f"there is no way to {purpose} asymptotic forms; pass the model itself")
-    found = first_lack(result.numbers) or result.numbers.fluctuations
-    if isinstance(found, Lack):
+    fluctuations = first_lack(result.numbers) or result.numbers.fluctuations
+    if isinstance(fluctuations, Lack):
         raise InputError(
-            f"{result.model.place}: there are no stationary moments to {purpose}: {found.text}"
+            f"{result.model.place}: there are no stationary moments to {purpose}: "
+            f"{fluctuations.text}"
         )
-    return result, found
+    return result, fluctuations
 
 
-def infected_moments(found: Fluctuations) -> tuple[float, float]:
+def infected_moments(fluctuations: Fluctuations) -> tuple[float, float]:
     """The mean and the variance of the number infected."""
-    at = list(found.steady.flow.infected)
-    return float(found.steady.level.counts[at].sum()), float(found.covariance[np.ix_(at, at)].sum())
+    at = list(fluctuations.steady.flow.infected)
+    return float(fluctuations.steady.level.counts[at].sum()), float(
+        fluctuations.covariance[np.ix_(at, at)].sum()
+    )
 
 
 def relaxation_time(level: Level) -> float:
@@ -42,9 +45,9 @@ def relaxation_time(level: Level) -> float:
     return float(1 / abs(level.eigenvalues.real).min(initial=np.inf)) or 1.0
 
 
-def out_of_range(found: Fluctuations) -> str | None:
+def out_of_range(fluctuations: Fluctuations) -> str | None:
     """A warning if the infected mean is too near zero for the normal approximation."""
-    mean, variance = infected_moments(found)
+    mean, variance = infected_moments(fluctuations)
     deviation = sqrt(max(variance, 0))
     if mean >= MARGIN * deviation:
         return None

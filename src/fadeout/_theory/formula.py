@@ -172,8 +172,8 @@ def _oriented(ratio: Ratio, point: Point) -> list[sympy.Expr]:
 def differences(expressions: Iterable[sympy.Expr], point: Point) -> tuple[sympy.Expr, ...]:
     """The factors of `expressions` that have a subtraction, each turned to be positive."""
     ratios = (ratio for ratio in map(as_ratio, expressions) if ratio)
-    found = (factor for ratio in ratios for factor in _oriented(ratio, point))
-    return tuple(dict.fromkeys(found))
+    factors = (factor for ratio in ratios for factor in _oriented(ratio, point))
+    return tuple(dict.fromkeys(factors))
 
 
 @dataclass(frozen=True)
@@ -254,7 +254,7 @@ class Formula:
 
     def parts(self, without: Container[str] = ()) -> list[Formula]:
         """Every formula that this one rests on, each after its own parts, and then itself."""
-        found: dict[str, Formula] = {}
+        by_name: dict[str, Formula] = {}
         seen: set[int] = set()
 
         def visit(formula: Formula) -> None:
@@ -262,10 +262,10 @@ class Formula:
                 if part.name not in without and id(part) not in seen:
                     seen.add(id(part))
                     visit(part)
-                    found[part.name] = part
+                    by_name[part.name] = part
 
         visit(self)
-        return [*found.values(), self]
+        return [*by_name.values(), self]
 
     @property
     def terms(self) -> int:

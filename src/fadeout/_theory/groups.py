@@ -149,10 +149,10 @@ def _first_of_each(
 def _weights(sample: Sample, name: str, table: Table) -> Weights:
     """Under ("", 0) is the constant."""
     pairs = zip(table.states, weights_of(table, table.states, name), strict=True)
-    found = {
+    by_member = {
         sample.members.get(state, (state, 0)): weight for state, weight in pairs if weight != 0
     }
-    return {**found, ("", 0): offset_of(table, name)}
+    return {**by_member, ("", 0): offset_of(table, name)}
 
 
 def _totals(sample: Sample, parts: "_Parts") -> Iterator[tuple[Moment, list[Weights]]]:
@@ -287,10 +287,10 @@ def _covariance(drift: Matrix, noise: Matrix, link: Matrix) -> Matrix:
     return multiply(multiply(link, inner), [list(column) for column in zip(*link, strict=True)])
 
 
-def _confirm(found: Groups, sample: Sample, numbers: Numbers) -> None:
+def _confirm(groups: Groups, sample: Sample, numbers: Numbers) -> None:
     """Against the model written out: as it is, and with another number and other values."""
-    _compare(found, sample, numbers)
-    model, count = numbers.model, found.count.name
+    _compare(groups, sample, numbers)
+    model, count = numbers.model, groups.count.name
     point = next(Opinion(model, numbers.states, model.point).nearby(Domain())).point
     moved = {x.name: str(value) for x, value in point.items() if x.name not in model.fixed}
     for number, values in product((3, 5, model.fixed[count] - 1), (moved, {})):
@@ -298,11 +298,11 @@ def _confirm(found: Groups, sample: Sample, numbers: Numbers) -> None:
             if 2 <= number != model.fixed[count]:
                 other = derive_numbers(with_parameters(model, {**values, count: number}))
                 if isinstance(other.fluctuations, Fluctuations):
-                    return _compare(found, sample_of(other.model) or sample, other)
+                    return _compare(groups, sample_of(other.model) or sample, other)
     raise Doubt(f"no other {count} was found at which to compare")
 
 
-def _compare(found: Groups, sample: Sample, numbers: Numbers) -> None:
+def _compare(groups: Groups, sample: Sample, numbers: Numbers) -> None:
     spread, point = numbers.fluctuations, dict(numbers.model.point)
     assert isinstance(spread, Fluctuations)
     model, states, level = numbers.model, numbers.states, spread.steady.level.counts
@@ -319,11 +319,11 @@ def _compare(found: Groups, sample: Sample, numbers: Numbers) -> None:
         )[0]
         return np.array(row), offset
 
-    if root := found.formulas[found.moments[0].name].domain.root:
+    if root := groups.formulas[groups.moments[0].name].domain.root:
         point[root.symbol] = sympy.Rational(
             level[kinds == root.symbol.name.rpartition("_star")[0]].sum()
         )
-    for moment in found.moments:
+    for moment in groups.moments:
         (first, offset), (second, _) = weights(moment.of[0]), weights(moment.of[-1])
         if moment.kind is Kind.MEAN:
             expected = Expected(first @ level + offset, abs(first) @ level + abs(offset))
@@ -331,8 +331,8 @@ def _compare(found: Groups, sample: Sample, numbers: Numbers) -> None:
             scale = abs(first) @ deviations * (abs(second) @ deviations) / len(states) ** 2
             value = first @ spread.covariance @ second
             expected = Expected(value, abs(value) + scale)
-        expected.require(float(found.formulas[moment.name].value(point)), moment.name)
-    if "R0" in found.formulas:
+        expected.require(float(groups.formulas[moment.name].value(point)), moment.name)
+    if "R0" in groups.formulas:
         if not isinstance(invasion := numbers.thresholds.invasion, Invasion):
             raise Doubt("the model itself has no R0")
-        require_number(found.formulas["R0"], point, Expected(invasion.R0, invasion.R0))
+        require_number(groups.formulas["R0"], point, Expected(invasion.R0, invasion.R0))

@@ -62,15 +62,15 @@ def _with_the_rest_made_whole(
     flow: Flow, rates: Sequence[sympy.Expr], rows: Sequence[int]
 ) -> list[sympy.Expr]:
     """The same for a share that is a number, as in 0.02*A and 0.98*A."""
-    found, split = list(rates), [rate.as_coeff_Mul() for rate in rates]
+    whole_rates, split = list(rates), [rate.as_coeff_Mul() for rate in rates]
     arriving = [row for row, jump in enumerate(flow.jumps) if min(jump) >= 0 and sum(jump) == 1]
     for whole in {split[row][1] for row in rows if row in arriving}:
         parts = [row for row in arriving if split[row][1] == whole]
         rest = [row for row in parts if row not in rows]
         if rest and sum(split[row][0] for row in parts) == 1:
             for row in rest:
-                found[row] = rates[row] / sum(split[other][0] for other in rest)
-    return found
+                whole_rates[row] = rates[row] / sum(split[other][0] for other in rest)
+    return whole_rates
 
 
 def require_true_imports(

@@ -30,15 +30,19 @@ def closed_level(result: Results) -> ClosedLevel | None:
 
 def matrices(result: Results) -> dict[str, Entries]:
     """The level as a row, and the drift, noise and covariance matrices."""
-    found: dict[str, Entries] = dict.fromkeys(("level", "drift", "noise", "covariance"))
+    by_name: dict[str, Entries] = dict.fromkeys(("level", "drift", "noise", "covariance"))
     steady, fluctuations, closed = result.numbers.steady, result.numbers.fluctuations, result.level
     if not isinstance(steady, Lack):
-        found |= {"level": steady.level.counts[None], "drift": steady.drift, "noise": steady.noise}
+        by_name |= {
+            "level": steady.level.counts[None],
+            "drift": steady.drift,
+            "noise": steady.noise,
+        }
     names = covariance_names(result.model, result.states)
     if not isinstance(fluctuations, Lack):
-        found["covariance"] = np.array([[result.values[name] for name in row] for row in names])
+        by_name["covariance"] = np.array([[result.values[name] for name in row] for row in names])
     if isinstance(closed, Lack):
-        return found
+        return by_name
     linear = closed.linear
     forms: dict[str, Matrix] = {
         "level": [linear.levels],
@@ -46,18 +50,20 @@ def matrices(result: Results) -> dict[str, Entries]:
         "noise": linear.noise,
     }
     if all(name in result.formulas for row in names for name in row):
-        found["covariance"] = [[result.formulas[name] for name in row] for row in names]
+        by_name["covariance"] = [[result.formulas[name] for name in row] for row in names]
     for name, rows in forms.items():
-        found[name] = [[Formula(name, name, entry, closed.domain) for entry in row] for row in rows]
-    return found
+        by_name[name] = [
+            [Formula(name, name, entry, closed.domain) for entry in row] for row in rows
+        ]
+    return by_name
 
 
 def next_generation(result: Results) -> tuple[list[str], dict[str, Entries]]:
     """The infected states, and F, V and K = F V^-1 in the disease-free state, if there is one."""
-    if isinstance(found := result.numbers.thresholds.invasion, Lack):
+    if isinstance(invasion := result.numbers.thresholds.invasion, Lack):
         return [], {}
-    spread = found.transmission
-    squares: dict[str, Entries] = dict(spread.matrices(spread.case_rates(found.numbers)))
+    spread = invasion.transmission
+    squares: dict[str, Entries] = dict(spread.matrices(spread.case_rates(invasion.numbers)))
     closed = {} if isinstance(result.next_generation, Lack) else result.next_generation
     for name, rows in closed.items():
         domain = replace(result.formulas["R0"].domain, root=None)
@@ -67,24 +73,24 @@ def next_generation(result: Results) -> tuple[list[str], dict[str, Entries]]:
 
 def roots(result: Results) -> dict[sympy.Symbol, float]:
     """The named levels that formulas use, with their values."""
-    found: dict[sympy.Symbol, float] = {}
+    values: dict[sympy.Symbol, float] = {}
     for domain in (formula.domain for formula in result.formulas.values()):
         symbols = [symbol for symbol, _ in domain.solved]
         if domain.root:
             symbols.append(domain.root.symbol)
-        found |= {symbol: float(domain.point[symbol]) for symbol in symbols}
-    return found
+        values |= {symbol: float(domain.point[symbol]) for symbol in symbols}
+    return values
 
 
 def equations(result: Results) -> list[sympy.Expr]:
     """Expressions that the named levels make zero."""
     named = {f.domain.root.symbol: f.domain.root for f in result.formulas.values() if f.domain.root}
-    found = [root.polynomial for root in named.values()]
+    zeros = [root.polynomial for root in named.values()]
     if (closed := closed_level(result)) and closed.domain.solved:
-        found += [equation.expression for equation in closed.equilibrium.equations]
+        zeros += [equation.expression for equation in closed.equilibrium.equations]
     if isinstance(result.closed_ending, ClosedEnding):
-        found.append(result.closed_ending.equation)
-    return found
+        zeros.append(result.closed_ending.equation)
+    return zeros
 
 
 def stable_levels(result: Results) -> list[dict[str, float]]:

@@ -130,15 +130,17 @@ def first_case(model: Table, spread: Transmission) -> Invasion:
     return Invasion(spread, state, _number(model, spread, counts, "disease-free"))
 
 
-def onset(model: Table, spread: Transmission, found: Invasion | Lack) -> Onset:
+def onset(model: Table, spread: Transmission, invasion: Invasion | Lack) -> Onset:
     flow = spread.flow
     if flow.start is None:
         raise Missing("there is no initial state", Reason.REDUNDANT)
     before = put_back(flow) if are_plain(flow) else flow.start
     numbers = flow.numbers(before)[0]
-    if isinstance(found, Invasion) and np.allclose(numbers, found.numbers, rtol=SAME_VALUE, atol=0):
+    if isinstance(invasion, Invasion) and np.allclose(
+        numbers, invasion.numbers, rtol=SAME_VALUE, atol=0
+    ):
         raise Missing("but for its cases, the initial state is disease-free", Reason.REDUNDANT)
-    if isinstance(found, Lack):
+    if isinstance(invasion, Lack):
         require_true_imports(model, spread.whole, spread.imports, numbers, _susceptible(spread))
     counts = before if are_few(flow) else flow.start
     number = _number(model, spread, flow.numbers(counts)[0], "initial")
@@ -180,9 +182,9 @@ def require_ending(spread: Transmission, counts: Array, where: str) -> None:
     )
 
 
-def among_present(found: Invasion, flow: Flow) -> float:
+def among_present(invasion: Invasion, flow: Flow) -> float:
     """R0 without the infected states that `flow` never fills."""
     present = [state for state in flow.infected if state not in flow.absent]
     if len(present) == len(flow.infected):
-        return found.R0
-    return found.transmission.number(found.numbers, present) if present else 0.0
+        return invasion.R0
+    return invasion.transmission.number(invasion.numbers, present) if present else 0.0

@@ -78,13 +78,13 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
             f"As {limit}, {who} leaves the branch that it is on at the example values. The "
             "forms are those of the branch on which it ends."
         )
-    found = {name: form for name, form in forms.items() if isinstance(form, Formula)}
-    moments = summed(result.model, result.states, found, result.order)
-    found |= moments
+    formulas = {name: form for name, form in forms.items() if isinstance(form, Formula)}
+    moments = summed(result.model, result.states, formulas, result.order)
+    formulas |= moments
     if result.order > 1:
         notes.append("Each term of a moment is taken to the limit by itself.")
     lacks = {name: form for name, form in forms.items() if isinstance(form, Lack)}
-    precise = {name: formula.value() for name, formula in found.items()}
+    precise = {name: formula.value() for name, formula in formulas.items()}
     values = {name: float(value) for name, value in precise.items() if mp.isfinite(value)}
     far_off = _how_far_off(result, values)
     path = dict(limit.along)
@@ -92,11 +92,11 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     return Results(
         model=result.model,
         flow=result.flow,
-        threshold_formulas={n: f for n, f in found.items() if n in result.threshold_formulas},
+        threshold_formulas={n: f for n, f in formulas.items() if n in result.threshold_formulas},
         moment_formulas=moments,
-        spreading_formulas={n: f for n, f in found.items() if n in quantities},
-        other_formulas={n: f for n, f in found.items() if n in result.other_formulas},
-        quantities=tuple(quantity for name, quantity in quantities.items() if name in found),
+        spreading_formulas={n: f for n, f in formulas.items() if n in quantities},
+        other_formulas={n: f for n, f in formulas.items() if n in result.other_formulas},
+        quantities=tuple(quantity for name, quantity in quantities.items() if name in formulas),
         values=values,
         missing={**result.missing, **lacks},
         notes=(
@@ -139,8 +139,8 @@ def on_its_last_branch(
     """`result`, or the model derived further along if the formulas `names` stop holding on the
     way to `limit`. None if they hold on no branch that is found."""
 
-    def last(found: Results) -> bool:
-        ways = (on_the_way(found.formula(name), limit) for name in names)
+    def last(candidate: Results) -> bool:
+        ways = (on_the_way(candidate.formula(name), limit) for name in names)
         return all(way.keeps(formula.domain) for formula, way in ways)
 
     if last(result) and not _leaves_its_disease_free_state(result, limit):

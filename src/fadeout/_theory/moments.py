@@ -60,7 +60,7 @@ def spreads(model: Table, states: Sequence[str]) -> list[Moment]:
 
 @lru_cache(maxsize=4)
 def _spreads(model: Table, states: tuple[str, ...]) -> list[Moment]:
-    found = [
+    second_moments = [
         Moment(f"var_{name}", f"Variance of {name}", (name, name), Kind.VARIANCE)
         for name in quantities(model, states)
     ]
@@ -68,8 +68,8 @@ def _spreads(model: Table, states: tuple[str, ...]) -> list[Moment]:
     for first, second in combinations(states, 2):
         name = renamed.get((first, second), f"cov_{first}_{second}")
         meaning = f"Covariance of {first} and {second}"
-        found.append(Moment(name, meaning, (first, second), Kind.COVARIANCE))
-    return found
+        second_moments.append(Moment(name, meaning, (first, second), Kind.COVARIANCE))
+    return second_moments
 
 
 def moments(model: Table, states: Sequence[str]) -> list[Moment]:

@@ -25,12 +25,12 @@ _LISTED = 8
 
 def notes(numbers: Numbers) -> Iterator[str]:
     yield from about_the_level(numbers)
-    found, start = numbers.thresholds.invasion, numbers.thresholds.onset
-    spreads = [stage.transmission for stage in (found, start) if not isinstance(stage, Lack)]
+    invasion, start = numbers.thresholds.invasion, numbers.thresholds.onset
+    spreads = [stage.transmission for stage in (invasion, start) if not isinstance(stage, Lack)]
     if spreads and spreads[0].imports:
         yield _about_imports(numbers, spreads[0])
-    if isinstance(found, Invasion):
-        yield from _about_R0(numbers, found)
+    if isinstance(invasion, Invasion):
+        yield from _about_R0(numbers, invasion)
     if isinstance(numbers.thresholds.outbreak_site, Onset):
         yield (
             "The chance of a major outbreak is for a case in the initial state. It holds if the "
@@ -38,8 +38,8 @@ def notes(numbers: Numbers) -> Iterator[str]:
         )
     if isinstance(start, Onset):
         yield from _about_first_cases(numbers, "R_initial", start)
-    elif isinstance(found, Invasion):
-        yield from _about_first_cases(numbers, "R0", found)
+    elif isinstance(invasion, Invasion):
+        yield from _about_first_cases(numbers, "R0", invasion)
 
 
 def about_the_shape(model: Table, free: str = "") -> Iterator[str]:
@@ -87,18 +87,18 @@ def _about_imports(numbers: Numbers, spread: Transmission) -> str:
     )
 
 
-def _about_R0(numbers: Numbers, found: Invasion) -> Iterator[str]:
-    spread, state, start = found.transmission, found.state, numbers.thresholds.onset
-    if 0 < (present := among_present(found, numbers.flow)) < (1 - SAME_VALUE) * found.R0:
+def _about_R0(numbers: Numbers, invasion: Invasion) -> Iterator[str]:
+    spread, state, start = invasion.transmission, invasion.state, numbers.thresholds.onset
+    if 0 < (present := among_present(invasion, numbers.flow)) < (1 - SAME_VALUE) * invasion.R0:
         yield f"R0 counts the absent infected states too. Without them it is {present:.6g}."
     model = numbers.model
     own = model.definitions.get("R0", model.symbols["R0"] if "R0" in model.parameters else None)
     if own is not None and own.free_symbols <= model.point.keys():
         value = numbers.flow.numbers([own])[0, 0]
-        if abs(value - found.R0) > SAME_VALUE * found.R0:
+        if abs(value - invasion.R0) > SAME_VALUE * invasion.R0:
             yield (
                 f"Inside formulas, R0 is the model's own, {value:.6g}. The basic reproduction "
-                f"number is {found.R0:.6g}."
+                f"number is {invasion.R0:.6g}."
             )
     if not state.settled:
         yield (
@@ -110,7 +110,7 @@ def _about_R0(numbers: Numbers, found: Invasion) -> Iterator[str]:
     if state.flow.held:
         zeros = " and ".join(f"{as_text(held)} = 0" for held in state.flow.held)
         yield f"The disease-free state, and so the formula for R0, holds only while {zeros}."
-    if isinstance(start, Onset) and found.R0 <= 1 < start.R:
+    if isinstance(start, Onset) and invasion.R0 <= 1 < start.R:
         yield (
             "R0 is for the state in which the population would end up without the infection. At "
             f"first the reproduction number is R_initial = {start.R:.6g}, so the infection can "
@@ -118,13 +118,13 @@ def _about_R0(numbers: Numbers, found: Invasion) -> Iterator[str]:
         )
 
 
-def _about_first_cases(numbers: Numbers, name: str, found: Invasion | Onset) -> Iterator[str]:
+def _about_first_cases(numbers: Numbers, name: str, site: Invasion | Onset) -> Iterator[str]:
     """Where putting the first cases back has moved a reproduction number."""
     flow, given = numbers.flow, numbers.thresholds.values[name]
     if flow.start is None or not are_plain(flow):
         return
     before, after = flow.numbers(put_back(flow))[0], flow.numbers(flow.start)[0]
-    written = found.transmission.number(after)
+    written = site.transmission.number(after)
     if abs(written - given) > _NOTICEABLE * given:
         yield (
             f"{name} is for the population before its first cases. With those cases, as [initial] "
@@ -161,14 +161,14 @@ def _about_offsets(numbers: Numbers) -> Iterator[str]:
     literal = Opinion(model, numbers.states, model.point, literal=True)
     taken = ", ".join(sorted(f"{as_text(old)} as {as_text(new)}" for old, new in dropped.items()))
     written = {}
-    for name, found in (("R0", thresholds.invasion), ("R_initial", thresholds.onset)):
-        if isinstance(found, Lack):
+    for name, site in (("R0", thresholds.invasion), ("R_initial", thresholds.onset)):
+        if isinstance(site, Lack):
             continue
         # The slope of I*(I - 1) at 0 is no rate of a first case, and its 0 in formulas is exact.
         with suppress(Doubt):
-            table = literal.contagion(found.transmission)
-            if table.case_rates(list(found.numbers)).min() >= 0:
-                written[name] = table.reproduction_number(list(found.numbers))
+            table = literal.contagion(site.transmission)
+            if table.case_rates(list(site.numbers)).min() >= 0:
+                written[name] = table.reproduction_number(list(site.numbers))
     if isinstance(numbers.steady, Steady):
         spread = isinstance(numbers.fluctuations, Fluctuations)
         try:

@@ -52,13 +52,13 @@ def without_numbers(model: Table, why: Lack) -> Numbers:
 
 def _numbers(model: Table, level: int | None) -> Numbers:
     whole = flow_of(model)
-    found = thresholds(model, whole)
+    first_cases = thresholds(model, whole)
     with located(model.place):
-        reachable = attempt(_reachable_level, whole, found.invasion, level)
+        reachable = attempt(_reachable_level, whole, first_cases.invasion, level)
     flow, choice = (whole, Choice((), reachable)) if isinstance(reachable, Lack) else reachable
     if isinstance(choice.level, Lack):
         no_level = Lack("there is no stable level to fluctuate around")
-        return Numbers(model, flow, found, choice.stable, choice.level, no_level)
+        return Numbers(model, flow, first_cases, choice.stable, choice.level, no_level)
 
     def checked_level(chosen: Level) -> Steady:
         steady = _steady(model, flow, choice, chosen)
@@ -72,8 +72,10 @@ def _numbers(model: Table, level: int | None) -> Numbers:
 
     if isinstance(steady := attempt(checked_level, choice.level), Lack):
         stable = () if steady.reason is Reason.WITHHELD else choice.stable
-        return Numbers(model, flow, found, stable, steady, steady)
-    return Numbers(model, flow, found, choice.stable, steady, attempt(checked_fluctuations, steady))
+        return Numbers(model, flow, first_cases, stable, steady, steady)
+    return Numbers(
+        model, flow, first_cases, choice.stable, steady, attempt(checked_fluctuations, steady)
+    )
 
 
 def _reachable_level(

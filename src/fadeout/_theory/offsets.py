@@ -26,7 +26,7 @@ def offsets(model: Table) -> list[Offsets]:
 def _in_rate(
     rate: sympy.Expr, states: frozenset[sympy.Symbol], size: sympy.Symbol | None
 ) -> Offsets:
-    found = {
+    offsets_of_size = {
         part: part.as_coeff_Add()[1] for part in rate.atoms(sympy.Add) if _split(part) == (size, 1)
     }
     for product in rate.atoms(sympy.Mul):
@@ -36,9 +36,9 @@ def _in_rate(
         for count in counts if size is None else {*counts, size}:
             less = 1
             while (count, less) in factors:
-                found[factors[count, less]] = factors[count, less].as_coeff_Add()[1]
+                offsets_of_size[factors[count, less]] = factors[count, less].as_coeff_Add()[1]
                 less += 1
-    return found
+    return offsets_of_size
 
 
 def _split(expr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:

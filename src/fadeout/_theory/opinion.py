@@ -38,8 +38,8 @@ class Expected(NamedTuple):
     value: float
     scale: float
 
-    def require(self, found: float, what: str) -> None:
-        if not abs(found - self.value) <= TOLERANCE * self.scale:
+    def require(self, value: float, what: str) -> None:
+        if not abs(value - self.value) <= TOLERANCE * self.scale:
             raise Doubt(f"{what} comes out differently")
 
 
@@ -74,9 +74,9 @@ class Opinion:
         if table.start is not None:
             require_settling(table, counts)
 
-    def moments(self, found: Stationary) -> dict[str, Expected]:
+    def moments(self, reference: Stationary) -> dict[str, Expected]:
         """The means, and the variances and covariances if `found` has them."""
-        level, expected = np.array(found.level, dtype=float), {}
+        level, expected = np.array(reference.level, dtype=float), {}
         weights: dict[str, Array] = {}
         moved, scales = dict[str, Array](), dict[str, float]()
         for moment in moments(self.model, self.states):
@@ -87,12 +87,12 @@ class Opinion:
                 offset = self._number(offset_of(self.model, name))
                 scale = abs(weights[name]) @ abs(level) + abs(offset) + PRECISE_ZERO * level.max()
                 expected[moment.name] = Expected(weights[name] @ level + offset, scale)
-                if found.covariance is not None:
-                    deviations = np.sqrt(abs(np.diag(found.covariance)))
+                if reference.covariance is not None:
+                    deviations = np.sqrt(abs(np.diag(reference.covariance)))
                     scales[name] = abs(weights[name]) @ (
                         deviations + SMALL_DEVIATION * deviations.max()
                     )
-                    moved[name] = weights[name] @ found.covariance
+                    moved[name] = weights[name] @ reference.covariance
             elif moved:
                 first, second = moment.of
                 value = float(moved[first] @ weights[second])
@@ -157,29 +157,29 @@ class Witness(NamedTuple):
     """A point with values for the named levels, and what the model as written gives there."""
 
     point: Point
-    found: Stationary
+    reference: Stationary
     moments: dict[str, Expected]
 
 
 def witnesses(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> list[Witness]:
     """The level at the example values, and at the furthest nearby point on the same branch."""
-    found = [_witness(opinion, domain, near, spread)]
+    here = [_witness(opinion, domain, near, spread)]
     for other in opinion.nearby(domain):
         with suppress(Doubt):
             witness = _witness(other, domain, near, spread)
-            pairs = zip(near, witness.found.level, strict=True)
+            pairs = zip(near, witness.reference.level, strict=True)
             close = all(new >= 0 and (not old or abs(new / old - 1) < 0.3) for old, new in pairs)
             if close and is_inside(domain, witness.point):
-                return [*found, witness]
-    return found
+                return [*here, witness]
+    return here
 
 
 def _witness(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> Witness:
-    found, named = opinion.stationary(near, spread), dict(domain.solved)
+    reference, named = opinion.stationary(near, spread), dict(domain.solved)
     if domain.root is not None and domain.root.state is not None:
         named[domain.root.symbol] = domain.root.state
-    point = {**opinion.point, **{name: exact(found.level[at]) for name, at in named.items()}}
-    return Witness(point, found, opinion.moments(found))
+    point = {**opinion.point, **{name: exact(reference.level[at]) for name, at in named.items()}}
+    return Witness(point, reference, opinion.moments(reference))
 
 
 def is_inside(domain: Domain, point: Point) -> bool:

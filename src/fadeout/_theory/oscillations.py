@@ -146,20 +146,20 @@ def multiscale(of: Response) -> list[Formula]:
 
 def require_spectrum(of: Response, spectrum: Formula, against: Sequence[Witness]) -> None:
     """Doubt the closed form unless it matches the matrices of the model as written."""
-    for point, found, _ in against:
+    for point, reference, _ in against:
         row = [float(evaluate(weight, point)) for weight in of.weights]
-        modes = abs(np.linalg.eigvals(found.drift))
+        modes = abs(np.linalg.eigvals(reference.drift))
         for w in (1.1 * modes.max(), 0.3 * modes[modes > SAME_VALUE * modes.max()].min()):
             there = {**point, of.frequency: sympy.Rational(w)}
-            _power(found, row, w).require(float(spectrum.value(there)), spectrum.name)
+            _power(reference, row, w).require(float(spectrum.value(there)), spectrum.name)
 
 
-def _power(found: Stationary, weights: Sequence[float], frequency: float) -> Expected:
-    turning = 1j * frequency * np.eye(len(weights)) - found.drift
+def _power(reference: Stationary, weights: Sequence[float], frequency: float) -> Expected:
+    turning = 1j * frequency * np.eye(len(weights)) - reference.drift
     response = np.linalg.solve(turning.T, weights)
-    power = float((response @ found.noise @ response.conj()).real)
+    power = float((response @ reference.noise @ response.conj()).real)
     return Expected(
-        power, abs(power) + NEGLIGIBLE_PART * abs(response) @ abs(found.noise) @ abs(response)
+        power, abs(power) + NEGLIGIBLE_PART * abs(response) @ abs(reference.noise) @ abs(response)
     )
 
 

@@ -21,16 +21,16 @@ from fadeout._theory.time_records import Cycle, Season
 
 def over_time(result: Results, budget: Budget) -> Results:
     values, formulas, missing = counter_results(result, budget)
-    found = replace(
+    with_counters = replace(
         result,
         values={**result.values, **values},
         other_formulas={**result.other_formulas, **formulas},
         missing={**result.missing, **missing},
     )
     if not isinstance(result.numbers.steady, Lack) or sudden_rate(result.model):
-        return found
-    found = _with_its_end(found, budget)
-    return found if result.model.period is None else _with_seasons(found)
+        return with_counters
+    with_counters = _with_its_end(with_counters, budget)
+    return with_counters if result.model.period is None else _with_seasons(with_counters)
 
 
 def _with_its_end(result: Results, budget: Budget) -> Results:

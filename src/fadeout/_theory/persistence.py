@@ -66,35 +66,41 @@ def closed_covariance(result: Results) -> ClosedCovariance | StagedCovariance | 
 
 
 def _infected_variance(
-    found: ClosedCovariance | StagedCovariance,
+    covariance: ClosedCovariance | StagedCovariance,
 ) -> tuple[Form, tuple[Formula, ...]]:
     """The variance of the number infected, and the parts that it is written in."""
-    infected, zero = found.level.steady.flow.infected, found.level.linear.levels[0].field(0)
-    if isinstance(found, ClosedCovariance):
-        return sum((found.matrix[i][j] for i in infected for j in infected), zero), ()
-    parts = {entry.name: entry for entry in found.infected}
-    return sympy.Add(*(entry.symbol for entry in found.infected)), tuple(parts.values())
+    infected, zero = (
+        covariance.level.steady.flow.infected,
+        covariance.level.linear.levels[0].field(0),
+    )
+    if isinstance(covariance, ClosedCovariance):
+        return sum((covariance.matrix[i][j] for i in infected for j in infected), zero), ()
+    parts = {entry.name: entry for entry in covariance.infected}
+    return sympy.Add(*(entry.symbol for entry in covariance.infected)), tuple(parts.values())
 
 
-def ingredients(model: Table, found: Covariance) -> Ingredients:
+def ingredients(model: Table, covariance: Covariance) -> Ingredients:
     """They are numbers if `found` is."""
     mean: Form
     variance: Form
     where: tuple[Formula, ...] = ()
-    if not isinstance(found, Fluctuations):
+    if not isinstance(covariance, Fluctuations):
         flow, domain, levels = (
-            found.level.steady.flow,
-            found.level.domain,
-            found.level.linear.levels,
+            covariance.level.steady.flow,
+            covariance.level.domain,
+            covariance.level.linear.levels,
         )
         mean = sum((levels[i] for i in flow.infected), levels[0].field(0))
-        variance, where = _infected_variance(found)
+        variance, where = _infected_variance(covariance)
         named = dict(zip(flow.state_names, (level.expression for level in levels), strict=True))
         ending: Form = as_ratio(ending_rate(model, named))
     else:
-        domain, (mean, variance) = Domain(model.point), map(sympy.Rational, infected_moments(found))
-        counts = map(sympy.Rational, found.steady.level.counts)
-        named = dict(zip(found.steady.flow.state_names, counts, strict=True))
+        domain, (mean, variance) = (
+            Domain(model.point),
+            map(sympy.Rational, infected_moments(covariance)),
+        )
+        counts = map(sympy.Rational, covariance.steady.level.counts)
+        named = dict(zip(covariance.steady.flow.state_names, counts, strict=True))
         ending = exact(evaluate(ending_rate(model, named), model.point))
     parts = Ingredients(
         Formula("mean_infected", "Mean number infected", mean, domain, (), LARGE_SIZE, r"\mu_Y"),

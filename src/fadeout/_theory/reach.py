@@ -32,10 +32,12 @@ def confined(flow: Flow, *, by_value: bool = False, by_drift: bool = False) -> F
     moves = [jump for jump, rate in zip(flow.jumps, rates, strict=True) if rate != 0]
     if by_drift:
         moves = _drifts(replace(flow, rates=rates)) or moves
-    found = replace(flow, absent=absent, totals=totals_of(moves, len(flow.states), flow.infected))
+    within_reach = replace(
+        flow, absent=absent, totals=totals_of(moves, len(flow.states), flow.infected)
+    )
     if by_value:
-        return replace(found, held=tuple(dict.fromkeys(_relied_on(found))))
-    return found
+        return replace(within_reach, held=tuple(dict.fromkeys(_relied_on(within_reach))))
+    return within_reach
 
 
 def has_the_same_structure(first: Flow, second: Flow) -> bool:
@@ -51,7 +53,7 @@ def _at_example(expr: sympy.Expr, flow: Flow) -> sympy.Expr:
 def _drifts(flow: Flow) -> list[tuple[int, ...]]:
     """Whole multiples of the drift at enough random points to span it; none if it is not a
     rational function, which points cannot be trusted to span."""
-    draw, found = random.Random(0), []
+    draw, drifts = random.Random(0), []
     if not all(rate.is_rational_function() for rate in flow.rates):
         return []
     for _ in range(len(flow.states) + 2):
@@ -60,8 +62,8 @@ def _drifts(flow: Flow) -> list[tuple[int, ...]]:
         if not all(change.is_Rational for change in drift):
             return []
         scale = lcm(*(change.q for change in drift))
-        found.append(tuple(int(change * scale) for change in drift))
-    return found
+        drifts.append(tuple(int(change * scale) for change in drift))
+    return drifts
 
 
 def _relied_on(flow: Flow) -> Iterator[sympy.Expr]:
@@ -90,8 +92,8 @@ def _relied_on(flow: Flow) -> Iterator[sympy.Expr]:
 
 def _coefficients(expr: sympy.Expr, flow: Flow) -> list[sympy.Expr]:
     """What multiplies each function of the states in a sum, where that is not 0."""
-    found: dict[sympy.Expr, sympy.Expr] = {}
+    by_function: dict[sympy.Expr, sympy.Expr] = {}
     for term in sympy.Add.make_args(expr):
         constant, rest = term.as_independent(*flow.states, as_Add=False)
-        found[rest] = found.get(rest, sympy.S.Zero) + constant
-    return [constant for constant in found.values() if constant != 0]
+        by_function[rest] = by_function.get(rest, sympy.S.Zero) + constant
+    return [constant for constant in by_function.values() if constant != 0]

@@ -167,7 +167,7 @@ class Results:
         """All that is missing and why, on one line."""
         return "; ".join(f"{what}: {lack.text}" for what, lack in self.missing.items())
 
-    def found(self, name: str) -> Formula | None:
+    def formula_if_any(self, name: str) -> Formula | None:
         """The formula of that name. Exchangeable groups share those of the first."""
         if name in self.formulas or not self.groups or self.order > 1:
             return self.formulas.get(name)
@@ -177,7 +177,7 @@ class Results:
 
     def formula(self, name: str) -> Formula:
         """The formula that a user asks for, or the reason why there is none."""
-        if formula := self.found(normalise(name)):
+        if formula := self.formula_if_any(normalise(name)):
             return formula
         causes = self.causes
         self.require_its_order(name)

@@ -52,16 +52,16 @@ INITIAL_CAVEAT = "It is the spectral radius of the next-generation matrix at the
 _IS_ROOT = 1e-55  # of the gross terms; a repeated root needs nearly all the 60 digits
 
 
-def reproduction_number(found: Invasion, domain: Domain) -> tuple[Formula, list[sympy.Expr]]:
+def reproduction_number(invasion: Invasion, domain: Domain) -> tuple[Formula, list[sympy.Expr]]:
     """R0 in closed form, and the disease-free state."""
-    levels, domain = closed_disease_free(found, domain)
-    return number_at(found.transmission, levels, domain), levels
+    levels, domain = closed_disease_free(invasion, domain)
+    return number_at(invasion.transmission, levels, domain), levels
 
 
-def closed_disease_free(found: Invasion, domain: Domain) -> tuple[list[sympy.Expr], Domain]:
+def closed_disease_free(invasion: Invasion, domain: Domain) -> tuple[list[sympy.Expr], Domain]:
     """The disease-free state in closed form, and where it is the stable one."""
-    without = found.state.flow
-    counts = refine(without, found.state.level)
+    without = invasion.state.flow
+    counts = refine(without, invasion.state.level)
     rates, margins = smooth(without.rates, without.states, without.at(counts))
     without = replace(without, rates=tuple(emptied(rate, without.held) for rate in rates))
     equilibrium = solve_equilibrium(without, counts)
@@ -70,7 +70,7 @@ def closed_disease_free(found: Invasion, domain: Domain) -> tuple[list[sympy.Exp
         raise Missing("the disease-free state has no closed form")
     radical = {root.symbol: root.radical} if root else {}
     levels = [level.expression.xreplace(radical) for level in equilibrium.levels]
-    if not found.state.matters:
+    if not invasion.state.matters:
         return levels, replace(domain, held=without.held)
     there = dict(zip(without.states, levels, strict=True))
     domain = replace(domain, held=without.held)
@@ -83,10 +83,10 @@ def feasible(counts: Sequence[sympy.Expr], domain: Domain) -> Domain:
     return domain.requiring(Condition(count, strict=False) for count in counts)
 
 
-def initial_number(found: Onset, domain: Domain) -> Formula:
+def initial_number(start: Onset, domain: Domain) -> Formula:
     """The reproduction number in the initial state, in closed form."""
     number = number_at(
-        found.transmission, found.counts, feasible(found.counts, domain), "R_initial"
+        start.transmission, start.counts, feasible(start.counts, domain), "R_initial"
     )
     return replace(number, meaning=INITIAL_MEANING, caveat=INITIAL_CAVEAT)
 
@@ -127,7 +127,7 @@ def case_rates(
             else:
                 # The sides of min(a*I, b*I) meet when nobody is infected, so their slopes decide.
                 margins += [Condition(gap.diff(x).xreplace(before), strict=False) for x in infected]
-    found = []
+    by_row = []
     for rate, side in zip(rates, sides, strict=True):
         empty = [x for x in flow.states if before[x] == 0]
         slopes = [emptied(side.diff(x), empty).xreplace(before) for x in infected]
@@ -139,8 +139,8 @@ def case_rates(
             scale = as_ratio(rate.xreplace(uninfected) / linear).expression.xreplace(there)
             if not scale.has(sympy.nan, sympy.zoo):
                 slopes = [scale * slope for slope in slopes]
-        found.append(slopes)
-    return found, margins
+        by_row.append(slopes)
+    return by_row, margins
 
 
 def births_and_exits(

@@ -92,13 +92,13 @@ class _Search:
 
     def add(self, points: Array, settled: bool) -> Level | None:
         """Keep the equilibria found from `points`, and return the last."""
-        found = nearest_equilibrium(self.system, *by_point(points, self.p, self.amounts)).astype(
-            float
-        )
+        equilibria = nearest_equilibrium(
+            self.system, *by_point(points, self.p, self.amounts)
+        ).astype(float)
         if settled:
-            found = np.where(np.isfinite(found), found, points)
+            equilibria = np.where(np.isfinite(equilibria), equilibria, points)
         level = None
-        for x in found[np.isfinite(found).all(axis=1)]:
+        for x in equilibria[np.isfinite(equilibria).all(axis=1)]:
             same = (old for old in self.levels if old.is_at(x))
             level = next(same, None)
             if level is None and (level := classified(self.flow, x, self.p)):

@@ -31,9 +31,9 @@ def second_moments(
         if budget.left < 0:
             unfinished = lack_of(budget.late())
             break
-    found = confirmed(formulas, witnesses)
+    checked = confirmed(formulas, witnesses)
     wanted = spreads(numbers.model, numbers.states)
-    attempts = {moment.name: found[moment.name] for moment in wanted if moment.name in found}
+    attempts = {moment.name: checked[moment.name] for moment in wanted if moment.name in checked}
     if len(attempts) == len(wanted):
         unfinished = None
     if unfinished and attempts:
@@ -43,7 +43,7 @@ def second_moments(
 
 
 def _matrix(numbers: Numbers, level: ClosedLevel, attempts: Attempts) -> ClosedCovariance | Lack:
-    formulas = {name: found for name, found in attempts.items() if isinstance(found, Formula)}
+    formulas = {name: outcome for name, outcome in attempts.items() if isinstance(outcome, Formula)}
     if len(formulas) < len(attempts):
         return Lack("one of its entries is withheld", Reason.REDUNDANT)
     names = covariance_names(numbers.model, numbers.states)

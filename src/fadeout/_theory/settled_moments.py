@@ -108,14 +108,14 @@ def _value(expr: sympy.Expr, point: Mapping[sympy.Symbol, Precise]) -> Precise:
 
 
 def _times(left: Rows, right: Rows) -> Rows:
-    found = []
+    products = []
     for row in left:
         sums: dict[int, Precise] = {}
         for middle, first in row:
             for at, second in right[middle]:
                 sums[at] = sums.get(at, 0) + first * second
-        found.append(list(sums.items()))
-    return found
+        products.append(list(sums.items()))
+    return products
 
 
 def _normal_moment(

@@ -99,9 +99,9 @@ class Spreading:
     notes: tuple[str, ...]
 
 
-def spreading(model: Table, found: Thresholds, in_R0: Container[sympy.Symbol]) -> Spreading:
+def spreading(model: Table, thresholds: Thresholds, in_R0: Container[sympy.Symbol]) -> Spreading:
     """A parameter that is `in_R0` has an elasticity even where that is 0."""
-    if (site := found.outbreak_site) is None:
+    if (site := thresholds.outbreak_site) is None:
         return Spreading((), {}, {}, ())
     if len(site.transmission.flow.infected) > _MOST_STATES:
         note = (
@@ -109,22 +109,26 @@ def spreading(model: Table, found: Thresholds, in_R0: Container[sympy.Symbol]) -
             "growth rate or elasticities."
         )
         return Spreading((), {}, {}, (note,))
-    further = attempt(_spreading, model, found, site, in_R0)
+    further = attempt(_spreading, model, thresholds, site, in_R0)
     return Spreading((), {}, {"first cases": further}, ()) if isinstance(further, Lack) else further
 
 
 def _spreading(
-    model: Table, found: Thresholds, site: Site, in_R0: Container[sympy.Symbol]
+    model: Table, thresholds: Thresholds, site: Site, in_R0: Container[sympy.Symbol]
 ) -> Spreading:
     kept, values, withheld, absent = [], {}, {}, []
-    sites = [stage for stage in (found.invasion, found.onset, site) if not isinstance(stage, Lack)]
+    sites = [
+        stage
+        for stage in (thresholds.invasion, thresholds.onset, site)
+        if not isinstance(stage, Lack)
+    ]
     own = {id(s): s.transmission.case_rates(s.numbers) for s in sites}
     written = {id(s): written_cases(model, s, s.numbers.tolist(), model.point) for s in sites}
 
     def check(quantity: Quantity, value: float) -> None:
         quantity.expected(written[id(quantity.site)]).require(value, quantity.name)
 
-    for quantity in _candidates(found, site):
+    for quantity in _candidates(thresholds, site):
         value = quantity.value(own[id(quantity.site)])
         if not np.isfinite(value):
             absent.append(quantity)
@@ -134,9 +138,9 @@ def _spreading(
             else:
                 kept.append(quantity)
                 values[quantity.name] = value
-    if isinstance(found.invasion, Invasion) and found.invasion.R0 > 0:
-        for parameter, value in _elasticities(found.invasion):
-            quantity = Quantity(Measure.ELASTICITY, parameter.name, found.invasion)
+    if isinstance(thresholds.invasion, Invasion) and thresholds.invasion.R0 > 0:
+        for parameter, value in _elasticities(thresholds.invasion):
+            quantity = Quantity(Measure.ELASTICITY, parameter.name, thresholds.invasion)
             if np.isnan(value):
                 absent.append(quantity)
             elif abs(value) > _NO_EFFECT or parameter in in_R0:
@@ -151,18 +155,18 @@ def written_cases(model: Table, site: Site, counts: Any, point: Any) -> WrittenC
     return WrittenCases(opinion.contagion(site.transmission), counts)
 
 
-def _candidates(found: Thresholds, site: Site) -> Iterator[Quantity]:
+def _candidates(thresholds: Thresholds, site: Site) -> Iterator[Quantity]:
     flow = site.transmission.flow
     names = [flow.state_names[state] for state in flow.infected]
-    if isinstance(found.invasion, Invasion):
-        yield from (Quantity(Measure.TYPE, name, found.invasion) for name in names)
+    if isinstance(thresholds.invasion, Invasion):
+        yield from (Quantity(Measure.TYPE, name, thresholds.invasion) for name in names)
     yield Quantity(Measure.GROWTH, "", site)
     yield from (Quantity(Measure.OUTBREAK, name, site) for name in names)
 
 
-def _elasticities(found: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
+def _elasticities(invasion: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
     """By differences, with the disease-free state moving along."""
-    spread, without = found.transmission, found.state.flow
+    spread, without = invasion.transmission, invasion.state.flow
     parameters, gains = list(without.point), np.array(spread.gains, dtype=float)
     if len(parameters) > _MOST_PARAMETERS:
         return
@@ -170,7 +174,7 @@ def _elasticities(found: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
 
     def R0(shift: Array) -> Array:
         p = without.numbers(parameters) * np.where(np.eye(len(parameters)), shift, 1)
-        x = found.numbers[None]
+        x = invasion.numbers[None]
         x = stable_level(without.system, p, amounts(p), x, estimate=x)
         return next_generation_radius(spread.flow.system, gains, x, p)
 

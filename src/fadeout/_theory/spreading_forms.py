@@ -69,15 +69,17 @@ class ClosedSpreading:
 
 
 def closed_spreading(
-    model: Table, found: Spreading, sites: Sequence[ClosedSite], budget: Budget
+    model: Table, numeric: Spreading, sites: Sequence[ClosedSite], budget: Budget
 ) -> ClosedSpreading:
     """The closed forms that are found and pass their second opinion, and why others are not."""
     no_site = Lack("the reproduction number has no closed form either")
-    attempts: Attempts = {quantity.name: no_site for quantity in found.quantities}
+    attempts: Attempts = {quantity.name: no_site for quantity in numeric.quantities}
     matrices: Mapping[str, Matrix] | Lack = {}
     for closed in sites:
-        mine = [quantity for quantity in found.quantities if quantity.site is closed.site]
-        tried = attempt(_checked_forms, model, closed, mine, found.values, budget) if mine else None
+        mine = [quantity for quantity in numeric.quantities if quantity.site is closed.site]
+        tried = (
+            attempt(_checked_forms, model, closed, mine, numeric.values, budget) if mine else None
+        )
         if isinstance(tried, Lack):
             attempts |= {quantity.name: tried for quantity in mine}
         elif tried:
@@ -141,12 +143,12 @@ def _linear_forms(
         assert number is not None
         try:
             if quantity.measure is Measure.TYPE:
-                found = _type_number(spread, births, change, quantity.kind, closed.domain)
+                closed_form = _type_number(spread, births, change, quantity.kind, closed.domain)
             else:
-                found = _elasticity(number, quantity.of, equation())
+                closed_form = _elasticity(number, quantity.of, equation())
         except ZeroDivisionError:
             raise Missing("its closed form would divide by 0") from None
-        formula = _formula(quantity, *found)
+        formula = _formula(quantity, *closed_form)
         uses_R0 = number.symbol in symbols_of(formula.form)
         return replace(formula, where=(number,)) if uses_R0 else formula
 

@@ -53,7 +53,7 @@ def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[Stationa
     At those values a factor of the derivative may cancel against its denominator, or against a
     factor that is 0. So each root is kept only if the formula's own slope vanishes there.
     """
-    point, found = formula.domain.point, dict[str, StationaryPoint]()
+    point, by_text = formula.domain.point, dict[str, StationaryPoint]()
     factors = stationary_factors(formula, variable)
     slope = formula.ratio.derivative(variable)
     if slope.value({**point, variable: exact(mp.pi)}) == 0:
@@ -76,8 +76,8 @@ def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[Stationa
                 value >= 0 and not edge and all(m > 0 or (m == 0 and not s) for m, s in margins)
             )
             stationary = StationaryPoint(next(near, None), equation, float(value), kind, inside)
-            found.setdefault(mp.nstr(value, 30), stationary)
-    return sorted(found.values(), key=lambda stationary: stationary.value)
+            by_text.setdefault(mp.nstr(value, 30), stationary)
+    return sorted(by_text.values(), key=lambda stationary: stationary.value)
 
 
 def _on_an_edge(domain: Domain, variable: sympy.Symbol, there: Point) -> bool:
@@ -117,17 +117,17 @@ def _kind(formula: Formula, variable: sympy.Symbol, there: Point) -> str | None:
 
 def root_formulas(formula: Formula, variable: sympy.Symbol) -> list[Formula]:
     """A formula for each stationary point, to be generated. It is NaN where the root is complex."""
-    point, found = formula.domain.point, list[Formula]()
+    point, formulas = formula.domain.point, list[Formula]()
     free = [c for c in formula.domain.conditions if variable not in symbols_of(c.form)]
     for terms in stationary_factors(formula, variable):
         for rank in range(len(terms) - 1):
-            name = f"{formula.name}_stationary_{variable}_{len(found) + 1}"
-            symbol = fresh_symbol(f"{variable}_{len(found) + 1}", point, positive=False)
+            name = f"{formula.name}_stationary_{variable}_{len(formulas) + 1}"
+            symbol = fresh_symbol(f"{variable}_{len(formulas) + 1}", point, positive=False)
             root = Root(symbol, terms, rank=rank, required=True)
             domain = Domain(point, tuple(free), formula.domain.known, root)
             meaning = (
                 f"A value of {variable} at which {formula.name} is stationary: real root "
                 f"{rank + 1}, counted upwards, of a factor of degree {len(terms) - 1}"
             )
-            found.append(Formula(name, meaning, symbol, domain, caveat=formula.caveat))
-    return found
+            formulas.append(Formula(name, meaning, symbol, domain, caveat=formula.caveat))
+    return formulas

@@ -40,10 +40,10 @@ class Thresholds:
     def outbreak_site(self) -> Invasion | Onset | None:
         """Where the chance of a major outbreak is taken: in the disease-free state, unless a case
         can spread only in an initial state that has few."""
-        found, start = self.invasion, self.onset
+        invasion, start = self.invasion, self.onset
         if isinstance(start, Onset) and are_few(start.transmission.flow):
-            return start if isinstance(found, Lack) or found.R0 <= 1 < start.R else found
-        return self.endless if isinstance(found, Lack) else found
+            return start if isinstance(invasion, Lack) or invasion.R0 <= 1 < start.R else invasion
+        return self.endless if isinstance(invasion, Lack) else invasion
 
     def major_outbreak(self) -> dict[str, float]:
         if (site := self.outbreak_site) is None:
@@ -53,9 +53,9 @@ class Thresholds:
         return {} if np.isnan(chances).any() else dict(zip(names, chances.tolist(), strict=True))
 
     def new_infections(self, model: Table) -> list[Transition]:
-        for found in (self.invasion, self.onset, self.endless):
-            if isinstance(found, Invasion | Onset):
-                rows = zip(model.transitions, found.transmission.gains, strict=True)
+        for site in (self.invasion, self.onset, self.endless):
+            if isinstance(site, Invasion | Onset):
+                rows = zip(model.transitions, site.transmission.gains, strict=True)
                 return [row for row, gain in rows if any(gain)]
         return []
 

@@ -220,15 +220,15 @@ class Written:
         before = [mp.zero if at in self.infected else precise(n) for at, n in enumerate(counts)]
         cases = mp.fsum(counts[at] for at in self.infected)
         seeded = [n + _STEP * cases if at in self.infected else n for at, n in enumerate(counts)]
-        found = np.zeros((len(self.rates), len(self.infected)))
+        by_row = np.zeros((len(self.rates), len(self.infected)))
         rough = self._rough_slopes(before)[:, self.infected] if len(counts) > MANY_STATES else None
         for row in np.flatnonzero(self.jumps[:, self.infected].any(axis=1)).tolist():
             exact = (self._first_slope(row, state, before) for state in self.infected)
             slopes = list(exact) if rough is None else rough[row].tolist()
             linear = mp.fdot(slopes, (seeded[state] for state in self.infected))
             scale = self.rate(row, seeded) / linear if linear else 1
-            found[row] = [float(slope * scale) for slope in slopes]
-        return found
+            by_row[row] = [float(slope * scale) for slope in slopes]
+        return by_row
 
     def _first_slope(self, row: int, state: int, x: Counts) -> Precise:
         if state not in self.reads[row]:

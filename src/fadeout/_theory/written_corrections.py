@@ -57,15 +57,15 @@ def _taylor(
         }
         return evaluate(safe, {**values, **there, SHARE: step * steps.count(offset)})
 
-    found = {}
+    derivatives = {}
     directions = [at for at in range(offset) if any(row[at] for _, _, row in read)]
     for index, power in taylor_keys(directions, order, SHARE in used):
         steps = index + (offset,) * power
         parts = [(-1) ** len(left) * after(taken) for taken, left in splits(steps)]
         if abs(difference := mp.fsum(parts)) > 1e6 * mp.eps * mp.fsum(parts, absolute=True):
             repeats = prod(factorial(steps.count(at)) for at in set(steps))
-            found[index, power] = float(difference / step ** len(steps) / repeats)
-    return found
+            derivatives[index, power] = float(difference / step ** len(steps) / repeats)
+    return derivatives
 
 
 def _solve(rows: Sequence[Mapping[Index, float]], sides: Mapping[Index, float]) -> Solution:

@@ -81,24 +81,26 @@ def extinction(
             "notes",
         )
         with_pi = record_of(result).model.with_pi
-        found = {key: getattr(result, key) for key in keys}
+        fields = {key: getattr(result, key) for key in keys}
         if result.method == "asymptotic":
-            found |= {"exponent": result.exponent, "prefactor": result.prefactor}
-            found["formulas"] = {n: with_pi(f.text) for n, f in record_of(result).law_forms.items()}
+            fields |= {"exponent": result.exponent, "prefactor": result.prefactor}
+            fields["formulas"] = {
+                n: with_pi(f.text) for n, f in record_of(result).law_forms.items()
+            }
         if from_initial:
-            found["quantiles"] = result.quantiles
+            fields["quantiles"] = result.quantiles
         if formula := record_of(result).closed_form:
-            found["formula"] = with_pi(formula.text)
-        found |= (
+            fields["formula"] = with_pi(formula.text)
+        fields |= (
             {"critical_size": critical.size, "critical_size_error": critical.error}
             if critical
             else {}
         )
         if marginals:
-            found["marginals"] = {
+            fields["marginals"] = {
                 name: {"counts": n, "probabilities": p} for name, (n, p) in laws.items()
             }
-        print_json(found)
+        print_json(fields)
     else:
         print(critical or result)
         for name, (counts, law) in laws.items():

@@ -77,27 +77,27 @@ def final_size(
             return {key: record_of(result).number(value), formula_key: as_text(value)}
 
     if as_json:
-        found: dict[str, Any] = {
+        fields: dict[str, Any] = {
             "method": result.method,
             "outcomes": [
                 {"state": o.state} | entry("probability", o.probability, "formula")
                 for o in result.outcomes
             ],
         }
-        found |= entry("mean_duration", result.mean_duration, "mean_duration_formula")
-        found |= entry("reached", result.reached, "reached_formula")
-        found |= entry("major_outbreak", result.major_outbreak, "")
+        fields |= entry("mean_duration", result.mean_duration, "mean_duration_formula")
+        fields |= entry("reached", result.reached, "reached_formula")
+        fields |= entry("major_outbreak", result.major_outbreak, "")
         if result.method == "normal":
-            found |= {"mean": result.mean, "sd": result.sd, "notes": result.notes}
-            found["formulas"] = {name: as_text(form) for name, form in result.formulas.items()}
-            found["equation"] = result.equation and as_text(result.equation)
+            fields |= {"mean": result.mean, "sd": result.sd, "notes": result.notes}
+            fields["formulas"] = {name: as_text(form) for name, form in result.formulas.items()}
+            fields["equation"] = result.equation and as_text(result.equation)
         if laplace is not None:
-            found["transforms"] = [
+            fields["transforms"] = [
                 {"state": dict(zip(result.states, state, strict=True))}
                 | entry("value", value, "formula")
                 for state, value in result.transforms.items()
             ]
-        print_json(found)
+        print_json(fields)
     else:
         print(result)
     draw(plot, lambda ax: result.plot(of, ax))

@@ -68,11 +68,11 @@ def spectrum(
             "power",
             "notes",
         )
-        found = {key: getattr(result, key) for key in keys}
+        fields = {key: getattr(result, key) for key in keys}
         if result.bands:
             bands = [{"frequency": at, **vars(band)} for at, band in result.bands.items()]
-            found |= {"verdict": result.verdict, "bands": bands}
-        print_json(found)
+            fields |= {"verdict": result.verdict, "bands": bands}
+        print_json(fields)
     else:
         print(result)
     draw(plot, result.plot)
