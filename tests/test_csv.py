@@ -5,6 +5,7 @@ import json
 import pytest
 
 import fadeout
+from fadeout._model.csvfile import sheet_of
 from support import CASES, case, refusal, run
 
 BANDS = ["0-4", "5-9", "10+"]
@@ -119,3 +120,12 @@ def test_a_multiplicity_over_the_limit_names_it(count):
     rows = [{"jump": f"-> {count} X", "rate": "1"}]
     with pytest.raises(fadeout.InputError, match="1,000,000 at once"):
         fadeout.Model(states=["X"], transitions=rows, parameters={"b": 10**15})
+
+
+def test_one_quoted_decimal_comma_settles_the_others():
+    sheet = sheet_of('age,p\nyoung,"0,125"\nold,"1,250"\n', [])
+    assert list(map(float, sheet.numbers)) == [0.125, 1.25]
+
+
+def test_numbers_as_labels_under_a_heading_get_their_own_advice():
+    assert "empty the cell above" in sheet_of("age,p\n0,100\n5,200\n15,300\n", []).advice

@@ -53,7 +53,8 @@ def a_zero_is_the_terms_deleted(keys, seed):
     deleted = epidemics.without(keys, name)
     # A state that no transition changes or reads any more is another kind of model.
     assume(epidemics.uses_every_state(deleted))
-    zero = comparable(derived(epidemics.with_values(keys, {name: 0})))
+    timeout = 180 if len(keys["states"]) < 4 else 0
+    zero = comparable(derived(epidemics.with_values(keys, {name: 0}), timeout))
     expected = comparable(derived(deleted))
     if epidemics.has_the_same_counters(keys, deleted):
         assert zero.keys() == expected.keys()

@@ -143,3 +143,36 @@ def test_a_search_that_runs_out_of_work_says_so_and_leaves_R0(monkeypatch):
     result = fadeout.derive(SEASONAL)
     assert "limit of 500 evaluations" in result.missing["cycle"]
     assert result.values["R0"] == pytest.approx(2.72727272717)
+
+
+def campaign(**keys):
+    rows = ("S -> I @ b*(1 + cos(2*pi*t/365)/5)*S*I/N", "I -> R @ I/5", "S -> V @ S/1000")
+    keys = {"infected": "I", "initial": {"S": "N - 1", "I": 1}, "N": 10_000, "b": 0.5} | keys
+    return periodic("S I R V", *rows, period=365, **keys)
+
+
+def test_cases_that_spread_only_before_vaccination_has_done_its_work():
+    result = fadeout.derive(campaign())
+    assert result.values["R0"] == 0
+    assert [result.values["R_initial"], result.values["growth_rate"]] == pytest.approx([2.5, 0.3])
+    # The backward equation along the true path gives 0.6657; the season changes slowly.
+    assert result.major_outbreak["I"] == pytest.approx(1 - 0.2 / 0.6, abs=1e-3)
+    assert "initial counts" in str(result)
+
+
+def test_an_absent_strain_is_counted_and_said_to_be():
+    wave = "(1 + cos(2*pi*t)/4)*S/N"
+    rows = ["-> S @ N", "S -> @ S", f"S -> A @ 8*{wave}*A", f"S -> B @ 12*{wave}*B"]
+    keys = {"infected": "A B", "initial": {"S": "N - 10", "A": 10, "B": "j"}, "N": 10**5, "j": 0}
+    result = fadeout.derive(periodic("S A B", *rows, "A -> @ 4*A", "B -> @ 4*B", period=1, **keys))
+    assert result.values["R0"] == pytest.approx(3) and "R_initial" not in result.values
+    assert "Without them R0 is 2." in " ".join(result.notes)
+
+
+def test_an_absent_competitor_does_not_disturb_the_cycle():
+    def cycle(states, *more):
+        rows = ("-> U @ 50*(1 + cos(2*pi*t/365)/2)", "U -> @ U/10", *more)
+        return fadeout.derive(periodic(states, *rows, period=365, initial={"U": 500})).cycle
+
+    beside = cycle("U W", "-> W @ 90*W/(U + W)", "W -> @ W/10", "U -> @ U*W/1000")
+    assert beside["sd"]["U"] == pytest.approx(cycle("U")["sd"]["U"], rel=1e-5)

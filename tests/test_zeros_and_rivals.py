@@ -115,3 +115,29 @@ def test_a_claim_about_a_periodic_R0():
     model = case("field/terms_by_mod")
     assert fadeout.verify(model, "R0 = (high + 2*low)/(3*gamma)").verdict == "exact"
     assert fadeout.verify(model, "R0 = (high + low)/(2*gamma)").verdict == "wrong"
+
+
+def test_a_claim_about_numbers_keeps_a_zero():
+    checked = fadeout.verify(case("field/zero_predators_seasonal"), "R0 = beta*L/(mu*v)")
+    assert checked.verdict == "exact" and "P0 = 0" in " ".join(checked.notes)
+
+
+@pytest.mark.slow
+def test_a_limit_that_holds_only_without_immigration():
+    rows = ["-> S @ r*S", "S -> @ r*S*(S + I)/K + a*S*P", "S -> I @ beta*S*I"]
+    rows += ["I -> @ v*I + a*I*P", "-> P @ e*a*S*P + m", "P -> @ d*P"]
+    model = table(
+        "S I P", *rows, infected="I", initial={"S": 5000, "I": 10, "P": 200}, **PREY, d=1.5, m=0
+    )
+    result = fadeout.derive(model)
+    assert result.formulas["R0"] == "K*beta/v" and "m = 0" in " ".join(result.notes)
+    with_immigrants = fadeout.derive(model.with_parameters(m=5), timeout=0).values["R0"]
+    assert generated(result).R0(**PREY, d=1.5, m=5) == pytest.approx(with_immigrants)
+    limit = result.limit({"d": 0})
+    assert limit.values["R0"] == pytest.approx(1.5e9 * prey_R0(**PREY, d=1e-9))
+
+
+def test_a_class_that_a_zero_leaves_empty_keeps_its_formula():
+    rows = ("S -> I @ b*S*I/N", "I -> @ 2*I", "S -> V @ nu*S", "V -> @ mu*V")
+    result = fadeout.derive(open_sir(*rows, states="S I V", b=6, nu=0))
+    assert result.formulas["mean_V"] == "2*N*nu/(b*mu)" and result.values["var_V"] == 0

@@ -483,6 +483,9 @@ def _endemic_I(N: Any, beta: Any, sigma: Any, phi: Any, theta: Any, gamma: Any) 
 # Routines.
 
 
+_RESIDUAL = 1e-10  # of the gross terms; a linear solve that leaves more has failed
+
+
 _Array = NDArray[Any]
 
 
@@ -532,7 +535,22 @@ def _stacked(*columns: Any) -> _Array:
     return np.stack(np.broadcast_arrays(*map(np.atleast_1d, columns)), axis=-1)
 
 
+def _newton(improve: Callable[[Any], tuple[Any, bool]], x: Any, steps: int) -> tuple[Any, bool]:
+    """The last iterate, and whether it converged within so many `steps`.
+
+    `improve` gives the next iterate and whether to stop. It gives None for one that has failed.
+    """
+    for _ in range(steps):
+        x, is_last = improve(x)
+        if is_last or x is None:
+            return x, x is not None
+    return x, False
+
+
 _ROUNDING = 16 * float(np.finfo(float).eps)
+
+
+_SPLIT_ROOT = 1e-7  # relative: the imaginary part that rounding can give a double root
 
 
 def _real_roots(*coefficients: Any) -> _Array:
@@ -596,10 +614,10 @@ def _companion_roots(monic: _Array) -> _Array:
     companion = np.tile(np.eye(degree, k=-1), (len(monic), 1, 1))
     companion[:, 0] = -monic[:, -2::-1]
     roots = np.linalg.eigvals(companion)
-    real = abs(roots.imag) <= 1e-7 * abs(roots)
+    real = abs(roots.imag) <= _SPLIT_ROOT * abs(roots)
     x = _newton_roots(monic, np.where(real, roots.real, np.nan))
     terms = monic[:, None, :] * x[:, :, None] ** np.arange(degree + 1)
-    return np.where(abs(terms.sum(axis=2)) > 1e-10 * abs(terms).sum(axis=2), np.nan, x)
+    return np.where(abs(terms.sum(axis=2)) > _RESIDUAL * abs(terms).sum(axis=2), np.nan, x)
 
 
 def _newton_roots(monic: _Array, x: _Array) -> _Array:
@@ -611,13 +629,14 @@ def _newton_roots(monic: _Array, x: _Array) -> _Array:
             value, slope = value * at + coefficient[:, None], slope * at + value
         return value, slope
 
-    value, slope = value_and_slope(x)
-    for _ in range(6):
+    def improve(best: tuple[_Array, _Array, _Array]) -> tuple[Any, bool]:
+        x, value, slope = best
         trial = x - value / slope
         after, slope = value_and_slope(trial)
         closer = abs(after) < abs(value)
-        x, value = np.where(closer, trial, x), np.where(closer, after, 0)
-    return x
+        return (np.where(closer, trial, x), np.where(closer, after, 0), slope), False
+
+    return _newton(improve, (x, *value_and_slope(x)), 6)[0][0]
 
 
 def martin_lof_density(

@@ -369,11 +369,12 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
         model, claim.text, Verdict.EXACT, formula.text if formula else None, None, None, None, ()
     )
     fixed = _unmovable(result)
+    zeros = [name for name, value in model.parameters.items() if value == 0]
     for attempt in range(3 * _NUMERIC_POINTS):
         moved = {
-            name: float(f"{float(value or 0.01) * draw.uniform(0.8, 1):.3g}")
+            name: float(f"{float(value) * draw.uniform(0.8, 1):.3g}")
             for name, value in model.parameters.items()
-            if attempt and name not in fixed
+            if attempt and value and name not in fixed
         }
         try:
             there = with_parameters(model, moved)
@@ -398,5 +399,6 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
                 "That is not proved: a result has no closed form in the parameters, and the sides "
                 f"agree to 6 digits at {agreed} points near the example values."
             )
-            return replace(judgement, notes=(note,))
+            held = [f"At all of them, {' = '.join(zeros)} = 0."] if zeros else []
+            return replace(judgement, notes=(note, *held))
     raise InputError("it cannot be decided: too few points near the example values have a result")

@@ -243,7 +243,7 @@ class Solvers:
         def setting() -> str:
             flow = replace(without_infection(site.transmission.flow), held=state.flow.held)
             moving = system() if state.settled else self._system("_UNINFECTED", flow)
-            rivals = bool(flow.held) or R0 is None or R0.domain.has_an_edge
+            rivals = R0 is None or bool(flow.held or R0.domain.held) or R0.domain.has_an_edge
             ode = state.flow if state.settled else flow
             return self._setting("_DISEASE_FREE", moving, ode, state.level, rivals)
 

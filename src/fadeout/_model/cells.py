@@ -115,7 +115,7 @@ class Marks:
                 text = grouped["fraction"] or ""
             self.decimal |= {".", ","}.intersection(text)
         if separator == "," and "." not in self.grouping:
-            self.decimal = {"."}
+            self.decimal.add(".")
 
     def _grouped(self, text: str) -> re.Match[str] | None:
         # 1,5 100,2 is two numbers with decimal commas, and not three with 5 100 among them.

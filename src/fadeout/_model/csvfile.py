@@ -15,8 +15,9 @@ from fadeout._model.matching import Match, are_row_numbers, match_of, places_of
 
 _LAYOUT = (
     "The file must hold the table alone; its first row and column are labels if they have words, "
-    "or if the corner is empty or a word"
+    "or if the corner is empty, or is the only word"
 )
+_NUMBERED = "If the file's first column has labels, such as ages, empty the cell above them"
 _LONG = (
     "The file looks like a matrix in long format, with one entry on each line; save it with a row "
     "for each value of the first subscript, and a column for each of the second"
@@ -88,6 +89,8 @@ def sheet_of(text: str, indices: Sequence[Index]) -> Sheet:
         return Sheet([number for row in table for number in row], doubts, _LAYOUT)
     if all(is_one_number(row.text) for row in rows):
         return Sheet(table, doubts, _ONE_COLUMN)
+    if len(table[0]) == 2 and grid.across and not grid.down:
+        return Sheet(table, doubts, _NUMBERED)
     return Sheet(table, doubts, _LONG if is_long else _LAYOUT)
 
 

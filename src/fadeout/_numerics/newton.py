@@ -6,12 +6,12 @@ from typing import Any
 from fadeout._numerics.arrays import Array
 
 
-def newton(improve: Callable[[Any], tuple[Any, bool]], x: Any, most_steps: int) -> tuple[Any, bool]:
-    """The last iterate, and whether it converged.
+def newton(improve: Callable[[Any], tuple[Any, bool]], x: Any, steps: int) -> tuple[Any, bool]:
+    """The last iterate, and whether it converged within so many `steps`.
 
     `improve` gives the next iterate and whether to stop. It gives None for one that has failed.
     """
-    for _ in range(most_steps):
+    for _ in range(steps):
         x, is_last = improve(x)
         if is_last or x is None:
             return x, x is not None

@@ -88,15 +88,24 @@ def ending_section(result: Results, line: Line, layout: Layout, name: Namer) -> 
 
 
 def about_the_season(season: Season) -> list[str]:
+    initial = "R_initial is the same number with the population held at its initial counts."
     return [
         f"Counted as new infections: {as_typed(season.new_infections)}.",
         "R0 is that of the periodic model (Bacaër and Guernaoui, 2006; Wang and Zhao, 2008). With "
         f"each function of time replaced by its mean, it would be {season.averaged_R0:.6g}.",
+        *([] if season.R_initial is None else [initial]),
     ]
 
 
 def season_section(season: Season, line: Line) -> Section:
     lines, remarks = [line("growth_rate")], ["The growth rate is the mean over a period."]
+    if season.is_initial:
+        remarks.append(
+            "A case can spread only before the population has settled, so these are for its "
+            "initial counts. They hold if those change little in the first generations of cases."
+        )
+    elif season.R_initial is not None:
+        remarks.append("These are for a population that has settled without the infection.")
     if not isinstance(season.chances, Lack):
         lines += [line(f"outbreak_{state}") for state in season.chances]
         remarks.append(

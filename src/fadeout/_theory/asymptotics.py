@@ -51,6 +51,8 @@ def asymptotic(formula: Formula, limit: Limit) -> Formula:
     formula, way = on_the_way(formula, limit)
     if not way.keeps(formula.domain):
         raise Missing(unstable_in(limit), Reason.LEAVES_BRANCH)
+    if not way.generic(formula.domain.held).keeps(formula.domain):
+        formula, way = _at_its_zeros(formula, way)
     way = way.generic(formula.domain.held)
     terms, conditions = way.expand(formula.form, limit.terms)
     way.confirm(formula.form, terms)
@@ -60,6 +62,17 @@ def asymptotic(formula: Formula, limit: Limit) -> Formula:
     domain = replace(formula.domain, conditions=()).requiring(conditions)
     form = terms[0] if len(terms) == 1 else sympy.Add(*map(as_expression, terms))
     return replace(formula, form=form, domain=domain, caveat=f"{formula.caveat} {limit.caveat}")
+
+
+def _at_its_zeros(formula: Formula, way: Approach) -> tuple[Formula, Approach]:
+    """For a formula that lasts to the limit only because some parameters are 0."""
+    moved = {variable for variable, _ in way.limit.steps}
+    zeros = {p: value for p, value in way.point.items() if value == 0 and p not in moved}
+    special = formula.specialised(zeros, {})
+    held = tuple(dict.fromkeys([*formula.domain.held, *zeros]))
+    domain = replace(special.domain, point=formula.domain.point, held=held)
+    named = {symbol: radical.xreplace(zeros) for symbol, radical in way.named.items()}
+    return replace(special, domain=domain), replace(way, named=named)
 
 
 def _point_on_path(formula: Formula, limit: Limit) -> dict[sympy.Expr, sympy.Expr]:

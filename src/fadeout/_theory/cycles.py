@@ -113,15 +113,17 @@ def cycle_of(model: Table, motion: Motion) -> Cycle:
     length = orbit.periods * period_of(model)
     edges, times = motion.edges(0, length), np.linspace(0, length, _POINTS * orbit.periods + 1)
     work = Work()
+    # Rounding must not seed a state that is absent, as it might invade.
+    kept = np.isin(model.states, flow_of(model).state_names)
+    system = motion.system._replace(jumps=motion.jumps * ((orbit.start > 0) | ~kept))
 
     def moments(covariance: Array | None) -> tuple[Array, Array]:
-        job = motion.system, edges, times, orbit.start, motion.values
+        job = system, edges, times, orbit.start, motion.values
         means, covariances = course(*job, covariance, work=work)
         if not np.isfinite(covariances).all():
             raise OutOfWork(work) if work.is_spent else Missing("its covariance has no value")
         return means, covariances
 
-    kept = np.isin(model.states, flow_of(model).state_names)
     # What one round adds, and what is left of the rounds before it.
     inverse = np.linalg.pinv(orbit.directions * kept[:, None])
     added = inverse @ moments(None)[1][-1] @ inverse.T

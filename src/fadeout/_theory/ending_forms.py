@@ -106,6 +106,8 @@ class _Course:
         self.jumps = [[field(row.change[at]) for at in self.infected] for row in model.transitions]
         self.slopes = []
         for row, rate, infects in zip(model.transitions, rates, self.infects, strict=True):
+            if infects and not any(row.change[at] > 0 for at in self.infected):
+                raise Missing(f"{row} changes {states[risk]} without infecting anybody")
             each = rate / field(states[risk]) if infects else rate
             slopes = [each.derivative(states[at]) for at in self.infected]
             rest = each - _dot(slopes, [field(states[at]) for at in self.infected])

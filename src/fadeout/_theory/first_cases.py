@@ -25,9 +25,10 @@ def origins(flow: Flow) -> dict[int, set[int]]:
 
 
 def are_plain(flow: Flow) -> bool:
-    """Whether the initial infected are plain numbers."""
+    """Whether the initial infected are plain numbers, or 0."""
     assert flow.start is not None
-    return all(flow.start[state].is_number for state in flow.infected)
+    counts = flow.numbers(flow.start)[0]
+    return all(flow.start[state].is_number or not counts[state] for state in flow.infected)
 
 
 def are_few(flow: Flow) -> bool:

@@ -30,6 +30,7 @@ class Lack:
     reason: Reason = Reason.NONEXISTENT
 
 
+SOLVED_INSTEAD = "; values and generated functions come from numeric solves"
 NO_NUMBERS = Lack("it does not exist at the example values", Reason.REDUNDANT)
 
 
@@ -93,5 +94,4 @@ def without_formulas(attempts: Mapping[str, object]) -> dict[str, Lack]:
 
 def numeric(lack: Lack) -> Lack:
     """The reason for a missing closed form, with what takes its place."""
-    text = f"{lack.text}; values and generated functions come from numeric solves"
-    return replace(lack, text=text)
+    return replace(lack, text=lack.text + SOLVED_INSTEAD)

@@ -16,13 +16,13 @@ from fadeout._theory.derive import with_closed_forms
 from fadeout._theory.expansion import expanded, summed
 from fadeout._theory.formula import NO_STATE, Formula
 from fadeout._theory.inquiries import closed_level
-from fadeout._theory.lack import Lack, Missing, Reason, attempt
+from fadeout._theory.invasion import Onset
+from fadeout._theory.lack import SOLVED_INSTEAD, Lack, Missing, Reason, attempt
 from fadeout._theory.limit import Limit
 from fadeout._theory.moments import terms_of
 from fadeout._theory.notes import about_R0_formula
 from fadeout._theory.numbers import derive_numbers, without_numbers
 from fadeout._theory.records import Numbers, Results
-from fadeout._theory.spreading import Measure
 
 _FAR_OFF = 0.1
 _IN_A_LIMIT = Lack("asymptotic forms have no numeric stages", Reason.REDUNDANT)
@@ -53,13 +53,11 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
         derived = _derived(numbers, result.order, budget)
         further = derived.formulas
         wanted = [name for name in _off_their_branch(forms) if name in further]
-        if "R0" in wanted:
-            # On its new branch R0 may depend on other parameters.
-            for quantity in result.measuring(Measure.ELASTICITY):
-                forms.pop(quantity.name, None)
-            elasticities = {q.name: q for q in derived.measuring(Measure.ELASTICITY)}
-            quantities |= elasticities
-            wanted += [name for name in elasticities if name in further and name not in wanted]
+        if not {"R0", *quantities}.isdisjoint(wanted):
+            # On the new branch R0 may have other parameters, and cases spread in another state.
+            forms = {name: form for name, form in forms.items() if name not in quantities}
+            quantities = {quantity.name: quantity for quantity in derived.quantities}
+            wanted += [name for name in quantities if name in further and name not in wanted]
         for name in wanted:
             domain = further[name].domain
             domain = replace(domain, point={**domain.point, **result.model.point})
@@ -87,6 +85,16 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     precise = {name: formula.value() for name, formula in formulas.items()}
     values = {name: float(value) for name, value in precise.items() if mp.isfinite(value)}
     far_off = _how_far_off(result, values)
+    unsolved = {
+        name: replace(lack, text=lack.text.removesuffix(SOLVED_INSTEAD))
+        for name, lack in result.missing.items()
+    }
+    zeros = {zero for formula in formulas.values() for zero in formula.domain.held}
+    zeros -= {zero for formula in result.formulas.values() for zero in formula.domain.held}
+    if zeros:
+        notes.append(f"Some forms hold only while {' = '.join(sorted(map(str, zeros)))} = 0.")
+    if any(isinstance(quantity.site, Onset) for quantity in quantities.values()):
+        notes.append("The growth rate and the outbreak probabilities are for the initial state.")
     path = dict(limit.along)
     new = sorted({symbol for value in path.values() for symbol in value.free_symbols}, key=str)
     return Results(
@@ -98,7 +106,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
         other_formulas={n: f for n, f in formulas.items() if n in result.other_formulas},
         quantities=tuple(quantity for name, quantity in quantities.items() if name in formulas),
         values=values,
-        missing={**result.missing, **lacks},
+        missing={**unsolved, **lacks},
         notes=(
             *(note for note in result.notes if note not in outdated),
             *far_off,

@@ -10,7 +10,7 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.linear import Matrix, characteristic, multiply
 from fadeout._algebra.ratio import Field, Point, Ratio, reduce_modulo
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._theory.elimination import Equilibrium
+from fadeout._theory.elimination import Equilibrium, vanishes
 from fadeout._theory.flow import Flow
 from fadeout._theory.formula import Condition, Domain, differences
 from fadeout._theory.lack import Missing
@@ -121,7 +121,13 @@ def validity(
     if equilibrium.named and root is None:
         # The numeric solver tests feasibility and stability itself.
         return replace(base.requiring(branches), solved=tuple(equilibrium.named.items()))
-    domain = base.requiring([*map(Condition, linear.levels), *branches])
+    # A count may be 0 where a parameter is, as that of the vaccinated is without vaccination.
+    counts = [
+        Condition(count, strict=not vanishes(count.field, count.top, equilibrium.point))
+        for count in linear.levels
+        if count
+    ]
+    domain = base.requiring([*counts, *branches])
     domain = domain.requiring(Condition(rate, strict=False) for rate in linear.rates)
     column = routh_column(linear.reduced_drift) if stable else []
     domain = domain.requiring(map(Condition, column or []))

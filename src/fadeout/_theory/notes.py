@@ -51,7 +51,7 @@ def about_R0_formula(R0: Formula | Lack) -> Iterator[str]:
     """Where another disease-free state, or another side of a min or max, takes over."""
     if isinstance(R0, Formula) and R0.domain.has_an_edge:
         strict = tuple(condition for condition in R0.domain.conditions if condition.strict)
-        needs = in_words([replace(R0.domain, conditions=strict, held=(), root=None)])
+        needs = in_words([replace(R0.domain, conditions=strict, root=None)])
         yield (
             f"The formulas for R0 and the first cases need {needs.replace('**', '^')}. Elsewhere "
             "the disease-free state or its rates are others, if there is one."

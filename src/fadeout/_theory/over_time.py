@@ -60,9 +60,13 @@ def _with_seasons(result: Results) -> Results:
     season = attempt(season_of, model, motion)
     if isinstance(season, Lack):
         missing["R0"] = season
+        if model.infected:
+            missing["first cases"] = Lack("with seasons, their growth and fate rest on R0")
     else:
         values |= {"R0": season.R0, "growth_rate": season.growth_rate}
         del missing["R0"]
+        if season.R_initial is not None:
+            values["R_initial"] = season.R_initial
         if isinstance(season.chances, Lack):
             missing["outbreak chances"] = season.chances
         else:
@@ -80,13 +84,21 @@ def _without_a_cycle(lack: Lack, season: Season | Lack) -> Lack:
     if lack.reason is not Reason.NONEXISTENT:
         return lack
     if isinstance(season, Season) and season.R0 <= 1 and not season.has_imports:
-        return Lack("there is no stable cycle: R0 is not above 1, and the infection dies out")
+        when = " in the end" if season.is_initial else ""
+        return Lack(
+            f"there is no stable cycle: R0 is not above 1, and the infection dies out{when}"
+        )
     return Lack(f"there is no stable cycle: {lack.text}")
 
 
 def _notes(result: Results, season: Season | Lack, cycle: Cycle | Lack) -> Iterator[str]:
     if isinstance(season, Season) and season.has_imports:
         yield "R0 and the chance of a major outbreak are with imports switched off."
+    if isinstance(season, Season) and 0 < season.present_R0 < season.R0:
+        yield (
+            "R0 and the growth rate count the absent infected states too. Without them R0 is "
+            f"{season.present_R0:.6g}."
+        )
     if isinstance(cycle, Lack):
         return
     origin = "the initial state" if result.model.initial else "the level of the mean rates"

@@ -65,6 +65,15 @@ def closed_disease_free(invasion: Invasion, domain: Domain) -> tuple[list[sympy.
     rates, margins = smooth(without.rates, without.states, without.at(counts))
     without = replace(without, rates=tuple(emptied(rate, without.held) for rate in rates))
     equilibrium = solve_equilibrium(without, counts)
+    zeros = [p for p, value in without.point.items() if value == 0]
+    zeros = [p for p in zeros if any(rate.has(p) for rate in without.rates)]
+    if equilibrium.named and zeros:
+        # A root in a parameter that is 0 would hide the plain formula that holds there.
+        rates = [emptied(rate, zeros) for rate in without.rates]
+        plain = replace(without, rates=tuple(rates), held=(*without.held, *zeros))
+        if not (simpler := solve_equilibrium(plain, counts)).named:
+            without = plain
+            equilibrium = simpler
     root = equilibrium.root
     if equilibrium.named and (root is None or root.radical is None):
         raise Missing("the disease-free state has no closed form")

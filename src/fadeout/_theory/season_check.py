@@ -42,10 +42,17 @@ _SUDDEN = 2.0**-200  # the complex step
 
 class SeasonCheck:
     """Of `spread` it takes only the imports and the first cases' classes. `otherwise` has the
-    counts of its states to start from, if the model has no [initial]."""
+    counts of its states to start from, if the model has no [initial]. If `is_held`, the
+    population stays at its start."""
 
     def __init__(
-        self, model: Table, spread: Transmission, edges: Array, otherwise: Array, work: Work
+        self,
+        model: Table,
+        spread: Transmission,
+        edges: Array,
+        otherwise: Array,
+        work: Work,
+        is_held: bool = False,
     ) -> None:
         self.edges = edges
         self.work = work
@@ -72,7 +79,8 @@ class SeasonCheck:
         self.middles = (edges[1:] + edges[:-1]) / 2
         cases = {model.symbols[name] for name in model.infected}
         is_forced = any(emptied(rate, cases).has(TIME) for rate in rates)
-        self.path = self._disease_free(_start(model, spread, otherwise) * followed, is_forced)
+        start = _start(model, spread, otherwise) * followed
+        self.path: Path = (lambda _: start) if is_held else self._disease_free(start, is_forced)
         samples = np.linspace(edges[:-1], edges[1:], 9)[1:-1].ravel()
         self.mean_rates = np.mean([abs(self.case_rates(time)) for time in samples], axis=0)
         self.links = abs(self.steps).T @ self.mean_rates > 0

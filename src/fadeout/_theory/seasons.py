@@ -22,11 +22,12 @@ from fadeout._numerics.courses import Work
 from fadeout._numerics.moments import per_case_rates
 from fadeout._numerics.tolerances import NO_OUTBREAK, SAME_VALUE
 from fadeout._theory.emptying import emptied
-from fadeout._theory.first_cases import origins, put_back
+from fadeout._theory.first_cases import are_few, origins, put_back
 from fadeout._theory.flow import Flow, flow_of
-from fadeout._theory.invasion import invasion, transmission
-from fadeout._theory.lack import Doubt, Lack, Missing, lack_of
+from fadeout._theory.invasion import Onset, invasion, onset, transmission
+from fadeout._theory.lack import Doubt, Lack, Missing, attempt, lack_of
 from fadeout._theory.motion import LEAST_PROBABILITY, Lines, Motion, Path, joined, path_pieces
+from fadeout._theory.reach import confined
 from fadeout._theory.season_check import SeasonCheck
 from fadeout._theory.shooting import PeriodMap, cycle_from
 from fadeout._theory.time_records import Season
@@ -46,9 +47,13 @@ _PERIODIC = 1e-10  # relative change of a probability over a period: the solver'
 
 
 class _Thresholds(NamedTuple):
-    R0: float
+    numbers: Array  # for each type of case, the reproduction number of its group
     growth_rate: float
     spreading: Array  # for each type of case, whether it leads to types that grow
+
+    @property
+    def R0(self) -> float:
+        return float(self.numbers.max())
 
 
 def period_of(model: Table) -> float:
@@ -84,10 +89,24 @@ def season_of(model: Table, motion: Motion) -> Season:
     thresholds = _thresholds(lines, path, edges, mean.R0)
     check = SeasonCheck(model, lines.spread, edges, start, Work(_MOST_EVALUATIONS))
     check.require_thresholds(thresholds.R0, thresholds.growth_rate)
+    site = thresholds
+    R_initial = None
+    if isinstance(frozen := attempt(onset, steady, mean.transmission, mean), Onset) and are_few(
+        lines.flow
+    ):
+        held = _constant(lines.flow.numbers(put_back(lines.flow))[0])
+        initial = _thresholds(lines, held, edges, frozen.R)
+        at_start = SeasonCheck(model, lines.spread, edges, start, Work(_MOST_EVALUATIONS), True)
+        at_start.require_thresholds(initial.R0, initial.growth_rate)
+        R_initial = initial.R0
+        if thresholds.R0 <= 1 < R_initial:
+            site = initial
+            path = held
+            check = at_start
     times = np.linspace(0, edges[-1], PHASES)
     chances: dict[str, Array] | Lack
     try:
-        probabilities = _probabilities(lines, path, edges, times, thresholds.spreading)
+        probabilities = _probabilities(lines, path, edges, times, site.spreading)
         check.require_probabilities(times, probabilities)
         names = (lines.flow.state_names[at] for at in lines.infected)
         chances = dict(zip(names, probabilities, strict=True))
@@ -96,8 +115,19 @@ def season_of(model: Table, motion: Motion) -> Season:
     rows = [
         row for row, gain in zip(model.transitions, lines.spread.gains, strict=True) if any(gain)
     ]
-    has_imports = bool(lines.spread.imports)
-    return Season(thresholds.R0, mean.R0, thresholds.growth_rate, rows, times, chances, has_imports)
+    is_present = ~np.isin(lines.infected, confined(lines.spread.whole, by_value=True).absent)
+    return Season(
+        R0=thresholds.R0,
+        averaged_R0=mean.R0,
+        growth_rate=site.growth_rate,
+        new_infections=rows,
+        times=times,
+        chances=chances,
+        has_imports=bool(lines.spread.imports),
+        present_R0=thresholds.numbers.max(initial=0, where=is_present),
+        R_initial=R_initial,
+        is_initial=site is not thresholds,
+    )
 
 
 def _constant(counts: Array) -> Path:
@@ -157,7 +187,7 @@ def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> _Thresh
         links = births.any(axis=0) | exits.any(axis=0)
         growth = np.zeros(len(links))
         transmits = np.zeros(len(links), dtype=bool)
-        R0 = 0.0
+        numbers = np.zeros(len(links))
         # Types that lead to each other grow as one. Apart, no group is lost beside a faster one.
         for group in np.unique(linked(links[None])[0], axis=0):
             own_births = births[:, group][:, :, group]
@@ -165,7 +195,8 @@ def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> _Thresh
             growth[group] = _log_radius(own_births - own_exits, lengths) / edges[-1]
             if own_births.any():
                 transmits |= group
-                R0 = max(R0, _reproduction_number(own_births, own_exits, lengths, guess))
+                numbers[group] = _reproduction_number(own_births, own_exits, lengths, guess)
+        R0 = numbers.max()
         if (
             before is not None
             and np.isclose(R0, guess, rtol=_SETTLED, atol=0)
@@ -175,7 +206,7 @@ def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> _Thresh
             for _ in range(len(links)):
                 spreading |= spreading @ links
             growth_rate = growth[transmits].max() if transmits.any() else growth.max()
-            return _Thresholds(R0, float(growth_rate), spreading)
+            return _Thresholds(numbers, float(growth_rate), spreading)
         counts = 2 * counts
         before = growth
         guess = R0

@@ -84,7 +84,7 @@ def orbit_near(period_map: PeriodMap, start: Array, periods: int) -> Orbit | Non
         live = np.any([rates_in(system, start, period_map.values, t) != 0 for t in middles], axis=0)
     units = np.where(present, start, 1)
     moves = linalg.orth((system.jumps[live] * present / units).T)
-    directions = moves * units[:, None]
+    directions = moves * start[:, None]
     inverse = moves.T / units
 
     def improve(x: Array) -> tuple[Array | Orbit | None, bool]:

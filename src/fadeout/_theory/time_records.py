@@ -52,6 +52,9 @@ class Season:
     times: Array
     chances: dict[str, Array] | Lack  # of a major outbreak, from one case that arrives at `times`
     has_imports: bool
+    present_R0: float  # of the types of case that can arise from the initial state
+    R_initial: float | None  # with the population held at its start, if that is not disease-free
+    is_initial: bool  # whether the growth rate and the probabilities are for that population
 
 
 @dataclass(frozen=True)
