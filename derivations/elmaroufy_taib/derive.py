@@ -16,7 +16,8 @@ from . import printed
 from .chain import RATES, START, V, escape, rate_into, terms
 from .printed import CITATION, HEADINGS, PRINTED, X1, X2, Y1, Y2, P, Terms, f1, f2
 
-AT_V, AT_0 = terms(V), terms(sympy.S.Zero)
+AT_V = terms(V)
+AT_0 = terms(sympy.S.Zero)
 SETTING = "Compared exactly, at unrelated rational rates."
 LATEX = {f"beta{i}{j}": rf"\beta_{{{i}{j}}}" for i in (1, 2) for j in (1, 2)}
 
@@ -57,7 +58,8 @@ def closed_forms(groups: Section) -> None:
     )
     setting = "with one susceptible in each and one case in the second"
     for state, chance in law.outcomes:
-        i, j = state["X1"], state["X2"]
+        i = state["X1"]
+        j = state["X2"]
         meaning = f"Chance that {i} and {j} escape in the two groups, {setting}"
         groups.result(f"escape_{i}{j}", rf"\pi_{{{i}{j}}}", chance, meaning, ref="Section 5")
     meaning = f"Mean duration of the outbreak in two groups, {setting}"
@@ -181,7 +183,8 @@ def section_4(paper: Paper) -> None:
 
 
 def section_5(paper: Paper) -> None:
-    what, cases = "The chance of no infection from (0, s)", [(1, 1, s) for s in (1, 2, 3)]
+    what = "The chance of no infection from (0, s)"
+    cases = [(1, 1, s) for s in (1, 2, 3)]
     compare(paper, "(18)", what, cases, lambda i, j, s: AT_0.C_end(i, j, 0, s), AT_0)
 
     def mended_19(x: Terms, i: int, j: int, h: int, s: int) -> Expr:

@@ -92,7 +92,8 @@ def examples_1_and_2(paper: Paper, closed: Section) -> None:
 def example_3(paper: Paper, endemic: Section) -> None:
     # The model file has R0 where the chapter has beta.
     R0 = endemic.model.symbols["R0"]
-    in_beta, at = {R0: beta / (gamma + mu)}, {beta: 220, gamma: 14.6, N: 500_000, S: 33_000, I: 600}
+    in_beta = {R0: beta / (gamma + mu)}
+    at = {beta: 220, gamma: 14.6, N: 500_000, S: 33_000, I: 600}
     birth, death, infection, removal = (rate.subs(in_beta) for rate in endemic.rates)
     ode = endemic.ode.subs(in_beta)
 
@@ -162,14 +163,16 @@ def section_5(paper: Paper, endemic: Section) -> None:
     meaning = "Period of the oscillations at the spectrum's peak"
     endemic.result("period", "T", period, meaning, like="peak_frequency")
 
-    variance, ref = r"\operatorname{Var}(A)", "the description in Section 5"
+    variance = r"\operatorname{Var}(A)"
+    ref = "the description in Section 5"
     for name, latex in (
         ("carrier_frequency", r"\mathsf{w}_0"),
         ("amplitude_decay", r"\mathrm{decay}"),
         ("amplitude_var_I", variance),
     ):
         endemic.result(name, latex, name, ref=ref, origin="assumed")
-    name, meaning = "amplitude_var_I", "Variance of A, and of B, as gamma -> oo"
+    name = "amplitude_var_I"
+    meaning = "Variance of A, and of B, as gamma -> oo"
     brief = endemic.limit({gamma: oo})
     brief.result(f"{name}_asymptotic", variance, name, meaning, ref=ref, origin="assumed")
     paper.not_checked("Section 5", "the multiscale form, which it describes without a formula")
@@ -186,9 +189,9 @@ def section_7(paper: Paper, vaccine: Section) -> None:
         "endemic_I", "I_{+}", "larger_I", meaning.format("stable endemic level")
     )
 
-    model, derivation = vaccine.model, vaccine.derivation
+    model = vaccine.model
     stand_in = "The chapter gives no equations, so our leaky-vaccine model stands in for Brauer's."
-    case = {"R0": derivation.values["R0"], levels: len(derivation.levels)}
+    case = {"R0": vaccine.derivation.values["R0"], levels: len(vaccine.derivation.levels)}
     what = "Below R0 = 1 there can be two stable levels"
     paper.statement("Section 7, bistability", what, [case] if case["R0"] < 1 else [], stand_in)
 

@@ -21,7 +21,8 @@ def values_of(model: fadeout.Model) -> dict[str, Any]:
 
 def scaled_law(N: int, a: float, b: float, theta: float, until: float) -> tuple[Any, Any]:
     """The exact law at R0 = 1 + a/N^(1/3), as a density on the limit's scale."""
-    m, scale = round(b * N ** (1 / 3)), N ** (2 / 3)
+    m = round(b * N ** (1 / 3))
+    scale = N ** (2 / 3)
     model = table("closed_sir").with_initial(S=N - m, I=m)
     law = fadeout.final_size(
         model.with_parameters(N=N, beta=1 + a / N ** (1 / 3)), vaccination=theta
@@ -63,12 +64,16 @@ def figure_5(figure: Figure) -> None:
 
 
 def figure_6(figure: Figure) -> None:
-    model, budget = table("childhood_sir"), 3e8 if figure.quick else 1e10
+    model = table("childhood_sir")
+    budget = 3e8 if figure.quick else 1e10
     spectrum = fadeout.spectrum(
         model, "I", check=True, budget=budget, seed=figure.seed, threads=figure.threads
     )
-    at, w, bands = values_of(model), spectrum.frequencies, spectrum.bands or {}
-    carrier, decay = formulas.carrier_frequency(**at), formulas.amplitude_decay(**at)
+    at = values_of(model)
+    w = spectrum.frequencies
+    bands = spectrum.bands or {}
+    carrier = formulas.carrier_frequency(**at)
+    decay = formulas.amplitude_decay(**at)
     peaks = sum(decay / (decay**2 + (w + side * carrier) ** 2) for side in (-1, 1))
     plot = figure.panel(
         "N = 500,000, R0 = 15", "frequency (radians per year)", "power of the infected"

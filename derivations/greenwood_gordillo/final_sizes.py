@@ -79,7 +79,9 @@ def bimodality(paper: Paper, closed: Model) -> None:
 
 def recursion(paper: Paper, closed: Section) -> None:
     """(22) and (23), for 8 susceptibles and 2 cases without vaccination, in exact arithmetic."""
-    susceptible, cases, contact = 8, 2, Rational(3, 2)
+    susceptible = 8
+    cases = 2
+    contact = Rational(3, 2)
     size = susceptible + cases
     model = closed.model.with_initial(S=susceptible, I=cases).with_parameters(
         N=size, beta=str(contact)

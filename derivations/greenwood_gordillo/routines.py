@@ -62,7 +62,8 @@ def _passage_span(a: float, b: float, c: float) -> tuple[float, float]:
 
 
 def _passage_density(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[Any]:
-    (first, last), g = _passage_span(a, b, c), np.cbrt(c / 2)
+    (first, last) = _passage_span(a, b, c)
+    g = np.cbrt(c / 2)
     inside = (s > first) & (s < last)
     s = s[inside, None]
     front = -a * b / 2 - (a**3 - (a - c * s) ** 3) / (12 * c)
@@ -71,7 +72,8 @@ def _passage_density(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[A
     below = 2 * u * du * _airy_beat(u * u, g * b)
     reach = (g * g * last / 2 + np.sqrt(g * b) + 4) ** 2
     z, dz = _gauss_panels(np.linspace(0, reach, 40 + int(reach)))
-    (ai, bi, rise), (ai_moved, bi_moved, rise_moved) = _scaled_airy(z), _scaled_airy(z - g * b)
+    (ai, bi, rise) = _scaled_airy(z)
+    (ai_moved, bi_moved, rise_moved) = _scaled_airy(z - g * b)
     above = bi * ai_moved - ai * bi_moved * np.exp(2 * (rise_moved - rise))
     above *= dz / (bi * bi + ai * ai * np.exp(-4 * rise))
     total = np.exp(front - g * g * s * u * u) @ below
@@ -86,8 +88,10 @@ def _airy_beat(x: NDArray[Any], shift: float) -> NDArray[Any]:
 
     Far out it comes from the functions' modulus and phase, since their own phases lose digits.
     """
-    near, far = np.minimum(x, 2000), np.maximum(x, 2000)
-    (ai, _, bi, _), (ai_moved, _, bi_moved, _) = special.airy(-near), special.airy(-near - shift)
+    near = np.minimum(x, 2000)
+    far = np.maximum(x, 2000)
+    (ai, _, bi, _) = special.airy(-near)
+    (ai_moved, _, bi_moved, _) = special.airy(-near - shift)
     growth = np.log1p(shift / far)
     phase = 2 / 3 * far**1.5 * np.expm1(1.5 * growth) - 5 / 48 * far**-1.5 * np.expm1(-1.5 * growth)
     direct = (bi * ai_moved - ai * bi_moved) / (ai * ai + bi * bi)
@@ -96,7 +100,8 @@ def _airy_beat(x: NDArray[Any], shift: float) -> NDArray[Any]:
 
 def _scaled_airy(z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Ai(z)*exp(rise), Bi(z)*exp(-rise) and the rise that keeps both in range."""
-    plain, scaled = special.airy(np.minimum(z, 0)), special.airye(np.maximum(z, 0))
+    plain = special.airy(np.minimum(z, 0))
+    scaled = special.airye(np.maximum(z, 0))
     ai, bi = (np.where(z > 0, scaled[at], plain[at]) for at in (0, 2))
     return ai, bi, 2 / 3 * np.maximum(z, 0) ** 1.5
 

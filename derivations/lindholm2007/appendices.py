@@ -63,7 +63,8 @@ def appendix_a(paper: Paper, general: Section) -> None:
 
     general.display("drift", {r"\mathbf{B}": drift}, "Drift matrix, in proportions", ref="(36)")
     general.display("noise", {r"\mathbf{S}": noise}, "Noise matrix, in proportions", ref="(37)")
-    B, S = {r"\widehat{\mathbf{B}}": general.drift}, {r"\widehat{\mathbf{S}}": general.noise / n}
+    B = {r"\widehat{\mathbf{B}}": general.drift}
+    S = {r"\widehat{\mathbf{S}}": general.noise / n}
     general.display("drift_at_level", B, "Drift matrix at the endemic level", ref="(39)")
     general.display("noise_at_level", S, "Noise matrix at the endemic level", ref="(40)")
 
@@ -144,10 +145,8 @@ def cardano(
     paper: Paper, roots: Section, equation: sympy.Expr, root: sympy.Expr, at: Values
 ) -> None:
     remark = "Here a1 to a4 are the coefficients of a general cubic, and not those of (47)."
-    general, any_cubic = (
-        depressed(a1 * delta**3 + a2 * delta**2 + a3 * delta + a4),
-        {a1: 2, a2: 3, a3: 5, a4: 7},
-    )
+    general = depressed(a1 * delta**3 + a2 * delta**2 + a3 * delta + a4)
+    any_cubic = {a1: 2, a2: 3, a3: 5, a4: 7}
     for ref, what, form in zip(
         ("(48)", "(49)", "(50)"), ("The shift b0", "b1", "b2"), general, strict=True
     ):
@@ -158,7 +157,8 @@ def cardano(
 
     # At pi = 1/2 the cubic is a constant, and nothing here exists.
     lead = sympy.Poly(equation, delta).LC()
-    cubic, needs = equation / lead, [pi <= 1, sympy.Ne(lead, 0)]
+    cubic = equation / lead
+    needs = [pi <= 1, sympy.Ne(lead, 0)]
 
     def add(name: str, latex: str, form: sympy.Expr, meaning: str, ref: str) -> sympy.Expr:
         return roots.result(name, latex, form, meaning, ref=ref, needs=needs)
@@ -191,7 +191,8 @@ def cardano(
 
     # Dividing the real root x out leaves y^2 + x*y + x^2 + b1.
     x = sympy.factor(root + shift)
-    real, imaginary = -x / 2 - shift, sqrt(3 * x**2 / 4 + slope)
+    real = -x / 2 - shift
+    imaginary = sqrt(3 * x**2 / 4 + slope)
     add(
         "complex_delta_real",
         r"\operatorname{Re}\delta_{2,3}",
@@ -207,7 +208,8 @@ def cardano(
         "(53)",
     )
     paper.identity("(53)", "The complex roots", [real, imaginary], read=filled, at=at)
-    first, second = cbrt(-b2 / 2 + sqrt(D)), cbrt(-b2 / 2 - sqrt(D))
+    first = cbrt(-b2 / 2 + sqrt(D))
+    second = cbrt(-b2 / 2 - sqrt(D))
     paper.explain(
         "(53)",
         "scan",

@@ -106,7 +106,8 @@ def extinction_results(section: Section, kind: str = "") -> None:
         ref="(14)",
         like="var_infected",
     )
-    q, tau = rf"q_{{\bullet,1{below}}}", rf"\tau_{{Q{below}}}"
+    q = rf"q_{{\bullet,1{below}}}"
+    tau = rf"\tau_{{Q{below}}}"
     section.result(f"log_q1{suffix}", rf"\log {q}", "log_q1", ref="(10)", origin="assumed")
     section.result(f"q1{suffix}", q, "q1", ref="(10)", origin="assumed")
     section.result(
@@ -283,7 +284,8 @@ def section_2_2(paper: Paper, by_alpha: Section) -> None:
 
 
 def section_2_3(paper: Paper, by_beta: Section, by_alpha: Section) -> None:
-    mean, deviation = by_beta["mean_infected"], sqrt(by_beta["var_Y_beta"])
+    mean = by_beta["mean_infected"]
+    deviation = sqrt(by_beta["var_Y_beta"])
     moments = {mu_Y: mean, sigma_Y: deviation, u: mean / deviation}
     remark = (
         "Dropping the 1 beside mu_Y needs gamma to be large beside R0; a large n does not do it."
@@ -350,7 +352,8 @@ def largest_at_an_end(paper: Paper, mean: sympy.Expr, variance: sympy.Expr) -> N
         points = []
         for lifetime, share in settings:
             at = {n: 50_000, R0: 10, gamma: lifetime, pi: Rational(str(share))}
-            there, extreme = variance.subs(at), (sigma_0, sigma_1)[end]
+            there = variance.subs(at)
+            extreme = (sigma_0, sigma_1)[end]
             shared = {mu_Y: mean.subs(at), extreme: root(there, end)}
             steps = (Rational(step, 10) for step in (6, 1, 2, 3, 4, 5, 7, 8, 9))
             points += [at | {delta: d, sigma_Y: root(there, d)} | shared for d in steps]

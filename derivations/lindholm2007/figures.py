@@ -12,7 +12,9 @@ from .true_times import GAMMA, R0, two_types
 
 def draw(kind: str, n: int, top: int, bottom: int, figure: Figure) -> None:
     """The types differ in `kind`, beta or alpha, and the second has the share top/bottom."""
-    pi, deltas, starts = top / bottom, np.linspace(0, 1, 5 if figure.quick else 11), []
+    pi = top / bottom
+    deltas = np.linspace(0, 1, 5 if figure.quick else 11)
+    starts = []
     for delta in deltas:
         model = two_types(kind, n, pi, delta)
         values = {name: float(value) for name, value in model.parameters.items()}
@@ -21,7 +23,8 @@ def draw(kind: str, n: int, top: int, bottom: int, figure: Figure) -> None:
         if values["beta1"] == 0:
             start[:2] = 0  # the first type is never infected, and has no level
         starts.append((model, start))
-    fine, tau = np.linspace(0, 1, 201), getattr(formulas, f"tau_Q_{kind}")
+    fine = np.linspace(0, 1, 201)
+    tau = getattr(formulas, f"tau_Q_{kind}")
     trait = "susceptibility" if kind == "beta" else "infectivity"
     title = f"n = {n:,}, pi = {top}/{bottom}, R0 = {R0}, gamma = {GAMMA}"
     plot = figure.panel(

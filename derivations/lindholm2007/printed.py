@@ -18,8 +18,11 @@ mu_Y, sigma_Y, sigma_0, sigma_1 = sympy.symbols("mu_Y sigma_Y sigma_0 sigma_1", 
 f, g, f_prime, g_prime, D = sympy.symbols("f g f_prime g_prime D", real=True)
 a1, a2, a3, a4, a5, b0, b1, b2 = sympy.symbols("a1:6 b0:3", real=True)
 
-pi1, pi2, nu = 1 - pi, pi, mu * gamma
-alpha_pi, force = alpha1 * pi1 + alpha2 * pi2, alpha1 * y1 + alpha2 * y2
+pi1 = 1 - pi
+pi2 = pi
+nu = mu * gamma
+alpha_pi = alpha1 * pi1 + alpha2 * pi2
+force = alpha1 * y1 + alpha2 * y2
 TYPES = ((pi1, beta1, x1, y1), (pi2, beta2, x2, y2))
 
 

@@ -9,7 +9,8 @@ from fadeout import Model, Paper
 from ..tables import table
 from .printed import delta, longer, shorter
 
-R0, GAMMA = 10, 500
+R0 = 10
+GAMMA = 500
 SETTINGS = {"beta": (50_000, 1 / 100), "alpha": (75_000, 1 / 3)}  # n and pi of Figs. 1 and 5
 
 

@@ -78,7 +78,8 @@ def section_3(paper: Paper, chains: Section) -> None:
 
 
 def without_immunity(paper: Paper, chains: Section, rate: sympy.Expr) -> None:
-    sizes, slope = range(2, 9), rate.diff(eps).subs(eps, 0)
+    sizes = range(2, 9)
+    slope = rate.diff(eps).subs(eps, 0)
     times = [mean_time(community_chain(size, immunity=False)) for size in sizes]
 
     def for_each_size(form: sympy.Expr) -> list[sympy.Expr]:
@@ -116,7 +117,8 @@ def immune_time(paper: Paper, chains: Section, chance: sympy.Expr) -> None:
     paper.identity(
         "x in 3", "The share at which the chance of taking off is half its most", halfway
     )
-    refill, share = chains.ode[0].xreplace({X1: n * x, Y1: 0}) / n, sympy.Function("share")
+    refill = chains.ode[0].xreplace({X1: n * x, Y1: 0}) / n
+    share = sympy.Function("share")
     paper.identity("(28)", "The susceptibles' return", refill)
     start = {share(0): chains["mean_X"] / n}
     path = sympy.dsolve(share(t).diff(t) - refill.subs(x, share(t)), ics=start).rhs
@@ -199,7 +201,8 @@ def section_4(paper: Paper, chains: Section) -> None:
     paper.definition("(31)", "the exponential curve, an assumed form")
     two = chains.given({k: 2})
     mean = mean_time(community_chain(2, immunity=True)).subs(c, two["reinfection_rate"])
-    start, slope = mean.subs(eps, 0), mean.diff(eps).subs(eps, 0)
+    start = mean.subs(eps, 0)
+    slope = mean.diff(eps).subs(eps, 0)
     paper.identity("slope above (32)", "The slope of tau_SIR at eps = 0, for k = 2", slope)
     paper.explain(
         "slope above (32)",

@@ -98,7 +98,8 @@ def one_community(paper: Paper, one: Section) -> None:
     meaning = "The mean time to extinction from quasi-stationarity, for a geometric law"
     one.result("tau_n_geometric", r"\tau_n", "tau_geometric", meaning, ref="(13)", origin="assumed")
 
-    childhood, moments = {n: alpha ** Rational(5, 2)}, {mu_Y: mean, sigma_Y: sqrt(variance)}
+    childhood = {n: alpha ** Rational(5, 2)}
+    moments = {mu_Y: mean, sigma_Y: sqrt(variance)}
     paper.leading_order(
         "(10)",
         "q_1, far from zero",
@@ -186,7 +187,8 @@ def any_number(many: Section) -> None:
 
 def two_extremes(paper: Paper, one: Section) -> None:
     """Communities that are apart, and communities that mix as one."""
-    sizes, c = range(2, 6), sympy.Symbol("c", positive=True)
+    sizes = range(2, 6)
+    c = sympy.Symbol("c", positive=True)
     apart = {size: mean_time(community_chain(size, immunity=False)).subs(c, 0) for size in sizes}
 
     def for_each_size(form: sympy.Expr) -> list[sympy.Expr]:
@@ -200,7 +202,8 @@ def two_extremes(paper: Paper, one: Section) -> None:
         "(14)", "tau(0), for k = 2 to 5", list(apart.values()), read=for_each_size, assuming=start
     )
 
-    three, whole = communities(3), sympy.Symbol("whole", positive=True)
+    three = communities(3)
+    whole = sympy.Symbol("whole", positive=True)
     infection = sympy.Add(*(row.rate for row in three.transitions if row.event == "infection"))
     X, Y = (sum(three.symbols[f"{state}{at}"] for at in (1, 2, 3)) for state in "XY")
     as_one = one.rates[2].xreplace({X1: X, Y1: Y, n: whole})
@@ -212,7 +215,8 @@ def two_extremes(paper: Paper, one: Section) -> None:
         """tau(0) and tau(1) for each k, if one community lasts for `time`."""
         return [(apart[size].subs(tau_n, time), time.subs(n, size * n)) for size in sizes]
 
-    small, large = extremes(one["tau_n_geometric"]), extremes(one["tau_n_large_alpha"])
+    small = extremes(one["tau_n_geometric"])
+    large = extremes(one["tau_n_large_alpha"])
     what = "tau(0)/tau(1) for k = 2 to 5, given"
     paper.identity("(16)", f"{what} (13)", [low / high for low, high in small], read=for_each_size)
     measles = {one.model.symbols[name]: value for name, value in one.model.parameters.items()}

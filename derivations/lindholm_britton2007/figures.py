@@ -24,7 +24,8 @@ LEFT = 1e-6  # so little mixing that the communities are as good as apart
 
 def simulated(total: int, k: int, figure: Figure) -> tuple[Any, Any, Any]:
     """Degrees of mixing, with the mean times and their standard errors."""
-    n, mixing = total // k, np.geomspace(LEFT, 1, 4 if figure.quick else 13)
+    n = total // k
+    mixing = np.geomspace(LEFT, 1, 4 if figure.quick else 13)
     start = np.round([formulas.mean_X(n=n, **MEASLES), formulas.mean_Y(n=n, **MEASLES)] * k)
     starts = [(communities(k).with_parameters(n=n, eps=eps), start) for eps in mixing]
     return mixing, *figure.extinction_times(starts, runs=500, dropped=100)
@@ -37,9 +38,11 @@ def figure_2(figure: Figure) -> None:
         mixing, times, errors = runs[total, k]
         title = f"({letter}) {total:,} in {k} communities"
         whole = formulas.tau_n_normal if letter == "f" else formulas.tau_n_geometric
-        tau_n, tau_1 = formulas.tau_n_geometric(n=total // k, **MEASLES), whole(n=total, **MEASLES)
+        tau_n = formulas.tau_n_geometric(n=total // k, **MEASLES)
+        tau_1 = whole(n=total, **MEASLES)
         if letter == "e":
-            tau_n, tau_1 = times[0] / sum(1 / j for j in range(1, k + 1)), times[-1]
+            tau_n = times[0] / sum(1 / j for j in range(1, k + 1))
+            tau_1 = times[-1]
             title += ", ends from simulation"
         at: dict[str, Any] = {"n": total // k, "k": k, "eps": eps, "tau_n": tau_n, **MEASLES}
         plot = figure.panel(title, "mixing, eps", "mean time to extinction (lifetimes)", log_x=True)

@@ -120,7 +120,8 @@ def _immune_chain_time(k: int, rate: Any, tau_n: Any, immune: Any) -> Any:
 
 def _exponential_curve(k: int, linear: Any, tau_n: Any, immune: Any, tau_1: Any) -> Any:
     # To first order, an infection at (s, i) adds tau_n/(i + 1) to the time without infections.
-    gain, inflow = 0.0, {(0, k): np.ones_like(tau_n)}
+    gain = 0.0
+    inflow = {(0, k): np.ones_like(tau_n)}
     for s in range(k):
         for i in range(k - s, 0, -1):
             stay = inflow[s, i] / (i / tau_n + (k - s - i) / immune)

@@ -71,7 +71,9 @@ def reproduce() -> Paper:
 
 def section_2(paper: Paper) -> Study:
     si = study(paper, "si", "SI", "2")
-    section, shares, same_deaths = si.section, {S: N * x1, I: N * x2}, {delta1: 1}
+    section = si.section
+    shares = {S: N * x1, I: N * x2}
+    same_deaths = {delta1: 1}
     si.claim_chain()
     paper.identity("(2.1)", "R0 for SI", section["R0"])
     paper.definition("(2.2)", "delta_1")
@@ -112,7 +114,8 @@ def section_2(paper: Paper) -> Study:
 def conditioned_law(paper: Paper, si: Study) -> None:
     """Section 2.3: the law given that the infection has not died out."""
     # The chain rule for q = p/(1 - p0), where p0 grows by the flux from one case.
-    conditioned, flux = p_si / (1 - p0), si.section["ending_rate"] * q1 * (1 - p0)
+    conditioned = p_si / (1 - p0)
+    flux = si.section["ending_rate"] * q1 * (1 - p0)
     change = conditioned.diff(p_si) * dp_si + conditioned.diff(p0) * flux
     paper.identity("(2.6)", "The equation of the conditioned law", change)
     paper.explain(
@@ -146,7 +149,8 @@ def conditioned_law(paper: Paper, si: Study) -> None:
 
 def section_3(paper: Paper) -> tuple[Study, Study]:
     sis = study(paper, "sis", "SIS", "3")
-    section, leading = sis.section, sis.section.limit(SHORT_CASES)
+    section = sis.section
+    leading = sis.section.limit(SHORT_CASES)
     sis.add_moments(SHORT_CASES, "_asymptotic")
     sis.add_rho(SHORT_CASES | THRESHOLD)
     sis.claim_chain()
@@ -190,7 +194,8 @@ def section_4(paper: Paper) -> Study:
     sir.claim_moments("4", SHORT_CASES)
 
     simpler = fadeout.derive(table("sir"), timeout=1800)
-    names, alpha = ("mean_S", "var_S", "mean_I", "var_I"), simpler.model.symbols["alpha"]
+    names = ("mean_S", "var_S", "mean_I", "var_I")
+    alpha = simpler.model.symbols["alpha"]
     what = "The conventional incidence gives the same moments"
     moments = [simpler[name].subs(alpha, alpha1) for name in names]
     paper.leading_order("beta S I/N in 4", what, moments, SHORT_CASES)
@@ -264,7 +269,8 @@ def section_5(paper: Paper, sis: Study, sir: Study) -> None:
 
 def section_6(paper: Paper, sis: Study) -> None:
     """The two conjectures, against the chain itself, well above the transition region."""
-    body, times = [], []
+    body = []
+    times = []
     for number in (2, 4):
         at = {N: 100, R0: number, alpha1: 10, delta1: 1}
         model = sis.section.model.with_parameters({str(x): value for x, value in at.items()})

@@ -21,10 +21,15 @@ p_si, dp_si, p0, p1, q_si, q1, q_beside = sympy.symbols(
 slope, normal, exact, tolerance = sympy.symbols("slope normal exact tolerance", real=True)
 p = sympy.Function("p")
 
-mu1, gamma1, gamma2 = (delta1 - 1) * mu, (alpha1 - delta1) * mu, (alpha2 - 1) * mu
-beta_si, beta = R0 * delta1 * mu, R0 * alpha1 * mu
-K, L = delta1 * (R0 - 1) + 1, delta1 * (R0 - 1) * theta + theta + R0
-A, B = R0 * x1 * x2 / (x1 + x2) ** 2, R0 / (x1 + x2)
+mu1 = (delta1 - 1) * mu
+gamma1 = (alpha1 - delta1) * mu
+gamma2 = (alpha2 - 1) * mu
+beta_si = R0 * delta1 * mu
+beta = R0 * alpha1 * mu
+K = delta1 * (R0 - 1) + 1
+L = delta1 * (R0 - 1) * theta + theta + R0
+A = R0 * x1 * x2 / (x1 + x2) ** 2
+B = R0 / (x1 + x2)
 
 # fmt: off
 kappa_2 = mu*N + mu*S + (mu + mu1)*I + beta_si*S*I/(S + I)

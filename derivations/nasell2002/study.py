@@ -82,7 +82,8 @@ class Study:
         others: Sequence[sympy.Symbol] = PARAMETERS[1:],
     ) -> sympy.Expr:
         """rho in a limit that takes R0 to 1, and the N that it asks for, which is returned."""
-        near, ref = self.section.limit(steps, along=along), f"Section {self.number}"
+        near = self.section.limit(steps, along=along)
+        ref = f"Section {self.number}"
         square = near["rho_squared"]
         meaning = self.about("The mean of I over its standard deviation", steps, along)
         near.result(
@@ -91,13 +92,16 @@ class Study:
         meaning = self.about(
             "The N at which the mean of I is rho standard deviations", steps, along
         )
-        name, size = f"{self.kind}_population_needed{suffix}", rho**2 * N / square
+        name = f"{self.kind}_population_needed{suffix}"
+        size = rho**2 * N / square
         return near.result(
             name, "N", size, meaning, ref=ref, like="rho_squared", arguments=(rho, *others)
         )
 
     def claim_chain(self) -> None:
-        paper, section, place = self.paper, self.section, self.number
+        paper = self.paper
+        section = self.section
+        place = self.number
         what = f"Kolmogorov's equation for {self.title}"
         paper.identity(f"forward equation in {place}", what, section.forward_equation(p))
         paper.identity(f"kappa in {place}", "The total rate", sum(section.rates))
@@ -118,7 +122,8 @@ class Study:
         """Each moment that is printed at that place."""
         source = self.section.given(given) if given else self.section
         for moment in self.moments:
-            ref, what = f"{moment.label} in {place}", f"{moment.meaning} for {self.title}"
+            ref = f"{moment.label} in {place}"
+            what = f"{moment.meaning} for {self.title}"
             if ref not in PRINTED:
                 continue
             if limit:
@@ -129,7 +134,8 @@ class Study:
     def claim_rho(
         self, ref: str, steps: Steps, along: Steps | None = None, remark: str = ""
     ) -> None:
-        what, square = f"rho for {self.title}, compared by its square", self.section["rho_squared"]
+        what = f"rho for {self.title}, compared by its square"
+        square = self.section["rho_squared"]
         self.paper.leading_order(
             ref, what, square, steps, remark, along=along, read=lambda form: form**2
         )

@@ -43,7 +43,8 @@ def restored(ratio: Ratio, abbreviations: Sequence[Abbreviation]) -> Ratio:
 
 def abbreviations_for(entries: Iterable[Ratio]) -> list[Abbreviation]:
     """Changes to make in turn, each the one that leaves `entries` with the fewest terms."""
-    shortest, abbreviations = [entry for entry in entries if entry], list[Abbreviation]()
+    shortest = [entry for entry in entries if entry]
+    abbreviations: list[Abbreviation] = []
     if any(len(entry) > _LONGEST_ENTRY for entry in shortest):
         return []
     while True:
@@ -66,7 +67,8 @@ def _candidates(entries: Sequence[Ratio]) -> Iterator[Abbreviation]:
         field = entries[0].field
         for index, degree in enumerate(total.degrees()):
             if degree == 1:
-                rest, slope = total.subs({index: 0}), total.derivative(index)
+                rest = total.subs({index: 0})
+                slope = total.derivative(index)
                 yield Abbreviation(
                     index, total, field.quotient(field.ring.gen(index) - rest, slope)
                 )

@@ -34,7 +34,8 @@ def depress(coefficients: Sequence[Ratio]) -> Depressed:
 def radical(ratio: Ratio, degree: int) -> sympy.Expr:
     """The real root of `ratio`, with whole powers taken outside where their sign allows."""
     constant, factors = ratio.factors
-    outside, inside = [], []
+    outside = []
+    inside = []
     for factor, power in factors:
         base = ratio.field.expression(factor)
         movable = degree % 2 or (has_one_sign(factor) and base.is_positive)
@@ -61,11 +62,13 @@ def real_roots(coefficients: Sequence[Ratio], point: Point) -> list[sympy.Expr]:
         if a.value(point) == 0:
             return [(-c * 2).expression / (b.expression + _sign(b, point) * radical(gap, 2))]
         turn = _sign(a, point)
-        middle, width = (-b * turn).expression, (a * 2 * turn).expression
+        middle = (-b * turn).expression
+        width = (a * 2 * turn).expression
         tops = [middle + sign * radical(gap, 2) for sign in (-1, 1)]
         return [(sympy.factor_terms(top) if len(gap) < _LONG else top) / width for top in tops]
     cubic = depress(coefficients)
-    shift, half = cubic.shift.expression, (-cubic.constant / 2).expression
+    shift = cubic.shift.expression
+    half = (-cubic.constant / 2).expression
     if not cubic.slope:
         return [sympy.factor_terms(radical(-cubic.constant, 3) - shift)]
     if cubic.discriminant.value(point) > 0:

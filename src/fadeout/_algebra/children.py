@@ -132,9 +132,11 @@ class _Fork:
 class _Interpreter:
     def __init__(self) -> None:
         code = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import main; main()"
-        command, pipe = [sys.executable, "-c", code, *map(str, sys.path)], subprocess.PIPE
+        command = [sys.executable, "-c", code, *map(str, sys.path)]
+        pipe = subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
-        self.parent, self.messages = os.getpid(), queue.SimpleQueue[tuple[Message, Any]]()
+        self.parent = os.getpid()
+        self.messages = queue.SimpleQueue[tuple[Message, Any]]()
         threading.Thread(target=self._listen, args=[self.process.stdout], daemon=True).start()
 
     def _listen(self, answers: IO[bytes]) -> None:

@@ -30,9 +30,11 @@ def across_kinks(
             taken.append(values.index(values[-1]))
         return tuple(taken)
 
-    draw, seen = random.Random(0), {sides(point): _EACH, None: _EACH}
+    draw = random.Random(0)
+    seen = {sides(point): _EACH, None: _EACH}
     for attempt in range(_TRIES if moving else 0):
-        there, reach = dict(point), 0.3 + 8 * (attempt / _TRIES) ** 2
+        there = dict(point)
+        reach = 0.3 + 8 * (attempt / _TRIES) ** 2
         for symbol in draw.sample(moving, draw.randint(1, len(moving))):
             value = float(point[symbol] or 0.01) * 10 ** draw.uniform(-reach, reach)
             there[symbol] = sympy.Rational(f"{value:.3g}")
@@ -52,7 +54,8 @@ def slow_limit(
     others = {symbol: sympy.S(value) for symbol, value in point.items() if symbol not in moving}
     expr = expr.xreplace(others)
     for variable, target in steps:
-        end, small = target.xreplace(others), sympy.Dummy(positive=True)
+        end = target.xreplace(others)
+        small = sympy.Dummy(positive=True)
         side = -1 if end != sympy.oo and evaluate(variable - target, point) < 0 else 1
         there = 1 / small if end == sympy.oo else end + side * small
         try:

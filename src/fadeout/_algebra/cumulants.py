@@ -121,7 +121,8 @@ class Recursion:
         """One step of a tilted moment's derivative `by` some of the s."""
         if not deviations:
             return self.one
-        state, others = deviations[-1], deviations[:-1]
+        state = deviations[-1]
+        others = deviations[:-1]
         if not others:
             return self.term(joined(by, state), step)
         if (key := (deviations, by, step)) not in self._tilted:

@@ -29,7 +29,8 @@ def _hull(corners: Iterable[sympy.Expr]) -> Bounds:
 
 def enclosure(expr: sympy.Expr, ranges: Mapping[sympy.Symbol, Bounds]) -> Bounds:
     """Bounds that hold for all values in `ranges`. A divisor that may be 0 makes one infinite."""
-    zero, one = sympy.S.Zero, sympy.S.One
+    zero = sympy.S.Zero
+    one = sympy.S.One
 
     @cache
     def visit(node: sympy.Expr) -> Bounds:
@@ -57,7 +58,8 @@ def enclosure(expr: sympy.Expr, ranges: Mapping[sympy.Symbol, Bounds]) -> Bounds
         if isinstance(node, Remainder | WholeQuotient):
             return _divided(node, *parts[0])
         ((low, high),) = parts
-        middle, radius = (low + high) / 2, (high - low) / 2
+        middle = (low + high) / 2
+        radius = (high - low) / 2
         other = sympy.cos if isinstance(node, sympy.sin) else sympy.sin
         slope = other(middle, evaluate=False)
         reach = radius * _greatest(slope, -slope) + radius**2 / 2
@@ -70,7 +72,8 @@ def enclosure(expr: sympy.Expr, ranges: Mapping[sympy.Symbol, Bounds]) -> Bounds
         return low * Step(low * high), high * Step(low * high)
 
     def _power(base: Bounds, exponent: Bounds) -> Bounds:
-        (low, high), power = base, exponent[0]
+        (low, high) = base
+        power = exponent[0]
         if power != exponent[1] or not power.is_Integer:
             ends = base if low == high else (_greatest(low, zero), _greatest(high, zero))
             return _hull(b**e for b, e in product(ends, exponent))

@@ -122,7 +122,8 @@ def _common_multiple(common: Polynomial, others: Iterable[Polynomial]) -> Polyno
 
 def satisfies_lyapunov(drift: Matrix, noise: Matrix, covariance: Matrix) -> bool:
     """Whether drift C + C drift' + noise is identically zero."""
-    field, size = drift[0][0].field, range(len(drift))
+    field = drift[0][0].field
+    size = range(len(drift))
     # Over one denominator the large entries are polynomials, and their sums need no large gcd.
     bottoms = (entry.bottom for row in covariance for entry in row)
     common = _common_multiple(field.ring.constant(1), bottoms)
@@ -150,7 +151,8 @@ def characteristic(matrix: Matrix) -> tuple[list[Ratio], list[Matrix]]:
 
     This is the Faddeev-LeVerrier recursion.
     """
-    field, size = matrix[0][0].field, range(len(matrix))
+    field = matrix[0][0].field
+    size = range(len(matrix))
     terms: list[Ratio] = [field(1)]
     adjugate: list[Matrix] = []
     moved = [[field(0) for _ in size] for _ in size]

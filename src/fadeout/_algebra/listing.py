@@ -49,7 +49,8 @@ def listing(program: Program, outputs: Sequence[int], printer: Printer) -> Listi
 
     def store(at: int) -> None:
         stored.append((at, text[at].text, reads[at]))
-        text[at], reads[at] = Code(f"{{n{at}}}", ATOM), [at]
+        text[at] = Code(f"{{n{at}}}", ATOM)
+        reads[at] = [at]
 
     def width(at: int) -> int:
         return len(text[at].text.format_map({f"n{i}": "t00" for i in reads[at]}))

@@ -100,11 +100,13 @@ def _solve_block(
     drift: Matrix, noise: Matrix, block: Sequence[Pair], known: Mapping[Pair, Entry]
 ) -> tuple[dict[Pair, Entry], list[Abbreviation]]:
     """The block's entries, and the abbreviations that they are in."""
-    zero, states = drift[0][0].field(0), sorted({state for pair in block for state in pair})
+    zero = drift[0][0].field(0)
+    states = sorted({state for pair in block for state in pair})
     abbreviations = []
     if len(block) >= _FEWEST_FOR_ABBREVIATIONS:
         abbreviations = abbreviations_for(drift[i][j] for i, j in product(states, states))
-    rows, rest = [], [-noise[i][j] for i, j in block]
+    rows = []
+    rest = [-noise[i][j] for i, j in block]
     sources: dict[Pair, list[Ratio]] = {}  # the right side that each long entry is a factor of
     for at, pair in enumerate(block):
         row = _equation(drift, pair)

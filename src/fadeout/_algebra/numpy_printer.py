@@ -64,7 +64,8 @@ class NumpyPrinter:
             return Code(f"-{_bound(operands[0], ATOM)}", _NEGATION)
         if operation in _OPERATORS:
             sign, rank = _OPERATORS[operation]
-            left, right = _bound(operands[0], rank), _bound(operands[1], rank + 1)
+            left = _bound(operands[0], rank)
+            right = _bound(operands[1], rank + 1)
             return Code(f"{left} {sign} {right}", rank)
         if operation is Operation.STEP and operands[1].text == "1.0":
             # Unlike np.heaviside, this also compiles, and takes the complex numbers of a slope.

@@ -138,9 +138,11 @@ class Program:
     def product(self, constant: sympy.Expr | int, factors: Iterable[tuple[int, int]]) -> int:
         """A rational constant times whole powers of nodes."""
         constant = sympy.Rational(constant)
-        above, below = self.number(abs(constant.p)), self.number(constant.q)
+        above = self.number(abs(constant.p))
+        below = self.number(constant.q)
         if max(abs(constant.p), constant.q) > 2**53:
-            above, below = self.number(abs(constant)), self.one
+            above = self.number(abs(constant))
+            below = self.one
         for node, power in factors:
             if power > 0:
                 above = self.node(Operation.MULTIPLY, above, self.power(node, power))
@@ -182,12 +184,14 @@ class Program:
             return self._generator(field.used(polynomial)[0])
         index, parts = nest(polynomial)
         variable = self._generator(field.generators[index])
-        total, above = None, 0
+        total = None
+        above = 0
         for power, content, factors in reversed(parts):
             part = self.product(content, [(self._polynomial(field, f), n) for f, n in factors])
             if total is not None:
                 part = self.add(self.product(1, [(total, 1), (variable, above - power)]), part)
-            total, above = part, power
+            total = part
+            above = power
         assert total is not None
         return total
 
@@ -220,7 +224,8 @@ class Program:
             for part in (part for part in parts if part not in plain):
                 base, exponent = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
                 if part.is_Pow and part.exp.is_Rational and part.exp < 0 and exponent == 1:
-                    base, exponent = 1 / part, -1
+                    base = 1 / part
+                    exponent = -1
                 factors.append((visit(base), int(exponent)))
             return self.product(constant, factors)
         if expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2:
@@ -250,7 +255,8 @@ class Program:
         if isinstance(expr, sympy.harmonic):
             digamma = self.node(Operation.DIGAMMA, visit(expr.args[0] + 1))
             return self.add(digamma, self.node(Operation.EULER_GAMMA))
-        call, arguments = _FUNCTIONS[type(expr)], [visit(part) for part in expr.args]
+        call = _FUNCTIONS[type(expr)]
+        arguments = [visit(part) for part in expr.args]
         if len(arguments) == 1:
             return self.node(call, *arguments)
         return reduce(lambda left, right: self.node(call, left, right), arguments)
@@ -270,7 +276,8 @@ class Program:
 
     def needed_for(self, outputs: Sequence[int], without: Container[int] = ()) -> list[int]:
         """The nodes that `outputs` need, each after its operands."""
-        needed, stack = set(), list(outputs)
+        needed = set()
+        stack = list(outputs)
         while stack:
             if (at := stack.pop()) not in needed and at not in without:
                 needed.add(at)

@@ -98,7 +98,8 @@ class _Series:
     def __mul__(self, other: _Series) -> _Series:
         known = min(len(self.terms), len(other.terms))
         both = _together([*self.terms[:known], *other.terms[:known]])
-        left, right = both[:known], both[known:]
+        left = both[:known]
+        right = both[known:]
         products = [
             sum((left[k] * right[n - k] for k in range(n)), left[n] * right[0])
             for n in range(known)
@@ -110,7 +111,8 @@ class _Series:
         if not (self.order * exponent).is_Integer:
             raise _NeedsRoot
         lead, *given = _together([lead, *(term / self.terms[0] for term in self.terms)])
-        number, terms = lead.field, [lead]
+        number = lead.field
+        terms = [lead]
         for n in range(1, len(given)):
             parts = (
                 number(exponent * k - n + k) * given[k] * terms[n - k] for k in range(1, n + 1)
@@ -141,7 +143,8 @@ class _Expander:
             return _Series.of(0, [home.whole(polynomial)] + [home(0)] * (self.depth - 1))
         # The other generators go first, so that the bulk is sorted by powers of a plain symbol.
         generator = max(moving, key=lambda g: sympy.count_ops(self.moving.get(g, g)))
-        series, total = self._generator(generator), None
+        series = self._generator(generator)
+        total = None
         for part in reversed(coefficients(polynomial, home.index[generator])):
             if total is not None:
                 total *= series
@@ -187,9 +190,11 @@ def _signed_power(
     constant, factors = ratio.oriented(point)
     if constant < 0:
         raise NotAlgebraic
-    outside, inside = [], []
+    outside = []
+    inside = []
     for factor, power in factors:
-        base, whole = ratio.field.expression(factor), int(power * exponent)
+        base = ratio.field.expression(factor)
+        whole = int(power * exponent)
         outside.append(base**whole)
         inside.append(base ** (power - whole / exponent))
         if whole and not has_one_sign(factor):
@@ -211,7 +216,9 @@ def _reduced(ratio: Ratio) -> Ratio:
     field = Field.of([*ratio.field.generators, *(root.base for root in roots)])
     ratio = ratio.moved(field)
     for root in sorted(roots, key=sympy.count_ops, reverse=True):
-        degree, base, sides = root.exp.q, field(root.base), []
+        degree = root.exp.q
+        base = field(root.base)
+        sides = []
         for polynomial in (ratio.top, ratio.bottom):
             terms = enumerate(coefficients(polynomial, field.index[root]))
             parts = (

@@ -71,7 +71,8 @@ class Field:
     def quotient(self, top: Polynomial, bottom: Polynomial) -> Ratio:
         """top/bottom in lowest terms. `bottom` must not be zero."""
         if bottom.leading_coefficient() < 0:
-            top, bottom = -top, -bottom
+            top = -top
+            bottom = -bottom
         return Ratio(self, *_cancelled(top, bottom))
 
     def adopt(self, polynomial: Polynomial, home: Field) -> Polynomial:
@@ -164,7 +165,8 @@ def _power(base: Polynomial, exponent: int) -> Polynomial:
 
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
     """The coefficients of the powers of generator number `index`, lowest first."""
-    generator, by_power = polynomial.context().gen(index), []
+    generator = polynomial.context().gen(index)
+    by_power = []
     while not polynomial.is_zero():
         by_power.append(polynomial.subs({index: 0}))
         polynomial = (polynomial - by_power[-1]) / generator
@@ -179,7 +181,8 @@ def has_one_sign(polynomial: Polynomial) -> bool:
 
 def reduce_modulo(polynomial: Polynomial, modulus: Polynomial, index: int) -> Polynomial:
     """The remainder in generator number `index`, up to a factor that is free of it."""
-    lead, degree = coefficients(modulus, index)[-1], modulus.degrees()[index]
+    lead = coefficients(modulus, index)[-1]
+    degree = modulus.degrees()[index]
     generator = polynomial.context().gen(index)
     while (excess := polynomial.degrees()[index] - degree) >= 0:
         top = coefficients(polynomial, index)[-1]
@@ -222,7 +225,8 @@ class Ratio:
         if self.bottom == other.bottom:
             return self.field.quotient(self.top + other.top, self.bottom)
         shared = gcd(self.bottom, other.bottom)
-        mine, theirs = self.bottom / shared, other.bottom / shared
+        mine = self.bottom / shared
+        theirs = other.bottom / shared
         top = times(self.top, theirs) + times(other.top, mine)
         if top.is_zero():
             return self.field(0)
@@ -270,13 +274,16 @@ class Ratio:
         images = [self.field.ring.gen(at) for at in permutation]
         if "factors" not in vars(self):
             return self.field.quotient(self.top.compose(*images), self.bottom.compose(*images))
-        constant, turned = self.factors[0], []
+        constant = self.factors[0]
+        turned = []
         for factor, power in self.factors[1]:
             image = factor.compose(*images)
             if image.leading_coefficient() < 0:
-                constant, image = constant * (-1) ** abs(power), -image
+                constant = constant * (-1) ** abs(power)
+                image = -image
             turned.append((image, power))
-        above, below = [f for f in turned if f[1] > 0], [f for f in turned if f[1] < 0]
+        above = [f for f in turned if f[1] > 0]
+        below = [f for f in turned if f[1] < 0]
         return _from_factors(self.field, constant, [*in_order(above), *in_order(below)])
 
     def substitute(self, generator: sympy.Expr, value: Ratio) -> Ratio:
@@ -291,7 +298,8 @@ class Ratio:
                 total = times(total, value.top) + times(part, _power(value.bottom, power))
             return total, len(lower)
 
-        (top, above), (bottom, below) = put(self.top), put(self.bottom)
+        (top, above) = put(self.top)
+        (bottom, below) = put(self.bottom)
         if bottom.is_zero():
             raise ZeroDivisionError("division by a rational function that is zero")
         if above < below:
@@ -336,10 +344,12 @@ class Ratio:
 
     def oriented(self, point: Point) -> tuple[sympy.Rational, list[tuple[Polynomial, int]]]:
         """The factors, each turned to be positive at `point` if that has values for it."""
-        constant, turned = self.factors[0], []
+        constant = self.factors[0]
+        turned = []
         for factor, power in self.factors[1]:
             if self.field.is_negative(factor, point):
-                constant, factor = constant * (-1) ** abs(power), -factor
+                constant = constant * (-1) ** abs(power)
+                factor = -factor
             turned.append((factor, power))
         return constant, turned
 

@@ -21,18 +21,22 @@ def rational_terms(
     field = Field.of(
         [*ratio.field.generators, variable, variable if target == sympy.oo else target]
     )
-    ratio, x, index = ratio.moved(field), field(variable), field.index[variable]
+    ratio = ratio.moved(field)
+    x = field(variable)
+    index = field.index[variable]
     small = x**-1 if target == sympy.oo else x - field(target)
     ratio = ratio.substitute(variable, x**-1 if target == sympy.oo else x + field(target))
     top, bottom = ([*map(field.whole, coefficients(p, index))] for p in (ratio.top, ratio.bottom))
     order = -next(power for power, term in enumerate(bottom) if term)
-    bottom, terms = bottom[-order:], list[Ratio]()
+    bottom = bottom[-order:]
+    terms: list[Ratio] = []
     while any(top) and len(terms) < count:
         if lead := top[0] / bottom[0]:
             terms.append(lead * small**order)
             top += [field(0)] * (len(bottom) - len(top))
             top[: len(bottom)] = [t - lead * b for t, b in zip(top, bottom, strict=False)]
-        top, order = top[1:], order + 1
+        top = top[1:]
+        order = order + 1
     return terms or [field(0)]
 
 
@@ -42,9 +46,11 @@ def general_terms(
     """The same for any expression, by SymPy, which can miss a cancellation. A finite target is
     approached from above if `side` is 1, and from below if it is -1."""
     t = sympy.Dummy(positive=True)
-    there, back = target + side * t, side * (variable - target)
+    there = target + side * t
+    back = side * (variable - target)
     if target == sympy.oo:
-        there, back = 1 / t, 1 / variable
+        there = 1 / t
+        back = 1 / variable
     shifted = expr.xreplace({variable: there})
     if count == 1:
         terms = [shifted.as_leading_term(t, cdir=1)]

@@ -69,7 +69,8 @@ class Shaper:
     """Arranges elements of one field. `lengths` has the generators that count as more than 1."""
 
     def __init__(self, field: Field, point: Point, lengths: Mapping[sympy.Expr, float]) -> None:
-        self.field, self.point = field, point
+        self.field = field
+        self.point = point
         self.lengths = np.array([lengths.get(generator, 1.0) for generator in field.generators])
         self.aliases: dict[str, Polynomial] = {}  # shorter names for some factors
         self.leaders: list[Polynomial] = []  # generators that read best by themselves, as R0 does
@@ -83,13 +84,15 @@ class Shaper:
             turned = []
             for factor, power in factors:
                 if self.field.is_negative(factor, self.point):
-                    content, factor = content * (-1) ** power, -factor
+                    content = content * (-1) ** power
+                    factor = -factor
                 turned.append((self.aliases.get(str(factor), factor), power))
             self._factors[key] = content, turned
         return self._factors[key]
 
     def parts(self, ratio: Ratio) -> tuple[sympy.Rational, Factors]:
-        (above, top), (below, bottom) = self.factored(ratio.top), self.factored(ratio.bottom)
+        (above, top) = self.factored(ratio.top)
+        (below, bottom) = self.factored(ratio.bottom)
         return sympy.Rational(above, below), [*top, *((f, -power) for f, power in bottom)]
 
     def bulk(self, factors: Factors) -> float:
@@ -97,7 +100,8 @@ class Shaper:
         total = 0.0
         for factor, power in factors:
             if (key := str(factor)) not in self._bulks:
-                powers, signs = np.array(factor.monoms(), dtype=int), factor.coeffs()
+                powers = np.array(factor.monoms(), dtype=int)
+                signs = factor.coeffs()
                 flat = ((powers > 0) @ self.lengths).sum() + _POWER * (powers > 1).sum()
                 flat += sum(abs(c) != 1 for c in signs) + (not powers[-1].any())
                 if len(factor) > 2 or powers[-1].any():
@@ -111,7 +115,8 @@ class Shaper:
         best = _sum(self._fraction(*self.parts(ratio)))
         if depth == _MOST_SPLITS or len(ratio) <= 2:
             return best
-        whole, options = self.bulk(self.parts(ratio)[1]), {}
+        whole = self.bulk(self.parts(ratio)[1])
+        options = {}
         for part in (*hints, *(self._splits(ratio) if len(ratio) <= _MOST_TO_SPLIT else ())):
             if part and (rest := ratio - part) and self._adds_no_pole(part, ratio):
                 bulk = self.bulk(self.parts(part)[1]) + self.bulk(self.parts(rest)[1])
@@ -128,7 +133,8 @@ class Shaper:
         yield added(first, second)
         common = Ratio(self.field, first.top.gcd(second.top), first.bottom.gcd(second.bottom))
         constant, factors = self.parts(common)
-        common, constant = common / self.field(constant), sympy.S.One
+        common = common / self.field(constant)
+        constant = sympy.S.One
         if self.bulk(factors) > 1.5:
             inner = added(first / common, second / common)
             if inner.length <= _SHORT_ENOUGH:
@@ -166,7 +172,8 @@ class Shaper:
         )
         if constant < 0 and (at := next(turned, None)) is not None:
             # Below the threshold too, it is R0 - 1 and not -(1 - R0).
-            constant, factors = -constant, [*factors[:at], (-factors[at][0], 1), *factors[at + 1 :]]
+            constant = -constant
+            factors = [*factors[:at], (-factors[at][0], 1), *factors[at + 1 :]]
         bases = self._bases(factors)
         lone = bases[0][0] if len(bases) == 1 and bases[0][1] == 1 == abs(constant) else None
         if isinstance(lone, Sum):

@@ -70,7 +70,8 @@ class Shortener:
         """`ratio` in the units. It is proved equal by putting their values back."""
         if not ratio:
             return sympy.S.Zero
-        ratio, hints = ratio.moved(self.field), [hint.moved(self.field) for hint in hints]
+        ratio = ratio.moved(self.field)
+        hints = [hint.moved(self.field) for hint in hints]
         width = 3 if len(ratio) < _LARGE else 1
         candidates = beam = [_State(self._bulk(ratio), (), ratio, self.values)]
         while beam:

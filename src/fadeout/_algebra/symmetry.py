@@ -30,7 +30,8 @@ class _Term(NamedTuple):
 
 def symmetries(matrices: Sequence[Matrix]) -> list[Symmetry]:
     """For each two states that can be exchanged, a symmetry that takes one to the other."""
-    size, terms = len(matrices[0]), _terms(matrices)
+    size = len(matrices[0])
+    terms = _terms(matrices)
     colours = _refined([0] * size + [1] * len(matrices[0][0][0].field.generators), terms)
     exchanges: list[Symmetry] = []
     for first, second in combinations(range(size), 2):
@@ -45,7 +46,8 @@ def symmetries(matrices: Sequence[Matrix]) -> list[Symmetry]:
 
 
 def _terms(matrices: Sequence[Matrix]) -> list[_Term]:
-    size, terms = len(matrices[0]), []
+    size = len(matrices[0])
+    terms = []
     for (number, matrix), i, j in product(enumerate(matrices), range(size), range(size)):
         entry = matrix[i][j]
         for side, polynomial in enumerate((entry.top, entry.bottom) if entry else ()):
@@ -76,18 +78,21 @@ def _matching(
 ) -> list[int] | None:
     """A permutation that keeps the colours and takes `first` to `second`, chosen greedily."""
     used = {at for term in terms for at, _ in term.members}
-    left, right = list(colours), list(colours)
+    left = list(colours)
+    right = list(colours)
     for at in set(range(len(colours))) - used:
         left[at] = right[at] = at
     for _ in colours:
         left[first] = right[second] = -1
-        left, right = _refined(left, terms), _refined(right, terms)
+        left = _refined(left, terms)
+        right = _refined(right, terms)
         if (counts := Counter(left)) != Counter(right):
             break
         tied = [at for at, colour in enumerate(left) if counts[colour] > 1]
         if not tied:
             return [right.index(colour) for colour in left]
-        first, second = tied[0], right.index(left[tied[0]])
+        first = tied[0]
+        second = right.index(left[tied[0]])
     return None
 
 

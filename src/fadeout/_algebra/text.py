@@ -43,7 +43,8 @@ def _padded(name: str) -> str:
 
 def fraction_parts(expr: sympy.Expr) -> tuple[bool, list[sympy.Expr], list[sympy.Expr]]:
     """Whether a product is negative, and its factors above and below the line in reading order."""
-    constant, factors = sympy.S.One, []
+    constant = sympy.S.One
+    factors = []
     for factor in sympy.Mul.make_args(expr):
         if factor.is_Rational:
             constant *= factor
@@ -55,7 +56,8 @@ def fraction_parts(expr: sympy.Expr) -> tuple[bool, list[sympy.Expr], list[sympy
         inside = sympy.Mul(*(f.base ** (2 * f.exp) for f in roots))
         factors = [factor for factor in factors if factor not in roots]
         factors.append(sympy.Pow(inside, sympy.S.Half, evaluate=False))
-    above, below = [sympy.Integer(abs(constant.p))], [sympy.Integer(constant.q)]
+    above = [sympy.Integer(abs(constant.p))]
+    below = [sympy.Integer(constant.q)]
     for factor in sorted(factors, key=_reading_order):
         if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
             below.append(
@@ -172,7 +174,8 @@ def as_text(
     names = [as_text(generator, instead) for generator in form.field.generators]
     names = [name if name.isidentifier() else f"({name})" for name in names]
     constant, factors = form.oriented(point)
-    above, below = [str(abs(constant.p))], [str(constant.q)]
+    above = [str(abs(constant.p))]
+    below = [str(constant.q)]
     for factor, power in factors:
         text = _polynomial(factor, names)
         text = f"({text})" if len(factor) > 1 else text
@@ -189,7 +192,8 @@ def _quotient(negative: bool, above: list[str], below: list[str]) -> str:
 
 
 def _polynomial(polynomial: Polynomial, names: list[str]) -> str:
-    pieces, degrees = [], polynomial.degrees()
+    pieces = []
+    degrees = polynomial.degrees()
     brackets = [at for at, name in enumerate(names) if degrees[at] > 0 and name[0] == "("]
     if brackets and len(polynomial) > _LONG:
         # Collected, a bracket is written once for each of its powers, and not once for each term.

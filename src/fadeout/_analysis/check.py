@@ -65,12 +65,14 @@ def check_module(
     result: Results, module: Any, tolerance: float, budget: float, seed: int, workers: Workers
 ) -> Checked:
     derived, spread = stationary(result, "check")
-    model, wanted = result.model, moments(result.model, result.states)
+    model = result.model
+    wanted = moments(result.model, result.states)
     wanted = [m for m in wanted if m.kind is not Kind.COVARIANCE or not is_large(model)]
     formulas = _predicted(result, module, wanted)
     if not formulas:
         raise InputError(f"{model.place}: the module has no function for this model's moments")
-    kernel, start = kernel_for(model), near_level(derived.numbers)
+    kernel = kernel_for(model)
+    start = near_level(derived.numbers)
     slow = relaxation_time(spread.steady.level)
     times = np.linspace(_BURN_IN * slow, (_BURN_IN + _LENGTH) * slow, _SAMPLES)
     cost = max(kernel.event_rate(start) * times[-1], _SAMPLES * 32)
@@ -118,7 +120,8 @@ def check_module(
 
 def _predicted(result: Results, module: Any, wanted: Sequence[Moment]) -> dict[str, float]:
     """A large model's functions would each solve the whole model, so its matrices are asked."""
-    model, predictions = result.model, {}
+    model = result.model
+    predictions = {}
     whole = is_large(model) and result.order == 1 and hasattr(module, "covariance")
     if whole and not result.groups:
         means, covariance = (call_at(model, module, name) for name in ("equilibrium", "covariance"))

@@ -26,7 +26,8 @@ class Claim(NamedTuple):
 
 def read_claim(result: Results, text: str, limit: Limit | None) -> Claim:
     """On the left a name is a result before it is the model's, and on the right after."""
-    model, sides = result.model, re.split("==?|~|≈|∼", without_brackets(str(text)))
+    model = result.model
+    sides = re.split("==?|~|≈|∼", without_brackets(str(text)))
     if len(sides) != 2:
         raise InputError(f'expected something like "var_I = N/R0", not {quoted(text)}')
     symbols = {name: sympy.Dummy(name, real=True) for name in result.values}
@@ -51,7 +52,8 @@ def read_claim(result: Results, text: str, limit: Limit | None) -> Claim:
         if name not in known | own:
             result.require_its_order(name)
     try:
-        left, right = parse(sides[0], own | known), parse(sides[1], known | own)
+        left = parse(sides[0], own | known)
+        right = parse(sides[1], known | own)
     except InputError as error:
         causes = result.causes
         unknown = any(name not in known | own for name in names_in(sides[0]))

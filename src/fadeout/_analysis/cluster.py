@@ -31,7 +31,8 @@ class _Job:
     """A call that Dask does not look inside: it would rebuild our records and walk our arrays."""
 
     def __init__(self, work: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self.work, self.arguments = work, arguments
+        self.work = work
+        self.arguments = arguments
         self.__name__ = work.__name__.strip("_")
 
     def __call__(self) -> Any:

@@ -39,7 +39,8 @@ def _rooms(
     model: Table, rate: sympy.Expr, scale: sympy.Rational, factor: sympy.Symbol
 ) -> dict[sympy.Expr, sympy.Expr]:
     """Sums such as N/2 - I, which reach 0 at a whole count, each with a copy's that does so too."""
-    rooms, states = {}, model.state_symbols
+    rooms = {}
+    states = model.state_symbols
     for part in rate.atoms(sympy.Add):
         room, used = part.xreplace(model.point).as_independent(*states, as_Add=True)
         weights = used.as_coefficients_dict()

@@ -65,7 +65,10 @@ class _Search:
     """Each size is tried as `--set` would: counts that are not written in it stay as they are."""
 
     def __init__(self, model: Table, horizon: float, options: Options, workers: Workers) -> None:
-        self.model, self.horizon, self.options, self.workers = model, horizon, options, workers
+        self.model = model
+        self.horizon = horizon
+        self.options = options
+        self.workers = workers
         self.name = str(model.size)
         self.tried: dict[int, MeanTime] = {}
 
@@ -95,7 +98,8 @@ class _Search:
 
     def falls(self, smaller: int, larger: int) -> bool:
         """Whether the time is shorter at the larger size, by more than the errors explain."""
-        first, second = self.at(smaller), self.at(larger)
+        first = self.at(smaller)
+        second = self.at(larger)
         # A time that could only be bounded or approximated is a long one.
         if second.lower_bound or (second.method == "normal" and first.method != "normal"):
             return False
@@ -187,7 +191,8 @@ class _Search:
         """Whether the last four steps gained so little that more would not reach the horizon."""
         if len(sizes) < 5:
             return False
-        earlier, last = sizes[-5], sizes[-1]
+        earlier = sizes[-5]
+        last = sizes[-1]
         if all(self.falls(*pair) for pair in pairwise(sizes[-5:])) and not self.is_rising(last):
             return True
         gain = self.excess(last) - self.excess(earlier)

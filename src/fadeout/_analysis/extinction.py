@@ -96,7 +96,8 @@ def _from_initial(model: Table, options: Options, workers: Workers) -> MeanTime:
     timer = FromInitial(
         initial_setting(model, options.level), lambda own: extinction_time(own, later, workers)
     )
-    notes, time = [], None
+    notes = []
+    time = None
     try:
         if method in ("auto", "exact"):
             try:

@@ -77,13 +77,16 @@ def _slowest_face(setting: Setting, allowance: Allowance, show: Show) -> QuasiSt
 
 
 def _region(start: Start, allowance: Allowance) -> Array:
-    chain, hints = start.chain, start.hints
-    covariance, margin = np.diag(chain.start + 1.0), 0.0
+    chain = start.chain
+    hints = start.hints
+    covariance = np.diag(chain.start + 1.0)
+    margin = 0.0
     names = [chain.model.states[state] for state in chain.free]
     spread = hints.fluctuations
     if isinstance(spread, Fluctuations) and set(names) <= set(hints.states):
         at = [hints.states.index(name) for name in names]
-        level, (mean, variance) = spread.steady.level.counts[at], infected_moments(spread)
+        level = spread.steady.level.counts[at]
+        (mean, variance) = infected_moments(spread)
         # The ODE's fluctuations are no guide if the chain cannot get to its level.
         if np.allclose(level, chain.start, rtol=0.1, atol=10):
             covariance = spread.covariance[np.ix_(at, at)]

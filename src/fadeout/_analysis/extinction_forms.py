@@ -28,12 +28,15 @@ def log_estimates(numbers: Numbers) -> dict[str, float]:
         formulas = _formulas(numbers.model, numbers.fluctuations)
     except Missing:
         return {}
-    normal, geometric = formulas["normal"].where[0].value(), mp.log(formulas["geometric"].value())
+    normal = formulas["normal"].where[0].value()
+    geometric = mp.log(formulas["geometric"].value())
     return {"normal": float(normal / mp.ln10), "geometric": float(geometric / mp.ln10)}
 
 
 def approximate(result: Results, method: str) -> MeanTime:
-    model, numbers, closed = result.model, result.numbers, persistence.closed_covariance(result)
+    model = result.model
+    numbers = result.numbers
+    closed = persistence.closed_covariance(result)
     try:
         _formulas(model, first_lack(numbers) or numbers.fluctuations)
         formula = None if isinstance(closed, Lack) else _formulas(model, closed)[method]

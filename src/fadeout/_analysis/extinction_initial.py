@@ -65,7 +65,8 @@ class FromInitial:
         return time
 
     def exactly(self, allowance: Allowance) -> MeanTime:
-        chain, quantiles = self.setting.chain, {}
+        chain = self.setting.chain
+        quantiles = {}
         if moves_by_one(chain):
             log_time, error, states = passage_by_one(chain)
             if states <= _MOST_FOLLOWED and log_time < 700:
@@ -78,7 +79,8 @@ class FromInitial:
                     "the infection can last so long that a solve would lose its digits"
                 )
             mean, error, cut = solve_passage(chain, allowance, longest)
-            log_time, states = math.log(mean), len(cut.points)
+            log_time = math.log(mean)
+            states = len(cut.points)
             quantiles = passage_quantiles(chain, cut, mean, CHANCES)
         note = f"Solved from the chain itself, on {counted(states, 'state')}."
         log_time /= math.log(10)
@@ -90,7 +92,7 @@ class FromInitial:
         lasts too long to wait for. Each of those then has that level's exponential time."""
         from fadeout._simulation.lifetimes import Lifetimes
 
-        setting, longest = self.setting, self.longest
+        setting = self.setting
         trial = Lifetimes(setting.model, setting.origin, _FEWEST_RUNS, seed, 2**40, workers)
         self._follow(trial, budget / 4, runs / _FEWEST_RUNS / budget)
         runs = max(min(runs, int(budget / 2 / max(trial.events, 1) * _FEWEST_RUNS)), _FEWEST_RUNS)
@@ -98,7 +100,7 @@ class FromInitial:
         self._follow(lifetimes, 2 * budget, 1 / budget)
         tails = list(self._tails(lifetimes.counts[lifetimes.alive]))
         return spliced(
-            setting.model, lifetimes.clocks, lifetimes.alive, tails, longest, lifetimes.events
+            setting.model, lifetimes.clocks, lifetimes.alive, tails, self.longest, lifetimes.events
         )
 
     def _follow(self, runs: Lifetimes, most: float, dearness: float) -> None:
@@ -107,7 +109,8 @@ class FromInitial:
             self.setting.chain.rates(self.setting.chain.base[None]).sum(), LEAST_DIVISOR
         )
         while True:
-            before, spent = runs.alive.sum(), runs.events
+            before = runs.alive.sum()
+            spent = runs.events
             runs.advance(until, most)
             if not runs.alive.any():
                 return
@@ -121,7 +124,8 @@ class FromInitial:
 
     def _tails(self, survivors: Array) -> Iterator[tuple[Array, MeanTime]]:
         """The survivors by the states that they can still occupy, with the time of those."""
-        model, chain = self.setting.model, self.setting.chain
+        model = self.setting.model
+        chain = self.setting.chain
         held = [chain.presence.face_of(counts) & chain.face for counts in survivors]
         for face in dict.fromkeys(held):
             members = np.array([own == face for own in held])
@@ -149,12 +153,14 @@ def spliced(
     """Times are in units of the longest that occurs, so that none overflows."""
     runs = len(clocks)
     unit = max([math.log10(clocks.max()), *(tail.log10_mean_time for _, tail in tails)])
-    further, doubt = np.zeros(runs), 0.0
+    further = np.zeros(runs)
+    doubt = 0.0
     for members, tail in tails:
         further[np.flatnonzero(alive)[members]] = share = 10 ** (tail.log10_mean_time - unit)
         doubt += members.sum() / runs * share * (tail.relative_error or 0)
     times = clocks * 10**-unit + further
-    mean, error = float(times.mean()), math.hypot(times.std(ddof=1) / math.sqrt(runs), doubt)
+    mean = float(times.mean())
+    error = math.hypot(times.std(ddof=1) / math.sqrt(runs), doubt)
     notes = [f"{runs - alive.sum():,} of {runs:,} runs died out ({events:.2g} events)."]
     notes += [
         f"{members.sum():,} had settled by time {clocks.max():.3g}, and then last for "

@@ -50,10 +50,12 @@ class _Copy(NamedTuple):
 
 def closed_law_time(setting: Setting, barrier: Barrier, memory: float, timeout: float) -> MeanTime:
     """For one free state that moves by one, where the exact time is at hand to test the law."""
-    model, budget = setting.model, Budget(timeout)
+    model = setting.model
+    budget = Budget(timeout)
     formula = barrier_formula(with_closed_forms(setting.hints, budget), barrier, budget)
     action = barrier.exponent * float(barrier.size.xreplace(model.point))
-    error, test = 2 / action, "The error is a guess at the law's next term."
+    error = 2 / action
+    test = "The error is a guess at the law's next term."
     with suppress(TooLarge, Unreliable):
         exact = exact_time(setting, Allowance(memory * 2**30), quiet=True)
         miss = barrier.log_time - exact.log10_mean_time * math.log(10)
@@ -106,7 +108,8 @@ TrueTime = Callable[[Setting, Landscape, float, int], MeanTime]
 
 
 def _by_copies(setting: Setting, refuge: Refuge, true_time: TrueTime, workers: Workers) -> MeanTime:
-    model, way = setting.model, refuge.ways[0]
+    model = setting.model
+    way = refuge.ways[0]
     assert way.limit is not None
     action, doubt = way.limit
     # The last steps set the power: over a saddle, against imports, or as usual.
@@ -186,7 +189,8 @@ def _factor(log_ratio: float) -> str:
 def _about_the_fit(
     setting: Setting, copies: list[_Copy], power: float, miss: float
 ) -> Iterator[str]:
-    size, name = _size(setting), setting.model.size
+    size = _size(setting)
+    name = setting.model.size
     name = name if size else "s"
     first, second, last = (f"{one.scale * (size or 1):.4g} ({one.method})" for one in copies)
     below = {0: "", 0.5: f"/sqrt({name})", 1: f"/{name}"}[power]

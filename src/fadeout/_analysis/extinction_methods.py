@@ -100,7 +100,9 @@ def _one(
     workers: Workers,
     known: Landscape | None = None,
 ) -> MeanTime:
-    budget, memory, seed = options.budget, options.memory, options.seed
+    budget = options.budget
+    memory = options.memory
+    seed = options.seed
     if method == "exact":
         work = _QUICK_WORK if options.method == "auto" else MOST_WORK
         return workers.one(exact_time, setting, Allowance(memory * 2**30, work), workers.quiet)
@@ -147,7 +149,8 @@ def _by_cost(landscape: Landscape, budget: float) -> tuple[list[str], str]:
     # The time is some tenths of exp(action) relaxations, or less where the level oscillates.
     events = refuge.ways[0].guide.event_rate * refuge.relaxation * _DEATHS
     plain = math.log10(events) + (refuge.action - 1) / math.log(10)
-    precise, rough = rare_cost(landscape, at_ease=True), rare_cost(landscape, at_ease=False)
+    precise = rare_cost(landscape, at_ease=True)
+    rough = rare_cost(landscape, at_ease=False)
     if plain <= math.log10(min(3 * precise, budget)):
         return [], ""
     reason = f"Plain simulation would need some 1e{plain:.0f} events"
@@ -164,7 +167,8 @@ def _fallback(setting: Setting, options: Options, workers: Workers, why: list[st
         (start.hints for start in setting.starts),
         key=lambda hints: log_estimates(hints).get("normal", -math.inf),
     )
-    normal, budget = log_estimates(hints).get("normal"), options.budget
+    normal = log_estimates(hints).get("normal")
+    budget = options.budget
     reasons = " ".join(why)
     # A time of more than 10^16 events is out of reach even if the estimate is 10^6 too high.
     steady = hints.steady

@@ -41,7 +41,8 @@ def rare_time(
     if (least := rare_cost(landscape, at_ease=False)) > budget:
         need = "weights below the range of a float"
         raise TooLarge(need if least == math.inf else f"at least {least:.2g} events")
-    kernel, tried = kernel_for(setting.model), []
+    kernel = kernel_for(setting.model)
+    tried = []
     for refuge in landscape.refuges:
         shares = [budget * way.guide.least_cost(False) / least for way in refuge.ways]
         pairs = zip(refuge.ways, shares, strict=True)
@@ -55,7 +56,8 @@ def rare_time(
     rate = sum(flux.rate for flux in fluxes)
     if rate * landscape.slowest * _RELAXATIONS > 1:
         raise NotRare("the time is not long beside the ODE's relaxation")
-    main, events = max(fluxes, key=lambda f: f.rate), sum(f.events for fs in tried for f in fs)
+    main = max(fluxes, key=lambda f: f.rate)
+    events = sum(f.events for fs in tried for f in fs)
     note = (
         f"{main.groups} independent groups of {main.runs:,} weighted runs were split along the "
         f"likeliest path, for time {main.length:.3g} after a burn-in of {main.burn_in:.3g} "
@@ -72,7 +74,8 @@ def rare_time(
 
 
 def _marginals(setting: Setting, flux: Flux) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    marginals, weights = {}, flux.sample[:, -1] / flux.sample[:, -1].sum()
+    marginals = {}
+    weights = flux.sample[:, -1] / flux.sample[:, -1].sum()
     for at in setting.chain.kept:
         counts, where = np.unique(flux.sample[:, at], return_inverse=True)
         marginals[setting.model.states[at]] = counts.astype(np.int64), np.bincount(where, weights)

@@ -28,7 +28,8 @@ def simulated_time(
     from fadeout._simulation.resampling import TooCostly
     from fadeout._simulation.survival import simulate_survival
 
-    kernel, share = kernel_for(setting.model), budget / len(setting.starts)
+    kernel = kernel_for(setting.model)
+    share = budget / len(setting.starts)
 
     def simulate(start: Start) -> Survival:
         chain = start.chain

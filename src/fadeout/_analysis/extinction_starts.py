@@ -126,7 +126,8 @@ def _first_case(model: Table) -> Array:
 
 def _assumed_origin(result: Numbers) -> Array:
     """Near the endemic level or the disease-free state, with every state occupied."""
-    model, invasion = result.model, result.thresholds.invasion
+    model = result.model
+    invasion = result.thresholds.invasion
     if isinstance(result.steady, Lack) and isinstance(invasion, Invasion):
         level = np.zeros(len(model.states))
         level[[model.states.index(name) for name in result.states]] = invasion.numbers
@@ -150,7 +151,9 @@ def _as_initial(model: Table, counts: Array) -> dict[str, int]:
 
 
 def _require_recurrence(setting: Setting) -> None:
-    result, model, chain = setting.hints, setting.model, setting.chain
+    result = setting.hints
+    model = setting.model
+    chain = setting.chain
     if isinstance(result.steady, Lack) and not imports(model):
         infects = chain.changes[:, chain.infected].sum(axis=1) > 0
         if (
@@ -208,7 +211,8 @@ def _hints_from(model: Table, counts: Array) -> Numbers:
 
 def settled(entry: Start) -> list[Start]:
     """Starts in the face of `entry`, near each place where the chain may linger."""
-    chain, reversible = entry.chain, reversible_rows(entry.chain)
+    chain = entry.chain
+    reversible = reversible_rows(entry.chain)
     distinct_ends: list[Array] = []
     for target in _targets(entry):
         if target.max() >= MAX_COUNT:
@@ -227,12 +231,14 @@ def single_cases(entry: Start) -> Iterator[Reduced]:
     """For each infected state, the chain from as near to one case of it as can be reached."""
     for state in entry.chain.infected:
         target = entry.chain.origin.copy()
-        target[entry.chain.infected], target[state] = 0, 1
+        target[entry.chain.infected] = 0
+        target[state] = 1
         yield Reduced(entry.chain.model, approach(entry.chain, target, only=entry.chain.infected))
 
 
 def _targets(entry: Start) -> list[Array]:
-    chain, hints = entry.chain, entry.hints
+    chain = entry.chain
+    hints = entry.hints
     stable = hints.stable
     levels = [hints.steady.level.counts] if isinstance(hints.steady, Steady) else []
     levels += [level.counts for level in stable if level.endemic]

@@ -80,7 +80,9 @@ def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Wo
     After each period, runs that died out are replaced by copies of others in their group. The
     rounds double until the two halves of the last agree, and enough runs have died out.
     """
-    kernel, start, period = kernel_for(model), _start(model), period_of(model)
+    kernel = kernel_for(model)
+    start = _start(model)
+    period = period_of(model)
     trial = Lifetimes(model, start, GROUPS, seed, 2**40, workers)
     trial.advance(period, math.inf)
     each = max(trial.events / trial.clocks.sum() * period, 100)
@@ -90,7 +92,10 @@ def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Wo
             f"{model.place}: a run takes about {each:.2g} events a period, so the budget allows "
             "too few; raise --budget"
         )
-    groups, periods, done, events = [np.tile(start, (size, 1))] * GROUPS, _FIRST_PERIODS, 0, 0
+    groups = [np.tile(start, (size, 1))] * GROUPS
+    periods = _FIRST_PERIODS
+    done = 0
+    events = 0
     while True:
         jobs = [
             (kernel, counts, period, periods, seed, (done * GROUPS + at) * size)
@@ -99,13 +104,16 @@ def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Wo
         groups, tallies, used = map(
             list, zip(*workers.map(_resampled, jobs, "Simulating seasons"), strict=True)
         )
-        tally, done, events = np.array(tallies), done + periods, events + sum(used)
+        tally = np.array(tallies)
+        done = done + periods
+        events = events + sum(used)
         if not np.isfinite(tally).all():
             raise InputError(
                 f"{model.place}: too few runs outlast a period for a quasi-stationary law; use "
                 "--from-initial"
             )
-        deaths, drifts = tally[:, :, 1].sum(), _drifts(tally)
+        deaths = tally[:, :, 1].sum()
+        drifts = _drifts(tally)
         enough = done > periods and not drifts and deaths >= runs
         if enough or events + 2 * sum(used) > budget or periods >= _MOST_PERIODS:
             break
@@ -121,7 +129,8 @@ def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Wo
         "The time is what remains, at the start of a period, for an infection that has already "
         "lasted long. It is not the time from the initial state.",
     )
-    exposure, died = tally[:, :, 0].sum(axis=1), tally[:, :, 1].sum(axis=1)
+    exposure = tally[:, :, 0].sum(axis=1)
+    died = tally[:, :, 1].sum(axis=1)
     if deaths < FEWEST_DEATHS:
         least = exposure.sum() / special.gammaincinv(deaths + 1, 0.95)
         note = "That is too few for an estimate, so this is a lower bound at 95% confidence."

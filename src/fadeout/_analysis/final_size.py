@@ -149,7 +149,7 @@ def solved(
     timeout: float = DEFAULT_SECONDS,
 ) -> FinalLaw:
     """The final size of an outbreak, with its transforms `at` a point if one is given."""
-    model, reach = outbreak.model, outbreak.reach
+    model = outbreak.model
     if arithmetic == "float":
         solve = solve_finite if outbreak.heights is None else sweep_levels
         # Transforms have the tighter limit, so they come first.
@@ -176,8 +176,8 @@ def solved(
         transforms=law.transforms,
         visited=law.visited,
     )
-    if reach is not None:
-        stopped = final_sizes.counts[:, model.infected_at].sum(axis=1) >= reach
+    if outbreak.reach is not None:
+        stopped = final_sizes.counts[:, model.infected_at].sum(axis=1) >= outbreak.reach
         return replace(
             final_sizes, reached=sum(probabilities[stopped].tolist(), 0 * probabilities.tolist()[0])
         )
@@ -196,7 +196,8 @@ def _transform_point(model: Table, text: float | str, arithmetic: str) -> sympy.
 
 
 def _in_closed_form(outbreak: Outbreak, arithmetic: str, at: sympy.Expr | None) -> Law:
-    model, values = outbreak.model, outbreak.model.point
+    model = outbreak.model
+    values = outbreak.model.point
     if arithmetic == "symbolic":
         assert model.initial is not None
         fixed = set().union(*(start.free_symbols for start in model.initial.values()))
@@ -205,7 +206,8 @@ def _in_closed_form(outbreak: Outbreak, arithmetic: str, at: sympy.Expr | None) 
     say = occasional_lines()
     law = solve_exactly(outbreak, values, say=say)
     transforms = {} if at is None else solve_exactly(outbreak, values, at, say).transforms
-    total, done = len(law.probabilities) + 1 + len(transforms), count()
+    total = len(law.probabilities) + 1 + len(transforms)
+    done = count()
 
     def written(ratio: Ratio) -> sympy.Expr:
         say(f"Simplifying: {next(done):,} of {total:,} results")

@@ -64,7 +64,8 @@ def moment_system(
     except FAILURES as failure:
         head = f"the {closure} closure has no valid solution that can be found: "
         head = head if closure and not isinstance(failure, OverBudget) else ""
-        values, missing["stationary values"] = {}, head + lack_of(failure).text
+        values = {}
+        missing["stationary values"] = head + lack_of(failure).text
     if closure and not isinstance(numbers.fluctuations, Lack):
         notes += tuple(about_the_level(numbers, simplified=False))
     expansion, cautions = _expansion(numbers, degree)
@@ -74,7 +75,8 @@ def moment_system(
 
 def _expansion(numbers: Numbers, degree: int) -> tuple[dict[int, dict[str, float]], list[str]]:
     """The moments by order, and what speaks against the last."""
-    by_order, cautions = {}, list[str]()
+    by_order = {}
+    cautions: list[str] = []
     for order in () if isinstance(numbers.fluctuations, Lack) else (1, 2):
         with suppress(InputError):
             result = in_numbers(numbers, order)
@@ -96,7 +98,8 @@ def _about_overdrawing(model: Table) -> Iterator[str]:
 
 
 def _about(equations: Hierarchy, closure: str | None) -> Iterator[str]:
-    degree, higher = equations.degree, equations.higher
+    degree = equations.degree
+    higher = equations.higher
     if equations.fixed:
         given = ", ".join(f"{state} = {as_text(expr)}" for state, expr in equations.fixed.items())
         yield f"Conserved totals give {given}."

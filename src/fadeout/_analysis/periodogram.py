@@ -38,8 +38,12 @@ def compare_periodogram(
     """A comparison for each of twelve bands up to the frequency `highest`."""
     validate(tolerance, budget, seed)
     derived, spread = stationary(result, "take a spectrum of")
-    model, workers, slow = result.model, Workers(threads), relaxation_time(spread.steady.level)
-    kernel, start, step = kernel_for(model), near_level(derived.numbers), np.pi / (4 * highest)
+    model = result.model
+    workers = Workers(threads)
+    slow = relaxation_time(spread.steady.level)
+    kernel = kernel_for(model)
+    start = near_level(derived.numbers)
+    step = np.pi / (4 * highest)
     samples = int(max(_LENGTH * slow / step, 256))
     if samples > _MOST_SAMPLES:
         raise InputError(
@@ -54,21 +58,24 @@ def compare_periodogram(
     # A counter's rate is seen as its mean over a step.
     counts = of in counters_of(model, result.flow)
     folded = (power(aliases) * np.sinc(counts * aliases * step / 2 / np.pi) ** 2).sum(axis=0)
-    cost, column = kernel.event_rate(start) * times[-1], list(model.quantities).index(of)
-    rows, runs, comparisons = np.zeros((0, _BANDS)), 0, dict[float, Comparison]()
+    cost = kernel.event_rate(start) * times[-1]
+    column = list(model.quantities).index(of)
+    rows = np.zeros((0, _BANDS))
+    runs = 0
+    comparisons: dict[float, Comparison] = {}
     while not comparisons or any(c.verdict == "inconclusive" for c in comparisons.values()):
         count = min(max(runs, 64), int(budget / cost) - runs, 2**14 - runs)
         if count >= 8:
             pieces = workers.split(runs, count, max(1, 2**22 // (samples * len(start))))
             jobs = [(kernel, start, times, seed, *piece, column, counts, edges) for piece in pieces]
-            rows, runs = (
-                np.vstack([rows, *workers.map(_band_powers, jobs, "Simulating paths")]),
-                runs + count,
-            )
+            rows = np.vstack([rows, *workers.map(_band_powers, jobs, "Simulating paths")])
+            runs = runs + count
         for band, (low, high) in enumerate(pairwise(edges)):
-            mean, stderr = np.nan, np.nan
+            mean = np.nan
+            stderr = np.nan
             if len(rows) > 1:
-                mean, stderr = rows[:, band].mean(), rows[:, band].std(ddof=1) / np.sqrt(len(rows))
+                mean = rows[:, band].mean()
+                stderr = rows[:, band].std(ddof=1) / np.sqrt(len(rows))
             middle = float(frequencies[low:high].mean())
             comparisons[middle] = compare(
                 folded[low:high].mean(), mean, stderr, len(rows), tolerance * mean

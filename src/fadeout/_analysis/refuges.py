@@ -58,9 +58,12 @@ class Landscape:
 
 def landscape_of(setting: Setting, limits: bool, whole_only: bool = False) -> Landscape:
     """With `whole_only`, what is left after a loss is not looked at."""
-    refuges, slowest, notes = [], 0.0, []
+    refuges = []
+    slowest = 0.0
+    notes = []
     for entry in [Start(setting.chain, setting.hints)] if whole_only else setting.entries:
-        chain, stable = entry.chain, entry.hints.stable
+        chain = entry.chain
+        stable = entry.hints.stable
         rates = [abs(level.eigenvalues.real).min(initial=np.inf) for level in stable]
         slowest = max([slowest, *(1 / rate for rate in rates if rate > 0)])
         levels = [x for x in (_counts(entry, level) for level in stable) if x[chain.free].all()]
@@ -119,7 +122,8 @@ def _refuge(entry: Start, level: Array, limits: bool) -> Refuge:
                 "states. Parts so weakly coupled die out one by one, in any order, and the "
                 "methods for rare extinction follow a single path"
             )
-    system, ways = Hamiltonian(chain, entry.hints.flow.rates, level), list[Way]()
+    system = Hamiltonian(chain, entry.hints.flow.rates, level)
+    ways: list[Way] = []
     descents = [Descent(system, emptied) for emptied in exits]
     paths = [descent.to_last_case() for descent in descents]
     rate = float(rate_function(chain.model)(level[None]).sum())
@@ -139,7 +143,9 @@ def _guide(
 ) -> Guide:
     """The action grows along the path as momentum.step, so its tangent planes extend it to the
     states around. One that overshoots the earlier path, as beyond a ridge, is left out."""
-    points, momenta, action = path.counts[:, chain.free], path.momenta, path.action
+    points = path.counts[:, chain.free]
+    momenta = path.momenta
+    action = path.action
     turns = np.sqrt(abs(np.diff(momenta, axis=0) * np.diff(points, axis=0)).sum(axis=1))
     along = np.append(0, np.cumsum(turns))
     marks = np.linspace(0, along[-1], min(int(2.5 * along[-1]) + 4, _MOST_PLANES))[1:]

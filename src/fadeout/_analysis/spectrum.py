@@ -78,7 +78,8 @@ def power_spectrum(
     results: Results, of: str | None, timeout: float, check: Simulated | None = None
 ) -> PowerSpectrum:
     result, spread = stationary(results, "take a spectrum of")
-    model, modes = result.model, spread.steady.level.eigenvalues
+    model = result.model
+    modes = spread.steady.level.eigenvalues
     of = model.named(normalise(of)) if of else main_quantity(result)
     counters = counters_of(model, result.flow)
     with located(model.place):
@@ -92,7 +93,8 @@ def power_spectrum(
     except OverBudget:
         formulas = {}
     except Doubt as doubt:
-        formulas, lack = {}, f"is {lack_of(doubt).text}"
+        formulas = {}
+        lack = f"is {lack_of(doubt).text}"
     module = module_from_source(spectrum_source(result, of, formulas.get(f"spectrum_{of}")))
     power = partial(call_at, model, module, f"spectrum_{of}")
     peak = (
@@ -142,10 +144,8 @@ def _closed_forms(result: Results, of: str) -> dict[str, Formula]:
     answer = oscillations.response(result, of)
     if answer is None or isinstance(result.level, Lack):
         return {}
-    against, spectrum = (
-        witnesses_of(result.numbers, result.level),
-        oscillations.spectrum_formula(answer),
-    )
+    against = witnesses_of(result.numbers, result.level)
+    spectrum = oscillations.spectrum_formula(answer)
     oscillations.require_spectrum(answer, spectrum, against)
     formulas = [spectrum]
     if peak := oscillations.peak_formula(answer):
@@ -170,7 +170,8 @@ def _peak(power: Callable[[Any], Any], modes: Array) -> float | None:
         return float(power(frequency + step) - power(frequency - step))
 
     at = int(values.argmax())
-    low, high = grid[at - 1], grid[min(at + 1, len(grid) - 1)]
+    low = grid[at - 1]
+    high = grid[min(at + 1, len(grid) - 1)]
     return float(
         optimize.brentq(slope, low, high, xtol=_PEAK_ERROR * high)
         if slope(low) > 0 > slope(high)

@@ -27,7 +27,8 @@ def run_sums(
     kernel: Kernel, start: Floats, times: Floats, seed: int, first: int, count: int
 ) -> tuple[Floats, int, int]:
     """For each run: its number of samples, and its sums of deviations, their products and cubes."""
-    model, ensemble = kernel.model, Ensemble(kernel, start, seed, first, count)
+    model = kernel.model
+    ensemble = Ensemble(kernel, start, seed, first, count)
     paths = ensemble.record_until_extinct(times)
     alive = np.isfinite(paths[:, :, 0]).sum(axis=1)
     deviations = np.nan_to_num(with_observables(model, paths) - with_observables(model, start))
@@ -44,7 +45,8 @@ class Tally:
     """Estimates from independent runs. Standard errors are by the delta method, over runs."""
 
     def __init__(self, model: Table, centre: Floats) -> None:
-        self.names, self.centre = list(model.quantities), centre
+        self.names = list(model.quantities)
+        self.centre = centre
         self.scales: dict[str, float] = defaultdict(float)
         pairs = zip(*_pairs(model), strict=True)
         self.column = {pair: at for at, pair in enumerate(pairs, 1 + len(self.names))}
@@ -61,7 +63,8 @@ class Tally:
     def comparisons(
         self, wanted: list[Moment], formulas: Mapping[str, float], tolerance: float
     ) -> dict[str, Comparison]:
-        sums, runs = np.concatenate([part[0] for part in self.parts]), int(self.sampled)
+        sums = np.concatenate([part[0] for part in self.parts])
+        runs = int(self.sampled)
         if runs < 2:
             return {name: compare(value, np.nan, np.nan, 0, 0) for name, value in formulas.items()}
         means = sums.sum(axis=0) / sums[:, 0].sum()
@@ -75,7 +78,8 @@ class Tally:
             i, j = (self.names.index(name) for name in (moment.of[0], moment.of[-1]))
             scale = np.sqrt(max(covariance(i, i) * covariance(j, j), 0))
             if moment.kind is Kind.MEAN:
-                value, spread = self.centre[i] + means[1 + i], influence[:, 1 + i]
+                value = self.centre[i] + means[1 + i]
+                spread = influence[:, 1 + i]
                 scale = max(abs(value), np.sqrt(scale))
             elif moment.kind is Kind.THIRD:
                 columns = [1 + i, self.column[i, i], self.cubes + i]
@@ -83,7 +87,8 @@ class Tally:
                 value = third - 3 * first * second + 2 * first**3
                 spread = influence[:, columns] @ [6 * first**2 - 3 * second, -3 * first, 1]
             else:
-                value, spread = covariance(i, j), influence[:, self.column[i, j]]
+                value = covariance(i, j)
+                spread = influence[:, self.column[i, j]]
                 spread = (
                     spread - means[1 + i] * influence[:, 1 + j] - means[1 + j] * influence[:, 1 + i]
                 )

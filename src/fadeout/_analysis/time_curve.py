@@ -27,7 +27,8 @@ class TimeCurve:
 
 def time_curve(own: MeanTime, options: Options, workers: Workers) -> TimeCurve | None:
     """Up to the size of `own`. None without a size, or without a true time at two sizes."""
-    model, name = own.model, own.model.size
+    model = own.model
+    name = own.model.size
     if name is None or not own.approximations:
         return None
     size = model.parameters[name]
@@ -36,7 +37,8 @@ def time_curve(own: MeanTime, options: Options, workers: Workers) -> TimeCurve |
         return round(size * share) if size.is_Integer else float(size) * share
 
     options = replace(options, budget=options.budget / 2, memory=options.memory / 8)
-    times, estimates = {}, dict[float, dict[str, float]]()
+    times = {}
+    estimates: dict[float, dict[str, float]] = {}
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
         for at in dict.fromkeys(map(scaled, _TRUE_AT)):
             with suppress(InputError):

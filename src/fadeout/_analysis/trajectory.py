@@ -58,11 +58,14 @@ def course_of(model: Table, until: float, points: int) -> Course:
         raise InputError(
             f"the covariances would hold over {_MOST_STORED:,} numbers; ask for fewer points"
         )
-    motion, start, size = Motion(model), ode_start(model), len(model.states)
+    motion = Motion(model)
+    start = ode_start(model)
+    size = len(model.states)
     read = set().union(*(row.rate.free_symbols for row in model.transitions))
     fills = zip(model.state_symbols, model.changes.min(axis=0) >= 0, strict=True)
     counters = [state.name for state, only_grows in fills if only_grows and state not in read]
-    times, edges = np.linspace(0, until, points), motion.edges(0, until)
+    times = np.linspace(0, until, points)
+    edges = motion.edges(0, until)
     watched = np.union1d(times, np.linspace(0, until, _WATCHED if size <= 20 else 2))
     means, covariances = _followed(motion, edges, watched, start)
     rates = np.array([motion.rates(time, x) for time, x in zip(watched, means, strict=True)])
@@ -70,8 +73,10 @@ def course_of(model: Table, until: float, points: int) -> Course:
     failing = failure_chance(motion, start, until)
     notes = (CAVEAT, *_notes(model, watched, means, covariances, failing))
     asked = np.searchsorted(watched, times)
-    means, covariances = means[asked], covariances[asked]
-    gains, spreads = np.zeros((points, size)), np.zeros((points, size, size))
+    means = means[asked]
+    covariances = covariances[asked]
+    gains = np.zeros((points, size))
+    spreads = np.zeros((points, size, size))
     if counters:
         at = [model.states.index(name) for name in counters]
         gains, spreads = _followed(motion, edges, times, start, at)
@@ -129,8 +134,10 @@ def _notes(
         yield f"The model has no [initial], so it starts at {origin}."
     if not (at := model.infected_at):
         return
-    mean, variance = means[:, at].sum(axis=1), covariances[:, at][:, :, at].sum(axis=(1, 2))
-    near, peak = mean**2 < MARGIN**2 * variance, mean.argmax()
+    mean = means[:, at].sum(axis=1)
+    variance = covariances[:, at][:, :, at].sum(axis=(1, 2))
+    near = mean**2 < MARGIN**2 * variance
+    peak = mean.argmax()
     rising = np.arange(len(mean)) <= np.argmax(mean >= min(mean[peak], 100 * mean[0]))
     if (failing is not None and 0.01 < failing < 1) or (peak and (near & rising).any()):
         chance = "" if failing in (None, 1) else f", with a chance of {failing:.2g},"
@@ -159,13 +166,15 @@ def checked(
     from fadeout._simulation.kernel import kernel_for
     from fadeout._simulation.paths import sample_paths
 
-    cost, kernel = trajectory.events, kernel_for(trajectory.model)
+    cost = trajectory.events
+    kernel = kernel_for(trajectory.model)
     chosen = np.unique(
         np.linspace(0, len(trajectory.times) - 1, _CHECKED_TIMES + 1).round().astype(int)
     )[1:]
     sampled = np.union1d(chosen, chosen - 1) if trajectory.new_mean else chosen
     places = np.searchsorted(sampled, chosen)
-    runs, times = min(512, int(budget / cost)), trajectory.times[sampled]
+    runs = min(512, int(budget / cost))
+    times = trajectory.times[sampled]
     if runs < 16:
         raise InputError(
             f"{trajectory.model.place}: one run takes about {cost:.2g} events, so the budget of "
@@ -200,7 +209,9 @@ def checked(
 
 def compared(mean: float, sd: float, sample: Array, tolerance: float) -> list[Comparison]:
     """No tolerance is less than its share of one individual."""
-    runs, centre, spread = len(sample), sample.mean(), sample.std(ddof=1)
+    runs = len(sample)
+    centre = sample.mean()
+    spread = sample.std(ddof=1)
     noise = ((sample - centre) ** 2).std(ddof=1) / (2 * spread) if spread else 0
     return [
         compare(mean, centre, spread / runs**0.5, runs, tolerance * max(abs(centre), spread, 1)),

@@ -88,7 +88,8 @@ def _about_the_order(result: Results, claim: Claim, verdict: Verdict) -> Iterato
         values = {s: result.values[n] + further.get(n, 0) for s, n in claim.results.items()}
         point = result.model.point | values
         if point.keys() >= claim.left.free_symbols | claim.right.free_symbols:
-            left, right = evaluate(claim.left, point), evaluate(claim.right, point)
+            left = evaluate(claim.left, point)
+            right = evaluate(claim.right, point)
             moved = max(abs(further.get(name, 0)) for name in claim.results.values())
             if abs(left - right) < min(_SAME_ORDER * abs(left), _BESIDE_THE_TERM * moved):
                 yield f"At the example values it does hold with --order {result.order + 1}."
@@ -177,7 +178,8 @@ def _in_the_limit(exact: Verified, true: Formula, claimed: Formula, limit: Limit
     """The verdict on sides that differ, on the way from their example values."""
     judgement = replace(exact, limit=str(limit), verdict=Verdict.LEADING_ORDER)
     try:
-        leading, said = asymptotic(true, limit), asymptotic(claimed, limit)
+        leading = asymptotic(true, limit)
+        said = asymptotic(claimed, limit)
     except (Missing, Doubt) as failure:
         if isinstance(failure, Missing) and failure.reason is Reason.LEAVES_BRANCH:
             cause = f"{failure}; try --set with values nearer to it"
@@ -256,11 +258,13 @@ def _points_in(domain: Domain) -> Iterator[Point]:
 
     Where stability has no closed form, they stay near.
     """
-    root, draw = domain.root, random.Random(0)
+    root = domain.root
+    draw = random.Random(0)
     fixed = {symbol for expr in domain.held for symbol in expr.free_symbols}
     start = {s: sympy.S(value) for s, value in domain.point.items() if not root or s != root.symbol}
     for attempt in range(20 * _POINTS):
-        point, reach = dict(start), min(attempt / 20, 1.5 if domain.complete else 0.05)
+        point = dict(start)
+        reach = min(attempt / 20, 1.5 if domain.complete else 0.05)
         for symbol in sorted(start.keys() - fixed, key=str) if attempt else ():
             value = float(start[symbol] or 0.01) * 10 ** draw.uniform(-reach, reach)
             point[symbol] = sympy.Rational(f"{value:.3g}")
@@ -274,7 +278,8 @@ def _first_difference(
     """The first point at which the sides differ visibly, or else the one where they differ most."""
     gaps: list[tuple[Precise, Counterexample]] = []
     for point in points:
-        right, said = true.value(point), claimed.value(point)
+        right = true.value(point)
+        said = claimed.value(point)
         if mp.isfinite(right) and mp.isfinite(said):
             gap = abs(said - right) / (abs(said) + abs(right)) if said != right else 0
             gaps.append((min(gap, _PLAIN_GAP), _example(model, point, said, right)))
@@ -290,7 +295,8 @@ def _example(model: Table, point: Point, claimed: Precise, derived: Precise) -> 
 
 
 def _far_along(model: Table, true: Formula, claimed: Formula, limit: Limit) -> Counterexample:
-    (true, way), (claimed, _) = on_the_way(true, limit), on_the_way(claimed, limit)
+    (true, way) = on_the_way(true, limit)
+    (claimed, _) = on_the_way(claimed, limit)
     points = []
     for start in islice(_points_in(replace(true.domain, conditions=())), _POINTS):
         if (other := replace(way, point=start)).keeps(true.domain):
@@ -334,7 +340,8 @@ def _limits_that_help(model: Table, true: Formula, claimed: Formula) -> Iterator
     kinked = any(side.expression.has(sympy.Min, sympy.Max, sympy.Abs) for side in (true, claimed))
     if claimed.expression == 0 or true.domain.root or kinked:
         return
-    ratio, helpful = replace(true, form=as_ratio(true.expression / claimed.expression)), []
+    ratio = replace(true, form=as_ratio(true.expression / claimed.expression))
+    helpful = []
     for parameter in (x for x in model.point if x in ratio.parameters):
         for target in (sympy.oo, sympy.S.Zero):
             with suppress(Missing, Doubt):
@@ -350,7 +357,8 @@ def _values_of(model: Table, level: int | None, order: int) -> Mapping[str, floa
 
 def _unmovable(result: Results) -> set[str]:
     """The parameters that set the table's shape or its period, or that must stay as they are."""
-    model, site = result.model, result.numbers.thresholds.invasion
+    model = result.model
+    site = result.numbers.thresholds.invasion
     held = (*result.flow.held, *(site.state.flow.held if isinstance(site, Invasion) else ()))
     names = {*model.fixed, *(symbol.name for expr in held for symbol in expr.free_symbols)}
     for name, value in model.parameters.items() if model.period is not None else ():
@@ -363,7 +371,9 @@ def _unmovable(result: Results) -> set[str]:
 
 def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
     """Without closed forms in the parameters: against the model's numbers at a few points."""
-    model, draw, agreed = result.model, random.Random(0), 0
+    model = result.model
+    draw = random.Random(0)
+    agreed = 0
     formula = result.formulas.get(claim.results.get(claim.left, ""))
     judgement = Verified(
         model, claim.text, Verdict.EXACT, formula.text if formula else None, None, None, None, ()
@@ -384,7 +394,8 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
         if not values.keys() >= set(claim.results.values()):
             continue
         point = there.point | {symbol: values[name] for symbol, name in claim.results.items()}
-        right, said = evaluate(claim.left, point), evaluate(claim.right, point)
+        right = evaluate(claim.left, point)
+        said = evaluate(claim.right, point)
         # A side that is a difference is only as accurate as its terms.
         terms = (t for side in (claim.left, claim.right) for t in sympy.Add.make_args(side))
         if abs(said - right) > _NUMERIC_TOLERANCE * mp.fsum(

@@ -261,7 +261,8 @@ def derive(
     -gamma/(beta - gamma)
     """
     require_order(order)
-    model, budget = load(model), Budget(timeout)
+    model = load(model)
+    budget = Budget(timeout)
     result = expanded(engine.derive(record_of(model), level, budget), order, budget)
     return _held(model, over_time(result, budget))
 

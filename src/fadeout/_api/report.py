@@ -31,5 +31,6 @@ def report(
     """
     positive("the budget", budget)
     at_least("seed", seed, 0)
-    workers, result = Workers(threads), record_of(derived(model, level, timeout))
+    workers = Workers(threads)
+    result = record_of(derived(model, level, timeout))
     return written(page(result, budget, seed, workers, level, timeout), output)

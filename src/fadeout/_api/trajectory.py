@@ -87,7 +87,8 @@ def trajectory(
     array([ 10., 100.])
     """
     validate(tolerance, budget, seed)
-    model, workers = load(model), Workers(threads)
+    model = load(model)
+    workers = Workers(threads)
     path = course_of(record_of(model), until, points)
     path = checked(path, tolerance, budget, seed, workers) if check else path
     return hold(Trajectory, path, model=model)

@@ -23,7 +23,8 @@ def confirmed(model: Table, kept: list[int], solution: QuasiStationary) -> Quasi
     """`found`, with an error that covers what does not balance. `kept` are the states that the law
     is of."""
     present = np.flatnonzero(solution.log_law[: solution.listed] > -np.inf)
-    counts, law = np.rint(solution.counts[present]), solution.log_law[present]
+    counts = np.rint(solution.counts[present])
+    law = solution.log_law[present]
     inflow, outflow, dying, leaving = _fluxes(model, kept, counts, law)
     # Logarithms as large as these have lost some of their last digits.
     allowed = _TOLERANCE + _LOG_ROUNDING * abs(solution.log_time)
@@ -72,13 +73,15 @@ def _fluxes(
     """For each state, the logarithms of the flux in, out, into extinction and to states that are
     not listed."""
     states = counts[:, kept].astype(np.int64)
-    number, infected = Numbering(states), counts[:, model.infected_at].sum(axis=1)
+    number = Numbering(states)
+    infected = counts[:, model.infected_at].sum(axis=1)
     inflow, outflow, dying, leaving = np.full((4, len(law)), -np.inf)
     for rates, change in zip(rate_function(model)(counts).T, model.changes, strict=True):
         if not change[kept].any():
             continue
         source = np.flatnonzero(rates > 0)
-        flux, arrival = law[source] + np.log(rates[source]), number(states[source] + change[kept])
+        flux = law[source] + np.log(rates[source])
+        arrival = number(states[source] + change[kept])
         ends = infected[source] + change[model.infected_at].sum() == 0
         stays = arrival >= 0
         for total, places, chosen in (

@@ -73,7 +73,8 @@ def solve_birth_death(chain: Reduced) -> QuasiStationary:
             + weights
             + np.logaddexp.accumulate(at_least + weights - log_death - potential)
         )
-        before, last = log_time, change
+        before = log_time
+        last = change
         log_time = float(logsumexp(law))
         if (change := abs(log_time - before)) <= rounding:
             break
@@ -111,7 +112,8 @@ def _require_integral(chain: Reduced, sizes: Array, potential: Array) -> None:
 
 
 def _flows(chain: Reduced, sizes: Array) -> tuple[Array, Array]:
-    rates, steps = chain.rates(chain.counts(sizes[:, None]))[:, chain.rows], chain.jumps[:, 0]
+    rates = chain.rates(chain.counts(sizes[:, None]))[:, chain.rows]
+    steps = chain.jumps[:, 0]
     return rates[:, steps > 0].sum(axis=1), rates[:, steps < 0].sum(axis=1)
 
 
@@ -142,7 +144,8 @@ def _potential(chain: Reduced, top: int) -> tuple[Array, Array, Array, Array, bo
         )
     # A two-point Gauss rule sums the logarithms across a gap; it is exact for a gap of one.
     gaps = np.diff(sizes)
-    middle, spread = sizes[:-1] + (gaps - 1) / 2, np.sqrt((gaps**2 - 1) / 12)
+    middle = sizes[:-1] + (gaps - 1) / 2
+    spread = np.sqrt((gaps**2 - 1) / 12)
     ratios = [
         _flows(chain, at)[0] / _flows(chain, at + 1)[1] for at in (middle - spread, middle + spread)
     ]

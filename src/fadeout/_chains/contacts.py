@@ -83,13 +83,12 @@ def _law(
             return value
 
         # Each subset of A, with the chance that the rest of A misses everyone outside it.
-        subsets, weights = [chosen], [mpmath.mpf(1)]
+        subsets = [chosen]
+        weights = [mpmath.mpf(1)]
         for bit, member in inside:
             miss = misses(member)
-            subsets, weights = (
-                subsets + [s ^ bit for s in subsets],
-                weights + [w * miss for w in weights],
-            )
+            subsets = subsets + [s ^ bit for s in subsets]
+            weights = weights + [w * miss for w in weights]
         smaller = mpmath.fdot((chances[subset] for subset in subsets[1:]), weights[1:])
         chances.append(weights[-1] * mpmath.fprod(map(misses, infectives)) - smaller)
         law[len(inside)] += chances[-1]

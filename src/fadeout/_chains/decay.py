@@ -66,7 +66,8 @@ def slowest_decay(
     `tilt` is roughly the logarithm of the law, where that would underflow. The own law of the
     class of the state `watched` is accurate even if that class is not the slowest.
     """
-    classes, entries = _Classes(moves), moves.tocoo()
+    classes = _Classes(moves)
+    entries = moves.tocoo()
     leaving = moves.sum(axis=1) + losses
     inner = classes.of[entries.row] == classes.of[entries.col]
     losses = losses + np.bincount(entries.row[~inner], entries.data[~inner], len(losses))
@@ -97,7 +98,8 @@ def slowest_decay(
         law[later] = rest.solve((inflows @ law)[later])
         if not (law >= 0).all():
             raise Unreliable("parts of the chain last so long that the solve loses its digits")
-    log_law, log_worth = _log(law) + tilt, _log(worth) - tilt
+    log_law = _log(law) + tilt
+    log_worth = _log(worth) - tilt
     log_law -= logsumexp(log_law)
     log_worth -= logsumexp(log_law + log_worth)
     return Decay(log_law, log_worth, log_laws, classes.of, slowest, error)
@@ -140,7 +142,9 @@ def _iterate(
             if not ((after >= 0) & (after < np.inf)).all():
                 raise TooLarge("numbers beyond the range of a float")
             least, most = classes.ratios(law, after)
-            law, low, high = classes.scaled(after), shift + least, shift + most
+            law = classes.scaled(after)
+            low = shift + least
+            high = shift + most
             rivals = (
                 low - _WITHIN_MARGIN * margin
                 <= (high * (1 + _TIED) + _WITHIN_MARGIN * margin).min()

@@ -43,9 +43,11 @@ def _table(
     outbreak: Outbreak, values: Mapping[sympy.Symbol, Any], say: Callable[[str], None]
 ) -> dict[State, dict[State, sympy.Expr]]:
     """The rate from each state that can be reached to each of its neighbours."""
-    model, states = outbreak.model, outbreak.model.state_symbols
+    model = outbreak.model
+    states = outbreak.model.state_symbols
     rates = [guarded(transition.rate, states).xreplace(values) for transition in model.transitions]
-    rates_at, waiting = rate_function(model), [tuple(outbreak.start.tolist())]
+    rates_at = rate_function(model)
+    waiting = [tuple(outbreak.start.tolist())]
     table: dict[State, dict[State, sympy.Expr]] = {waiting[0]: {}}
     while waiting:
         state = waiting.pop()
@@ -87,7 +89,8 @@ def solve_exactly(
     shift = sympy.S.Zero if transform_at is None else transform_at
     field = Field.of([shift, *(rate for row in written.values() for rate in row.values())])
     table = {state: {to: field(rate) for to, rate in row.items()} for state, row in written.items()}
-    start, v = tuple(outbreak.start.tolist()), field(shift)
+    start = tuple(outbreak.start.tolist())
+    v = field(shift)
     # An end state's unknown is its inflow.
     leaving = {state: sum(row.values(), v) if row else field(1) for state, row in table.items()}
     inflow = {state: field(int(state == start)) for state in table}

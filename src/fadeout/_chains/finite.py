@@ -25,14 +25,18 @@ def explored(outbreak: Outbreak, most: int) -> tuple[Array, sparse.csr_array, in
 
     Raises TooLarge beyond `most` states.
     """
-    model, rates_at = outbreak.model, rate_function(outbreak.model)
-    changes = model.changes
-    number, widest = {tuple(outbreak.start.tolist()): 0}, 1
-    frontier, done, states, moves = outbreak.start[None], 0, [], []
+    rates_at = rate_function(outbreak.model)
+    changes = outbreak.model.changes
+    number = {tuple(outbreak.start.tolist()): 0}
+    widest = 1
+    frontier = outbreak.start[None]
+    done = 0
+    states = []
+    moves = []
     while len(frontier):
         rates = rates_at(frontier)
         rates[outbreak.is_over(frontier)] = 0
-        require_possible(model, frontier, rates)
+        require_possible(outbreak.model, frontier, rates)
         source, row = np.nonzero(rates)
         targets = frontier[source] + changes[row]
         known = len(number)
@@ -42,7 +46,8 @@ def explored(outbreak: Outbreak, most: int) -> tuple[Array, sparse.csr_array, in
         )
         moves.append((rates[source, row], done + source, arrival))
         states.append(frontier)
-        done, widest = done + len(frontier), max(widest, len(frontier))
+        done = done + len(frontier)
+        widest = max(widest, len(frontier))
         arrivals, first = np.unique(arrival, return_index=True)
         frontier = targets[first[arrivals >= known]]
         if len(number) > most:
@@ -96,10 +101,8 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
         stay = factors.solve((np.arange(len(states)) == 0).astype(float))
     except RuntimeError:
         stay = np.full(len(states), np.nan)
-    duration, total = (
-        float(stay[~over].sum()),
-        stay[over].sum() + (transform_at or 0) * stay[~over].sum(),
-    )
+    duration = float(stay[~over].sum())
+    total = stay[over].sum() + (transform_at or 0) * stay[~over].sum()
     if not abs(total - 1) < _LOST:
         if over.sum() > 1 or transform_at:
             raise InputError(

@@ -23,15 +23,19 @@ class Hamiltonian:
     """
 
     def __init__(self, chain: Reduced, rates: Sequence[sympy.Expr], level: Array) -> None:
-        model, free = chain.model, chain.free
-        self.level, self.jumps, self.size = level, chain.jumps.astype(float), len(free)
+        model = chain.model
+        free = chain.free
+        self.level = level
+        self.jumps = chain.jumps.astype(float)
+        self.size = len(free)
         origin = chain.counts(np.zeros((1, self.size)))
         self.link = (chain.counts(np.eye(self.size)) - origin).T  # how each state moves with them
         self.centre = level[free]
         there = {**model.point, **dict(zip(model.state_symbols, level.tolist(), strict=True))}
         self._rates = []
         for row in chain.rows:
-            rate, reads = _without_corners(rates[row], there), sorted(chain.presence.reads[row])
+            rate = _without_corners(rates[row], there)
+            reads = sorted(chain.presence.reads[row])
             function = numeric_function(
                 [model.state_symbols[at] for at in reads], [rate.xreplace(model.point)]
             )
@@ -39,9 +43,11 @@ class Hamiltonian:
             self._rates.append((function, reads, moving))
         self.has_corners = any(rates[row].has(sympy.Min, sympy.Max) for row in chain.rows)
         flows, slopes, _ = self._derivatives(self.centre[None], np.zeros((1, len(chain.rows))))
-        self.drift, noise = self.jumps.T @ slopes[0], (self.jumps.T * flows) @ self.jumps
+        self.drift = self.jumps.T @ slopes[0]
+        noise = (self.jumps.T * flows) @ self.jumps
         units = np.sqrt(self.centre)
-        balanced, both = self.drift * units / units[:, None], np.outer(units, units)
+        balanced = self.drift * units / units[:, None]
+        both = np.outer(units, units)
         self.covariance = solve_continuous_lyapunov(balanced, -noise / both) * both
         self.eigenvalues = np.linalg.eigvals(balanced)
 
@@ -59,23 +65,29 @@ class Hamiltonian:
 
     def _derivatives(self, points: Array, weights: Array) -> tuple[Array, Array, Array]:
         """The rates, their slopes, and the curvature of their sum with `weights`."""
-        counts, shape = self.counts(points), (len(points), len(self._rates))
-        flows, slopes = np.zeros(shape), np.zeros((*shape, self.size))
+        counts = self.counts(points)
+        shape = (len(points), len(self._rates))
+        flows = np.zeros(shape)
+        slopes = np.zeros((*shape, self.size))
         curvature = np.zeros((len(points), self.size, self.size))
         for row, (function, reads, moving) in enumerate(self._rates):
             directions = self.link[np.ix_(reads, moving)]
             tensors = derivative_tensors(function, counts[:, reads], directions, counts[:, :0], 2)
-            flows[:, row], slopes[:, row, moving] = tensors[0][:, 0], tensors[1][:, 0]
+            flows[:, row] = tensors[0][:, 0]
+            slopes[:, row, moving] = tensors[1][:, 0]
             curvature[:, moving[:, None], moving] += weights[:, row, None, None] * tensors[2][:, 0]
         return flows, slopes, curvature
 
     def motion(self, phase: Array) -> tuple[Array, Array, Array]:
         """At each point H, Hamilton's equations, and their Jacobian."""
-        (x, momenta), jumps, n = self.split(phase), self.jumps, self.size
+        (x, momenta) = self.split(phase)
+        jumps = self.jumps
+        n = self.size
         excess = np.expm1(momenta @ jumps.T)
         flows, slopes, curvature = self._derivatives(x, excess)
         tilted = jumps.T * (excess + 1)[:, None, :]
-        speed, mixed = (tilted @ flows[..., None])[..., 0] / x, tilted @ slopes
+        speed = (tilted @ flows[..., None])[..., 0] / x
+        mixed = tilted @ slopes
         jacobian = np.empty((len(x), 2 * n, 2 * n))
         jacobian[:, :n, :n] = mixed * x[:, None, :] / x[..., None] - speed[..., None] * np.eye(n)
         jacobian[:, :n, n:] = (tilted * flows[:, None, :]) @ jumps / x[..., None]
@@ -97,7 +109,8 @@ def _without_corners(rate: sympy.Expr, level: dict[sympy.Symbol, float]) -> symp
     """Each min and max rounded off near its corner, so that Newton's method can pass it."""
 
     def rounded(kink: sympy.Expr) -> sympy.Expr:
-        first, rest = kink.args[0], kink.func(*kink.args[1:])
+        first = kink.args[0]
+        rest = kink.func(*kink.args[1:])
         rest = rounded(rest) if kink.args[2:] else rest
         width = sympy.Rational(
             _ROUNDED * abs(float(evaluate(first - rest, level))) or LEAST_DIVISOR

@@ -48,9 +48,11 @@ class Waiting:
 
 def _row_keys(counts: Array) -> Array:
     """A whole number for each row, equal just for equal rows."""
-    keys, span = np.zeros(len(counts), dtype=np.int64), 1
+    keys = np.zeros(len(counts), dtype=np.int64)
+    span = 1
     for column in counts.T:
-        low, high = int(column.min()), int(column.max())
+        low = int(column.min())
+        high = int(column.max())
         if (span := span * (high - low + 1)) >= 2**62:
             return np.unique(counts, axis=0, return_inverse=True)[1].ravel()
         keys = keys * (high - low + 1) + (column - low)

@@ -9,7 +9,8 @@ class Numbering:
     """Called with rows, it gives the place of each among `points`, or -1."""
 
     def __init__(self, points: Array) -> None:
-        self._low, self._high = points.min(axis=0), points.max(axis=0)
+        self._low = points.min(axis=0)
+        self._high = points.max(axis=0)
         keys = self._keys(points)
         self._order = np.argsort(keys, kind="stable")
         self._sorted = keys[self._order]

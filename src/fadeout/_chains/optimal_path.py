@@ -57,13 +57,16 @@ class Descent:
     """`emptied` are the states that are to be lost."""
 
     def __init__(self, system: Hamiltonian, emptied: list[int]) -> None:
-        self.system, self.work = system, 0
+        self.system = system
+        self.work = 0
         self.weights = _reproductive_values(system, emptied)  # of every state
         self.heading = self.weights @ system.link
         self.across = null_space(self.heading[None]).T
         turning = system.eigenvalues[abs(system.eigenvalues.imag) > -system.eigenvalues.real / 2]
         self.longest_step = min([system.relaxation / 4, *(0.5 / abs(turning.imag))])
-        self.curve, self.complete, self.coasts = self._small_fluctuation(), True, False
+        self.curve = self._small_fluctuation()
+        self.complete = True
+        self.coasts = False
 
     def to_last_case(self) -> Path:
         """The path until half of one individual is left, of the kind that counts most."""
@@ -75,7 +78,8 @@ class Descent:
         self._descend(np.inf)
         if not self.complete:
             raise Unreliable("the likeliest path to extinction could not be followed to its end")
-        curve, estimates = self.curve, []
+        curve = self.curve
+        estimates = []
         for _ in range(3):
             estimates.append(self._actions(curve)[-1] + self._rest(curve))
             times = np.sort(np.append(curve.times, (curve.times[1:] + curve.times[:-1]) / 2))
@@ -91,7 +95,8 @@ class Descent:
         return float(fine), float(abs(rough / fine - 1) + 2 * _NEGLIGIBLE + rounding)
 
     def _descend(self, deepest: float) -> None:
-        last, step = None, 0.1
+        last = None
+        step = 0.1
         while self.complete and self.curve.depth < deepest:
             curve = self.curve = self._remeshed(self.curve)
             pulls = np.linalg.norm(curve.phase[:, self.system.size :], axis=1)
@@ -101,7 +106,8 @@ class Descent:
                 return
             if self._rest(curve) < _NEGLIGIBLE * self._actions(curve)[-1]:
                 return
-            depth, guess = min(curve.depth + step, deepest), curve.phase
+            depth = min(curve.depth + step, deepest)
+            guess = curve.phase
             if last is None:
                 guess = guess * (min(depth, 1) / curve.depth if curve.depth < 1 else 1)
             else:
@@ -109,7 +115,9 @@ class Descent:
                 guess = guess + reach * (guess - last.at(curve.times))
             deeper = self._solved(_Curve(curve.times, guess, depth))
             if deeper and (actions := self._actions(deeper))[0] < 10 * _LINEAR * actions[-1]:
-                last, self.curve, step = curve, deeper, min(1.4 * step, 2)
+                last = curve
+                self.curve = deeper
+                step = min(1.4 * step, 2)
             else:
                 step /= 2.5
             self.complete = step > _SHORTEST_STEP and self.work < _MOST_WORK * max(
@@ -132,7 +140,8 @@ class Descent:
 
     def _before(self, momentum: Array, steps: Array) -> Array:
         """The linear path at each of `steps` back in time from `momentum`."""
-        moves, momenta = {step: expm(self.system.drift.T * step) for step in set(steps)}, [momentum]
+        moves = {step: expm(self.system.drift.T * step) for step in set(steps)}
+        momenta = [momentum]
         for step in steps:
             momenta.append(moves[step] @ momenta[-1])
         return self._linear(np.array(momenta[1:]))
@@ -147,7 +156,8 @@ class Descent:
             times = np.append(times[0] - np.cumsum(steps)[::-1], times)
         else:
             first = max(int(np.searchsorted(actions, _LINEAR / 30 * actions[-1])) - 1, 0)
-            times, phase = times[first:], phase[first:]
+            times = times[first:]
+            phase = phase[first:]
         ranges = np.ptp(phase, axis=0)
         for half in (ranges[: self.system.size], ranges[self.system.size :]):
             half[:] = np.clip(half, _SPARSEST * half.max(), 1)
@@ -193,8 +203,12 @@ class Descent:
         So H = 0 is asked for at the end, and one more unknown makes room for that: a constant
         rate at which the momenta grow, which vanishes as the mesh is refined.
         """
-        system, n, gaps = self.system, self.system.size, np.diff(times)[:, None]
-        width, unit, lengths = 2 * n + 1, np.eye(2 * n + 1), gaps[..., None]
+        system = self.system
+        n = self.system.size
+        gaps = np.diff(times)[:, None]
+        width = 2 * n + 1
+        unit = np.eye(2 * n + 1)
+        lengths = gaps[..., None]
         energy, speed, slopes = self._motion(unknowns)
         _, inner, between = self._motion(_middles(unknowns, speed, gaps))
         steps = np.diff(unknowns, axis=0) - gaps / 6 * (speed[:-1] + 4 * inner + speed[1:])
@@ -202,30 +216,36 @@ class Descent:
             sign * unit - lengths / 6 * (own + between @ (2 * unit - sign * lengths / 2 * own))
             for sign, own in ((-1, slopes[:-1]), (1, slopes[1:]))
         ]
-        start, end = np.eye(n, width), np.zeros((n + 1, width))
+        start = np.eye(n, width)
+        end = np.zeros((n + 1, width))
         start[:, n:-1] = -system.covariance / system.centre[:, None]
         x, momentum = system.split(unknowns[-1, :-1])
         left = self.weights @ system.counts(x)
-        end[0, :n], end[2:, n:-1] = self.heading * x / left, self.across
+        end[0, :n] = self.heading * x / left
+        end[2:, n:-1] = self.across
         end[1, :-1] = np.append(-speed[-1, n:-1] * x, speed[-1, :n] * x)
         scale = abs(end[1]).max()
         end[1] /= scale
-        bands, corners = np.zeros((6 * n + 2, unknowns.size)), width * np.arange(len(gaps))
+        bands = np.zeros((6 * n + 2, unknowns.size))
+        corners = width * np.arange(len(gaps))
         for blocks, first_row, first_column in (
             (start, 0, 0),
             (np.concatenate(sides, axis=2), n + corners, corners),
             (end, unknowns.size - n - 1, unknowns.size - width),
         ):
             down, along = np.indices(blocks.shape[-2:])
-            rows, columns = np.add.outer(first_row, down), np.add.outer(first_column, along)
+            rows = np.add.outer(first_row, down)
+            columns = np.add.outer(first_column, along)
             bands[3 * n + 1 + rows - columns, columns] = blocks
         ends = [np.log(left) + depth, energy[-1] / scale], self.across @ momentum
         return bands, np.concatenate([start @ unknowns[0], steps.ravel(), *ends])
 
     def _motion(self, unknowns: Array) -> tuple[Array, Array, Array]:
-        n, growth = self.system.size, unknowns[:, -1:]
+        n = self.system.size
+        growth = unknowns[:, -1:]
         energy, speed, slopes = self.system.motion(unknowns[:, :-1])
-        speed, slopes = np.pad(speed, ((0, 0), (0, 1))), np.pad(slopes, ((0, 0), (0, 1), (0, 1)))
+        speed = np.pad(speed, ((0, 0), (0, 1)))
+        slopes = np.pad(slopes, ((0, 0), (0, 1), (0, 1)))
         speed[:, n:-1] += growth * unknowns[:, n:-1]
         slopes[:, n:-1, n:-1] += growth[..., None] * np.eye(n)
         slopes[:, n:-1, -1] = unknowns[:, n:-1]
@@ -244,7 +264,8 @@ class Descent:
 
     def _path(self, curve: _Curve) -> Path:
         x, momenta = self.system.split(curve.phase)
-        counts, spread = self.system.counts(x), self.system.costs(curve.phase)[1]
+        counts = self.system.counts(x)
+        spread = self.system.costs(curve.phase)[1]
         return Path(curve.times, counts, momenta, self._actions(curve), spread, self.complete)
 
 
@@ -257,7 +278,8 @@ def _reproductive_values(system: Hamiltonian, states: list[int]) -> Array:
     block = (system.link @ system.drift @ np.linalg.pinv(system.link))[np.ix_(states, states)]
     block = np.where(np.eye(len(states)), block, np.maximum(block, 0))
     values, vectors = np.linalg.eig(block.T)
-    worth, level = abs(vectors[:, values.real.argmax()]), system.level[states]
+    worth = abs(vectors[:, values.real.argmax()])
+    level = system.level[states]
     # A state that infects nobody must still be emptied.
     worth = worth / (worth @ level) + 0.1 / (len(states) * level)
     weights = np.zeros(len(system.level))

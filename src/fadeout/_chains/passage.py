@@ -52,7 +52,8 @@ def solve_passage(chain: Reduced, allowance: Allowance, longest: float) -> Passa
         while not (cut.leaks * (heavy := stay * leaving * weight >= threshold)[:, None]).any():
             threshold /= 30
         region = np.vstack([cut.points, grown(chain, cut, heavy, 0 * chain.start, allowance)])
-        region, known = np.unique(region, axis=0), cut.points
+        region = np.unique(region, axis=0)
+        known = cut.points
     raise Unreliable("the time did not settle as the region grew; the counts may have no bound")
 
 
@@ -67,18 +68,19 @@ def passage_quantiles(
     leaving = cut.moves.sum(axis=1) + cut.exits + cut.leaks.sum(axis=1)
     speed = 1.05 * leaving.max()
     step = sparse.csr_array(cut.moves.T / speed + sparse.diags_array(1 - leaving / speed))
-    law, alive, settled = _start(chain, cut), [1.0], False
-    earlier, enough = law, np.inf
+    law = _start(chain, cut)
+    alive = [1.0]
+    settled = False
+    earlier = law
+    enough = np.inf
     for count in range(1, min(int(_MOST_PRODUCTS / step.nnz), _MOST_STEPS)):
         law = step @ law
         alive.append(float(law.sum()))
         if alive[-1] < 1 - max(chances):
             enough = min(enough, count + 20 * np.sqrt(count) + 60)
         if count >= 256 and count & (count - 1) == 0 and alive[-1] > 0:
-            settled, earlier = (
-                abs(law / alive[-1] - earlier).sum() < _SETTLED_SHAPE,
-                law / alive[-1],
-            )
+            settled = abs(law / alive[-1] - earlier).sum() < _SETTLED_SHAPE
+            earlier = law / alive[-1]
         if count > enough or settled:
             break
     steps = np.arange(len(alive))

@@ -16,7 +16,8 @@ class Presence:
     """It reads only the table's structure, so it may allow too much, and never too little."""
 
     def __init__(self, model: Table) -> None:
-        self._symbols, self.changes = model.state_symbols, model.changes
+        self._symbols = model.state_symbols
+        self.changes = model.changes
         self._rates = [t.rate.xreplace(model.point) for t in model.transitions]
         self.reads = [
             frozenset(at for at, state in enumerate(self._symbols) if rate.has(state))
@@ -60,6 +61,7 @@ def imports(model: Table) -> list[int]:
 
 def has_strains(model: Table) -> bool:
     """Whether some infected state cannot lead to all the others."""
-    presence, infected = Presence(model), frozenset(model.infected_at)
+    presence = Presence(model)
+    infected = frozenset(model.infected_at)
     healthy = frozenset(range(len(model.states))) - infected
     return any(not infected <= presence.closure(healthy | {state}) for state in infected)

@@ -22,7 +22,9 @@ _LOOKS = 2048  # states checked along one stride
 
 def every_state(chain: Reduced, most: int) -> tuple[Array, int] | None:
     """All the points reached before extinction, and the widest frontier; None if over `most`."""
-    seen, frontier, widest = {tuple(chain.start.tolist())}, chain.start[None], 1
+    seen = {tuple(chain.start.tolist())}
+    frontier = chain.start[None]
+    widest = 1
     for _ in range(_MOST_LAYERS):
         counts = chain.counts(frontier)
         source, row = np.nonzero(chain.rates(counts)[:, chain.rows] > 0)
@@ -34,7 +36,8 @@ def every_state(chain: Reduced, most: int) -> tuple[Array, int] | None:
         seen |= new
         if len(seen) > most:
             break
-        frontier, widest = np.array(list(new)), max(widest, len(new))
+        frontier = np.array(list(new))
+        widest = max(widest, len(new))
     return None
 
 
@@ -78,7 +81,8 @@ def faces(chain: Reduced) -> list[Face]:
         for total in chain.totals
         if chain.origin[chain.kept] @ total.weights
     ]
-    distinct, seen = {chain.face}, {chain.face}
+    distinct = {chain.face}
+    seen = {chain.face}
     waiting = [closed(frozenset([state])) for state in chain.infected]
     while waiting:
         if (face := waiting.pop()) in seen:
@@ -151,7 +155,9 @@ def _walk(
         return float(np.square((counts - target)[counted]).sum())
 
     start = chain.base.astype(float)
-    best, waiting, stalled = start, [(distance(start), tuple(start))], 0
+    best = start
+    waiting = [(distance(start), tuple(start))]
+    stalled = 0
     seen = {tuple(start)}
     for _ in range(_MOST_STEPS):
         if not waiting:

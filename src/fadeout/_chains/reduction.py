@@ -42,7 +42,9 @@ class Reduced:
     happen, the states that affect nothing, and those that conserved totals fix."""
 
     def __init__(self, model: Table, start: Array) -> None:
-        self.model, self.presence, changes = model, Presence(model), model.changes
+        self.model = model
+        self.presence = Presence(model)
+        changes = model.changes
         present = self.presence.face_of(start)
         possible = np.array(self.presence.rows(present), dtype=np.int64)
         kept = set(model.infected_at)
@@ -52,7 +54,8 @@ class Reduced:
             if reads <= kept:
                 break
             kept |= reads
-        self.kept, self.face = sorted(kept), present & kept
+        self.kept = sorted(kept)
+        self.face = present & kept
         self.infected = [state for state in model.infected_at if state in present]
         order = sorted(range(len(kept)), key=lambda at: self.kept[at] not in model.infected_at)
         self.totals = conserved_totals(changes[self.rows][:, self.kept].tolist(), order)
@@ -96,7 +99,8 @@ class Reduced:
 
     def marginals(self, solution: QuasiStationary) -> dict[str, tuple[Array, Array]]:
         """Each state's counts and their probabilities."""
-        marginals, present = {}, solution.log_law > np.log(_UNSEEN)
+        marginals = {}
+        present = solution.log_law > np.log(_UNSEEN)
         for state in self.kept:
             values, where = np.unique(np.rint(solution.counts[present, state]), return_inverse=True)
             marginals[self.model.states[state]] = (

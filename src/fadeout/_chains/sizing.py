@@ -36,7 +36,8 @@ class _Trial(NamedTuple):
 
 def admit_sweep(outbreak: Outbreak) -> None:
     """Refuse a sweep that is too long or too wide, and announce a long one."""
-    model, estimate = outbreak.model, extent(outbreak)
+    model = outbreak.model
+    estimate = extent(outbreak)
     work = f"the final size needs about {rounded(estimate.states)} states or more"
     seconds = seconds_for(model, estimate.states, estimate.levels)
     if seconds <= outbreak.longest and estimate.widest * len(model.transitions) > WIDEST:
@@ -49,13 +50,15 @@ def admit_sweep(outbreak: Outbreak) -> None:
 
 def advice(outbreak: Outbreak) -> str:
     """What to do about a sweep that is too large."""
-    model, heights = outbreak.model, outbreak.heights
-    assert heights is not None
-    free, total = np.linalg.matrix_rank(model.changes), int(outbreak.start.sum())
-    height = int(outbreak.start @ heights) / total
+    model = outbreak.model
+    assert outbreak.heights is not None
+    free = np.linalg.matrix_rank(model.changes)
+    total = int(outbreak.start.sum())
+    height = int(outbreak.start @ outbreak.heights) / total
 
     def fits(people: int) -> bool:
-        states, levels = math.comb(people + free, free), height * people
+        states = math.comb(people + free, free)
+        levels = height * people
         narrow = states < WIDEST * levels / (4 * len(model.transitions))
         return narrow and seconds_for(model, states, levels) < outbreak.longest / 2
 
@@ -71,14 +74,17 @@ def extent(outbreak: Outbreak) -> Extent:
     coarse = _trial(outbreak, _COARSEST)
     fine = _trial(outbreak, _COARSEST // 2)
     while fine.whole and fine.grain > 2:
-        coarse, fine = fine, _trial(outbreak, fine.grain // 2)
+        coarse = fine
+        fine = _trial(outbreak, fine.grain // 2)
     shared = coarse.depths <= fine.depths[-1] if not fine.whole else slice(None)
     growth = max(2.0, fine.widths.sum() / coarse.widths[shared].sum())
     growth = min(growth, 2.0 ** np.linalg.matrix_rank(outbreak.model.changes))
-    states, levels = float(coarse.widths.sum()), float(len(coarse.widths))
+    states = float(coarse.widths.sum())
+    levels = float(len(coarse.widths))
     if not coarse.whole:
         further = max(0.0, _usual_depth(outbreak) / coarse.depths[-1] - 1) * levels
-        states, levels = states + further * coarse.widths[-1], levels + further
+        states = states + further * coarse.widths[-1]
+        levels = levels + further
     halvings = math.log2(coarse.grain)
     return Extent(
         states * growth**halvings,
@@ -89,16 +95,21 @@ def extent(outbreak: Outbreak) -> Extent:
 
 def _trial(outbreak: Outbreak, grain: int) -> _Trial:
     """A short sweep of the chain that counts in units of `grain`."""
-    model, heights = outbreak.model, outbreak.heights
+    model = outbreak.model
+    heights = outbreak.heights
     assert heights is not None
-    rates_at, changes = rate_function(model), model.changes
+    rates_at = rate_function(model)
+    changes = model.changes
     start = np.rint(outbreak.start / grain).astype(np.int64)
     # The first cases must not be rounded away.
     for state in model.infected_at or range(len(start)):
         if outbreak.start[state]:
             start[state] = max(start[state], 1)
-    waiting, top = Waiting(start, heights), int(start @ heights)
-    depths, widths, spent = [], [], 0.0
+    waiting = Waiting(start, heights)
+    top = int(start @ heights)
+    depths = []
+    widths = []
+    spent = 0.0
     while waiting and spent < _TRIAL_SECONDS:
         level, counts, inflow = waiting.pop()
         depths.append((top - level) * grain)
@@ -119,9 +130,9 @@ def _trial(outbreak: Outbreak, grain: int) -> _Trial:
 
 def _usual_depth(outbreak: Outbreak) -> float:
     """How far down the ODE goes before the outbreak is over."""
-    model, end = outbreak.model, outbreak.start.astype(float)
+    end = outbreak.start.astype(float)
     assert outbreak.heights is not None
-    for _, end in mean_path(model, outbreak.start, 1e30):
+    for _, end in mean_path(outbreak.model, outbreak.start, 1e30):
         if outbreak.is_over(np.rint(end)[None])[0]:
             break
     return float((outbreak.start - end) @ outbreak.heights)

@@ -21,11 +21,19 @@ _SHORT = 1.0  # seconds of work, within which most sweeps end and need no estima
 
 def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     """With `transform_at`, the probabilities are weighted by exp(-transform_at * duration)."""
-    model, heights = outbreak.model, outbreak.heights
+    model = outbreak.model
+    heights = outbreak.heights
     assert heights is not None
-    rates_at, changes, top = rate_function(model), model.changes, int(outbreak.start @ heights)
-    waiting, spent, admitted = Waiting(outbreak.start, heights), 0.0, False
-    ends, duration, visited, transformed = [], 0.0, 0, []
+    rates_at = rate_function(model)
+    changes = model.changes
+    top = int(outbreak.start @ heights)
+    waiting = Waiting(outbreak.start, heights)
+    spent = 0.0
+    admitted = False
+    ends = []
+    duration = 0.0
+    visited = 0
+    transformed = []
     with logged_progress("Following the outbreak") as show:
         while waiting:
             level, counts, inflow = waiting.pop()
@@ -38,7 +46,8 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
                     f"{model.place}: one level of the chain has {len(counts):,} states, "
                     f"which is too many; {advice(outbreak)}"
                 )
-            rates, over = rates_at(counts), outbreak.is_over(counts)
+            rates = rates_at(counts)
+            over = outbreak.is_over(counts)
             rates[over] = 0
             require_possible(model, counts, rates)
             leaving = rates.sum(axis=1)
@@ -54,7 +63,8 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
                     )
                 transformed.append((counts, stay.copy()))
             stay[over] = 0
-            duration, visited = duration + float(stay.sum()), visited + len(counts)
+            duration = duration + float(stay.sum())
+            visited = visited + len(counts)
             waiting.spread(level, counts, stay, rates, changes, SMALLEST)
             if admitted:
                 show(1 - level / max(top, 1))

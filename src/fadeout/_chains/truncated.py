@@ -101,13 +101,19 @@ def solve_truncated(
     a time that is clearly shorter than the rival's is found only roughly.
     """
     known = chain.start[None] if known is None else known
-    anchor, before, leaked = chain.start, np.nan, np.inf
+    anchor = chain.start
+    before = np.nan
+    leaked = np.inf
     last: _Solution | None = None
-    threshold, done, lowest, stuck = _FIRST_LEAK, 0.0, np.inf, 0
+    threshold = _FIRST_LEAK
+    done = 0.0
+    lowest = np.inf
+    stuck = 0
     for _ in range(_MOST_REGIONS):
         cut = cut_of(chain, region, known, rival is not None)
         solved = _solve(chain, cut, anchor, partial(show, done))
-        solution, leak = solved.solution, np.exp(min(solved.log_leak, 0))
+        solution = solved.solution
+        leak = np.exp(min(solved.log_leak, 0))
         change = 0.0 if not cut.leaks.any() else abs(solution.log_time - before)
         beaten = rival is not None and solution.log_time < rival - 0.2
         error = change + leak
@@ -137,8 +143,11 @@ def solve_truncated(
         pressed = _ROUGHLY < leak < 1 and leak > leaked / 2
         heavy = solved.log_flux >= np.log(_HEAVY_LEAK if pressed else threshold)
         onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
-        region, known = grown(chain, cut, heavy, onward, allowance), cut.points
-        anchor, leaked, last = solved.heaviest, leak, solved
+        region = grown(chain, cut, heavy, onward, allowance)
+        known = cut.points
+        anchor = solved.heaviest
+        leaked = leak
+        last = solved
         before = solution.log_time if cut.exits.any() else np.nan
     raise Unreliable(
         "the time did not settle as the region grew; the counts may grow without bound"
@@ -147,7 +156,8 @@ def solve_truncated(
 
 def _require_forecast(last: _Solution, now: _Solution, points: Array, allowance: Allowance) -> None:
     """Refuse early if the region will not fit by the time that the leak has become small."""
-    gained, added = last.log_leak - now.log_leak, now.solution.states - last.solution.states
+    gained = last.log_leak - now.log_leak
+    added = now.solution.states - last.solution.states
     if not (1 < gained < np.inf and added > 0):
         return
     # Each further decade of the leak tends to cost more states than the last, so this is low.
@@ -164,7 +174,8 @@ def _spelt(chain: Reduced, point: Array) -> str:
 
 def first_region(chain: Reduced, covariance: Array, margin: float, allowance: Allowance) -> Array:
     """The points of an ellipsoid round the start, which is `margin` deviations from extinction."""
-    covariance, radius = covariance + np.eye(len(covariance)), max(margin + 2, 5)
+    covariance = covariance + np.eye(len(covariance))
+    radius = max(margin + 2, 5)
     reach = np.ceil(radius * np.sqrt(np.diag(covariance))).astype(np.int64)
     corner = np.maximum(chain.start - reach, 0)
     shape = chain.start + reach + 1 - corner
@@ -179,7 +190,8 @@ def first_region(chain: Reduced, covariance: Array, margin: float, allowance: Al
     axes = np.ix_(
         *(np.arange(n) + c - s for n, c, s in zip(shape, corner, chain.start, strict=True))
     )
-    precision, distance = np.linalg.inv(covariance), np.zeros(shape, dtype=np.float32)
+    precision = np.linalg.inv(covariance)
+    distance = np.zeros(shape, dtype=np.float32)
     for (i, j), weight in np.ndenumerate(precision):
         distance += weight * axes[i] * axes[j]
     return np.argwhere(distance <= radius**2) + corner
@@ -194,7 +206,8 @@ def grown(chain: Reduced, cut: Cut, heavy: Array, onward: Array, allowance: Allo
     """The heavy states with a border, and a wide one round where they jump out of the region and
     up to `onward` from there."""
     source, row = np.nonzero(cut.leaks * heavy[:, None])
-    inner, outer = cut.points[heavy], cut.points[source] + chain.jumps[row]
+    inner = cut.points[heavy]
+    outer = cut.points[source] + chain.jumps[row]
     wide = np.maximum(np.ptp(cut.points, axis=0) // 5, 4)
     strides = int(np.ceil((abs(onward) / wide).max()))
     shifts = np.linspace(0 * onward, onward, strides + 1).round().astype(np.int64)
@@ -224,9 +237,12 @@ def cut_of(chain: Reduced, points: Array, known: Array, confined: bool) -> Cut:
 
     counts = chain.counts(points)
     alive = (counts > -0.5).all(axis=1) & goes_on(counts)
-    points, counts = points[alive], counts[alive]
-    number, rates = Numbering(points), chain.rates(counts)
-    exits, leaks = np.zeros(len(points)), np.zeros((len(points), len(chain.rows)))
+    points = points[alive]
+    counts = counts[alive]
+    number = Numbering(points)
+    rates = chain.rates(counts)
+    exits = np.zeros(len(points))
+    leaks = np.zeros((len(points), len(chain.rows)))
     # A last, extra state leads to all the known ones, so that one search covers them.
     roots = number(known)
     roots = roots[roots >= 0]
@@ -234,7 +250,8 @@ def cut_of(chain: Reduced, points: Array, known: Array, confined: bool) -> Cut:
     for at, (row, jump) in enumerate(zip(chain.rows, chain.jumps, strict=True)):
         source = np.flatnonzero(rates[:, row] > 0)
         arrival = number(points[source] + jump)
-        inside, out = source[arrival >= 0], source[arrival < 0]
+        inside = source[arrival >= 0]
+        out = source[arrival < 0]
         moves.append((rates[inside, row], inside, arrival[arrival >= 0]))
         lost = goes_on(counts[out] + chain.changes[at])
         leaks[out[lost], at] = rates[out[lost], row]
@@ -253,7 +270,8 @@ def _solve(chain: Reduced, cut: Cut, anchor: Array, tick: Callable[[], None]) ->
     watched = int(abs(cut.points - anchor).sum(axis=1).argmin())
     decay = slowest_decay(cut.moves, cut.exits + leaks, tilt, watched, tick)
     with np.errstate(divide="ignore"):
-        log_exits, log_leaks = np.log(cut.exits), np.log(leaks)
+        log_exits = np.log(cut.exits)
+        log_leaks = np.log(leaks)
     log_leaving = np.log(cut.moves.sum(axis=1) + cut.exits + leaks)
     log_rate = float(logsumexp(decay.log_law + log_exits))
     # A lost state that would have lasted longer than most counts for more.
@@ -265,7 +283,8 @@ def _solve(chain: Reduced, cut: Cut, anchor: Array, tick: Callable[[], None]) ->
         onward = cut.exits + cut.moves @ (decay.classes != decay.classes[watched])
         rate = float(logsumexp(own[onward > 0] + np.log(onward[onward > 0])))
         own_flux, own_leak = _beside(own, log_leaving, log_leaks, rate)
-        flux, leak = np.maximum(flux, own_flux), max(leak, own_leak)
+        flux = np.maximum(flux, own_flux)
+        leak = max(leak, own_leak)
     solution = QuasiStationary(-log_rate, decay.error, cut.counts, decay.log_law, len(leaks))
     return _Solution(solution, flux, leak, cut.points[own.argmax()])
 
@@ -303,7 +322,8 @@ def _tilt(moves: sparse.csr_array, sizes: Array) -> Array:
         slope = (low + high) / 2 + LEAST_DIVISOR
         flows = entries.data * np.expm1(slope[entries.row] * steps) / slope[entries.row]
         above = np.bincount(entries.row, flows, len(sizes)) > 0
-        low, high = np.where(above, low, slope), np.where(above, slope, high)
+        low = np.where(above, low, slope)
+        high = np.where(above, slope, high)
     tilt = -np.concatenate([[0], np.cumsum((low[1:] + low[:-1]) / 2 * np.diff(sizes))])
     # Below a barrier the chain only passes through, so the law does not rise again there.
     floor = np.minimum.accumulate(tilt)

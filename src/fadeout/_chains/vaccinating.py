@@ -32,8 +32,10 @@ def _roles(model: Table) -> tuple[str, str, sympy.Expr, sympy.Expr]:
     )
     if len(model.infected) != 1:
         raise error
-    (infected,), changes = model.infected_at, model.changes
-    infections, removals = changes[:, infected] == 1, changes[:, infected] == -1
+    (infected,) = model.infected_at
+    changes = model.changes
+    infections = changes[:, infected] == 1
+    removals = changes[:, infected] == -1
     sources = np.flatnonzero((changes[infections] < 0).any(axis=0))
     if (
         len(sources) != 1
@@ -42,7 +44,8 @@ def _roles(model: Table) -> tuple[str, str, sympy.Expr, sympy.Expr]:
         or not (infections | removals).all()
     ):
         raise error
-    S, I = model.states[sources[0]], model.states[infected]
+    S = model.states[sources[0]]
+    I = model.states[infected]
     others = [x for x in model.state_symbols if x.name not in (S, I)]
     rates = [
         sympy.Add(*(model.transitions[row].rate for row in np.flatnonzero(rows)))
@@ -63,17 +66,22 @@ def _states(model: Table, n: int, m: int, theta: float) -> float:
         [guarded(rate, model.state_symbols) for rate in rates],
     )
     values = [np.float64(float(value)) for value in model.parameters.values()]
-    jump, cases, variance, states = 0.0, 0.0, 0.0, 0.0
+    jump = 0.0
+    cases = 0.0
+    variance = 0.0
+    states = 0.0
     while m and jump < 2 * n + m:
         counts = np.array([max(0, n - cases - theta * jump), max(1, m + 2 * cases - jump)])
         with np.errstate(all="ignore"):
             infection, removal = rates_at(*counts.astype(float), *values)
             share = float(np.nan_to_num(infection / (infection + removal)).clip(0, 1))
         step = 1 + jump / 100
-        jump, cases = jump + step, cases + step * share
+        jump = jump + step
+        cases = cases + step * share
         variance += step * share * (1 - share)
         reach = _TAIL * variance**0.5
-        low, high = max(cases - reach, (jump - m) / 2, 0), min(cases + reach + 1, jump, n)
+        low = max(cases - reach, (jump - m) / 2, 0)
+        high = min(cases + reach + 1, jump, n)
         if high < low:
             break
         states += step * (high - low + 1)
@@ -96,16 +104,21 @@ def vaccinated_law(model: Table, theta: float) -> Array:
         rates=[*code.lines, f"infection, removal = {', '.join(code.outputs)}"],
     )
     counts = dict(zip(model.states, map(int, initial_counts(model)), strict=True))
-    n, m = counts[S], counts[I]
+    n = counts[S]
+    m = counts[I]
     if n > 10**8:
         raise InputError(f"{model.place}: --vaccination handles up to 10^8 susceptibles")
     states = _states(model, n, m, theta)
     work = f"the final size needs about {rounded(states)} states"
     admit(model.place, work, states * _SECONDS, LONGEST, "use a smaller population")
-    alive, moved, law = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 1)
+    alive = np.zeros(n + 2)
+    moved = np.zeros(n + 2)
+    law = np.zeros(n + 1)
     (alive if m else law)[0] = 1
     values = np.array([float(value) for value in model.parameters.values()])
-    advance, window, jump = compiled(source).advance, np.array([0, 0 if m else -1]), 0
+    advance = compiled(source).advance
+    window = np.array([0, 0 if m else -1])
+    jump = 0
     with logged_progress("Following the outbreak") as show:
         while window[0] <= window[1]:
             if (jump := advance(alive, moved, law, window, values, n, m, theta, jump)) < 0:

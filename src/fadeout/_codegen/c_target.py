@@ -53,7 +53,8 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
 def c_source(module: Module, about: Sequence[str], stem: str) -> tuple[str, list[str]]:
     """The file, and the functions that it lacks. Its names start with `stem`."""
     prefix = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_") or "model"
-    prefix, owners = prefix if prefix[0].isalpha() else f"model_{prefix}", module.owners
+    prefix = prefix if prefix[0].isalpha() else f"model_{prefix}"
+    owners = module.owners
     symbols = dict.fromkeys(s for recipe in module.recipes for s in recipe.accepts)
     whole = (owners[s].array.name if s in owners else s.name for s in symbols)
     fields = _identifiers(name for name in whole if name not in module.fixed or name == module.free)

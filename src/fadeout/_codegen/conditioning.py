@@ -35,7 +35,8 @@ def keeps_its_digits(closed: ClosedLevel) -> bool:
 
 def _has_a_level_without(steady: Steady, zeros: frozenset[object]) -> bool:
     """Whether there is still a stable level when the parameters `zeros` are 0."""
-    flow, near = steady.flow, steady.level.counts[None]
+    flow = steady.flow
+    near = steady.level.counts[None]
     p = flow.numbers(flow.point) * [symbol not in zeros for symbol in flow.point]
     with np.errstate(all="ignore"):
         level = stable_level(flow.system, p, flow.numbers(flow.amounts), near)

@@ -108,7 +108,8 @@ def root_evaluator(
     used = {symbol for form in forms for symbol in symbols_of(form)}
     arguments = in_order(used.union(chooser.arguments if chooser else ()), order)
     names = python_names([*arguments, root.symbol], private=True)
-    program, own = Program(names, known), names[root.symbol]
+    program = Program(names, known)
+    own = names[root.symbol]
     printer = NumpyPrinter(names)
     given = [entry for row in root.matrix for entry in row] or root.coefficients
     lines, outputs, *_ = listing(program, list(map(program.accurate, given)), printer)

@@ -72,7 +72,8 @@ class Translation:
     """A module's closed forms as bodies, each after those that it uses."""
 
     def __init__(self, module: Module, language: Language) -> None:
-        self.module, self.language = module, language
+        self.module = module
+        self.language = language
         self.bodies: dict[object, Body] = {}
         self.functions: list[tuple[Recipe, Body]] = []
         for recipe in module.recipes:
@@ -158,10 +159,8 @@ class Translation:
             return None
         forms = [*root.coefficients, *(condition.form for condition in root.conditions)]
         used = {symbol for form in forms for symbol in symbols_of(form)}
-        arguments, sieve = (
-            in_order(used.union(threshold.arguments if threshold else ()), order),
-            None,
-        )
+        arguments = in_order(used.union(threshold.arguments if threshold else ()), order)
+        sieve = None
         program = Program([*arguments, root.symbol], known)
         if root.state is not None:
             level = program.bound[root.symbol]
@@ -173,10 +172,8 @@ class Translation:
             self.bodies[key, "sieve"] = sieve
         given = [entry for row in root.matrix for entry in row] or root.coefficients
         code_of = listing(program, list(map(program.accurate, given)), self.language)
-        callees, rank = (
-            {"threshold": threshold} if threshold else {},
-            -2 if root.rank is None else root.rank,
-        )
+        callees = {"threshold": threshold} if threshold else {}
+        rank = -2 if root.rank is None else root.rank
         body = Body(
             self._name("root"),
             "radius" if root.matrix else "root",

@@ -123,7 +123,8 @@ def _write(
     for name, parameter in stationary:
         with located(result.model.place):
             try:
-                formula, variable = result.formula(name), result.parameter(parameter)
+                formula = result.formula(name)
+                variable = result.parameter(parameter)
                 points = root_formulas(formula, variable)
             except Missing as reason:
                 raise InputError(f"no stationary points: {reason}") from None

@@ -121,7 +121,8 @@ class Module:
         complete: Completion | None = None,
     ) -> Evaluator:
         """Add a closed form. `complete` extends it to where it does not hold."""
-        order, helpers = [*positional, *accepts], dict(self.helpers)
+        order = [*positional, *accepts]
+        helpers = dict(self.helpers)
         for part in formula.parts():
             if root := part.domain.root:
                 helpers[root.symbol] = self.root_solver(root, part.domain, accepts, chooser)

@@ -15,7 +15,8 @@ _MOST_LINES = 30
 def python_names(symbols: Iterable[sympy.Symbol], private: bool = False) -> dict[sympy.Symbol, str]:
     """Each symbol's name, with underscores added to a keyword, or if `private` to one of those."""
     symbols = list(dict.fromkeys(symbols))
-    taken, names = {symbol.name for symbol in symbols}, {}
+    taken = {symbol.name for symbol in symbols}
+    names = {}
     for symbol in symbols:
         name = symbol.name
         if keyword.iskeyword(name) or (private and _OWN_NAMES.fullmatch(name)):

@@ -27,8 +27,10 @@ _NUMERIC = "It is solved for numerically, and is NaN where there is no stable le
 
 def add_trajectory(module: Module, model: Table) -> None:
     assert model.initial is not None
-    parameters, own = list(model.point), fresh_symbol("times", model.symbols)
-    names, quantities = python_names([own, *parameters]), list(model.quantities)
+    parameters = list(model.point)
+    own = fresh_symbol("times", model.symbols)
+    names = python_names([own, *parameters])
+    quantities = list(model.quantities)
     rows = [[*weights_of(model, model.states, n), offset_of(model, n)] for n in quantities]
     forcings = forcings_of(model)
     parts = {
@@ -84,10 +86,8 @@ def add_trajectory(module: Module, model: Table) -> None:
 
 def add_counters(writer: Writer, closed: bool = True) -> None:
     result = writer.result
-    frequency, interval = (
-        frequency_symbol(result.model),
-        fresh_symbol("interval", result.model.symbols),
-    )
+    frequency = frequency_symbol(result.model)
+    interval = fresh_symbol("interval", result.model.symbols)
     for counter in counters_of(result.model, result.flow):
         job = "_ode, _x, _point, _steps"
         (mean, first), (variance, second) = counter_names(counter).items()
@@ -110,11 +110,13 @@ def add_counters(writer: Writer, closed: bool = True) -> None:
 
 
 def add_ending(module: Module, closed: ClosedEnding, model: Table) -> None:
-    parts, parameters = [closed.start, closed.spread, closed.first], list(model.point)
+    parts = [closed.start, closed.spread, closed.first]
+    parameters = list(model.point)
     arguments = in_order(sympy.Tuple(*parts).free_symbols, parameters)
     code = as_written(python_names(arguments, private=True), parts)
     lines = (*code.lines, *call("return _final_root(", code.outputs))
     module.evaluators.append(solver := Evaluator("_final_susceptibles", arguments, lines))
-    module.helpers[closed.root], module.final_equations[closed.root] = solver, parts
+    module.helpers[closed.root] = solver
+    module.final_equations[closed.root] = parts
     for formula in closed.formulas.values():
         module.add_formula(formula, parameters)

@@ -42,7 +42,8 @@ def r_source(module: Module, about: Sequence[str]) -> tuple[str, list[str]]:
     """The file, and the functions that it lacks."""
     symbols = dict.fromkeys(s for r in module.recipes for s in (*r.positional, *r.accepts))
     private = {s: f"p.{s.name if s.name.isascii() else at}" for at, s in enumerate(symbols)}
-    translation, owners = Translation(module, Language(private, _CALLS, "{} <- {}")), module.owners
+    translation = Translation(module, Language(private, _CALLS, "{} <- {}"))
+    owners = module.owners
 
     def public(recipe: Recipe, used: Sequence[sympy.Symbol]) -> dict[str, object]:
         whole = [

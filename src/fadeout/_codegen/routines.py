@@ -28,7 +28,8 @@ _MODULES = (
 @cache
 def definitions(source: str) -> Mapping[str, str]:
     """The text of each function, class and constant of a module."""
-    texts, lines = {}, source.split("\n")
+    texts = {}
+    lines = source.split("\n")
     for node in ast.parse(source).body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Assign):
             name = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else node.name
@@ -44,7 +45,8 @@ def names_in(code: str) -> set[str]:
 def needed(names: set[str]) -> list[str]:
     """The numeric routines among `names`, and those that they use."""
     available = _routines()
-    wanted, waiting = set[str](), [names]
+    wanted: set[str] = set()
+    waiting = [names]
     while waiting:
         for name in waiting.pop() & available.keys() - wanted:
             wanted.add(name)

@@ -41,11 +41,11 @@ def decisive_zeros(flow: Flow, has_start: bool) -> list[sympy.Symbol]:
 
 def has_rivals(closed: ClosedLevel) -> bool:
     """Whether another endemic equilibrium may be stable where this one is not."""
-    flow, levels = closed.steady.flow, closed.linear.levels
+    flow = closed.steady.flow
     if flow.held or not closed.equilibrium.is_alone or closed.linear.branches:
         return True
-    present = [state for state in range(len(levels)) if state not in flow.absent]
-    if not all(levels[state] for state in present):
+    present = [state for state in range(len(closed.linear.levels)) if state not in flow.absent]
+    if not all(closed.linear.levels[state] for state in present):
         return True
     # An equilibrium with some states empty needs a face that the ODE cannot leave.
     kept = [

@@ -51,7 +51,9 @@ class Solvers:
         self.closed = closed  # whether there is time to arrange closed forms
         self.has_formulas = False  # whether the moments are their closed forms
         self.R0: Evaluator | None = None  # once it is in the module
-        self.result, self.module, self.flow = result, module, result.flow
+        self.result = result
+        self.module = module
+        self.flow = result.flow
         self.parameters = tuple(self.flow.point)
         size = len(self.flow.states) * max(len(self.flow.rates), len(self.flow.states))
         self._sites: dict[int, Place] = {}
@@ -151,15 +153,14 @@ class Solvers:
     @cached_property
     def level(self) -> Evaluator:
         """The evaluator for the whole level. It polishes the closed form, if that is short."""
-        steady, closed, estimate, solved_for = (
-            self.result.numbers.steady,
-            closed_level(self.result),
-            [],
-            [],
-        )
+        steady = self.result.numbers.steady
+        closed = closed_level(self.result)
+        estimate = []
+        solved_for = []
         assert isinstance(steady, Steady)
         if closed and self.closed and not closed.linear.branches and not closed.domain.solved:
-            levels, root = closed.equilibrium.levels, closed.domain.root
+            levels = closed.equilibrium.levels
+            root = closed.domain.root
             if max(map(len, levels)) < _SHORT_LEVEL:
                 estimate = [level.expression for level in levels]
             if estimate and root:
@@ -185,9 +186,11 @@ class Solvers:
         steps = [("_threshold", self.R0)] if self.R0 else []
         invasion = self.result.numbers.thresholds.invasion
         if isinstance(invasion, Invasion) and invasion.transmission.imports:
-            contested, steps = "False", []
+            contested = "False"
+            steps = []
         elif set(self.flow.absent).intersection(self.flow.infected):
-            contested, steps = "True", []
+            contested = "True"
+            steps = []
         self.module.contest = {"False": "never", "True": "always"}.get(
             contested, "below the threshold"
         )
@@ -217,7 +220,8 @@ class Solvers:
 
     @cached_property
     def _endemic(self) -> Place:
-        steady, closed = self.result.numbers.steady, closed_level(self.result)
+        steady = self.result.numbers.steady
+        closed = closed_level(self.result)
         assert isinstance(steady, Steady)
 
         @cache
@@ -231,7 +235,8 @@ class Solvers:
         return Place(lambda: self.system, lambda: self.level, setting if is_sought else None)
 
     def _disease_free(self, site: Invasion) -> Place:
-        state, R0 = site.state, self.result.formulas.get("R0")
+        state = site.state
+        R0 = self.result.formulas.get("R0")
         system = cache(lambda: self._system("_WITHOUT_INFECTION", state.flow))
 
         @cache
@@ -391,12 +396,12 @@ class Solvers:
     def slope_of_R0(self, quantity: Quantity) -> Evaluator:
         """An elasticity, by differences of the generated R0."""
         assert self.R0 is not None
-        arguments, optional = self.R0.arguments, self.R0.optional
+        arguments = self.R0.arguments
         at = [symbol.name for symbol in arguments].index(quantity.of)
         listed = call("_arguments = [", python_names(arguments, private=True).values(), "]")
         lines = (*listed, f"return _log_slope({self.R0.name}, _arguments, {at})")
         return Evaluator(
-            f"_{quantity.name}", arguments, lines, block=self.R0.block, optional=optional
+            f"_{quantity.name}", arguments, lines, block=self.R0.block, optional=self.R0.optional
         )
 
     def quantity(self, quantity: Quantity) -> Solved:

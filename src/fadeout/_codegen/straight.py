@@ -28,7 +28,8 @@ def _held(formula: Formula) -> list[sympy.Expr]:
 
 def symbols_used(formula: Formula) -> set[sympy.Symbol]:
     """Parameters and named levels. None is asked for just to test its range."""
-    parts, used = formula.parts(), formula.parameters
+    parts = formula.parts()
+    used = formula.parameters
     used |= {s for c in _conditions(formula) if c.strict for s in symbols_of(c.form)}
     used |= {symbol for expr in _held(formula) for symbol in expr.free_symbols}
     used |= {p.domain.root.symbol for p in parts if p.domain.root}

@@ -59,9 +59,12 @@ class Writer:
     """Adds each result to a module: as its closed form, or else as a numeric solve."""
 
     def __init__(self, result: Results, module: Module, closed: bool, solves: bool = True) -> None:
-        self.result, self.module, self.closed = result, module, closed
+        self.result = result
+        self.module = module
+        self.closed = closed
         self.solves = solves  # whether the target can, and so follow a level across a min or max
-        self.accepts, self.solvers = result.parameters, Solvers(result, module, closed)
+        self.accepts = result.parameters
+        self.solvers = Solvers(result, module, closed)
         self.solvers.has_formulas = closed and self.sound_level
         self.lacks: dict[str, Lack] = {}  # closed forms that only generated code would have had
 
@@ -165,7 +168,8 @@ class Writer:
         self.add_at_a_site(quantity.name, formula, quantity.site, solved, about)
 
     def add_moments(self) -> None:
-        result, order = self.result, self.result.order
+        result = self.result
+        order = self.result.order
         if result.groups and self.closed and self.sound_level:
             for moment in result.groups.moments:
                 self.add(result.formulas[moment.name], None)
@@ -194,7 +198,8 @@ class Writer:
         return [name for name in names if name not in members or members[name][1] == 1]
 
     def add_matrices(self) -> None:
-        result, size = self.result, len(self.result.states)
+        result = self.result
+        size = len(self.result.states)
         wanted = result.model.is_indexed or size > MANY_STATES
         if not wanted or not isinstance(result.numbers.fluctuations, Fluctuations):
             return
@@ -212,7 +217,8 @@ class Writer:
             self.module.add_evaluator(name, evaluator, about, self.accepts, shape=shape)
 
     def add_term(self, term: Moment) -> Evaluator:
-        formula, leading = self.result.moment_formulas.get(term.name), term.term == 1
+        formula = self.result.moment_formulas.get(term.name)
+        leading = term.term == 1
         about = [f"{term.meaning}.", f"{LARGE_SIZE if leading else EXPANSION} {_NUMERIC}"]
         solved = partial(self.solvers.moment if leading else self.solvers.correction, term)
         short = formula if formula and (leading or _is_short(formula)) else None
@@ -270,7 +276,8 @@ def _away_from_ties(elasticity: Formula) -> Formula:
     root = elasticity.domain.root
     if root is None or root.symbol not in elasticity.parameters:
         return elasticity
-    degree, x = len(root.coefficients) - 1, root.symbol
+    degree = len(root.coefficients) - 1
+    x = root.symbol
     slope = root.polynomial.diff(x) / (root.coefficients[-1].expression * x ** (degree - 1))
     apart = Condition(slope - sympy.Rational(2**degree, 10**8), is_for_rounding=True)
     domain = replace(elasticity.domain, conditions=(*elasticity.domain.conditions, apart))

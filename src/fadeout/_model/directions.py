@@ -34,7 +34,8 @@ from fadeout._model.trees import (
 from fadeout._numerics.tolerances import PRECISE_ROUNDING
 
 # A rate vanishes with a count if it falls between these two. At 0 itself, A*(B/A) has no value.
-_FEW, _FEWER = mp.mpf("1e-1000"), mp.mpf("1e-2000")
+_FEW = mp.mpf("1e-1000")
+_FEWER = mp.mpf("1e-2000")
 
 
 class Reading(Enum):
@@ -77,7 +78,8 @@ class Laws:
         compartments: Collection[str],
     ) -> None:
         assert model.initial is not None
-        self.states, self.compartments = set(model.states), set(compartments)
+        self.states = set(model.states)
+        self.compartments = set(compartments)
         # What reacts is never negative, and can be absent, even if a rule gives its amount.
         amounts = {name: model.definitions[name] for name in species if name in model.definitions}
         self.rules = {name: rule for name, rule in rules.items() if name not in amounts}
@@ -177,17 +179,21 @@ class _Terms(NamedTuple):
 
 class _Splitter:
     def __init__(self, law: Tree, sides: Sides, laws: Laws) -> None:
-        self.law, self.sides, self.laws = law, sides, laws
+        self.law = law
+        self.sides = sides
+        self.laws = laws
         # A boundary species that the law does not read is only a label for a source or a sink.
         real = laws.states | set(names_in(written(law)))
-        self.consumed, self.produced = sides.consumed & real, sides.produced & real
+        self.consumed = sides.consumed & real
+        self.produced = sides.produced & real
         self.doubtful = False
 
     def result(self, original: Tree) -> Directions:
         terms = self.terms(as_product(self.law), Product(), alone=True)
         if not terms.backward or not self.are_rates(terms):
             return Directions(Reading.UNSPLIT, original)
-        forward, backward = added(terms.forward), added(terms.backward)
+        forward = added(terms.forward)
+        backward = added(terms.backward)
         if any(
             self.laws.value(rate, self.laws.start) < -PRECISE_ROUNDING
             for rate in (forward, backward)

@@ -96,7 +96,8 @@ def decimal_number(text: str) -> sympy.Rational:
         value = Decimal(text)
         fits = abs(value.adjusted()) <= MAX_DIGITS and len(text) <= 2 * MAX_DIGITS
     except ArithmeticError:
-        value, fits = Decimal(0), False
+        value = Decimal(0)
+        fits = False
     if not value.is_finite():
         raise InputError(f"{quoted(text)} is not a finite number")
     if not fits:

@@ -58,7 +58,9 @@ def sample_of(model: Table) -> Sample | None:
 class _Sampler(Expansion):
     def __init__(self, model: Table, count: str) -> None:
         super().__init__({**model.source, "initial": {}}, model.place)
-        self.model, self.count, self.involved = model, count, list[int]()
+        self.model = model
+        self.count = count
+        self.involved: list[int] = []
         self.alike = [name for name, index in self.indices.items() if index.parameter == count]
         self.indices |= dict.fromkeys(self.alike, Index(("1", "2", "3"), count))
         self.places: dict[str, set[int]] = {}  # by name, which subscripts are groups
@@ -79,7 +81,8 @@ class _Sampler(Expansion):
 
     def require_alike(self) -> None:
         """A group's index may stand only as a whole subscript, or in a test for the same group."""
-        keys, rows = self.keys, self.keys["transitions"]
+        keys = self.keys
+        rows = self.keys["transitions"]
         named = {**keys["definitions"], **keys["observables"]}
         texts = [*keys["states"], *(keys["infected"] or ()), *named, *named.values()]
         texts += [row[key] for row in rows for key in ("jump", "rate")]

@@ -48,7 +48,10 @@ class Expansion:
     each has the advice to give if its shape does not fit."""
 
     def __init__(self, keys: Mapping[str, Any], place: str, files: Mapping[str, str] = {}) -> None:
-        self.keys, self.place, self.files, self.work = keys, place, files, 0
+        self.keys = keys
+        self.place = place
+        self.files = files
+        self.work = 0
         self.parameters = keys["parameters"]
         self.fixed: dict[str, int] = {}  # the parameters that the table's shape depends on
         self.shapes: dict[str, tuple[int, ...]] = {}
@@ -124,7 +127,8 @@ class Expansion:
         )
 
     def text(self, pieces: Sequence[Piece], values: Values) -> str:
-        parts, length = [], 0
+        parts = []
+        length = 0
         for piece in pieces:
             if isinstance(piece, Entry):
                 parts.append(self.name(piece, values))
@@ -158,7 +162,8 @@ class Expansion:
         if (family := self.families.get(entry.name)) is None:
             raise unknown("name with a subscript", entry.name, self.families)
         if position not in family:
-            last, shown = max(family), ", ".join(map(str, position))
+            last = max(family)
+            shown = ", ".join(map(str, position))
             hint = f". {self.files[entry.name]}" if entry.name in self.files else ""
             if len(last) != len(position):
                 size = " by ".join(map(str, last))
@@ -205,7 +210,8 @@ class Expansion:
     def section(self, title: str, declares: bool) -> dict[Any, tuple[Any, Values]]:
         """Each name's text, which is still to be written out. An entry with fewer indices comes
         later, and overrides."""
-        written_out, entries = dict[Any, tuple[Any, Values]](), []
+        written_out: dict[Any, tuple[Any, Values]] = {}
+        entries = []
         for key, text in self.keys[title].items():
             with located(f"{self.place}, [{title}] {quoted(key)}"):
                 members = list(self.members(key, declares))
@@ -271,7 +277,8 @@ class Expansion:
                     raise InputError(
                         f"it has {math.prod(shape):,} entries, over the limit of {MAX_NAMES:,}"
                     )
-                self.shapes[name], self.reached[name] = shape, [0] * len(shape)
+                self.shapes[name] = shape
+                self.reached[name] = [0] * len(shape)
                 family = self.families[name] = {
                     at: spelt(name, at) for at, _ in arrays.entries(value)
                 }
@@ -303,7 +310,8 @@ class Expansion:
                     set(free_names(pieces_of(text))) if isinstance(text, str) else set()
                     for text in (row["jump"], row.get("rate"))
                 )
-                choices, before = self.instances([*where.names, *jump, *rate]), len(self.origins)
+                choices = self.instances([*where.names, *jump, *rate])
+                before = len(self.origins)
             for values in choices:
                 with located(f"{place} at {self.at(values)}" if values else place):
                     if not self.value(where, values):

@@ -31,7 +31,8 @@ class Document(NamedTuple):
 
 def read_document(text: str) -> Document:
     """A valid document of level 2 or 3, with a model and no package that changes its meaning."""
-    sbml, copy = libsbml(), _Copy(text)
+    sbml = libsbml()
+    copy = _Copy(text)
     document = sbml.readSBMLFromString("".join(copy.pieces))
     for error in map(document.getError, range(document.getNumErrors())):
         if error.getSeverity() >= sbml.LIBSBML_SEV_ERROR:

@@ -55,7 +55,8 @@ def _piecewise(parts: list[Tree]) -> Tree:
     """`parts` are values, each followed by its condition, and then the value otherwise."""
     if len(parts) % 2 == 0:
         warn("an SBML piecewise formula has no <otherwise>; it is taken as 0 where no piece holds")
-    values, conditions = parts[::2], parts[1::2]
+    values = parts[::2]
+    conditions = parts[1::2]
     return added(
         times(value, *map(opposite, conditions[:at]), *conditions[at : at + 1])
         for at, value in enumerate(values)
@@ -64,7 +65,9 @@ def _piecewise(parts: list[Tree]) -> Tree:
 
 class _Translator:
     def __init__(self, functions: Mapping[str, Any], meaning: Callable[[str], Tree]) -> None:
-        self.functions, self.meaning, self.sbml = functions, meaning, libsbml()
+        self.functions = functions
+        self.meaning = meaning
+        self.sbml = libsbml()
         self.visits = 0
 
     def visit(self, node: Any, scope: Mapping[str, Tree] | None, depth: int) -> Tree:
@@ -74,7 +77,8 @@ class _Translator:
             raise InputError("a formula is empty")
         if depth > 5 * MAX_NESTING or self.visits > MAX_LENGTH:
             raise InputError("a formula is too large or nested too deeply")
-        sbml, kind = self.sbml, node.getType()
+        sbml = self.sbml
+        kind = node.getType()
         if kind == sbml.AST_NAME_TIME:
             return self.meaning(CLOCK)
         if kind == sbml.AST_FUNCTION_DELAY:
@@ -111,7 +115,8 @@ class _Translator:
         return scope[identifier]
 
     def number(self, node: Any) -> Tree:
-        sbml, kind = self.sbml, node.getType()
+        sbml = self.sbml
+        kind = node.getType()
         if kind == sbml.AST_RATIONAL:
             return divided(number(node.getNumerator()), number(node.getDenominator()))
         if kind == sbml.AST_CONSTANT_PI:
@@ -180,7 +185,8 @@ class _Translator:
 
     def truth(self, node: Any, parts: list[Tree]) -> Tree:
         """A condition, as 1 or 0."""
-        sbml, pairs = self.sbml, list(pairwise(parts))
+        sbml = self.sbml
+        pairs = list(pairwise(parts))
         match node.getType(), parts:
             case sbml.AST_CONSTANT_TRUE | sbml.AST_CONSTANT_FALSE, []:
                 return number(int(node.getType() == sbml.AST_CONSTANT_TRUE))

@@ -28,7 +28,8 @@ def require_repeating(
     if there.xreplace({wave: sympy.Dummy() for wave in waves}).has(TIME):
         raise InputError(f"the rate of {row} has t outside sin, cos and mod, so it does not repeat")
     symbols = sorted(row.rate.free_symbols - {TIME}, key=str)
-    rate, length = numeric_function([TIME, *symbols], [row.rate]), float(evaluate(period, point))
+    rate = numeric_function([TIME, *symbols], [row.rate])
+    length = float(evaluate(period, point))
     values = [np.float64(evaluate(symbol, point)) for symbol in symbols]
     times = length * (np.arange(_TIMES) + 0.5**0.5) / _TIMES
     with np.errstate(all="ignore"):

@@ -138,7 +138,9 @@ class _Reader:
         fixed: Mapping[str, int] = {},
         origins: Sequence[Origin] = (),
     ) -> None:
-        self.place, self.fixed, self.origins = place, fixed, origins
+        self.place = place
+        self.fixed = fixed
+        self.origins = origins
         self.source = dict(given)
         self.kinds: dict[str, str] = {}
         with located(f"{place}, states"):
@@ -293,7 +295,8 @@ class _Reader:
         for key in ("jump", "rate"):
             if key not in row:
                 raise InputError(f'"{key}" is missing')
-        event, new_infection = row.get("event"), row.get("new_infection")
+        event = row.get("event")
+        new_infection = row.get("new_infection")
         if not isinstance(event, str | None):
             raise InputError("the event label must be text in quotes")
         if not isinstance(new_infection, bool | None):

@@ -90,7 +90,8 @@ def _is_infinite_when_empty(model: Table, compartment: str) -> bool:
 
     Such removals end when nothing is left to remove, so the chain has a limit.
     """
-    size, states = model.definitions[compartment], model.state_symbols
+    size = model.definitions[compartment]
+    states = model.state_symbols
     point = model.point | {state: int(not size.has(state)) for state in states} | {TIME: 0}
     if not size.has(*states) or evaluate(size, point) != 0:
         return False
@@ -272,12 +273,14 @@ class _Importer:
             self.definitions[name] = value
         elif value < 0:
             size = self.fresh(f"minus_{name}")
-            self.definitions[name], self.parameters[size] = negated(Name(size)), -value
+            self.definitions[name] = negated(Name(size))
+            self.parameters[size] = -value
         else:
             self.parameters[name] = value
 
     def declare(self, thing: Any) -> None:
-        name, species = self.names[thing.id], self.model.getSpecies(thing.id)
+        name = self.names[thing.id]
+        species = self.model.getSpecies(thing.id)
         name = self.before.get(thing.id, Name(name)).name
         if thing.id in self.rules:
             value = self.formula(self.rules[thing.id], self.meaning)
@@ -318,7 +321,8 @@ class _Importer:
         return counts
 
     def reaction(self, reaction: Any) -> _Reaction:
-        law, local = reaction.getKineticLaw(), {}
+        law = reaction.getKineticLaw()
+        local = {}
         for parameter in law.local_parameters if law.getLevel() > 2 else law.parameters:
             local[parameter.id] = Name(self.fresh(f"{reaction.id}_{parameter.id}"))
             value = parameter.value if parameter.isSetValue() else math.nan
@@ -348,7 +352,8 @@ class _Importer:
 
     def split(self, reaction: _Reaction, laws: Laws) -> Directions:
         """The rates of a reaction's jumps. Whatever is doubtful about them is noted."""
-        reading, doubt = directions(reaction.law, reaction.sides, laws), None
+        reading = directions(reaction.law, reaction.sides, laws)
+        doubt = None
         if not reaction.reversible:
             if reading.reading is Reading.SPLIT and reaction.sides.consumed & laws.states:
                 doubt = _NEGATIVE
@@ -364,7 +369,8 @@ class _Importer:
         return reading
 
     def keys(self) -> dict[str, Any]:
-        model, reactions = self.model, []
+        model = self.model
+        reactions = []
         for thing in (*model.compartments, *model.parameters, *model.species):
             with located(f"{thing.getElementName()} {quoted(thing.id)}"):
                 self.declare(thing)

@@ -156,7 +156,8 @@ class _Reader(Cursor):
     def level(self, rank: int) -> Callable[[Lookup], int]:
         if rank == len(_LEVELS):
             return self.nested(self.atom)
-        operands, steps = [self.level(rank + 1)], []
+        operands = [self.level(rank + 1)]
+        steps = []
         while sign := self.take(*_LEVELS[rank]):
             steps.append(_LEVELS[rank][sign])
             operands.append(self.level(rank + 1))

@@ -93,7 +93,8 @@ class Schedule:
     """The windows of some functions of time, at a model's values."""
 
     def __init__(self, model: Table, functions: Sequence[sympy.Expr]) -> None:
-        self.model, self.functions = model, list(functions)
+        self.model = model
+        self.functions = list(functions)
         self.values = np.array([float(value) for value in model.parameters.values()])
 
     def _compiled(self, functions: Sequence[sympy.Expr]) -> Callable[..., list[Any]]:

@@ -24,7 +24,9 @@ def barrier(
     """
     x, p = by_point(x.astype(float), p)
     (state,), link = free_coordinates(system)
-    steps, tiny, level = system.jumps[:, state], 2.0**-200, x[:, state]
+    steps = system.jumps[:, state]
+    tiny = 2.0**-200
+    level = x[:, state]
 
     def flows(shares: Array, offsets: complex = 0) -> tuple[Array, Array]:
         counts = x[:, None] + (shares - 1)[:, None] * level[:, None, None] * link[:, 0] + 0j

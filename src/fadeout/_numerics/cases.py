@@ -42,8 +42,10 @@ def type_number(rates: Array, steps: Array, gains: Array, kind: int) -> Array:
 
     It is NaN where the others keep the infection going among themselves.
     """
-    change, unit = steps.T @ rates, np.eye(steps.shape[1])
-    births, mine = gains.T @ rates, unit[:, [kind]] > 0
+    change = steps.T @ rates
+    unit = np.eye(steps.shape[1])
+    births = gains.T @ rates
+    mine = unit[:, [kind]] > 0
     counted = births if gains[:, kind].any() else change * (1 - unit)
     exits = np.where(mine, (gains - steps).T @ rates + (counted - births), -change)
     cycle = linked(change)[:, kind]
@@ -55,7 +57,8 @@ def type_number(rates: Array, steps: Array, gains: Array, kind: int) -> Array:
 def early_growth(rates: Array, steps: Array, gains: Array) -> Array:
     """The leading eigenvalue of F - V, among the types that take part in transmission."""
     change = steps.T @ rates
-    known, blocks = np.isfinite(change).all(axis=(1, 2)), linked(change)
+    known = np.isfinite(change).all(axis=(1, 2))
+    blocks = linked(change)
     active = applied(blocks, np.any(blocks & (gains.T @ rates > 0), axis=2))
     active |= ~active.any(axis=1, keepdims=True)
     idle = -abs(change).sum(axis=1).max(axis=1)[:, None, None] * np.eye(steps.shape[1])
@@ -70,8 +73,10 @@ def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
     It is the largest fixed point of the branching process, which Newton's method reaches from 1.
     It is NaN where one case removes another, as lines are then not independent.
     """
-    unit, almost = np.eye(steps.shape[1]), 1 - 2.0**-53
-    offspring, rates = steps[None] + unit[:, None], rates.swapaxes(1, 2)
+    unit = np.eye(steps.shape[1])
+    almost = 1 - 2.0**-53
+    offspring = steps[None] + unit[:, None]
+    rates = rates.swapaxes(1, 2)
     shares = rates / rates.sum(axis=2, keepdims=True)
     known = np.isfinite(shares).all(axis=(1, 2))
     known &= ~((shares > 0) & (offspring < 0).any(axis=2)).any(axis=(1, 2))
@@ -79,7 +84,8 @@ def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
     offspring = offspring.clip(0)
 
     def improve(active: Array) -> tuple[Array, Array]:
-        now, share = chance[active], shares[active]
+        now = chance[active]
+        share = shares[active]
         dying = np.einsum("irm,pm->pir", offspring, np.log1p(-now))
         excess = -(share * np.expm1(dying)).sum(axis=2) - now
         slope = np.einsum("pir,irm->pim", share * np.exp(dying), offspring) / (1 - now[:, None, :])

@@ -31,15 +31,18 @@ def interval_variance(system: System, x: Array, p: Array, steps: Array, interval
     """The variance of what the counter gains in an `interval` of time."""
     from scipy.linalg import expm
 
-    (rates, drift, slopes), free = counting(system, x, p, steps), free_coordinates(system)[0]
+    (rates, drift, slopes) = counting(system, x, p, steps)
+    free = free_coordinates(system)[0]
     covariance = stationary_covariance(system, x, p)[:, free][:, :, free].astype(float)
     shared = (
         covariance @ slopes.swapaxes(1, 2) + ((rates * steps) @ system.jumps[:, free])[..., None]
     )
     # The corner of this matrix's exponential integrates the response twice.
-    size, length = len(free), np.reshape(interval, (-1, 1, 1))
+    size = len(free)
+    length = np.reshape(interval, (-1, 1, 1))
     chain = np.zeros((len(drift), size + 2, size + 2))
-    chain[:, :size, :size], chain[:, :size, [size]] = drift, np.nan_to_num(shared)
+    chain[:, :size, :size] = drift
+    chain[:, :size, [size]] = np.nan_to_num(shared)
     chain[:, size, -1] = 1
     twice = slopes @ expm(chain * np.nan_to_num(length.clip(0), posinf=0))[:, :size, -1:]
     variance = length[:, 0, 0] * (rates * steps**2).sum(axis=1) + 2 * twice[:, 0, 0]

@@ -161,11 +161,10 @@ def course(
     time before.
     """
     work = work or Work()
-    states, size = len(x), len(x) + len(counters)
-    jumps, first = (
-        np.hstack([system.jumps, system.jumps[:, list(counters)]]),
-        np.zeros((size, size)),
-    )
+    states = len(x)
+    size = len(x) + len(counters)
+    jumps = np.hstack([system.jumps, system.jumps[:, list(counters)]])
+    first = np.zeros((size, size))
     first[:states, :states] = 0 if covariance is None else covariance
 
     def change(time: float, y: Array) -> Array:
@@ -173,21 +172,19 @@ def course(
         moved = jumps.T @ slopes @ y[size:].reshape(size, size)[:states]
         return np.append(rates @ jumps, moved + moved.T + (jumps.T * rates) @ jumps)
 
-    y, moments = (
-        np.append(np.pad(x, (0, len(counters))), first),
-        np.full((len(times), size + size**2), np.nan),
-    )
-    floor, kept = (
-        np.repeat([MEAN_FLOOR, COVARIANCE_FLOOR], [size, size**2]),
-        np.arange(size) < states,
-    )
+    y = np.append(np.pad(x, (0, len(counters))), first)
+    moments = np.full((len(times), size + size**2), np.nan)
+    floor = np.repeat([MEAN_FLOOR, COVARIANCE_FLOOR], [size, size**2])
+    kept = np.arange(size) < states
     moments[times == edges[0]] = y
     stops = np.union1d(edges[[0, -1]], times) if counters or size > 20 else edges[[0, -1]]
     work.left += 100 * len(stops)  # the solver starts afresh at each
     for start, end in np.column_stack([stops[:-1], stops[1:]]):
-        reached, within = start, np.union1d(edges[(edges > start) & (edges < end)], [start, end])
+        reached = start
+        within = np.union1d(edges[(edges > start) & (edges < end)], [start, end])
         for piece in solved_pieces(change, within, y, floor, work):
-            reached, y = piece.t[-1], piece.y[:, -1]
+            reached = piece.t[-1]
+            y = piece.y[:, -1]
             due = np.isnan(moments[:, 0]) & (times <= min(reached + END_OF_SPAN * edges[-1], end))
             moments[due] = piece.sol(times[due]).T if due.any() else 0
         if reached < end - END_OF_SPAN * edges[-1]:

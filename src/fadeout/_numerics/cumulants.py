@@ -40,11 +40,13 @@ def relaxed(drift: Array, source: Array, degree: int) -> Array:
     eigenvectors, which chains of equal stages do not have.
     """
     step = 0.01 / abs(drift).sum(axis=2).max(axis=1)[:, None]
-    short, unit = drift * step[..., None], np.eye(drift.shape[1])
+    short = drift * step[..., None]
+    unit = np.eye(drift.shape[1])
     decays = [unit + short @ (unit + short @ (unit + short / 3) / 2)]
     while len(decays) < 80 and (abs(decays[-1]) > DECAYED).any():
         decays.append(decays[-1] @ decays[-1])
-    tensor, residual = np.zeros_like(source), source
+    tensor = np.zeros_like(source)
+    residual = source
     for _ in range(8):
         integral = residual
         for power in (3, 2):
@@ -73,7 +75,9 @@ class Cumulants:
     ) -> None:
         x, p = by_point(x.astype(float), p)
         free, self.link = free_coordinates(system)
-        self.points, self.size, self.jumps = len(x), len(free), system.jumps[:, free]
+        self.points = len(x)
+        self.size = len(free)
+        self.jumps = system.jumps[:, free]
         self.settled = np.isfinite(x).all(axis=1)
         directions = np.pad(self.link, ((0, 1), (0, 1)))
         directions[-1, -1] = 1
@@ -116,7 +120,8 @@ class Cumulants:
 
     def source(self, degree: int, step: int) -> Array:
         """What the terms found so far contribute to the equation of the next."""
-        total, moves = np.zeros((self.points, self.size**degree)), np.ones((len(self.jumps), 1))
+        total = np.zeros((self.points, self.size**degree))
+        moves = np.ones((len(self.jumps), 1))
         for count in range(1, degree + 1):
             moves = (moves[:, :, None] * self.jumps[:, None, :] / count).reshape(len(moves), -1)
             for offsets in range(step + 1):

@@ -12,11 +12,13 @@ class Dual(np.lib.mixins.NDArrayOperatorsMixin):
     """value + slope*h, where h*h is 0. Each part is an array, or a dual number in another h."""
 
     def __init__(self, value: Any, slope: Any) -> None:
-        self.value, self.slope = value, slope
+        self.value = value
+        self.slope = slope
 
     def __array_ufunc__(self, function: Any, _: Any, *inputs: Any, **options: Any) -> Any:
         values = [x.value if isinstance(x, Dual) else x for x in inputs]
-        result, slope = function(*values), None
+        result = function(*values)
+        slope = None
         for at, x in enumerate(inputs):
             if isinstance(x, Dual):
                 part = chain_rule(function.__name__, at, values, result, x.slope)
@@ -26,7 +28,8 @@ class Dual(np.lib.mixins.NDArrayOperatorsMixin):
 
 def chain_rule(name: str, at: int, values: Sequence[Any], result: Any, slope: Any) -> Any:
     """How the result of NumPy's function `name` moves when argument number `at` has `slope`."""
-    own, other = values[at], values[at - 1]
+    own = values[at]
+    other = values[at - 1]
     rules: dict[str, Callable[[], Any]] = {
         "add": lambda: slope,
         "subtract": lambda: -slope if at else slope,
@@ -52,7 +55,8 @@ def chain_rule(name: str, at: int, values: Sequence[Any], result: Any, slope: An
 def dual_part(number: Any, slopes: int) -> Any:
     """The derivative along the outermost `slopes` directions."""
     while isinstance(number, Dual):
-        number, slopes = number.slope if slopes else number.value, max(slopes - 1, 0)
+        number = number.slope if slopes else number.value
+        slopes = max(slopes - 1, 0)
     return 0.0 if slopes else number
 
 
@@ -61,7 +65,8 @@ def derivative_tensors(
 ) -> list[Array]:
     """The derivatives of `function(*x, *p)` of orders 0 to `depth`, along the columns of
     `directions`. Each has an axis for the points, one for the outputs, and one for each order."""
-    width, flat = directions.shape[1], (-1, *[1] * depth)
+    width = directions.shape[1]
+    flat = (-1, *[1] * depth)
     arguments = []
     for column, moves in zip(x.T, directions, strict=True):
         number: Any = column.reshape(flat)

@@ -139,15 +139,18 @@ def reachable(setting: Setting, p: Array) -> Array:
 def keeps_the_formulas(setting: Setting, p: Array) -> bool:
     """Whether the zeros in `p` leave the formulas as they are. They must conserve no further total,
     and keep out only states that could not grow by themselves."""
-    system, usual = setting.system, reachable(setting, setting.reference)
-    before, after = (system.jumps[firing(system, q, usual)] for q in (setting.reference, p))
+    usual = reachable(setting, setting.reference)
+    before, after = (
+        setting.system.jumps[firing(setting.system, q, usual)] for q in (setting.reference, p)
+    )
     grows = (after[:, usual & ~reachable(setting, p)].sum(axis=1) > 0).any()
     return not grows and len(echelon_form(after)[1]) >= len(echelon_form(before)[1])
 
 
 def echelon_form(matrix: Array) -> tuple[Array, list[int]]:
     """The reduced rows of a matrix of small whole numbers, and the columns of their pivots."""
-    rows, pivots = matrix.astype(float), list[int]()
+    rows = matrix.astype(float)
+    pivots: list[int] = []
     for column in range(rows.shape[1]):
         done = len(pivots)
         if abs(rows[done:, column]).max(initial=0) > SAME_VALUE:
@@ -163,7 +166,8 @@ def echelon_form(matrix: Array) -> tuple[Array, list[int]]:
 def confined_system(setting: Setting, p: Array) -> System | None:
     """The ODE with the totals that it conserves at `p`, or None if nothing says how large they
     are. A state that stays empty is a total of its own."""
-    system, size = setting.system, setting.system.jumps.shape[1]
+    system = setting.system
+    size = setting.system.jumps.shape[1]
     order = np.argsort(~np.isin(range(size), system.infected), kind="stable")
     rows, pivots = echelon_form(system.jumps[firing(system, p, reachable(setting, p))][:, order])
     fixed = [at for at in range(size) if at not in pivots]
@@ -177,7 +181,8 @@ def confined_system(setting: Setting, p: Array) -> System | None:
 def equilibrium_from_start(setting: Setting, system: System, p: Array) -> Array:
     """The stable equilibrium that the start leads to, or else one near the usual. It is NaN where
     the infection dies out, or for a disease-free state where the population does."""
-    start, guess = starting_counts(setting, p), setting.guess[None]
+    start = starting_counts(setting, p)
+    guess = setting.guess[None]
     amounts = start @ system.totals.T
     if not setting.has_start and not system.dependent:
         start = np.tile(np.maximum(guess, SEED * guess.max()), (len(p), 1))

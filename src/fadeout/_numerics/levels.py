@@ -86,7 +86,8 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
     It solves log(inflow/outflow) = 0 for log(x). In that form the equations are nearly linear,
     and the disease-free state, which attracts plain Newton steps, is infinitely far away.
     """
-    x, dependent = x.astype(float), system.dependent
+    x = x.astype(float)
+    dependent = system.dependent
     # A total's equation replaces that of its dependent state, or of a larger one if that is empty.
     others = abs(system.totals) * ~np.isin(range(x.shape[1]), dependent) * x[:, None, :]
     spare = (x[:, dependent] == 0) & others.any(axis=2)
@@ -94,14 +95,17 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
     done = np.zeros(len(x), dtype=bool)
 
     def improve(active: Array) -> tuple[Array, Array]:
-        y, q = x[active], p[active]
+        y = x[active]
+        q = p[active]
         rates = rates_at(system, y, q)
         slopes = rate_slopes(system, y, q) * y[:, None, :]
         forward = system.jumps.T * np.where(rates < 0, -1, 1)[:, None, :] > 0
-        sides, replaced = [], (np.arange(len(y))[:, None], rows[active])
+        sides = []
+        replaced = (np.arange(len(y))[:, None], rows[active])
         for sign, chosen in ((1, forward), (-1, ~forward)):
             weights = sign * system.jumps.T * chosen
-            size, slope = applied(weights, rates), weights @ slopes
+            size = applied(weights, rates)
+            slope = weights @ slopes
             held = np.maximum(sign * system.totals, 0) * y[:, None, :]
             size[replaced] = held.sum(axis=2) + np.maximum(-sign * amounts[active], 0)
             slope[replaced] = held
@@ -111,7 +115,8 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
         error = np.where(idle, 0, np.log(inflow / outflow))
         matrix = np.where(idle[..., None], np.eye(x.shape[1]), rising - falling)
         step = -applied(inverted(matrix), error)
-        length, worst = abs(step).max(axis=1), abs(error).max(axis=1)
+        length = abs(step).max(axis=1)
+        worst = abs(error).max(axis=1)
         moved = y * np.exp(step / np.maximum(length / 2, 1)[:, None])
         rounding = 8 * np.finfo(float).eps
         done[active] = (worst <= rounding) | ((length < LAST_STEP) & (worst < SAME_VALUE))
@@ -156,15 +161,19 @@ def where_it_leads(
 
     `watch` sees the states after each step.
     """
-    x, (free, link) = x.astype(float), free_coordinates(system)
-    jumps, d = system.jumps[:, free], 1 / (2 + np.sqrt(2))
+    x = x.astype(float)
+    (free, link) = free_coordinates(system)
+    jumps = system.jumps[:, free]
+    d = 1 / (2 + np.sqrt(2))
     scale = np.where(x.any(axis=1), x.max(axis=1), 1)[:, None]
     h = np.full(len(x), np.nan)
     active = np.flatnonzero(np.isfinite(x).all(axis=1))
     for _ in range(steps if free else 0):
         if not len(active):
             break
-        y, q, tiny = x[active], p[active], PATH_FLOOR * scale[active]
+        y = x[active]
+        q = p[active]
+        tiny = PATH_FLOOR * scale[active]
         drift = jumps.T @ rate_slopes(system, y, q) @ link
         speed = np.maximum(abs(drift).max(axis=(1, 2)), SLOWEST)
         dt = np.where(np.isnan(h[active]), FIRST_STEP / speed, h[active])[:, None]
@@ -201,7 +210,8 @@ def where_it_leads(
 
 def drift_eigenvalues(system: System, x: Array, p: Array) -> tuple[Array, Array]:
     """The drift matrix's eigenvalues, and the size below which their parts count as zero."""
-    (free, link), slopes = free_coordinates(system), rate_slopes(system, x.astype(float), p)
+    (free, link) = free_coordinates(system)
+    slopes = rate_slopes(system, x.astype(float), p)
     known: Any = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(x).all(axis=1)
     slopes[~known] = 0
     values = np.linalg.eigvals(system.jumps.T[free] @ slopes @ link)
@@ -270,7 +280,8 @@ def root_reached(
     disease-free state is stable too.
     """
     p, start, roots = by_point(p, start, np.sort(roots, axis=1))
-    chosen, count = roots[:, 0].copy(), np.isfinite(roots).sum(axis=1)
+    chosen = roots[:, 0].copy()
+    count = np.isfinite(roots).sum(axis=1)
     doubt = np.flatnonzero((count > 1) | ((count == 1) & contested))
     if len(doubt):
         reached = where_it_leads(system, start[doubt], p[doubt], CAREFUL_PATH)[:, [state]]

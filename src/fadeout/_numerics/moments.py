@@ -26,9 +26,13 @@ FAINT_CASES = 1e-13  # of the cases; it gives each type's rates a slope without 
 def linearised(system: System, x: Array, p: Array) -> tuple[Twofold, Twofold]:
     """The drift and noise matrices of the independent states, to some 20 digits. The drift's
     entries can be small differences of large slopes."""
-    (x, p), (free, link) = by_point(x.astype(float), p), free_coordinates(system)
-    level, jumps, steps = polished(system, x, p), system.jumps[:, free], 2.0**-36 * x
-    shifts, there = steps[:, None, :] * np.eye(x.shape[1]), p[:, None, :]
+    (x, p) = by_point(x.astype(float), p)
+    (free, link) = free_coordinates(system)
+    level = polished(system, x, p)
+    jumps = system.jumps[:, free]
+    steps = 2.0**-36 * x
+    shifts = steps[:, None, :] * np.eye(x.shape[1])
+    there = p[:, None, :]
     above, below = (twofold_rates(system, level[:, None, :] + s, there) for s in (shifts, -shifts))
     slopes = (above - below) / (2 * steps[..., None])
     slopes = twofold_where(x[..., None] == 0, rate_slopes(system, x, p).swapaxes(1, 2), slopes)
@@ -45,14 +49,16 @@ def stationary_covariance(system: System, x: Array, p: Array) -> Array:
     drift, noise = linearised(system, x, p)
     known = np.isfinite(drift.real + noise.real).all(axis=(1, 2))[:, None, None]
     unit = np.eye(drift.real.shape[1])
-    drift, noise = twofold_where(known, drift, -unit), twofold_where(known, noise, unit)
+    drift = twofold_where(known, drift, -unit)
+    noise = twofold_where(known, noise, unit)
     rough = drift.real
     shift = np.exp(np.linalg.slogdet(rough)[1] / max(len(unit), 1))[:, None, None]
     inverse = inverted(shift * unit - rough)
     powers = [inverse @ (shift * unit + rough)]
     while len(powers) < 64 and (abs(powers[-1]) > DECAYED).any():
         powers.append(powers[-1] @ powers[-1])
-    covariance, residual = Twofold(np.zeros_like(rough)), noise.real
+    covariance = Twofold(np.zeros_like(rough))
+    residual = noise.real
     for _ in range(4):
         correction = 2 * shift * inverse @ residual @ inverse.swapaxes(1, 2)
         for power in powers:
@@ -98,7 +104,8 @@ def per_case_rates(system: System, x: Array, p: Array) -> Array:
     scaled so that those cases have the whole rate.
     """
     x, p = by_point(x.astype(float), p)
-    infected, before = system.infected, x.copy()
+    infected = system.infected
+    before = x.copy()
     before[:, infected] = 0
     moving = system.jumps[:, infected].any(axis=1, keepdims=True)
     slopes, again = (

@@ -52,7 +52,8 @@ def cubic_roots(monic: Array) -> Array:
     """Cardano's formula gives the root that stands apart; the others solve a quadratic."""
     d, c, b = monic[:, :3].T
     scale = np.exp2(np.frexp(np.max([abs(b), np.sqrt(abs(c)), np.cbrt(abs(d))], axis=0))[1])
-    shift, slope = b / scale / 3, c / scale / scale
+    shift = b / scale / 3
+    slope = c / scale / scale
     p = slope / 3 - shift * shift
     q = (d / scale / scale / scale - shift * slope) / 2 + shift**3
     gap = q * q + p**3
@@ -84,7 +85,8 @@ def newton_roots(monic: Array, x: Array) -> Array:
     """Roots polished by Newton's method, for as long as that brings them closer."""
 
     def value_and_slope(at: Array) -> tuple[Array, Array]:
-        value, slope = np.zeros_like(at), np.zeros_like(at)
+        value = np.zeros_like(at)
+        slope = np.zeros_like(at)
         for coefficient in monic.T[::-1]:
             value, slope = value * at + coefficient[:, None], slope * at + value
         return value, slope
@@ -111,7 +113,8 @@ def matrix_radius(*entries: Any) -> Array:
 
     Unlike the root of its polynomial, it keeps its digits where other eigenvalues come close.
     """
-    size, flat = round(len(entries) ** 0.5), stacked(*entries).astype(float)
+    size = round(len(entries) ** 0.5)
+    flat = stacked(*entries).astype(float)
     valid: Any = ((flat >= 0) & (flat < np.inf)).all(axis=1)
     matrices = np.where(valid[:, None], flat, 0).reshape(-1, size, size)
     return np.where(valid, abs(np.linalg.eigvals(matrices)).max(axis=1), np.nan)

@@ -21,7 +21,8 @@ class Twofold(np.lib.mixins.NDArrayOperatorsMixin):
         return Twofold(self.real[at], self.low[at])
 
     def __setitem__(self, at: Any, value: Any) -> None:
-        self.real[at], self.low[at] = twofold(value).real, twofold(value).low
+        self.real[at] = twofold(value).real
+        self.low[at] = twofold(value).low
 
     def swapped(self) -> "Twofold":
         return Twofold(self.real.swapaxes(-1, -2), self.low.swapaxes(-1, -2))
@@ -43,7 +44,9 @@ def exact_sum(a: Any, b: Any, more: Any = 0.0) -> Twofold:
 
 
 def twofold_product(a: Twofold, b: Twofold) -> Twofold:
-    x, y, high = a.real, b.real, a.real * b.real
+    x = a.real
+    y = b.real
+    high = a.real * b.real
     p, q = (134217729.0 * v - (134217729.0 * v - v) for v in (x, y))  # their leading 26 bits
     error = p * q - high + p * (y - q) + (x - p) * q + (x - p) * (y - q)
     return exact_sum(high, 0.0, error + (x * b.low + a.low * y))
@@ -53,7 +56,8 @@ def twofold_growth(x: Twofold) -> tuple[Any, Any]:
     """The k and the g with exp(x) = 2^k (1 + g)."""
     k = np.rint(np.nan_to_num(x.real).clip(-760, 760) / np.log(2))
     small = (x - Twofold(np.log(2), 2.3190468138462996e-17) * k) * 2.0**-6
-    small, g = twofold_where(abs(x.real) > 760, 0.0, small), Twofold(0.0)
+    small = twofold_where(abs(x.real) > 760, 0.0, small)
+    g = Twofold(0.0)
     for n in range(11, 0, -1):
         g = (g + 1) * small / n
     for _ in range(6):
@@ -62,7 +66,8 @@ def twofold_growth(x: Twofold) -> tuple[Any, Any]:
 
 
 def twofold_where(truth: Any, yes: Any, no: Any) -> Twofold:
-    a, b = twofold(yes), twofold(no)
+    a = twofold(yes)
+    b = twofold(no)
     return Twofold(np.where(truth, a.real, b.real), np.where(truth, a.low, b.low))
 
 
@@ -98,7 +103,8 @@ def twofold_result(name: str, a: Any, b: Any = None) -> Any:
 
 def twofold_matmul(a: Any, b: Any) -> Twofold:
     """For stacks of matrices. Rows of `a` cost nothing where they have zeros."""
-    a, b = twofold(a), twofold(b)
+    a = twofold(a)
+    b = twofold(b)
     stack = np.broadcast_shapes(a.real.shape[:-2], b.real.shape[:-2])
     product = Twofold(np.zeros((*stack, a.real.shape[-2], b.real.shape[-1])))
     used: Array = (

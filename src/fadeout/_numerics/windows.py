@@ -22,20 +22,21 @@ def switch_times(
     switches: Callable[..., Sequence[Any]], p: Array, start: float, end: float
 ) -> Array:
     """`start`, `end`, and a close pair of times round each at which a step may switch."""
-    starts, ends, width = (
-        np.array([start]),
-        np.array([end]),
-        SWITCH_WIDTH * max(abs(start), abs(end)),
-    )
+    starts = np.array([start])
+    ends = np.array([end])
+    width = SWITCH_WIDTH * max(abs(start), abs(end))
     while len(starts) < 1_000_000:
         ranges = bounds_in(switches, starts, ends, p)
         unsure = (ranges[..., 0] != ranges[..., 1]).any(axis=1)
-        starts, ends = starts[unsure], ends[unsure]
+        starts = starts[unsure]
+        ends = ends[unsure]
         if not len(starts) or ends[0] - starts[0] <= width:
             return np.union1d(np.setxor1d(starts, ends), [start, end])
         middles = (starts + ends) / 2
-        starts, ends = np.column_stack([starts, middles]), np.column_stack([middles, ends])
-        starts, ends = starts.ravel(), ends.ravel()
+        starts = np.column_stack([starts, middles])
+        ends = np.column_stack([middles, ends])
+        starts = starts.ravel()
+        ends = ends.ravel()
     raise OverflowError("the steps switch too often, or their times cannot be told")
 
 
@@ -46,7 +47,8 @@ def window_edges(
     `tolerance` of its size. The bounds are proved, so the shortest pulse is not passed over."""
     span = edges[-1] - edges[0]
     while len(edges) < 2_000_000:
-        middles, lengths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)[:, None]
+        middles = (edges[1:] + edges[:-1]) / 2
+        lengths = np.diff(edges)[:, None]
         low, high = np.moveaxis(bounds_in(forcings, edges[:-1], edges[1:], p), 2, 0)
         sizes = np.nan_to_num(abs(bounds_in(forcings, middles, middles, p)[..., 0]), posinf=0)
         usual = (sizes * lengths).sum(axis=0) / span

@@ -57,14 +57,16 @@ def counterexample(at: Mapping[Any, Any], printed: Any, derived: Any) -> Finding
 
 
 def _difference(first: Form, second: Form) -> Ratio:
-    one, other = as_ratio(first), as_ratio(second)
+    one = as_ratio(first)
+    other = as_ratio(second)
     field = Field.of([*one.field.generators, *other.field.generators])
     return one.moved(field) - other.moved(field)
 
 
 def _nearby(point: Point, symbols: Iterable[sympy.Symbol]) -> list[dict[sympy.Symbol, Any]]:
     """The example values of `symbols`, and seven points within a fifth of them."""
-    draw, used = random.Random(0), sorted(symbols, key=str)
+    draw = random.Random(0)
+    used = sorted(symbols, key=str)
     moved = (
         {s: sympy.S(point[s]) * sympy.Rational(draw.randint(80, 99), 100) for s in used}
         for _ in range(7)
@@ -166,7 +168,8 @@ def wrong_digits(printed: Sequence[str], derived: Sequence[Any], cut: bool = Fal
 
 def judge_tendency(printed: float, by_size: Mapping[int, float], name: str) -> Finding:
     """An approximation if the values close in on the printed one like 1/sqrt(size)."""
-    sizes, gaps = list(by_size), [value - printed for value in by_size.values()]
+    sizes = list(by_size)
+    gaps = [value - printed for value in by_size.values()]
     growth = mp.sqrt(sizes[-1] / sizes[-2])
     left_at_infinity = (gaps[-1] * growth - gaps[-2]) / (growth - 1)
     if sorted(gaps, key=abs, reverse=True) == gaps and abs(left_at_infinity) < abs(gaps[-1]) / 4:

@@ -55,7 +55,9 @@ class Figure(Holder[list[Panel]]):
     """
 
     def __init__(self, *, quick: bool = False, seed: int = 0, threads: int | None = None) -> None:
-        self.quick, self.seed, self.threads = quick, seed, threads
+        self.quick = quick
+        self.seed = seed
+        self.threads = threads
         self._record = []
 
     def panel(self, title: str, x: str, y: str, *, log_x: bool = False) -> Callable[..., None]:
@@ -148,7 +150,8 @@ def _bundled(paper: PaperSource | None) -> Iterator[tuple[tuple[str, int], Any]]
 def _saved(panels: Sequence[Panel], folder: Path, stem: str) -> list[Path]:
     if not any(panel.series for panel in panels):
         raise InputError(f"nothing was drawn for {stem}")
-    picture, table = folder / f"{stem}.png", folder / f"{stem}.csv"
+    picture = folder / f"{stem}.png"
+    table = folder / f"{stem}.csv"
     save(_drawn(panels), picture)
     write_whole(table, csv_text(list(_rows(panels))))
     return [picture, table]

@@ -122,7 +122,8 @@ def ledger_text(papers_read: Sequence[Contents]) -> str:
             head = f"  {entry.place:<{width}}  {verdict:<13}  "
             cause = f" ({cause_of(entry)})" if entry.cause else ""
             text = f"{entry.what}{cause}. {evidence(entry)}"
-            room, indent = max(100, len(head) + 50), " " * len(head)
+            room = max(100, len(head) + 50)
+            indent = " " * len(head)
             lines.append(textwrap.fill(text, room, initial_indent=head, subsequent_indent=indent))
         for sentence in uncounted(paper):
             lines += ["", textwrap.fill(sentence, 100)]

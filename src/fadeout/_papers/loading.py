@@ -64,7 +64,8 @@ def running(source: PaperSource) -> Iterator[ModuleType]:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise InputError(f"{place}: cannot read the file: {cause}") from None
-    path, module = Path(place).resolve(), ModuleType(_MODULE)
+    path = Path(place).resolve()
+    module = ModuleType(_MODULE)
     module.__file__ = str(path)
     before = set(sys.modules)
     sys.modules[_MODULE] = module

@@ -178,7 +178,8 @@ class Paper(Holder[Contents]):
         >>> paper.ledger[0].remark
         '1 of 2 cells differ: (0, 1) is 0.67, not 0.66.'
         """
-        point, forms = self._record.notation.point(at), list(map(adopted, leaves(derived)))
+        point = self._record.notation.point(at)
+        forms = list(map(adopted, leaves(derived)))
         require_values(forms, point)
         values = [float(evaluate(form, point)) for form in forms]
         width = len(list(leaves(derived[0]))) if isinstance(derived, list | tuple) else 1
@@ -274,14 +275,14 @@ class Paper(Holder[Contents]):
         self._record.passed_over[ref] = why
 
     def _enter(self, ref: str, what: str, claim: Claim, remark: str) -> None:
-        printed, rows = self._record.printed, self._record.rows
+        printed = self._record.printed
         if ref not in printed:
             raise unknown("printed result", ref, printed)
         with located(ref):
             require_text(what, remark)
-            if ref in rows:
+            if ref in self._record.rows:
                 raise InputError("it has a claim already; give each part a reference of its own")
-            rows[ref] = Row(ref, what, claim, claim.judge(printed[ref]), remark)
+            self._record.rows[ref] = Row(ref, what, claim, claim.judge(printed[ref]), remark)
 
 
 def _source(routines: Path) -> str:

@@ -117,10 +117,12 @@ class Subject:
             return {}
         if "R0" not in result.formulas:
             return {}
-        state, around = result.states[level.state], result.formula("R0").domain
+        state = result.states[level.state]
+        around = result.formula("R0").domain
         c0, c1, c2 = (term.expression for term in level.coefficients)
         turn = 1 if c2.subs(around.point) > 0 else -1
-        gap, branches = sympy.sqrt(sympy.factor(c1**2 - 4 * c0 * c2)), {}
+        gap = sympy.sqrt(sympy.factor(c1**2 - 4 * c0 * c2))
+        branches = {}
         for rank, (name, sign) in enumerate(((f"smaller_{state}", -1), (f"larger_{state}", 1))):
             radical = sympy.factor_terms((-turn * c1 + sign * gap) / (2 * turn * c2))
             symbol = sympy.Symbol(f"{name}_star", positive=True)
@@ -145,7 +147,8 @@ class Subject:
         result = self.derived
         for stray in set(counts) - set(self.states):
             raise unknown("state", stray, self.model.states)
-        flow, invasion = result.flow, result.numbers.thresholds.invasion
+        flow = result.flow
+        invasion = result.numbers.thresholds.invasion
         state = [counts.get(x, sympy.S.Zero) for x in flow.states]
         domain = Domain({**point, **flow.point})
 

@@ -214,7 +214,8 @@ class Row:
         return agrees(self.judged)
 
     def entry(self, paper: str) -> Entry:
-        finding, why = self.judged.finding, self.explanation
+        finding = self.judged.finding
+        why = self.explanation
         if why and why.cause is Cause.SCAN:
             # What our copy says is then no evidence against the paper.
             finding = Finding(Verdict.UNDECIDED)

@@ -132,7 +132,8 @@ class Section:
         require_text(title)
         chapter = Chapter(title, None)
         self._paper.chapters.append(chapter)
-        quantities, taken = self._quantities.continued(), self._taking(arguments)
+        quantities = self._quantities.continued()
+        taken = self._taking(arguments)
         return replace(self, _chapter=chapter, _quantities=quantities, _arguments=taken)
 
     def given(self, changes: Mapping[Any, Any], *, at: Mapping[Any, Any] | None = None) -> Section:
@@ -221,8 +222,10 @@ class Section:
         with located(f"result {quoted(name)}"):
             self._claim_name(name)
             require_text(latex, ref, meaning or "", caveat or "")
-            taken, provenance = self._taking(arguments), _provenance(origin, ref)
-            quantities, by_name = self._quantities, isinstance(form, str)
+            taken = self._taking(arguments)
+            provenance = _provenance(origin, ref)
+            quantities = self._quantities
+            by_name = isinstance(form, str)
             if by_name and (like or needs):
                 raise InputError("`like` and `needs` are for an expression, not a quantity's name")
             if by_name:
@@ -257,7 +260,8 @@ class Section:
                 else adopted(form)
                 for left, form in sides.items()
             }
-        point, provenance = self._paper.notation.point(), Provenance(Origin.DERIVED, ref)
+        point = self._paper.notation.point()
+        provenance = Provenance(Origin.DERIVED, ref)
         self._chapter.items.append(Display(name, meaning, forms, point, provenance))
 
     @property
@@ -296,7 +300,8 @@ class Section:
         needs: Iterable[Any],
         arguments: tuple[sympy.Symbol, ...],
     ) -> Formula:
-        expr, point = adopted(form), self._paper.notation.point()
+        expr = adopted(form)
+        point = self._paper.notation.point()
         bounds = [_inequality(relation) for relation in needs if relation is not sympy.true]
         require_values(bounds, point)
         parts = sorted(expr.free_symbols - set(arguments), key=str)
@@ -320,7 +325,8 @@ def limit_of(
     steps: Mapping[Any, Any], along: Mapping[Any, Any] | None, point: Mapping[sympy.Symbol, Any]
 ) -> Limit:
     infinite = {name: sympy.oo for name, target in steps.items() if str(target) == "oo"}
-    targets, path = adopted_values({**steps, **infinite}), adopted_values(along)
+    targets = adopted_values({**steps, **infinite})
+    path = adopted_values(along)
     if not targets:
         raise InputError("a limit needs a parameter and its target, such as {alpha: sympy.oo}")
     require_values([*targets, *targets.values(), *path, *path.values()], dict(point))

@@ -107,13 +107,17 @@ def _evidence(entry: Entry, names: Names, written: Callable[[str], str]) -> str:
 
 
 def latex_files(paper: Contents) -> dict[str, str]:
-    tex, chapters, macros = Tex(paper.latex), [], dict[str, tuple[str, str]]()
-    names, heading = _names(paper, tex), ""
+    tex = Tex(paper.latex)
+    chapters = []
+    macros: dict[str, tuple[str, str]] = {}
+    names = _names(paper, tex)
+    heading = ""
     # What a user wrote stays text, even in a paper that has the name of a bundled one.
     is_bundled = paper.name in paper_names() and paper is reproduced(paper.name)
     written: Callable[[str], str] = partial(prose, names=names) if is_bundled else escaped
     for chapter in paper.chapters:
-        results, heading = [], chapter.title if chapter.model else heading
+        results = []
+        heading = chapter.title if chapter.model else heading
         for item in chapter.items:
             name = macro_name(paper.name, item.name)
             if name in macros:
@@ -128,7 +132,8 @@ def latex_files(paper: Contents) -> dict[str, str]:
             about = " ".join(f"{item.meaning}. {item.provenance}".split())
             macros[name] = (about, aligned(equations, tex))
             results.append((name, _caption(item, heading)))
-        layout, model = _layout(chapter, tex), chapter.model
+        layout = _layout(chapter, tex)
+        model = chapter.model
         rows = table_rows(model, tex, layout) if model else []
         named = aligned(definitions(model, layout, tex.name), tex) if model else ""
         if rows or results:

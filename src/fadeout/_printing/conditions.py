@@ -46,8 +46,10 @@ def _line(
     left, relation, right = min(
         [*options, (sympy.S.Zero, "<", larger - smaller)], key=lambda o: bool(o[0].is_number)
     )
-    first, second = layout.fit(left), layout.fit(right)
-    where, relation = [*first.where, *second.where], relation + "=" * (not strict)
+    first = layout.fit(left)
+    second = layout.fit(right)
+    where = [*first.where, *second.where]
+    relation = relation + "=" * (not strict)
     return Equation("", "", second.expr, where, None, remark, relation, left=first.expr)
 
 
@@ -64,7 +66,8 @@ def _sides(
             return larger, smaller
     if not ratio.bottom.is_constant():
         return ratio.tidy(domain.point), sympy.S.Zero
-    ring, terms = ratio.field.ring, list(ratio.top.terms())
+    ring = ratio.field.ring
+    terms = list(ratio.top.terms())
     first, second = (
         ratio.field.whole(ring.from_dict({m: sign * c for m, c in terms if sign * c > 0}))
         for sign in (1, -1)
@@ -88,6 +91,7 @@ def _plainest(result: Results, number: sympy.Expr) -> sympy.Expr:
     """R0 for a type reproduction number that is above 1 just when R0 is."""
     if number.is_number or is_the_models(result.model, "R0"):
         return number
-    own, R0 = result.formulas[number.name], result.formulas["R0"]
+    own = result.formulas[number.name]
+    R0 = result.formulas["R0"]
     alike = len(own.domain.conditions) == len(R0.domain.conditions)
     return symbol("R0") if alike and not as_expression(R0.form).has(sympy.Max) else number

@@ -84,7 +84,8 @@ def formula_equation(
     """One formula, with its value if it has one at the example values. Parts that are `shown` have
     lines of their own."""
     known = formula.parameters <= formula.domain.point.keys()
-    value, latex = float(formula.value()) if known else None, formula.latex or name(formula.name)
+    value = float(formula.value()) if known else None
+    latex = formula.latex or name(formula.name)
     if sum(factored_terms(part.form) for part in formula.parts()) > PRINTABLE:
         return Equation(formula.name, latex, None, value=value, remark="--json shows its formula")
     names = {part.name: part.latex for part in formula.parts() if part.latex}

@@ -72,7 +72,9 @@ class Glossary:
 
     def length(self, expr: sympy.Expr) -> int:
         """The names and numbers in `expr`, and in the abbreviations that it would bring in."""
-        waiting, seen, total = [expr], set(self.introduced), 0
+        waiting = [expr]
+        seen = set(self.introduced)
+        total = 0
         for line in waiting:  # which grows
             total += size.length(line)
             new = (line.free_symbols & self.meanings.keys()) - seen

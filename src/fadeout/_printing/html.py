@@ -39,7 +39,8 @@ def _standing_alone(equation: Equation, sections: Sequence[Section]) -> Equation
     earlier = dict(
         line for section in sections for other in section.equations for line in other.where
     )
-    where, waiting = dict(equation.where), [equation.expr, *dict(equation.where).values()]
+    where = dict(equation.where)
+    waiting = [equation.expr, *dict(equation.where).values()]
     while waiting:
         for name in sorted(getattr(waiting.pop(), "free_symbols", ()), key=str):
             if name in earlier and name not in where:

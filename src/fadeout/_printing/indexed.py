@@ -49,7 +49,8 @@ class Templates:
     """Each entry and sum is a symbol, whose LaTeX `tex` has."""
 
     def __init__(self, model: Table, unicode: bool = False) -> None:
-        self.model, self.tex = model, Tex(unicode=unicode)
+        self.model = model
+        self.tex = Tex(unicode=unicode)
         self.own = {*model.symbols, *model.written, *(model.source["indices"] or ())}
         self.names: dict[str, str] = {}
 
@@ -103,7 +104,8 @@ class Templates:
             name = f"{piece.name if isinstance(piece, Entry) else 'Zsum'}_{len(self.names)}"
             while name in self.own:
                 name += "_"
-            self.names[latex], self.tex.symbols[name] = name, latex
+            self.names[latex] = name
+            self.tex.symbols[name] = latex
         return self.names[latex]
 
     def formula(self, text: Any) -> sympy.Expr:
@@ -135,16 +137,21 @@ class Templates:
                 )
 
     def definitions(self) -> list[Equation]:
-        source, lines = self.model.source, []
-        for key, text in {**source["definitions"], **source["observables"]}.items():
-            left, right = self.tex(self.formula(key)), self.formula(text)
+        lines = []
+        for key, text in {
+            **self.model.source["definitions"],
+            **self.model.source["observables"],
+        }.items():
+            left = self.tex(self.formula(key))
+            right = self.formula(text)
             lines.append(Equation(key, left, right, symbols=dict(self.tex.symbols)))
         return lines
 
 
 def values_latex(model: Table, tex: Tex) -> list[str]:
     """Each parameter with its value, and each index with its range."""
-    entries, templates = [], Templates(model)
+    entries = []
+    templates = Templates(model)
     for name, given in model.source["parameters"].items():
         if name not in model.arrays:
             entries.append(f"{tex.name(name)} = {number_latex(float(model.parameters[name]))}")

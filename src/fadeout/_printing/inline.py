@@ -40,7 +40,9 @@ _AROUND = {
 _ROOTS = {"sqrt": "1/2", "cbrt": "1/3"}
 _LONGEST_ROOT = 25  # tokens under a root sign, where a line cannot break
 # A line may break at these, but rather at a relation (TeX's penalty is 500) or a sign (700).
-_COMMA, _OVER, _TIMES = r",\penalty900 ", r"/\penalty1500 ", r"\,\penalty3000 "
+_COMMA = r",\penalty900 "
+_OVER = r"/\penalty1500 "
+_TIMES = r"\,\penalty3000 "
 
 
 class Name(NamedTuple):
@@ -61,7 +63,8 @@ class Reader:
     """Finds the longest expression from a token on. `name` reads the word at a position."""
 
     def __init__(self, tokens: Sequence[Token], name: Callable[[int], Name | None]) -> None:
-        self.tokens, self.name = [*tokens, *[Token("sign", "", " ")] * 2], name
+        self.tokens = [*tokens, *[Token("sign", "", " ")] * 2]
+        self.name = name
 
     def relation(self, at: int, inside: bool = False) -> Span | None:
         """`inside` brackets, a hyphen is a minus and a jump may have an empty side."""
@@ -93,14 +96,16 @@ class Reader:
         return left
 
     def _product(self, at: int) -> Span | None:
-        left, divided = self._power(at), False
+        left = self._power(at)
+        divided = False
         while left:
             sign = self.tokens[left.end].text
             right = self._power(left.end + 1) if sign in ("*", "/") else self._beside(left)
             if right is None:
                 break
             if sign == "/":
-                between, divided = _OVER, True
+                between = _OVER
+                divided = True
             elif sign == "*" and (divided or right.latex[0].isdigit()):
                 between = r" \cdot "
             else:
@@ -110,7 +115,8 @@ class Reader:
 
     def _beside(self, left: Span) -> Span | None:
         """A factor with only a space before it. A bracket may instead be an aside."""
-        last, token = self.tokens[left.end - 1], self.tokens[left.end]
+        last = self.tokens[left.end - 1]
+        token = self.tokens[left.end]
         is_number = last.kind == "number" and not left.latex.endswith("}")
         if not token.gap or token.kind == "number" or not (left.is_mathematics or is_number):
             return None
@@ -168,7 +174,8 @@ class Reader:
         if (inner := self._list(at + 1)) is None:
             return None
         if function in _ROOTS and inner.end - at > _LONGEST_ROOT:
-            before, after = "(", f")^{{{_ROOTS[function]}}}"
+            before = "("
+            after = f")^{{{_ROOTS[function]}}}"
         else:
             named = rf"\operatorname{{{function}}}(", ")"
             before, after = _AROUND.get(function, named)
@@ -176,7 +183,8 @@ class Reader:
 
     def _list(self, at: int) -> Span | None:
         """What stands between the bracket at `at` and its partner."""
-        items, end = list[Span](), at
+        items: list[Span] = []
+        end = at
         while not items or self.tokens[end].text == ",":
             if (item := self.relation(end + 1, inside=True)) is None:
                 return None

@@ -55,7 +55,8 @@ def _host_to_host(result: Results, invasion: Invasion) -> str:
     )
     if not relayed.any():
         return f"R0 is the usual host-to-host number. {change}"
-    sources, types = origins(spread.flow), result.measuring(Measure.TYPE)
+    sources = origins(spread.flow)
+    types = result.measuring(Measure.TYPE)
     hosts = [
         q for q in types if relayed[q.kind].any() and sources.get(spread.flow.infected[q.kind])
     ]

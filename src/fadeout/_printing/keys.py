@@ -40,9 +40,11 @@ def _texts(rows: inquiries.Entries) -> Any:
 
 def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
     """Each formula in its readable form, and the abbreviations, each after those that it uses."""
-    readable, layout = readable_forms(result), layout_for(result.model, lambda _: 0, math.inf)
+    readable = readable_forms(result)
+    layout = layout_for(result.model, lambda _: 0, math.inf)
     layout.glossary.offer(readable.abbreviations)
-    texts, meanings = {}, dict[sympy.Symbol, sympy.Expr]()
+    texts = {}
+    meanings: dict[sympy.Symbol, sympy.Expr] = {}
     for name in {**result.threshold_formulas, **result.spreading_formulas, **result.formulas}:
         if (short := readable.forms.get(name)) is None:
             texts[name] = result.formulas[name].text
@@ -82,7 +84,9 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         return {name: entry for name, entry in results.items() if not only or name in only}
 
     readable, abbreviations = readable_texts(result)
-    model, flow, states = result.model, result.flow, result.states
+    model = result.model
+    flow = result.flow
+    states = result.states
     shown: dict[str, Any] = {
         name: _texts(rows)
         for name, rows in inquiries.matrices(result).items()

@@ -54,7 +54,8 @@ class Layout:
         definitions: Mapping[str, sympy.Expr] = {},
         taken: Iterable[str] = (),
     ) -> None:
-        self.width, self.line = cache(width), line
+        self.width = cache(width)
+        self.line = line
         self.definitions = {symbol(name): value for name, value in definitions.items()}
         self.glossary = Glossary(taken)
         self.names: dict[sympy.Expr, sympy.Symbol] = {}
@@ -97,7 +98,8 @@ class Layout:
     def fit(self, expr: sympy.Expr) -> Arranged:
         """`expr` with enough sums named for each of its terms to fit a line, and under it the
         abbreviations that it is the first to use."""
-        glossary, lines = self.glossary, [self._fitted(expr)]
+        glossary = self.glossary
+        lines = [self._fitted(expr)]
         names = glossary.new_in(lines[0])
         for name in names:  # which grows
             lines.append(self._fitted(glossary.meanings[name]))
@@ -163,7 +165,8 @@ def _shorter_with(ratio: Ratio, name: sympy.Symbol, value: sympy.Expr) -> Ratio:
     """`ratio` with a parameter traded for the definition `name`, if that makes it shorter."""
     if not value.free_symbols <= symbols_of(ratio) or len(ratio) > 300:
         return ratio
-    equation, best = as_ratio(value - name), ratio
+    equation = as_ratio(value - name)
+    best = ratio
     for parameter in sorted(value.free_symbols, key=str):
         if all(g == parameter or not g.has(parameter) for g in equation.field.generators):
             parts = coefficients(equation.top, equation.field.index[parameter])
@@ -181,7 +184,8 @@ def _shorter_with(ratio: Ratio, name: sympy.Symbol, value: sympy.Expr) -> Ratio:
 
 class _Nester:
     def __init__(self, home: Field, shares: list[sympy.Expr], point: Point) -> None:
-        self.rewriter, self.point = Rewriter(home, shares), point
+        self.rewriter = Rewriter(home, shares)
+        self.point = point
         self.field = self.rewriter.field
 
     def ratio(self, ratio: Ratio) -> sympy.Expr:
@@ -199,7 +203,8 @@ class _Nester:
         powers = list(more)
         for factor, power in factors:
             if self.field.is_negative(factor, self.point):
-                constant, factor = constant * (-1) ** abs(power), -factor
+                constant = constant * (-1) ** abs(power)
+                factor = -factor
             if not self.rewriter.is_one(factor):
                 powers.append(self.polynomial(factor) ** power)
         return product(sympy.S(constant), powers)

@@ -17,7 +17,8 @@ from fadeout._theory.moment_equations import Hierarchy, Powers
 def moment_sections(
     equations: Hierarchy, replacements: Mapping[Powers, sympy.Expr], layout: Layout
 ) -> list[Section]:
-    tex, symbols = Tex(), equations.symbols
+    tex = Tex()
+    symbols = equations.symbols
     latex = {
         symbol.name: rf"\operatorname{{E}}({tex(equations.monomial(powers))})"
         for powers, symbol in symbols.items()

@@ -65,7 +65,8 @@ def outline(
 
 def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Section]:
     """The `wanted` results or matrices in full, with all that is needed to read them."""
-    writer, lines = _Outline(result, layout, str, full=True), list[Equation]()
+    writer = _Outline(result, layout, str, full=True)
+    lines: list[Equation] = []
     for key in wanted:
         if key == "next_generation":
             lines += writer.next_generation()
@@ -125,7 +126,8 @@ class _Outline:
     @cached_property
     def symbols(self) -> dict[str, str]:
         """The LaTeX of each result."""
-        result, name = self.result, self.name
+        result = self.result
+        name = self.name
         by_name = {"R0": "R_0", "R_initial": r"R_{\mathrm{initial}}"}
         totals = result.groups.moments if result.groups else ()
         named = time_text.time_symbols(result, name).items()
@@ -154,7 +156,8 @@ class _Outline:
         return replace(section, equations=lines)
 
     def sections(self) -> Iterator[Section]:
-        result, states = self.result, len(self.result.states)
+        result = self.result
+        states = len(self.result.states)
         for moment in result.moments:
             if states <= 5 * _MANY_STATES or moment.name in result.formulas:
                 self.layout.glossary.mark(symbol(moment.name))
@@ -203,7 +206,8 @@ class _Outline:
             yield Section("More", (), [more])
 
     def over_time(self) -> Iterator[Section]:
-        result, model = self.result, self.result.model
+        result = self.result
+        model = self.result.model
         yield time_text.counter_section(result, self.result_line)
         if result.limit:
             return
@@ -217,7 +221,8 @@ class _Outline:
 
     def missing(self) -> Iterator[tuple[str, Lack]]:
         """What has a final size, a cycle or a rate in its place is not missed."""
-        result, replaced = self.result, list[str]()
+        result = self.result
+        replaced: list[str] = []
         if isinstance(result.ending, Ending):
             replaced = ["equilibrium", "covariance", *result.ending.mean]
         elif isinstance(result.cycle, Cycle):
@@ -284,7 +289,8 @@ class _Outline:
             yield Equation(str(state), self.name(str(state)), *arranged, remark=remark)
 
     def invasion(self) -> Iterator[Section]:
-        result, lines = self.result, []
+        result = self.result
+        lines = []
         for key in ("R0", "R_initial"):
             if key in result.values or key in result.formulas:
                 lines.append(self.result_line(key))
@@ -322,11 +328,13 @@ class _Outline:
         return [line for key, rows in squares.items() for line in self.matrix(key, rows, states)]
 
     def result_line(self, key: str, most: int = _SHORT) -> Equation:
-        formula, value = self.result.formula_if_any(key), self.result.values.get(key)
+        formula = self.result.formula_if_any(key)
+        value = self.result.values.get(key)
         bare = Equation(key, self.symbols.get(key, key), None, value=value)
         if formula is None:
             return bare
-        short, terms = self.readable.forms.get(key), factored_terms(formula.form)
+        short = self.readable.forms.get(key)
+        terms = factored_terms(formula.form)
         length = 4 * terms if short is None else self.layout.glossary.length(short)
         if not self.shows(length <= most or value is None):
             return bare
@@ -350,7 +358,8 @@ class _Outline:
         return self.layout.formula(formula, self.result.formulas)
 
     def moments(self, kind: Kind) -> list[Equation]:
-        result, most = self.result, _SHORT
+        result = self.result
+        most = _SHORT
         if kind is Kind.COVARIANCE or len(result.states) > _MANY_STATES:
             most = _VERY_SHORT if len(result.states) <= _FEW_STATES else 0
         return [
@@ -375,7 +384,8 @@ class _Outline:
     def named_root(self, domain: Domain) -> list[Equation]:
         if (root := domain.root) is None:
             return []
-        name, value = root.symbol.name, float(domain.point[root.symbol])
+        name = root.symbol.name
+        value = float(domain.point[root.symbol])
         if root.radical is not None:
             short = self.readable.forms.get((name, 0, 0))
             arranged = self.layout.fit(short) if short else self.arrange(root.radical, domain)
@@ -391,7 +401,7 @@ class _Outline:
         ]
 
     def named_levels(self, closed: ClosedLevel) -> list[Equation]:
-        domain, equilibrium = closed.domain, closed.equilibrium
+        domain = closed.domain
         if not domain.solved:
             return self.named_root(domain)
         values = [
@@ -405,7 +415,7 @@ class _Outline:
             )
             for s, _ in domain.solved
         ]
-        shown = (e for e in equilibrium.equations if len(e) <= _READABLE)
+        shown = (e for e in closed.equilibrium.equations if len(e) <= _READABLE)
         return [*values, *(Equation("0", "0", *self.arrange(e, domain)) for e in shown)]
 
     def matrix(self, key: str, rows: inquiries.Entries, labels: Sequence[str]) -> list[Equation]:
@@ -420,7 +430,8 @@ class _Outline:
         else:
 
             def entry(i: int, j: int) -> sympy.Expr:
-                short, raw = self.readable.forms.get((key, int(i), int(j))), rows[i][j]
+                short = self.readable.forms.get((key, int(i), int(j)))
+                raw = rows[i][j]
                 return short or self.layout.tidy(raw.form, raw.domain.point, raw.domain.known)
 
             entries = sympy.Matrix(len(rows), len(rows), entry)
@@ -439,7 +450,8 @@ class _Outline:
             yield Section("Time to extinction", equations, [barrier.caveat])
 
     def validity(self) -> Section:
-        result, remarks = self.result, []
+        result = self.result
+        remarks = []
         named = list(result.moment_formulas.values())
         others = (key for key in self.printed if key not in result.moment_formulas)
         domains = {key: result.formula(key).domain for key in others}

@@ -167,7 +167,8 @@ def derivation_text(
     layout = layout_for(result.model, width, LINE)
     sections = excerpt(result, layout, only) if only else outline(result, layout, full=full)
     for (name, parameter), points in (stationary or {}).items():
-        point, equations = result.formula(name).domain.point, []
+        point = result.formula(name).domain.point
+        equations = []
         for of_one in points:
             remark = of_one.kind if of_one.inside else f"{of_one.kind}, outside the formula's range"
             closed = of_one.expression is not None

@@ -28,9 +28,12 @@ def names_of(result: Results, sections: Iterable[Section], tex: Tex) -> dict[str
 def prose(text: str, names: Names) -> str:
     """`text` with its mathematics set as such. All the rest is escaped."""
     tokens = tokens_of(text, PROSE_TOKENS)
-    reader, pieces, at = Reader(tokens, partial(_in_sentence, tokens, names)), [], 0
+    reader = Reader(tokens, partial(_in_sentence, tokens, names))
+    pieces = []
+    at = 0
     while at < len(tokens):
-        token, span = tokens[at], reader.relation(at)
+        token = tokens[at]
+        span = reader.relation(at)
         pieces.append(" " if token.gap and at else "")
         if span and span.is_mathematics:
             pieces.append(f"${span.latex}$")
@@ -64,7 +67,8 @@ def _in_formula(tokens: Sequence[Token], names: Names, at: int) -> Name | None:
 
 
 def _in_sentence(tokens: Sequence[Token], names: Names, at: int) -> Name | None:
-    word, following = tokens[at].text, [token.text for token in tokens[at + 1 : at + 3]]
+    word = tokens[at].text
+    following = [token.text for token in tokens[at + 1 : at + 3]]
     if not word.isidentifier():
         return None
     if symbol := _symbol(word, names):

@@ -76,7 +76,8 @@ _KNOWN: WeakKeyDictionary[Results, dict[int, Readable]] = WeakKeyDictionary()
 def readable_forms(result: Results, long: bool = True) -> Readable:
     """They are searched for when they are first shown, in the time that the derivation left.
     Without `long`, formulas are passed over that could never become short."""
-    known, most = _KNOWN.setdefault(result, {}), _MOST_TERMS if long else _QUICK
+    known = _KNOWN.setdefault(result, {})
+    most = _MOST_TERMS if long else _QUICK
     if most not in known:
         known[most] = _search(result, most)
     return known[most]
@@ -95,7 +96,8 @@ def _search(result: Results, most: int) -> Readable:
     point = {s: v for f in result.formulas.values() for s, v in f.domain.point.items()}
     parts = {part.symbol: part for f in result.formulas.values() for part in f.where}
     point = {**point, **result.model.point, **{s: exact(p.value()) for s, p in parts.items()}}
-    numbers, own = reproduction_numbers(result), own_units(result.model, point)
+    numbers = reproduction_numbers(result)
+    own = own_units(result.model, point)
     own = [unit for unit in own if unit.symbol not in numbers]
     units = [*own, *_sums(result, jobs, own, point)]
     work = result.model, jobs, units, numbers, point

@@ -20,7 +20,8 @@ class Tex(LatexPrinter):
 
     def __init__(self, symbols: Mapping[str, str] = {}, unicode: bool = False) -> None:
         super().__init__({"ln_notation": False, "mat_str": "pmatrix", "mat_delim": ""})
-        self.symbols, self.unicode = dict(symbols), unicode
+        self.symbols = dict(symbols)
+        self.unicode = unicode
 
     def name(self, name: str) -> str:
         return self.symbols.get(name) or name_latex(name, self.unicode)
@@ -145,13 +146,15 @@ class Tex(LatexPrinter):
         """`expr` in pieces that each fit a line. All but the first start with their sign."""
         if not getattr(expr, "is_Add", False) or self.width(expr) <= LINE:
             return [self(expr)]
-        lines, used = [""], 0.0
+        lines = [""]
+        used = 0.0
         for term in positive_first(expr):
             negative = term.as_coeff_Mul()[0] < 0
             size = -term if negative else term
             text = rf"\left({self(size)}\right)" if size.is_Add else self(size)
             if lines[-1] and used + self.width(term) > LINE:
-                lines, used = [*lines, ""], 0.0
+                lines = [*lines, ""]
+                used = 0.0
             sign = "- " if negative else "+ " if lines[0] else ""
             lines[-1] = f"{lines[-1]} {sign}{text}".strip()
             used += self.width(term) + 2.2

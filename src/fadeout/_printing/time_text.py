@@ -62,7 +62,8 @@ def counter_section(result: Results, line: Line) -> Section:
 
 
 def final_root_lines(closed: ClosedEnding, layout: Layout, name: Namer) -> list[Equation]:
-    root, point = closed.root.name, next(iter(closed.formulas.values())).domain.point
+    root = closed.root.name
+    point = next(iter(closed.formulas.values())).domain.point
     value = float(point[closed.root])
     pressure = sympy.Add(closed.first, closed.spread * (closed.start - closed.root))
     pressure = layout.tidy(as_ratio(pressure), point)
@@ -73,7 +74,8 @@ def final_root_lines(closed: ClosedEnding, layout: Layout, name: Namer) -> list[
 def ending_section(result: Results, line: Line, layout: Layout, name: Namer) -> Section:
     if isinstance(final_size := result.ending, Lack):
         return Section("")
-    closed, remarks = result.closed_ending, [ending.CAVEAT]
+    closed = result.closed_ending
+    remarks = [ending.CAVEAT]
     lines = final_root_lines(closed, layout, name) if isinstance(closed, ClosedEnding) else []
     lines += [
         line(key) for keys in zip(*map(ending_names, final_size.mean), strict=True) for key in keys
@@ -98,7 +100,8 @@ def about_the_season(season: Season) -> list[str]:
 
 
 def season_section(season: Season, line: Line) -> Section:
-    lines, remarks = [line("growth_rate")], ["The growth rate is the mean over a period."]
+    lines = [line("growth_rate")]
+    remarks = ["The growth rate is the mean over a period."]
     if season.is_initial:
         remarks.append(
             "A case can spread only before the population has settled, so these are for its "

@@ -31,7 +31,7 @@ def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
     """R0, or where that is a root or a maximum the shortest type reproduction numbers."""
     if result.limit:
         return {}
-    model, numbers = result.model, dict[sympy.Symbol, Ratio]()
+    numbers: dict[sympy.Symbol, Ratio] = {}
     types = [name for name in result.spreading_formulas if name.startswith("Rtype_")]
     types.sort(key=lambda name: len(as_ratio(result.formulas[name].form)))
     for name in ("R0", *types) if "R0" in result.formulas else ():
@@ -44,7 +44,7 @@ def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
             if name == "R0":
                 break
             continue
-        meant = model.definitions.get(name, model.symbols.get(name))
+        meant = result.model.definitions.get(name, result.model.symbols.get(name))
         if meant is None or not as_ratio(meant - ratio.expression):
             numbers[symbol(name)] = ratio
         # A root has one number behind it, and a maximum one for each strain.
@@ -81,8 +81,10 @@ def routes(result: Results) -> tuple[Ratio, ...]:
     """If all new infections enter one state: what each infectious state adds to R0."""
     if isinstance(result.next_generation, Lack):
         return ()
-    births, exits = result.next_generation["F"], result.next_generation["V"]
-    born, field = [at for at, row in enumerate(births) if any(row)], births[0][0].field
+    births = result.next_generation["F"]
+    exits = result.next_generation["V"]
+    born = [at for at, row in enumerate(births) if any(row)]
+    field = births[0][0].field
     if len(born) != 1 or sum(map(bool, births[born[0]])) < 2:
         return ()
     times = inverse_column(exits, range(len(exits)), born[0])

@@ -26,7 +26,8 @@ def _rows(result: Course) -> list[list[Any]]:
 
 def check_rows(result: Course) -> list[list[Any]]:
     """Each moment, at the time of its worst verdict or else its largest relative gap."""
-    order, worst = ("agrees", "inconclusive", "disagrees"), dict[str, Any]()
+    order = ("agrees", "inconclusive", "disagrees")
+    worst: dict[str, Any] = {}
     for (name, time), c in (result.comparisons or {}).items():
         rank = order.index(c.verdict), abs(c.simulated - c.formula) / max(abs(c.formula), 1)
         row = [name, time, c.formula, c.simulated, float(f"{c.stderr:.2g}"), c.verdict]
@@ -36,7 +37,8 @@ def check_rows(result: Course) -> list[list[Any]]:
 
 
 def text(result: Course) -> str:
-    blocks, notes = [plain.heading(result.model), plain.columns(_rows(result))], list(result.notes)
+    blocks = [plain.heading(result.model), plain.columns(_rows(result))]
+    notes = list(result.notes)
     if result.new_mean:
         notes.insert(0, "The columns new_ have what a counter gained since the row before.")
     if result.verdict:

@@ -9,7 +9,10 @@ from fadeout._model.table import Table
 
 MOST_STATES = 40
 
-_HEIGHT, _ROW, _GAP, _MARGIN = 36, 124, 66, 58
+_HEIGHT = 36
+_ROW = 124
+_GAP = 66
+_MARGIN = 58
 
 
 def _arrows(model: Table) -> Iterator[tuple[int, int | None, int | None]]:
@@ -28,7 +31,8 @@ def _places(model: Table) -> list[tuple[int, int]]:
     for state in range(len(model.states)):
         before = [places[a] for a, b in feeds if b == state and a in places]
         if before:
-            column, row = max(before)[0] + 1, max(before)[1]
+            column = max(before)[0] + 1
+            row = max(before)[1]
         else:
             column, row = (
                 (0, max((r for _, r in places.values()), default=-1) + 1) if feeds else (state, 0)
@@ -65,7 +69,8 @@ def diagram(model: Table) -> dict[str, Any]:
             start, end = (
                 (outer, edge(centre, outer)) if source is None else (edge(centre, outer), outer)
             )
-            bend, text = (start + end) / 2, (start + end) / 2 + 6 + 4 * len(labels) + 5j
+            bend = (start + end) / 2
+            text = (start + end) / 2 + 6 + 4 * len(labels) + 5j
         else:
             way = centres[target] - centres[source]
             far = abs(way) > 1.1 * abs(complex(width + _GAP, _ROW)) or abs(way.real) > 1.5 * (
@@ -74,7 +79,8 @@ def diagram(model: Table) -> dict[str, Any]:
             bulge = 78 if far else 26 * (pairs[frozenset((source, target))] > 1)
             side = -1j * way / abs(way)
             bend = centres[source] + way / 2 + bulge * side
-            start, end = edge(centres[source], bend), edge(centres[target], bend)
+            start = edge(centres[source], bend)
+            end = edge(centres[target], bend)
             text = (start + 2 * bend + end) / 4 + 11 * side + 4j
         path = "M{:.0f} {:.0f}Q{:.0f} {:.0f} {:.0f} {:.0f}".format(
             *(v for p in (start, bend, end) for v in (p.real, p.imag))

@@ -101,7 +101,8 @@ class _Panels:
     @property
     def skewed(self) -> plots.Skewed | None:
         """The moments with at least their next term, if a law with one peak can have them."""
-        values, further = self.result.values, dict[str, float]()
+        values = self.result.values
+        further: dict[str, float] = {}
         if self.result.order == 1:
             if isinstance(next_values := next_terms(self.result), Lack):
                 return None
@@ -125,13 +126,13 @@ class _Panels:
         return Panel([note], image=image_of(plots.plot_elasticities(values, ax)))
 
     def paths(self) -> Panel:
-        model, kernel = self.result.model, self.kernel
+        model = self.result.model
         start, slow = self.at_the_level() if self.normal else (usual_start(model), None)
-        rate = max(kernel.event_rate(start), LEAST_DIVISOR)
+        rate = max(self.kernel.event_rate(start), LEAST_DIVISOR)
         until = 15 * slow if slow else self.natural_span(start, rate)
         times = np.linspace(0, min(until, self.budget / 50 / rate), 400)
         runs = sample_paths(
-            kernel, start, times, 12, self.seed, self.workers, int(max(self.budget / 10, 1e6))
+            self.kernel, start, times, 12, self.seed, self.workers, int(max(self.budget / 10, 1e6))
         )
         origin = "the equilibrium" if self.normal or not model.initial else "the initial state"
         band = " The band is the predicted mean and two standard deviations." if self.normal else ""
@@ -140,8 +141,8 @@ class _Panels:
 
     def natural_span(self, start: Any, rate: float) -> float:
         """Without a stable level: ten turns of a cycle, or long enough for everything to move."""
-        result, model = self.result, self.result.model
-        steady = result.numbers.steady
+        model = self.result.model
+        steady = self.result.numbers.steady
         if isinstance(steady, Steady) and (
             turn := abs(steady.level.eigenvalues.imag).max(initial=0)
         ):
@@ -161,11 +162,11 @@ class _Panels:
         start, slow = self.at_the_level()
         if (normal := self.normal) is None:
             raise InputError(f"{self.of} does not fluctuate")
-        model, kernel = self.result.model, self.kernel
+        model = self.result.model
         times = slow * np.linspace(5, 45, 81)
-        if (runs := min(256, int(self.budget / 4 / kernel.event_rate(start) / times[-1]))) < 4:
+        if (runs := min(256, int(self.budget / 4 / self.kernel.event_rate(start) / times[-1]))) < 4:
             raise InputError("the budget of events allows too few runs; raise --budget")
-        paths = Ensemble(kernel, start, self.seed, 0, runs).record_until_extinct(times)
+        paths = Ensemble(self.kernel, start, self.seed, 0, runs).record_until_extinct(times)
         sample = with_observables(model, paths)[..., list(model.quantities).index(self.of)]
         if len(sample := sample[np.isfinite(sample)]) < 50:
             raise InputError("nearly every run dies out before it has settled")
@@ -198,7 +199,8 @@ class _Panels:
         model = self.result.model
         options = replace(options, from_initial=model.is_timed and model.period is None)
         time = extinction_time(model, options, self.workers)
-        notes, image = list(summaries.extinction_notes(time)), ""
+        notes = list(summaries.extinction_notes(time))
+        image = ""
         if not model.is_timed and (curve := time_curve(time, options, self.workers)):
             image = image_of(plots.plot_times(curve, new_axes()))
             notes.append(

@@ -90,11 +90,10 @@ def plot_law(sample: Array, normal: Normal, skewed: Skewed | None, of: str, ax: 
 
 
 def plot_check(result: Checked, ax: Axes | None) -> Axes:
-    ax, names = axes_or_new(ax), list(result.quantities)
-    comparisons, scales = (
-        result.quantities.values(),
-        np.array([result.scales[name] or 1 for name in names]),
-    )
+    ax = axes_or_new(ax)
+    names = list(result.quantities)
+    comparisons = result.quantities.values()
+    scales = np.array([result.scales[name] or 1 for name in names])
     errors = (
         100 * np.array([[c.simulated - c.formula, 3.3 * c.stderr] for c in comparisons]).T / scales
     )

@@ -138,14 +138,16 @@ def spectrum_text(result: PowerSpectrum) -> str:
     checked = ""
     if result.bands:
         checked = _blocks(columns(spectrum_rows(result)), f"Verdict: {result.verdict}.")
-    summary, notes = _paragraphs([spectrum_summary(result)]), _paragraphs(result.notes)
+    summary = _paragraphs([spectrum_summary(result)])
+    notes = _paragraphs(result.notes)
     return _blocks(heading(result.model), summary, formulas, checked, notes)
 
 
 def extinction_rows(result: MeanTime) -> Rows:
     time = spelt(result.log10_mean_time, 7 if result.method == "exact" else 4)
     if result.lower_bound:
-        time, error = f"over {time}", ""
+        time = f"over {time}"
+        error = ""
     elif result.relative_error is None:
         error = "approximation"
     elif result.relative_error > 0.5:
@@ -176,7 +178,8 @@ def extinction_text(result: MeanTime) -> str:
 
 
 def critical_size_text(result: Crossing) -> str:
-    at, error = result.at, f" ± {result.error:,.0f}" if result.error else ""
+    at = result.at
+    error = f" ± {result.error:,.0f}" if result.error else ""
     sentence = (
         f"The mean time to extinction reaches {result.horizon:g} at {at.model.size} = "
         f"{result.size:,}{error}, where the method {at.method} gives {spelt(at.log10_mean_time)}."

@@ -40,7 +40,8 @@ class TimePanels:
     workers: Workers
 
     def makers(self) -> dict[str, Callable[[], Panel]]:
-        result, makers = self.result, {"Course from the initial state": self.course}
+        result = self.result
+        makers = {"Course from the initial state": self.course}
         if isinstance(result.cycle, Cycle):
             makers["On the cycle"] = self.cycle
         if isinstance(result.season, Season) and not isinstance(result.season.chances, Lack):
@@ -51,13 +52,15 @@ class TimePanels:
     @cached_property
     def path(self) -> Course:
         """Until the outbreak is over, for some periods, or for ten events of each individual."""
-        result, model = self.result, self.result.model
+        result = self.result
+        model = self.result.model
         if isinstance(result.ending, Ending):
             return course_of(model, result.ending.duration, _POINTS)
         if model.period is not None:
             periods = max(5, 3 * result.cycle.periods if isinstance(result.cycle, Cycle) else 10)
             return course_of(model, periods * period_of(model), _POINTS)
-        motion, start = Motion(model), ode_start(model)
+        motion = Motion(model)
+        start = ode_start(model)
         until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), FEWEST_EVENTS)
         return course_of(model, until, _POINTS)
 
@@ -70,7 +73,8 @@ class TimePanels:
         return sample_paths(*job, int(self.budget))
 
     def course(self) -> Panel:
-        trajectory, of = self.path, main_quantity(self.result)
+        trajectory = self.path
+        of = main_quantity(self.result)
         affordable = trajectory.events < self.budget / 2
         paths = self.runs(trajectory, trajectory.times, 8, 1).of(of) if affordable else np.zeros(0)
         job = trajectory.times, trajectory.mean[of], trajectory.sd[of], paths, of, new_axes()
@@ -78,7 +82,9 @@ class TimePanels:
 
     def cycle(self) -> Panel:
         """Runs start on the cycle, and are drawn once they have spread out."""
-        cycle, model, of = self.result.cycle, self.result.model, main_quantity(self.result)
+        cycle = self.result.cycle
+        model = self.result.model
+        of = main_quantity(self.result)
         assert isinstance(cycle, Cycle)
         start = {name: round(mean[0]) for name, mean in cycle.mean.items() if name in model.states}
         rounds = int(min(2 / -np.log(cycle.multiplier + SAME_VALUE), 20)) + 1
@@ -108,9 +114,9 @@ class TimePanels:
 
     def ending(self) -> Panel:
         """A run is a major outbreak if it gets half as far as the ODE."""
-        ending, model = self.result.ending, self.result.model
+        ending = self.result.ending
         assert isinstance(ending, Ending)
-        start = dict(zip(model.states, self.path.start, strict=True))
+        start = dict(zip(self.result.model.states, self.path.start, strict=True))
         of = max(
             reversed(ending.mean),
             key=lambda n: round(abs(ending.mean[n] - start.get(n, np.inf))) if n in start else -1,

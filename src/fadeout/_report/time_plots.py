@@ -32,7 +32,8 @@ def plot_course(result: Course, of: str | None, ax: Axes | None) -> Axes:
 
 def _band(ax: Axes, times: Array, mean: Array, sd: Array, name: str, colour: str = "") -> Any:
     (line,) = ax.plot(times, mean, label=name, color=colour or None)
-    low, own = np.maximum(mean - 2 * sd, mean.min(initial=0)), line.get_color()
+    low = np.maximum(mean - 2 * sd, mean.min(initial=0))
+    own = line.get_color()
     ax.fill_between(times, low, mean + 2 * sd, color=own, alpha=0.2, lw=0)
     ax.margins(x=0)
     return own

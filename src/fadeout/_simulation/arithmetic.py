@@ -67,7 +67,9 @@ class Evaluation:
     """A program's nodes, each written when it is first needed. `read` gives an input."""
 
     def __init__(self, code: Code, program: Program, read: Callable[[object], Value]) -> None:
-        self.code, self.program, self.read = code, program, read
+        self.code = code
+        self.program = program
+        self.read = read
         self.known: dict[int, Value] = {}
         self.inputs: dict[int, Value] = {}
 

@@ -32,7 +32,8 @@ def uniforms(state: Sequence[Value]) -> tuple[Value, Value, list[Value]]:
     output = _rotated(s0 + s3, 23) + s0
     first, second = (((bits >> 12) | _ONE).from_bits() for bits in (output, _rotated(output, 32)))
     shifted = s1 << 17
-    s2, s3 = s2 ^ s0, s3 ^ s1
+    s2 = s2 ^ s0
+    s3 = s3 ^ s1
     return first, second, [s0 ^ s3, s1 ^ s2, s2 ^ shifted, _rotated(s3, 45)]
 
 

@@ -48,7 +48,7 @@ class Ensemble:
         paths = np.full((count * record, len(times), states), np.nan)
         reached = np.zeros(count, dtype=np.int64)
         status = np.where(self.extinct, Status.EXTINCT, Status.RUNNING).astype(np.int64)
-        advance, quota = self.kernel.advance, int(_QUOTA / self.kernel.nanoseconds)
+        quota = int(_QUOTA / self.kernel.nanoseconds)
         rows: tuple[Any, ...] = (
             self.counts,
             self.clocks,
@@ -59,7 +59,8 @@ class Ensemble:
         )
         begun = self.clocks[~self.extinct].min(initial=times[-1])
         constants = self.kernel.constants_between(float(begun), float(times[-1]))
-        usual, suspect = 1000 * (self.counts.max() + 1), None
+        usual = 1000 * (self.counts.max() + 1)
+        suspect = None
         while (running := status == Status.RUNNING).any():
             # The first replicate that seems to explode runs alone, and so meets its limit sooner.
             largest = self.counts[running].max(axis=1)
@@ -69,7 +70,7 @@ class Ensemble:
             if suspect is not None and running[suspect]:
                 part = slice(suspect, suspect + 1)
             arrays = (*(row[part] for row in rows), times, paths[part])
-            advance(constants, *arrays, float(stop_when_extinct), max_events, quota)
+            self.kernel.advance(constants, *arrays, float(stop_when_extinct), max_events, quota)
             if status.max() >= Status.FAULT:
                 raise self._error(int((status >= Status.FAULT).argmax()), status, max_events)
             ahead = np.minimum(self.clocks / times[-1], 1) if times[-1] else 0
@@ -83,7 +84,8 @@ class Ensemble:
         return self.advance(times, record=True, stop_when_extinct=True, max_events=2**62)
 
     def _error(self, run: int, status: NDArray[np.int64], max_events: int) -> InputError:
-        model, counts = self.kernel.model, self.counts[run].tolist()
+        model = self.kernel.model
+        counts = self.counts[run].tolist()
         if status[run] == Status.FAULT:
             return fault(model, counts, float(self.clocks[run]))
         return InputError(

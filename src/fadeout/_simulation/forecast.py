@@ -32,7 +32,8 @@ def admit_simulation(
     kernel: Kernel, start: Floats, times: Floats, runs: int, seed: int, threads: int, most: int
 ) -> None:
     """Refuse runs that plainly cannot finish, each within `most` events or all in time."""
-    model, until = kernel.model, float(times[-1])
+    model = kernel.model
+    until = float(times[-1])
     trial = Ensemble(kernel, start, seed, 0, min(runs, _TRIAL_RUNS))
     each = NANOSECOND * kernel.nanoseconds  # seconds for an event
     try:
@@ -65,10 +66,10 @@ def mean_path(model: Table, start: Floats, until: float) -> Iterator[tuple[float
     """Times and counts on the ODE's path. It ends early where it is too hard to follow."""
     from scipy.integrate import LSODA
 
-    rates_at, changes = rate_function(model), model.changes
+    rates_at = rate_function(model)
 
     def drift(_: float, counts: Floats) -> Floats:
-        return rates_at(np.maximum(counts, 0)[None])[0] @ changes
+        return rates_at(np.maximum(counts, 0)[None])[0] @ model.changes
 
     def steps() -> Iterator[tuple[float, Floats]]:
         solver = LSODA(drift, 0, start.astype(float), until, rtol=ROUGH_PATH, atol=_COUNT_ERROR)

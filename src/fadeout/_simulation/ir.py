@@ -13,7 +13,10 @@ from typing import Any
 
 from llvmlite import ir
 
-FLOAT, WHOLE, SHORT, TRUTH = ir.DoubleType(), ir.IntType(64), ir.IntType(32), ir.IntType(1)
+FLOAT = ir.DoubleType()
+WHOLE = ir.IntType(64)
+SHORT = ir.IntType(32)
+TRUTH = ir.IntType(1)
 
 
 def _element(kind: Any) -> Any:
@@ -23,7 +26,8 @@ def _element(kind: Any) -> Any:
 def _operator(for_floats: str, for_wholes: str, swapped: bool = False) -> Any:
     def apply(self: Value, other: Any) -> Value:
         first, second = self.code.alike(*((other, self) if swapped else (self, other)))
-        builder, is_float = self.code.builder, _element(first.type) == FLOAT
+        builder = self.code.builder
+        is_float = _element(first.type) == FLOAT
         if for_floats[0] in "<>=":
             compare = builder.fcmp_ordered if is_float else builder.icmp_signed
             return Value(self.code, compare(for_floats, first, second))
@@ -36,14 +40,17 @@ def _operator(for_floats: str, for_wholes: str, swapped: bool = False) -> Any:
 
 class Value:
     def __init__(self, code: Code, raw: Any) -> None:
-        self.code, self.raw = code, raw
+        self.code = code
+        self.raw = raw
 
     __add__ = __radd__ = _operator("fadd", "add")
     __mul__ = __rmul__ = _operator("fmul", "mul")
-    __sub__, __rsub__ = _operator("fsub", "sub"), _operator("fsub", "sub", swapped=True)
+    __sub__ = _operator("fsub", "sub")
+    __rsub__ = _operator("fsub", "sub", swapped=True)
     __truediv__ = _operator("fdiv", "sdiv")
     __and__, __or__, __xor__ = (_operator(name, name) for name in ("and_", "or_", "xor"))
-    __lshift__, __rshift__ = _operator("shl", "shl"), _operator("lshr", "lshr")
+    __lshift__ = _operator("shl", "shl")
+    __rshift__ = _operator("lshr", "lshr")
     __lt__, __le__, __gt__, __ge__, equals = (_operator(s, s) for s in ("<", "<=", ">", ">=", "=="))
 
     def __invert__(self) -> Value:
@@ -85,7 +92,10 @@ class Memory:
     """An array. With `lanes`, an entry is a vector of so many from that place on."""
 
     def __init__(self, code: Code, pointer: Any, element: Any, lanes: int | None = None) -> None:
-        self.code, self.pointer, self.element, self.lanes = code, pointer, element, lanes
+        self.code = code
+        self.pointer = pointer
+        self.element = element
+        self.lanes = lanes
 
     def _address(self, at: Any) -> Any:
         return self.code.builder.gep(self.pointer, [self.code.value(at).raw], inbounds=True)
@@ -164,8 +174,10 @@ class Code:
 
     def library(self, name: str, *arguments: Any) -> Value:
         """A function of the C library, for each lane in turn."""
-        raws, builder = self.alike(*arguments), self.builder
-        function, vector = self._declared(name, FLOAT, len(raws)), raws[0]
+        raws = self.alike(*arguments)
+        builder = self.builder
+        function = self._declared(name, FLOAT, len(raws))
+        vector = raws[0]
         if not isinstance(vector.type, ir.VectorType):
             return Value(self, builder.call(function, raws))
         for lane in map(SHORT, range(vector.type.count)):
@@ -177,7 +189,9 @@ class Code:
         data = bytearray(struct.pack(f"{len(numbers)}d", *numbers))
         kind = ir.ArrayType(ir.IntType(8), len(data))
         held = ir.GlobalVariable(self.module, kind, self.module.get_unique_name("table"))
-        held.initializer, held.global_constant, held.align = ir.Constant(kind, data), True, 8
+        held.initializer = ir.Constant(kind, data)
+        held.global_constant = True
+        held.align = 8
         return Memory(self, self.builder.bitcast(held, FLOAT.as_pointer()), FLOAT)
 
     def variable(self, first: Any) -> Any:
@@ -196,7 +210,8 @@ class Code:
     @contextmanager
     def branch(self, truth: Value, usual: Sequence[Value]) -> Iterator[list[Value]]:
         """The values are `usual`, unless `truth` holds and the body changes them in its list."""
-        values, before = list(usual), self.builder.block
+        values = list(usual)
+        before = self.builder.block
         with self.when(truth):
             yield values
             inside = self.builder.block
@@ -214,11 +229,10 @@ class Code:
     @contextmanager
     def loop(self, goes_on: Callable[..., Value], *first: Any) -> Iterator[list[Any]]:
         """While `goes_on` holds of some values. The body changes them in the list that it gets."""
-        builder, starts = self.builder, [self.value(item).raw for item in first]
-        before, (head, body, after) = (
-            builder.block,
-            (builder.append_basic_block() for _ in range(3)),
-        )
+        builder = self.builder
+        starts = [self.value(item).raw for item in first]
+        before = builder.block
+        (head, body, after) = (builder.append_basic_block() for _ in range(3))
         builder.branch(head)
         builder.position_at_end(head)
         carried = [builder.phi(start.type) for start in starts]
@@ -242,10 +256,8 @@ class Code:
     def cases(self, choice: Value, count: int) -> Iterator[int]:
         """The numbers below `count`. What is written after each runs if `choice` is that one."""
         builder = self.builder
-        blocks, after = (
-            [builder.append_basic_block() for _ in range(count)],
-            builder.append_basic_block(),
-        )
+        blocks = [builder.append_basic_block() for _ in range(count)]
+        after = builder.append_basic_block()
         switch = builder.switch(choice.raw, blocks[-1])
         for number, block in enumerate(blocks):
             switch.add_case(WHOLE(number), block)

@@ -38,7 +38,8 @@ class Kernel:
         `quota`."""
         *arrays, least, most, quota = rest
         assert all(array.flags.c_contiguous and array.itemsize == 8 for array in arrays)
-        work, (*_, status, times, paths) = np.zeros(self.workspace + 8), arrays
+        work = np.zeros(self.workspace + 8)
+        (*_, status, times, paths) = arrays
         work = work[-work.ctypes.data % 64 // 8 :]  # Vectors are fastest on whole cache lines.
         addresses = [array.ctypes.data for array in (constants, *arrays, work, self.tables)]
         self.compiled()(*addresses, len(status), len(times), len(paths) > 0, most, quota, least)
@@ -68,6 +69,7 @@ def kernel_for(model: Table, lanes: int = LANES, sparse: bool | None = None) -> 
             return Kernel(
                 model, one.code.text(), one.constants, layout.tables(), one.workspace, cost, None
             )
-    many, schedule = Lanes(plan, lanes), Schedule(model, plan.forcings) if plan.waves else None
+    many = Lanes(plan, lanes)
+    schedule = Schedule(model, plan.forcings) if plan.waves else None
     nothing = np.zeros(0, dtype=np.int32)
     return Kernel(model, many.code.text(), plan.constants, nothing, many.workspace, dense, schedule)

@@ -28,7 +28,8 @@ class Rows:
     """One lane of the workspace, or a vector of them. A row has a place for each lane."""
 
     def __init__(self, memory: Memory, lanes: int) -> None:
-        self.memory, self.lanes = memory, lanes
+        self.memory = memory
+        self.lanes = lanes
 
     def __getitem__(self, row: Any) -> Value:
         return self.memory[row * self.lanes]
@@ -41,9 +42,12 @@ class Lanes:
     """Writes the kernel. The first rows of its workspace are the states."""
 
     def __init__(self, plan: Plan, lanes: int) -> None:
-        self.plan, self.lanes, self.changes = plan, lanes, plan.model.changes
+        self.plan = plan
+        self.lanes = lanes
+        self.changes = plan.model.changes
         self.code, self.given = new_kernel()
-        self.states, waves = len(plan.model.states), len(plan.waves)
+        self.states = len(plan.model.states)
+        waves = len(plan.waves)
         names = iter(range(self.states, 2**31))
         self.bits = [next(names) for _ in range(4)]
         # A lane that has stopped counts its idle steps downwards from 0, in place of its limit.
@@ -54,7 +58,8 @@ class Lanes:
         )
         self.bounds = [next(names) for _ in range(2 * waves)]
         self.pick = self.kept = next(names)  # from here on, rows last for one step
-        self.power, self.forced = next(names), [next(names) for _ in range(waves)]
+        self.power = next(names)
+        self.forced = [next(names) for _ in range(waves)]
         self.cuts = [next(names) for _ in plan.rates]
         self.workspace = next(names) * lanes
         self.moving = [k for k in range(self.states) if self.changes[:, k].any()]
@@ -91,7 +96,9 @@ class Lanes:
     def totals(self, rows: Any, cuts: Any) -> tuple[Value, Value]:
         """The total rate, and whether the state is a possible one. The partial sums go to
         `cuts`."""
-        value, total, possible = self.evaluation(rows), None, None
+        value = self.evaluation(rows)
+        total = None
+        possible = None
         for j, node in enumerate(self.plan.rates):
             rate = value(node)
             total = rate if total is None else total + rate
@@ -135,12 +142,11 @@ class Lanes:
             rows[self.wait] = (possible & self.is_alive(rows)).pick(rows[self.wait] / total, nan)
             rows[self.pick] *= total
         for rows in self.vectors(width):
-            after, limit = rows[self.clock] + rows[self.wait], rows[self.limit]
+            after = rows[self.clock] + rows[self.wait]
+            limit = rows[self.limit]
             fire = after <= limit
-            rows[self.clock], rows[self.limit] = (
-                fire.pick(after, rows[self.clock]),
-                fire.pick(limit, _idled(limit)),
-            )
+            rows[self.clock] = fire.pick(after, rows[self.clock])
+            rows[self.limit] = fire.pick(limit, _idled(limit))
             self.move(rows, rows[self.pick], fire)
 
     def thinned(self, width: Value) -> None:
@@ -156,11 +162,11 @@ class Lanes:
                 rows[row] = value(node)
         for rows in self.vectors(width):
             total, possible = self.totals(rows, rows)
-            after, limit, aim = rows[self.wait], rows[self.limit], rows[self.pick]
-            goes, fails = (
-                (after <= limit) & possible,
-                (limit >= 0) & after.equals(after) & ~possible,
-            )
+            after = rows[self.wait]
+            limit = rows[self.limit]
+            aim = rows[self.pick]
+            goes = (after <= limit) & possible
+            fails = (limit >= 0) & after.equals(after) & ~possible
             fire = goes & (aim < total)
             rows[self.faulty] = fails.pick(1.0, rows[self.faulty])
             rows[self.dropped] = (goes & ~fire).pick(rows[self.dropped] + 1.0, rows[self.dropped])
@@ -174,12 +180,16 @@ class Lanes:
         jumps = self.code.table(self.changes.ravel().tolist())
         first = [rows[row].bits() if row in self.bits else rows[row] for row in carried]
         with self.code.loop(lambda step, *_: step < STEPS, 0, *first) as values:
-            own, cuts = dict(zip(carried, values[1:], strict=True)), dict[int, Value]()
+            own = dict(zip(carried, values[1:], strict=True))
+            cuts: dict[int, Value] = {}
             wait, pick, state = uniforms([own[row] for row in self.bits])
             total, possible = self.totals(own, cuts)
             wait = (possible & self.is_alive(own)).pick(exponential(*reduced(wait)) / total, nan)
-            aim, after, limit = (pick - 1.0) * total, own[self.clock] + wait, own[self.limit]
-            chosen, fire = _sum([(aim >= cut).whole() for cut in cuts.values()]), after <= limit
+            aim = (pick - 1.0) * total
+            after = own[self.clock] + wait
+            limit = own[self.limit]
+            chosen = _sum([(aim >= cut).whole() for cut in cuts.values()])
+            fire = after <= limit
             idle = [*(own[k] for k in range(self.states)), own[self.clock], _idled(limit)]
             with self.code.branch(fire, idle) as moved:
                 moved[-2:] = after, limit
@@ -190,8 +200,11 @@ class Lanes:
             rows[row] = value.from_bits() if row in self.bits else value
 
     def _advance(self) -> None:
-        code, given = self.code, self.given
-        width, waiting, quota = code.variable(0), code.variable(0), code.variable(given.quota)
+        code = self.code
+        given = self.given
+        width = code.variable(0)
+        waiting = code.variable(0)
+        quota = code.variable(given.quota)
         with code.loop(lambda: (quota[0] > 0) & ((width[0] > 0) | (waiting[0] < given.runs))):
             with code.loop(lambda: (width[0] < self.lanes) & (waiting[0] < given.runs)):
                 with code.when(given.status[waiting[0]].equals(Status.RUNNING)):
@@ -227,7 +240,8 @@ class Lanes:
             rows[k] = given.counts[run * self.states + k]
         for at, row in enumerate(self.bits):
             rows[row] = given.streams[run * 4 + at].from_bits()
-        rows[self.clock], rows[self.owner] = given.clocks[run], run.from_bits()
+        rows[self.clock] = given.clocks[run]
+        rows[self.owner] = run.from_bits()
         if self.plan.waves:
             rows[self.window] = rows[self.dropped] = rows[self.faulty] = 0.0
         self._aim(rows, given.times[given.reached[run]])
@@ -248,22 +262,28 @@ class Lanes:
         rows[self.limit] = until
         if not self.plan.waves:
             return
-        code, known = self.code, self.given.constants.starting(len(self.plan.constants))
-        windows, edges, clock = known[0].whole(), known.starting(1), rows[self.clock]
+        code = self.code
+        known = self.given.constants.starting(len(self.plan.constants))
+        windows = known[0].whole()
+        edges = known.starting(1)
+        clock = rows[self.clock]
         near = lower(rows[self.window].whole() + 2, windows)
         far = (edges[near] > clock).pick(near, windows)
         with code.loop(lambda low, high: high - low > 1, rows[self.window].whole(), far) as ends:
             middle = (ends[0] + ends[1]) >> 1
             passed = edges[middle] <= clock
             ends[:] = passed.pick(middle, ends[0]), passed.pick(ends[1], middle)
-        rows[self.window], rows[self.edge] = ends[0].real(), edges[ends[0] + 1]
+        rows[self.window] = ends[0].real()
+        rows[self.edge] = edges[ends[0] + 1]
         rows[self.limit] = lower(rows[self.edge], until)
         for k, row in enumerate(self.bounds):
             rows[row] = edges[windows + 1 + ends[0] * len(self.bounds) + k]
 
     def _review(self, rows: Rows) -> Value:
         """Count a lane's events, and if it has stopped see why. The result is its run's status."""
-        code, given, run = self.code, self.given, rows[self.owner].bits()
+        code = self.code
+        given = self.given
+        run = rows[self.owner].bits()
         given.events[run] += STEPS + lower(rows[self.limit], 0.0).whole()
         stuck = ~rows[self.wait].equals(rows[self.wait])
         if self.plan.waves:
@@ -280,7 +300,8 @@ class Lanes:
 
     def _arrive(self, rows: Rows, run: Value) -> None:
         """At the next of the times, or before that at the edge of a window."""
-        code, given = self.code, self.given
+        code = self.code
+        given = self.given
         until = given.times[given.reached[run]]
         rows[self.clock] = lower(until, rows[self.edge]) if self.plan.waves else until
         with code.when(rows[self.clock] >= until):

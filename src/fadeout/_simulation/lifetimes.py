@@ -18,7 +18,8 @@ class Lifetimes:
     def __init__(
         self, model: Table, start: Floats, runs: int, seed: int, first: int, workers: Workers
     ) -> None:
-        kernel, self.workers = kernel_for(model), workers
+        kernel = kernel_for(model)
+        self.workers = workers
         ends = [runs * group // GROUPS for group in range(GROUPS + 1)]
         pieces = zip(ends, np.diff(ends).tolist(), strict=False)
         self._groups = [Ensemble(kernel, start, seed, first + at, count) for at, count in pieces]

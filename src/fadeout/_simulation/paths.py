@@ -72,8 +72,10 @@ def simulated(
         raise InputError(
             f"the paths would hold over {MAX_STORED:,} numbers; ask for fewer runs or points"
         )
-    workers, times = Workers(threads), np.linspace(0, until, points)
-    start, kernel = usual_start(model), kernel_for(model)
+    workers = Workers(threads)
+    times = np.linspace(0, until, points)
+    start = usual_start(model)
+    kernel = kernel_for(model)
     max_events = min(max_events, 2**62)
     admit_simulation(kernel, start, times, runs, seed, workers.count, max_events)
     return sample_paths(kernel, start, times, runs, seed, workers, max_events, keep_paths)
@@ -89,9 +91,11 @@ def sample_paths(
     max_events: int = MAX_EVENTS,
     keep: bool = True,
 ) -> Runs:
-    model, size = kernel.model, len(times) * len(kernel.model.quantities)
+    model = kernel.model
+    size = len(times) * len(kernel.model.quantities)
     kernel.compiled()  # before the clock starts
-    began, events = time.perf_counter(), 0
+    began = time.perf_counter()
+    events = 0
     kept = np.empty((runs, len(times), len(model.quantities))) if keep else None
     mean = squares = np.zeros((len(times), len(model.quantities)))
     # Waves do not depend on the threads, so sums are taken in the same order at any number.

@@ -66,7 +66,8 @@ class Input(NamedTuple):
 
 class Plan:
     def __init__(self, model: Table) -> None:
-        self.model, states = model, model.state_symbols
+        self.model = model
+        states = model.state_symbols
         self._constants: dict[sympy.Expr, sympy.Symbol] = {}
         self._forcings: dict[sympy.Expr, sympy.Symbol] = {}
         rates = [guarded(row.rate, states) for row in model.transitions]

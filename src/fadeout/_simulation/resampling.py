@@ -67,10 +67,17 @@ class Population:
     def __init__(
         self, kernel: Kernel, start: Floats, size: int, budget: float, seed: int, workers: Workers
     ) -> None:
-        self._kernel, self._budget, self._seed, self._workers = kernel, budget, seed, workers
+        self._kernel = kernel
+        self._budget = budget
+        self._seed = seed
+        self._workers = workers
         self.groups = [np.tile(start, (size, 1))] * GROUPS
-        self.time, self.events, self.streams, self.event_rate = 0.0, 0, 0, 0.0
-        self.bias, self.slack = 0.0, 0.0
+        self.time = 0.0
+        self.events = 0
+        self.streams = 0
+        self.event_rate = 0.0
+        self.bias = 0.0
+        self.slack = 0.0
         self.doubt: str | None = None
         self._rounds: list[_Round] = []
 
@@ -114,7 +121,9 @@ class Population:
             self._run(length)
             hazards = self._hazards()
             change = before.mean() / hazards.mean() - 1
-            self.bias, self.slack, tolerated = max(change, 0), abs(change), min(2 * noise, 0.05)
+            self.bias = max(change, 0)
+            self.slack = abs(change)
+            tolerated = min(2 * noise, 0.05)
         if self.slack > _WORST_BIAS:
             self.doubt = (
                 f"with groups of {len(self.groups[0]):,} runs, resampling may still be off by "
@@ -122,7 +131,8 @@ class Population:
             )
 
     def _run(self, length: float) -> None:
-        size, most = len(self.groups[0]), 2 * self._budget / GROUPS
+        size = len(self.groups[0])
+        most = 2 * self._budget / GROUPS
         jobs = [
             (self._kernel, counts, self._seed, self.streams + g * size, length, stage, most)
             for g, (counts, stage) in enumerate(zip(self.groups, self._stages, strict=True))
@@ -169,14 +179,17 @@ def _burn(
     size = len(counts)
     group = Group(kernel, counts, seed, first)
     ensemble = group.ensemble
-    means, hazards, now = np.zeros((4, counts.shape[1])), np.zeros(4), 0.0
+    means = np.zeros((4, counts.shape[1]))
+    hazards = np.zeros(4)
+    now = 0.0
 
     def report(_: float) -> None:
         limited(ensemble, most, now / length)
 
     for quarter, limit in enumerate(np.linspace(0, length, 5)[1:]):
         while now < limit:
-            before, end = ensemble.counts.copy(), min(now + min(stage, length / 8), limit)
+            before = ensemble.counts.copy()
+            end = min(now + min(stage, length / 8), limit)
             ensemble.advance(end, stop_when_extinct=True, max_events=2**62, report=report)
             deaths = group.resample()
             if deaths < size:

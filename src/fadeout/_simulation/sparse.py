@@ -36,7 +36,8 @@ class Layout:
     Node n has its children's values from _FAN*n on, and child k is the node _FAN*n + k + 1."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.states, changes = plan, len(plan.model.states), plan.model.changes
+        self.plan = plan
+        self.states = len(plan.model.states)
         self.numbers: dict[float, int] = {}
         self.shapes: dict[_Shape, int] = {}
         self.rates = [self._rate(*pair) for pair in zip(plan.rates, plan.needs, strict=True)]
@@ -44,9 +45,9 @@ class Layout:
         for j, (_, inputs) in enumerate(self.rates):
             for place in (place for place in inputs if place < self.states):
                 readers[place].add(j)
-        self.changed = [np.flatnonzero(change).tolist() for change in changes]
+        self.changed = [np.flatnonzero(change).tolist() for change in plan.model.changes]
         self.touched = [sorted(set().union(*(readers[k] for k in own))) for own in self.changed]
-        self.depth = next(depth for depth in range(1, 9) if _FAN**depth >= len(changes))
+        self.depth = next(depth for depth in range(1, 9) if _FAN**depth >= len(plan.model.changes))
         self.nodes = (_FAN**self.depth - 1) // (_FAN - 1)  # which is also the first leaf's number
 
     @property
@@ -63,7 +64,9 @@ class Layout:
         return number + self.states * (kind == "constant")
 
     def _rate(self, output: int, needs: list[tuple[int, int]]) -> tuple[_Shape, list[int]]:
-        nodes, waiting, order = self.plan.program.nodes, [output], dict[int, None]()
+        nodes = self.plan.program.nodes
+        waiting = [output]
+        order: dict[int, None] = {}
         while waiting:
             later = [at for at in nodes[waiting[-1]].operands if at not in order]
             waiting += later[:1]
@@ -94,9 +97,11 @@ class Layout:
         """By leaf, where its record starts; the last record is for a fresh start. A record has the
         change in the infected, and three lists after their lengths: states with their steps, rates
         with their shape, leaf and inputs, and nodes to add up."""
-        order, model = self._neighbourly(), self.plan.model
+        order = self._neighbourly()
+        model = self.plan.model
         leaf = {j: self.nodes + at for at, j in enumerate(order)}
-        table, inputs = [0] * (len(order) + 1), []
+        table = [0] * (len(order) + 1)
+        inputs = []
         for _, own in self.rates:
             inputs.append(len(table))
             table += own
@@ -131,14 +136,16 @@ class Sparse:
     """Writes the kernel."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.states = layout, layout.states
+        self.layout = layout
+        self.states = layout.states
         self.constants = np.append(layout.plan.constants, list(layout.numbers))
         self.code, self.given = new_kernel()
         # The root's own value comes first, so node n has its value at n.
         self.values = self.given.work.starting(first := self.states + len(self.constants))
         self.sums = self.values.starting(size := 1 + _FAN * layout.nodes)
         self.workspace = first + size + _FAN * layout.nodes
-        code, given = self.code, self.given
+        code = self.code
+        given = self.given
         with code.counting(0, len(self.constants)) as at:
             given.work[self.states + at] = given.constants[at]
         quota = code.variable(given.quota)
@@ -148,12 +155,17 @@ class Sparse:
             runs[0] += 1
 
     def _follow(self, run: Value, quota: Any) -> None:
-        code, given, work, model = self.code, self.given, self.given.work, self.layout.plan.model
+        code = self.code
+        given = self.given
+        work = self.given.work
+        model = self.layout.plan.model
         with code.counting(0, self.states) as k:
             work[k] = given.counts[run * self.states + k]
         infected = reduce(add, [work[k] for k in model.infected_at] or [code.value(1.0)])
-        state, fresh = [given.streams[run * 4 + k] for k in range(4)], len(self.layout.rates)
-        status, leaf = given.status.starting(run), code.variable(fresh)
+        state = [given.streams[run * 4 + k] for k in range(4)]
+        fresh = len(self.layout.rates)
+        status = given.status.starting(run)
+        leaf = code.variable(fresh)
         # A step applies the event that the one before it chose, so it may pause only after that.
         with code.loop(
             lambda *_: status[0].equals(Status.RUNNING) & (leaf[0] > -2), infected, *state
@@ -181,39 +193,44 @@ class Sparse:
 
     def _choose(self, run: Value, wait: Value, pick: Value, leaf: Memory) -> None:
         """The next event's leaf, or -1 if one of the times comes first."""
-        code, given = self.code, self.given
-        after, until = given.clocks[run] + wait / self.values[0], given.times[given.reached[run]]
+        code = self.code
+        given = self.given
+        after = given.clocks[run] + wait / self.values[0]
+        until = given.times[given.reached[run]]
         with code.either(after <= until) as (fires, arrives):
             with fires:
-                node, aim = code.value(0), pick * self.values[0]
+                node = code.value(0)
+                aim = pick * self.values[0]
                 for _ in range(self.layout.depth):
                     # Rounding must not carry the aim past the last child that has a rate.
-                    sums, aim = (
-                        self.sums.starting(node * _FAN),
-                        lower(aim, self.values[node] * (1 - 2.0**-52)),
-                    )
+                    sums = self.sums.starting(node * _FAN)
+                    aim = lower(aim, self.values[node] * (1 - 2.0**-52))
                     passed = [(aim >= sums[k]).whole() for k in range(1, _FAN)]
                     child = (passed[0] + passed[1] + (passed[2] + passed[3])) + (
                         passed[4] + passed[5] + passed[6]
                     )
-                    node, aim = node * _FAN + child + 1, aim - sums[child]
-                leaf[0], given.clocks[run] = node - self.layout.nodes, after
+                    node = node * _FAN + child + 1
+                    aim = aim - sums[child]
+                leaf[0] = node - self.layout.nodes
+                given.clocks[run] = after
                 given.events[run] += 1
             with arrives:
                 first = (run * given.points + given.reached[run]) * self.states
                 with code.counting(0, given.records * self.states) as k:
                     given.paths[first + k] = given.work[k]
                 given.reached[run] += 1
-                leaf[0], given.clocks[run] = -1, until
+                leaf[0] = -1
+                given.clocks[run] = until
                 given.status[run] = (given.reached[run] < given.points).pick(0, Status.DONE)
 
     def _apply(self, record: Memory, possible: Memory) -> None:
-        code, work = self.code, self.given.work
+        code = self.code
         with code.counting(0, record[1] * 2, 2) as at:
-            work[record[at + 2]] += record[at + 3].real()
+            self.given.work[record[at + 2]] += record[at + 3].real()
         rates = record.starting(record[1] * 2 + 2)
         with code.counting(0, rates[0] * 3, 3) as at:
-            inputs, shapes = self.given.tables.starting(rates[at + 3]), list(self.layout.shapes)
+            inputs = self.given.tables.starting(rates[at + 3])
+            shapes = list(self.layout.shapes)
             for number in code.cases(rates[at + 1], len(shapes)):
                 rate, fits = self._rate(shapes[number], inputs)
                 self.values[rates[at + 2]] = rate
@@ -236,7 +253,8 @@ class Sparse:
 
     def _add_up(self, node: Value) -> None:
         """In this order, a child without a rate has the same partial sum as the one before it."""
-        children, sums = self.values.starting(node * _FAN + 1), self.sums.starting(node * _FAN)
+        children = self.values.starting(node * _FAN + 1)
+        sums = self.sums.starting(node * _FAN)
         halves = []
         for first in (0, 4):
             a, b, c, d = (children[first + k] for k in range(4))

@@ -58,7 +58,10 @@ class _Ensembles:
     def __init__(
         self, kernel: Kernel, guide: Guide, budget: float, seed: int, workers: Workers
     ) -> None:
-        self.kernel, self.guide, self.seed, self.workers = kernel, guide, seed, workers
+        self.kernel = kernel
+        self.guide = guide
+        self.seed = seed
+        self.workers = workers
         at_ease = guide.least_cost(at_ease=True) <= budget
         count, share = (16, 0.5) if at_ease else (8, 1)
         affordable = int(share * budget / guide.cost(count, 2 * guide.burn_in))
@@ -68,7 +71,9 @@ class _Ensembles:
         self.block = guide.burn_in / _BLOCKS
         self.steps = int(self.block / guide.interval) + 1
         self.hazards = np.zeros((count, 0))
-        self.left, self.events, self.streams = budget, 0, 0
+        self.left = budget
+        self.events = 0
+        self.streams = 0
 
     @property
     def runs(self) -> int:
@@ -81,7 +86,8 @@ class _Ensembles:
         return int(self.left / (each * self.runs * len(self.groups)))
 
     def run(self, blocks: int) -> None:
-        runs, interval = self.runs, self.block / self.steps
+        runs = self.runs
+        interval = self.block / self.steps
         jobs = [
             (self.kernel, self.guide, group[:2], interval, self.steps, blocks, self.seed, first)
             for group, first in zip(self.groups, range(self.streams, 2**62, runs), strict=False)
@@ -90,7 +96,8 @@ class _Ensembles:
         self.groups = self.workers.map(_advance, jobs, label)
         self.hazards = np.hstack([self.hazards, [group.hazards for group in self.groups]])
         events = sum(group.events for group in self.groups)
-        self.streams, self.events = self.streams + runs * len(jobs), self.events + events
+        self.streams = self.streams + runs * len(jobs)
+        self.events = self.events + events
         self.left -= events + OVERHEAD * runs * len(jobs) * self.steps * blocks
 
     def refine(self) -> None:
@@ -102,11 +109,14 @@ class _Ensembles:
         ]
 
     def flux(self, precision: float) -> Flux:
-        discarded, doubt = _BLOCKS, None
+        discarded = _BLOCKS
+        doubt = None
         self.run(2 * _BLOCKS)
         while True:
             kept = self.hazards[:, discarded:]
-            rates, error, doubt = kept.mean(axis=1), _relative_error(kept), None
+            rates = kept.mean(axis=1)
+            error = _relative_error(kept)
+            doubt = None
             blocks = min(
                 int(kept.shape[1] * np.clip((error / precision) ** 2 - 1, 0.5, 3)), self.affordable
             )
@@ -114,11 +124,13 @@ class _Ensembles:
                 doubt = "too little of it reached extinction"
                 if self.affordable >= 8 * _BLOCKS:
                     self.refine()
-                    discarded, blocks = self.hazards.shape[1] + _BLOCKS, 2 * _BLOCKS
+                    discarded = self.hazards.shape[1] + _BLOCKS
+                    blocks = 2 * _BLOCKS
                 elif rates.all() and error <= 0.5:
                     doubt = None
             elif _drifts(kept):
-                doubt, blocks = "its flux into extinction had not settled", kept.shape[1]
+                doubt = "its flux into extinction had not settled"
+                blocks = kept.shape[1]
                 if (blocks := min(blocks, self.affordable)) >= 2:
                     discarded += kept.shape[1] // 2
             elif error <= precision:
@@ -128,7 +140,8 @@ class _Ensembles:
             self.run(blocks)
         sample = np.vstack([group.sample for group in self.groups])
         times = discarded * self.block, kept.shape[1] * self.block
-        rate, groups = float(rates.mean()), len(self.groups)
+        rate = float(rates.mean())
+        groups = len(self.groups)
         return Flux(rate, error, groups, self.runs, *times, self.events, sample, doubt)
 
 
@@ -138,7 +151,8 @@ def _relative_error(hazards: Floats) -> float:
     The groups are few, and their rates are skewed: one that missed the rare large values is too
     low, and seems too precise as well.
     """
-    rates, count = hazards.mean(axis=1), len(hazards)
+    rates = hazards.mean(axis=1)
+    count = len(hazards)
     if not rates.any():
         return np.inf
     spread = float((rates / rates.mean()).std(ddof=1))
@@ -148,7 +162,8 @@ def _relative_error(hazards: Floats) -> float:
 
 def _drifts(hazards: Floats) -> bool:
     """Whether the flux clearly differs between the two halves of the time."""
-    half, scaled = hazards.shape[1] // 2, hazards / hazards.mean()
+    half = hazards.shape[1] // 2
+    scaled = hazards / hazards.mean()
     moved = scaled[:, half:].mean(axis=1) - scaled[:, :half].mean(axis=1)
     noise = moved.std(ddof=1) / np.sqrt(len(moved))
     return bool(abs(moved.mean()) > max(special.stdtrit(len(moved) - 1, 0.998) * noise, 0.05))
@@ -165,19 +180,27 @@ def _advance(
     first: int,
 ) -> _Group:
     source = resources.files(__package__).joinpath("splitting_step.py").read_text("utf-8")
-    resampled, advance = compiled(source).resampled, kernel.advance
-    counts, weights = state[0].copy(), state[1]
-    runs, draw = len(counts), np.random.default_rng([seed, first])
+    resampled = compiled(source).resampled
+    advance = kernel.advance
+    counts = state[0].copy()
+    weights = state[1]
+    runs = len(counts)
+    draw = np.random.default_rng([seed, first])
     # A bin needs a few runs, or splitting has nothing to choose among.
     bins = (guide.heights / max(_BIN, 4 * guide.heights[-1] / runs)).astype(np.int64)
     planes = guide.exits, guide.slopes, guide.intercepts, np.exp(guide.heights), bins
-    bits, events, clocks = streams(seed, first, runs), np.zeros(runs, np.int64), np.zeros(runs)
+    bits = streams(seed, first, runs)
+    events = np.zeros(runs, np.int64)
+    clocks = np.zeros(runs)
     reached, status = np.zeros((2, runs), np.int64)
     ends = np.array([interval]), np.zeros((0, 1, counts.shape[1])), 1.0, 2**62, _QUOTA
-    hazards, sample = np.zeros(blocks), []
+    hazards = np.zeros(blocks)
+    sample = []
     for block in range(blocks):
         for step in range(steps):
-            clocks[:], reached[:], status[:] = 0, 0, Status.RUNNING
+            clocks[:] = 0
+            reached[:] = 0
+            status[:] = Status.RUNNING
             while not status.all():
                 advance(kernel.constants, counts, clocks, bits, reached, events, status, *ends)
                 checkpoint((block + step / steps) / blocks)
@@ -186,7 +209,8 @@ def _advance(
             after, later, lost = resampled(counts, weights, *planes, draw.random(bins[-1] + 1))
             if not later.any():
                 return _Group(counts, weights, 0 * hazards, int(events.sum()), counts[:0])
-            counts, weights = after, later
+            counts = after
+            weights = later
             hazards[block] -= np.log1p(-lost) / (interval * steps)
             if block >= blocks - 2 and step % max(steps // 8, 1) == 0:
                 sample.append(np.column_stack([counts, weights])[weights > UNLIKELY])

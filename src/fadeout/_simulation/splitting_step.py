@@ -14,7 +14,9 @@ _BLOCK = 64
 def _cells(counts: Any, slopes: Any, intercepts: Any, cells: int) -> Any:
     """For each run, the whole part of the highest of some planes."""
     cell_of = np.empty(len(counts), np.int64)
-    block, best, plane = np.zeros((counts.shape[1], _BLOCK)), np.empty(_BLOCK), np.empty(_BLOCK)
+    block = np.zeros((counts.shape[1], _BLOCK))
+    best = np.empty(_BLOCK)
+    plane = np.empty(_BLOCK)
     for first in range(0, len(counts), _BLOCK):
         width = min(_BLOCK, len(counts) - first)
         for i in range(width):
@@ -53,7 +55,8 @@ def resampled(
     with a height and a bin. A bin keeps its weight exactly, and gets runs by how much it is likely
     to add to the flux, which is its weight times the exponential of its height.
     """
-    runs, lost = len(counts), 0.0
+    runs = len(counts)
+    lost = 0.0
     cells = _cells(counts, slopes, intercepts, len(heights))
     firsts = np.zeros(len(heights) + 1, np.int64)
     for i in range(runs):
@@ -71,7 +74,8 @@ def resampled(
     for cell in range(len(heights)):
         firsts[cell + 1] += firsts[cell]
     order = np.empty(firsts[-1], np.int64)
-    mass, promise = np.zeros(bins[-1] + 1), np.zeros(bins[-1] + 1)
+    mass = np.zeros(bins[-1] + 1)
+    promise = np.zeros(bins[-1] + 1)
     members = np.zeros(bins[-1] + 1, np.int64)
     for i in range(runs):
         cell = cells[i]
@@ -81,25 +85,37 @@ def resampled(
             mass[bins[cell]] += weights[i]
             promise[bins[cell]] += weights[i] * heights[cell]
             members[bins[cell]] += 1
-    occupied, total, whole = 0, 0.0, 0.0
+    occupied = 0
+    total = 0.0
+    whole = 0.0
     for b in range(len(mass)):
         promise[b] = np.sqrt(promise[b] * np.sqrt(promise[b]))
-        occupied, total, whole = occupied + (members[b] > 0), total + promise[b], whole + mass[b]
-    new_counts, new_weights = np.zeros(counts.shape), np.zeros(runs)
-    made, passed, seen, share = 0, 0, 0, 0.0
+        occupied = occupied + (members[b] > 0)
+        total = total + promise[b]
+        whole = whole + mass[b]
+    new_counts = np.zeros(counts.shape)
+    new_weights = np.zeros(runs)
+    made = 0
+    passed = 0
+    seen = 0
+    share = 0.0
     for b in range(len(mass)):
         if members[b] == 0:
             continue
-        seen, share = seen + 1, share + 0.9 * promise[b] / total + 0.1 / occupied
+        seen = seen + 1
+        share = share + 0.9 * promise[b] / total + 0.1 / occupied
         end = runs if seen == occupied else seen + int(min(share, 1.0) * (runs - occupied))
-        step, at = mass[b] / (end - made), passed
-        ahead, passed = draws[b] * step, passed + members[b]
+        step = mass[b] / (end - made)
+        at = passed
+        ahead = draws[b] * step
+        passed = passed + members[b]
         for new in range(made, end):
             while ahead > weights[order[at]] and at < passed - 1:
                 ahead -= weights[order[at]]
                 at += 1
             for state in range(counts.shape[1]):
                 new_counts[new, state] = counts[order[at], state]
-            new_weights[new], ahead = step / whole, ahead + step
+            new_weights[new] = step / whole
+            ahead = ahead + step
         made = end
     return new_counts, new_weights, lost

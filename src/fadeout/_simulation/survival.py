@@ -115,7 +115,8 @@ def _finish(
     kernel: Kernel, counts: Floats, seed: int, first: int, allowance: float, most: float
 ) -> tuple[Floats, Floats, int]:
     """Each run's time at risk, whether it died out, and the events."""
-    ensemble, until = Ensemble(kernel, counts[0], seed, first, len(counts)), 0.0
+    ensemble = Ensemble(kernel, counts[0], seed, first, len(counts))
+    until = 0.0
     ensemble.counts[:] = counts
     while (
         left := allowance - ensemble.clocks.sum()
@@ -132,7 +133,8 @@ def _finish(
 
 def _estimate(times: Floats, died: Floats) -> tuple[float, float | None, float | None]:
     """The mean as time at risk over deaths, its standard error, and the test of exponentiality."""
-    exposure, deaths = times.sum(axis=1), died.sum(axis=1)
+    exposure = times.sum(axis=1)
+    deaths = died.sum(axis=1)
     if deaths.sum() < FEWEST_DEATHS:
         return float(exposure.sum() / special.gammaincinv(deaths.sum() + 1, 0.95)), None, None
     mean = exposure.sum() / deaths.sum()

@@ -39,7 +39,8 @@ class Workers:
         if threads is not None:
             at_least("threads", threads, 1)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.count, self.quiet = min(threads or cores or 1, 256), quiet
+        self.count = min(threads or cores or 1, 256)
+        self.quiet = quiet
 
     def split(self, first: int, count: int, most: int) -> list[tuple[int, int]]:
         """Replicates as (first, count) pieces of at most `most`, evenly among the workers."""
@@ -55,10 +56,13 @@ class Workers:
         self, work: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], label: str
     ) -> list[Result]:
         """`work(*job)` for each job, in order."""
-        stop, shares = threading.Event(), [0.0] * len(jobs)
+        stop = threading.Event()
+        shares = [0.0] * len(jobs)
 
         def run(number: int) -> Result:
-            _job.stop, _job.shares, _job.number = stop, shares, number
+            _job.stop = stop
+            _job.shares = shares
+            _job.number = number
             checkpoint(0)
             result = work(*jobs[number])
             shares[number] = 1.0
@@ -105,7 +109,8 @@ def logged_progress(label: str) -> Iterator[Callable[[float], None]]:
 
 def occasional_lines() -> Callable[[str], None]:
     """What takes a report of progress, and now and then writes it to standard error."""
-    began, due = time.monotonic(), _FIRST_LINE
+    began = time.monotonic()
+    due = _FIRST_LINE
 
     def say(report: str) -> None:
         nonlocal due

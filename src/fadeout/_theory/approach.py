@@ -34,7 +34,8 @@ class Approach:
 
         The first `skip` steps are left out.
         """
-        there, steps = dict(self.point), list(zip(self.limit.steps, self.sides, strict=True))
+        there = dict(self.point)
+        steps = list(zip(self.limit.steps, self.sides, strict=True))
         for order, ((variable, target), side) in enumerate(reversed(steps[skip:])):
             large = sympy.Integer(10) ** (digits * spacing**order)
             if target == sympy.oo:
@@ -48,7 +49,8 @@ class Approach:
 
     def generic(self, held: Sequence[sympy.Expr]) -> "Approach":
         """The same from a point beside the example, where no term vanishes by coincidence."""
-        draw, fixed = random.Random(0), {s for expr in held for s in expr.free_symbols}
+        draw = random.Random(0)
+        fixed = {s for expr in held for s in expr.free_symbols}
         point = dict(self.point)
         for symbol in sorted(point.keys() - fixed, key=str):
             step = sympy.Rational(draw.randint(300, 1000), 10**9)
@@ -71,7 +73,8 @@ class Approach:
 
     def expand(self, form: Form, terms: int) -> tuple[list[Form], list[Condition]]:
         """The terms of the asymptotic form, and the signs on which they rest."""
-        series_terms, conditions = [form], list[Condition]()
+        series_terms = [form]
+        conditions: list[Condition] = []
         for step, (variable, target) in enumerate(self.limit.steps):
             count = terms if step == len(self.sides) - 1 else 1
             ratio = as_ratio(series_terms[0])
@@ -80,14 +83,16 @@ class Approach:
                 continue
             with self.precision(20):
                 ratio, named, margins = self._smooth(ratio, variable, step)
-                side, rest = self.sides[step], self.at(20, skip=step + 1)
+                side = self.sides[step]
+                rest = self.at(20, skip=step + 1)
                 try:
                     series_terms, signs = radical_terms(
                         ratio, named, variable, target, side, count, rest
                     )
                 except NotAlgebraic:
                     expr = ratio.expression.xreplace(named)
-                    series_terms, signs = terms_by_sympy(expr, variable, target, count, side), []
+                    series_terms = terms_by_sympy(expr, variable, target, count, side)
+                    signs = []
             conditions += map(Condition, (*margins, *signs))
         leading = [replace(c, form=self.expand(c.form, 1)[0][0]) for c in conditions]
         return series_terms, leading
@@ -112,7 +117,8 @@ class Approach:
 
     def confirm(self, full: Form, terms: Sequence[Form]) -> None:
         """Doubt `terms` unless what they leave out of `full` becomes small beside the last."""
-        before, spacing = mp.inf, 9 + len(terms)
+        before = mp.inf
+        spacing = 9 + len(terms)
         for digits in (10, 20, 40):
             with self.precision(digits * len(terms), spacing):
                 there = self.at(digits, spacing)

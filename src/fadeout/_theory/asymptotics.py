@@ -24,7 +24,9 @@ def on_the_way(formula: Formula, limit: Limit) -> tuple[Formula, Approach]:
     """The formula on the path of the limit, with its root among the conditions."""
     if formula.shown is not None:
         formula = replace(formula, form=formula.expression, where=(), shown=None)
-    domain, root, named = formula.domain, formula.domain.root, {}
+    domain = formula.domain
+    root = formula.domain.root
+    named = {}
     if domain.solved or (root and root.radical is None):
         raise Missing("the level has no closed form to expand")
     if formula.where:

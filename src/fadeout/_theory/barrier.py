@@ -50,7 +50,8 @@ class Barrier:
 
 def barrier_of(numbers: Numbers) -> Barrier | None:
     """None for any other kind of model, and for one with imports or a threshold number of cases."""
-    flow, model = numbers.flow, numbers.model
+    flow = numbers.flow
+    model = numbers.model
     if not isinstance(numbers.fluctuations, Fluctuations) or len(flow.free) != 1:
         return None
     if list(flow.infected) != flow.free or any(abs(jump[flow.free[0]]) > 1 for jump in flow.jumps):
@@ -91,14 +92,18 @@ def barrier_formula(result: Results, barrier: Barrier, budget: Budget) -> Formul
 
 
 def _formula(model: Table, closed: ClosedLevel, barrier: Barrier) -> Formula:
-    flow, linear, size = closed.steady.flow, closed.linear, barrier.size
-    state, point = flow.free[0], closed.domain.point
+    flow = closed.steady.flow
+    linear = closed.linear
+    size = barrier.size
+    state = flow.free[0]
+    point = closed.domain.point
     x = fresh_symbol("x", [*point, *model.symbols.values()])
     along = {flow.states[state]: size * x}
     for total, amount in zip(flow.totals, flow.amounts, strict=True):
         rest = amount - total.weights[state] * size * x
         along[flow.states[total.dependent]] = rest / total.weights[total.dependent]
-    steps, rates = [jump[state] for jump in flow.jumps], graded_rates(model)
+    steps = [jump[state] for jump in flow.jumps]
+    rates = graded_rates(model)
     births, deaths = (
         sympy.Add(*(r for r, step in zip(rates, steps, strict=True) if step == sign)).xreplace(
             along
@@ -112,7 +117,8 @@ def _formula(model: Table, closed: ClosedLevel, barrier: Barrier) -> Formula:
     def log_slope(symbol: sympy.Symbol) -> sympy.Expr:
         return tidy(births.diff(symbol) / births - deaths.diff(symbol) / deaths)
 
-    odds, end = tidy(births / deaths), tidy(linear.levels[state].expression / size)
+    odds = tidy(births / deaths)
+    end = tidy(linear.levels[state].expression / size)
     first = tidy(
         sympy.limit(odds, x, 0) if odds.xreplace({x: 0}).has(sympy.nan) else odds.subs(x, 0)
     )
@@ -132,14 +138,16 @@ def _formula(model: Table, closed: ClosedLevel, barrier: Barrier) -> Formula:
         for name, form in zip(barrier.names, forms, strict=True)
     )
     time = prefactor.symbol * sympy.exp(exponent.symbol * size) / sympy.sqrt(size)
-    meaning, parts = "Mean time to extinction from quasi-stationarity", (exponent, prefactor)
+    meaning = "Mean time to extinction from quasi-stationarity"
+    parts = (exponent, prefactor)
     return Formula("tau", meaning, time, closed.domain, parts, barrier.caveat, r"\tau")
 
 
 def _linear_factors(expr: sympy.Expr, x: sympy.Symbol) -> list[tuple[sympy.Expr, int]] | None:
     """The c and the power of each factor 1 + c*x, if `expr` has no other with x in it."""
     ratio = as_ratio(expr)
-    field, factors = ratio.field, []
+    field = ratio.field
+    factors = []
     for factor, power in ratio.factors[1]:
         if x in field.symbols(factor):
             if any(g != x and g.has(x) for g in field.used(factor)):
@@ -176,10 +184,12 @@ def _integral(integrand: sympy.Expr, x: sympy.Symbol, end: sympy.Expr) -> sympy.
     factors = _linear_factors(1 / sympy.denom(integrand), x)
     if factors is None or any(n < -1 for _, n in factors) or not integrand.is_rational_function(x):
         return sympy.Integral(integrand, (x, 0, end))
-    total, rest = sympy.S.Zero, integrand
+    total = sympy.S.Zero
+    rest = integrand
     for slope, _ in factors:
         weight = as_ratio(integrand * (1 + slope * x)).expression.xreplace({x: -1 / slope})
         weight = as_ratio(weight).expression
-        total, rest = total + weight * _log(slope, end), rest - weight / (1 + slope * x)
+        total = total + weight * _log(slope, end)
+        rest = rest - weight / (1 + slope * x)
     whole = sympy.integrate(as_ratio(rest).expression, x)
     return total + as_ratio(whole.xreplace({x: end}) - whole.xreplace({x: 0})).expression

@@ -38,8 +38,8 @@ def outbreak_forms(spread: Transmission, slopes: Sequence[Sequence[sympy.Expr]])
     A form is kept if it agrees with Newton's method at scattered rates, on both sides of the
     threshold.
     """
-    flow, types = spread.flow, range(len(spread.flow.infected))
-    steps = np.array(flow.jumps)[:, list(flow.infected)]
+    types = range(len(spread.flow.infected))
+    steps = np.array(spread.flow.jumps)[:, list(spread.flow.infected)]
     events = [(row, i) for row in range(len(slopes)) for i in types if slopes[row][i] != 0]
     left = {(row, i): steps[row] + (np.arange(len(types)) == i) for row, i in events}
     sizes = [int(offspring.sum()) for offspring in left.values() if offspring.sum() > 1]
@@ -63,7 +63,8 @@ def outbreak_forms(spread: Transmission, slopes: Sequence[Sequence[sympy.Expr]])
     unit = tuple(tuple(int(i == j) for j in types) for i in types)
     fixed = Flow(chance, unit, tuple(balances), points[first], (), None, None, ())
     solved = solve_equilibrium(fixed, refined(fixed, right[first]))
-    root, forms = solved.root, dict[int, Form]()
+    root = solved.root
+    forms: dict[int, Form] = {}
     radical = {root.symbol: root.radical} if root and root.radical is not None else {}
     for i, level in enumerate(solved.levels):
         form = level.expression.xreplace(radical)

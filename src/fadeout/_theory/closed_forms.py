@@ -45,7 +45,7 @@ def R_initial(model: Table, start: Onset) -> Formula:
 
 
 def level(model: Table, steady: Steady) -> ClosedLevel:
-    flow, choice = steady.flow, steady.choice
+    flow = steady.flow
     counts = refine(flow, steady.level)
     rates, margins = smooth(flow.rates, flow.states, flow.at(counts))
     zeros = [held for held in flow.held if held.is_Symbol]
@@ -53,9 +53,9 @@ def level(model: Table, steady: Steady) -> ClosedLevel:
     equilibrium = solve_equilibrium(flow, counts)
     linear = linearise(flow, equilibrium, margins)
     rank = None
-    if equilibrium.root and not choice.by_flow:
+    if equilibrium.root and not steady.choice.by_flow:
         state = equilibrium.root.state
-        rivals = [other.counts[state] for other in choice.stable if other.endemic]
+        rivals = [other.counts[state] for other in steady.choice.stable if other.endemic]
         below = int(np.count_nonzero(np.array(rivals) < steady.level.counts[state]))
         rank = -1 if below >= len(rivals) - 1 else below
     stable = steady.level.kind == "stable"
@@ -66,14 +66,14 @@ def level(model: Table, steady: Steady) -> ClosedLevel:
 def means_of(numbers: Numbers, closed: ClosedLevel) -> list[Formula]:
     if isinstance(closed.steady.means, Lack):
         return []
-    model, states, levels = numbers.model, numbers.states, closed.linear.levels
+    levels = closed.linear.levels
     return [
         Formula(
             moment.name,
             moment.meaning,
-            closed_mean(model, states, moment.of[0], levels),
+            closed_mean(numbers.model, numbers.states, moment.of[0], levels),
             closed.domain,
             caveat=LARGE_SIZE,
         )
-        for moment in means(model, states)
+        for moment in means(numbers.model, numbers.states)
     ]

@@ -33,7 +33,8 @@ def _opinion(model: Table, flow: Flow) -> Opinion:
 
 
 def require_level(model: Table, steady: Steady) -> None:
-    opinion, counts = _opinion(model, steady.flow), steady.level.counts
+    opinion = _opinion(model, steady.flow)
+    counts = steady.level.counts
     reference = opinion.stationary(list(counts), spread=False)
     for state, count, right in zip(steady.flow.states, counts, reference.level, strict=True):
         Expected(float(right), abs(float(right))).require(count, f"the level of {state}")
@@ -81,13 +82,15 @@ def here_and_nearby(here: Opinion, domain: Domain) -> list[Opinion]:
 
 def witnesses_of(numbers: Numbers, closed: ClosedLevel) -> list[Witness]:
     """What the closed forms around the level are compared with."""
-    near, spread = list(closed.steady.level.counts), isinstance(numbers.fluctuations, Fluctuations)
+    near = list(closed.steady.level.counts)
+    spread = isinstance(numbers.fluctuations, Fluctuations)
     return witnesses(_opinion(numbers.model, numbers.flow), closed.domain, near, spread)
 
 
 def require_linearisation(closed: ClosedLevel, against: Sequence[Witness]) -> None:
     """The closed forms of the level and its matrices, and the conditions on them."""
-    linear, domain, equilibrium = closed.linear, closed.domain, closed.equilibrium
+    linear = closed.linear
+    domain = closed.domain
     if not is_inside(domain, against[0].point):
         raise Doubt("the example values fail the conditions on the level")
     for point, reference, _ in against:
@@ -99,7 +102,7 @@ def require_linearisation(closed: ClosedLevel, against: Sequence[Witness]) -> No
                 float(right), float(abs(right) + PRECISE_ZERO * max(reference.level))
             )
             expected.require(float(level.value(point)), f"the level of {state}")
-        for equation in equilibrium.equations if domain.solved else ():
+        for equation in closed.equilibrium.equations if domain.solved else ():
             terms = sympy.Add.make_args(equation.field.expression(equation.top))
             values = [evaluate(term, point) for term in terms]
             if not abs(mp.fsum(values)) <= PRECISE_ZERO * mp.fsum(values, absolute=True):

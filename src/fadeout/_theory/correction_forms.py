@@ -28,7 +28,8 @@ def closed_terms(
     model: Table, closed: ClosedLevel, terms: Sequence[Moment], order: int
 ) -> Iterator[Formula | Lack]:
     """A formula for each of `terms` in turn, or why it has none."""
-    flow, linear = closed.steady.flow, closed.linear
+    flow = closed.steady.flow
+    linear = closed.linear
     series = level_series(model, closed, order)
     rows = {n: weights_of(model, flow.state_names, n) for n in quantities(model, flow.state_names)}
     entries = (e for group in (*(s.values() for s in series), *rows.values()) for e in group)
@@ -79,13 +80,15 @@ def _taylor(
     rate: sympy.Expr, closed: ClosedLevel, order: int
 ) -> dict[tuple[Index, int], sympy.Expr]:
     """A rate's coefficients at the level, in the deviations of the free states."""
-    states, linear = closed.steady.flow.states, closed.linear
+    states = closed.steady.flow.states
+    linear = closed.linear
     moves = [(x, row) for x, row in zip(states, linear.link, strict=True) if rate.has(x)]
     directions = [at for at in range(len(linear.free)) if any(row[at] for _, row in moves)]
     derivatives: dict[tuple[Index, int], sympy.Expr] = {((), 0): rate}
     for index, power in taylor_keys(directions, order, rate.has(SHARE))[1:]:
         if index:
-            before, last = derivatives[index[:-1], power], index[-1]
+            before = derivatives[index[:-1], power]
+            last = index[-1]
             slopes = (row[last].expression * before.diff(x) for x, row in moves if row[last])
             derivatives[index, power] = sympy.Add(*slopes) / index.count(last)
         else:
@@ -103,7 +106,8 @@ def _solve(rows: Sequence[Mapping[Index, Ratio]], sides: Mapping[Index, Ratio]) 
     """By the inverse, whose entries are far shorter than the right sides."""
     if len(rows) > _MOST_UNKNOWNS:
         raise Missing(f"it would take {len(rows)} equations in symbols at once")
-    system, field = Elimination(rows), next(iter(sides.values())).field
+    system = Elimination(rows)
+    field = next(iter(sides.values())).field
     columns = [
         (system.solution([field(int(other == index)) for other in sides]), side)
         for index, side in sides.items()
@@ -119,7 +123,8 @@ def _reduced(ratio: Ratio, root: Root | None) -> Ratio:
     """With the root's higher powers written in its lower ones, if that is no longer."""
     if root is None or root.symbol not in ratio.symbols or len(ratio) > _MOST_RESTORED:
         return ratio
-    field, zero = ratio.field, ratio.field(0)
+    field = ratio.field
+    zero = ratio.field(0)
     *lower, lead = (coefficient.moved(field) for coefficient in root.coefficients)
 
     def remainder(polynomial: Polynomial) -> Ratio:
@@ -138,7 +143,8 @@ def _formula(
     term: Moment, ratio: Ratio, sums: Sequence[Abbreviation], closed: ClosedLevel
 ) -> Formula:
     """`found` is in the abbreviations `sums`. If it is long, they stay, as its parts."""
-    field, parts = ratio.field, []
+    field = ratio.field
+    parts = []
     if len(ratio) <= _MOST_RESTORED:
         ratio = _reduced(restored(ratio, sums), closed.domain.root)
     elif sums:

@@ -56,7 +56,8 @@ def term_values(
     """Each later term at the level `counts` of the parameter values `point`."""
     require_within_reach(flow, order)
     written = numeric_function([*flow.states, SHARE, *flow.point], graded_rates(model))
-    x, p = np.array([counts], dtype=float), np.array([[float(point[s]) for s in flow.point]])
+    x = np.array([counts], dtype=float)
+    p = np.array([[float(point[s]) for s in flow.point]])
     weights = {
         name: flow.function(weights_of(model, flow.state_names, name))(p)
         if name in model.observables
@@ -84,7 +85,8 @@ def example_terms(model: Table, spread: Fluctuations, order: int) -> dict[Moment
 
 def deviations(model: Table, spread: Fluctuations) -> dict[str, float]:
     """For each quantity, the standard deviation that it would have if nothing in it cancelled."""
-    flow, own = spread.steady.flow, [sqrt(max(v, 0)) for v in np.diag(spread.covariance)]
+    flow = spread.steady.flow
+    own = [sqrt(max(v, 0)) for v in np.diag(spread.covariance)]
     own = [deviation + SMALL_DEVIATION * max(own) for deviation in own]
     return {
         name: float(

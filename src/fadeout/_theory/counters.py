@@ -59,11 +59,12 @@ class Counted(NamedTuple):
 
 def counter_results(result: Results, budget: Budget) -> Counted:
     """The values, and the closed forms that are found and agree with the numbers."""
-    model, flow, spread = result.model, result.flow, result.numbers.fluctuations
-    if not isinstance(spread, Fluctuations) or not counters_of(model, flow):
+    flow = result.flow
+    spread = result.numbers.fluctuations
+    if not isinstance(spread, Fluctuations) or not counters_of(result.model, flow):
         return Counted({}, {}, {})
     counts = spread.steady.level.counts[None]
-    numbers = attempt(_values, model, flow, counts, flow.numbers(flow.point))
+    numbers = attempt(_values, result.model, flow, counts, flow.numbers(flow.point))
     if isinstance(numbers, Lack):
         return Counted({}, {}, {"rates of the counters": numbers})
     values = {name: expected.value for name, expected in numbers.items()}
@@ -75,11 +76,11 @@ def counter_results(result: Results, budget: Budget) -> Counted:
 
 
 def _checked(result: Results, level: ClosedLevel, budget: Budget) -> dict[str, Formula]:
-    model, flow = result.model, result.flow
-    formulas = list(budget.stream(_formulas, model, level, share=Share.COUNTERS))
+    flow = result.flow
+    formulas = list(budget.stream(_formulas, result.model, level, share=Share.COUNTERS))
     for point, there, _ in witnesses_of(result.numbers, level):
         p = np.array([[float(point[symbol]) for symbol in flow.point]])
-        expected = _values(model, flow, np.array([there.level], dtype=float), p)
+        expected = _values(result.model, flow, np.array([there.level], dtype=float), p)
         for formula in formulas:
             expected[formula.name].require(float(formula.value(point)), formula.name)
     return {formula.name: formula for formula in formulas}
@@ -87,11 +88,13 @@ def _checked(result: Results, level: ClosedLevel, budget: Budget) -> dict[str, F
 
 def _formulas(model: Table, closed: ClosedLevel) -> Iterator[Formula]:
     """Each event adds its own step, and all that its jump makes the counter gain later."""
-    flow, linear, series = closed.steady.flow, closed.linear, level_series(model, closed, 1)
+    linear = closed.linear
+    series = level_series(model, closed, 1)
     field = Field.of([*linear.levels[0].field.generators, *(e for s in series for e in s.values())])
-    drift, free = linear.reduced_drift, range(len(linear.free))
+    drift = linear.reduced_drift
+    free = range(len(linear.free))
     rates = [rate.moved(field) for rate in linear.rates]
-    for counter in counters_of(model, flow):
+    for counter in counters_of(model, closed.steady.flow):
         steps = list(map(field, steps_of(model, counter)))
         slopes = (
             weighted_sum(
@@ -103,7 +106,7 @@ def _formulas(model: Table, closed: ClosedLevel) -> Iterator[Formula]:
         later = solve(list(zip(rows, slopes, strict=True)))
         effects = [
             sum((-later[i] * jump[linear.free[i]] for i in free), step)
-            for step, jump in zip(steps, flow.jumps, strict=True)
+            for step, jump in zip(steps, closed.steady.flow.jumps, strict=True)
         ]
         forms = (zip(weights, rates, strict=True) for weights in (steps, [e * e for e in effects]))
         for (name, meaning), pairs in zip(counter_names(counter).items(), forms, strict=True):

@@ -12,7 +12,8 @@ from fadeout._theory.moments import Moment, covariance_names, means, spreads
 def course_equations(model: Table, named: bool = False) -> dict[Moment, sympy.Expr]:
     """Each moment's derivative: m' = F(m) and C' = B C + C B' + G. With `named`, definitions that
     have no state in them keep their names."""
-    states, size = model.state_symbols, range(len(model.states))
+    states = model.state_symbols
+    size = range(len(model.states))
     meanings = {**model.definitions, **model.observables}
     counted = {sympy.Symbol(n, positive=True): e for n, e in meanings.items() if e.has(*states)}
     rates = [row.written.xreplace(counted) if named else row.rate for row in model.transitions]

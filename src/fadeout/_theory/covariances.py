@@ -45,7 +45,8 @@ def solved_spreads(model: Table, closed: ClosedLevel) -> Iterator[Spread]:
 
 
 def _unfactored(model: Table, closed: ClosedLevel) -> Iterator[tuple[Moment, Entry, Pair | None]]:
-    linear, states = closed.linear, closed.steady.flow.state_names
+    linear = closed.linear
+    states = closed.steady.flow.state_names
     free = {states[state]: at for at, state in enumerate(linear.free)}
     own: dict[Pair, Moment] = {}
     waiting: dict[Moment, Entry] = {}
@@ -70,9 +71,9 @@ def _unfactored(model: Table, closed: ClosedLevel) -> Iterator[tuple[Moment, Ent
 
 def _in_free_states(model: Table, closed: ClosedLevel, moment: Moment) -> Entry:
     """A moment of an observable, or of a state that a total fixes."""
-    linear, states = closed.linear, closed.steady.flow.state_names
+    states = closed.steady.flow.state_names
     rows = [weights_of(model, states, name) for name in moment.of]
-    wider = linear.levels[0].field
+    wider = closed.linear.levels[0].field
     if moment.of[0] not in states:
         wider = Field.of([*wider.generators, *rows[0], offset_of(model, moment.of[0])])
     first, second = (
@@ -80,7 +81,7 @@ def _in_free_states(model: Table, closed: ClosedLevel, moment: Moment) -> Entry:
             weighted_sum(
                 [(wider(w), move.moved(wider)) for w, move in zip(row, moves, strict=True)]
             )
-            for moves in zip(*linear.link, strict=True)
+            for moves in zip(*closed.linear.link, strict=True)
         ]
         for row in rows
     )
@@ -102,10 +103,13 @@ def as_formulas(solved: list[Spread], closed: ClosedLevel) -> Iterator[Formula]:
     """The formulas in the same order, each with those that it is written in as its parts."""
     of_pair: dict[Pair | None, Formula] = {}
     for spread in solved:
-        moment, entry, point = spread.moment, spread.entry, closed.domain.point
+        moment = spread.moment
+        entry = spread.entry
+        point = closed.domain.point
         if isinstance(entry, Image):
             entry = Entry(as_ratio(of_pair[entry.origin].form).renamed(entry.generators), {})
-        rest, multiples = entry.rest, entry.multiples
+        rest = entry.rest
+        multiples = entry.multiples
         form: Form = rest
         if multiples:
             terms = (m.tidy(point) * of_pair[pair].symbol for pair, m in multiples.items())

@@ -30,7 +30,8 @@ _PERIODIC = 1e-5  # of the deviations' product, by which a covariance may differ
 
 def orbit_of(model: Table, motion: Motion) -> Orbit:
     """The one that the initial state leads to, or without one the level of the mean rates."""
-    flow, edges = flow_of(model), motion.edges(0, period_of(model))
+    flow = flow_of(model)
+    edges = motion.edges(0, period_of(model))
     kept = np.isin(model.states, flow.state_names)
     if kept.sum() > _MOST_STATES:
         raise Missing(f"it is sought in up to {_MOST_STATES} states")
@@ -111,7 +112,8 @@ def _is_sensitive(motion: Motion, period_map: PeriodMap, history: list[Array]) -
 def cycle_of(model: Table, motion: Motion) -> Cycle:
     orbit = orbit_of(model, motion)
     length = orbit.periods * period_of(model)
-    edges, times = motion.edges(0, length), np.linspace(0, length, _POINTS * orbit.periods + 1)
+    edges = motion.edges(0, length)
+    times = np.linspace(0, length, _POINTS * orbit.periods + 1)
     work = Work()
     # Rounding must not seed a state that is absent, as it might invade.
     kept = np.isin(model.states, flow_of(model).state_names)

@@ -88,7 +88,8 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
 
 
 def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Results:
-    model, formulas = numbers.model, dict(groups.formulas)
+    model = numbers.model
+    formulas = dict(groups.formulas)
     values = {name: float(formula.value()) for name, formula in formulas.items()}
     thresholds = {"R0": formulas.pop("R0")} if "R0" in formulas else {}
     further = spreading(model, numbers.thresholds, ())
@@ -118,13 +119,13 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Results:
 
 def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.Expr, ...] | Lack]:
     """R0, and the disease-free state."""
-    model, site = numbers.model, numbers.thresholds.invasion
+    site = numbers.thresholds.invasion
     if isinstance(site, Lack):
         return NO_NUMBERS, NO_NUMBERS
 
     def checked(site: Invasion) -> tuple[Formula, tuple[sympy.Expr, ...]]:
-        formula, levels = budget.run(closed_forms.R0, model, site, share=Share.R0)
-        confirm.require_R0(model, site, formula, levels)
+        formula, levels = budget.run(closed_forms.R0, numbers.model, site, share=Share.R0)
+        confirm.require_R0(numbers.model, site, formula, levels)
         return formula, tuple(levels)
 
     closed = attempt(checked, site)

@@ -21,7 +21,8 @@ def noise_sources(flow: Flow, rates: Sequence[sympy.Expr]) -> dict[tuple[int, ..
 
 def diffusion(flow: Flow, rates: Sequence[sympy.Expr]) -> list[sympy.Expr]:
     """Each state's increment, in counts, in terms of dt and of independent dW1, dW2, ..."""
-    sources, taken = noise_sources(flow, rates), [*flow.states, *flow.point]
+    sources = noise_sources(flow, rates)
+    taken = [*flow.states, *flow.point]
     names = ["dt", *(f"dW{k}" for k in range(1, len(sources) + 1))]
     dt, *noises = (sympy.Symbol(fresh_symbol(name, taken).name, complex=True) for name in names)
     return [

@@ -152,12 +152,14 @@ def _at_any_counts(flow: Flow, without: Flow, reach: Flow) -> DiseaseFree | None
     """The population as it starts, if cases spread alike however large its classes become.
     `reach` has the classes that stay empty, and what must stay 0."""
     assert without.start is not None
-    start, absent = without.numbers(without.start)[0], reach.absent
+    start = without.numbers(without.start)[0]
     if flow.start is None and len(set().union(*origins(flow).values())) != 1:
         return None
-    draw, points, values = random.Random(0), [start], [flow.numbers(flow.point)[0]]
+    draw = random.Random(0)
+    points = [start]
+    values = [flow.numbers(flow.point)[0]]
     for scale in (1e-3, 1, 1e3, 1e9):
-        counts = [scale * draw.uniform(1, 9) * (at not in absent) for at in range(len(start))]
+        counts = [scale * draw.uniform(1, 9) * (at not in reach.absent) for at in range(len(start))]
         points.append(np.array(counts))
     # Zeros among the example values must not hide what the formula would depend on.
     moved = np.array([(value or 0.1) * draw.uniform(0.9, 1) for value in values[0]])
@@ -167,7 +169,7 @@ def _at_any_counts(flow: Flow, without: Flow, reach: Flow) -> DiseaseFree | None
         slopes = _case_slopes(flow, np.array(points), p)
         if not np.allclose(slopes, slopes[0], rtol=CANCELLED, atol=0):
             return None
-    still = replace(without, rates=tuple(sympy.S.Zero for _ in without.rates), absent=absent)
+    still = replace(without, rates=tuple(sympy.S.Zero for _ in without.rates), absent=reach.absent)
     still = replace(still, totals=totals_of([], len(start), ()), held=reach.held)
     level = Level(start, np.zeros(0), "stable", True)
     return DiseaseFree(still, level, False, "rates", False)

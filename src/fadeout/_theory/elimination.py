@@ -68,7 +68,8 @@ def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
     named = {name: names.index(name) for name in work.unknowns}
     root = None
     if len(named) == len(equations) == 1 and not _inside(equations[0], work.unknowns[0]):
-        (symbol, state), polynomial = next(iter(named.items())), equations[0].top
+        (symbol, state) = next(iter(named.items()))
+        polynomial = equations[0].top
         terms = tuple(map(field.whole, coefficients(polynomial, field.index[symbol])))
         if 3 <= len(terms) <= _MOST_DEGREE + 1:
             radical = radical_near(terms, point, float(point[symbol]))
@@ -124,7 +125,8 @@ class _Elimination:
         infected: set[sympy.Symbol],
         zeros: Sequence[sympy.Symbol],
     ) -> None:
-        self.point, self.infected = point, infected
+        self.point = point
+        self.infected = infected
         self.has_left_a_branch = False
         empty = dict.fromkeys(zeros, sympy.S.Zero)
         remaining = [emptied(balance, zeros) for balance in balances]
@@ -203,7 +205,8 @@ class _Elimination:
                 remainder = reduce_modulo(high, low, index)
                 if remainder.is_zero():
                     break
-                high, low = low, self.branch(field.whole(remainder)).top
+                high = low
+                low = self.branch(field.whole(remainder)).top
             linear = low.degrees()[index] == 1 and len(low) < _MOST_TERMS
             if linear and not vanishes(field, coefficients(low, index)[1], self.point):
                 rest = [e for e in self.equations if not any(e is used for used in pair)]

@@ -137,7 +137,9 @@ def _is_drifting(motion: Motion, start: Array, closed: Closed) -> bool:
 
 def _to_the_end(motion: Motion, x: Array, closed: Closed, work: Work) -> tuple[list[Any], Array]:
     """The path, in spans that grow, until next to nothing is left to happen."""
-    infected, pieces, edges = motion.model.infected_at, [], np.zeros(1)
+    infected = motion.model.infected_at
+    pieces = []
+    edges = np.zeros(1)
     first = x[infected].sum()
     span = first / max(abs(motion.rates(0, x)).sum(), _SLOWEST * first)
     for _ in range(100):
@@ -160,7 +162,8 @@ def _to_the_end(motion: Motion, x: Array, closed: Closed, work: Work) -> tuple[l
 
 def _covariance(motion: Motion, pieces: list[Any], edges: Array, work: Work) -> tuple[Array, Array]:
     """The end's gradient in the start, and the covariance of the end."""
-    path, size = joined(pieces), len(motion.model.states)
+    path = joined(pieces)
+    size = len(motion.model.states)
 
     def change(time: float, y: Array) -> Array:
         rates, slopes = rates_and_slopes(motion.system, path(time), motion.values, time)

@@ -46,19 +46,24 @@ def attempted_ending(model: Table, ending: Ending, budget: Budget) -> ClosedEndi
 
 def _closed_ending(model: Table, ending: Ending) -> ClosedEnding:
     assert model.initial is not None
-    infected, states = model.infected_at, model.state_symbols
+    infected = model.infected_at
+    states = model.state_symbols
     at_risk = {at for row in model.transitions for at, step in enumerate(row.change) if step < 0}
     if model.is_timed or len(at_risk := at_risk.difference(infected)) != 1:
         raise Missing("it needs constant rates, and one class at risk")
-    (risk,), starts = at_risk, list(model.initial.values())
-    rates, root = _in_few_states(model, risk), fresh_symbol(f"{states[risk]}_final", model.symbols)
+    (risk,) = at_risk
+    starts = list(model.initial.values())
+    rates = _in_few_states(model, risk)
+    root = fresh_symbol(f"{states[risk]}_final", model.symbols)
     rows = {n: [*weights_of(model, model.states, n), offset_of(model, n)] for n in ending.mean}
     field = Field.of([root, *states, *rates, *starts, *(e for row in rows.values() for e in row)])
     course = _Course(model, field, risk, list(map(field, rates)), list(map(field, starts)))
-    left, start = field(root), field(starts[risk])
+    left = field(root)
+    start = field(starts[risk])
     pressure = course.reward(course.force, [field(0)] * len(rates))
     point = {**model.point, root: _root(model, start, pressure, ending.mean[states[risk].name])}
-    domain, cases = Domain(point, solved=((root, NO_STATE),)), start - left
+    domain = Domain(point, solved=((root, NO_STATE),))
+    cases = start - left
     amounts = [*course.starts, *(slope for row in course.slopes for slope in row)]
     domain = domain.requiring(Condition(amount, strict=False) for amount in amounts)
     slack = -(pressure.each * left) + 1
@@ -81,8 +86,10 @@ def _closed_ending(model: Table, ending: Ending) -> ClosedEnding:
 def _in_few_states(model: Table, risk: int) -> list[sympy.Expr]:
     """The rates, with conserved totals used to remove the states that only fill."""
     assert model.initial is not None
-    states, first = model.state_symbols, [*model.infected_at, risk]
-    order, fixed = [*first, *(at for at in range(len(states)) if at not in first)], {}
+    states = model.state_symbols
+    first = [*model.infected_at, risk]
+    order = [*first, *(at for at in range(len(states)) if at not in first)]
+    fixed = {}
     for total in conserved_totals(model.changes.tolist(), order):
         gaps = zip(total.weights, model.initial.values(), states, strict=True)
         gap = sympy.Add(*(weight * (start - state) for weight, start, state in gaps))
@@ -101,7 +108,9 @@ class _Course:
     def __init__(
         self, model: Table, field: Field, risk: int, rates: list[Ratio], starts: list[Ratio]
     ) -> None:
-        states, self.infected, self.starts = model.state_symbols, model.infected_at, starts
+        states = model.state_symbols
+        self.infected = model.infected_at
+        self.starts = starts
         self.infects = [row.change[risk] != 0 for row in model.transitions]
         self.jumps = [[field(row.change[at]) for at in self.infected] for row in model.transitions]
         self.slopes = []
@@ -121,7 +130,8 @@ class _Course:
                     "changes"
                 )
             self.slopes.append(slopes)
-        kinds, zero = range(len(self.infected)), field(0)
+        kinds = range(len(self.infected))
+        zero = field(0)
         routes = [
             s if infects else [zero] * len(kinds)
             for s, infects in zip(self.slopes, self.infects, strict=True)

@@ -66,7 +66,9 @@ def in_numbers(numbers: Numbers, order: int) -> Results:
 
 
 def _corrected(result: Results, order: int, budget: Budget) -> Results:
-    model, states, spread = result.model, result.states, result.numbers.fluctuations
+    model = result.model
+    states = result.states
+    spread = result.numbers.fluctuations
     if isinstance(spread, Lack):
         steady = result.numbers.steady
         raise Missing((steady if isinstance(steady, Lack) else spread).text)
@@ -92,10 +94,10 @@ def _corrected(result: Results, order: int, budget: Budget) -> Results:
 
 
 def _confirmed_values(model: Table, spread: Fluctuations, order: int) -> dict[Moment, float]:
-    flow, values = spread.steady.flow, example_terms(model, spread, order)
-    opinion = Opinion(model, flow.state_names, model.point)
+    values = example_terms(model, spread, order)
+    opinion = Opinion(model, spread.steady.flow.state_names, model.point)
     level = opinion.stationary(list(spread.steady.level.counts), spread=False).level
-    written = written_terms(model, flow, level, list(values), order)
+    written = written_terms(model, spread.steady.flow, level, list(values), order)
     for term, expected in expectations(written, deviations(model, spread)).items():
         expected.require(values[term], term.name)
     return values
@@ -117,9 +119,9 @@ def _closed_forms(
 def _confirmed_forms(
     result: Results, spread: Fluctuations, level: ClosedLevel, attempts: Attempts, order: int
 ) -> Attempts:
-    model, sizes = result.model, deviations(result.model, spread)
+    sizes = deviations(result.model, spread)
     for point, reference, _ in witnesses_of(result.numbers, level):
-        values = term_values(model, result.flow, reference.level, point, order)
+        values = term_values(result.model, result.flow, reference.level, point, order)
         for term, expected in expectations(values, sizes).items():
             if isinstance(formula := attempts[term.name], Formula):
                 try:

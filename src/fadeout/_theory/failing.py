@@ -61,7 +61,8 @@ def failure_on_the_path(motion: Motion, start: Array, until: float) -> float | N
             return None
         if (horizon := times[_last_peak(cases)]) == 0:
             return 1.0
-        path, ones = joined(pieces), np.ones(len(lines.infected))
+        path = joined(pieces)
+        ones = np.ones(len(lines.infected))
         edges = motion.edges(0, horizon)
         lasting = lines.lasting(lambda time: path(time)[lines.kept], edges, ones, work)[-1].y[:, -1]
         return float(((1 - lasting.clip(0, 1)) ** start[model.infected_at]).prod())
@@ -70,7 +71,8 @@ def failure_on_the_path(motion: Motion, start: Array, until: float) -> float | N
 
 def _last_peak(cases: Array) -> int:
     """A later wave counts if it doubles the trough before it."""
-    peak, trough = 0, 0
+    peak = 0
+    trough = 0
     for at, count in enumerate(cases):
         if count > min(cases[peak], 2 * cases[trough]) and count > _NO_WAVE:
             peak = trough = at

@@ -47,9 +47,11 @@ def put_back(flow: Flow) -> tuple[sympy.Expr, ...]:
     """
     assert flow.start is not None
     written = [sympy.expand_mul(count) for count in flow.start]
-    counts, numbers = list(written), flow.numbers(written)[0]
+    counts = list(written)
+    numbers = flow.numbers(written)[0]
     for state, classes in origins(flow).items():
-        cases, counts[state] = written[state], sympy.S.Zero
+        cases = written[state]
+        counts[state] = sympy.S.Zero
         risks = {c: _risk(flow, c) if len(classes) > 1 else 0 for c in classes}
         ranks = {c: (_has_room(written[c], cases), risks[c], numbers[c]) for c in classes}
         chosen = [c for c in sorted(classes) if ranks[c] == max(ranks.values())]

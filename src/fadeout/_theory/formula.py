@@ -108,7 +108,8 @@ class Domain:
 
     def requiring(self, conditions: Iterable[Condition]) -> Domain:
         """The part of this domain where `conditions` hold. Those that always hold are dropped."""
-        kept, known = list(self.conditions), list(self.known)
+        kept = list(self.conditions)
+        known = list(self.known)
         facts = [fact for c in kept for fact in _fact(c.form)]
         waiting = [(as_ratio(c.form), c.strict) for c in conditions]
         waiting = sorted((w for w in waiting if w[0]), key=lambda w: len(w[0]))
@@ -116,7 +117,8 @@ class Domain:
             rests = [_unproven_part(ratio, facts) for ratio, _ in waiting]
             simple = [at for at, rest in enumerate(rests) if len(rest.factors[1]) == 1]
             at = next((at for at in simple if waiting[at][1]), simple[0] if simple else 0)
-            rest, strict = rests[at], waiting[at][1]
+            rest = rests[at]
+            strict = waiting[at][1]
             if not _certain(rest):
                 kept.append(Condition(rest, strict))
                 facts += _fact(rest)
@@ -276,7 +278,8 @@ class Formula:
 
     def specialised(self, changes: Mapping[sympy.Symbol, Any], point: Point) -> Formula:
         """The formula with parameters replaced in turn. `point` has values for the new ones."""
-        domain, conditions = self.domain, []
+        domain = self.domain
+        conditions = []
         point = {s: v for s, v in {**domain.point, **point}.items() if s not in changes}
         for symbol in changes:
             conditions.append(Condition(substituted(as_ratio(symbol), changes), strict=False))
@@ -284,7 +287,8 @@ class Formula:
         known = differences((substituted(k, changes) for k in domain.known), point)
         domain = replace(domain, point=point, conditions=(), known=known).requiring(conditions)
         where = tuple(part.specialised(changes, point) for part in self.where)
-        form, shown = substituted(self.form, changes), self.shown
+        form = substituted(self.form, changes)
+        shown = self.shown
         shown = shown and shown.specialised(changes, point)
         return replace(self, form=form, domain=domain, where=where, shown=shown)
 

@@ -9,7 +9,8 @@ from fadeout._model.table import Table
 
 def generator(model: Table, function: sympy.Expr) -> sympy.Expr:
     """The expected rate of change of a function of the states."""
-    states, total = model.state_symbols, sympy.S.Zero
+    states = model.state_symbols
+    total = sympy.S.Zero
     for transition in model.transitions:
         after = {x: x + step for x, step in zip(states, transition.change, strict=True)}
         total += transition.rate * sympy.expand(function.xreplace(after) - function)
@@ -18,7 +19,8 @@ def generator(model: Table, function: sympy.Expr) -> sympy.Expr:
 
 def forward_equation(model: Table, probability: Callable[..., sympy.Expr]) -> sympy.Expr:
     """The derivative of the probability of a state, given that of any state's counts."""
-    states, total = model.state_symbols, sympy.S.Zero
+    states = model.state_symbols
+    total = sympy.S.Zero
     for transition in model.transitions:
         before = {x: x - step for x, step in zip(states, transition.change, strict=True)}
         total += transition.rate.xreplace(before) * probability(*before.values())

@@ -76,7 +76,8 @@ def _require_alike(sample: Sample, states: Sequence[str], level: np.ndarray) -> 
 
 def _lumped(sample: Sample) -> Table:
     """The totals as a model, in which each group has its share of them."""
-    table, count = sample.table, sample.count
+    table = sample.table
+    count = sample.count
     kinds = {s: sample.members[s].kind if s in sample.members else s for s in table.states}
     shares = {symbol(s): symbol(kind) / count for s, kind in kinds.items() if kind != s}
     rows = []
@@ -136,14 +137,14 @@ def _first_of_each(
     model: Table, states: Sequence[str], sample: Sample
 ) -> Iterator[tuple[Moment, list[Weights]]]:
     """The moments of group 1, of what is shared, and between groups 1 and 2."""
-    table, seen = sample.table, set()
+    seen = set()
     for moment in moments(model, states):
         groups = [sample.members[name].group if name in sample.members else 0 for name in moment.of]
         if max(groups) > 2 or [g for g in groups if g][:1] == [2]:
             continue
         if (key := likeness(moment.of, sample.members)) not in seen:
             seen.add(key)
-            yield moment, [_weights(sample, name, table) for name in moment.of]
+            yield moment, [_weights(sample, name, sample.table) for name in moment.of]
 
 
 def _weights(sample: Sample, name: str, table: Table) -> Weights:
@@ -170,9 +171,13 @@ class _Parts:
     """The level, the covariance of the totals, and that of the departures."""
 
     def __init__(self, sample: Sample, level: ClosedLevel) -> None:
-        self.sample, self.names, linear = sample, level.steady.flow.state_names, level.linear
+        self.sample = sample
+        self.names = level.steady.flow.state_names
+        linear = level.linear
         self.kinds = [name for name in self.names if name not in sample.table.states]
-        table, point, count = sample.table, level.domain.point, sample.count
+        table = sample.table
+        point = level.domain.point
+        count = sample.count
         levels = dict(zip(self.names, (x.expression for x in linear.levels), strict=True))
         there = {symbol(name): x for name, x in levels.items() if name not in self.kinds}
         members: dict[sympy.Symbol, tuple[str, int]] = {
@@ -192,7 +197,8 @@ class _Parts:
             for symbol in expr.free_symbols & point.keys()
         ]
         field = self.field = Field.of([*linear.levels[0].field.generators, *used])
-        self.count, self.levels = field(count), [x.moved(field) for x in linear.levels]
+        self.count = field(count)
+        self.levels = [x.moved(field) for x in linear.levels]
         moved = [
             [[e.moved(field) for e in row] for row in m]
             for m in (linear.reduced_drift, linear.reduced_noise, linear.link)
@@ -200,7 +206,8 @@ class _Parts:
         self.common = _covariance(*moved)
         drift, noise, link = self.departures(rates, slopes)
         self.apart = _covariance(drift, noise, link)
-        column, domain = routh_column(drift), level.domain
+        column = routh_column(drift)
+        domain = level.domain
         own = [Condition(entry) for entry in column or ()]
         root = domain.root and replace(domain.root, rank=-1)
         domain = replace(domain, root=root, complete=domain.complete and column is not None)
@@ -210,13 +217,16 @@ class _Parts:
         self, rates: Sequence[sympy.Expr], slopes: Sequence[Mapping[tuple[str, int], sympy.Expr]]
     ) -> tuple[Matrix, Matrix, Matrix]:
         """The drift and noise matrices of the free departures, and how all move with those."""
-        field, table, size = self.field, self.sample.table, range(len(self.kinds))
+        field = self.field
+        size = range(len(self.kinds))
         drift, noise = ([[field(0) for _ in size] for _ in size] for _ in range(2))
-        moves, rest, others = [], self.count - 2, self.count - 1
+        moves = []
+        rest = self.count - 2
+        others = self.count - 1
         for row, rate, slope, involved in zip(
-            table.transitions, rates, slopes, self.sample.involved, strict=True
+            self.sample.table.transitions, rates, slopes, self.sample.involved, strict=True
         ):
-            steps = dict(zip(table.state_symbols, row.change, strict=True))
+            steps = dict(zip(self.sample.table.state_symbols, row.change, strict=True))
             first, second = ([steps[self.states[k, g]] for k in self.kinds] for g in (1, 2))
             # When two groups depart from the mean, the rest together depart the other way.
             own, other = (
@@ -247,7 +257,8 @@ class _Parts:
         )
 
     def formula(self, moment: Moment, weights: Sequence[Weights]) -> Formula:
-        field, count = self.field, self.count
+        field = self.field
+        count = self.count
 
         def of(row: Weights, kind: str, group: int) -> Ratio:
             return field(row.get((kind, group), sympy.S.Zero))
@@ -290,7 +301,8 @@ def _covariance(drift: Matrix, noise: Matrix, link: Matrix) -> Matrix:
 def _confirm(groups: Groups, sample: Sample, numbers: Numbers) -> None:
     """Against the model written out: as it is, and with another number and other values."""
     _compare(groups, sample, numbers)
-    model, count = numbers.model, groups.count.name
+    model = numbers.model
+    count = groups.count.name
     point = next(Opinion(model, numbers.states, model.point).nearby(Domain())).point
     moved = {x.name: str(value) for x, value in point.items() if x.name not in model.fixed}
     for number, values in product((3, 5, model.fixed[count] - 1), (moved, {})):
@@ -303,9 +315,12 @@ def _confirm(groups: Groups, sample: Sample, numbers: Numbers) -> None:
 
 
 def _compare(groups: Groups, sample: Sample, numbers: Numbers) -> None:
-    spread, point = numbers.fluctuations, dict(numbers.model.point)
+    spread = numbers.fluctuations
+    point = dict(numbers.model.point)
     assert isinstance(spread, Fluctuations)
-    model, states, level = numbers.model, numbers.states, spread.steady.level.counts
+    model = numbers.model
+    states = numbers.states
+    level = spread.steady.level.counts
     kinds = np.array([sample.members[s].kind if s in sample.members else s for s in states])
     deviations = (
         np.sqrt(abs(np.diag(spread.covariance))) + SMALL_DEVIATION * spread.covariance.max() ** 0.5
@@ -324,7 +339,8 @@ def _compare(groups: Groups, sample: Sample, numbers: Numbers) -> None:
             level[kinds == root.symbol.name.rpartition("_star")[0]].sum()
         )
     for moment in groups.moments:
-        (first, offset), (second, _) = weights(moment.of[0]), weights(moment.of[-1])
+        (first, offset) = weights(moment.of[0])
+        (second, _) = weights(moment.of[-1])
         if moment.kind is Kind.MEAN:
             expected = Expected(first @ level + offset, abs(first) @ level + abs(offset))
         else:

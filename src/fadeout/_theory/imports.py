@@ -62,7 +62,8 @@ def _with_the_rest_made_whole(
     flow: Flow, rates: Sequence[sympy.Expr], rows: Sequence[int]
 ) -> list[sympy.Expr]:
     """The same for a share that is a number, as in 0.02*A and 0.98*A."""
-    whole_rates, split = list(rates), [rate.as_coeff_Mul() for rate in rates]
+    whole_rates = list(rates)
+    split = [rate.as_coeff_Mul() for rate in rates]
     arriving = [row for row, jump in enumerate(flow.jumps) if min(jump) >= 0 and sum(jump) == 1]
     for whole in {split[row][1] for row in rows if row in arriving}:
         parts = [row for row in arriving if split[row][1] == whole]

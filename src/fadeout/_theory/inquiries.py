@@ -31,7 +31,8 @@ def closed_level(result: Results) -> ClosedLevel | None:
 def matrices(result: Results) -> dict[str, Entries]:
     """The level as a row, and the drift, noise and covariance matrices."""
     by_name: dict[str, Entries] = dict.fromkeys(("level", "drift", "noise", "covariance"))
-    steady, fluctuations, closed = result.numbers.steady, result.numbers.fluctuations, result.level
+    steady = result.numbers.steady
+    closed = result.level
     if not isinstance(steady, Lack):
         by_name |= {
             "level": steady.level.counts[None],
@@ -39,7 +40,7 @@ def matrices(result: Results) -> dict[str, Entries]:
             "noise": steady.noise,
         }
     names = covariance_names(result.model, result.states)
-    if not isinstance(fluctuations, Lack):
+    if not isinstance(result.numbers.fluctuations, Lack):
         by_name["covariance"] = np.array([[result.values[name] for name in row] for row in names])
     if isinstance(closed, Lack):
         return by_name
@@ -102,7 +103,8 @@ def stationary_in(
     result: Results, name: str, parameter: str, budget: Budget
 ) -> list[StationaryPoint]:
     with located(result.model.place):
-        formula, variable = result.formula(name), result.parameter(parameter)
+        formula = result.formula(name)
+        variable = result.parameter(parameter)
         try:
             points = budget.run(stationary_points, formula, variable)
         except Missing as reason:
@@ -120,7 +122,8 @@ def stationary_in(
 
 def bifurcation_in(result: Results, parameter: str) -> sympy.Expr:
     with located(result.model.place):
-        R0, variable = result.formula("R0"), result.parameter(parameter)
+        R0 = result.formula("R0")
+        variable = result.parameter(parameter)
         try:
             if (closed := closed_level(result)) is None:
                 raise Missing("there is no closed form for an endemic level at these values")

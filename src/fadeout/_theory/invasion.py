@@ -29,7 +29,8 @@ class Transmission:
 
     def number(self, counts: Array, among: Sequence[int] | None = None) -> float:
         """The reproduction number at `counts`, of all infected states or of those `among` them."""
-        flow, gains = self.flow, np.array(self.gains, dtype=float)
+        flow = self.flow
+        gains = np.array(self.gains, dtype=float)
         system = flow.system
         if among is not None:
             gains = gains[:, [flow.infected.index(state) for state in among]]
@@ -52,7 +53,8 @@ class Transmission:
     def matrices(self, rates: Array) -> dict[str, Array]:
         """New infections F, other changes V, and the next-generation matrix K = F V^-1."""
         _, steps, gains = self.first_case(rates)
-        births, exits = gains.T @ rates, (gains - steps).T @ rates
+        births = gains.T @ rates
+        exits = (gains - steps).T @ rates
         return {"F": births, "V": exits, "K": births @ np.linalg.inv(exits)}
 
 
@@ -87,7 +89,8 @@ def transmission(model: Table, flow: Flow) -> Transmission:
     the infected states."""
     if not flow.infected:
         raise Missing("the model does not say which states are `infected`")
-    whole, (flow, imports) = flow, without_imports(model, flow)
+    whole = flow
+    (flow, imports) = without_imports(model, flow)
     gains = []
     for row, jump, rate in zip(model.transitions, flow.jumps, flow.rates, strict=True):
         steps = [jump[state] for state in flow.infected]
@@ -150,7 +153,8 @@ def onset(model: Table, spread: Transmission, invasion: Invasion | Lack) -> Onse
 
 def _number(model: Table, spread: Transmission, counts: Array, where: str) -> float:
     """The reproduction number at `counts`, or else the reason why a case has no rates."""
-    flow, per_case = spread.flow, spread.case_rates(counts)
+    flow = spread.flow
+    per_case = spread.case_rates(counts)
     jumps = flow.system.jumps[:, flow.system.infected]
     with np.errstate(all="ignore"):
         rates = rates_at(flow.system, counts[None], flow.numbers(flow.point))[0]

@@ -64,7 +64,8 @@ def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
 def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
     """The level to 45 digits, by Newton's method with residuals in high precision."""
     system = flow.system
-    present, p = np.flatnonzero(counts), flow.numbers(flow.point)
+    present = np.flatnonzero(counts)
+    p = flow.numbers(flow.point)
     with np.errstate(all="ignore"):
         matrix = np.vstack(
             [system.jumps.T @ rate_slopes(system, counts[None], p)[0], system.totals]

@@ -47,7 +47,8 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     if _leaves_its_disease_free_state(result, limit):
         there = {**result.threshold_formulas, **result.spreading_formulas}.keys() - {"R_initial"}
         forms |= dict.fromkeys(there, Lack(unstable_in(limit), Reason.LEAVES_BRANCH))
-    notes, left = list[str](), _off_their_branch(forms)
+    notes: list[str] = []
+    left = _off_their_branch(forms)
     quantities = {quantity.name: quantity for quantity in result.quantities}
     for numbers in _further_along(result, limit, left[0]) if left else ():
         derived = _derived(numbers, result.order, budget)

@@ -116,7 +116,8 @@ def validity(
 
     A root is chosen by the same conditions, so they move into it.
     """
-    base, root = replace(base, point=equilibrium.point), equilibrium.root
+    base = replace(base, point=equilibrium.point)
+    root = equilibrium.root
     branches = [Condition(branch) for branch in linear.branches]
     if equilibrium.named and root is None:
         # The numeric solver tests feasibility and stability itself.
@@ -147,8 +148,11 @@ def routh_column(drift: Matrix) -> list[Ratio] | None:
         return []
     if len(drift) > _MOST_STATES_FOR_ROUTH:
         return None
-    terms, zero = characteristic(drift)[0], drift[0][0].field(0)
-    upper, lower, column = terms[0::2], terms[1::2], []
+    terms = characteristic(drift)[0]
+    zero = drift[0][0].field(0)
+    upper = terms[0::2]
+    lower = terms[1::2]
+    column = []
     while lower:
         if not lower[0] or (len(lower) > 1 and len(lower[0]) > _MOST_TERMS_FOR_ROUTH):
             return None

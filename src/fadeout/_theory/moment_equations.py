@@ -62,7 +62,8 @@ def hierarchy(model: Table, degree: int) -> Hierarchy:
         )
     rates = [transition.rate.xreplace(fixed) for transition in model.transitions]
     field = Field.of([*variables, *rates])
-    flows, x = _polynomials(model, rates, field, variables), [field(v) for v in variables]
+    flows = _polynomials(model, rates, field, variables)
+    x = [field(v) for v in variables]
     jumps = model.changes[:, [model.state_symbols.index(v) for v in variables]].tolist()
     derivatives = {}
     for powers in monomials(len(variables), degree):
@@ -83,7 +84,8 @@ def _fixed_states(model: Table) -> dict[sympy.Symbol, sympy.Expr]:
     flow = flow_of(model)
     fixed = {}
     for total, amount in zip(flow.totals, flow.amounts, strict=True) if flow.start else ():
-        state, weight = flow.states[total.dependent], total.weights[total.dependent]
+        state = flow.states[total.dependent]
+        weight = total.weights[total.dependent]
         fixed[state] = state + (amount - flow.total(total)) / weight
     return fixed
 
@@ -91,7 +93,8 @@ def _fixed_states(model: Table) -> dict[sympy.Symbol, sympy.Expr]:
 def _polynomials(
     model: Table, rates: Sequence[sympy.Expr], field: Field, variables: Sequence[sympy.Symbol]
 ) -> list[Ratio]:
-    ratios, faults = [], []
+    ratios = []
+    faults = []
     for transition, rate in zip(model.transitions, rates, strict=True):
         ratio = None if rate.has(sympy.nan, sympy.zoo) else field(rate)
         parts = [g for g in field.used(ratio.top) if not g.is_Symbol] if ratio else []
@@ -111,7 +114,8 @@ def _polynomials(
 
 def by_monomial(polynomial: Ratio, variables: Sequence[sympy.Symbol], model: Table) -> Combination:
     """The coefficients of a polynomial in `variables`, which its field must have."""
-    field, groups = polynomial.field, defaultdict[Powers, dict[Powers, int]](dict)
+    field = polynomial.field
+    groups = defaultdict[Powers, dict[Powers, int]](dict)
     places = [field.index[variable] for variable in variables]
     for monomial, coefficient in polynomial.top.terms():
         rest = tuple(0 if at in places else power for at, power in enumerate(monomial))

@@ -121,7 +121,8 @@ def with_terms(model: Table, states: Sequence[str], order: int) -> list[Moment]:
 def _clashing(states: Sequence[str]) -> dict[tuple[str, str], str]:
     """Names for pairs such as A, B_C and A_B, C, which would both be cov_A_B_C."""
     uses = Counter(f"cov_{first}_{second}" for first, second in combinations(states, 2))
-    taken, names = set(uses), {}
+    taken = set(uses)
+    names = {}
     for first, second in combinations(states, 2):
         if uses[f"cov_{first}_{second}"] > 1:
             name = f"cov_{first}_and_{second}"
@@ -149,7 +150,8 @@ def offset_of(model: Table, name: str) -> sympy.Expr:
 def closed_mean(model: Table, states: Sequence[str], name: str, levels: Sequence[Ratio]) -> Ratio:
     if name in states:
         return levels[states.index(name)]
-    weights, offset = weights_of(model, states, name), offset_of(model, name)
+    weights = weights_of(model, states, name)
+    offset = offset_of(model, name)
     field = Field.of([*levels[0].field.generators, *weights, offset])
     used = [(at, field(weight)) for at, weight in enumerate(weights) if weight != 0]
     return sum((weight * levels[at].moved(field) for at, weight in used), field(offset))

@@ -44,8 +44,10 @@ class Motion:
     def __init__(self, model: Table) -> None:
         if why := sudden_rate(model):
             raise InputError(f"{model.place}: {why}")
-        self.model, self.schedule = model, Schedule(model, forcings_of(model))
-        self.values, self.jumps = self.schedule.values, model.changes.astype(float)
+        self.model = model
+        self.schedule = Schedule(model, forcings_of(model))
+        self.values = self.schedule.values
+        self.jumps = model.changes.astype(float)
         arguments = [*model.state_symbols, *model.point, TIME]
         rates = numeric_function(arguments, [row.rate for row in model.transitions])
         self.system = System(
@@ -134,7 +136,8 @@ def joined(pieces: Iterable[Any]) -> Path:
 def clocked(model: Table) -> Table:
     """The model with time as its last parameter, for what reads only the table's structure."""
     time = sympy.Rational(3137, 10_000) * (model.period or sympy.S.One).xreplace(model.point)
-    parameters, symbols = {**model.parameters, "t": time}, {**model.symbols, "t": TIME}
+    parameters = {**model.parameters, "t": time}
+    symbols = {**model.symbols, "t": TIME}
     return replace(model, parameters=parameters, symbols=symbols)
 
 
@@ -145,7 +148,8 @@ class Lines:
         table = clocked(model)
         self.spread: Transmission = transmission(table, flow_of(table))
         self.flow = self.spread.flow
-        self.infected, self.values = list(self.flow.infected), self.flow.numbers(model.point)[0]
+        self.infected = list(self.flow.infected)
+        self.values = self.flow.numbers(model.point)[0]
         self.steps = self.flow.system.jumps[:, self.infected]
         self.kept = [model.states.index(name) for name in self.flow.state_names]
         self._uninfected = ~np.isin(range(len(self.kept)), self.infected)

@@ -29,7 +29,8 @@ def next_terms(result: Results) -> dict[str, float] | Lack:
     """What one more order would add to each moment, at the example values."""
     if isinstance(spread := result.numbers.fluctuations, Lack):
         return spread
-    model, order = result.model, result.order + 1
+    model = result.model
+    order = result.order + 1
     try:
         values = example_terms(model, spread, order)
     except Missing as reason:
@@ -40,7 +41,9 @@ def next_terms(result: Results) -> dict[str, float] | Lack:
 def about_the_expansion(result: Results) -> Iterator[str]:
     if isinstance(spread := result.numbers.fluctuations, Lack):
         return
-    order, further, subject = result.order, next_terms(result), "the next term"
+    order = result.order
+    further = next_terms(result)
+    subject = "the next term"
     if isinstance(further, Lack) and order > 1:
         named = wholes(result.model, result.states, order)
         further = {w.name: result.values[terms_of(w, order)[-1].name] for w in named}
@@ -50,7 +53,8 @@ def about_the_expansion(result: Results) -> Iterator[str]:
     if isinstance(further, Lack):
         yield f"The size of the next term is not known: {further.text}."
     elif shares := _shares(result, further):
-        moves, worst = _moves(result, shares), max(map(abs, shares.values()))
+        moves = _moves(result, shares)
+        worst = max(map(abs, shares.values()))
         if worst > _TOO_MUCH:
             yield Caution(
                 f"At these values, {subject} {moves}. That is over 10%, so these moments are "
@@ -121,7 +125,8 @@ def about_corners(spread: Fluctuations) -> Iterator[str]:
     there = flow.at(spread.steady.level.counts.tolist())
     for margin in smooth(flow.rates, flow.states, there)[1]:
         slopes = np.array([float(evaluate(margin.diff(state), there)) for state in flow.states])
-        gap, variance = float(evaluate(margin, there)), slopes @ spread.covariance @ slopes
+        gap = float(evaluate(margin, there))
+        variance = slopes @ spread.covariance @ slopes
         if gap * gap < MARGIN**2 * variance:
             yield Caution(
                 f"A rate has a corner where {as_text(margin)} = 0, which is only "

@@ -25,7 +25,8 @@ _LISTED = 8
 
 def notes(numbers: Numbers) -> Iterator[str]:
     yield from about_the_level(numbers)
-    invasion, start = numbers.thresholds.invasion, numbers.thresholds.onset
+    invasion = numbers.thresholds.invasion
+    start = numbers.thresholds.onset
     spreads = [stage.transmission for stage in (invasion, start) if not isinstance(stage, Lack)]
     if spreads and spreads[0].imports:
         yield _about_imports(numbers, spreads[0])
@@ -60,7 +61,8 @@ def about_R0_formula(R0: Formula | Lack) -> Iterator[str]:
 
 def about_the_level(numbers: Numbers, simplified: bool = True) -> Iterator[str]:
     """The notes that also bear on a check or a spectrum."""
-    flow, spread = numbers.flow, numbers.fluctuations
+    flow = numbers.flow
+    spread = numbers.fluctuations
     if isinstance(spread, Fluctuations) and (warning := out_of_range(spread)):
         yield warning
     if flow.absent and not (flow.infected and set(flow.infected) <= set(flow.absent)):
@@ -88,7 +90,9 @@ def _about_imports(numbers: Numbers, spread: Transmission) -> str:
 
 
 def _about_R0(numbers: Numbers, invasion: Invasion) -> Iterator[str]:
-    spread, state, start = invasion.transmission, invasion.state, numbers.thresholds.onset
+    spread = invasion.transmission
+    state = invasion.state
+    start = numbers.thresholds.onset
     if 0 < (present := among_present(invasion, numbers.flow)) < (1 - SAME_VALUE) * invasion.R0:
         yield f"R0 counts the absent infected states too. Without them it is {present:.6g}."
     model = numbers.model
@@ -120,10 +124,12 @@ def _about_R0(numbers: Numbers, invasion: Invasion) -> Iterator[str]:
 
 def _about_first_cases(numbers: Numbers, name: str, site: Invasion | Onset) -> Iterator[str]:
     """Where putting the first cases back has moved a reproduction number."""
-    flow, given = numbers.flow, numbers.thresholds.values[name]
+    flow = numbers.flow
+    given = numbers.thresholds.values[name]
     if flow.start is None or not are_plain(flow):
         return
-    before, after = flow.numbers(put_back(flow))[0], flow.numbers(flow.start)[0]
+    before = flow.numbers(put_back(flow))[0]
+    after = flow.numbers(flow.start)[0]
     written = site.transmission.number(after)
     if abs(written - given) > _NOTICEABLE * given:
         yield (
@@ -131,7 +137,8 @@ def _about_first_cases(numbers: Numbers, name: str, site: Invasion | Onset) -> I
             f"has them, the reproduction number is {written:.6g}."
         )
     for total in flow.totals if isinstance(numbers.steady, Steady) else ():
-        without, whole = before @ total.weights, after @ total.weights
+        without = before @ total.weights
+        whole = after @ total.weights
         if abs(whole - without) > _NOTICEABLE * abs(whole):
             yield (
                 f"The first cases are taken to come from outside: {name} is for "
@@ -140,7 +147,8 @@ def _about_first_cases(numbers: Numbers, name: str, site: Invasion | Onset) -> I
 
 
 def _about_levels(numbers: Numbers) -> Iterator[str]:
-    stable, steady = list(enumerate(numbers.stable, 1)), numbers.steady
+    stable = list(enumerate(numbers.stable, 1))
+    steady = numbers.steady
     if len(stable) > 1:
         listed = "; ".join(f"{n}: {describe(numbers.flow, level.counts)}" for n, level in stable)
         taken = ""
@@ -154,14 +162,17 @@ def _about_levels(numbers: Numbers) -> Iterator[str]:
 
 def _about_offsets(numbers: Numbers) -> Iterator[str]:
     """Where taking X - 1 as X has moved a value."""
-    model, thresholds = numbers.model, numbers.thresholds
+    model = numbers.model
     dropped = {old: new for row in offsets(model) for old, new in row.items()}
     if not dropped:
         return
     literal = Opinion(model, numbers.states, model.point, literal=True)
     taken = ", ".join(sorted(f"{as_text(old)} as {as_text(new)}" for old, new in dropped.items()))
     written = {}
-    for name, site in (("R0", thresholds.invasion), ("R_initial", thresholds.onset)):
+    for name, site in (
+        ("R0", numbers.thresholds.invasion),
+        ("R_initial", numbers.thresholds.onset),
+    ):
         if isinstance(site, Lack):
             continue
         # The slope of I*(I - 1) at 0 is no rate of a first case, and its 0 in formulas is exact.

@@ -86,7 +86,8 @@ def _reachable_level(
     A state may be out of reach, or a total conserved, only because an example value is 0. The
     formulas hold for that 0 alone just if they have to: if the level is otherwise another.
     """
-    flow, strict = confined(whole), confined(whole, by_value=True)
+    flow = confined(whole)
+    strict = confined(whole, by_value=True)
     if has_the_same_structure(flow, strict):
         return flow, _choice(flow, invasion, wanted)
     choice = _choice(strict, invasion, wanted)
@@ -120,7 +121,9 @@ def _weights(model: Table, flow: Flow, name: str) -> Array:
 
 
 def _steady(model: Table, flow: Flow, choice: Choice, level: Level) -> Steady:
-    system, x, p = flow.system, level.counts[None], flow.numbers(flow.point)
+    system = flow.system
+    x = level.counts[None]
+    p = flow.numbers(flow.point)
     with np.errstate(all="ignore"):
         rates = rates_at(system, x, p)[0]
         drift = system.jumps.T @ rate_slopes(system, x, p)[0]
@@ -137,7 +140,8 @@ def _steady(model: Table, flow: Flow, choice: Choice, level: Level) -> Steady:
 
 
 def _fluctuations(model: Table, steady: Steady) -> Fluctuations:
-    flow, level = steady.flow, steady.level
+    flow = steady.flow
+    level = steady.level
     if level.kind == "unstable":
         raise Missing("the equilibrium is unstable")
     if level.kind == "centre":
@@ -155,7 +159,8 @@ def _fluctuations(model: Table, steady: Steady) -> Fluctuations:
         raise Missing("the Lyapunov equation has no accurate solution")
     named = spreads(model, flow.state_names)
     weights = {name: _weights(model, flow, name) for name in {n for m in named for n in m.of}}
-    rows, at = np.array(list(weights.values())), {name: at for at, name in enumerate(weights)}
+    rows = np.array(list(weights.values()))
+    at = {name: at for at, name in enumerate(weights)}
     among = (rows @ covariance @ rows.T).astype(float).tolist()
     values = {m.name: among[at[m.of[0]]][at[m.of[1]]] for m in named}
     return Fluctuations(steady, covariance.astype(float), values)

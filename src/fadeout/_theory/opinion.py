@@ -76,9 +76,11 @@ class Opinion:
 
     def moments(self, reference: Stationary) -> dict[str, Expected]:
         """The means, and the variances and covariances if `found` has them."""
-        level, expected = np.array(reference.level, dtype=float), {}
+        level = np.array(reference.level, dtype=float)
+        expected = {}
         weights: dict[str, Array] = {}
-        moved, scales = dict[str, Array](), dict[str, float]()
+        moved: dict[str, Array] = {}
+        scales: dict[str, float] = {}
         for moment in moments(self.model, self.states):
             if len(moment.of) == 1:
                 (name,) = moment.of
@@ -146,7 +148,8 @@ class Opinion:
         """The model at points ever nearer to this one, with every parameter moved that may be."""
         fixed = {symbol for held in domain.held for symbol in held.free_symbols}
         for digits in (2, 4, 7, 11):
-            draw, point = random.Random(0), dict(self.point)
+            draw = random.Random(0)
+            point = dict(self.point)
             for symbol in sorted(self.model.point.keys() - fixed, key=str):
                 step = sympy.Rational(draw.randint(300, 1000), 1000 * 10**digits)
                 point[symbol] = point[symbol] * (1 - step) or step / 100
@@ -175,7 +178,8 @@ def witnesses(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> l
 
 
 def _witness(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> Witness:
-    reference, named = opinion.stationary(near, spread), dict(domain.solved)
+    reference = opinion.stationary(near, spread)
+    named = dict(domain.solved)
     if domain.root is not None and domain.root.state is not None:
         named[domain.root.symbol] = domain.root.state
     point = {**opinion.point, **{name: exact(reference.level[at]) for name, at in named.items()}}
@@ -203,7 +207,8 @@ def require_root(domain: Domain, point: Point) -> None:
 
 def require_number(formula: Formula, point: Point, expected: Expected) -> None:
     """Doubt a reproduction number's closed form unless it has the expected value."""
-    root, example = formula.domain.root, formula.domain.point
+    root = formula.domain.root
+    example = formula.domain.point
     if root is not None:
         is_example = all(example.get(symbol) == value for symbol, value in point.items())
         point = (

@@ -47,7 +47,8 @@ def response(result: Results, name: str) -> Response | None:
     """None where the closed form would be too long, or there is none."""
     if isinstance(result.level, Lack) or not 0 < len(result.level.linear.free) <= _MOST_STATES:
         return None
-    linear, domain = result.level.linear, result.level.domain
+    linear = result.level.linear
+    domain = result.level.domain
     if sum(len(entry) for row in linear.reduced_drift for entry in row) > _MOST_TERMS:
         return None
     weights = weights_of(result.model, result.states, name)
@@ -71,7 +72,8 @@ def response(result: Results, name: str) -> Response | None:
 
 def spectrum_formula(of: Response) -> Formula:
     """The spectrum. Its denominator stays a sum of two squares, which cannot cancel."""
-    taken, parts = [*of.domain.point, of.frequency], []
+    taken = [*of.domain.point, of.frequency]
+    parts = []
 
     def named(stem: str, power: int, ratio: Ratio) -> sympy.Expr:
         if not ratio.symbols:
@@ -84,7 +86,8 @@ def spectrum_formula(of: Response) -> Formula:
     top = sum(named("b", k, term) * square**k for k, term in enumerate(of.numerator))
     terms = [named("a", k, term) * (-square) ** (k // 2) for k, term in enumerate(of.determinant)]
     form = top / (sum(terms[0::2]) ** 2 + square * sum(terms[1::2]) ** 2)
-    meaning, caveat = f"Power spectrum of {of.name}", f"{CONVENTION} {LARGE_SIZE}"
+    meaning = f"Power spectrum of {of.name}"
+    caveat = f"{CONVENTION} {LARGE_SIZE}"
     return Formula(
         f"spectrum_{of.name}", meaning, form, of.domain, tuple(parts), caveat, r"f(\mathsf{w})"
     )
@@ -94,7 +97,9 @@ def peak_formula(of: Response) -> Formula | None:
     """For two states, the frequency above 0 at which the spectrum has its maximum."""
     if len(of.numerator) != 2:
         return None
-    (b0, b1), (a0, a1, _), point = of.numerator, of.determinant, of.domain.point
+    (b0, b1) = of.numerator
+    (a0, a1, _) = of.determinant
+    point = of.domain.point
     middle = a1 * a1 - a0 * 2
     # The derivative in the squared frequency w has the sign of rise - 2*b0*w - b1*w^2.
     rise = b1 * a0 * a0 - b0 * middle
@@ -126,13 +131,15 @@ def multiscale(of: Response) -> list[Formula]:
     """
     if len(of.numerator) != 2:
         return []
-    (b0, b1), (a0, a1, _) = of.numerator, of.determinant
+    (b0, b1) = of.numerator
+    (a0, a1, _) = of.determinant
     oscillating = a0 * 4 - a1 * a1
     if not oscillating.value(of.domain.point) > 0:
         return []
     domain = of.domain.requiring([Condition(oscillating)])
     caveat = f"It needs the damping to be much slower than the oscillation. {LARGE_SIZE}"
-    frequency, variance = radical(a0, 2), (b0 / a0 + b1) / (a1 * 2)
+    frequency = radical(a0, 2)
+    variance = (b0 / a0 + b1) / (a1 * 2)
     results = {
         "carrier_frequency": ("Frequency w of A cos(w t) + B sin(w t)", frequency, r"\mathsf{w}_0"),
         "amplitude_decay": ("Rate at which A and B revert to 0", a1 / 2, r"\mathrm{decay}"),

@@ -55,8 +55,10 @@ def _with_its_end(result: Results, budget: Budget) -> Results:
 
 
 def _with_seasons(result: Results) -> Results:
-    model, motion = result.model, Motion(result.model)
-    values, missing = dict(result.values), dict(result.missing)
+    model = result.model
+    motion = Motion(result.model)
+    values = dict(result.values)
+    missing = dict(result.missing)
     season = attempt(season_of, model, motion)
     if isinstance(season, Lack):
         missing["R0"] = season

@@ -58,8 +58,8 @@ def closed_covariance(result: Results) -> ClosedCovariance | StagedCovariance | 
     """As much of the covariance in closed form as `ingredients` needs."""
     if not isinstance(result.covariance, Lack) or isinstance(result.level, Lack):
         return result.covariance
-    names, infected = covariance_names(result.model, result.states), result.flow.infected
-    needed = [names[i][j] for i in infected for j in infected]
+    names = covariance_names(result.model, result.states)
+    needed = [names[i][j] for i in result.flow.infected for j in result.flow.infected]
     if not all(name in result.formulas for name in needed):
         return result.covariance
     return StagedCovariance(result.level, [result.formulas[name] for name in needed])
@@ -69,10 +69,8 @@ def _infected_variance(
     covariance: ClosedCovariance | StagedCovariance,
 ) -> tuple[Form, tuple[Formula, ...]]:
     """The variance of the number infected, and the parts that it is written in."""
-    infected, zero = (
-        covariance.level.steady.flow.infected,
-        covariance.level.linear.levels[0].field(0),
-    )
+    infected = covariance.level.steady.flow.infected
+    zero = covariance.level.linear.levels[0].field(0)
     if isinstance(covariance, ClosedCovariance):
         return sum((covariance.matrix[i][j] for i in infected for j in infected), zero), ()
     parts = {entry.name: entry for entry in covariance.infected}
@@ -85,20 +83,16 @@ def ingredients(model: Table, covariance: Covariance) -> Ingredients:
     variance: Form
     where: tuple[Formula, ...] = ()
     if not isinstance(covariance, Fluctuations):
-        flow, domain, levels = (
-            covariance.level.steady.flow,
-            covariance.level.domain,
-            covariance.level.linear.levels,
-        )
+        flow = covariance.level.steady.flow
+        domain = covariance.level.domain
+        levels = covariance.level.linear.levels
         mean = sum((levels[i] for i in flow.infected), levels[0].field(0))
         variance, where = _infected_variance(covariance)
         named = dict(zip(flow.state_names, (level.expression for level in levels), strict=True))
         ending: Form = as_ratio(ending_rate(model, named))
     else:
-        domain, (mean, variance) = (
-            Domain(model.point),
-            map(sympy.Rational, infected_moments(covariance)),
-        )
+        domain = Domain(model.point)
+        (mean, variance) = map(sympy.Rational, infected_moments(covariance))
         counts = map(sympy.Rational, covariance.steady.level.counts)
         named = dict(zip(covariance.steady.flow.state_names, counts, strict=True))
         ending = exact(evaluate(ending_rate(model, named), model.point))
@@ -124,7 +118,8 @@ def ingredients(model: Table, covariance: Covariance) -> Ingredients:
 
 def log_chance_of_one(mean: Formula, variance: Formula) -> Formula:
     """The logarithm of the normal density at 1, for the normal law cut off at 1/2."""
-    m, v = mean.symbol, variance.symbol
+    m = mean.symbol
+    v = variance.symbol
     form = LogNormalPdf((m - 1) / sympy.sqrt(v)) - sympy.log(v) / 2
     form -= LogNormalCdf((m - sympy.S.Half) / sympy.sqrt(v))
     meaning = "Logarithm of the quasi-stationary chance that exactly one is infected"
@@ -165,12 +160,11 @@ def geometric_time(mean: Formula, ending: Formula) -> Formula:
 
 def exponentiated(logarithm: Formula) -> Formula:
     """The formula whose logarithm is given. Past the range of a float it is inf."""
-    form, where = as_expression(logarithm.form), list(logarithm.where)
+    form = as_expression(logarithm.form)
+    where = list(logarithm.where)
     for part in (part for part in logarithm.where if part.is_logarithm):
-        form, where = (
-            form.xreplace({part.symbol: part.form}),
-            [*part.where, *(p for p in where if p is not part)],
-        )
+        form = form.xreplace({part.symbol: part.form})
+        where = [*part.where, *(p for p in where if p is not part)]
     for logged, plain in ((LogNormalCdf, NormalCdf), (LogNormalPdf, NormalPdf)):
         form = form.replace(logged, lambda z, plain=plain: sympy.log(plain(z)))
     shown = replace(

@@ -21,7 +21,8 @@ def confined(flow: Flow, *, by_value: bool = False, by_drift: bool = False) -> F
     """
     if flow.start is None:
         return flow
-    rates, start = flow.rates, flow.start
+    rates = flow.rates
+    start = flow.start
     if by_value:
         rates = tuple(_at_example(rate, flow) for rate in rates)
         start = tuple(_at_example(count, flow) for count in start)
@@ -53,7 +54,8 @@ def _at_example(expr: sympy.Expr, flow: Flow) -> sympy.Expr:
 def _drifts(flow: Flow) -> list[tuple[int, ...]]:
     """Whole multiples of the drift at enough random points to span it; none if it is not a
     rational function, which points cannot be trusted to span."""
-    draw, drifts = random.Random(0), []
+    draw = random.Random(0)
+    drifts = []
     if not all(rate.is_rational_function() for rate in flow.rates):
         return []
     for _ in range(len(flow.states) + 2):

@@ -125,7 +125,8 @@ def case_rates(
     rates = [
         rate if moves else sympy.S.Zero for rate, moves in zip(flow.rates, moving, strict=True)
     ]
-    sides, margins = rates, list[Condition]()
+    sides = rates
+    margins: list[Condition] = []
     if any(rate.has(sympy.Min, sympy.Max) for rate in rates):
         # Just beside the state, a rate such as min(g*I, c) has one side.
         beside = [count or TRACE_COUNT for count in flow.numbers(before.values())[0]]
@@ -156,10 +157,11 @@ def births_and_exits(
     spread: Transmission, written: Sequence[Sequence[sympy.Expr]]
 ) -> tuple[Matrix, Matrix]:
     """The matrices F and V, from each transition's rate for one case of each type."""
-    flow, gains = spread.flow, spread.gains
-    field, types = Field.of(slope for row in written for slope in row), range(len(flow.infected))
+    flow = spread.flow
+    field = Field.of(slope for row in written for slope in row)
+    types = range(len(flow.infected))
     slopes = [[field(slope) for slope in row] for row in written]
-    births = multiply([[field(gain[i]) for gain in gains] for i in types], slopes)
+    births = multiply([[field(gain[i]) for gain in spread.gains] for i in types], slopes)
     growth = multiply([[field(jump[i]) for jump in flow.jumps] for i in flow.infected], slopes)
     return births, [[births[i][j] - growth[i][j] for j in types] for i in types]
 
@@ -222,7 +224,8 @@ def perron_root(terms: Sequence[Ratio], point: Point) -> sympy.Rational:
 def _in_the_same_symbols(block: Matrix, terms: Sequence[Ratio]) -> tuple[tuple[Ratio, ...], ...]:
     """`block` with 1 for what its radius does not depend on, such as the groups' sizes. It is empty
     if that could change a sign."""
-    entries, used = [e for row in block for e in row if e], {s for t in terms for s in t.symbols}
+    entries = [e for row in block for e in row if e]
+    used = {s for t in terms for s in t.symbols}
     for entry in entries:
         for factor, _ in entry.factors[1]:
             if not has_one_sign(factor) and not entry.field.symbols(factor) <= used:

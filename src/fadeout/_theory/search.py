@@ -68,8 +68,11 @@ def choose_level(
 
 class _Search:
     def __init__(self, flow: Flow, threshold: Threshold | None, follow: bool) -> None:
-        self.flow, self.system, self.threshold = flow, flow.system, threshold
-        self.p, self.amounts = flow.numbers(flow.point), flow.numbers(flow.amounts)
+        self.flow = flow
+        self.system = flow.system
+        self.threshold = threshold
+        self.p = flow.numbers(flow.point)
+        self.amounts = flow.numbers(flow.amounts)
         self.start = flow.numbers(flow.start) if flow.start is not None and follow else None
         self.levels: list[Level] = []
         free = None if threshold is None else threshold.counts
@@ -178,7 +181,9 @@ class _Search:
         return f"though from the initial state the ODE goes to {describe(self.flow, end, 4)}"
 
     def nothing_stable(self, stable: list[Level], path: _Path) -> Choice:
-        causes, level, growing = [], None, np.flatnonzero(np.isinf(path.end))
+        causes = []
+        level = None
+        growing = np.flatnonzero(np.isinf(path.end))
         unstable = [old for old in self.of_kind("unstable") if old.endemic and old.counts.any()]
         if self.threshold is not None and self.threshold.R0 <= 1 + CANCELLED:
             causes.append(self.below_threshold(self.threshold.R0, path))

@@ -243,7 +243,8 @@ def _log_radius(matrices: Array, lengths: Array) -> float:
     logarithm = 0.0
     while len(steps) > 1:
         sizes = abs(steps).max(axis=(1, 2), keepdims=True)
-        steps, logarithm = steps / sizes, logarithm + np.log(sizes).sum()
+        steps = steps / sizes
+        logarithm = logarithm + np.log(sizes).sum()
         pairs = steps[1::2] @ steps[: len(steps) - 1 : 2]
         steps = np.concatenate([pairs, steps[2 * len(pairs) :]])
     if not np.isfinite(steps).all():

@@ -136,13 +136,15 @@ def _frame(
 ) -> tuple[list[float], list[float], Array]:
     """Each variable's centre and scale, and their correlations. The scale is 0 for a state that
     is empty at the level, or that only counts events."""
-    flow, spread = numbers.flow, numbers.fluctuations
+    flow = numbers.flow
+    spread = numbers.fluctuations
     places = [flow.states.index(x) if x in flow.states else None for x in variables]
     if isinstance(spread, Lack):
         sizes = [float(at is not None and at not in flow.absent) for at in places]
         return [0.0] * len(sizes), sizes, np.zeros((len(sizes), len(sizes)))
     chosen = np.array([[at == state for state in range(len(flow.states))] for at in places])
-    centre, covariance = chosen @ spread.steady.level.counts, chosen @ spread.covariance @ chosen.T
+    centre = chosen @ spread.steady.level.counts
+    covariance = chosen @ spread.covariance @ chosen.T
     units = np.sqrt(np.where(np.diag(covariance) > 0, np.diag(covariance), 1))
     return centre.tolist(), (units * (centre > 0)).tolist(), covariance / np.outer(units, units)
 
@@ -223,7 +225,8 @@ def _judged(
     equations: Hierarchy, system: _Standardised, u: Array, numbers: Numbers
 ) -> dict[str, float]:
     """The named moments, unless no law of counts could have them."""
-    model, raw = equations.model, dict(zip(system.powers, system.raw(u), strict=True))
+    model = equations.model
+    raw = dict(zip(system.powers, system.raw(u), strict=True))
     forms = {name: expr.xreplace(equations.fixed) for name, expr in model.quantities.items()}
     field = Field.of([*equations.variables, *forms.values()])
 
@@ -258,7 +261,8 @@ def _require_a_law(equations: Hierarchy, values: Mapping[str, float], numbers: N
         names = covariance_names(equations.model, numbers.states)
         covariance = np.array([[values[name] for name in row] for row in names])
         means = np.array([values[f"mean_{state}"] for state in numbers.states])
-        spectrum, products = np.linalg.eigvalsh(covariance), covariance + np.outer(means, means)
+        spectrum = np.linalg.eigvalsh(covariance)
+        products = covariance + np.outer(means, means)
         if spectrum.min() < -CANCELLED * spectrum.max():
             raise Missing("where the closed equations settle, a variance is negative")
         if (products - np.diag(means) < -SAME_VALUE * (abs(covariance) + np.diag(means))).any():

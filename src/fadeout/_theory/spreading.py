@@ -116,7 +116,10 @@ def spreading(model: Table, thresholds: Thresholds, in_R0: Container[sympy.Symbo
 def _spreading(
     model: Table, thresholds: Thresholds, site: Site, in_R0: Container[sympy.Symbol]
 ) -> Spreading:
-    kept, values, withheld, absent = [], {}, {}, []
+    kept = []
+    values = {}
+    withheld = {}
+    absent = []
     sites = [
         stage
         for stage in (thresholds.invasion, thresholds.onset, site)
@@ -166,8 +169,10 @@ def _candidates(thresholds: Thresholds, site: Site) -> Iterator[Quantity]:
 
 def _elasticities(invasion: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
     """By differences, with the disease-free state moving along."""
-    spread, without = invasion.transmission, invasion.state.flow
-    parameters, gains = list(without.point), np.array(spread.gains, dtype=float)
+    spread = invasion.transmission
+    without = invasion.state.flow
+    parameters = list(without.point)
+    gains = np.array(spread.gains, dtype=float)
     if len(parameters) > _MOST_PARAMETERS:
         return
     amounts = without.function(without.amounts)

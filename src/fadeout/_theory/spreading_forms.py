@@ -130,7 +130,8 @@ def _formula(quantity: Quantity, form: Form, domain: Domain) -> Formula:
 def _linear_forms(
     closed: ClosedSite, wanted: Sequence[Quantity]
 ) -> tuple[Attempts, Mapping[str, Matrix] | Lack]:
-    spread, number = closed.site.transmission, closed.number
+    spread = closed.site.transmission
+    number = closed.number
     births, exits = births_and_exits(spread, closed.slopes())
     change = [[f - v for f, v in zip(*r, strict=True)] for r in zip(births, exits, strict=True)]
     equation = cache(lambda: _equation_of(closed))
@@ -165,7 +166,8 @@ def _linear_forms(
 def _type_number(
     spread: Transmission, births: Matrix, change: Matrix, kind: int, domain: Domain
 ) -> tuple[Form, Domain]:
-    zero, cycle = births[0][0].field(0), next(b for b in irreducible_blocks(change) if kind in b)
+    zero = births[0][0].field(0)
+    cycle = next(b for b in irreducible_blocks(change) if kind in b)
     counted = births[kind]
     if not any(gain[kind] for gain in spread.gains):
         counted = [zero if j == kind else entry for j, entry in enumerate(change[kind])]
@@ -203,7 +205,8 @@ def _quadratic_growth(formula: Formula, births: Matrix, change: Matrix) -> Formu
         return formula
     (a, b), (c, d) = ([change[i][j] for j in block] for i in block)
     gap = sympy.sqrt((a - d).expression ** 2 + (b * c * 4).expression)
-    trace, excess = (a + d).expression, ((b * c - a * d) * 2).expression
+    trace = (a + d).expression
+    excess = ((b * c - a * d) * 2).expression
     stable = sympy.Max(trace, 0) + excess / (gap + sympy.Max(trace, -trace))
     usual = sympy.Mul(sympy.S.Half, gap + trace, evaluate=False)
     return replace(formula, form=stable, shown=replace(formula, form=usual))
@@ -212,7 +215,8 @@ def _quadratic_growth(formula: Formula, births: Matrix, change: Matrix) -> Formu
 def _equation_of(closed: ClosedSite) -> tuple[sympy.Symbol, sympy.Expr] | None:
     """An unknown and the polynomial that R0 makes zero, unless R0 is a product or a maximum."""
     assert closed.number is not None
-    number, form = closed.number, as_expression(closed.number.form)
+    number = closed.number
+    form = as_expression(closed.number.form)
     if (root := number.domain.root) and form == root.symbol:
         return root.symbol, root.polynomial
     if form.has(sympy.Max, sympy.Min) or isinstance(number.form, Ratio):
@@ -227,7 +231,8 @@ def _equation_of(closed: ClosedSite) -> tuple[sympy.Symbol, sympy.Expr] | None:
 def _elasticity(
     R0: Formula, name: str, equation: tuple[sympy.Symbol, sympy.Expr] | None
 ) -> tuple[Form, Domain]:
-    domain, form = R0.domain, as_expression(R0.form)
+    domain = R0.domain
+    form = as_expression(R0.form)
     (parameter,) = (symbol for symbol in domain.point if symbol.name == name)
     if equation:
         unknown, zero = equation

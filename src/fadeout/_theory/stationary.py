@@ -53,7 +53,8 @@ def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[Stationa
     At those values a factor of the derivative may cancel against its denominator, or against a
     factor that is 0. So each root is kept only if the formula's own slope vanishes there.
     """
-    point, by_text = formula.domain.point, dict[str, StationaryPoint]()
+    point = formula.domain.point
+    by_text: dict[str, StationaryPoint] = {}
     factors = stationary_factors(formula, variable)
     slope = formula.ratio.derivative(variable)
     if slope.value({**point, variable: exact(mp.pi)}) == 0:
@@ -98,7 +99,8 @@ def _values(terms: tuple[Ratio, ...], point: Point) -> list[Precise]:
 
 def _kind(formula: Formula, variable: sympy.Symbol, there: Point) -> str | None:
     """From the slopes just before and just after; None if the slope between them is not 0."""
-    x, unit = there[variable], abs(there[variable]) or sympy.S.One
+    x = there[variable]
+    unit = abs(there[variable]) or sympy.S.One
 
     def slope(offset: sympy.Expr) -> Precise:
         ends = [
@@ -117,7 +119,8 @@ def _kind(formula: Formula, variable: sympy.Symbol, there: Point) -> str | None:
 
 def root_formulas(formula: Formula, variable: sympy.Symbol) -> list[Formula]:
     """A formula for each stationary point, to be generated. It is NaN where the root is complex."""
-    point, formulas = formula.domain.point, list[Formula]()
+    point = formula.domain.point
+    formulas: list[Formula] = []
     free = [c for c in formula.domain.conditions if variable not in symbols_of(c.form)]
     for terms in stationary_factors(formula, variable):
         for rank in range(len(terms) - 1):

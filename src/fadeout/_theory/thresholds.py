@@ -40,7 +40,8 @@ class Thresholds:
     def outbreak_site(self) -> Invasion | Onset | None:
         """Where the chance of a major outbreak is taken: in the disease-free state, unless a case
         can spread only in an initial state that has few."""
-        invasion, start = self.invasion, self.onset
+        invasion = self.invasion
+        start = self.onset
         if isinstance(start, Onset) and are_few(start.transmission.flow):
             return start if isinstance(invasion, Lack) or invasion.R0 <= 1 < start.R else invasion
         return self.endless if isinstance(invasion, Lack) else invasion
@@ -48,7 +49,8 @@ class Thresholds:
     def major_outbreak(self) -> dict[str, float]:
         if (site := self.outbreak_site) is None:
             return {}
-        flow, chances = site.transmission.flow, chances_at(site.transmission, site.numbers)
+        flow = site.transmission.flow
+        chances = chances_at(site.transmission, site.numbers)
         names = (flow.state_names[state] for state in flow.infected)
         return {} if np.isnan(chances).any() else dict(zip(names, chances.tolist(), strict=True))
 

@@ -57,7 +57,8 @@ class Written:
     def __init__(
         self, model: Table, states: Sequence[str], rates: Sequence[sympy.Expr], point: Point
     ) -> None:
-        self.model, self.symbols = model, [model.symbols[name] for name in states]
+        self.model = model
+        self.symbols = [model.symbols[name] for name in states]
         self.point = {symbol: precise(point[symbol]) for symbol in model.point}
         self.jumps = model.changes[:, [model.states.index(name) for name in states]]
         self.infected = [at for at, name in enumerate(states) if name in model.infected]
@@ -81,7 +82,8 @@ class Written:
 
     def slope(self, row: int, state: int, x: Counts) -> Precise:
         step = _STEP * x[state] if x[state] else _STEP**2
-        above, below = list(x), list(x)
+        above = list(x)
+        below = list(x)
         above[state] += step
         below[state] -= step if x[state] else 0
         return (self.rate(row, above) - self.rate(row, below)) / (above[state] - below[state])
@@ -121,8 +123,10 @@ class Written:
 
     def _rough_slopes(self, x: Counts) -> Array:
         """By row and state, from differences in floating point."""
-        counts, values = np.array(x, dtype=float), self._floats
-        up, down = np.where(counts, _ROUGH_STEP * counts, _STEP_FROM_ZERO), _ROUGH_STEP * counts
+        counts = np.array(x, dtype=float)
+        values = self._floats
+        up = np.where(counts, _ROUGH_STEP * counts, _STEP_FROM_ZERO)
+        down = _ROUGH_STEP * counts
         with np.errstate(all="ignore"):
             above, below = (
                 stacked(counts, *self._compiled(*(counts[:, None] + np.diag(steps)), *values))[
@@ -167,7 +171,8 @@ class Written:
         x = self._solved(x, totals, start)
         free, link = _coordinates(totals, len(x))
         link = link.astype(float) if len(x) > MANY_STATES else link
-        drift, flows = self.drift(x), np.array(self.flows(x), dtype=object)
+        drift = self.drift(x)
+        flows = np.array(self.flows(x), dtype=object)
         noise = np.zeros(drift.shape, dtype=object)
         for jump, flow in zip(self.jumps, flows, strict=True):
             moved = np.flatnonzero(jump)
@@ -250,7 +255,8 @@ class Written:
         return np.asarray(steps.clip(0)[new].T @ rates[new])
 
     def reproduction_number(self, counts: Counts) -> float:
-        rates, steps = self.case_rates(counts), self.jumps[:, self.infected]
+        rates = self.case_rates(counts)
+        steps = self.jumps[:, self.infected]
         births = self.new_infections(rates)
         try:
             matrix = np.linalg.solve(births - steps.T @ rates, births)
@@ -306,11 +312,15 @@ def _lyapunov(drift: Array, noise: Array, sizes: Array) -> Array:
 
     if not len(drift):
         return np.zeros((0, 0))
-    both, balanced = np.outer(sizes, sizes), drift.astype(float) * sizes / sizes[:, None]
-    covariance, residual = np.zeros_like(noise), noise
+    both = np.outer(sizes, sizes)
+    balanced = drift.astype(float) * sizes / sizes[:, None]
+    covariance = np.zeros_like(noise)
+    residual = noise
     if len(drift) > MANY_STATES:
-        drift, noise = drift.astype(float), noise.astype(float)
-        covariance, residual = np.zeros_like(noise), noise
+        drift = drift.astype(float)
+        noise = noise.astype(float)
+        covariance = np.zeros_like(noise)
+        residual = noise
     for _ in range(30):
         with warnings.catch_warnings(action="ignore"):
             step = solve_continuous_lyapunov(balanced, -residual.astype(float) / both) * both

@@ -44,7 +44,8 @@ def written_terms(
 def _taylor(
     rate: sympy.Expr, flow: Flow, moves: Sequence[Sequence[sympy.Expr]], level: Counts, order: int
 ) -> Taylor:
-    used, safe = rate.free_symbols, guarded(rate, flow.states)
+    used = rate.free_symbols
+    safe = guarded(rate, flow.states)
     read = [(x, n, row) for x, n, row in zip(flow.states, level, moves, strict=True) if x in used]
     values = {symbol: precise(value) for symbol, value in flow.point.items() if symbol in used}
     step = min([mp.one, *(count for count in level if count > 0)]) / 10**_DIGITS
@@ -71,11 +72,13 @@ def _taylor(
 def _solve(rows: Sequence[Mapping[Index, float]], sides: Mapping[Index, float]) -> Solution:
     from scipy.linalg import lu_factor, lu_solve
 
-    place, right = {index: at for at, index in enumerate(sides)}, np.array([*sides.values()])
+    place = {index: at for at, index in enumerate(sides)}
+    right = np.array([*sides.values()])
     matrix = np.zeros((len(rows), len(rows)))
     for line, row in zip(matrix, rows, strict=True):
         line[[place[index] for index in row]] = list(row.values())
-    factors, solution = lu_factor(matrix), np.zeros(len(rows))
+    factors = lu_factor(matrix)
+    solution = np.zeros(len(rows))
     for _ in range(4):
         solution += lu_solve(factors, right - matrix @ solution)
     return lambda index: float(solution[place[index]])
