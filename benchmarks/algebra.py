@@ -10,7 +10,7 @@ from sympy.polys.matrices import DomainMatrix
 
 import fadeout
 from fadeout._algebra.lyapunov import solve_lyapunov
-from fadeout._algebra.ratio import Field
+from fadeout._algebra.rational_functions import Field
 from timing import Ratio, best_times, in_child
 
 PEERS = ("solve", "linsolve", "DomainMatrix")

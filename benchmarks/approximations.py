@@ -5,7 +5,7 @@ It writes the tables of docs/extinction.md.
 """
 
 import fadeout
-from fadeout._analysis.mean_time import spelt
+from fadeout._analysis.extinction.mean_time import spelt
 from pages import fill
 
 MARGINS = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5)

@@ -6,8 +6,8 @@ import numpy as np
 import sympy
 
 import fadeout
-from fadeout._analysis.generated import module_from_source
 from fadeout._api.holding import record_of
+from fadeout._validation.generated import module_from_source
 from timing import Ratio, best_times
 
 POINTS = 1_000_000

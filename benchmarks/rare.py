@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 
 import fadeout
-from fadeout._analysis.mean_time import spelt
+from fadeout._analysis.extinction.mean_time import spelt
 from pages import ROOT, fill
 
 sys.path.insert(0, str(ROOT / "tests"))

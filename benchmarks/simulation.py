@@ -23,7 +23,7 @@ import rebop
 
 import fadeout
 from fadeout._api.holding import record_of
-from fadeout._simulation.start import usual_start
+from fadeout._theory.dynamics.initial_state import usual_start
 from timing import Ratio, best_times
 from workloads import Workload, workloads
 

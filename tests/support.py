@@ -16,8 +16,8 @@ from typing import NamedTuple
 import pytest
 
 import fadeout
-from fadeout._analysis.generated import module_from_source
 from fadeout._cli import main
+from fadeout._validation.generated import module_from_source
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import fadeout
 from fadeout._algebra.series import rational_terms
 from fadeout._numerics.roots import real_roots
-from fadeout._theory.formula import as_ratio
+from fadeout._theory.formulas.formula import as_ratio
 from support import at_values, case, derived, generated, main_values, refusal, run, table
 
 N, R0, alpha, x = sympy.symbols("N R0 alpha x", positive=True)

@@ -11,11 +11,11 @@ from scipy.linalg import solve_continuous_lyapunov
 import fadeout
 from fadeout._algebra import factoring, lyapunov
 from fadeout._algebra.abbreviations import abbreviated, abbreviations_for, restored
-from fadeout._algebra.budget import Budget, OverBudget
-from fadeout._algebra.ratio import Field
+from fadeout._algebra.rational_functions import Field
 from fadeout._algebra.symmetry import symmetries
 from fadeout._api.holding import record_of
-from fadeout._theory import covariances
+from fadeout._runtime.budget import Budget, OverBudget
+from fadeout._theory.fluctuations import covariances
 from support import at_values, case, derived, generated, table, values_of
 
 a, b, c, d = sympy.symbols("a b c d", positive=True)

@@ -7,11 +7,11 @@ import pytest
 
 import fadeout
 from fadeout._api.holding import record_of
-from fadeout._chains import sweeping
-from fadeout._chains.outbreak import outbreak_of
-from fadeout._chains.sizing import admit_sweep, extent
-from fadeout._simulation import workers
-from fadeout._simulation.forecast import _sure_events
+from fadeout._runtime import workers
+from fadeout._stochastic.final_size import acyclic
+from fadeout._stochastic.final_size.outbreak import outbreak_of
+from fadeout._stochastic.final_size.state_count import admit_sweep, extent
+from fadeout._stochastic.simulation.event_forecast import _sure_events
 from support import CASES, case, refusal, run, table
 
 HOSPITAL = CASES / "field" / "hospital.toml"
@@ -48,7 +48,7 @@ def test_a_long_job_is_announced_and_a_small_outbreak_is_not(capsys):
 
 def test_progress_is_shown_when_piped(monkeypatch):
     assert run("final-size", "closed_sir").err == ""
-    monkeypatch.setattr(sweeping, "_SHORT", 0)
+    monkeypatch.setattr(acyclic, "_SHORT", 0)
     monkeypatch.setattr(workers, "_FIRST_LINE", 0)
     assert "Following the outbreak: " in run("final-size", "closed_sir").err
 

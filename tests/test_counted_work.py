@@ -8,8 +8,8 @@ import time
 import pytest
 
 import fadeout
-from fadeout._algebra import budget
-from fadeout._theory import closed_forms
+from fadeout._runtime import budget
+from fadeout._theory.fluctuations import symbolic
 from support import CASES, case, run
 
 
@@ -45,7 +45,7 @@ def test_work_that_runs_out_is_listed_without_a_warning(monkeypatch):
 
 
 def test_a_timeout_that_fires_is_on_standard_error_and_in_missing(monkeypatch):
-    monkeypatch.setattr(closed_forms, "linearise", lambda *_: time.sleep(3600))
+    monkeypatch.setattr(symbolic, "linearise", lambda *_: time.sleep(3600))
     outcome = run("derive", "sir", "--timeout", "1", "--json")
     assert "timeout of 1 s" in outcome.err
     assert "--timeout" in outcome.json()["missing"]["formulas"]

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import fadeout
-from fadeout._model.csvfile import sheet_of
+from fadeout._model.csv_files.reader import sheet_of
 from support import CASES, case, refusal, run
 
 BANDS = ["0-4", "5-9", "10+"]

@@ -9,11 +9,11 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import solve_continuous_lyapunov
 
 import fadeout
-from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.linear import satisfies_lyapunov
-from fadeout._algebra.ratio import Field
+from fadeout._algebra.rational_functions import Field
 from fadeout._api.holding import record_of
 from fadeout._model.expressions import parse
+from fadeout._runtime.budget import Budget, OverBudget
 from support import (
     CASES,
     EXPECTED,
@@ -98,9 +98,9 @@ def test_printed_formulas_mean_what_they_say(name):
 @pytest.mark.parametrize("name", ["two_type", "seirs", "host_vector", "vaccination", "saturating"])
 @pytest.mark.slow
 def test_where_lines_evaluate_to_the_values(name):
-    from fadeout._printing.layout import layout_for
-    from fadeout._printing.outline import outline
-    from fadeout._printing.plain import LINE, readable, width
+    from fadeout._export.notation.layout import layout_for
+    from fadeout._export.output.outline import outline
+    from fadeout._export.output.plain import LINE, readable, width
 
     result = derived(name)
     model, lines = result.model, {}
@@ -260,7 +260,7 @@ def test_twenty_states_outlive_the_budget(monkeypatch):
         b=30,
         **{f"g{j}": 150 + j for j in range(19)},
     )
-    monkeypatch.setattr("fadeout._algebra.budget._WORK", 1e6)
+    monkeypatch.setattr("fadeout._runtime.budget._WORK", 1e6)
     result, expected = fadeout.derive(model), by_scipy(model, [3000.0] + [300.0] * 19)
     assert any("counted work" in why for why in result.missing.values())
     assert_matches(result.values, expected, 1e-7)

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import eigs
 
 import fadeout
 from fadeout._api.holding import record_of
-from fadeout._chains import birth_death
+from fadeout._stochastic.chains import birth_death
 from support import CASES, at_values, case, open_sir, reference, refusal, run, table
 
 REFERENCE = reference("extinction")
@@ -151,7 +151,7 @@ def test_simulation_agrees_with_exact(model, exact):
 
 
 def test_times_that_are_not_exponential_are_noticed():
-    from fadeout._simulation.survival import _estimate
+    from fadeout._stochastic.simulation.survival import _estimate
 
     times = np.random.default_rng(0).gamma(1.3, size=(16, 256))
     assert _estimate(times, np.ones_like(times))[2] < 1e-3

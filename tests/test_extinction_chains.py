@@ -9,10 +9,11 @@ import pytest
 from scipy.sparse import csgraph
 
 import fadeout
-from fadeout._analysis import extinction_exact, extinction_starts
-from fadeout._chains import birth_death, truncated
-from fadeout._theory.lack import Lack
-from fadeout._theory.numbers import derive_numbers
+from fadeout._analysis.extinction import exact as extinction_exact
+from fadeout._analysis.extinction import starts
+from fadeout._runtime.missing import Lack
+from fadeout._stochastic.chains import birth_death, quasi_stationary_distribution
+from fadeout._theory.fluctuations.numeric import derive_numbers
 from support import CASES, case, open_sir, refusal, run, table
 
 FIELD = {
@@ -33,7 +34,7 @@ def exact(model):
 @pytest.fixture
 def regions(monkeypatch):
     """Small chains are solved as large ones are, on regions that grow."""
-    monkeypatch.setattr(truncated, "_WHOLE", 0)
+    monkeypatch.setattr(quasi_stationary_distribution, "_WHOLE", 0)
 
 
 def assert_covers(found, truth, rounding=1e-10):
@@ -123,7 +124,7 @@ def test_random_chains_against_a_dense_solve(seed, monkeypatch):
         nothing = Lack("no ODE")
         return replace(derive_numbers(model), stable=(), steady=nothing, fluctuations=nothing)
 
-    monkeypatch.setattr(extinction_starts, "derive_numbers", no_hints)
+    monkeypatch.setattr(starts, "derive_numbers", no_hints)
     states, rows, infected, initial = chain = random_chain(seed)
     truth, draw = dense_time(*chain), np.random.default_rng(seed)
     shuffled = [[part[at] for at in draw.permutation(len(part))] for part in chain[:3]]
@@ -131,7 +132,7 @@ def test_random_chains_against_a_dense_solve(seed, monkeypatch):
         (10**4, model_of(states, rows, infected, initial)),
         (10**4 * (seed % 3 == 0), model_of(*shuffled, initial)),
     ):
-        monkeypatch.setattr(truncated, "_WHOLE", whole)
+        monkeypatch.setattr(quasi_stationary_distribution, "_WHOLE", whole)
         if truth == math.inf:
             with pytest.raises(fadeout.InputError, match=r"never dies out|not seem to die out"):
                 exact(model)
@@ -227,7 +228,7 @@ def withheld(*arguments):
 
 
 def test_a_region_that_stops_short_is_caught(monkeypatch):
-    monkeypatch.setattr(truncated, "_SETTLED", 0.5)
+    monkeypatch.setattr(quasi_stationary_distribution, "_SETTLED", 0.5)
     assert "flux that leaves" in withheld(CASES / "field/bursts_of_ten.toml")
 
 
@@ -277,7 +278,7 @@ def test_regions_show_progress(monkeypatch):
 
 
 def test_what_cannot_finish_is_not_begun(monkeypatch):
-    monkeypatch.setattr(truncated, "slowest_decay", None)
+    monkeypatch.setattr(quasi_stationary_distribution, "slowest_decay", None)
     model = open_sir("S -> I @ 30*S*I/N", "I -> @ 10*I", N=10**5)
     with pytest.raises(fadeout.InputError, match=r"would need .* try --method simulate"):
         fadeout.extinction(model, method="exact", memory=1000)

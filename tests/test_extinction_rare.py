@@ -9,9 +9,9 @@ import sympy
 from scipy import stats
 
 import fadeout
-from fadeout._analysis import extinction_law
-from fadeout._simulation import splitting
-from fadeout._simulation.workers import Workers
+from fadeout._analysis.extinction.large_deviations import asymptotic
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation import weighted_ensemble
 from lumping import ALLEE, BURSTS, KNOWN, known_time, sir, types
 from support import at_values, case, compile_latex, generated, refusal, run, table, values_of
 
@@ -60,14 +60,14 @@ def test_threads_change_nothing_and_the_law_is_the_quasi_stationary_one():
 
 
 def test_a_poor_guide_adds_noise_and_no_bias(monkeypatch):
-    flux = splitting.rare_flux
+    flux = weighted_ensemble.rare_flux
 
     def misguided(kernel, guide, *rest):
         slopes = guide.slopes * [0.6, 1]
         intercepts = guide.intercepts + (guide.slopes - slopes) @ guide.start
         return flux(kernel, replace(guide, slopes=slopes, intercepts=intercepts), *rest)
 
-    monkeypatch.setattr(splitting, "rare_flux", misguided)
+    monkeypatch.setattr(weighted_ensemble, "rare_flux", misguided)
     assert_near(rare(sir(N=1000), budget=1e9), SIR_TIMES[1000])
 
 
@@ -199,7 +199,7 @@ def test_the_fitted_law_reaches_far_beyond_its_copies(model):
 
 @pytest.mark.slow
 def test_a_wrong_exponent_shows_in_the_error(monkeypatch):
-    model, landscape = BURSTS.with_parameters(N=4000), extinction_law.landscape_of
+    model, landscape = BURSTS.with_parameters(N=4000), asymptotic.landscape_of
 
     def wrong(*job):
         found = landscape(*job)
@@ -208,7 +208,7 @@ def test_a_wrong_exponent_shows_in_the_error(monkeypatch):
         return found
 
     right = law(model).relative_error
-    monkeypatch.setattr(extinction_law, "landscape_of", wrong)
+    monkeypatch.setattr(asymptotic, "landscape_of", wrong)
     assert law(model).relative_error > 1 > 10 * right
 
 

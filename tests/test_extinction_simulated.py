@@ -3,7 +3,7 @@
 import pytest
 
 import fadeout
-from fadeout._simulation import resampling
+from fadeout._stochastic.simulation import fleming_viot
 from support import case, table
 
 # The exact time of sir.toml at N = 1000 and alpha = 500, where 217 lifetimes make one relaxation.
@@ -26,8 +26,8 @@ def test_susceptibles_that_relax_slowly():
 
 
 def test_runs_that_still_drift_are_withheld(monkeypatch):
-    monkeypatch.setattr("fadeout._simulation.survival._LIFETIMES", 10)
-    monkeypatch.setattr(resampling, "_MOST_STAGES", 10)
+    monkeypatch.setattr("fadeout._stochastic.simulation.survival._LIFETIMES", 10)
+    monkeypatch.setattr(fleming_viot, "_MOST_STAGES", 10)
     with pytest.raises(fadeout.InputError, match="withheld: the runs were still drifting"):
         simulated(slow_susceptibles())
 

@@ -211,8 +211,8 @@ def test_chains_for_any_k_are_accurate(name):
 
 def test_the_papers_simulation_protocol_against_the_reference():
     from fadeout._api.holding import record_of
-    from fadeout._simulation.ensemble import Ensemble
-    from fadeout._simulation.kernel import kernel_for
+    from fadeout._stochastic.simulation.ensemble import Ensemble
+    from fadeout._stochastic.simulation.kernel.selection import kernel_for
 
     row = COMMUNITIES["monte_carlo_not_exact"][3]
     runs = Ensemble(kernel_for(record_of(communities(3))), [3571, 13] * 3, 0, 0, 10_000)

@@ -17,9 +17,9 @@ import fadeout
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._algebra.functions import TIME
 from fadeout._algebra.text import as_text
-from fadeout._model.csvfile import sheet_of
+from fadeout._model.csv_files.reader import sheet_of
 from fadeout._model.expressions import BUILT_IN, FUNCTIONS, MAX_DIGITS, MAX_EXPONENT, parse, symbol
-from fadeout._model.labels import labelled
+from fadeout._model.reading.labels import labelled
 from hunting import HUNT, IS_SEEDED
 
 HANG = timedelta(seconds=10)  # an example takes milliseconds, also on a shared core

@@ -8,9 +8,9 @@ from scipy import linalg, stats
 import fadeout
 from fadeout._api.holding import record_of
 from fadeout._model.rates import initial_counts
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import kernel_for
-from fadeout._theory import groups
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.kernel.selection import kernel_for
+from fadeout._theory.fluctuations import exchangeable
 from support import at_values, case, generated, values_of
 from test_indices import indexed
 
@@ -80,13 +80,13 @@ def test_groups_with_unlike_totals_say_so():
 
 
 def test_a_wrong_formula_for_groups_is_withheld(monkeypatch):
-    right = groups._Parts.departures
+    right = exchangeable._Parts.departures
 
     def wrong(*job):
         drift, noise, link = right(*job)
         return drift, [[entry * 2 for entry in row] for row in noise], link
 
-    monkeypatch.setattr(groups._Parts, "departures", wrong)
+    monkeypatch.setattr(exchangeable._Parts, "departures", wrong)
     result = fadeout.derive(TOWNS.with_parameters(K=2))
     assert "withheld" in result.missing["formulas for any number of groups"]
 
@@ -140,7 +140,7 @@ def test_both_kernels_agree_on_extinction_and_on_faults(monkeypatch):
     )
     assert sparse.extinct.all() and stats.ks_2samp(dense.clocks, sparse.clocks).pvalue > 1e-3
     assert stats.ks_2samp(dense.events, sparse.events).pvalue > 1e-3
-    monkeypatch.setattr("fadeout._simulation.ensemble._QUOTA", 500)
+    monkeypatch.setattr("fadeout._stochastic.simulation.ensemble._QUOTA", 500)
     paused = ends(model, True, [3, 1e4], runs=50, stop_when_extinct=True)[1]
     assert np.array_equal(paused, paths[:50], equal_nan=True)
     for row, cause in (("I[i] -> @ 1", "below zero"), ("-> S[i] @ I[i] - 1", "negative")):

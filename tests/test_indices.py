@@ -225,7 +225,7 @@ def test_bad_matrices_are_refused_with_the_cause(tmp_path, data, name, cause):
 
 
 def test_generated_functions_take_arrays_and_give_matrices(monkeypatch):
-    monkeypatch.setattr("fadeout._algebra.budget._WORK", 1e6)
+    monkeypatch.setattr("fadeout._runtime.budget._WORK", 1e6)
     model = case("field/age_groups")
     module, C = generated(model), np.array(eval(MATRIX))
     at = {"mu": 0.1, "beta": 0.25, "gamma": 1, "n": [2e4, 5e4, 3e4]}

@@ -5,8 +5,8 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._printing.symbols import name_latex
-from fadeout._printing.tex import Tex
+from fadeout._export.notation.symbols import name_latex
+from fadeout._export.notation.tex import Tex
 from support import AWKWARD_TITLE, compile_latex, derived, run
 
 

@@ -10,7 +10,7 @@ import fadeout
 from fadeout._api.model import model_of
 from fadeout._files import write_whole
 from fadeout._model.expressions import parse, symbol
-from fadeout._model.tomlfile import read_toml
+from fadeout._model.reading.tomlfile import read_toml
 from support import AWKWARD_TITLE, CASES, case, refusal, run, table
 
 SIR = (CASES / "sir.toml").read_text()

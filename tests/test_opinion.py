@@ -8,26 +8,18 @@ import sympy
 
 import fadeout
 from fadeout._api.holding import record_of
-from fadeout._codegen import writer
-from fadeout._theory import (
-    approach,
-    closed_forms,
-    counters,
-    covariances,
-    disease_free,
-    flow,
-    invasion,
-    numbers,
-    opinion,
-    oscillations,
-    reach,
-    spreading,
-)
-from fadeout._theory import stationary as stationary_module
-from fadeout._theory.asymptotics import asymptotic
-from fadeout._theory.formula import as_ratio
-from fadeout._theory.lack import Doubt
-from fadeout._theory.limit import tending
+from fadeout._export.codegen import writer
+from fadeout._runtime.missing import Doubt
+from fadeout._theory.crosscheck import compare
+from fadeout._theory.equilibrium import mean_field, reachable
+from fadeout._theory.expansion import counters
+from fadeout._theory.fluctuations import covariances, numeric, spectrum, symbolic
+from fadeout._theory.formulas import limit_path
+from fadeout._theory.formulas import stationary_points as stationary_module
+from fadeout._theory.formulas.asymptotics import asymptotic
+from fadeout._theory.formulas.formula import as_ratio
+from fadeout._theory.formulas.limit import tending
+from fadeout._theory.invasion import disease_free, quantities, r0_numeric
 from support import case, generated, main_values, table, values_of
 
 
@@ -57,7 +49,7 @@ def without(name):
     ],
 )
 def test_a_term_dropped_from_the_rates(monkeypatch, name, dropped, lost):
-    plant(monkeypatch, numbers, "flow_of", lambda f: replace(f, rates=without(dropped)(f.rates)))
+    plant(monkeypatch, numeric, "flow_of", lambda f: replace(f, rates=without(dropped)(f.rates)))
     result = fadeout.derive(case(f"field/{name}"))
     assert withheld(result) == lost and not result.levels and result.drift is None
     assert main_values(result).keys() == {"R0"} - lost
@@ -68,7 +60,7 @@ def test_a_second_population_dropped(monkeypatch):
     def spoil(found):
         return replace(found, rates=without("Nv")(found.rates), start=without("Nv")(found.start))
 
-    plant(monkeypatch, numbers, "flow_of", spoil)
+    plant(monkeypatch, numeric, "flow_of", spoil)
     result = fadeout.derive(case("field/ross_macdonald"))
     assert not result.values and "dies out" not in str(result)
 
@@ -76,13 +68,13 @@ def test_a_second_population_dropped(monkeypatch):
 def test_a_simplification_that_goes_too_far(monkeypatch):
     model = case("field/imported_cases")
     I, iota = model.symbols["I"], model.symbols["iota"]
-    for module in (flow, opinion):
+    for module in (mean_field, compare):
         plant(monkeypatch, module, "offsets", lambda rows: [{I + iota: I} for _ in rows])
     assert not fadeout.derive(model).values
 
 
 def test_prior_immunity_forgotten(monkeypatch):
-    for module in (disease_free, invasion):
+    for module in (disease_free, r0_numeric):
         plant(
             monkeypatch,
             module,
@@ -96,7 +88,7 @@ def test_prior_immunity_forgotten(monkeypatch):
 
 def test_a_level_out_of_reach(monkeypatch):
     both = tuple(map(sympy.Integer, (40, 10, 10)))
-    monkeypatch.setattr(numbers, "confined", lambda whole, **_: replace(whole, start=both))
+    monkeypatch.setattr(numeric, "confined", lambda whole, **_: replace(whole, start=both))
     result = fadeout.derive(case("field/absent_strain"), timeout=0)
     assert "I1 is empty at the start" in result.missing["equilibrium"]
 
@@ -106,7 +98,7 @@ def test_a_disease_free_state_that_the_start_does_not_lead_to(monkeypatch):
 
     def with_predators(without, **_):
         start = tuple(map(sympy.Integer, (10_000, 0, 50)))
-        return reach.confined(replace(without, start=start))
+        return reachable.confined(replace(without, start=start))
 
     monkeypatch.setattr(disease_free, "confined", with_predators)
     result = fadeout.derive(case("field/zero_predators"), timeout=0)
@@ -122,13 +114,13 @@ def test_a_disease_free_state_that_the_start_does_not_lead_to(monkeypatch):
     ],
 )
 def test_a_wrong_threshold_quantity(monkeypatch, routine, name):
-    plant(monkeypatch, spreading, routine, lambda value: value * 0.999)
+    plant(monkeypatch, quantities, routine, lambda value: value * 0.999)
     result = fadeout.derive(case("sir"))
     assert withheld(result) == {name} and name not in result.values
 
 
 def test_a_fault_in_one_result_leaves_the_others(monkeypatch):
-    plant(monkeypatch, closed_forms, "reproduction_number", lambda _: 1 / 0)
+    plant(monkeypatch, symbolic, "reproduction_number", lambda _: 1 / 0)
     with pytest.warns(fadeout.ModelWarning, match="a fault in fadeout"):
         result = fadeout.derive(case("sir"))
     assert "ZeroDivisionError" in result.missing["R0 formula"]
@@ -139,7 +131,7 @@ def test_deep_recursion_is_not_called_a_lack_of_memory(monkeypatch):
     def endless(_):
         return endless(_)
 
-    plant(monkeypatch, closed_forms, "reproduction_number", endless)
+    plant(monkeypatch, symbolic, "reproduction_number", endless)
     why = fadeout.derive(case("sir")).missing["R0 formula"]
     assert "deep" in why and "memory" not in why
 
@@ -155,7 +147,7 @@ def test_a_withheld_formula_of_a_counter_is_listed(monkeypatch):
 
 
 def test_a_wrong_numeric_covariance(monkeypatch):
-    plant(monkeypatch, numbers, "stationary_covariance", lambda matrix: matrix * 1.0001)
+    plant(monkeypatch, numeric, "stationary_covariance", lambda matrix: matrix * 1.0001)
     result = fadeout.derive(case("sir"))
     assert withheld(result) == {"covariance"} and set(main_values(result)) == {
         "R0",
@@ -189,10 +181,10 @@ def test_a_wrong_drift_matrix_and_a_wrong_R0(monkeypatch):
         scaled = [[entry * entry.field(mu) for entry in row] for row in linear.drift]
         return replace(linear, drift=scaled)
 
-    plant(monkeypatch, closed_forms, "linearise", spoil)
+    plant(monkeypatch, symbolic, "linearise", spoil)
     plant(
         monkeypatch,
-        closed_forms,
+        symbolic,
         "reproduction_number",
         lambda r: (replace(r[0], form=3 * mu), r[1]),
     )
@@ -208,7 +200,7 @@ def test_a_limit_that_misses_a_cancellation(monkeypatch):
         expr = ratio.expression.xreplace(named)
         return [expr.as_leading_term(variable, cdir=1)], []
 
-    monkeypatch.setattr(approach, "radical_terms", by_sympy)
+    monkeypatch.setattr(limit_path, "radical_terms", by_sympy)
     result = fadeout.derive(case("field/saturating_treatment"))
     with pytest.raises(Doubt, match="does not approach"):
         asymptotic(record_of(result).formulas["mean_I"], tending((result.model.symbols["a"], 0)))
@@ -217,7 +209,7 @@ def test_a_limit_that_misses_a_cancellation(monkeypatch):
 def test_a_wrong_later_term_of_a_series(monkeypatch):
     plant(
         monkeypatch,
-        approach,
+        limit_path,
         "rational_terms",
         lambda terms: [terms[0], *(t * 2 for t in terms[1:])],
     )
@@ -233,7 +225,7 @@ def test_a_false_stationary_point(monkeypatch):
 
 def test_a_wrong_spectrum(monkeypatch):
     right = fadeout.spectrum("sir", "I")
-    for module in (oscillations, writer):
+    for module in (spectrum, writer):
         plant(monkeypatch, module, "spectrum_formula", lambda f: replace(f, form=2 * f.form))
     found = fadeout.spectrum("sir", "I")
     assert not found.formulas and "withheld" in found.notes[-1]

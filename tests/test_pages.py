@@ -10,11 +10,11 @@ import sympy
 
 import fadeout
 from fadeout._api.holding import record_of
+from fadeout._export.notation.prose import inline_formula, prose
+from fadeout._export.output.latex import render
+from fadeout._export.output.outline import Section
 from fadeout._papers.loading import paper_names, reproduced
 from fadeout._papers.typeset import latex_files
-from fadeout._printing.document import render
-from fadeout._printing.outline import Section
-from fadeout._printing.prose import inline_formula, prose
 from support import AWKWARD_TITLE, compile_latex, derived, run
 
 NAMES = {"var_I": r"\operatorname{Var}(I)", "level": r"\mathit{level}", "I": "I", "a": "a"}

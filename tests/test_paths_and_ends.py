@@ -5,9 +5,9 @@ import pytest
 from scipy import integrate, stats
 
 import fadeout
-from fadeout._analysis import trajectory
-from fadeout._numerics.courses import Work
-from fadeout._theory import settled_moments
+from fadeout._analysis.moment_closure import stationary
+from fadeout._numerics.trajectories import Work
+from fadeout._theory.dynamics import trajectory
 from support import CASES, generated, refusal, table, values_of
 
 FIELD = CASES / "field"
@@ -70,10 +70,10 @@ def test_a_trajectory_that_runs_out_of_work_says_so(monkeypatch):
 
 def test_moment_equations_that_run_out_of_work_say_so(monkeypatch):
     def no_root(*_):
-        raise settled_moments.Missing("none")
+        raise stationary.Missing("none")
 
-    monkeypatch.setattr(settled_moments, "_newton", no_root)
-    monkeypatch.setattr(settled_moments, "_MOST_EVALUATIONS", 3)
+    monkeypatch.setattr(stationary, "_newton", no_root)
+    monkeypatch.setattr(stationary, "_MOST_EVALUATIONS", 3)
     result = fadeout.moments("closed_sis", closure="normal")
     assert "within 3 evaluations" in result.missing["stationary values"]
 

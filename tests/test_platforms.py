@@ -7,16 +7,16 @@ import sys
 import numpy as np
 import pytest
 
-from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.evaluate import mp
-from fadeout._numerics.twofold import Twofold
+from fadeout._numerics.double_double import Twofold
+from fadeout._runtime.budget import Budget, OverBudget
 from support import ROOT
 
 NO_FORK = "import os\nif hasattr(os, 'fork'):\n    del os.fork\n"
 NO_SIGCHLD = "import signal\nsignal.signal(signal.SIGCHLD, signal.SIG_IGN)\n"
 WORK = """
 import fadeout
-from fadeout._algebra.budget import Budget, OverBudget
+from fadeout._runtime.budget import Budget, OverBudget
 result = fadeout.derive("sir")
 print(result["mean_S"], "def var_I(" in fadeout.generate(result), "R_0" in fadeout.latex(result))
 try:

@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._algebra import shapes
+from fadeout._algebra.simplify import shapes
 from fadeout._model.expressions import names_in, parse, symbol
 from support import CASES, at_values, case, derived, open_sir, refusal, run, table
 
@@ -204,7 +204,7 @@ def test_a_wrong_arrangement_fails_its_proof(monkeypatch):
 
 
 def test_without_work_for_the_search_the_raw_forms_stay(monkeypatch):
-    monkeypatch.setattr("fadeout._printing.readable._WORK", 0)
+    monkeypatch.setattr("fadeout._export.notation.readable._WORK", 0)
     result = fadeout.derive(case("field/sir_raw"))
     assert result.readable == result.formulas
     assert "mean_S = N*(gamma + mu)/beta" in str(result)
@@ -278,8 +278,8 @@ def test_below_the_threshold_no_sign_is_turned_twice():
 
 
 def test_a_named_part_of_a_maximum_has_no_assumed_sign():
-    from fadeout._printing.layout import Layout
-    from fadeout._printing.plain import width
+    from fadeout._export.notation.layout import Layout
+    from fadeout._export.output.plain import width
 
     a, b, c = map(symbol, ("alpha", "beta", "gamma"))
     expr, where = Layout(width, 20).fit(sympy.Max(0, c * (a * b - c**2 - a)))

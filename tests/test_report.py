@@ -48,7 +48,7 @@ def test_copied_latex_defines_all_its_parts():
     import html
     import re
 
-    from fadeout._printing.html import TEMPLATES, sections_of
+    from fadeout._export.output.html import TEMPLATES, sections_of
 
     sections = sections_of(record_of(derived("two_type")), full=True)
     parts = TEMPLATES.get_template("parts.html.j2").module

@@ -113,7 +113,7 @@ def test_fractions_get_a_warning(tmp_path):
 @pytest.mark.parametrize("name", BIOMODELS)
 @pytest.mark.slow_after(1)
 def test_biomodels(name, monkeypatch):
-    monkeypatch.setattr("fadeout._algebra.budget._WORK", 1e6)
+    monkeypatch.setattr("fadeout._runtime.budget._WORK", 1e6)
     expected = json.loads((OUTSIDE / "biomodels" / "expected.json").read_text())[name]
     model = fadeout.load(OUTSIDE / "biomodels" / f"{name}.xml")
     rates = rates_at_start(model)

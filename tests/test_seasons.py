@@ -6,8 +6,8 @@ from scipy import integrate
 
 import fadeout
 from fadeout._api.holding import record_of
-from fadeout._theory import cycles, seasons
-from fadeout._theory.motion import Motion
+from fadeout._theory.dynamics import periodic_invasion, periodic_orbits
+from fadeout._theory.dynamics.ode import Motion
 from support import CASES
 from test_time_simulation import SEASONAL, periodic
 
@@ -16,7 +16,7 @@ FIELD = CASES / "field"
 
 def season_of(model):
     model = record_of(fadeout.load(model))
-    return seasons.season_of(model, Motion(model))
+    return periodic_invasion.season_of(model, Motion(model))
 
 
 @pytest.mark.slow
@@ -114,32 +114,34 @@ def test_predators_that_start_at_zero_never_lower_R0():
 
 
 def test_the_cross_check_finds_a_wrong_disease_free_cycle(monkeypatch):
-    monkeypatch.setattr(seasons, "_seeded", lambda _, counts: counts)
-    with pytest.raises(seasons.Doubt, match="R0"):
+    monkeypatch.setattr(periodic_invasion, "_seeded", lambda _, counts: counts)
+    with pytest.raises(periodic_invasion.Doubt, match="R0"):
         season_of(with_predators(0, 2.2))
 
 
 def test_the_cross_check_finds_a_wrong_growth_rate(monkeypatch):
-    right = seasons._thresholds
+    right = periodic_invasion._thresholds
 
     def wrong(*arguments):
         thresholds = right(*arguments)
         return thresholds._replace(growth_rate=1.0001 * thresholds.growth_rate)
 
-    monkeypatch.setattr(seasons, "_thresholds", wrong)
-    with pytest.raises(seasons.Doubt, match="growth rate"):
+    monkeypatch.setattr(periodic_invasion, "_thresholds", wrong)
+    with pytest.raises(periodic_invasion.Doubt, match="growth rate"):
         season_of(SEASONAL)
 
 
 @pytest.mark.parametrize("factor", [0, 1.0001])
 def test_the_cross_check_finds_wrong_probabilities(monkeypatch, factor):
-    right = seasons._probabilities
-    monkeypatch.setattr(seasons, "_probabilities", lambda *arguments: factor * right(*arguments))
+    right = periodic_invasion._probabilities
+    monkeypatch.setattr(
+        periodic_invasion, "_probabilities", lambda *arguments: factor * right(*arguments)
+    )
     assert "withheld" in season_of(SEASONAL).chances.text
 
 
 def test_a_search_that_runs_out_of_work_says_so_and_leaves_R0(monkeypatch):
-    monkeypatch.setattr(cycles, "_MOST_EVALUATIONS", 500)
+    monkeypatch.setattr(periodic_orbits, "_MOST_EVALUATIONS", 500)
     result = fadeout.derive(SEASONAL)
     assert "limit of 500 evaluations" in result.missing["cycle"]
     assert result.values["R0"] == pytest.approx(2.72727272717)

@@ -11,14 +11,14 @@ import pytest
 from scipy import stats
 
 import fadeout
-from fadeout._algebra.program import Operation
+from fadeout._algebra.programs.program import Operation
 from fadeout._api.holding import record_of
-from fadeout._simulation import draws
-from fadeout._simulation.arithmetic import OPERATIONS
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import kernel_for
-from fadeout._simulation.machine import machine_code
-from fadeout._simulation.plan import new_kernel
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.kernel import random_numbers
+from fadeout._stochastic.simulation.kernel.arithmetic import OPERATIONS
+from fadeout._stochastic.simulation.kernel.compilation import machine_code
+from fadeout._stochastic.simulation.kernel.plan import new_kernel
+from fadeout._stochastic.simulation.kernel.selection import kernel_for
 from support import CASES, case, open_sir, refusal, run, table
 
 QUEUE = table("X", "-> X @ a", "X -> @ b*X", initial={"X": 0}, a=30, b=2)
@@ -63,14 +63,16 @@ def in_a_kernel(work, numbers):
 
 def test_the_generator_the_logarithm_and_the_waves():
     def step(state):
-        first, _, later = draws.uniforms([value.bits() for value in state])
+        first, _, later = random_numbers.uniforms([value.bits() for value in state])
         return [first, *(bits.real() for bits in later)]
 
     # xoshiro256++ gives 41943041 first from the state (1, 2, 3, 4).
     first, *state = in_a_kernel(step, np.array([1, 2, 3, 4], dtype=np.uint64))
     assert (first - 1) * 2**52 == 41943041 >> 12 and state == [7, 0, 262146, 6 << 45]
     drawn = 1 + np.concatenate([np.linspace(0, 1 - 2**-52, 101), 2.0 ** -np.arange(1, 53)])
-    waits = in_a_kernel(lambda us: [draws.exponential(*draws.reduced(u)) for u in us], drawn)
+    waits = in_a_kernel(
+        lambda us: [random_numbers.exponential(*random_numbers.reduced(u)) for u in us], drawn
+    )
     assert waits == pytest.approx(-np.log(drawn - 1 + 2**-53), rel=2e-15, abs=0)
     angles = np.linspace(-50, 50, 61)
     for operation, right in ((Operation.SIN, np.sin), (Operation.COS, np.cos)):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import fadeout
-from fadeout._analysis.periodogram import compare_periodogram
-from fadeout._analysis.verdicts import overall
 from fadeout._api.holding import record_of
+from fadeout._validation.equivalence import overall
+from fadeout._validation.periodogram import compare_periodogram
 from support import CASES, EXPECTED, derived, generated, reference, refusal, run, values_of
 
 

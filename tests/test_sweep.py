@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import fadeout
-from fadeout._analysis import sweep as sweeping
-from fadeout._printing.tables import csv_text
+from fadeout._export.output.csv_tables import csv_text
+from fadeout._validation import sweep as sweeping
 from support import case, refusal, run
 
 GRID = {"N": "20:40:3", "beta": [0.5, 2]}

@@ -6,7 +6,7 @@ import sympy
 from scipy.optimize import brentq
 
 import fadeout
-from fadeout._theory import spreading_forms
+from fadeout._theory.invasion import quantities_symbolic
 from support import (
     CASES,
     FURTHER,
@@ -128,13 +128,13 @@ def test_the_next_generation_matrix_has_R0_for_its_radius():
 
 @pytest.mark.parametrize("routine", ["_type_number", "_growth_rate", "_elasticity"])
 def test_a_planted_fault_costs_the_formula_and_not_the_value(routine, monkeypatch):
-    right, original = derived("field/sir_raw"), getattr(spreading_forms, routine)
+    right, original = derived("field/sir_raw"), getattr(quantities_symbolic, routine)
 
     def faulty(*arguments):
         form, domain = original(*arguments)
         return form * 1001 / 1000, domain
 
-    monkeypatch.setattr(spreading_forms, routine, faulty)
+    monkeypatch.setattr(quantities_symbolic, routine, faulty)
     found = fadeout.derive(case("field/sir_raw"))
     assert set(found) < set(right)
     assert further(found) == pytest.approx(further(right), rel=1e-8)

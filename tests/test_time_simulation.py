@@ -6,11 +6,11 @@ import sympy
 from scipy import integrate, stats
 
 import fadeout
-from fadeout._algebra.enclosure import enclosure
 from fadeout._algebra.functions import TIME
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.intervals import enclosure
+from fadeout._algebra.programs.numpy_printer import numeric_function
 from fadeout._model.expressions import BUILT_IN, parse
-from fadeout._model.timing import WINDOW
+from fadeout._model.time_dependence import WINDOW
 from support import CASES, refusal, table
 
 LOCKDOWN, SEASONAL = (CASES / "field" / f"{name}.toml" for name in ("lockdown", "seasonal_sir"))

@@ -24,12 +24,12 @@ if TYPE_CHECKING:
     from fadeout._api.sweep import sweep
     from fadeout._api.trajectory import trajectory
     from fadeout._api.verify import verify
-    from fadeout._chains.contacts import group_final_size
     from fadeout._papers.figures import Figure, figures
     from fadeout._papers.ledger import papers
     from fadeout._papers.paper import Paper
     from fadeout._papers.regenerate import regenerate
     from fadeout._papers.section import Section
+    from fadeout._stochastic.final_size.small_groups import group_final_size
 
 __version__ = VERSION
 
@@ -47,7 +47,7 @@ _HOMES = {
     "extinction": "_api.extinction",
     "critical_size": "_api.extinction",
     "final_size": "_api.final_size",
-    "group_final_size": "_chains.contacts",
+    "group_final_size": "_stochastic.final_size.small_groups",
     "spectrum": "_api.spectrum",
     "moments": "_api.moments",
     "sweep": "_api.sweep",

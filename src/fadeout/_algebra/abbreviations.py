@@ -8,7 +8,7 @@ change can be undone exactly.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from fadeout._algebra.ratio import Polynomial, Ratio, irreducible_factors
+from fadeout._algebra.rational_functions import Polynomial, Ratio, irreducible_factors
 
 _LONGEST_SUM = 30
 _LONGEST_ENTRY = 400  # trying a change on more terms than this costs more than it saves

@@ -7,7 +7,7 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import RealCubeRoot
-from fadeout._algebra.ratio import Point, Ratio, has_one_sign, product
+from fadeout._algebra.rational_functions import Point, Ratio, has_one_sign, product
 from fadeout._numerics.tolerances import CANCELLED
 
 _LONG = 200  # terms under a root, from which SymPy may take minutes to find common factors

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, mp
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.rational_functions import Point
 
 _TRIES = 400
 _EACH = 3  # points for each choice of sides

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import flint
 
-from fadeout._algebra.work import charge_factoring
+from fadeout._runtime.work import charge_factoring
 
 Polynomial: TypeAlias = Any  # a flint.fmpz_mpoly
 Factors: TypeAlias = list[tuple[Polynomial, int]]

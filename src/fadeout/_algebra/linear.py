@@ -7,7 +7,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 import sympy
 
-from fadeout._algebra.ratio import Polynomial, Ratio, gcd, times
+from fadeout._algebra.rational_functions import Polynomial, Ratio, gcd, times
 
 Matrix: TypeAlias = Sequence[Sequence[Ratio]]
 Key = TypeVar("Key", bound=Hashable)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from fadeout._algebra.abbreviations import Abbreviation, abbreviated, abbreviations_for, restored
 from fadeout._algebra.linear import Elimination, Matrix, weighted_sum
-from fadeout._algebra.ratio import Ratio
+from fadeout._algebra.rational_functions import Ratio
 from fadeout._algebra.symmetry import Symmetry, symmetries
 
 Pair: TypeAlias = tuple[int, int]  # two states, the lower first

@@ -12,7 +12,14 @@ from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.ratio import Field, Point, Polynomial, Ratio, coefficients, has_one_sign
+from fadeout._algebra.rational_functions import (
+    Field,
+    Point,
+    Polynomial,
+    Ratio,
+    coefficients,
+    has_one_sign,
+)
 
 _MOST_SPARE_TERMS = 12
 _ROOTS = (1, 2, 3, 4, 6, 12)  # of the small quantity, in whose powers a series may run

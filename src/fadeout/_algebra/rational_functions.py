@@ -15,7 +15,7 @@ from fadeout._algebra.evaluate import Precise, evaluate, exact, mp, precise
 from fadeout._algebra.factoring import Polynomial as Polynomial
 from fadeout._algebra.factoring import in_order
 from fadeout._algebra.factoring import irreducible_factors as irreducible_factors
-from fadeout._algebra.work import charge_gcd, charge_product
+from fadeout._runtime.work import charge_gcd, charge_product
 
 Point: TypeAlias = Mapping[sympy.Expr, Any]
 

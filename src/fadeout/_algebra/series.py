@@ -4,7 +4,7 @@ from itertools import islice
 
 import sympy
 
-from fadeout._algebra.ratio import Field, Ratio, coefficients
+from fadeout._algebra.rational_functions import Field, Ratio, coefficients
 
 
 def is_rational_in(form: object, variable: sympy.Symbol) -> bool:

@@ -10,7 +10,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from fadeout._algebra.functions import MAX_ARGUMENTS, TIME, Remainder, Step
-from fadeout._algebra.ratio import Polynomial, Ratio, coefficients
+from fadeout._algebra.rational_functions import Polynomial, Ratio, coefficients
 
 _LONG = 30  # terms
 _PI = "acos(-1)"  # which is the constant in every model, whereas pi may be a model's own name

@@ -1,1 +1,1 @@
-"""Stage 4: answers that combine formulas, simulation and exact chains."""
+"""Whole calculations, put together from the theory and the chain."""

@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.check import BUDGET, TOLERANCE, Checked, check_module, source_to_check
-from fadeout._analysis.generated import module_from_file, module_from_source
-from fadeout._analysis.verdicts import Comparison, validate
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model
 from fadeout._report import summaries
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._runtime.workers import Workers
+from fadeout._validation.check import BUDGET, TOLERANCE, Checked, check_module, source_to_check
+from fadeout._validation.equivalence import Comparison, validate
+from fadeout._validation.generated import module_from_file, module_from_source
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +46,7 @@ class Check(Holder[Checked]):
         return summaries.check_text(self._record)
 
     def _repr_html_(self) -> str:
-        from fadeout._printing.html import table_html
+        from fadeout._export.output.html import table_html
 
         result = self._record
         return table_html(

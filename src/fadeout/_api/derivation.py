@@ -9,20 +9,20 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget
+from fadeout._analysis.derivation import derive as engine
+from fadeout._analysis.derivation import queries
+from fadeout._analysis.derivation.higher_order import expanded, require_order
+from fadeout._analysis.derivation.in_limit import limited
+from fadeout._analysis.derivation.time_dependent import over_time
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
 from fadeout._errors import InputError, located
 from fadeout._model.table import Transition
-from fadeout._theory import derive as engine
-from fadeout._theory import inquiries
-from fadeout._theory.diffusion import diffusion
-from fadeout._theory.expansion import expanded, require_order
-from fadeout._theory.limit import read_limit
-from fadeout._theory.limited import limited
-from fadeout._theory.over_time import over_time
-from fadeout._theory.records import Results
-from fadeout._theory.stationary import StationaryPoint
+from fadeout._runtime.budget import DEFAULT_SECONDS, Budget
+from fadeout._theory.fluctuations.diffusion import diffusion
+from fadeout._theory.formulas.limit import read_limit
+from fadeout._theory.formulas.stationary_points import StationaryPoint
+from fadeout._theory.results.records import Results
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -73,7 +73,7 @@ class Derivation(Holder[Results]):
 
     @cached_property
     def _readable(self) -> tuple[dict[str, str], dict[str, str]]:
-        from fadeout._printing.keys import missing_texts, readable_texts
+        from fadeout._export.output.json_keys import missing_texts, readable_texts
 
         texts = readable_texts(self._record)
         assert isinstance(self.missing, dict)
@@ -97,29 +97,29 @@ class Derivation(Holder[Results]):
         """For one case in each infected state, the branching approximation to the chance that
         it starts a major outbreak. That is in the disease-free state, unless a case can spread
         only in an initial state that has few. With a period, the case arrives at t = 0."""
-        return inquiries.major_outbreak(self._record)
+        return queries.major_outbreak(self._record)
 
     @property
     def outbreak_by_time(self) -> dict[str, Any] | None:
         """With a period: "times" of arrival, and the "chance" of a major outbreak at each, by
         state."""
-        return inquiries.outbreak_by_time(self._record)
+        return queries.outbreak_by_time(self._record)
 
     @property
     def cycle(self) -> dict[str, Any] | None:
         """With a period: the stable cycle's "periods", "multiplier" and "times", and along it the
         "mean" and "sd" by name and the "covariance" of `states`."""
-        return inquiries.cycle(self._record)
+        return queries.cycle(self._record)
 
     @property
     def new_infections(self) -> list[Transition]:
         """The transitions that R0 counts as new infections."""
-        return inquiries.new_infections(self._record)
+        return queries.new_infections(self._record)
 
     @property
     def levels(self) -> list[dict[str, float]]:
         """The stable levels at the example values. `derive(model, level=1)` takes the first."""
-        return inquiries.stable_levels(self._record)
+        return queries.stable_levels(self._record)
 
     @property
     def equilibrium(self) -> dict[str, sympy.Expr]:
@@ -130,12 +130,12 @@ class Derivation(Holder[Results]):
     @property
     def roots(self) -> dict[sympy.Symbol, float]:
         """The named levels that formulas use, such as I_star, with their values."""
-        return inquiries.roots(self._record)
+        return queries.roots(self._record)
 
     @property
     def equations(self) -> list[sympy.Expr]:
         """Expressions that the named levels make zero."""
-        return inquiries.equations(self._record)
+        return queries.equations(self._record)
 
     @cached_property
     def drift(self) -> sympy.Matrix | None:
@@ -158,12 +158,12 @@ class Derivation(Holder[Results]):
         >>> fadeout.derive("closed_sis").next_generation["K"]
         Matrix([[beta/gamma]])
         """
-        states, squares = inquiries.next_generation(self._record)
+        states, squares = queries.next_generation(self._record)
         matrices = {name: _as_matrix(rows) for name, rows in squares.items()}
         return {"states": states, **matrices} if matrices else None
 
     def _matrix(self, name: str) -> sympy.Matrix | None:
-        return _as_matrix(inquiries.matrices(self._record)[name])
+        return _as_matrix(queries.matrices(self._record)[name])
 
     def limit(
         self,
@@ -196,7 +196,7 @@ class Derivation(Holder[Results]):
         >>> [(p.expression, p.kind) for p in fadeout.derive("sir").stationary_points("var_I", "R0")]
         [(2, 'maximum')]
         """
-        return inquiries.stationary_in(self._record, name, parameter, Budget(timeout))
+        return queries.stationary_in(self._record, name, parameter, Budget(timeout))
 
     def backward_bifurcation(self, parameter: str) -> sympy.Expr:
         """An expression that is positive just when, as `parameter` takes R0 through 1, the endemic
@@ -206,18 +206,18 @@ class Derivation(Holder[Results]):
         >>> fadeout.derive("closed_sis").backward_bifurcation("beta")
         -1
         """
-        return inquiries.bifurcation_in(self._record, parameter)
+        return queries.bifurcation_in(self._record, parameter)
 
     def __repr__(self) -> str:
         return f"<Derivation of {self.model.name!r}: {', '.join(self.values) or 'no results'}>"
 
     def __str__(self) -> str:
-        from fadeout._printing.plain import derivation_text
+        from fadeout._export.output.plain import derivation_text
 
         return derivation_text(self._record)
 
     def _repr_html_(self) -> str:
-        from fadeout._printing.html import derivation_html
+        from fadeout._export.output.html import derivation_html
 
         return derivation_html(self._record)
 
@@ -225,7 +225,7 @@ class Derivation(Holder[Results]):
 Derivable: TypeAlias = ModelSource | Derivation
 
 
-def _as_matrix(rows: inquiries.Entries) -> sympy.Matrix | None:
+def _as_matrix(rows: queries.Entries) -> sympy.Matrix | None:
     if isinstance(rows, list):
         return sympy.ImmutableMatrix([[entry.expression for entry in row] for row in rows])
     return None if rows is None else sympy.ImmutableMatrix(rows.tolist())

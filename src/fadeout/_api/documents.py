@@ -4,14 +4,14 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.holding import record_of
 from fadeout._api.model import written
-from fadeout._codegen.generate import TARGETS, generated_source
 from fadeout._errors import unknown, warn
-from fadeout._printing.document import latex_source
-from fadeout._theory.fluctuations import first_lack
+from fadeout._export.codegen.generate import TARGETS, generated_source
+from fadeout._export.output.latex import latex_source
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._theory.fluctuations.diagnostics import first_lack
 
 
 def latex(

@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.critical_size import Crossing, crossing
-from fadeout._analysis.extinction import extinction_time
-from fadeout._analysis.extinction_methods import BUDGET, MEMORY, RUNS, Options
-from fadeout._analysis.mean_time import Estimate, MeanTime
+from fadeout._analysis.extinction.critical_size import Crossing, crossing
+from fadeout._analysis.extinction.driver import extinction_time
+from fadeout._analysis.extinction.mean_time import Estimate, MeanTime
+from fadeout._analysis.extinction.methods import BUDGET, MEMORY, RUNS, Options
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load, model_of
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._runtime.workers import Workers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +68,7 @@ class Extinction(Holder[MeanTime]):
         return summaries.extinction_text(self._record)
 
     def _repr_html_(self) -> str:
-        from fadeout._printing.html import table_html
+        from fadeout._export.output.html import table_html
 
         result = self._record
         notes = list(summaries.extinction_notes(result))

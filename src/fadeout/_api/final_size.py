@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.final_size import FinalLaw, final_law
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._stochastic.final_size.methods import FinalLaw, final_law
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +78,7 @@ class FinalSize(Holder[FinalLaw]):
         return summaries.final_size_text(self._record)
 
     def _repr_html_(self) -> str:
-        from fadeout._printing.html import table_html
+        from fadeout._export.output.html import table_html
 
         result = self._record
         return table_html(

@@ -11,10 +11,10 @@ import sympy
 
 from fadeout._api.holding import Holder, record_of
 from fadeout._files import write_whole
-from fadeout._model import reading
-from fadeout._model.loading import bundled_files, read_file, relabelled
+from fadeout._model.reading import validation
+from fadeout._model.reading.loading import bundled_files, read_file, relabelled
+from fadeout._model.reading.tomlfile import write_toml
 from fadeout._model.table import Table, Transition
-from fadeout._model.tomlfile import write_toml
 
 
 class Model(Holder[Table]):
@@ -73,11 +73,11 @@ class Model(Holder[Table]):
             "period": period,
             "indices": indices,
         }
-        self.__setstate__(reading.read_table(given, "model"))
+        self.__setstate__(validation.read_table(given, "model"))
 
     def with_parameters(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> Model:
         """The same model with other parameter values."""
-        return model_of(reading.with_parameters(self._record, {**(values or {}), **more}))
+        return model_of(validation.with_parameters(self._record, {**(values or {}), **more}))
 
     def with_initial(self, counts: Mapping[str, Any] | None = None, /, **more: Any) -> Model:
         """The same model from other starting counts. A state that is left out starts at 0, and
@@ -87,10 +87,10 @@ class Model(Holder[Table]):
         >>> dict(fadeout.load("closed_sir").with_initial(S="N - 2", I=2).initial)
         {'S': N - 2, 'I': 2, 'R': 0}
         """
-        return model_of(reading.with_initial(self._record, {**(counts or {}), **more}))
+        return model_of(validation.with_initial(self._record, {**(counts or {}), **more}))
 
     def _replace(self, **keys: Any) -> Model:
-        return model_of(reading.rewritten(self._record, **keys))
+        return model_of(validation.rewritten(self._record, **keys))
 
     def __getstate__(self) -> Table:
         return self._record
@@ -108,7 +108,7 @@ class Model(Holder[Table]):
         return f"<Model {self.name!r}: {', '.join(self.states)}>"
 
     def _repr_html_(self) -> str:
-        from fadeout._printing.html import model_html
+        from fadeout._export.output.html import model_html
 
         return model_html(self._record)
 

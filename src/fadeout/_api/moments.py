@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import sympy
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget
-from fadeout._analysis.moments import MomentSystem, moment_system
+from fadeout._analysis.moment_closure.closures import CLOSURES
+from fadeout._analysis.moment_closure.system import MomentSystem, moment_system
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
 from fadeout._errors import at_least, unknown
-from fadeout._printing.moment_text import sympy_script
+from fadeout._export.output.moment_text import sympy_script
 from fadeout._report import moment_summaries
-from fadeout._theory.closures import CLOSURES
+from fadeout._runtime.budget import DEFAULT_SECONDS, Budget
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -2,13 +2,13 @@
 
 import os
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.holding import record_of
 from fadeout._api.model import written
 from fadeout._errors import at_least, positive
 from fadeout._report.page import BUDGET, page
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._runtime.workers import Workers
 
 
 def report(

@@ -11,8 +11,8 @@ from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
 from fadeout._files import write_whole
 from fadeout._report import summaries
-from fadeout._simulation.ensemble import MAX_EVENTS
-from fadeout._simulation.paths import Floats, Runs, simulated
+from fadeout._stochastic.simulation.ensemble import MAX_EVENTS
+from fadeout._stochastic.simulation.paths import Floats, Runs, simulated
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

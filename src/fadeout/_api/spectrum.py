@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.spectrum import PowerSpectrum, Simulated, power_spectrum
-from fadeout._analysis.verdicts import Comparison
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model
 from fadeout._errors import unknown
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._validation.equivalence import Comparison
+from fadeout._validation.spectrum import PowerSpectrum, Simulated, power_spectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +63,7 @@ class Spectrum(Holder[PowerSpectrum]):
         return summaries.spectrum_text(self._record)
 
     def _repr_html_(self) -> str:
-        from fadeout._printing.html import table_html
+        from fadeout._export.output.html import table_html
 
         result = self._record
         return table_html(

@@ -3,11 +3,12 @@
 import os
 from collections.abc import Mapping, Sequence
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis import check, extinction_methods
-from fadeout._analysis.sweep import Row, swept
+from fadeout._analysis.extinction import methods
 from fadeout._api.holding import record_of
 from fadeout._api.model import ModelSource, load
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._validation import check
+from fadeout._validation.sweep import Row, swept
 
 
 def sweep(
@@ -18,9 +19,9 @@ def sweep(
     task: str = "check",
     method: str = "auto",
     tolerance: float = check.TOLERANCE,
-    runs: int = extinction_methods.RUNS,
+    runs: int = methods.RUNS,
     budget: float | None = None,
-    memory: float = extinction_methods.MEMORY,
+    memory: float = methods.MEMORY,
     seed: int = 0,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -39,6 +40,6 @@ def sweep(
     """
     table = record_of(load(model))
     if budget is None:
-        budget = check.BUDGET if task == "check" else extinction_methods.BUDGET
-    options = extinction_methods.Options(method, runs, budget, memory, seed, None, timeout)
+        budget = check.BUDGET if task == "check" else methods.BUDGET
+    options = methods.Options(method, runs, budget, memory, seed, None, timeout)
     return swept(table, vary, output, task, options, tolerance, threads, scheduler)

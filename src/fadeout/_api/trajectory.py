@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from fadeout._analysis.trajectory import Course, checked, course_of
-from fadeout._analysis.verdicts import Comparison, validate
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
 from fadeout._numerics.arrays import Array
-from fadeout._report import course_summaries
-from fadeout._simulation.workers import Workers
-from fadeout._theory.course_equations import course_equations, moment_symbol
+from fadeout._report import trajectory_summaries
+from fadeout._runtime.workers import Workers
+from fadeout._theory.dynamics.trajectory import Course, checked, course_of
+from fadeout._theory.dynamics.trajectory_equations import course_equations, moment_symbol
+from fadeout._validation.equivalence import Comparison, validate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +52,7 @@ class Trajectory(Holder[Course]):
 
     def to_latex(self) -> str:
         """The equations as displays, which need only amsmath."""
-        return course_summaries.latex(self._record.model)
+        return trajectory_summaries.latex(self._record.model)
 
     def plot(self, of: str | None = None, ax: Axes | None = None) -> Axes:
         """Draw the mean of `of`, or of every quantity, with its band, and return the axes."""
@@ -61,7 +61,7 @@ class Trajectory(Holder[Course]):
         return plot_course(self._record, of, ax)
 
     def __str__(self) -> str:
-        return course_summaries.text(self._record)
+        return trajectory_summaries.text(self._record)
 
     def __repr__(self) -> str:
         return f"<Trajectory of {self.model.name!r} to time {self.times[-1]:g}>"

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget
-from fadeout._analysis.verify import Verified, verified
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model
 from fadeout._errors import InputError, located
 from fadeout._report import summaries
-from fadeout._theory.limit import read_limit
+from fadeout._runtime.budget import DEFAULT_SECONDS, Budget
+from fadeout._theory.formulas.limit import read_limit
+from fadeout._validation.verify import Verified, verified
 
 
 @dataclass(frozen=True, repr=False)

@@ -40,7 +40,7 @@ Stationary = Annotated[
 
 def warn_of(notes: Iterable[str]) -> None:
     """A warning for each note that says not to rely on a result."""
-    from fadeout._theory.next_term import Caution
+    from fadeout._theory.expansion.error_estimate import Caution
 
     for note in notes:
         if isinstance(note, Caution):

@@ -12,10 +12,10 @@ import sympy
 
 from fadeout._errors import InputError
 from fadeout._model.expressions import BUILT_IN, parse, symbol
-from fadeout._model.indices import Expansion, Values
-from fadeout._model.labels import Index
-from fadeout._model.reading import written_out
-from fadeout._model.subscripts import Entry, Piece, Total, Whole, pieces_of, walk, whole_of
+from fadeout._model.reading.indices import Expansion, Values
+from fadeout._model.reading.labels import Index
+from fadeout._model.reading.subscripts import Entry, Piece, Total, Whole, pieces_of, walk, whole_of
+from fadeout._model.reading.validation import written_out
 from fadeout._model.table import Table
 
 

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME, Quotient
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.programs.numpy_printer import numeric_function
 from fadeout._errors import InputError, warn
 from fadeout._model.table import MANY_STATES, Table, Transition
-from fadeout._model.timing import require_constant
+from fadeout._model.time_dependence import require_constant
 from fadeout._numerics.tolerances import SAME_VALUE
 
 MAX_COUNT = 2**53

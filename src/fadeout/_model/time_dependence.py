@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import sympy
 
-from fadeout._algebra.enclosure import enclosure
 from fadeout._algebra.functions import TIME, Remainder, Step, WholeQuotient
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.intervals import enclosure
+from fadeout._algebra.programs.numpy_printer import numeric_function
 from fadeout._errors import InputError
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import System, applied, by_point, inverted
-from fadeout._numerics.moments import per_case_rates
+from fadeout._numerics.equilibria import System, applied, by_point, inverted
+from fadeout._numerics.linear_noise import per_case_rates
 from fadeout._numerics.newton import newton_by_row
 from fadeout._numerics.tolerances import CANCELLED
 

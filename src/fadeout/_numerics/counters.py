@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import System, by_point, free_coordinates, rate_slopes, rates_at
-from fadeout._numerics.moments import linearised, stationary_covariance
+from fadeout._numerics.equilibria import System, by_point, free_coordinates, rate_slopes, rates_at
+from fadeout._numerics.linear_noise import linearised, stationary_covariance
 
 
 def counting(system: System, x: Array, p: Array, steps: Array) -> tuple[Array, Array, Array]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.duals import derivative_tensors
-from fadeout._numerics.levels import System, by_point, free_coordinates
+from fadeout._numerics.equilibria import System, by_point, free_coordinates
 from fadeout._numerics.tolerances import DECAYED, RESIDUAL, SMALL_DEVIATION
 
 REFINED = 1e-14  # of the gross terms; refining a solve cannot take its residual lower

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.double_double import Twofold, twofold_matmul, twofold_where
 from fadeout._numerics.newton import newton, newton_by_row
 from fadeout._numerics.tolerances import (
     CANCELLED,
@@ -18,7 +19,6 @@ from fadeout._numerics.tolerances import (
     ROUGH_PATH,
     SAME_VALUE,
 )
-from fadeout._numerics.twofold import Twofold, twofold_matmul, twofold_where
 
 LAST_STEP = 1e-13  # relative: after a Newton step this short, only rounding is left
 POLISH = 1e-7  # relative: a longer step is no polish, and is not taken

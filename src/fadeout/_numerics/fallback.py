@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadeout._numerics.arrays import Array, stacked
-from fadeout._numerics.levels import (
+from fadeout._numerics.equilibria import (
     System,
     drift_eigenvalues,
     is_stable,

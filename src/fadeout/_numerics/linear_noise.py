@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import (
+from fadeout._numerics.double_double import Twofold, twofold_matmul, twofold_where
+from fadeout._numerics.equilibria import (
     System,
     applied,
     by_point,
@@ -17,7 +18,6 @@ from fadeout._numerics.levels import (
     twofold_rates,
 )
 from fadeout._numerics.tolerances import DECAYED, NEGLIGIBLE_PART, RESIDUAL, SAME_VALUE
-from fadeout._numerics.twofold import Twofold, twofold_matmul, twofold_where
 
 NO_CORRECTION = 1e-17  # relative: below a float's last digit
 FAINT_CASES = 1e-13  # of the cases; it gives each type's rates a slope without changing them

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import System
+from fadeout._numerics.equilibria import System
 from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import END_OF_SPAN, NEGLIGIBLE_PART, SHORTEST_WINDOW
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import System, by_point, free_coordinates, rates_at
+from fadeout._numerics.equilibria import System, by_point, free_coordinates, rates_at
 from fadeout._numerics.tolerances import CANCELLED, SAME_VALUE, TRACE_COUNT
 
 FAINTER_TRACE = 1e-60  # a second such count, to see how the rates leave 0

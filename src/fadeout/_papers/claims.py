@@ -9,11 +9,11 @@ import sympy
 
 from fadeout._algebra.comparing import across_kinks, slow_limit
 from fadeout._algebra.evaluate import Precise, evaluate, mp
-from fadeout._algebra.ratio import Field, Point, Ratio
+from fadeout._algebra.rational_functions import Field, Point, Ratio
 from fadeout._algebra.text import as_text
 from fadeout._errors import InputError
 from fadeout._numerics.tolerances import CANCELLED, IS_ONE, PRECISE_ROUNDING, SAME_VALUE
-from fadeout._theory.formula import (
+from fadeout._theory.formulas.formula import (
     Form,
     Formula,
     as_expression,
@@ -22,7 +22,7 @@ from fadeout._theory.formula import (
     symbols_of,
     value_of,
 )
-from fadeout._theory.limit import Limit
+from fadeout._theory.formulas.limit import Limit
 
 _NO_GAP = 1e-45  # relative: all that 60 digits leave of one far out towards a limit
 _SHRINKS = 1e-6  # a gap that falls by less than this share is not closing

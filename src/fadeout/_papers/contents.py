@@ -11,7 +11,7 @@ import sympy
 from fadeout._model.table import Table
 from fadeout._papers.notation import Notation
 from fadeout._papers.rows import Entry, Row
-from fadeout._theory.formula import Formula
+from fadeout._theory.formulas.formula import Formula
 
 
 def findable(text: str) -> str:

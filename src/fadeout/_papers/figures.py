@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from fadeout._api.holding import Holder, record_of
 from fadeout._api.model import Model
 from fadeout._errors import InputError, at_least
+from fadeout._export.output.csv_tables import csv_text
 from fadeout._files import make_folder, write_whole
 from fadeout._papers.loading import PaperSource, is_a_file, paper_names, running
-from fadeout._printing.tables import csv_text
 from fadeout._report.canvas import label, save
-from fadeout._simulation.kernel import kernel_for
-from fadeout._simulation.survival import survivor_times
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation.kernel.selection import kernel_for
+from fadeout._stochastic.simulation.survival import survivor_times
 
 
 class Series(NamedTuple):

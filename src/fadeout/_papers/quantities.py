@@ -6,27 +6,29 @@ from functools import cached_property
 
 import sympy
 
-from fadeout._algebra.budget import Budget
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.rational_functions import Point
+from fadeout._analysis.derivation.higher_order import expanded
+from fadeout._analysis.derivation.queries import closed_level
+from fadeout._analysis.extinction import approximations_symbolic
 from fadeout._api.derivation import Derivation, derive
 from fadeout._api.holding import record_of
 from fadeout._api.model import Model
 from fadeout._errors import InputError, unknown, warn
+from fadeout._model.generator import forward_equation, generator
 from fadeout._model.table import Table
-from fadeout._theory import branching, oscillations, persistence
-from fadeout._theory.asymptotics import asymptotic
-from fadeout._theory.expansion import expanded
-from fadeout._theory.formula import Condition, Domain, Form, Formula, Root, as_ratio
-from fadeout._theory.generator import forward_equation, generator
-from fadeout._theory.inquiries import closed_level
-from fadeout._theory.invasion import transmission
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.limit import Limit
-from fadeout._theory.moments import with_terms
-from fadeout._theory.records import Results
-from fadeout._theory.reproduction import feasible, number_at
-from fadeout._theory.stationary import StationaryPoint, stationary_points
-from fadeout._theory.validity import in_words
+from fadeout._runtime.budget import Budget
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.fluctuations import spectrum as oscillations
+from fadeout._theory.formulas.asymptotics import asymptotic
+from fadeout._theory.formulas.formula import Condition, Domain, Form, Formula, Root, as_ratio
+from fadeout._theory.formulas.limit import Limit
+from fadeout._theory.formulas.moment_names import with_terms
+from fadeout._theory.formulas.stationary_points import StationaryPoint, stationary_points
+from fadeout._theory.formulas.validity import in_words
+from fadeout._theory.invasion import branching
+from fadeout._theory.invasion.r0_numeric import transmission
+from fadeout._theory.invasion.r0_symbolic import feasible, number_at
+from fadeout._theory.results.records import Results
 
 # A paper's algebra takes seconds. Its results must not depend on how busy the machine is.
 _PATIENCE = 1800.0
@@ -105,9 +107,11 @@ class Subject:
         if not self.model.infected:
             return {}
         names = ("mean_infected", "var_infected", "ending_rate")
-        if isinstance(covariance := persistence.closed_covariance(self.derived), Lack):
+        if isinstance(covariance := approximations_symbolic.closed_covariance(self.derived), Lack):
             raise Missing(covariance.text)
-        return dict(zip(names, persistence.ingredients(self.table, covariance), strict=True))
+        return dict(
+            zip(names, approximations_symbolic.ingredients(self.table, covariance), strict=True)
+        )
 
     def _branches(self) -> dict[str, Formula]:
         """Both roots of a level that solves a quadratic, each where it is real and positive."""
@@ -168,11 +172,15 @@ class Subject:
 
 # What follows from the moments is built anew in each section, from that section's own.
 _BUILT: dict[str, Callable[[Find], Formula]] = {
-    "log_q1": lambda get: persistence.log_chance_of_one(get("mean_infected"), get("var_infected")),
-    "q1": lambda get: persistence.exponentiated(get("log_q1")),
-    "log_tau": lambda get: persistence.log_normal_time(get("log_q1"), get("ending_rate")),
-    "tau": lambda get: persistence.exponentiated(get("log_tau")),
-    "tau_geometric": lambda get: persistence.geometric_time(
+    "log_q1": lambda get: approximations_symbolic.log_chance_of_one(
+        get("mean_infected"), get("var_infected")
+    ),
+    "q1": lambda get: approximations_symbolic.exponentiated(get("log_q1")),
+    "log_tau": lambda get: approximations_symbolic.log_normal_time(
+        get("log_q1"), get("ending_rate")
+    ),
+    "tau": lambda get: approximations_symbolic.exponentiated(get("log_tau")),
+    "tau_geometric": lambda get: approximations_symbolic.geometric_time(
         get("mean_infected"), get("ending_rate")
     ),
 }
@@ -235,7 +243,7 @@ class Quantities:
         and caveat, and the inequalities `needs` narrow that domain."""
         where = {own: self.get(own.name) for own in parts}
         if isinstance(expr, sympy.exp) and expr.args[0] in where:
-            return persistence.exponentiated(where[expr.args[0]])
+            return approximations_symbolic.exponentiated(where[expr.args[0]])
         lender = self.get(like) if like else None
         domain = lender.domain if lender else Domain()
         domain = replace(domain, point={**point, **domain.point})

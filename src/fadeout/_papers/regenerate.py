@@ -5,9 +5,9 @@ from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
-from fadeout._codegen.generate import USAGE
-from fadeout._codegen.module import Module
 from fadeout._errors import InputError, located
+from fadeout._export.codegen.generate import USAGE
+from fadeout._export.codegen.module import Module
 from fadeout._files import make_folder, write_whole
 from fadeout._papers.contents import Contents
 from fadeout._papers.ledger import ledger_markdown, paper_markdown

@@ -17,7 +17,7 @@ from fadeout._errors import InputError, quoted
 from fadeout._papers import claims
 from fadeout._papers.claims import Finding
 from fadeout._papers.notation import Values, adopted, leaves, require_values
-from fadeout._theory.limit import Limit
+from fadeout._theory.formulas.limit import Limit
 
 
 class Verdict(StrEnum):

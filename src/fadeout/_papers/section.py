@@ -21,9 +21,9 @@ from fadeout._papers.notation import (
     require_values,
 )
 from fadeout._papers.quantities import Quantities, Subject
-from fadeout._theory.formula import Formula
-from fadeout._theory.limit import Limit
-from fadeout._theory.stationary import StationaryPoint
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.limit import Limit
+from fadeout._theory.formulas.stationary_points import StationaryPoint
 
 Symbols = Sequence[sympy.Symbol | str]
 

@@ -9,17 +9,17 @@ from functools import partial
 import sympy
 
 from fadeout._errors import InputError
+from fadeout._export.notation.equations import Equation, definitions, matrix_equations
+from fadeout._export.notation.layout import Layout, layout_for
+from fadeout._export.notation.prose import Names, inline_formula, prose
+from fadeout._export.notation.symbols import escaped
+from fadeout._export.notation.tex import LINE, Tex
+from fadeout._export.output.latex import aligned, render, table_rows
 from fadeout._papers.contents import Chapter, Contents, Display, Origin, Result, findable
 from fadeout._papers.ledger import cause_of, evidence, tally, uncounted
 from fadeout._papers.loading import paper_names, reproduced
 from fadeout._papers.rows import Entry
-from fadeout._printing.document import aligned, render, table_rows
-from fadeout._printing.equations import Equation, definitions, matrix_equations
-from fadeout._printing.layout import Layout, layout_for
-from fadeout._printing.prose import Names, inline_formula, prose
-from fadeout._printing.symbols import escaped
-from fadeout._printing.tex import LINE, Tex
-from fadeout._theory.formula import as_ratio
+from fadeout._theory.formulas.formula import as_ratio
 
 _DIGITS = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"]
 _SENTENCE_END = re.compile(r"(?<=\w\w|.\))\. (?=[A-Z])")  # and not an initial's stop

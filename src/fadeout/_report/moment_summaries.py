@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from fadeout._analysis.moments import MomentSystem
-from fadeout._printing import plain, tex
-from fadeout._printing.document import aligned, render
-from fadeout._printing.equations import Section
-from fadeout._printing.layout import Layout, layout_for
-from fadeout._printing.moment_text import moment_sections
+from fadeout._analysis.moment_closure.system import MomentSystem
+from fadeout._export.notation import tex
+from fadeout._export.notation.equations import Section
+from fadeout._export.notation.layout import Layout, layout_for
+from fadeout._export.output import plain
+from fadeout._export.output.latex import aligned, render
+from fadeout._export.output.moment_text import moment_sections
 
 
 def _sections(result: MomentSystem, layout: Layout) -> list[Section]:
@@ -51,7 +52,7 @@ def latex(result: MomentSystem) -> str:
 
 
 def html(result: MomentSystem) -> str:
-    from fadeout._printing.html import notebook
+    from fadeout._export.output.html import notebook
 
     sections = _sections(result, layout_for(result.model, tex.Tex().width, tex.LINE))
     return notebook(

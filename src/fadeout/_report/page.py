@@ -7,34 +7,34 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._analysis.check import TOLERANCE, check_module, source_to_check
-from fadeout._analysis.extinction import extinction_time
-from fadeout._analysis.extinction_methods import Options
-from fadeout._analysis.final_size import by_method
-from fadeout._analysis.generated import module_from_source
-from fadeout._analysis.spectrum import main_quantity, power_spectrum
-from fadeout._analysis.time_curve import time_curve
+from fadeout._analysis.extinction.driver import extinction_time
+from fadeout._analysis.extinction.methods import Options
+from fadeout._analysis.extinction.time_curve import time_curve
 from fadeout._errors import InputError, cause
+from fadeout._export.output.html import TEMPLATES, formulas_section, sections_of, table_fields
 from fadeout._numerics.tolerances import LEAST_DIVISOR
-from fadeout._printing.html import TEMPLATES, formulas_section, sections_of, table_fields
 from fadeout._report import plots, summaries
 from fadeout._report.canvas import new_axes
 from fadeout._report.diagram import MOST_STATES, diagram
 from fadeout._report.panel import Panel, image_of
 from fadeout._report.time_panels import TimePanels
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import Kernel, kernel_for
-from fadeout._simulation.paths import sample_paths, with_observables
-from fadeout._simulation.start import near_level, usual_start
-from fadeout._simulation.workers import Workers
-from fadeout._theory.fluctuations import relaxation_time, stationary
-from fadeout._theory.lack import Lack
-from fadeout._theory.next_term import next_terms
-from fadeout._theory.numbers import values_of
-from fadeout._theory.oscillations import CONVENTION
-from fadeout._theory.records import Results, Steady
-from fadeout._theory.spreading import Measure
-from fadeout._theory.time_records import Ending
+from fadeout._runtime.missing import Lack
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.final_size.methods import by_method
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.kernel.selection import Kernel, kernel_for
+from fadeout._stochastic.simulation.paths import sample_paths, with_observables
+from fadeout._theory.dynamics.initial_state import near_level, usual_start
+from fadeout._theory.expansion.error_estimate import next_terms
+from fadeout._theory.fluctuations.diagnostics import relaxation_time, stationary
+from fadeout._theory.fluctuations.numeric import values_of
+from fadeout._theory.fluctuations.spectrum import CONVENTION
+from fadeout._theory.invasion.quantities import Measure
+from fadeout._theory.results.records import Results, Steady
+from fadeout._theory.results.time_records import Ending
+from fadeout._validation.check import TOLERANCE, check_module, source_to_check
+from fadeout._validation.generated import module_from_source
+from fadeout._validation.spectrum import main_quantity, power_spectrum
 
 BUDGET = 3e9
 

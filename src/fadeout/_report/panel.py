@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fadeout._printing.equations import Section
+from fadeout._export.notation.equations import Section
 from fadeout._report.canvas import picture
 
 

@@ -14,12 +14,12 @@ from fadeout._report.canvas import FORMULA, SIMULATED, axes_or_new, label
 from fadeout._report.time_plots import plot_normal
 
 if TYPE_CHECKING:
-    from fadeout._analysis.check import Checked
-    from fadeout._analysis.final_size import FinalLaw
-    from fadeout._analysis.mean_time import MeanTime
-    from fadeout._analysis.spectrum import PowerSpectrum
-    from fadeout._analysis.time_curve import TimeCurve
-    from fadeout._simulation.paths import Runs
+    from fadeout._analysis.extinction.mean_time import MeanTime
+    from fadeout._analysis.extinction.time_curve import TimeCurve
+    from fadeout._stochastic.final_size.methods import FinalLaw
+    from fadeout._stochastic.simulation.paths import Runs
+    from fadeout._validation.check import Checked
+    from fadeout._validation.spectrum import PowerSpectrum
 
 Normal = tuple[float, float]  # a mean and a standard deviation
 Skewed = tuple[float, float, float]  # those, and a skewness

@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy
 
-from fadeout._analysis.mean_time import MeanTime, spelt
-from fadeout._analysis.verify import Verdict, Verified
+from fadeout._analysis.extinction.mean_time import MeanTime, spelt
 from fadeout._errors import counted
-from fadeout._printing.equations import Section, formula_equation
-from fadeout._printing.layout import layout_for
-from fadeout._printing.plain import (
+from fadeout._export.notation.equations import Section, formula_equation
+from fadeout._export.notation.layout import layout_for
+from fadeout._export.output.plain import (
     LINE,
     columns,
     formula_text,
@@ -27,17 +26,18 @@ from fadeout._printing.plain import (
     sections_text,
     width,
 )
-from fadeout._printing.time_text import final_root_lines
-from fadeout._theory import branching
+from fadeout._export.output.time_text import final_root_lines
+from fadeout._theory.invasion import branching
+from fadeout._validation.verify import Verdict, Verified
 
 # Importing these would load Numba for results that do not need it.
 if TYPE_CHECKING:
-    from fadeout._analysis.check import Checked
-    from fadeout._analysis.critical_size import Crossing
-    from fadeout._analysis.final_size import FinalLaw
-    from fadeout._analysis.spectrum import PowerSpectrum
-    from fadeout._analysis.verdicts import Comparison
-    from fadeout._simulation.paths import Runs
+    from fadeout._analysis.extinction.critical_size import Crossing
+    from fadeout._stochastic.final_size.methods import FinalLaw
+    from fadeout._stochastic.simulation.paths import Runs
+    from fadeout._validation.check import Checked
+    from fadeout._validation.equivalence import Comparison
+    from fadeout._validation.spectrum import PowerSpectrum
 
 Rows = list[list[Any]]
 

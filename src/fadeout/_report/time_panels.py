@@ -6,27 +6,27 @@ from functools import cached_property
 
 import numpy as np
 
-from fadeout._analysis.check import TOLERANCE
-from fadeout._analysis.spectrum import main_quantity
-from fadeout._analysis.trajectory import Course, checked, compared, course_of
-from fadeout._analysis.verdicts import Comparison, compare, overall
 from fadeout._errors import InputError
-from fadeout._model.reading import with_initial
+from fadeout._model.reading.validation import with_initial
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import FEWEST_EVENTS, SAME_VALUE
-from fadeout._report import course_summaries, plots, summaries, time_plots
+from fadeout._report import plots, summaries, time_plots, trajectory_summaries
 from fadeout._report.canvas import new_axes
 from fadeout._report.panel import Panel, image_of
-from fadeout._simulation.kernel import kernel_for
-from fadeout._simulation.paths import Runs, sample_paths
-from fadeout._simulation.start import ode_start, usual_start
-from fadeout._simulation.workers import Workers
-from fadeout._theory.lack import Lack
-from fadeout._theory.motion import Motion
-from fadeout._theory.next_term import Caution
-from fadeout._theory.records import Results
-from fadeout._theory.seasons import period_of
-from fadeout._theory.time_records import Cycle, Ending, Season
+from fadeout._runtime.missing import Lack
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation.kernel.selection import kernel_for
+from fadeout._stochastic.simulation.paths import Runs, sample_paths
+from fadeout._theory.dynamics.initial_state import ode_start, usual_start
+from fadeout._theory.dynamics.ode import Motion
+from fadeout._theory.dynamics.periodic_invasion import period_of
+from fadeout._theory.dynamics.trajectory import Course, checked, compared, course_of
+from fadeout._theory.expansion.error_estimate import Caution
+from fadeout._theory.results.records import Results
+from fadeout._theory.results.time_records import Cycle, Ending, Season
+from fadeout._validation.check import TOLERANCE
+from fadeout._validation.equivalence import Comparison, compare, overall
+from fadeout._validation.spectrum import main_quantity
 
 _POINTS = 301
 _FEWEST_RUNS = 30
@@ -110,7 +110,7 @@ class TimePanels:
             trajectory.notes[-1],
         ]
         notes += [note for note in trajectory.notes if isinstance(note, Caution)]
-        return Panel(notes, course_summaries.check_rows(trajectory))
+        return Panel(notes, trajectory_summaries.check_rows(trajectory))
 
     def ending(self) -> Panel:
         """A run is a major outbreak if it gets half as far as the ODE."""

@@ -13,7 +13,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._report.canvas import FORMULA, SIMULATED, axes_or_new, label
 
 if TYPE_CHECKING:
-    from fadeout._analysis.trajectory import Course
+    from fadeout._theory.dynamics.trajectory import Course
 
 
 def plot_course(result: Course, of: str | None, ax: Axes | None) -> Axes:

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._analysis.trajectory import Course
+from fadeout._export.notation import tex
+from fadeout._export.notation.equations import Section, definitions
+from fadeout._export.notation.layout import layout_for
+from fadeout._export.output import plain
+from fadeout._export.output.latex import aligned, render
+from fadeout._export.output.time_text import course_section
 from fadeout._model.table import Table
-from fadeout._printing import plain, tex
-from fadeout._printing.document import aligned, render
-from fadeout._printing.equations import Section, definitions
-from fadeout._printing.layout import layout_for
-from fadeout._printing.time_text import course_section
+from fadeout._theory.dynamics.trajectory import Course
 
 
 def _rows(result: Course) -> list[list[Any]]:

@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, TypeVar
 
-from fadeout._algebra.children import Message, cause_of_death, start
-from fadeout._algebra.work import OverBudget as OverBudget
-from fadeout._algebra.work import allowance
 from fadeout._errors import DEFAULT_SECONDS as DEFAULT_SECONDS
 from fadeout._errors import InputError, warn
+from fadeout._runtime.subprocesses import Message, cause_of_death, start
+from fadeout._runtime.work import OverBudget as OverBudget
+from fadeout._runtime.work import allowance
 
 # Units of work for a whole job. A machine six times slower than the one that defines the unit still
 # finishes them within the default timeout.

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from fadeout._errors import InputError
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.workers import Workers
 
 Result = TypeVar("Result")
 

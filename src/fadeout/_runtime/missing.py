@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import ParamSpec, TypeVar
 
-from fadeout._algebra.budget import OverBudget
 from fadeout._errors import InputError, quoted, warn
+from fadeout._runtime.budget import OverBudget
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")

@@ -21,7 +21,7 @@ from enum import Enum, auto
 from multiprocessing import Pipe
 from typing import IO, Any, Protocol
 
-from fadeout._algebra.work import OverBudget
+from fadeout._runtime.work import OverBudget
 
 _MEMORY = 6 * 2**30
 _GRACE = 5  # seconds after which a child ends by itself, in case its parent is gone

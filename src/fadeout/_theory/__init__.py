@@ -1,1 +1,1 @@
-"""Stage 2: from a Model to named formulas."""
+"""The ODE and the fluctuations around it, in numbers and in closed form."""

@@ -8,25 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._analysis.generated import call_at
-from fadeout._analysis.tally import Tally, run_sums
-from fadeout._analysis.verdicts import Comparison, overall
-from fadeout._codegen.generate import module_source
-from fadeout._codegen.writer import is_large
+from fadeout._analysis.derivation.notes import about_the_level
 from fadeout._errors import InputError, counted
+from fadeout._export.codegen.generate import module_source
+from fadeout._export.codegen.writer import is_large
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import NANOSECOND, SOLVED_ALIKE
-from fadeout._simulation.cost import admit, rounded
-from fadeout._simulation.kernel import kernel_for
-from fadeout._simulation.paths import with_observables
-from fadeout._simulation.start import near_level
-from fadeout._simulation.workers import Workers
-from fadeout._theory.fluctuations import out_of_range, relaxation_time, stationary
-from fadeout._theory.lack import Lack
-from fadeout._theory.moments import EXPANSION, Kind, Moment, moments, thirds
-from fadeout._theory.next_term import about_corners, next_terms
-from fadeout._theory.notes import about_the_level
-from fadeout._theory.records import Results
+from fadeout._runtime.cost import admit, rounded
+from fadeout._runtime.missing import Lack
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation.kernel.selection import kernel_for
+from fadeout._stochastic.simulation.paths import with_observables
+from fadeout._theory.dynamics.initial_state import near_level
+from fadeout._theory.expansion.error_estimate import about_corners, next_terms
+from fadeout._theory.fluctuations.diagnostics import out_of_range, relaxation_time, stationary
+from fadeout._theory.formulas.moment_names import EXPANSION, Kind, Moment, moments, thirds
+from fadeout._theory.results.records import Results
+from fadeout._validation.equivalence import Comparison, overall
+from fadeout._validation.generated import call_at
+from fadeout._validation.sample_moments import Tally, run_sums
 
 BUDGET = 1e10
 TOLERANCE = 0.05

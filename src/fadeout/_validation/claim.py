@@ -10,9 +10,9 @@ from fadeout._errors import InputError, quoted
 from fadeout._model.expressions import names_in, parse
 from fadeout._model.spelling import without_brackets
 from fadeout._model.table import Table
-from fadeout._theory.limit import Limit
-from fadeout._theory.moments import Kind, spreads
-from fadeout._theory.records import Results
+from fadeout._theory.formulas.limit import Limit
+from fadeout._theory.formulas.moment_names import Kind, spreads
+from fadeout._theory.results.records import Results
 
 
 class Claim(NamedTuple):

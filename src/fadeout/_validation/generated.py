@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._codegen.names import python_names
 from fadeout._errors import InputError
+from fadeout._export.codegen.names import python_names
 from fadeout._model.expressions import symbol
-from fadeout._model.indices import spelt
+from fadeout._model.reading.indices import spelt
 from fadeout._model.table import Table
 
 

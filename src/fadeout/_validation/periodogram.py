@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from fadeout._analysis.verdicts import Comparison, compare, validate
 from fadeout._errors import InputError
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import Kernel, kernel_for
-from fadeout._simulation.paths import Floats, with_observables
-from fadeout._simulation.start import near_level
-from fadeout._simulation.workers import Workers
-from fadeout._theory.counters import counters_of
-from fadeout._theory.fluctuations import relaxation_time, stationary
-from fadeout._theory.records import Results
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.kernel.selection import Kernel, kernel_for
+from fadeout._stochastic.simulation.paths import Floats, with_observables
+from fadeout._theory.dynamics.initial_state import near_level
+from fadeout._theory.expansion.counters import counters_of
+from fadeout._theory.fluctuations.diagnostics import relaxation_time, stationary
+from fadeout._theory.results.records import Results
+from fadeout._validation.equivalence import Comparison, compare, validate
 
 _BANDS = 12
 # In relaxation times. The window then blurs the sharpest peak by under 1%.

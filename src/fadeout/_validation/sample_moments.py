@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fadeout._analysis.verdicts import Comparison, compare
-from fadeout._codegen.writer import is_large
+from fadeout._export.codegen.writer import is_large
 from fadeout._model.table import Table
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import Kernel
-from fadeout._simulation.paths import Floats, with_observables
-from fadeout._theory.moments import Kind, Moment
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.kernel.selection import Kernel
+from fadeout._stochastic.simulation.paths import Floats, with_observables
+from fadeout._theory.formulas.moment_names import Kind, Moment
+from fadeout._validation.equivalence import Comparison, compare
 
 _LEAST_TOLERANCE = 1e-9  # so that a quantity that is always 0 can agree
 

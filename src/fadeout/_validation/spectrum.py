@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from fadeout._algebra.budget import Budget, OverBudget
-from fadeout._analysis.generated import call_at, module_from_source
-from fadeout._analysis.verdicts import Comparison, overall
-from fadeout._codegen.generate import spectrum_source
+from fadeout._analysis.derivation.notes import about_the_level
 from fadeout._errors import InputError, located, unknown
+from fadeout._export.codegen.generate import spectrum_source
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import SAME_VALUE
-from fadeout._theory import oscillations
-from fadeout._theory.confirm import witnesses_of
-from fadeout._theory.counters import counters_of
-from fadeout._theory.fluctuations import stationary
-from fadeout._theory.formula import Formula
-from fadeout._theory.lack import Doubt, Lack, lack_of
-from fadeout._theory.moments import LARGE_SIZE, quantities
-from fadeout._theory.notes import about_the_level
-from fadeout._theory.records import Results
+from fadeout._runtime.budget import Budget, OverBudget
+from fadeout._runtime.missing import Doubt, Lack, lack_of
+from fadeout._theory.expansion.counters import counters_of
+from fadeout._theory.fluctuations import spectrum as oscillations
+from fadeout._theory.fluctuations.diagnostics import stationary
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.moment_names import LARGE_SIZE, quantities
+from fadeout._theory.results.records import Results
+from fadeout._theory.results.stage_checks import witnesses_of
+from fadeout._validation.equivalence import Comparison, overall
+from fadeout._validation.generated import call_at, module_from_source
 
 _SLOPE_STEP = 1e-4  # of the slowest damping, which is the width of the sharpest peak
 _PEAK_ERROR = 1e-14  # relative, in the frequency: near the floats' own
@@ -125,7 +125,7 @@ def power_spectrum(
     )
     if check is None:
         return spectrum
-    from fadeout._analysis.periodogram import compare_periodogram
+    from fadeout._validation.periodogram import compare_periodogram
 
     effort = (check.tolerance, check.budget, check.seed, check.threads)
     return replace(spectrum, bands=compare_periodogram(result, of, power, frequencies[-1], *effort))

@@ -13,23 +13,24 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._algebra.budget import Budget
-from fadeout._analysis import check, extinction
-from fadeout._analysis.cluster import Cluster, cluster_at
-from fadeout._analysis.extinction_methods import Options
-from fadeout._analysis.generated import module_from_source
-from fadeout._analysis.journal import Journal
-from fadeout._analysis.verdicts import validate
+from fadeout._analysis.derivation.derive import derive
+from fadeout._analysis.extinction import driver
+from fadeout._analysis.extinction.methods import Options
 from fadeout._errors import InputError, cause, located, quoted, unknown
+from fadeout._export.output.csv_tables import csv_text
 from fadeout._files import write_whole
 from fadeout._model.expressions import parse
-from fadeout._model.reading import with_parameters
+from fadeout._model.reading.tomlfile import write_toml
+from fadeout._model.reading.validation import with_parameters
 from fadeout._model.table import Table
-from fadeout._model.tomlfile import write_toml
-from fadeout._printing.tables import csv_text
-from fadeout._simulation.workers import Workers, progress
-from fadeout._theory.derive import derive
-from fadeout._theory.records import Results
+from fadeout._runtime.budget import Budget
+from fadeout._runtime.cluster import Cluster, cluster_at
+from fadeout._runtime.workers import Workers, progress
+from fadeout._theory.results.records import Results
+from fadeout._validation import check
+from fadeout._validation.equivalence import validate
+from fadeout._validation.generated import module_from_source
+from fadeout._validation.journal import Journal
 from fadeout._version import VERSION
 
 Row = dict[str, Any]
@@ -64,7 +65,7 @@ def swept(
         raise unknown("task", task, COLUMNS)
     validate(tolerance, options.budget, options.seed)
     if task == "extinction":
-        extinction.require_infected(model)
+        driver.require_infected(model)
     grid = _grid(model, vary)
     identity = (VERSION, write_toml(model), grid, task, options, tolerance)
     work = (
@@ -173,7 +174,7 @@ def _check_rows(
 
 
 def _extinction_rows(options: Options, model: Table, at: int, workers: Workers) -> list[Row]:
-    time = extinction.extinction_time(model, replace(options, seed=_seed(options, at)), workers)
+    time = driver.extinction_time(model, replace(options, seed=_seed(options, at)), workers)
     row = {column: getattr(time, column) for column in COLUMNS["extinction"][:5]}
     return [
         row

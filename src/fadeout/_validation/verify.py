@@ -9,28 +9,35 @@ from itertools import islice
 
 import sympy
 
-from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.comparing import across_kinks, slow_limit
 from fadeout._algebra.evaluate import Precise, evaluate, mp
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.rational_functions import Point
 from fadeout._algebra.text import as_text
-from fadeout._analysis.claim import Claim, read_claim
+from fadeout._analysis.derivation.higher_order import in_numbers
+from fadeout._analysis.derivation.in_limit import on_its_last_branch
+from fadeout._analysis.derivation.time_dependent import over_time
 from fadeout._errors import InputError, located
-from fadeout._model.reading import with_parameters
+from fadeout._model.reading.validation import with_parameters
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import IS_ONE
-from fadeout._theory.asymptotics import asymptotic, on_the_way
-from fadeout._theory.expansion import in_numbers
-from fadeout._theory.formula import Condition, Domain, Formula, as_expression, as_ratio, value_of
-from fadeout._theory.invasion import Invasion
-from fadeout._theory.lack import Doubt, Lack, Missing, Reason, lack_of
-from fadeout._theory.limit import Limit, tending
-from fadeout._theory.limited import on_its_last_branch
-from fadeout._theory.next_term import next_terms
-from fadeout._theory.numbers import derive_numbers
-from fadeout._theory.over_time import over_time
-from fadeout._theory.records import Results
-from fadeout._theory.validity import in_words
+from fadeout._runtime.budget import Budget, OverBudget
+from fadeout._runtime.missing import Doubt, Lack, Missing, Reason, lack_of
+from fadeout._theory.expansion.error_estimate import next_terms
+from fadeout._theory.fluctuations.numeric import derive_numbers
+from fadeout._theory.formulas.asymptotics import asymptotic, on_the_way
+from fadeout._theory.formulas.formula import (
+    Condition,
+    Domain,
+    Formula,
+    as_expression,
+    as_ratio,
+    value_of,
+)
+from fadeout._theory.formulas.limit import Limit, tending
+from fadeout._theory.formulas.validity import in_words
+from fadeout._theory.invasion.r0_numeric import Invasion
+from fadeout._theory.results.records import Results
+from fadeout._validation.claim import Claim, read_claim
 
 _POINTS = 40
 _NUMERIC_POINTS = 6

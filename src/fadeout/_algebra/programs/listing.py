@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from fadeout._algebra.program import Node, Operation, Program
+from fadeout._algebra.programs.program import Node, Operation, Program
 
 ATOM = 5  # how tightly a name, a number or a call binds
 

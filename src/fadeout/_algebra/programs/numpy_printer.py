@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from fadeout._algebra.listing import ATOM, Code, Listing, listing
-from fadeout._algebra.program import Node, Operation, Program
+from fadeout._algebra.programs.listing import ATOM, Code, Listing, listing
+from fadeout._algebra.programs.program import Node, Operation, Program
 
 _OPERATORS = {
     Operation.ADD: Code("+", 1),

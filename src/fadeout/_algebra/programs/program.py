@@ -14,9 +14,9 @@ from typing import NamedTuple
 import sympy
 
 from fadeout._algebra import functions
-from fadeout._algebra.nesting import nest
-from fadeout._algebra.ratio import Field, Polynomial, Ratio
-from fadeout._algebra.signs import Rewriter
+from fadeout._algebra.rational_functions import Field, Polynomial, Ratio
+from fadeout._algebra.simplify.horner import nest
+from fadeout._algebra.simplify.signs import Rewriter
 
 
 class Operation(Enum):

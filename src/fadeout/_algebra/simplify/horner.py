@@ -5,8 +5,8 @@ The same nesting makes a polynomial short to read and cheap to evaluate.
 
 from typing import NamedTuple
 
-from fadeout._algebra.ratio import Polynomial, coefficients
-from fadeout._algebra.signs import safe_factors
+from fadeout._algebra.rational_functions import Polynomial, coefficients
+from fadeout._algebra.simplify.signs import safe_factors
 
 
 class Coefficient(NamedTuple):

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from fadeout._algebra.nesting import nest
-from fadeout._algebra.ratio import (
+from fadeout._algebra.rational_functions import (
     Field,
     Point,
     Polynomial,
@@ -18,7 +17,8 @@ from fadeout._algebra.ratio import (
     has_one_sign,
     product,
 )
-from fadeout._algebra.signs import safe_factors
+from fadeout._algebra.simplify.horner import nest
+from fadeout._algebra.simplify.signs import safe_factors
 
 Factors = Sequence[tuple[Polynomial, int]]
 

@@ -7,8 +7,15 @@ from typing import Any, NamedTuple
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, exact, mp
-from fadeout._algebra.ratio import Field, Point, Polynomial, Ratio, coefficients, has_one_sign
-from fadeout._algebra.shapes import Shaper
+from fadeout._algebra.rational_functions import (
+    Field,
+    Point,
+    Polynomial,
+    Ratio,
+    coefficients,
+    has_one_sign,
+)
+from fadeout._algebra.simplify.shapes import Shaper
 
 _Values = Mapping[sympy.Symbol, Ratio]
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from fadeout._algebra.ratio import (
+from fadeout._algebra.rational_functions import (
     Field,
     Polynomial,
     Ratio,

@@ -2,7 +2,7 @@
 
 import sympy
 
-from fadeout._algebra.ratio import Ratio
+from fadeout._algebra.rational_functions import Ratio
 
 
 def terms(form: Ratio | sympy.Expr) -> int:

@@ -8,20 +8,27 @@ from collections.abc import Mapping
 
 import sympy
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget, Share
+from fadeout._analysis.derivation.notes import about_R0_formula, about_the_shape, notes
 from fadeout._model.table import MANY_STATES, Table
-from fadeout._theory import closed_forms, confirm
-from fadeout._theory.formula import Formula
-from fadeout._theory.groups import any_number
-from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import NO_NUMBERS, Lack, Reason, attempt, numeric, without_formulas
-from fadeout._theory.notes import about_R0_formula, about_the_shape, notes
-from fadeout._theory.numbers import derive_numbers, lacks_of, one_thread, values_of, without_numbers
-from fadeout._theory.opinion import Witness
-from fadeout._theory.records import NOT_SOUGHT, ClosedLevel, Groups, Numbers, Results
-from fadeout._theory.second_moments import Attempts, confirmed, second_moments
-from fadeout._theory.spreading import spreading
-from fadeout._theory.spreading_forms import ClosedSite, closed_spreading
+from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, OverBudget, Share
+from fadeout._runtime.missing import NO_NUMBERS, Lack, Reason, attempt, numeric, without_formulas
+from fadeout._theory.crosscheck.compare import Witness
+from fadeout._theory.fluctuations import symbolic
+from fadeout._theory.fluctuations.exchangeable import any_number
+from fadeout._theory.fluctuations.numeric import (
+    derive_numbers,
+    lacks_of,
+    one_thread,
+    values_of,
+    without_numbers,
+)
+from fadeout._theory.fluctuations.second_moments import Attempts, confirmed, second_moments
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.invasion.quantities import spreading
+from fadeout._theory.invasion.quantities_symbolic import ClosedSite, closed_spreading
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset
+from fadeout._theory.results import stage_checks
+from fadeout._theory.results.records import NOT_SOUGHT, ClosedLevel, Groups, Numbers, Results
 
 _GRACE = 7.0  # seconds beyond the timeout, for the numbers of a large model
 
@@ -50,9 +57,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
     closed = closed_spreading(numbers.model, further, sites, budget)
     level, witnesses = _level(numbers, budget)
     means = (
-        {}
-        if isinstance(level, Lack)
-        else confirmed(closed_forms.means_of(numbers, level), witnesses)
+        {} if isinstance(level, Lack) else confirmed(symbolic.means_of(numbers, level), witnesses)
     )
     covariance, spreads = second_moments(numbers, level, witnesses, budget)
     attempts = thresholds | means | spreads
@@ -124,8 +129,8 @@ def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.E
         return NO_NUMBERS, NO_NUMBERS
 
     def checked(site: Invasion) -> tuple[Formula, tuple[sympy.Expr, ...]]:
-        formula, levels = budget.run(closed_forms.R0, numbers.model, site, share=Share.R0)
-        confirm.require_R0(numbers.model, site, formula, levels)
+        formula, levels = budget.run(symbolic.R0, numbers.model, site, share=Share.R0)
+        stage_checks.require_R0(numbers.model, site, formula, levels)
         return formula, tuple(levels)
 
     closed = attempt(checked, site)
@@ -134,8 +139,8 @@ def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.E
 
 def _R_initial(numbers: Numbers, budget: Budget) -> Formula | Lack:
     def checked(start: Onset) -> Formula:
-        formula = budget.run(closed_forms.R_initial, numbers.model, start, share=Share.R_INITIAL)
-        confirm.require_R_initial(numbers.model, start, formula)
+        formula = budget.run(symbolic.R_initial, numbers.model, start, share=Share.R_INITIAL)
+        stage_checks.require_R_initial(numbers.model, start, formula)
         return formula
 
     start = numbers.thresholds.onset
@@ -155,9 +160,7 @@ def _closed_sites(
     if not isinstance(start := thresholds.onset, Lack) and "R_initial" in formulas:
         sites.append(ClosedSite.of(start, start.counts, formulas["R_initial"]))
     if endless := thresholds.endless:
-        state = attempt(
-            budget.run, closed_forms.disease_free, numbers.model, endless, share=Share.R0
-        )
+        state = attempt(budget.run, symbolic.disease_free, numbers.model, endless, share=Share.R0)
         if not isinstance(state, Lack):
             sites.append(ClosedSite(endless, *state, None))
     return sites
@@ -169,11 +172,9 @@ def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[W
         return NO_NUMBERS, []
 
     def checked() -> tuple[ClosedLevel, list[Witness]]:
-        level = budget.run(
-            closed_forms.level, numbers.model, numbers.steady, share=Share.EQUILIBRIUM
-        )
-        witnesses = confirm.witnesses_of(numbers, level)
-        confirm.require_linearisation(level, witnesses)
+        level = budget.run(symbolic.level, numbers.model, numbers.steady, share=Share.EQUILIBRIUM)
+        witnesses = stage_checks.witnesses_of(numbers, level)
+        stage_checks.require_linearisation(level, witnesses)
         return level, witnesses
 
     closed = attempt(checked)

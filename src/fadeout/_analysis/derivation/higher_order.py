@@ -5,21 +5,24 @@ from dataclasses import replace
 
 import sympy
 
-from fadeout._algebra.budget import Budget
+from fadeout._analysis.derivation.derive import with_closed_forms
 from fadeout._errors import InputError, at_least
 from fadeout._model.table import Table
-from fadeout._theory.confirm import witnesses_of
-from fadeout._theory.correction_forms import closed_terms
-from fadeout._theory.corrections import (
+from fadeout._runtime.budget import Budget
+from fadeout._runtime.missing import Doubt, Lack, Missing, attempt_each, lack_of, without_formulas
+from fadeout._theory.crosscheck.compare import Opinion
+from fadeout._theory.expansion.corrections import (
     deviations,
     example_terms,
     expectations,
     term_values,
 )
-from fadeout._theory.derive import with_closed_forms
-from fadeout._theory.formula import Formula
-from fadeout._theory.lack import Doubt, Lack, Missing, attempt_each, lack_of, without_formulas
-from fadeout._theory.moments import (
+from fadeout._theory.expansion.corrections_reference import written_terms
+from fadeout._theory.expansion.corrections_symbolic import closed_terms
+from fadeout._theory.expansion.error_estimate import about_the_expansion
+from fadeout._theory.fluctuations.second_moments import Attempts
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.moment_names import (
     HIGHEST_ORDER,
     Kind,
     Moment,
@@ -28,11 +31,8 @@ from fadeout._theory.moments import (
     wholes,
     with_terms,
 )
-from fadeout._theory.next_term import about_the_expansion
-from fadeout._theory.opinion import Opinion
-from fadeout._theory.records import ClosedLevel, Fluctuations, Numbers, Results
-from fadeout._theory.second_moments import Attempts
-from fadeout._theory.written_corrections import written_terms
+from fadeout._theory.results.records import ClosedLevel, Fluctuations, Numbers, Results
+from fadeout._theory.results.stage_checks import witnesses_of
 
 
 def require_order(order: int) -> None:

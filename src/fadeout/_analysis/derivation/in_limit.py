@@ -6,23 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.evaluate import evaluate, mp
+from fadeout._analysis.derivation.derive import with_closed_forms
+from fadeout._analysis.derivation.higher_order import expanded, summed
+from fadeout._analysis.derivation.notes import about_R0_formula
+from fadeout._analysis.derivation.queries import closed_level
 from fadeout._errors import InputError
-from fadeout._model.reading import with_parameters
+from fadeout._model.reading.validation import with_parameters
 from fadeout._numerics.tolerances import SAME_STATE
-from fadeout._theory.asymptotics import asymptotic, on_the_way, unstable_in
-from fadeout._theory.derive import with_closed_forms
-from fadeout._theory.expansion import expanded, summed
-from fadeout._theory.formula import NO_STATE, Formula
-from fadeout._theory.inquiries import closed_level
-from fadeout._theory.invasion import Onset
-from fadeout._theory.lack import SOLVED_INSTEAD, Lack, Missing, Reason, attempt
-from fadeout._theory.limit import Limit
-from fadeout._theory.moments import terms_of
-from fadeout._theory.notes import about_R0_formula
-from fadeout._theory.numbers import derive_numbers, without_numbers
-from fadeout._theory.records import Numbers, Results
+from fadeout._runtime.budget import Budget, Share
+from fadeout._runtime.missing import SOLVED_INSTEAD, Lack, Missing, Reason, attempt
+from fadeout._theory.fluctuations.numeric import derive_numbers, without_numbers
+from fadeout._theory.formulas.asymptotics import asymptotic, on_the_way, unstable_in
+from fadeout._theory.formulas.formula import NO_STATE, Formula
+from fadeout._theory.formulas.limit import Limit
+from fadeout._theory.formulas.moment_names import terms_of
+from fadeout._theory.invasion.r0_numeric import Onset
+from fadeout._theory.results.records import Numbers, Results
 
 _FAR_OFF = 0.1
 _IN_A_LIMIT = Lack("asymptotic forms have no numeric stages", Reason.REDUNDANT)

@@ -5,19 +5,19 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fadeout._algebra.text import as_text
+from fadeout._model.offsets import offsets
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import NEGLIGIBLE_PART, SAME_VALUE
-from fadeout._theory.first_cases import are_plain, put_back
-from fadeout._theory.fluctuations import out_of_range
-from fadeout._theory.formula import Formula
-from fadeout._theory.invasion import Invasion, Onset, Transmission, among_present
-from fadeout._theory.lack import Doubt, Lack
-from fadeout._theory.level import describe
-from fadeout._theory.numbers import values_of
-from fadeout._theory.offsets import offsets
-from fadeout._theory.opinion import Opinion
-from fadeout._theory.records import Fluctuations, Numbers, Steady
-from fadeout._theory.validity import in_words
+from fadeout._runtime.missing import Doubt, Lack
+from fadeout._theory.crosscheck.compare import Opinion
+from fadeout._theory.equilibrium.point import describe
+from fadeout._theory.fluctuations.diagnostics import out_of_range
+from fadeout._theory.fluctuations.numeric import values_of
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.validity import in_words
+from fadeout._theory.invasion.index_cases import are_plain, put_back
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset, Transmission, among_present
+from fadeout._theory.results.records import Fluctuations, Numbers, Steady
 
 _NOTICEABLE = 0.01 + 1e-9
 _LISTED = 8

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.linear import Matrix
 from fadeout._errors import InputError, located
 from fadeout._model.table import Transition
 from fadeout._numerics.arrays import Array
-from fadeout._theory.bifurcation import backward_margin
-from fadeout._theory.confirm import is_stable_at
-from fadeout._theory.formula import Formula
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.moments import covariance_names
-from fadeout._theory.records import ClosedLevel, Results
-from fadeout._theory.stationary import StationaryPoint, stationary_points
-from fadeout._theory.time_records import ClosedEnding
+from fadeout._runtime.budget import Budget, OverBudget
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.equilibrium.bifurcation import backward_margin
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.moment_names import covariance_names
+from fadeout._theory.formulas.stationary_points import StationaryPoint, stationary_points
+from fadeout._theory.results.records import ClosedLevel, Results
+from fadeout._theory.results.stage_checks import is_stable_at
+from fadeout._theory.results.time_records import ClosedEnding
 
 Entries = list[list[Formula]] | Array | None  # closed forms, or else numbers, or else nothing
 

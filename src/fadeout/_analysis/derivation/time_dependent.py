@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fadeout._algebra.budget import Budget
-from fadeout._model.timing import sudden_rate
+from fadeout._model.time_dependence import sudden_rate
 from fadeout._numerics.tolerances import LEAST_DIVISOR
-from fadeout._theory.counters import counter_results
-from fadeout._theory.cycles import cycle_of
-from fadeout._theory.ending import ending_of
-from fadeout._theory.ending_forms import attempted_ending, ending_names
-from fadeout._theory.fluctuations import MARGIN
-from fadeout._theory.lack import Lack, Reason, attempt, without_formulas
-from fadeout._theory.motion import Motion
-from fadeout._theory.next_term import Caution
-from fadeout._theory.records import NOT_SOUGHT, Results
-from fadeout._theory.seasons import season_of
-from fadeout._theory.time_records import Cycle, Season
+from fadeout._runtime.budget import Budget
+from fadeout._runtime.missing import Lack, Reason, attempt, without_formulas
+from fadeout._stochastic.final_size.normal import ending_of
+from fadeout._stochastic.final_size.normal_symbolic import attempted_ending, ending_names
+from fadeout._theory.dynamics.ode import Motion
+from fadeout._theory.dynamics.periodic_invasion import season_of
+from fadeout._theory.dynamics.periodic_orbits import cycle_of
+from fadeout._theory.expansion.counters import counter_results
+from fadeout._theory.expansion.error_estimate import Caution
+from fadeout._theory.fluctuations.diagnostics import MARGIN
+from fadeout._theory.results.records import NOT_SOUGHT, Results
+from fadeout._theory.results.time_records import Cycle, Season
 
 
 def over_time(result: Results, budget: Budget) -> Results:

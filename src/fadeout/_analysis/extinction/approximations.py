@@ -3,23 +3,27 @@
 from dataclasses import replace
 
 from fadeout._algebra.evaluate import mp
-from fadeout._analysis.mean_time import Estimate, MeanTime, power_of_ten
+from fadeout._analysis.extinction import approximations_symbolic
+from fadeout._analysis.extinction.mean_time import Estimate, MeanTime, power_of_ten
 from fadeout._errors import InputError
 from fadeout._model.table import Table
-from fadeout._theory import persistence
-from fadeout._theory.fluctuations import first_lack
-from fadeout._theory.formula import Formula
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.records import Numbers, Results
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.fluctuations.diagnostics import first_lack
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.results.records import Numbers, Results
 
 
-def _formulas(model: Table, covariance: persistence.Covariance | Lack) -> dict[str, Formula]:
+def _formulas(
+    model: Table, covariance: approximations_symbolic.Covariance | Lack
+) -> dict[str, Formula]:
     if isinstance(covariance, Lack):
         raise Missing(covariance.text, covariance.reason)
-    mean, variance, ending = persistence.ingredients(model, covariance)
-    chance = persistence.log_chance_of_one(mean, variance)
-    normal = persistence.exponentiated(persistence.log_normal_time(chance, ending))
-    return {"normal": normal, "geometric": persistence.geometric_time(mean, ending)}
+    mean, variance, ending = approximations_symbolic.ingredients(model, covariance)
+    chance = approximations_symbolic.log_chance_of_one(mean, variance)
+    normal = approximations_symbolic.exponentiated(
+        approximations_symbolic.log_normal_time(chance, ending)
+    )
+    return {"normal": normal, "geometric": approximations_symbolic.geometric_time(mean, ending)}
 
 
 def log_estimates(numbers: Numbers) -> dict[str, float]:
@@ -36,13 +40,15 @@ def log_estimates(numbers: Numbers) -> dict[str, float]:
 def approximate(result: Results, method: str) -> MeanTime:
     model = result.model
     numbers = result.numbers
-    closed = persistence.closed_covariance(result)
+    closed = approximations_symbolic.closed_covariance(result)
     try:
         _formulas(model, first_lack(numbers) or numbers.fluctuations)
         formula = None if isinstance(closed, Lack) else _formulas(model, closed)[method]
     except Missing as reason:
         raise InputError(f"{model.place}: there is no {method} approximation: {reason}") from None
-    note = persistence.NORMAL if method == "normal" else persistence.GEOMETRIC
+    note = (
+        approximations_symbolic.NORMAL if method == "normal" else approximations_symbolic.GEOMETRIC
+    )
     estimate = MeanTime(
         model, method, log_estimates(numbers)[method], notes=(note,), closed_form=formula
     )

@@ -12,11 +12,11 @@ import sympy
 from fadeout._algebra.evaluate import evaluate, exact
 from fadeout._algebra.functions import LogNormalCdf, LogNormalPdf, NormalCdf, NormalPdf
 from fadeout._model.table import Table
-from fadeout._theory.fluctuations import infected_moments
-from fadeout._theory.formula import Domain, Form, Formula, as_expression, as_ratio
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.moments import LARGE_SIZE, covariance_names
-from fadeout._theory.records import ClosedCovariance, ClosedLevel, Fluctuations, Results
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.fluctuations.diagnostics import infected_moments
+from fadeout._theory.formulas.formula import Domain, Form, Formula, as_expression, as_ratio
+from fadeout._theory.formulas.moment_names import LARGE_SIZE, covariance_names
+from fadeout._theory.results.records import ClosedCovariance, ClosedLevel, Fluctuations, Results
 
 ROUGH = "It is an approximation, and may be wrong by orders of magnitude."
 NORMAL = f"It takes the number infected as normal, also in the far tail. {ROUGH}"

@@ -8,19 +8,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from fadeout._analysis.extinction import extinction_time
-from fadeout._analysis.extinction_methods import Options
-from fadeout._analysis.extinction_starts import setting_of
-from fadeout._analysis.mean_time import MeanTime, spelt
-from fadeout._analysis.refuges import NotRare, landscape_of
-from fadeout._chains.presence import imports
-from fadeout._chains.reduction import Unreliable
+from fadeout._analysis.extinction.driver import extinction_time
+from fadeout._analysis.extinction.large_deviations.metastable_states import NotRare, landscape_of
+from fadeout._analysis.extinction.mean_time import MeanTime, spelt
+from fadeout._analysis.extinction.methods import Options
+from fadeout._analysis.extinction.starts import setting_of
 from fadeout._errors import InputError, ModelWarning, cause, positive
 from fadeout._model.rates import initial_counts
-from fadeout._model.reading import with_parameters
+from fadeout._model.reading.validation import with_parameters
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import SAME_VALUE
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.chains.presence import imports
+from fadeout._stochastic.chains.reduction import Unreliable
 
 _LARGEST = 10**13
 _LONG = 10  # the logarithm of a horizon over the relaxation time

@@ -3,29 +3,29 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fadeout._algebra.budget import Budget
-from fadeout._analysis.extinction_forms import approximate, beside_approximations
-from fadeout._analysis.extinction_initial import FromInitial
-from fadeout._analysis.extinction_methods import (
+from fadeout._analysis.derivation.derive import derive
+from fadeout._analysis.extinction.approximations import approximate, beside_approximations
+from fadeout._analysis.extinction.from_initial import FromInitial
+from fadeout._analysis.extinction.mean_time import MeanTime
+from fadeout._analysis.extinction.methods import (
     MOST_WORK,
     Options,
     by_method,
     passed_over,
     too_large,
 )
-from fadeout._analysis.extinction_starts import Setting, initial_setting, occupied, setting_of
-from fadeout._analysis.mean_time import MeanTime
-from fadeout._chains.presence import has_strains, imports
-from fadeout._chains.reach import faces
-from fadeout._chains.reduction import TooLarge, Unreliable
-from fadeout._chains.truncated import Allowance
+from fadeout._analysis.extinction.starts import Setting, initial_setting, occupied, setting_of
 from fadeout._errors import InputError
 from fadeout._model.rates import spell_state
 from fadeout._model.table import Table
-from fadeout._model.timing import require_constant, varying_rate
-from fadeout._simulation.workers import Workers
-from fadeout._theory.derive import derive
-from fadeout._theory.records import Steady
+from fadeout._model.time_dependence import require_constant, varying_rate
+from fadeout._runtime.budget import Budget
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.chains.presence import has_strains, imports
+from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
+from fadeout._stochastic.chains.reachable import faces
+from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
+from fadeout._theory.results.records import Steady
 
 _QUICK_PASSAGE = 5e9  # floating-point operations in one of many factorisations
 
@@ -65,7 +65,7 @@ def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTim
 
 
 def _timed(model: Table, options: Options, workers: Workers) -> MeanTime:
-    from fadeout._analysis.extinction_timed import periodic_time, time_from_start
+    from fadeout._analysis.extinction.time_dependent import periodic_time, time_from_start
 
     if options.method not in ("auto", "simulate"):
         require_constant(model, f"the method {options.method}")
@@ -86,7 +86,7 @@ def _withheld(model: Table, doubt: Unreliable) -> InputError:
 
 def _from_initial(model: Table, options: Options, workers: Workers) -> MeanTime:
     """With `rare` or `asymptotic`, runs that settle get the time of that method."""
-    from fadeout._simulation.resampling import TooCostly
+    from fadeout._stochastic.simulation.fleming_viot import TooCostly
 
     method = options.method
     if method in ("normal", "geometric"):

@@ -5,18 +5,24 @@ import math
 
 import numpy as np
 
-from fadeout._analysis.extinction_starts import Setting, Start, settled
-from fadeout._analysis.mean_time import MeanTime
-from fadeout._chains.balance import confirmed
-from fadeout._chains.birth_death import moves_by_one, solve_birth_death
-from fadeout._chains.reach import faces
-from fadeout._chains.reduction import QuasiStationary, Reduced
-from fadeout._chains.truncated import Allowance, Show, first_region, solve_truncated, solve_whole
+from fadeout._analysis.extinction.mean_time import MeanTime
+from fadeout._analysis.extinction.starts import Setting, Start, settled
 from fadeout._errors import counted
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.workers import progress
-from fadeout._theory.fluctuations import infected_moments
-from fadeout._theory.records import Fluctuations
+from fadeout._runtime.workers import progress
+from fadeout._stochastic.chains.birth_death import moves_by_one, solve_birth_death
+from fadeout._stochastic.chains.flux_check import confirmed
+from fadeout._stochastic.chains.quasi_stationary_distribution import (
+    Allowance,
+    Show,
+    first_region,
+    solve_truncated,
+    solve_whole,
+)
+from fadeout._stochastic.chains.reachable import faces
+from fadeout._stochastic.chains.reduction import QuasiStationary, Reduced
+from fadeout._theory.fluctuations.diagnostics import infected_moments
+from fadeout._theory.results.records import Fluctuations
 
 
 def exact_time(setting: Setting, allowance: Allowance, quiet: bool) -> MeanTime:

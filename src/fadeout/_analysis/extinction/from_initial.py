@@ -12,24 +12,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.optimize import brentq
 
-from fadeout._analysis.extinction_starts import Setting
-from fadeout._analysis.mean_time import MeanTime, spelt
-from fadeout._chains.birth_death import moves_by_one, passage_by_one
-from fadeout._chains.passage import passage_quantiles, solve_passage
-from fadeout._chains.reach import faces
-from fadeout._chains.reduction import Reduced, Unreliable
-from fadeout._chains.truncated import Allowance, cut_of
+from fadeout._analysis.extinction.mean_time import MeanTime, spelt
+from fadeout._analysis.extinction.starts import Setting
 from fadeout._errors import counted
-from fadeout._model.reading import with_initial
+from fadeout._model.reading.validation import with_initial
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import LEAST_DIVISOR
-from fadeout._simulation.workers import Workers
-from fadeout._theory.fluctuations import relaxation_time
-from fadeout._theory.records import Steady
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.chains.birth_death import moves_by_one, passage_by_one
+from fadeout._stochastic.chains.first_passage import passage_quantiles, solve_passage
+from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance, cut_of
+from fadeout._stochastic.chains.reachable import faces
+from fadeout._stochastic.chains.reduction import Reduced, Unreliable
+from fadeout._theory.fluctuations.diagnostics import relaxation_time
+from fadeout._theory.results.records import Steady
 
 if TYPE_CHECKING:
-    from fadeout._simulation.lifetimes import Lifetimes
+    from fadeout._stochastic.simulation.lifetimes import Lifetimes
 
 CHANCES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -90,7 +90,7 @@ class FromInitial:
     def simulated(self, runs: int, budget: float, seed: int, workers: Workers) -> MeanTime:
         """Runs are followed until they die out, or until those left have settled at a level that
         lasts too long to wait for. Each of those then has that level's exponential time."""
-        from fadeout._simulation.lifetimes import Lifetimes
+        from fadeout._stochastic.simulation.lifetimes import Lifetimes
 
         setting = self.setting
         trial = Lifetimes(setting.model, setting.origin, _FEWEST_RUNS, seed, 2**40, workers)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._theory.formula import Formula
+from fadeout._theory.formulas.formula import Formula
 
 
 class Estimate(NamedTuple):

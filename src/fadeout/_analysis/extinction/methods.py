@@ -5,23 +5,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fadeout._algebra.budget import DEFAULT_SECONDS
-from fadeout._analysis.extinction_exact import exact_time
-from fadeout._analysis.extinction_forms import beside_approximations, log_estimates
-from fadeout._analysis.extinction_law import closed_law_time, law_time
-from fadeout._analysis.extinction_rare import rare_cost, rare_time
-from fadeout._analysis.extinction_simulated import simulated_time
-from fadeout._analysis.extinction_starts import Setting
-from fadeout._analysis.mean_time import MeanTime, spelt
-from fadeout._analysis.refuges import Landscape, NotRare, landscape_of
-from fadeout._chains.reduction import TooLarge, Unreliable
-from fadeout._chains.truncated import Allowance
+from fadeout._analysis.extinction import approximations_symbolic
+from fadeout._analysis.extinction.approximations import beside_approximations, log_estimates
+from fadeout._analysis.extinction.exact import exact_time
+from fadeout._analysis.extinction.large_deviations.asymptotic import closed_law_time, law_time
+from fadeout._analysis.extinction.large_deviations.metastable_states import (
+    Landscape,
+    NotRare,
+    landscape_of,
+)
+from fadeout._analysis.extinction.large_deviations.rare_events import rare_cost, rare_time
+from fadeout._analysis.extinction.large_deviations.wkb_action import barrier_of
+from fadeout._analysis.extinction.mean_time import MeanTime, spelt
+from fadeout._analysis.extinction.simulated import simulated_time
+from fadeout._analysis.extinction.starts import Setting
 from fadeout._errors import InputError, at_least, positive, unknown
 from fadeout._model.table import Table
-from fadeout._simulation.workers import Workers
-from fadeout._theory import persistence
-from fadeout._theory.barrier import barrier_of
-from fadeout._theory.records import Steady
+from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
+from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
+from fadeout._theory.results.records import Steady
 
 METHODS = ("auto", "exact", "simulate", "rare", "asymptotic", "normal", "geometric")
 RUNS = 4096
@@ -192,5 +196,5 @@ def _fallback(setting: Setting, options: Options, workers: Workers, why: list[st
         if not time.lower_bound or normal is None or normal < time.log10_mean_time:
             return replace(time, notes=(*why, *time.notes))
         bound = f"Simulation shows only that the time is over {spelt(time.log10_mean_time, 3)}."
-    notes = (*why, bound, f"Only an approximation is feasible. {persistence.NORMAL}")
+    notes = (*why, bound, f"Only an approximation is feasible. {approximations_symbolic.NORMAL}")
     return beside_approximations(MeanTime(setting.model, "normal", normal, notes=notes), hints)

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fadeout._analysis.extinction_starts import Setting, Start, single_cases
-from fadeout._analysis.mean_time import MeanTime
-from fadeout._chains.reach import faces
-from fadeout._chains.reduction import Reduced, TooLarge, Unreliable
-from fadeout._simulation.workers import Workers
+from fadeout._analysis.extinction.mean_time import MeanTime
+from fadeout._analysis.extinction.starts import Setting, Start, single_cases
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.chains.reachable import faces
+from fadeout._stochastic.chains.reduction import Reduced, TooLarge, Unreliable
 
 if TYPE_CHECKING:
-    from fadeout._simulation.survival import Survival
+    from fadeout._stochastic.simulation.survival import Survival
 
 _ONE_SIDED = 1.65  # standard errors, for 95% confidence
 
@@ -24,9 +24,9 @@ _ONE_SIDED = 1.65  # standard errors, for 95% confidence
 def simulated_time(
     setting: Setting, runs: int, budget: float, seed: int, workers: Workers
 ) -> MeanTime:
-    from fadeout._simulation.kernel import kernel_for
-    from fadeout._simulation.resampling import TooCostly
-    from fadeout._simulation.survival import simulate_survival
+    from fadeout._stochastic.simulation.fleming_viot import TooCostly
+    from fadeout._stochastic.simulation.kernel.selection import kernel_for
+    from fadeout._stochastic.simulation.survival import simulate_survival
 
     kernel = kernel_for(setting.model)
     share = budget / len(setting.starts)

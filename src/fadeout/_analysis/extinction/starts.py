@@ -10,21 +10,28 @@ from functools import cached_property
 import flint
 import numpy as np
 
-from fadeout._chains.presence import Presence, imports
-from fadeout._chains.reach import approach, climbs_back, crests, enter, faces, reversible_rows
-from fadeout._chains.reduction import Reduced
 from fadeout._errors import InputError
+from fadeout._model.empty_states import emptied
 from fadeout._model.rates import MAX_COUNT, initial_counts, rate_function, require_possible
-from fadeout._model.reading import with_initial
+from fadeout._model.reading.validation import with_initial
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.start import near_level
-from fadeout._theory.emptying import emptied
-from fadeout._theory.flow import Flow, totals_of
-from fadeout._theory.invasion import Invasion
-from fadeout._theory.lack import Lack, Reason
-from fadeout._theory.numbers import derive_numbers
-from fadeout._theory.records import Numbers, Steady
+from fadeout._runtime.missing import Lack, Reason
+from fadeout._stochastic.chains.presence import Presence, imports
+from fadeout._stochastic.chains.reachable import (
+    approach,
+    climbs_back,
+    crests,
+    enter,
+    faces,
+    reversible_rows,
+)
+from fadeout._stochastic.chains.reduction import Reduced
+from fadeout._theory.dynamics.initial_state import near_level
+from fadeout._theory.equilibrium.mean_field import Flow, totals_of
+from fadeout._theory.fluctuations.numeric import derive_numbers
+from fadeout._theory.invasion.r0_numeric import Invasion
+from fadeout._theory.results.records import Numbers, Steady
 
 Marginals = Mapping[str, tuple[Array, Array]]
 

@@ -4,14 +4,14 @@ import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from fadeout._analysis.extinction import extinction_time
-from fadeout._analysis.extinction_forms import log_estimates
-from fadeout._analysis.extinction_methods import Options
-from fadeout._analysis.mean_time import MeanTime
+from fadeout._analysis.extinction.approximations import log_estimates
+from fadeout._analysis.extinction.driver import extinction_time
+from fadeout._analysis.extinction.mean_time import MeanTime
+from fadeout._analysis.extinction.methods import Options
 from fadeout._errors import InputError, ModelWarning
-from fadeout._model.reading import with_parameters
-from fadeout._simulation.workers import Workers
-from fadeout._theory.numbers import derive_numbers
+from fadeout._model.reading.validation import with_parameters
+from fadeout._runtime.workers import Workers
+from fadeout._theory.fluctuations.numeric import derive_numbers
 
 _TRUE_AT = (1 / 16, 1 / 8, 1 / 4, 1 / 2)  # shares of the model's own size
 _ESTIMATES = 16

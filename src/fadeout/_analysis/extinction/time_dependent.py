@@ -7,20 +7,20 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from fadeout._analysis.extinction_initial import spliced
-from fadeout._analysis.mean_time import MeanTime
+from fadeout._analysis.extinction.from_initial import spliced
+from fadeout._analysis.extinction.mean_time import MeanTime
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, spell_state
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import FEWEST_EVENTS
-from fadeout._simulation.kernel import Kernel, kernel_for
-from fadeout._simulation.lifetimes import Lifetimes
-from fadeout._simulation.resampling import GROUPS, Group, TooCostly, is_clear
-from fadeout._simulation.start import usual_start
-from fadeout._simulation.survival import FEWEST_DEATHS
-from fadeout._simulation.workers import Workers, checkpoint
-from fadeout._theory.seasons import period_of
+from fadeout._runtime.workers import Workers, checkpoint
+from fadeout._stochastic.simulation.fleming_viot import GROUPS, Group, TooCostly, is_clear
+from fadeout._stochastic.simulation.kernel.selection import Kernel, kernel_for
+from fadeout._stochastic.simulation.lifetimes import Lifetimes
+from fadeout._stochastic.simulation.survival import FEWEST_DEATHS
+from fadeout._theory.dynamics.initial_state import usual_start
+from fadeout._theory.dynamics.periodic_invasion import period_of
 
 _FIRST_PERIODS = 8
 _MOST_PERIODS = 4096

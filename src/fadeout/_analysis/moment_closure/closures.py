@@ -8,8 +8,8 @@ from math import comb, prod
 
 import sympy
 
-from fadeout._algebra.ratio import Field, Ratio
-from fadeout._theory.moment_equations import Hierarchy, Powers
+from fadeout._algebra.rational_functions import Field, Ratio
+from fadeout._analysis.moment_closure.equations import Hierarchy, Powers
 
 
 def below(powers: Powers) -> Iterator[tuple[Powers, Powers, int]]:

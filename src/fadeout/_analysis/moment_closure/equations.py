@@ -9,12 +9,12 @@ from typing import TypeAlias
 
 import sympy
 
-from fadeout._algebra.ratio import Field, Ratio
+from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._algebra.text import as_text
 from fadeout._errors import InputError, counted
 from fadeout._model.table import Table
-from fadeout._theory.flow import flow_of
-from fadeout._theory.formula import fresh_symbol
+from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.formulas.formula import fresh_symbol
 
 Powers: TypeAlias = tuple[int, ...]  # of each variable in a monomial
 Combination: TypeAlias = Mapping[Powers, sympy.Expr]  # of monomials, or of their means

@@ -13,16 +13,16 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, mp
-from fadeout._algebra.ratio import Field
+from fadeout._algebra.rational_functions import Field
+from fadeout._analysis.moment_closure.closures import below
+from fadeout._analysis.moment_closure.equations import Hierarchy, Powers, by_monomial
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import applied, inverted
+from fadeout._numerics.equilibria import applied, inverted
 from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import CANCELLED, EIGENVALUE_ROUNDING, PRECISE_ZERO, SAME_VALUE
-from fadeout._theory.closures import below
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.moment_equations import Hierarchy, Powers, by_monomial
-from fadeout._theory.moments import Kind, covariance_names, wholes
-from fadeout._theory.records import Fluctuations, Numbers
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.formulas.moment_names import Kind, covariance_names, wholes
+from fadeout._theory.results.records import Fluctuations, Numbers
 
 Rows = list[list[tuple[int, Precise]]]  # a sparse matrix
 

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 
 import sympy
 
-from fadeout._algebra.budget import Budget, OverBudget
 from fadeout._algebra.text import as_text
+from fadeout._analysis.derivation.higher_order import in_numbers
+from fadeout._analysis.derivation.notes import about_the_level
+from fadeout._analysis.moment_closure.closures import CLOSURES
+from fadeout._analysis.moment_closure.equations import Hierarchy, Powers, hierarchy
+from fadeout._analysis.moment_closure.stationary import settled
 from fadeout._errors import InputError, counted, located
 from fadeout._model.rates import can_overdraw
 from fadeout._model.table import Table
-from fadeout._model.timing import varying_rate
-from fadeout._theory.closures import CLOSURES
-from fadeout._theory.expansion import in_numbers
-from fadeout._theory.lack import FAILURES, Lack, lack_of
-from fadeout._theory.moment_equations import Hierarchy, Powers, hierarchy
-from fadeout._theory.next_term import Caution
-from fadeout._theory.notes import about_the_level
-from fadeout._theory.numbers import derive_numbers, lacks_of
-from fadeout._theory.records import Numbers
-from fadeout._theory.settled_moments import settled
+from fadeout._model.time_dependence import varying_rate
+from fadeout._runtime.budget import Budget, OverBudget
+from fadeout._runtime.missing import FAILURES, Lack, lack_of
+from fadeout._theory.expansion.error_estimate import Caution
+from fadeout._theory.fluctuations.numeric import derive_numbers, lacks_of
+from fadeout._theory.results.records import Numbers
 
 _MEANINGS = {
     "normal": "takes every cumulant above degree {} as 0",

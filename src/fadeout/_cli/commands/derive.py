@@ -43,7 +43,7 @@ def derive(
     size: Size = None,
 ) -> None:
     """Derive the ODE, equilibrium, R0, drift and noise matrices and moments."""
-    from fadeout._printing import keys, outline, plain
+    from fadeout._export.output import json_keys, outline, plain
 
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
     result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
@@ -53,7 +53,7 @@ def derive(
         outline.require_shown(record_of(result), names)
     points = {pair: result.stationary_points(*pair, timeout=timeout) for pair in wanted}
     if as_json:
-        extra = {"stationary": keys.stationary_json(points)} if points else {}
-        print_json(keys.derivation_json(record_of(result), names) | extra)
+        extra = {"stationary": json_keys.stationary_json(points)} if points else {}
+        print_json(json_keys.derivation_json(record_of(result), names) | extra)
     else:
         print(plain.derivation_text(record_of(result), full, points, names))

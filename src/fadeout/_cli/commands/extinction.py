@@ -60,7 +60,7 @@ def extinction(
     size: Size = None,
 ) -> None:
     """Find the mean time to extinction, from quasi-stationarity or the initial state."""
-    from fadeout._printing.plain import columns
+    from fadeout._export.output.plain import columns
 
     opened = open_model(model, settings, infected, size)
     options: dict[str, Any] = {"method": method, "runs": runs, "budget": budget, "memory": memory}

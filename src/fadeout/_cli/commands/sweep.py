@@ -60,7 +60,7 @@ def sweep(
     size: Size = None,
 ) -> None:
     """Run a check or an extinction time over a grid, and write CSV. With -o it can resume."""
-    from fadeout._printing.tables import csv_text
+    from fadeout._export.output.csv_tables import csv_text
 
     axes = dict(pairs("--vary", vary, "R0=2:10:5"))
     if len(axes) < len(vary):

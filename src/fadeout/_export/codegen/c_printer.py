@@ -6,9 +6,15 @@ from collections.abc import Iterable, Sequence
 
 import sympy
 
-from fadeout._algebra.program import Operation
-from fadeout._codegen.foreign import CALLS, Language, Translation, comment_lines, left_out_note
-from fadeout._codegen.module import TEMPLATES, Module
+from fadeout._algebra.programs.program import Operation
+from fadeout._export.codegen.module import TEMPLATES, Module
+from fadeout._export.codegen.r_and_c import (
+    CALLS,
+    Language,
+    Translation,
+    comment_lines,
+    left_out_note,
+)
 
 USAGE = (
     "Each function takes a pointer to the parameters, and reads those that it uses. Where a "

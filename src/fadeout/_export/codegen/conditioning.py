@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fadeout._algebra.ratio import has_one_sign
-from fadeout._numerics.levels import stable_level
-from fadeout._theory.records import ClosedLevel, Steady
+from fadeout._algebra.rational_functions import has_one_sign
+from fadeout._numerics.equilibria import stable_level
+from fadeout._theory.results.records import ClosedLevel, Steady
 
 _MOST_DEGREE = 3  # above it, small roots come with the rounding of the large ones
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import sympy
 
-from fadeout._algebra.listing import listing
-from fadeout._algebra.numpy_printer import NEED_SCIPY, NumpyPrinter
-from fadeout._algebra.program import Program
-from fadeout._codegen.names import call, python_names
-from fadeout._codegen.straight import in_order, relation, straight, symbols_used
+from fadeout._algebra.programs.listing import listing
+from fadeout._algebra.programs.numpy_printer import NEED_SCIPY, NumpyPrinter
+from fadeout._algebra.programs.program import Program
 from fadeout._errors import counted
-from fadeout._theory.formula import Formula, Root, symbols_of
+from fadeout._export.codegen.names import call, python_names
+from fadeout._export.codegen.straight_line import in_order, relation, straight, symbols_used
+from fadeout._theory.formulas.formula import Formula, Root, symbols_of
 
 
 @dataclass(frozen=True)

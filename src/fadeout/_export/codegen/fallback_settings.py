@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import sympy
 
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.programs.numpy_printer import numeric_function
+from fadeout._model.empty_states import out_of_reach
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.elsewhere import Setting, keeps_the_formulas
-from fadeout._theory.emptying import out_of_reach
-from fadeout._theory.flow import Flow
-from fadeout._theory.records import ClosedLevel
+from fadeout._numerics.fallback import Setting, keeps_the_formulas
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.results.records import ClosedLevel
 
 _NOT_ZERO = 0.1  # for a parameter whose example value is 0, though the formulas allow others
 

@@ -3,28 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.text import as_text
-from fadeout._codegen import c_target, over_time, r_target
-from fadeout._codegen.foreign import left_out_note
-from fadeout._codegen.module import Module
-from fadeout._codegen.settings import decisive_zeros
-from fadeout._codegen.writer import Writer
 from fadeout._errors import InputError, located, warn
-from fadeout._model.timing import sudden_rate
-from fadeout._model.tomlfile import write_toml
-from fadeout._printing.plain import values_text
-from fadeout._theory.counters import counters_of
-from fadeout._theory.fluctuations import first_lack
-from fadeout._theory.formula import Formula
-from fadeout._theory.invasion import Invasion
-from fadeout._theory.lack import Lack, Missing, without_formulas
-from fadeout._theory.moments import (
+from fadeout._export.codegen import c_printer, r_printer, time_dependent
+from fadeout._export.codegen.fallback_settings import decisive_zeros
+from fadeout._export.codegen.module import Module
+from fadeout._export.codegen.r_and_c import left_out_note
+from fadeout._export.codegen.writer import Writer
+from fadeout._export.output.plain import values_text
+from fadeout._model.reading.tomlfile import write_toml
+from fadeout._model.time_dependence import sudden_rate
+from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, OverBudget
+from fadeout._runtime.missing import Lack, Missing, without_formulas
+from fadeout._theory.expansion.counters import counters_of
+from fadeout._theory.fluctuations.diagnostics import first_lack
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.moment_names import (
     quantities,
 )
-from fadeout._theory.records import ClosedLevel, Fluctuations, Results
-from fadeout._theory.stationary import root_formulas
-from fadeout._theory.time_records import ClosedEnding
+from fadeout._theory.formulas.stationary_points import root_formulas
+from fadeout._theory.invasion.r0_numeric import Invasion
+from fadeout._theory.results.records import ClosedLevel, Fluctuations, Results
+from fadeout._theory.results.time_records import ClosedEnding
 
 TARGETS = ("numpy", "numba", "r", "c")
 _COMPLETED = (
@@ -111,12 +111,12 @@ def _write(
             for name in writer.own(quantities(result.model, result.states)):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
             writer.add_extinction()
-            over_time.add_counters(writer)
+            time_dependent.add_counters(writer)
             lacks = without_formulas(writer.lacks)
         if spectra and _has_a_course(result):
-            over_time.add_trajectory(module, result.model)
+            time_dependent.add_trajectory(module, result.model)
         if spectra and isinstance(result.closed_ending, ClosedEnding):
-            over_time.add_ending(module, result.closed_ending, result.model)
+            time_dependent.add_ending(module, result.closed_ending, result.model)
     else:
         for formula in result.formulas.values():
             module.add_formula(formula, result.parameters)
@@ -138,16 +138,16 @@ def _write(
         f"These have no closed form and no function; `fadeout derive` has their values: {absent}."
     )
     plain = USAGE if result.limit else _COMPLETED
-    usage = {"r": r_target.USAGE, "c": c_target.USAGE}.get(target, plain)
+    usage = {"r": r_printer.USAGE, "c": c_printer.USAGE}.get(target, plain)
     about = _about(replace(result, missing={**result.missing, **lacks}), usage)
     about.append(note if absent else "")
     if target not in ("r", "c"):
         return module.source(about), []
     about += [_UNCHOSEN * _follows_the_ode(result), _about_zeros(result)]
     source, lacking = (
-        r_target.r_source(module, about)
+        r_printer.r_source(module, about)
         if target == "r"
-        else c_target.c_source(module, about, stem)
+        else c_printer.c_source(module, about, stem)
     )
     return source, lacking if len(lacking) < len(module.functions) else None
 
@@ -193,7 +193,7 @@ def spectrum_source(result: Results, name: str, formula: Formula | None) -> str:
     writer = Writer(result, _module_for(result), closed=True)
     writer.add_R0()
     if name in counters_of(result.model, result.flow):
-        over_time.add_counters(writer, closed=False)
+        time_dependent.add_counters(writer, closed=False)
     else:
         writer.add_spectrum(name, formula)
     return writer.module.source(_about(result))

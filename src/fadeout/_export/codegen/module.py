@@ -13,16 +13,16 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.text import as_text
-from fadeout._codegen.evaluators import Evaluator, formula_evaluator, root_evaluator
-from fadeout._codegen.names import call, python_names
-from fadeout._codegen.routines import definitions, names_in, needed
+from fadeout._export.codegen.evaluators import Evaluator, formula_evaluator, root_evaluator
+from fadeout._export.codegen.names import call, python_names
+from fadeout._export.codegen.routines import definitions, names_in, needed
 from fadeout._model.expressions import symbol
-from fadeout._model.indices import spelt
-from fadeout._theory.formula import Domain, Formula, Root
-from fadeout._theory.validity import in_words
+from fadeout._model.reading.indices import spelt
+from fadeout._theory.formulas.formula import Domain, Formula, Root
+from fadeout._theory.formulas.validity import in_words
 
 TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("fadeout._codegen"),
+    loader=jinja2.PackageLoader("fadeout._export.codegen"),
     trim_blocks=True,
     lstrip_blocks=True,
     keep_trailing_newline=True,

@@ -11,12 +11,18 @@ from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.listing import ATOM, Code, listing
-from fadeout._algebra.numpy_printer import NumpyPrinter
-from fadeout._algebra.program import Node, Operation, Program
-from fadeout._codegen.module import Module, Recipe
-from fadeout._codegen.straight import Straight, in_order, relation, straight, symbols_used
-from fadeout._theory.formula import Root, symbols_of
+from fadeout._algebra.programs.listing import ATOM, Code, listing
+from fadeout._algebra.programs.numpy_printer import NumpyPrinter
+from fadeout._algebra.programs.program import Node, Operation, Program
+from fadeout._export.codegen.module import Module, Recipe
+from fadeout._export.codegen.straight_line import (
+    Straight,
+    in_order,
+    relation,
+    straight,
+    symbols_used,
+)
+from fadeout._theory.formulas.formula import Root, symbols_of
 
 _ALIKE = ("sqrt", "exp", "expm1", "log", "log1p", "cos", "sin", "tanh", "acos", "atan")
 CALLS = {Operation[name.upper()]: name for name in (*_ALIKE, "floor")}

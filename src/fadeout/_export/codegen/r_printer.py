@@ -5,10 +5,16 @@ from collections.abc import Sequence
 
 import sympy
 
-from fadeout._algebra.program import Operation
-from fadeout._codegen.foreign import CALLS, Language, Translation, comment_lines, left_out_note
-from fadeout._codegen.module import TEMPLATES, Module, Recipe
-from fadeout._codegen.names import python_names
+from fadeout._algebra.programs.program import Operation
+from fadeout._export.codegen.module import TEMPLATES, Module, Recipe
+from fadeout._export.codegen.names import python_names
+from fadeout._export.codegen.r_and_c import (
+    CALLS,
+    Language,
+    Translation,
+    comment_lines,
+    left_out_note,
+)
 
 USAGE = (
     "Give arguments by name. They are numbers, or vectors of one length; an array parameter is one "
@@ -31,7 +37,7 @@ _RESERVED = re.compile(
     r"if|else|repeat|while|function|for|next|break|in|TRUE|FALSE|NULL|Inf|NaN|NA(_\w+_)?"
 )
 # In roxygen's Markdown, backticks could run code.
-_IN_ROXYGEN = {"\\": "\\\\", "@": "@@", "%": "\\%", "{": "\\{", "}": "\\}", "`": "'"}
+_IN_ROXYGEN = {"\\": "\\\\", "@": "f", "%": "\\%", "{": "\\{", "}": "\\}", "`": "'"}
 
 
 def _spelt(name: str) -> str:

@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.numpy_printer import as_written
-from fadeout._codegen.evaluators import Evaluator
-from fadeout._codegen.module import Completion, Module
-from fadeout._codegen.names import call, python_names
-from fadeout._codegen.settings import has_rivals, reference_values, start_of
-from fadeout._theory.disease_free import is_fixed_by_size, without_infection
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Formula, fresh_symbol
-from fadeout._theory.inquiries import closed_level
-from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.level import Level
-from fadeout._theory.moments import Moment, offset_of, step_of, weights_of
-from fadeout._theory.offsets import SHARE, graded_rates
-from fadeout._theory.records import Results, Steady
-from fadeout._theory.spreading import Measure, Quantity
+from fadeout._algebra.programs.numpy_printer import as_written
+from fadeout._analysis.derivation.queries import closed_level
+from fadeout._export.codegen.evaluators import Evaluator
+from fadeout._export.codegen.fallback_settings import has_rivals, reference_values, start_of
+from fadeout._export.codegen.module import Completion, Module
+from fadeout._export.codegen.names import call, python_names
+from fadeout._model.offsets import SHARE, graded_rates
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.point import Level
+from fadeout._theory.formulas.formula import Formula, fresh_symbol
+from fadeout._theory.formulas.moment_names import Moment, offset_of, step_of, weights_of
+from fadeout._theory.invasion.disease_free import is_fixed_by_size, without_infection
+from fadeout._theory.invasion.quantities import Measure, Quantity
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset
+from fadeout._theory.results.records import Results, Steady
 
 _BLOCK_ENTRIES = 200_000
 _SHORT_LEVEL = 200

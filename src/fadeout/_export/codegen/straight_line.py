@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import sympy
 
-from fadeout._algebra.listing import Listing, Printer, listing
-from fadeout._algebra.program import Program
-from fadeout._algebra.ratio import Ratio
-from fadeout._theory.formula import Condition, Formula, symbols_of
+from fadeout._algebra.programs.listing import Listing, Printer, listing
+from fadeout._algebra.programs.program import Program
+from fadeout._algebra.rational_functions import Ratio
+from fadeout._theory.formulas.formula import Condition, Formula, symbols_of
 
 
 def in_order(

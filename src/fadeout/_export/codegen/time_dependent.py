@@ -5,22 +5,22 @@ from functools import partial
 import sympy
 
 from fadeout._algebra.functions import TIME
-from fadeout._algebra.numpy_printer import as_written
-from fadeout._codegen.evaluators import Evaluator
-from fadeout._codegen.module import Function, Module, docstring
-from fadeout._codegen.names import call, python_names
-from fadeout._codegen.solvers import listed_rates, matrix_source
-from fadeout._codegen.straight import in_order
-from fadeout._codegen.writer import Writer
+from fadeout._algebra.programs.numpy_printer import as_written
+from fadeout._export.codegen.evaluators import Evaluator
+from fadeout._export.codegen.module import Function, Module, docstring
+from fadeout._export.codegen.names import call, python_names
+from fadeout._export.codegen.solvers import listed_rates, matrix_source
+from fadeout._export.codegen.straight_line import in_order
+from fadeout._export.codegen.writer import Writer
 from fadeout._model.table import Table
-from fadeout._model.timing import WINDOW, forcings_of, switches_of, window_bounds
-from fadeout._numerics.courses import MOST_EVALUATIONS
-from fadeout._theory import motion
-from fadeout._theory.counters import counter_names, counters_of, steps_of
-from fadeout._theory.formula import fresh_symbol
-from fadeout._theory.moments import LARGE_SIZE, means, offset_of, spreads, weights_of
-from fadeout._theory.oscillations import CONVENTION, frequency_symbol
-from fadeout._theory.time_records import ClosedEnding
+from fadeout._model.time_dependence import WINDOW, forcings_of, switches_of, window_bounds
+from fadeout._numerics.trajectories import MOST_EVALUATIONS
+from fadeout._theory.dynamics import ode
+from fadeout._theory.expansion.counters import counter_names, counters_of, steps_of
+from fadeout._theory.fluctuations.spectrum import CONVENTION, frequency_symbol
+from fadeout._theory.formulas.formula import fresh_symbol
+from fadeout._theory.formulas.moment_names import LARGE_SIZE, means, offset_of, spreads, weights_of
+from fadeout._theory.results.time_records import ClosedEnding
 
 _NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
 
@@ -47,7 +47,7 @@ def add_trajectory(module: Module, model: Table) -> None:
             parts[f"{name}_bounds"] = [*WINDOW, *parameters], list(window_bounds(functions))
         edges = [
             "_edges = _switch_times(_switch_bounds, _p, 0, _times[-1])",
-            f"_edges = _window_edges(_forcing_bounds, _p, _edges, {motion.SLACK})",
+            f"_edges = _window_edges(_forcing_bounds, _p, _edges, {ode.SLACK})",
         ]
     module.evaluators += [listed_rates(name, *part) for name, part in parts.items()]
     moments = (*means(model, model.states), *spreads(model, model.states))

@@ -6,18 +6,23 @@ from functools import cached_property, partial
 
 import sympy
 
-from fadeout._codegen.conditioning import keeps_its_digits
-from fadeout._codegen.evaluators import Evaluator, sum_evaluator
-from fadeout._codegen.module import Module, Recipe
-from fadeout._codegen.solvers import Solved, Solvers
+from fadeout._analysis.extinction.large_deviations.wkb_action import barrier_of
+from fadeout._export.codegen.conditioning import keeps_its_digits
+from fadeout._export.codegen.evaluators import Evaluator, sum_evaluator
+from fadeout._export.codegen.module import Module, Recipe
+from fadeout._export.codegen.solvers import Solved, Solvers
 from fadeout._model.table import MANY_STATES, Table
-from fadeout._theory import reproduction
-from fadeout._theory.barrier import barrier_of
-from fadeout._theory.confirm import witnesses_of
-from fadeout._theory.formula import Condition, Formula, as_expression
-from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import Lack, attempt
-from fadeout._theory.moments import (
+from fadeout._runtime.missing import Lack, attempt
+from fadeout._theory.crosscheck.compare import Witness
+from fadeout._theory.fluctuations.spectrum import (
+    CONVENTION,
+    frequency_symbol,
+    require_spectrum,
+    response,
+    spectrum_formula,
+)
+from fadeout._theory.formulas.formula import Condition, Formula, as_expression
+from fadeout._theory.formulas.moment_names import (
     EXPANSION,
     LARGE_SIZE,
     Kind,
@@ -25,16 +30,11 @@ from fadeout._theory.moments import (
     terms_of,
     wholes,
 )
-from fadeout._theory.opinion import Witness
-from fadeout._theory.oscillations import (
-    CONVENTION,
-    frequency_symbol,
-    require_spectrum,
-    response,
-    spectrum_formula,
-)
-from fadeout._theory.records import ClosedLevel, Fluctuations, Results
-from fadeout._theory.spreading import Measure, Quantity
+from fadeout._theory.invasion import r0_symbolic
+from fadeout._theory.invasion.quantities import Measure, Quantity
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset
+from fadeout._theory.results.records import ClosedLevel, Fluctuations, Results
+from fadeout._theory.results.stage_checks import witnesses_of
 
 _MOST_TERMS = 3_000
 _MOST_IN_A_CORRECTION = 600
@@ -130,14 +130,14 @@ class Writer:
 
     def add_R0(self) -> None:
         if isinstance(site := self.result.numbers.thresholds.invasion, Invasion):
-            about = [f"{reproduction.MEANING}.", f"{reproduction.CAVEAT} {_SOLVED}"]
+            about = [f"{r0_symbolic.MEANING}.", f"{r0_symbolic.CAVEAT} {_SOLVED}"]
             solved = partial(self.solvers.reproduction_number, "R0", site)
             formula = self.result.formulas.get("R0")
             self.solvers.R0 = self.add_at_a_site("R0", formula, site, solved, about)
 
     def add_R_initial(self) -> None:
         if isinstance(site := self.result.numbers.thresholds.onset, Onset):
-            about = [f"{reproduction.INITIAL_MEANING}.", f"{reproduction.INITIAL_CAVEAT} {_SOLVED}"]
+            about = [f"{r0_symbolic.INITIAL_MEANING}.", f"{r0_symbolic.INITIAL_CAVEAT} {_SOLVED}"]
             solved = partial(self.solvers.reproduction_number, "R_initial", site)
             self.add_at_a_site(
                 "R_initial", self.result.formulas.get("R_initial"), site, solved, about

@@ -5,13 +5,13 @@ from itertools import permutations
 
 import sympy
 
-from fadeout._algebra.ratio import Ratio
+from fadeout._algebra.rational_functions import Ratio
+from fadeout._export.notation.equations import Equation
+from fadeout._export.notation.layout import Layout
+from fadeout._export.notation.vocabulary import is_the_models, reproduction_numbers
 from fadeout._model.expressions import symbol
-from fadeout._printing.equations import Equation
-from fadeout._printing.layout import Layout
-from fadeout._printing.vocabulary import is_the_models, reproduction_numbers
-from fadeout._theory.formula import Condition, Domain, as_expression, as_ratio
-from fadeout._theory.records import Results
+from fadeout._theory.formulas.formula import Condition, Domain, as_expression, as_ratio
+from fadeout._theory.results.records import Results
 
 MOMENTS = "the moments"
 

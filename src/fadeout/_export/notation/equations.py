@@ -6,12 +6,12 @@ from math import inf
 
 import sympy
 
-from fadeout._algebra.size import factored_terms
+from fadeout._algebra.simplify.size import factored_terms
+from fadeout._export.notation.layout import Layout
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
-from fadeout._printing.layout import Layout
-from fadeout._theory.formula import Formula
-from fadeout._theory.moments import Kind, Moment
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.moment_names import Kind, Moment
 
 Namer = Callable[[str], str]  # a name as LaTeX
 

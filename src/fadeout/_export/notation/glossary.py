@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra import size
+from fadeout._algebra.simplify import size
 from fadeout._algebra.text import as_text
 
 _STEMS = {"k": "kcqwh", "D": "DCHWJ", "P": "PQUWKG"}

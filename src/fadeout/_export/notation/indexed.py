@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from fadeout._model import arrays
+from fadeout._export.notation.equations import Equation
+from fadeout._export.notation.symbols import name_latex
+from fadeout._export.notation.tex import Tex, number_latex
 from fadeout._model.expressions import BUILT_IN, names_in, parse, symbol
-from fadeout._model.subscripts import Entry, Piece, Total, Whole, pieces_of, whole_of
+from fadeout._model.reading import arrays
+from fadeout._model.reading.subscripts import Entry, Piece, Total, Whole, pieces_of, whole_of
 from fadeout._model.table import Table
-from fadeout._printing.equations import Equation
-from fadeout._printing.symbols import name_latex
-from fadeout._printing.tex import Tex, number_latex
 
 _SIGNS = {
     "!=": r"\ne",

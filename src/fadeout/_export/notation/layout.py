@@ -7,16 +7,23 @@ from functools import cache
 
 import sympy
 
-from fadeout._algebra import size
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.nesting import nest
-from fadeout._algebra.ratio import Field, Point, Polynomial, Ratio, coefficients, product
-from fadeout._algebra.signs import Rewriter
+from fadeout._algebra.rational_functions import (
+    Field,
+    Point,
+    Polynomial,
+    Ratio,
+    coefficients,
+    product,
+)
+from fadeout._algebra.simplify import size
+from fadeout._algebra.simplify.horner import nest
+from fadeout._algebra.simplify.signs import Rewriter
 from fadeout._algebra.text import positive_first
+from fadeout._export.notation.glossary import Arranged, Blank, Glossary
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
-from fadeout._printing.glossary import Arranged, Blank, Glossary
-from fadeout._theory.formula import Form, Formula, as_ratio, substituted, symbols_of
+from fadeout._theory.formulas.formula import Form, Formula, as_ratio, substituted, symbols_of
 
 _FLAT_TERMS = 3
 _SHORT_PART = 30

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
+from fadeout._export.notation.equations import Section, moment_latex
+from fadeout._export.notation.inline import PROSE_TOKENS, Name, Reader
+from fadeout._export.notation.symbols import escaped, is_letter, name_latex
+from fadeout._export.notation.tex import Tex
 from fadeout._model.syntax import Token, tokens_of
-from fadeout._printing.equations import Section, moment_latex
-from fadeout._printing.inline import PROSE_TOKENS, Name, Reader
-from fadeout._printing.symbols import escaped, is_letter, name_latex
-from fadeout._printing.tex import Tex
-from fadeout._theory.records import Results
+from fadeout._theory.results.records import Results
 
 Names = Mapping[str, str]  # the LaTeX for each name that a document uses
 

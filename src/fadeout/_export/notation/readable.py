@@ -10,27 +10,27 @@ from weakref import WeakKeyDictionary
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, exact
-from fadeout._algebra.ratio import Field, Point, Ratio, product
-from fadeout._algebra.shortening import Shortener, Unit, recurring_sums
-from fadeout._algebra.size import operations, terms
-from fadeout._algebra.work import TooLong, allowance
-from fadeout._model.expressions import symbol
-from fadeout._model.table import Table
-from fadeout._numerics.tolerances import PRECISE_ROUNDING, PRECISE_ZERO
-from fadeout._printing.glossary import Blank
-from fadeout._printing.layout import Layout, usable_definitions
-from fadeout._printing.recurring import Key, with_names
-from fadeout._printing.vocabulary import (
+from fadeout._algebra.rational_functions import Field, Point, Ratio, product
+from fadeout._algebra.simplify.shortening import Shortener, Unit, recurring_sums
+from fadeout._algebra.simplify.size import operations, terms
+from fadeout._analysis.derivation import queries
+from fadeout._export.notation.glossary import Blank
+from fadeout._export.notation.layout import Layout, usable_definitions
+from fadeout._export.notation.recurring import Key, with_names
+from fadeout._export.notation.vocabulary import (
     exit_rates,
     is_the_models,
     own_units,
     reproduction_numbers,
     routes,
 )
-from fadeout._theory import inquiries
-from fadeout._theory.formula import Form, as_expression, as_ratio, value_of
-from fadeout._theory.lack import Lack, attempt_each
-from fadeout._theory.records import Results
+from fadeout._model.expressions import symbol
+from fadeout._model.table import Table
+from fadeout._numerics.tolerances import PRECISE_ROUNDING, PRECISE_ZERO
+from fadeout._runtime.missing import Lack, attempt_each
+from fadeout._runtime.work import TooLong, allowance
+from fadeout._theory.formulas.formula import Form, as_expression, as_ratio, value_of
+from fadeout._theory.results.records import Results
 
 _WORK = 20e6  # units for the whole search, whatever the timeout
 _MOST_SUMS = 5
@@ -165,10 +165,10 @@ def _jobs(result: Results) -> Iterator[_Job]:
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
         series = result.limit is not None or (bool(formula.where) and not basic)
         yield _Job(name, formula.form, hints, basic, series, routes(result) if name == "R0" else ())
-    closed = inquiries.closed_level(result)
+    closed = queries.closed_level(result)
     if closed and (root := closed.domain.root) and root.radical is not None:
         yield _Job((root.symbol.name, 0, 0), root.radical)
-    squares = inquiries.matrices(result) | inquiries.next_generation(result)[1]
+    squares = queries.matrices(result) | queries.next_generation(result)[1]
     for name, rows in squares.items():
         for i, row in enumerate(rows if isinstance(rows, list) and name != "covariance" else ()):
             for j, entry in enumerate(row):

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import sympy
 
-from fadeout._algebra.size import operations
-from fadeout._printing.glossary import Blank
+from fadeout._algebra.simplify.size import operations
+from fadeout._export.notation.glossary import Blank
 
 Key = str | tuple[str, int, int]  # a result, or a matrix with a row and a column
 

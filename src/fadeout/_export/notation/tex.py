@@ -8,7 +8,7 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 
 from fadeout._algebra.text import fraction_parts, is_differential, positive_first
-from fadeout._printing.symbols import name_latex
+from fadeout._export.notation.symbols import name_latex
 
 # Widths are in units of an average letter, about 5.6 pt at 10 pt. With its left side, a line of
 # this many fits the 345 pt of LaTeX's article class.

@@ -3,14 +3,14 @@
 import sympy
 
 from fadeout._algebra.linear import inverse_column
-from fadeout._algebra.ratio import Point, Ratio
-from fadeout._algebra.shortening import Unit
+from fadeout._algebra.rational_functions import Point, Ratio
+from fadeout._algebra.simplify.shortening import Unit
+from fadeout._export.notation.layout import Layout, usable_definitions
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
-from fadeout._printing.layout import Layout, usable_definitions
-from fadeout._theory.formula import Form, as_expression, as_ratio
-from fadeout._theory.lack import Lack
-from fadeout._theory.records import Results
+from fadeout._runtime.missing import Lack
+from fadeout._theory.formulas.formula import Form, as_expression, as_ratio
+from fadeout._theory.results.records import Results
 
 
 def is_the_models(model: Table, name: str) -> bool:

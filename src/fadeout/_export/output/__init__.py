@@ -1,1 +1,1 @@
-"""Stage 3: from formulas to text, JSON and LaTeX."""
+"""Whole documents: text, JSON, LaTeX, HTML and CSV."""

@@ -9,16 +9,16 @@ import jinja2
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
+from fadeout._export.notation.equations import Equation, Section, definitions, formula_equation
+from fadeout._export.notation.indexed import Templates, values_latex
+from fadeout._export.notation.layout import layout_for
+from fadeout._export.notation.tex import LINE, Tex
+from fadeout._export.output.latex import aligned, equation_rows, shown_rows
+from fadeout._export.output.outline import outline
+from fadeout._export.output.plain import cell, printable
 from fadeout._model.table import Table
-from fadeout._printing.document import aligned, equation_rows, shown_rows
-from fadeout._printing.equations import Equation, Section, definitions, formula_equation
-from fadeout._printing.indexed import Templates, values_latex
-from fadeout._printing.layout import layout_for
-from fadeout._printing.outline import outline
-from fadeout._printing.plain import cell, printable
-from fadeout._printing.tex import LINE, Tex
-from fadeout._theory.formula import Formula
-from fadeout._theory.records import Results
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.results.records import Results
 
 _SCREEN = Tex(unicode=True)
 
@@ -64,7 +64,7 @@ def _typeset(equation: Equation, sections: Sequence[Section]) -> dict[str, Any]:
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.ChoiceLoader(
-        [jinja2.PackageLoader(f"fadeout.{name}") for name in ("_printing", "_report")]
+        [jinja2.PackageLoader(f"fadeout.{name}") for name in ("_export.output", "_report")]
     ),
     autoescape=True,
     trim_blocks=True,

@@ -6,15 +6,15 @@ import numpy as np
 
 from fadeout._algebra.text import as_text
 from fadeout._model.table import as_typed
-from fadeout._numerics.cases import linked
+from fadeout._numerics.branching import linked
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._theory.first_cases import origins
-from fadeout._theory.formula import as_ratio
-from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import Lack
-from fadeout._theory.level import describe
-from fadeout._theory.records import Results
-from fadeout._theory.spreading import Measure
+from fadeout._runtime.missing import Lack
+from fadeout._theory.equilibrium.point import describe
+from fadeout._theory.formulas.formula import as_ratio
+from fadeout._theory.invasion.index_cases import origins
+from fadeout._theory.invasion.quantities import Measure
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset
+from fadeout._theory.results.records import Results
 
 
 def about_R0(result: Results) -> list[str]:

@@ -8,14 +8,14 @@ from typing import Any
 import sympy
 
 from fadeout._algebra.text import as_text
+from fadeout._analysis.derivation import queries
+from fadeout._export.notation.layout import layout_for
+from fadeout._export.notation.readable import readable_forms
+from fadeout._export.notation.vocabulary import is_the_models
+from fadeout._export.output.plain import Stationary
 from fadeout._model.table import Table
-from fadeout._printing.layout import layout_for
-from fadeout._printing.plain import Stationary
-from fadeout._printing.readable import readable_forms
-from fadeout._printing.vocabulary import is_the_models
-from fadeout._theory import inquiries
-from fadeout._theory.diffusion import diffusion
-from fadeout._theory.records import Results
+from fadeout._theory.fluctuations.diffusion import diffusion
+from fadeout._theory.results.records import Results
 
 
 def stationary_json(stationary: Stationary) -> list[dict[str, Any]]:
@@ -34,7 +34,7 @@ def stationary_json(stationary: Stationary) -> list[dict[str, Any]]:
     ]
 
 
-def _texts(rows: inquiries.Entries) -> Any:
+def _texts(rows: queries.Entries) -> Any:
     return [[entry.text for entry in row] for row in rows] if isinstance(rows, list) else rows
 
 
@@ -89,11 +89,11 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
     states = result.states
     shown: dict[str, Any] = {
         name: _texts(rows)
-        for name, rows in inquiries.matrices(result).items()
+        for name, rows in queries.matrices(result).items()
         if name != "covariance"
     }
     level = shown["level"]
-    infected, squares = inquiries.next_generation(result)
+    infected, squares = queries.next_generation(result)
     generations = {"states": infected} | {name: _texts(rows) for name, rows in squares.items()}
     keys = {
         "name": model.name,
@@ -110,13 +110,13 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         "abbreviations": abbreviations,
         "values": chosen(result.values),
         "missing": missing_texts(result),
-        "roots": {symbol.name: value for symbol, value in inquiries.roots(result).items()},
-        "equations": [as_text(equation) for equation in inquiries.equations(result)],
-        "levels": inquiries.stable_levels(result),
-        "new_infections": [transition.number for transition in inquiries.new_infections(result)],
-        "major_outbreak": inquiries.major_outbreak(result),
-        "outbreak_by_time": inquiries.outbreak_by_time(result),
-        "cycle": inquiries.cycle(result),
+        "roots": {symbol.name: value for symbol, value in queries.roots(result).items()},
+        "equations": [as_text(equation) for equation in queries.equations(result)],
+        "levels": queries.stable_levels(result),
+        "new_infections": [transition.number for transition in queries.new_infections(result)],
+        "major_outbreak": queries.major_outbreak(result),
+        "outbreak_by_time": queries.outbreak_by_time(result),
+        "cycle": queries.cycle(result),
         "next_generation": generations if squares else None,
         "notes": result.notes,
     }

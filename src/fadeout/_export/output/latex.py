@@ -5,15 +5,15 @@ from typing import Any
 
 import jinja2
 
+from fadeout._export.notation.equations import Equation
+from fadeout._export.notation.indexed import Row, Templates, is_templated, values_latex
+from fadeout._export.notation.layout import Layout, layout_for
+from fadeout._export.notation.prose import names_of, prose
+from fadeout._export.notation.symbols import escaped
+from fadeout._export.notation.tex import LINE, Tex, number_latex
+from fadeout._export.output.outline import outline
 from fadeout._model.table import Table
-from fadeout._printing.equations import Equation
-from fadeout._printing.indexed import Row, Templates, is_templated, values_latex
-from fadeout._printing.layout import Layout, layout_for
-from fadeout._printing.outline import outline
-from fadeout._printing.prose import names_of, prose
-from fadeout._printing.symbols import escaped
-from fadeout._printing.tex import LINE, Tex, number_latex
-from fadeout._theory.records import Results
+from fadeout._theory.results.records import Results
 
 RELATIONS = {
     "=": "=",
@@ -26,7 +26,7 @@ RELATIONS = {
 }
 
 _TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("fadeout._printing"),
+    loader=jinja2.PackageLoader("fadeout._export.output"),
     block_start_string="<%",
     block_end_string="%>",
     variable_start_string="<<",

@@ -7,11 +7,11 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 from fadeout._algebra.functions import TIME
-from fadeout._printing.equations import Equation, Section
-from fadeout._printing.layout import Layout
-from fadeout._printing.plain import printable
-from fadeout._printing.tex import Tex
-from fadeout._theory.moment_equations import Hierarchy, Powers
+from fadeout._analysis.moment_closure.equations import Hierarchy, Powers
+from fadeout._export.notation.equations import Equation, Section
+from fadeout._export.notation.layout import Layout
+from fadeout._export.notation.tex import Tex
+from fadeout._export.output.plain import printable
 
 
 def moment_sections(

@@ -7,13 +7,12 @@ from functools import cached_property, partial
 
 import sympy
 
-from fadeout._algebra.size import factored_terms
+from fadeout._algebra.simplify.size import factored_terms
+from fadeout._analysis.derivation import queries
+from fadeout._analysis.extinction.large_deviations.wkb_action import barrier_formula, barrier_of
 from fadeout._errors import InputError, counted, unknown
-from fadeout._model.expressions import symbol
-from fadeout._model.timing import sudden_rate
-from fadeout._printing import time_text
-from fadeout._printing.conditions import MOMENTS, labelled_conditions
-from fadeout._printing.equations import (
+from fadeout._export.notation.conditions import MOMENTS, labelled_conditions
+from fadeout._export.notation.equations import (
     PRINTABLE,
     Equation,
     Namer,
@@ -23,22 +22,23 @@ from fadeout._printing.equations import (
     matrix_equations,
     moment_latex,
 )
-from fadeout._printing.glossary import Arranged
-from fadeout._printing.indexed import Templates
-from fadeout._printing.invasion_text import about_first_cases, about_R0, repeats_R0
-from fadeout._printing.layout import Layout
-from fadeout._printing.readable import readable_forms
-from fadeout._printing.vocabulary import is_the_models
-from fadeout._theory import inquiries
-from fadeout._theory.barrier import barrier_formula, barrier_of
-from fadeout._theory.diffusion import diffusion
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Domain, Form, Formula, as_ratio
-from fadeout._theory.lack import Lack
-from fadeout._theory.moments import Kind, spreads
-from fadeout._theory.records import ClosedLevel, Groups, Results
-from fadeout._theory.spreading import Measure
-from fadeout._theory.time_records import ClosedEnding, Cycle, Ending, Season
+from fadeout._export.notation.glossary import Arranged
+from fadeout._export.notation.indexed import Templates
+from fadeout._export.notation.layout import Layout
+from fadeout._export.notation.readable import readable_forms
+from fadeout._export.notation.vocabulary import is_the_models
+from fadeout._export.output import time_text
+from fadeout._export.output.invasion_text import about_first_cases, about_R0, repeats_R0
+from fadeout._model.expressions import symbol
+from fadeout._model.time_dependence import sudden_rate
+from fadeout._runtime.missing import Lack
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.fluctuations.diffusion import diffusion
+from fadeout._theory.formulas.formula import Domain, Form, Formula, as_ratio
+from fadeout._theory.formulas.moment_names import Kind, spreads
+from fadeout._theory.invasion.quantities import Measure
+from fadeout._theory.results.records import ClosedLevel, Groups, Results
+from fadeout._theory.results.time_records import ClosedEnding, Cycle, Ending, Season
 
 # Without `full`, a formula is shown if it has up to this many names and numbers.
 _SHORT = 40
@@ -71,12 +71,12 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
         if key == "next_generation":
             lines += writer.next_generation()
         elif key in _MATRICES:
-            lines += writer.matrix(key, inquiries.matrices(result)[key], result.states)
+            lines += writer.matrix(key, queries.matrices(result)[key], result.states)
         else:
             lines.append(writer.result_line(key))
     formulas = {key: formula for key in wanted if (formula := result.formula_if_any(key))}
     domains = {key: formula.domain for key, formula in formulas.items()}
-    closed = inquiries.closed_level(result)
+    closed = queries.closed_level(result)
     domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
     roots = {(d.root and d.root.symbol, d.solved): d for d in domains.values()}
     for domain in roots.values():
@@ -96,8 +96,8 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
 def require_shown(result: Results, wanted: Sequence[str]) -> None:
     """Refuse a name that is no result or matrix of this derivation."""
     known = [*result.values, *result.formulas]
-    known += [key for key in ("drift", "noise") if inquiries.matrices(result)[key] is not None]
-    known += ["next_generation"] if inquiries.next_generation(result)[0] else []
+    known += [key for key in ("drift", "noise") if queries.matrices(result)[key] is not None]
+    known += ["next_generation"] if queries.next_generation(result)[0] else []
     for key in wanted:
         if key not in known:
             result.require_its_order(key)
@@ -182,12 +182,12 @@ class _Outline:
         title = "Equilibrium" if result.order == 1 else "Means"
         if result.groups:
             yield from self.any_number(result.groups)
-        elif (closed := inquiries.closed_level(result)) is None:
+        elif (closed := queries.closed_level(result)) is None:
             yield Section(title, self.moments(Kind.MEAN))
         else:
             yield Section(title, [*self.named_levels(closed), *self.levels(closed)])
             for key in ("drift", "noise") if self.lists(states < _FEW_STATES) else ():
-                rows = inquiries.matrices(result)[key]
+                rows = queries.matrices(result)[key]
                 yield Section(f"{key.title()} matrix", self.matrix(key, rows, result.states))
         if not result.groups:
             yield Section("Variances", self.moments(Kind.VARIANCE))
@@ -312,7 +312,7 @@ class _Outline:
         yield Section(
             "Basic reproduction number", lines, remarks + (about_R0(exact) if exact else [])
         )
-        if exact and self.lists(1 < len(inquiries.next_generation(result)[0]) <= _FEW_STATES):
+        if exact and self.lists(1 < len(queries.next_generation(result)[0]) <= _FEW_STATES):
             remark = "These are new infections, other changes, and the first over the second."
             lines = self.next_generation()
             yield Section("Next-generation matrix", lines, [remark] if lines else [])
@@ -324,7 +324,7 @@ class _Outline:
         yield Section("Elasticities of R0", lines, [remark] if lines and self.full else [])
 
     def next_generation(self) -> list[Equation]:
-        states, squares = inquiries.next_generation(self.result)
+        states, squares = queries.next_generation(self.result)
         return [line for key, rows in squares.items() for line in self.matrix(key, rows, states)]
 
     def result_line(self, key: str, most: int = _SHORT) -> Equation:
@@ -418,7 +418,7 @@ class _Outline:
         shown = (e for e in closed.equilibrium.equations if len(e) <= _READABLE)
         return [*values, *(Equation("0", "0", *self.arrange(e, domain)) for e in shown)]
 
-    def matrix(self, key: str, rows: inquiries.Entries, labels: Sequence[str]) -> list[Equation]:
+    def matrix(self, key: str, rows: queries.Entries, labels: Sequence[str]) -> list[Equation]:
         if rows is None:
             return []
         if not isinstance(rows, list):

@@ -9,14 +9,14 @@ from itertools import groupby
 import sympy
 
 from fadeout._algebra.text import as_text, positive_first
+from fadeout._export.notation.equations import Equation, Section, formula_equation
+from fadeout._export.notation.layout import layout_for
+from fadeout._export.output.outline import excerpt, outline
 from fadeout._model.expressions import BUILT_IN, parse
 from fadeout._model.table import Table
-from fadeout._printing.equations import Equation, Section, formula_equation
-from fadeout._printing.layout import layout_for
-from fadeout._printing.outline import excerpt, outline
-from fadeout._theory.formula import Formula
-from fadeout._theory.records import Results
-from fadeout._theory.stationary import StationaryPoint
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.stationary_points import StationaryPoint
+from fadeout._theory.results.records import Results
 
 _PAGE = 100
 LINE = 78

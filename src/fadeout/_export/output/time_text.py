@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterator
 import sympy
 
 from fadeout._errors import counted
+from fadeout._export.notation.equations import Equation, Namer, Section, moment_latex
+from fadeout._export.notation.layout import Layout
 from fadeout._model.table import Table, as_typed
-from fadeout._printing.equations import Equation, Namer, Section, moment_latex
-from fadeout._printing.layout import Layout
-from fadeout._theory import ending
-from fadeout._theory.counters import counter_names, counters_of
-from fadeout._theory.course_equations import course_equations
-from fadeout._theory.ending_forms import ending_names
-from fadeout._theory.formula import as_ratio
-from fadeout._theory.lack import Lack
-from fadeout._theory.records import Results
-from fadeout._theory.time_records import ClosedEnding, Cycle, Season
+from fadeout._runtime.missing import Lack
+from fadeout._stochastic.final_size import normal
+from fadeout._stochastic.final_size.normal_symbolic import ending_names
+from fadeout._theory.dynamics.trajectory_equations import course_equations
+from fadeout._theory.expansion.counters import counter_names, counters_of
+from fadeout._theory.formulas.formula import as_ratio
+from fadeout._theory.results.records import Results
+from fadeout._theory.results.time_records import ClosedEnding, Cycle, Season
 
 Line = Callable[[str], Equation]  # a result's line, by its name
 
@@ -75,7 +75,7 @@ def ending_section(result: Results, line: Line, layout: Layout, name: Namer) -> 
     if isinstance(final_size := result.ending, Lack):
         return Section("")
     closed = result.closed_ending
-    remarks = [ending.CAVEAT]
+    remarks = [normal.CAVEAT]
     lines = final_root_lines(closed, layout, name) if isinstance(closed, ClosedEnding) else []
     lines += [
         line(key) for keys in zip(*map(ending_names, final_size.mean), strict=True) for key in keys

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fadeout._errors import InputError, quoted
-from fadeout._model.bands import Band, band_of
-from fadeout._model.labels import Index
+from fadeout._model.csv_files.age_bands import Band, band_of
+from fadeout._model.reading.labels import Index
 from fadeout._model.spelling import label_of
 
 _SHOWN = 200  # characters of a list of labels

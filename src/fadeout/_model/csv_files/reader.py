@@ -8,10 +8,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fadeout._errors import InputError, counted, located, quoted, unknown
-from fadeout._model.cells import Cells, Marks, Row, cells_of, is_label, is_one_number, trimmed
-from fadeout._model.decoding import MAX_FILE_BYTES, decode
-from fadeout._model.labels import Index
-from fadeout._model.matching import Match, are_row_numbers, match_of, places_of
+from fadeout._model.csv_files.cells import (
+    Cells,
+    Marks,
+    Row,
+    cells_of,
+    is_label,
+    is_one_number,
+    trimmed,
+)
+from fadeout._model.csv_files.matching import Match, are_row_numbers, match_of, places_of
+from fadeout._model.reading.decoding import MAX_FILE_BYTES, decode
+from fadeout._model.reading.labels import Index
 
 _LAYOUT = (
     "The file must hold the table alone; its first row and column are labels if they have words, "

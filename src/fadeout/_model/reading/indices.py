@@ -7,11 +7,25 @@ from itertools import product
 from typing import Any
 
 from fadeout._errors import InputError, counted, located, quoted, unknown, warn
-from fadeout._model import arrays
 from fadeout._model.expressions import parse
-from fadeout._model.labels import Index, labelled, require_member, require_places, require_value
+from fadeout._model.reading import arrays
+from fadeout._model.reading.labels import (
+    Index,
+    labelled,
+    require_member,
+    require_places,
+    require_value,
+)
+from fadeout._model.reading.subscripts import (
+    Entry,
+    Piece,
+    Total,
+    Whole,
+    free_names,
+    pieces_of,
+    whole_of,
+)
 from fadeout._model.spelling import NAME, checked_name, label_of
-from fadeout._model.subscripts import Entry, Piece, Total, Whole, free_names, pieces_of, whole_of
 from fadeout._model.syntax import MAX_LENGTH
 from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fadeout._errors import InputError, quoted
+from fadeout._model.reading.subscripts import COMPARISONS, Whole
 from fadeout._model.spelling import label_of
-from fadeout._model.subscripts import COMPARISONS, Whole
 from fadeout._model.syntax import NUMBER
 
 

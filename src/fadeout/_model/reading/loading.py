@@ -7,10 +7,10 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from fadeout._errors import InputError, unknown
-from fadeout._model.decoding import MAX_FILE_BYTES, decode
-from fadeout._model.reading import rewritten
+from fadeout._model.reading.decoding import MAX_FILE_BYTES, decode
+from fadeout._model.reading.tomlfile import read_toml
+from fadeout._model.reading.validation import rewritten
 from fadeout._model.table import Table
-from fadeout._model.tomlfile import read_toml
 
 
 def relabelled(model: Table, infected: Sequence[str] | None, size: str | None) -> Table:
@@ -59,7 +59,7 @@ def read_file(source: str | os.PathLike[str]) -> Table:
     if not text.strip():
         raise InputError(f"{place}: the file is empty")
     if text.lstrip().startswith("<"):
-        from fadeout._model.sbml import read_sbml
+        from fadeout._model.sbml.reader import read_sbml
 
         return read_sbml(text, place)
     return read_toml(text, place, Path(place).parent)

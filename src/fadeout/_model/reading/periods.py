@@ -8,7 +8,7 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME, Remainder, Step
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.programs.numpy_printer import numeric_function
 from fadeout._errors import InputError
 from fadeout._model.table import Transition
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fadeout._errors import InputError, located, quoted, unknown
-from fadeout._model.reading import read_table
+from fadeout._model.reading.validation import read_table
 from fadeout._model.spelling import NAME
 from fadeout._model.table import Table
 

@@ -13,15 +13,15 @@ import sympy
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError, located, quoted, unknown, warn
-from fadeout._model.arguments import require_arguments, require_computable
-from fadeout._model.arrays import as_lists, is_array, with_entry
-from fadeout._model.csvfile import from_file
+from fadeout._model.csv_files.reader import from_file
 from fadeout._model.expressions import BUILT_IN, decimal_number, names_in, parse, symbol
-from fadeout._model.indices import Expansion, is_plain, spelt
-from fadeout._model.jumps import parse_jump
-from fadeout._model.periods import require_repeating
+from fadeout._model.reading.arguments import require_arguments, require_computable
+from fadeout._model.reading.arrays import as_lists, is_array, with_entry
+from fadeout._model.reading.indices import Expansion, is_plain, spelt
+from fadeout._model.reading.jumps import parse_jump
+from fadeout._model.reading.periods import require_repeating
+from fadeout._model.reading.subscripts import Entry, pieces_of
 from fadeout._model.spelling import checked_name, normalise
-from fadeout._model.subscripts import Entry, pieces_of
 from fadeout._model.table import MAX_NAMES, MAX_STATES, MAX_TRANSITIONS, Origin, Table, Transition
 from fadeout._numerics.tolerances import PRECISE_ROUNDING
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from fadeout._algebra.evaluate import evaluate
 from fadeout._errors import InputError, located, quoted, warn
 from fadeout._model.expressions import parse
+from fadeout._model.sbml.trees import Tree, added, at_least, number, opposite, times, written
+from fadeout._model.sbml.triggers import Timing, is_number, timing_of
 from fadeout._model.table import Table
-from fadeout._model.trees import Tree, added, at_least, number, opposite, times, written
-from fadeout._model.triggers import Timing, is_number, timing_of
 
 # A formula's tree, given the time and the values of the parameters that events set.
 Constant = Callable[[Any, Tree | None, Mapping[str, Tree | None]], Tree]

@@ -9,7 +9,7 @@ from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
 from fadeout._errors import InputError
-from fadeout._model.mathml import libsbml
+from fadeout._model.sbml.mathml import libsbml
 
 MAX_DEPTH = 200
 

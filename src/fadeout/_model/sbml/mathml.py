@@ -7,8 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from fadeout._errors import InputError, quoted, warn
-from fadeout._model.syntax import MAX_LENGTH, MAX_NESTING
-from fadeout._model.trees import (
+from fadeout._model.sbml.trees import (
     Call,
     Power,
     Tree,
@@ -21,6 +20,7 @@ from fadeout._model.trees import (
     times,
     written,
 )
+from fadeout._model.syntax import MAX_LENGTH, MAX_NESTING
 
 CLOCK = "<time>"  # what a formula's `meaning` is asked for in place of time
 

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError, located, quoted, warn
-from fadeout._model.directions import Directions, Laws, Reading, Sides, directions
-from fadeout._model.events import mind_events, read_events, with_events
-from fadeout._model.markup import Document, read_document
-from fadeout._model.mathml import CLOCK, translated
 from fadeout._model.rates import guarded
-from fadeout._model.reading import read_table, rewritten
+from fadeout._model.reading.validation import read_table, rewritten
+from fadeout._model.sbml.events import mind_events, read_events, with_events
+from fadeout._model.sbml.markup import Document, read_document
+from fadeout._model.sbml.mathml import CLOCK, translated
+from fadeout._model.sbml.reversible import Directions, Laws, Reading, Sides, directions
+from fadeout._model.sbml.trees import Call, Name, Tree, divided, negated, number, times, written
 from fadeout._model.table import Table
-from fadeout._model.trees import Call, Name, Tree, divided, negated, number, times, written
 from fadeout._numerics.tolerances import SAME_VALUE
 
 _ADVICE = 'Write each direction as its own reaction, with reversible="false"'

@@ -18,8 +18,7 @@ from fadeout._algebra.evaluate import Precise, evaluate, mp
 from fadeout._algebra.functions import TIME, Step
 from fadeout._errors import InputError
 from fadeout._model.expressions import BUILT_IN, names_in, parse, symbol
-from fadeout._model.table import Table
-from fadeout._model.trees import (
+from fadeout._model.sbml.trees import (
     Name,
     Product,
     Sum,
@@ -31,6 +30,7 @@ from fadeout._model.trees import (
     with_names,
     written,
 )
+from fadeout._model.table import Table
 from fadeout._numerics.tolerances import PRECISE_ROUNDING
 
 # A rate vanishes with a count if it falls between these two. At 0 itself, A*(B/A) has no value.

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from fadeout._errors import InputError, located
 from fadeout._model.expressions import names_in, parse
-from fadeout._model.mathml import libsbml, truth_of
-from fadeout._model.trees import (
+from fadeout._model.sbml.mathml import libsbml, truth_of
+from fadeout._model.sbml.trees import (
     Call,
     Name,
     Sum,

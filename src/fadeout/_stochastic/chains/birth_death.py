@@ -9,13 +9,13 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.special import logsumexp
 
-from fadeout._chains.reach import climbs_back, crests
-from fadeout._chains.reduction import QuasiStationary, Reduced, TooLarge, Unreliable
 from fadeout._errors import InputError
 from fadeout._model.rates import MAX_COUNT, require_possible
 from fadeout._numerics.arrays import Array
+from fadeout._numerics.double_double import exact_sum
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._numerics.twofold import exact_sum
+from fadeout._stochastic.chains.reachable import climbs_back, crests
+from fadeout._stochastic.chains.reduction import QuasiStationary, Reduced, TooLarge, Unreliable
 
 _EVERY_STATE = 1_000_000
 _MOST_SAMPLED = 2_000_000

@@ -14,9 +14,9 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 from scipy.special import logsumexp
 
-from fadeout._chains.reduction import TooLarge, Unreliable
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import SAME_VALUE
+from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
 
 _TINY = 1e-280
 _CONVERGED = 1e-10

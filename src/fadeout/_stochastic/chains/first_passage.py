@@ -7,11 +7,17 @@ import numpy as np
 from scipy import sparse, special, stats
 from scipy.optimize import brentq
 
-from fadeout._chains.decay import factorised
-from fadeout._chains.reduction import Reduced, Unreliable
-from fadeout._chains.truncated import Allowance, Cut, cut_of, grown, require_way_out
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import CANCELLED
+from fadeout._stochastic.chains.decay_rate import factorised
+from fadeout._stochastic.chains.quasi_stationary_distribution import (
+    Allowance,
+    Cut,
+    cut_of,
+    grown,
+    require_way_out,
+)
+from fadeout._stochastic.chains.reduction import Reduced, Unreliable
 
 _LEAK = 1e-8
 _MOST_REGIONS = 200

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import logsumexp
 
-from fadeout._chains.numbering import Numbering
-from fadeout._chains.reduction import QuasiStationary, Unreliable
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
+from fadeout._stochastic.chains.numbering import Numbering
+from fadeout._stochastic.chains.reduction import QuasiStationary, Unreliable
 
 _TOLERANCE = 2e-6
 _LOG_ROUNDING = 1e-13  # of the log time, which a sum of logarithms loses

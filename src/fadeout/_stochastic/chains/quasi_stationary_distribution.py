@@ -15,14 +15,14 @@ from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 from scipy.special import logsumexp
 
-from fadeout._chains.decay import slowest_decay
-from fadeout._chains.numbering import Numbering
-from fadeout._chains.reach import every_state
-from fadeout._chains.reduction import QuasiStationary, Reduced, TooLarge, Unreliable
 from fadeout._errors import InputError
 from fadeout._model.rates import require_possible, spell_state
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import LEAST_DIVISOR
+from fadeout._stochastic.chains.decay_rate import slowest_decay
+from fadeout._stochastic.chains.numbering import Numbering
+from fadeout._stochastic.chains.reachable import every_state
+from fadeout._stochastic.chains.reduction import QuasiStationary, Reduced, TooLarge, Unreliable
 
 Show = Callable[[float], None]  # takes the share of the work that is done
 

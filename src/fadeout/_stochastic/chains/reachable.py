@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import linprog
 
-from fadeout._chains.presence import Face
-from fadeout._chains.reduction import Reduced, Unreliable
 from fadeout._model.rates import MAX_COUNT
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import CANCELLED
+from fadeout._stochastic.chains.presence import Face
+from fadeout._stochastic.chains.reduction import Reduced, Unreliable
 
 _EVERY_COUNT = 500_000
 _MOST_FACES = 64

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadeout._chains.presence import Face, Presence
+from fadeout._model.conservation import conserved_totals
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
-from fadeout._model.totals import conserved_totals
 from fadeout._numerics.arrays import Array
+from fadeout._stochastic.chains.presence import Face, Presence
 
 # What stands in for a state that is left out. No rate that matters reads it.
 _PLENTY = 10**7

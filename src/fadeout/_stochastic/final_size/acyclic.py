@@ -7,13 +7,13 @@ gives Laplace transforms: P(v) = inflow/(v + rate of leaving).
 
 import numpy as np
 
-from fadeout._chains.levels import SMALLEST, WIDEST, Waiting, seconds_for
-from fadeout._chains.outbreak import Law, Outbreak
-from fadeout._chains.sizing import admit_sweep, advice
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, require_possible
-from fadeout._simulation.cost import TooLong
-from fadeout._simulation.workers import logged_progress
+from fadeout._runtime.cost import TooLong
+from fadeout._runtime.workers import logged_progress
+from fadeout._stochastic.final_size.layers import SMALLEST, WIDEST, Waiting, seconds_for
+from fadeout._stochastic.final_size.outbreak import Law, Outbreak
+from fadeout._stochastic.final_size.state_count import admit_sweep, advice
 
 _MOST_TRANSFORMS = 2_000_000
 _SHORT = 1.0  # seconds of work, within which most sweeps end and need no estimate

@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from fadeout._algebra.functions import TIME
+from fadeout._model.empty_states import emptied
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.cases import linked
-from fadeout._theory.emptying import emptied
-from fadeout._theory.lack import Missing, Reason
+from fadeout._numerics.branching import linked
+from fadeout._runtime.missing import Missing, Reason
 
 
 class NoOutbreak(Missing):

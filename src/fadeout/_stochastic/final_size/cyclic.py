@@ -5,13 +5,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
-from fadeout._chains.outbreak import Law, Outbreak
-from fadeout._chains.reduction import TooLarge
-from fadeout._chains.truncated import Allowance
 from fadeout._errors import InputError
 from fadeout._model.rates import rate_function, require_possible, spell_state
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.cost import TooLong, admit
+from fadeout._runtime.cost import TooLong, admit
+from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
+from fadeout._stochastic.chains.reduction import TooLarge
+from fadeout._stochastic.final_size.outbreak import Law, Outbreak
 
 MOST_STATES = 1_000_000
 _LOST = 1e-8  # of the total probability; a solve that loses more is not trusted

@@ -10,26 +10,26 @@ from typing import Any
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.ratio import Ratio
-from fadeout._chains.exactly import admit_exact, solve_exactly
-from fadeout._chains.finite import solve_finite
-from fadeout._chains.outbreak import LONGEST, Law, Outbreak, Unbounded, outbreak_of
-from fadeout._chains.sweeping import sweep_levels
+from fadeout._algebra.rational_functions import Ratio
 from fadeout._errors import InputError, at_least, cause, located, unknown
 from fadeout._model.expressions import names_in, parse, symbol
 from fadeout._model.table import Table
-from fadeout._model.timing import varying_rate
+from fadeout._model.time_dependence import varying_rate
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.cost import TooLong
-from fadeout._simulation.workers import occasional_lines
-from fadeout._theory.closedness import is_closed
-from fadeout._theory.ending import CAVEAT, ending_of
-from fadeout._theory.ending_forms import attempted_ending
-from fadeout._theory.failing import major_outbreak_from
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.time_records import ClosedEnding
+from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, OverBudget
+from fadeout._runtime.cost import TooLong
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._runtime.workers import occasional_lines
+from fadeout._stochastic.final_size.acyclic import sweep_levels
+from fadeout._stochastic.final_size.closed_population import is_closed
+from fadeout._stochastic.final_size.cyclic import solve_finite
+from fadeout._stochastic.final_size.normal import CAVEAT, ending_of
+from fadeout._stochastic.final_size.normal_symbolic import attempted_ending
+from fadeout._stochastic.final_size.outbreak import LONGEST, Law, Outbreak, Unbounded, outbreak_of
+from fadeout._stochastic.final_size.rational import admit_exact, solve_exactly
+from fadeout._theory.dynamics.minor_outbreak import major_outbreak_from
+from fadeout._theory.results.time_records import ClosedEnding
 
 METHODS = ("auto", "exact", "normal")
 ARITHMETICS = ("float", "exact", "symbolic")
@@ -223,7 +223,7 @@ def _in_closed_form(outbreak: Outbreak, arithmetic: str, at: sympy.Expr | None) 
 
 
 def _vaccinated(model: Table, theta: float) -> FinalLaw:
-    from fadeout._chains.vaccinating import vaccinated_law
+    from fadeout._stochastic.final_size.vaccination import vaccinated_law
 
     if not 0 <= theta < np.inf:
         raise InputError(f"--vaccination is a number of 0 or more, not {theta}")

@@ -13,16 +13,16 @@ import numpy as np
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import Work, rates_and_slopes
 from fadeout._numerics.tolerances import SAME_VALUE
-from fadeout._theory.closedness import Closed, NoOutbreak, require_closed
-from fadeout._theory.failing import failure_chance, failure_on_the_path
-from fadeout._theory.fluctuations import MARGIN
-from fadeout._theory.lack import Missing
-from fadeout._theory.motion import Motion, initial_amounts, joined, whole_way
-from fadeout._theory.next_term import Caution
-from fadeout._theory.takeoff import Takeoff, are_independent, takeoff_of
-from fadeout._theory.time_records import Ending
+from fadeout._numerics.trajectories import Work, rates_and_slopes
+from fadeout._runtime.missing import Missing
+from fadeout._stochastic.final_size.closed_population import Closed, NoOutbreak, require_closed
+from fadeout._theory.dynamics.minor_outbreak import failure_chance, failure_on_the_path
+from fadeout._theory.dynamics.ode import Motion, initial_amounts, joined, whole_way
+from fadeout._theory.dynamics.takeoff import Takeoff, are_independent, takeoff_of
+from fadeout._theory.expansion.error_estimate import Caution
+from fadeout._theory.fluctuations.diagnostics import MARGIN
+from fadeout._theory.results.time_records import Ending
 
 CAVEAT = (
     "It is the normal approximation to the final state, given a major outbreak, and is good for a "

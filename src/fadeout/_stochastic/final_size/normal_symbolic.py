@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.evaluate import exact, mp
 from fadeout._algebra.linear import Elimination
-from fadeout._algebra.ratio import Field, Ratio
+from fadeout._algebra.rational_functions import Field, Ratio
+from fadeout._model.conservation import conserved_totals
 from fadeout._model.table import Table
-from fadeout._model.totals import conserved_totals
-from fadeout._numerics.courses import final_depth
 from fadeout._numerics.tolerances import SOLVED_ALIKE
-from fadeout._theory.ending import CAVEAT
-from fadeout._theory.formula import NO_STATE, Condition, Domain, Formula, fresh_symbol
-from fadeout._theory.lack import Doubt, Lack, Missing, attempt
-from fadeout._theory.moments import offset_of, weights_of
-from fadeout._theory.time_records import ClosedEnding, Ending
+from fadeout._numerics.trajectories import final_depth
+from fadeout._runtime.budget import Budget, Share
+from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
+from fadeout._stochastic.final_size.normal import CAVEAT
+from fadeout._theory.formulas.formula import NO_STATE, Condition, Domain, Formula, fresh_symbol
+from fadeout._theory.formulas.moment_names import offset_of, weights_of
+from fadeout._theory.results.time_records import ClosedEnding, Ending
 
 _SMALL_RESULT = 1e-3  # of the largest, and of one individual; it gives a result of 0 a scale
 _AGREEMENT = 1e-5  # relative: the ODE is stopped a little short of its end

@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint, milp
 from fadeout._errors import InputError
 from fadeout._model.rates import initial_counts
 from fadeout._model.table import Table
-from fadeout._model.timing import require_constant
+from fadeout._model.time_dependence import require_constant
 from fadeout._numerics.arrays import Array
 
 LONGEST = 2 * 3600.0

@@ -9,13 +9,13 @@ import sympy
 
 from fadeout._algebra.functions import Quotient
 from fadeout._algebra.linear import solve
-from fadeout._algebra.ratio import Field, Ratio
-from fadeout._chains.finite import explored
-from fadeout._chains.outbreak import Law, Outbreak
-from fadeout._chains.reduction import TooLarge
+from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._errors import InputError
 from fadeout._model.rates import guarded, rate_function, require_possible
-from fadeout._simulation.cost import spoken
+from fadeout._runtime.cost import spoken
+from fadeout._stochastic.chains.reduction import TooLarge
+from fadeout._stochastic.final_size.cyclic import explored
+from fadeout._stochastic.final_size.outbreak import Law, Outbreak
 
 State = tuple[int, ...]
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadeout._chains.levels import SMALLEST, WIDEST, Waiting, seconds_for
-from fadeout._chains.outbreak import Outbreak
 from fadeout._model.rates import rate_function
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.cost import TooLong, admit, rounded
-from fadeout._simulation.forecast import mean_path
+from fadeout._runtime.cost import TooLong, admit, rounded
+from fadeout._stochastic.final_size.layers import SMALLEST, WIDEST, Waiting, seconds_for
+from fadeout._stochastic.final_size.outbreak import Outbreak
+from fadeout._stochastic.simulation.event_forecast import mean_path
 
 _COARSEST = 64  # Beyond this, the cut-off is too high to leave the tails in.
 _TRIAL_SECONDS = 0.4

@@ -10,15 +10,15 @@ import jinja2
 import numpy as np
 import sympy
 
-from fadeout._algebra.numpy_printer import as_written, numeric_function
-from fadeout._chains.outbreak import LONGEST
+from fadeout._algebra.programs.numpy_printer import as_written, numeric_function
 from fadeout._errors import InputError
 from fadeout._model.rates import guarded, initial_counts
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.cache import compiled
-from fadeout._simulation.cost import admit, rounded
-from fadeout._simulation.workers import logged_progress
+from fadeout._runtime.cache import compiled
+from fadeout._runtime.cost import admit, rounded
+from fadeout._runtime.workers import logged_progress
+from fadeout._stochastic.final_size.outbreak import LONGEST
 
 _TAIL = 36.5  # standard deviations, at which a chance is below the recursion's cut-off
 _SECONDS = 1e-9  # for each state
@@ -97,7 +97,7 @@ def vaccinated_law(model: Table, theta: float) -> Array:
         (guarded(rate, model.state_symbols) for rate in rates),
     )
     template = (
-        resources.files(__package__).joinpath("templates", "vaccinating.py.j2").read_text("utf-8")
+        resources.files(__package__).joinpath("templates", "vaccination.py.j2").read_text("utf-8")
     )
     source = jinja2.Template(template).render(
         constants=[f"c{k} = constants[{k}]" for k in range(len(names))],

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from fadeout._errors import InputError
 from fadeout._model.rates import fault, spell_state
-from fadeout._simulation.draws import streams
-from fadeout._simulation.kernel import Kernel
-from fadeout._simulation.plan import Status
-from fadeout._simulation.workers import checkpoint
+from fadeout._runtime.workers import checkpoint
+from fadeout._stochastic.simulation.kernel.plan import Status
+from fadeout._stochastic.simulation.kernel.random_numbers import streams
+from fadeout._stochastic.simulation.kernel.selection import Kernel
 
 MAX_EVENTS = 1_000_000_000
 

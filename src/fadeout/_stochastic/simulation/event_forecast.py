@@ -12,10 +12,10 @@ from fadeout._errors import InputError
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import NANOSECOND, ROUGH_PATH, SMALL_STEP
-from fadeout._simulation.cost import admit, rounded
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import Kernel
-from fadeout._simulation.lanes import LANES
+from fadeout._runtime.cost import admit, rounded
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.kernel.selection import Kernel
+from fadeout._stochastic.simulation.kernel.simd import LANES
 
 Floats = NDArray[np.float64]
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fadeout._numerics.tolerances import LEAST_DIVISOR
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import Kernel
-from fadeout._simulation.paths import Floats
-from fadeout._simulation.workers import Workers, checkpoint
+from fadeout._runtime.workers import Workers, checkpoint
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.kernel.selection import Kernel
+from fadeout._stochastic.simulation.paths import Floats
 
 GROUPS = 16
 

@@ -5,11 +5,11 @@ import copy
 import numpy as np
 
 from fadeout._model.table import Table
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import kernel_for
-from fadeout._simulation.paths import Floats
-from fadeout._simulation.resampling import GROUPS, limited
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.fleming_viot import GROUPS, limited
+from fadeout._stochastic.simulation.kernel.selection import kernel_for
+from fadeout._stochastic.simulation.paths import Floats
 
 
 class Lifetimes:

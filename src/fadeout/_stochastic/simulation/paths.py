@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from fadeout._algebra.evaluate import evaluate
 from fadeout._errors import InputError, at_least, positive, unknown
 from fadeout._model.table import Table
-from fadeout._simulation.ensemble import MAX_EVENTS, Ensemble
-from fadeout._simulation.forecast import admit_simulation
-from fadeout._simulation.kernel import Kernel, kernel_for
-from fadeout._simulation.start import usual_start
-from fadeout._simulation.workers import Workers
-from fadeout._theory.moments import offset_of, weights_of
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation.ensemble import MAX_EVENTS, Ensemble
+from fadeout._stochastic.simulation.event_forecast import admit_simulation
+from fadeout._stochastic.simulation.kernel.selection import Kernel, kernel_for
+from fadeout._theory.dynamics.initial_state import usual_start
+from fadeout._theory.formulas.moment_names import offset_of, weights_of
 
 Floats = NDArray[np.float64]
 

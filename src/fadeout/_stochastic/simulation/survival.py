@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from fadeout._numerics.tolerances import LEAST_DIVISOR
-from fadeout._simulation.ensemble import Ensemble
-from fadeout._simulation.kernel import Kernel
-from fadeout._simulation.paths import Floats
-from fadeout._simulation.resampling import GROUPS, Population, TooCostly, limited
-from fadeout._simulation.workers import Workers
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.simulation.ensemble import Ensemble
+from fadeout._stochastic.simulation.fleming_viot import GROUPS, Population, TooCostly, limited
+from fadeout._stochastic.simulation.kernel.selection import Kernel
+from fadeout._stochastic.simulation.paths import Floats
 
 FEWEST_DEATHS = 10
 

@@ -13,13 +13,13 @@ from scipy import special
 
 from fadeout._model.rates import fault
 from fadeout._numerics.tolerances import UNLIKELY
-from fadeout._simulation.cache import compiled
-from fadeout._simulation.draws import streams
-from fadeout._simulation.guide import OVERHEAD, Guide
-from fadeout._simulation.kernel import Kernel
-from fadeout._simulation.paths import Floats
-from fadeout._simulation.plan import Status
-from fadeout._simulation.workers import Workers, checkpoint
+from fadeout._runtime.cache import compiled
+from fadeout._runtime.workers import Workers, checkpoint
+from fadeout._stochastic.simulation.kernel.plan import Status
+from fadeout._stochastic.simulation.kernel.random_numbers import streams
+from fadeout._stochastic.simulation.kernel.selection import Kernel
+from fadeout._stochastic.simulation.paths import Floats
+from fadeout._stochastic.simulation.reaction_coordinate import OVERHEAD, Guide
 
 _BIN = 0.5
 _BLOCKS = 4  # in a burn-in
@@ -179,7 +179,7 @@ def _advance(
     seed: int,
     first: int,
 ) -> _Group:
-    source = resources.files(__package__).joinpath("splitting_step.py").read_text("utf-8")
+    source = resources.files(__package__).joinpath("weighted_ensemble_step.py").read_text("utf-8")
     resampled = compiled(source).resampled
     advance = kernel.advance
     counts = state[0].copy()

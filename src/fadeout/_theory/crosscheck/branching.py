@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.cases import outbreak_chances
-from fadeout._theory.lack import Doubt
-from fadeout._theory.written import Counts, Written
+from fadeout._numerics.branching import outbreak_chances
+from fadeout._runtime.missing import Doubt
+from fadeout._theory.crosscheck.reference import Counts, Written
 
 _RESIDUAL = 1e-9  # of a probability, in its fixed-point equation
 _CRITICAL = 1e-6  # by which the mean offspring of lines that end may exceed 1 through rounding

@@ -10,7 +10,8 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, exact, mp
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.rational_functions import Point
+from fadeout._model.offsets import offsets
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import (
@@ -20,14 +21,13 @@ from fadeout._numerics.tolerances import (
     SMALL_DEVIATION,
     SMALLEST_R0,
 )
-from fadeout._theory.formula import Domain, Formula, value_of
-from fadeout._theory.invasion import Transmission
-from fadeout._theory.lack import Doubt
-from fadeout._theory.moments import moments, offset_of, weights_of
-from fadeout._theory.offsets import offsets
-from fadeout._theory.reproduction import perron_root
-from fadeout._theory.written import Counts, Stationary, Written
-from fadeout._theory.written_paths import require_reached, require_settling
+from fadeout._runtime.missing import Doubt
+from fadeout._theory.crosscheck.paths import require_reached, require_settling
+from fadeout._theory.crosscheck.reference import Counts, Stationary, Written
+from fadeout._theory.formulas.formula import Domain, Formula, value_of
+from fadeout._theory.formulas.moment_names import moments, offset_of, weights_of
+from fadeout._theory.invasion.r0_numeric import Transmission
+from fadeout._theory.invasion.r0_symbolic import perron_root
 
 TOLERANCE = 1e-6
 

@@ -10,8 +10,8 @@ import numpy as np
 from fadeout._algebra.evaluate import mp, precise
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import ROUGH_PATH
-from fadeout._theory.lack import Doubt
-from fadeout._theory.written import Counts, Written
+from fadeout._runtime.missing import Doubt
+from fadeout._theory.crosscheck.reference import Counts, Written
 
 _MOST_STEPS = 2_000  # after which the path counts as undecided
 _NEAR = 1e-3  # of each count; a path that comes so near a stable equilibrium stays there

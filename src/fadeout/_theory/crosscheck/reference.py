@@ -14,11 +14,11 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, mp, precise
-from fadeout._algebra.numpy_printer import numeric_function
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.programs.numpy_printer import numeric_function
+from fadeout._algebra.rational_functions import Point
+from fadeout._model.conservation import Total, conserved_totals
 from fadeout._model.rates import guarded
 from fadeout._model.table import MANY_STATES, Table
-from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import Array, stacked
 from fadeout._numerics.tolerances import (
     EIGENVALUE_ROUNDING,
@@ -26,7 +26,7 @@ from fadeout._numerics.tolerances import (
     PRECISE_ROUNDING,
     SAME_VALUE,
 )
-from fadeout._theory.lack import Doubt
+from fadeout._runtime.missing import Doubt
 
 Counts = Sequence[Precise]
 

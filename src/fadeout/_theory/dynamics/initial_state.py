@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 from fadeout._errors import InputError
 from fadeout._model.rates import MAX_COUNT, initial_counts
 from fadeout._model.table import Table
-from fadeout._theory.cycles import orbit_of
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.motion import Motion, initial_amounts
-from fadeout._theory.numbers import derive_numbers
-from fadeout._theory.records import Numbers
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.dynamics.ode import Motion, initial_amounts
+from fadeout._theory.dynamics.periodic_orbits import orbit_of
+from fadeout._theory.fluctuations.numeric import derive_numbers
+from fadeout._theory.results.records import Numbers
 
 
 def ode_start(model: Table) -> NDArray[np.float64]:

@@ -6,14 +6,14 @@ import numpy as np
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import Work
-from fadeout._theory import branching
-from fadeout._theory.first_cases import put_back
-from fadeout._theory.flow import flow_of
-from fadeout._theory.invasion import transmission
-from fadeout._theory.lack import Missing
-from fadeout._theory.motion import Lines, Motion, joined
-from fadeout._theory.takeoff import are_independent
+from fadeout._numerics.trajectories import Work
+from fadeout._runtime.missing import Missing
+from fadeout._theory.dynamics.ode import Lines, Motion, joined
+from fadeout._theory.dynamics.takeoff import are_independent
+from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.invasion import branching
+from fadeout._theory.invasion.index_cases import put_back
+from fadeout._theory.invasion.r0_numeric import transmission
 
 _NO_WAVE = 1e-6  # cases; a lower peak is the solver's error
 

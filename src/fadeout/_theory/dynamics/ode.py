@@ -10,18 +10,24 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.programs.numpy_printer import numeric_function
 from fadeout._errors import InputError
 from fadeout._model.table import Table
-from fadeout._model.timing import Schedule, forcings_of, sudden_rate
+from fadeout._model.time_dependence import Schedule, forcings_of, sudden_rate
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import STEP_ERROR, Work, rates_and_slopes, rates_in, solved_pieces
-from fadeout._numerics.levels import System
+from fadeout._numerics.equilibria import System
 from fadeout._numerics.tolerances import END_OF_SPAN, NO_OUTBREAK, SHORTEST_WINDOW
-from fadeout._theory.flow import flow_of
-from fadeout._theory.invasion import Transmission, transmission
-from fadeout._theory.lack import Missing, Reason
-from fadeout._theory.moments import offset_of, weights_of
+from fadeout._numerics.trajectories import (
+    STEP_ERROR,
+    Work,
+    rates_and_slopes,
+    rates_in,
+    solved_pieces,
+)
+from fadeout._runtime.missing import Missing, Reason
+from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.formulas.moment_names import offset_of, weights_of
+from fadeout._theory.invasion.r0_numeric import Transmission, transmission
 
 SLACK = 0.5  # of a function of time, in a window that the solver takes on its own
 LEAST_COUNT = 1e-30  # down to which a count keeps its digits, as in a trough between waves

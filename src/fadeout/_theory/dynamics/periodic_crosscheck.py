@@ -8,17 +8,16 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from fadeout._algebra.functions import TIME
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.programs.numpy_printer import numeric_function
+from fadeout._model.empty_states import emptied
+from fadeout._model.offsets import offsets
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import Work, rates_in
-from fadeout._numerics.levels import System
+from fadeout._numerics.equilibria import System
 from fadeout._numerics.tolerances import CANCELLED, NO_OUTBREAK
-from fadeout._theory.emptying import emptied
-from fadeout._theory.first_cases import put_back
-from fadeout._theory.invasion import Transmission
-from fadeout._theory.lack import Doubt, Missing
-from fadeout._theory.motion import (
+from fadeout._numerics.trajectories import Work, rates_in
+from fadeout._runtime.missing import Doubt, Missing
+from fadeout._theory.dynamics.ode import (
     LEAST_PROBABILITY,
     OutOfWork,
     Path,
@@ -27,8 +26,9 @@ from fadeout._theory.motion import (
     path_pieces,
     whole_way,
 )
-from fadeout._theory.offsets import offsets
-from fadeout._theory.shooting import PeriodMap, cycle_from
+from fadeout._theory.dynamics.shooting import PeriodMap, cycle_from
+from fadeout._theory.invasion.index_cases import put_back
+from fadeout._theory.invasion.r0_numeric import Transmission
 
 _AGREEMENT = 1e-6  # relative: each calculation is good to about 1e-7
 _LONG = 1e9  # periods, after which an ODE with constant rates has come to rest

@@ -13,24 +13,24 @@ import sympy
 from scipy import linalg, optimize
 
 from fadeout._algebra.functions import TIME
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.programs.numpy_printer import numeric_function
+from fadeout._model.empty_states import emptied
 from fadeout._model.table import Table
-from fadeout._model.timing import with_forcings
+from fadeout._model.time_dependence import with_forcings
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.cases import linked
-from fadeout._numerics.courses import Work
-from fadeout._numerics.moments import per_case_rates
+from fadeout._numerics.branching import linked
+from fadeout._numerics.linear_noise import per_case_rates
 from fadeout._numerics.tolerances import NO_OUTBREAK, SAME_VALUE
-from fadeout._theory.emptying import emptied
-from fadeout._theory.first_cases import are_few, origins, put_back
-from fadeout._theory.flow import Flow, flow_of
-from fadeout._theory.invasion import Onset, invasion, onset, transmission
-from fadeout._theory.lack import Doubt, Lack, Missing, attempt, lack_of
-from fadeout._theory.motion import LEAST_PROBABILITY, Lines, Motion, Path, joined, path_pieces
-from fadeout._theory.reach import confined
-from fadeout._theory.season_check import SeasonCheck
-from fadeout._theory.shooting import PeriodMap, cycle_from
-from fadeout._theory.time_records import Season
+from fadeout._numerics.trajectories import Work
+from fadeout._runtime.missing import Doubt, Lack, Missing, attempt, lack_of
+from fadeout._theory.dynamics.ode import LEAST_PROBABILITY, Lines, Motion, Path, joined, path_pieces
+from fadeout._theory.dynamics.periodic_crosscheck import SeasonCheck
+from fadeout._theory.dynamics.shooting import PeriodMap, cycle_from
+from fadeout._theory.equilibrium.mean_field import Flow, flow_of
+from fadeout._theory.equilibrium.reachable import confined
+from fadeout._theory.invasion.index_cases import are_few, origins, put_back
+from fadeout._theory.invasion.r0_numeric import Onset, invasion, onset, transmission
+from fadeout._theory.results.time_records import Season
 
 PHASES = 101
 

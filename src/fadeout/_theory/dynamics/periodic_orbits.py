@@ -5,14 +5,14 @@ from scipy import linalg
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import Work, course
-from fadeout._theory.flow import flow_of
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.motion import Motion, OutOfWork, initial_amounts
-from fadeout._theory.numbers import derive_numbers
-from fadeout._theory.seasons import averaged, period_of
-from fadeout._theory.shooting import NEUTRAL, Orbit, PeriodMap, distance, orbit_near
-from fadeout._theory.time_records import Cycle
+from fadeout._numerics.trajectories import Work, course
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.dynamics.ode import Motion, OutOfWork, initial_amounts
+from fadeout._theory.dynamics.periodic_invasion import averaged, period_of
+from fadeout._theory.dynamics.shooting import NEUTRAL, Orbit, PeriodMap, distance, orbit_near
+from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.fluctuations.numeric import derive_numbers
+from fadeout._theory.results.time_records import Cycle
 
 _LONGEST = 16  # periods in a cycle
 _MOST_PERIODS = 400

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import linalg
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import Work, rates_in
-from fadeout._numerics.levels import System
+from fadeout._numerics.equilibria import System
 from fadeout._numerics.newton import newton
-from fadeout._theory.lack import Missing
-from fadeout._theory.motion import LEAST_COUNT, path_pieces, whole_way
+from fadeout._numerics.trajectories import Work, rates_in
+from fadeout._runtime.missing import Missing
+from fadeout._theory.dynamics.ode import LEAST_COUNT, path_pieces, whole_way
 
 CLOSED = 1e-8  # the relative gap after a period that the solver's own error can leave
 NEUTRAL = 1e-7  # a multiplier cannot be told from 1 more finely

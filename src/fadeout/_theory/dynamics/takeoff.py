@@ -11,7 +11,7 @@ import numpy as np
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.cases import outbreak_chances
+from fadeout._numerics.branching import outbreak_chances
 from fadeout._numerics.tolerances import LEAST_DIVISOR
 
 _RUNS = 10_000

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fadeout._analysis.verdicts import Comparison, compare, overall
 from fadeout._errors import InputError, at_least, positive
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.courses import Work, course
 from fadeout._numerics.tolerances import SAME_VALUE, SOLVED_ALIKE
-from fadeout._simulation.start import ode_start, usual_start
-from fadeout._simulation.workers import Workers
-from fadeout._theory.failing import failure_chance
-from fadeout._theory.fluctuations import MARGIN
-from fadeout._theory.motion import Motion, OutOfWork
-from fadeout._theory.next_term import Caution
+from fadeout._numerics.trajectories import Work, course
+from fadeout._runtime.workers import Workers
+from fadeout._theory.dynamics.initial_state import ode_start, usual_start
+from fadeout._theory.dynamics.minor_outbreak import failure_chance
+from fadeout._theory.dynamics.ode import Motion, OutOfWork
+from fadeout._theory.expansion.error_estimate import Caution
+from fadeout._theory.fluctuations.diagnostics import MARGIN
+from fadeout._validation.equivalence import Comparison, compare, overall
 
 CAVEAT = (
     "These are the ODE and the linear noise approximation around it. They hold while the counts "
@@ -163,8 +163,8 @@ def checked(
     trajectory: Course, tolerance: float, budget: float, seed: int, workers: Workers
 ) -> Course:
     """Means and standard deviations at up to ten of the times, with runs added as in `check`."""
-    from fadeout._simulation.kernel import kernel_for
-    from fadeout._simulation.paths import sample_paths
+    from fadeout._stochastic.simulation.kernel.selection import kernel_for
+    from fadeout._stochastic.simulation.paths import sample_paths
 
     cost = trajectory.events
     kernel = kernel_for(trajectory.model)

@@ -6,7 +6,7 @@ import sympy
 
 from fadeout._algebra.functions import Step
 from fadeout._model.table import Table
-from fadeout._theory.moments import Moment, covariance_names, means, spreads
+from fadeout._theory.formulas.moment_names import Moment, covariance_names, means, spreads
 
 
 def course_equations(model: Table, named: bool = False) -> dict[Moment, sympy.Expr]:

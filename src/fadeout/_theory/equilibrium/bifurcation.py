@@ -2,11 +2,11 @@
 
 import sympy
 
-from fadeout._algebra.ratio import Field, Ratio, coefficients
+from fadeout._algebra.rational_functions import Field, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
-from fadeout._theory.elimination import Equilibrium
-from fadeout._theory.formula import Formula, as_ratio
-from fadeout._theory.lack import Missing
+from fadeout._runtime.missing import Missing
+from fadeout._theory.equilibrium.elimination import Equilibrium
+from fadeout._theory.formulas.formula import Formula, as_ratio
 
 
 def backward_margin(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import sympy
 
 from fadeout._algebra.cardano import radical_near
-from fadeout._algebra.ratio import (
+from fadeout._algebra.rational_functions import (
     Field,
     Polynomial,
     Ratio,
@@ -20,9 +20,9 @@ from fadeout._algebra.ratio import (
     irreducible_factors,
     reduce_modulo,
 )
-from fadeout._theory.emptying import emptied
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Root, as_ratio, fresh_symbol, substituted
+from fadeout._model.empty_states import emptied
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.formulas.formula import Root, as_ratio, fresh_symbol, substituted
 
 _MOST_DEGREE = 12
 _MOST_TERMS = 2_000

@@ -8,12 +8,12 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.linear import Matrix, characteristic, multiply
-from fadeout._algebra.ratio import Field, Point, Ratio, reduce_modulo
+from fadeout._algebra.rational_functions import Field, Point, Ratio, reduce_modulo
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._theory.elimination import Equilibrium, vanishes
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Condition, Domain, differences
-from fadeout._theory.lack import Missing
+from fadeout._runtime.missing import Missing
+from fadeout._theory.equilibrium.elimination import Equilibrium, vanishes
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.formulas.formula import Condition, Domain, differences
 
 _MOST_STATES_FOR_ROUTH = 6
 _MOST_TERMS_FOR_ROUTH = 400

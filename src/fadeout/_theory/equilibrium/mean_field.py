@@ -11,14 +11,14 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.numpy_printer import numeric_function
+from fadeout._algebra.programs.numpy_printer import numeric_function
+from fadeout._model.conservation import Total, conserved_totals
+from fadeout._model.offsets import offsets
 from fadeout._model.table import Table
-from fadeout._model.totals import Total, conserved_totals
 from fadeout._numerics.arrays import Array, stacked
-from fadeout._numerics.levels import System
+from fadeout._numerics.equilibria import System
 from fadeout._numerics.tolerances import PRECISE_ROUNDING
-from fadeout._theory.lack import Missing
-from fadeout._theory.offsets import offsets
+from fadeout._runtime.missing import Missing
 
 
 @dataclass(frozen=True)

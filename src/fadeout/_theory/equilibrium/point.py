@@ -9,11 +9,11 @@ import sympy
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp
 from fadeout._model.table import MANY_STATES
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import drift_eigenvalues, rate_slopes, rates_at
+from fadeout._numerics.equilibria import drift_eigenvalues, rate_slopes, rates_at
 from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import LEAST_DIVISOR
-from fadeout._theory.flow import Flow
-from fadeout._theory.lack import Missing
+from fadeout._runtime.missing import Missing
+from fadeout._theory.equilibrium.mean_field import Flow
 
 Kind = Literal["stable", "centre", "singular", "unstable"]
 

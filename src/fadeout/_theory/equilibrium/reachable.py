@@ -8,8 +8,8 @@ from math import lcm
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._theory.emptying import emptied, out_of_reach
-from fadeout._theory.flow import Flow, totals_of
+from fadeout._model.empty_states import emptied, out_of_reach
+from fadeout._theory.equilibrium.mean_field import Flow, totals_of
 
 
 def confined(flow: Flow, *, by_value: bool = False, by_drift: bool = False) -> Flow:

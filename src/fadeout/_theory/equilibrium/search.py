@@ -11,7 +11,7 @@ import numpy as np
 
 from fadeout._errors import InputError, counted
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import by_point, nearest_equilibrium, where_it_leads
+from fadeout._numerics.equilibria import by_point, nearest_equilibrium, where_it_leads
 from fadeout._numerics.tolerances import (
     CANCELLED,
     CAREFUL_PATH,
@@ -19,10 +19,10 @@ from fadeout._numerics.tolerances import (
     SAME_VALUE,
     TRACE_COUNT,
 )
-from fadeout._theory import starts
-from fadeout._theory.flow import Flow
-from fadeout._theory.lack import Lack, Reason
-from fadeout._theory.level import Kind, Level, classified, describe
+from fadeout._runtime.missing import Lack, Reason
+from fadeout._theory.equilibrium import starts
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.point import Kind, Level, classified, describe
 
 _SCOUTING = 1e-3  # the error of a step on paths that only look for equilibria
 _APART = 1e-3  # of the largest count; ends of such paths that differ by less may be one

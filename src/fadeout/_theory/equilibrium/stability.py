@@ -6,11 +6,11 @@ from dataclasses import replace
 import sympy
 
 from fadeout._algebra.linear import Matrix, irreducible_blocks
-from fadeout._algebra.ratio import Field, Ratio
-from fadeout._theory.emptying import emptied
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Condition, Domain
-from fadeout._theory.linearise import routh_column
+from fadeout._algebra.rational_functions import Field, Ratio
+from fadeout._model.empty_states import emptied
+from fadeout._theory.equilibrium.linearise import routh_column
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.formulas.formula import Condition, Domain
 
 
 def where_stable(flow: Flow, counts: Sequence[sympy.Expr], domain: Domain) -> Domain:

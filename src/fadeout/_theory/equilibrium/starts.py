@@ -5,11 +5,11 @@ Neither `size` nor the order of the states has a say in where they lie.
 
 import numpy as np
 
+from fadeout._model.empty_states import out_of_reach
 from fadeout._model.table import MANY_STATES
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import free_coordinates
-from fadeout._theory.emptying import out_of_reach
-from fadeout._theory.flow import Flow
+from fadeout._numerics.equilibria import free_coordinates
+from fadeout._theory.equilibrium.mean_field import Flow
 
 FOLLOWED = 6  # how many of the first points span the likely scales
 

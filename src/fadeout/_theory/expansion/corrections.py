@@ -6,14 +6,16 @@ from math import isfinite, prod, sqrt
 import numpy as np
 import sympy
 
-from fadeout._algebra.numpy_printer import numeric_function
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.programs.numpy_printer import numeric_function
+from fadeout._algebra.rational_functions import Point
+from fadeout._model.offsets import SHARE, graded_rates
 from fadeout._model.table import Table
 from fadeout._numerics.cumulants import Cumulants
 from fadeout._numerics.tolerances import SMALL_DEVIATION
-from fadeout._theory.flow import Flow
-from fadeout._theory.lack import Missing
-from fadeout._theory.moments import (
+from fadeout._runtime.missing import Missing
+from fadeout._theory.crosscheck.compare import Expected
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.formulas.moment_names import (
     HIGHEST_ORDER,
     Moment,
     quantities,
@@ -22,9 +24,7 @@ from fadeout._theory.moments import (
     weights_of,
     wholes,
 )
-from fadeout._theory.offsets import SHARE, graded_rates
-from fadeout._theory.opinion import Expected
-from fadeout._theory.records import Fluctuations
+from fadeout._theory.results.records import Fluctuations
 
 _MOST_STATES = {2: 30, 3: 10, 4: 5}  # the largest tensor has this to the power 2*order entries
 _MOST_DERIVATIVES = 2e7

@@ -13,13 +13,13 @@ import sympy
 
 from fadeout._algebra.cumulants import Index, Recursion, Solution, Taylor, splits, taylor_keys
 from fadeout._algebra.evaluate import Precise, evaluate, mp, precise
+from fadeout._model.offsets import SHARE, graded_rates
 from fadeout._model.rates import guarded
 from fadeout._model.table import Table
-from fadeout._numerics.levels import free_coordinates
-from fadeout._theory.flow import Flow
-from fadeout._theory.moments import Moment, step_of, weights_of
-from fadeout._theory.offsets import SHARE, graded_rates
-from fadeout._theory.written import Counts
+from fadeout._numerics.equilibria import free_coordinates
+from fadeout._theory.crosscheck.reference import Counts
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.formulas.moment_names import Moment, step_of, weights_of
 
 _DIGITS = 20  # that each difference costs
 

@@ -8,16 +8,16 @@ import sympy
 from fadeout._algebra.abbreviations import Abbreviation, abbreviated, abbreviations_for, restored
 from fadeout._algebra.cumulants import Index, Recursion, Solution, taylor_keys
 from fadeout._algebra.linear import Elimination, weighted_sum
-from fadeout._algebra.program import Part
-from fadeout._algebra.ratio import Field, Polynomial, Ratio, coefficients
+from fadeout._algebra.programs.program import Part
+from fadeout._algebra.rational_functions import Field, Polynomial, Ratio, coefficients
+from fadeout._model.empty_states import emptied
+from fadeout._model.offsets import SHARE, graded_rates
 from fadeout._model.table import Table
-from fadeout._theory.emptying import emptied
-from fadeout._theory.formula import Formula, Root, fresh_symbol
-from fadeout._theory.lack import Lack, Missing, lack_of
-from fadeout._theory.linearise import smooth
-from fadeout._theory.moments import EXPANSION, Moment, quantities, step_of, weights_of
-from fadeout._theory.offsets import SHARE, graded_rates
-from fadeout._theory.records import ClosedLevel
+from fadeout._runtime.missing import Lack, Missing, lack_of
+from fadeout._theory.equilibrium.linearise import smooth
+from fadeout._theory.formulas.formula import Formula, Root, fresh_symbol
+from fadeout._theory.formulas.moment_names import EXPANSION, Moment, quantities, step_of, weights_of
+from fadeout._theory.results.records import ClosedLevel
 
 _MOST_UNKNOWNS = 20  # as for the third cumulants of four states
 _MOST_PRODUCTS = 3e7  # of two terms, in one of the products that make up an entry

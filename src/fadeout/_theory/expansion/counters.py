@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.linear import solve, weighted_sum
-from fadeout._algebra.ratio import Field
+from fadeout._algebra.rational_functions import Field
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.counters import counter_power, counting
 from fadeout._numerics.tolerances import NEGLIGIBLE_PART
-from fadeout._theory.confirm import witnesses_of
-from fadeout._theory.correction_forms import level_series
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Formula
-from fadeout._theory.lack import Lack, attempt, without_formulas
-from fadeout._theory.moments import LARGE_SIZE
-from fadeout._theory.opinion import Expected
-from fadeout._theory.records import ClosedLevel, Fluctuations, Results
+from fadeout._runtime.budget import Budget, Share
+from fadeout._runtime.missing import Lack, attempt, without_formulas
+from fadeout._theory.crosscheck.compare import Expected
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.expansion.corrections_symbolic import level_series
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.moment_names import LARGE_SIZE
+from fadeout._theory.results.records import ClosedLevel, Fluctuations, Results
+from fadeout._theory.results.stage_checks import witnesses_of
 
 
 def counters_of(model: Table, flow: Flow) -> list[str]:

@@ -7,13 +7,13 @@ import numpy as np
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.text import as_text
-from fadeout._theory.corrections import example_terms
-from fadeout._theory.fluctuations import MARGIN
-from fadeout._theory.lack import Lack, Missing, lack_of
-from fadeout._theory.linearise import smooth
-from fadeout._theory.moments import EXPANSION, Kind, term_of, terms_of, wholes
-from fadeout._theory.offsets import offsets
-from fadeout._theory.records import Fluctuations, Results
+from fadeout._model.offsets import offsets
+from fadeout._runtime.missing import Lack, Missing, lack_of
+from fadeout._theory.equilibrium.linearise import smooth
+from fadeout._theory.expansion.corrections import example_terms
+from fadeout._theory.fluctuations.diagnostics import MARGIN
+from fadeout._theory.formulas.moment_names import EXPANSION, Kind, term_of, terms_of, wholes
+from fadeout._theory.results.records import Fluctuations, Results
 
 _TOO_MUCH = 0.1
 _NEGLIGIBLE = 1e-13

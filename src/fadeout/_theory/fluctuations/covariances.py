@@ -8,12 +8,19 @@ import sympy
 
 from fadeout._algebra.linear import weighted_sum
 from fadeout._algebra.lyapunov import Entry, Image, Pair, pair_of, solve_lyapunov
-from fadeout._algebra.ratio import Field, Ratio
+from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._model.table import Table
-from fadeout._theory.formula import Form, Formula, as_ratio
-from fadeout._theory.lack import Missing
-from fadeout._theory.moments import LARGE_SIZE, Kind, Moment, offset_of, spreads, weights_of
-from fadeout._theory.records import ClosedLevel
+from fadeout._runtime.missing import Missing
+from fadeout._theory.formulas.formula import Form, Formula, as_ratio
+from fadeout._theory.formulas.moment_names import (
+    LARGE_SIZE,
+    Kind,
+    Moment,
+    offset_of,
+    spreads,
+    weights_of,
+)
+from fadeout._theory.results.records import ClosedLevel
 
 _MOST_TERMS = 500_000  # in all, with every formula written out in the parameters
 

@@ -5,9 +5,9 @@ from math import sqrt
 import numpy as np
 
 from fadeout._errors import InputError
-from fadeout._theory.lack import Lack
-from fadeout._theory.level import Level
-from fadeout._theory.records import Fluctuations, Numbers, Results
+from fadeout._runtime.missing import Lack
+from fadeout._theory.equilibrium.point import Level
+from fadeout._theory.results.records import Fluctuations, Numbers, Results
 
 MARGIN = 3  # standard deviations between a mean and zero, for the normal law to be usable
 

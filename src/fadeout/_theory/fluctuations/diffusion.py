@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import sympy
 
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import fresh_symbol
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.formulas.formula import fresh_symbol
 
 
 def noise_sources(flow: Flow, rates: Sequence[sympy.Expr]) -> dict[tuple[int, ...], sympy.Expr]:

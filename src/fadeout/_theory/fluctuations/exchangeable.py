@@ -13,25 +13,26 @@ from itertools import product
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.linear import Matrix, multiply, weighted_sum
 from fadeout._algebra.lyapunov import Pair, pair_of, solve_lyapunov
-from fadeout._algebra.ratio import Field, Ratio
+from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._algebra.text import as_text
 from fadeout._errors import InputError
+from fadeout._model.conservation import conserved_totals
 from fadeout._model.expressions import symbol
 from fadeout._model.groups import Sample, sample_of
-from fadeout._model.reading import read_table, with_parameters
+from fadeout._model.reading.validation import read_table, with_parameters
 from fadeout._model.table import Table
-from fadeout._model.totals import conserved_totals
 from fadeout._numerics.tolerances import SMALL_DEVIATION, SOLVED_ALIKE
-from fadeout._theory import closed_forms
-from fadeout._theory.flow import flow_of
-from fadeout._theory.formula import Condition, Domain, Formula
-from fadeout._theory.invasion import Invasion
-from fadeout._theory.lack import Doubt, Lack, Missing, attempt
-from fadeout._theory.linearise import routh_column, smooth
-from fadeout._theory.moments import (
+from fadeout._runtime.budget import Budget, Share
+from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
+from fadeout._theory.crosscheck.compare import Expected, Opinion, require_number
+from fadeout._theory.equilibrium.linearise import routh_column, smooth
+from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.fluctuations import symbolic
+from fadeout._theory.fluctuations.numeric import derive_numbers
+from fadeout._theory.formulas.formula import Condition, Domain, Formula
+from fadeout._theory.formulas.moment_names import (
     LARGE_SIZE,
     Kind,
     Moment,
@@ -40,9 +41,8 @@ from fadeout._theory.moments import (
     offset_of,
     weights_of,
 )
-from fadeout._theory.numbers import derive_numbers
-from fadeout._theory.opinion import Expected, Opinion, require_number
-from fadeout._theory.records import ClosedLevel, Fluctuations, Groups, Numbers
+from fadeout._theory.invasion.r0_numeric import Invasion
+from fadeout._theory.results.records import ClosedLevel, Fluctuations, Groups, Numbers
 
 Weights = Mapping[tuple[str, int], sympy.Expr]  # by kind and group; a shared state's group is 0
 
@@ -118,7 +118,7 @@ def _derived(model: Table, states: Sequence[str], sample: Sample) -> Groups:
     totals = derive_numbers(lumped := _lumped(sample))
     if isinstance(totals.fluctuations, Lack) or len(totals.stable) > 1:
         raise Missing("the groups have no single stable level at which they are all alike")
-    level = closed_forms.level(lumped, totals.fluctuations.steady)
+    level = symbolic.level(lumped, totals.fluctuations.steady)
     if level.domain.solved:
         raise Missing("the level at which they are all alike has no closed form")
     parts = _Parts(sample, level)
@@ -126,7 +126,7 @@ def _derived(model: Table, states: Sequence[str], sample: Sample) -> Groups:
     formulas = {moment.name: parts.formula(moment, weights) for moment, weights in named}
     lacks = {}
     if isinstance(site := totals.thresholds.invasion, Invasion):
-        if isinstance(closed := attempt(closed_forms.R0, lumped, site), Lack):
+        if isinstance(closed := attempt(symbolic.R0, lumped, site), Lack):
             lacks["R0"] = closed
         else:
             formulas["R0"] = closed[0]

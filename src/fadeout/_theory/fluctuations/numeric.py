@@ -6,22 +6,22 @@ import numpy as np
 
 from fadeout._errors import located
 from fadeout._model.table import MANY_STATES, Table
-from fadeout._model.timing import sudden_rate, varying_rate
+from fadeout._model.time_dependence import sudden_rate, varying_rate
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import rate_slopes, rates_at
-from fadeout._numerics.moments import stationary_covariance
+from fadeout._numerics.equilibria import rate_slopes, rates_at
+from fadeout._numerics.linear_noise import stationary_covariance
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._theory import confirm
-from fadeout._theory.flow import Flow, flow_of
-from fadeout._theory.invasion import Invasion, among_present
-from fadeout._theory.lack import Lack, Missing, Reason, attempt, lack_of
-from fadeout._theory.level import Level
-from fadeout._theory.linearise import smooth
-from fadeout._theory.moments import means, offset_of, spreads, weights_of
-from fadeout._theory.reach import confined, has_the_same_structure
-from fadeout._theory.records import Fluctuations, Numbers, Steady
-from fadeout._theory.search import Choice, Threshold, choose_level
-from fadeout._theory.thresholds import Thresholds, thresholds
+from fadeout._runtime.missing import Lack, Missing, Reason, attempt, lack_of
+from fadeout._theory.equilibrium.linearise import smooth
+from fadeout._theory.equilibrium.mean_field import Flow, flow_of
+from fadeout._theory.equilibrium.point import Level
+from fadeout._theory.equilibrium.reachable import confined, has_the_same_structure
+from fadeout._theory.equilibrium.search import Choice, Threshold, choose_level
+from fadeout._theory.formulas.moment_names import means, offset_of, spreads, weights_of
+from fadeout._theory.invasion.r0_numeric import Invasion, among_present
+from fadeout._theory.invasion.thresholds import Thresholds, thresholds
+from fadeout._theory.results import stage_checks
+from fadeout._theory.results.records import Fluctuations, Numbers, Steady
 
 
 def derive_numbers(model: Table, level: int | None = None) -> Numbers:
@@ -62,12 +62,12 @@ def _numbers(model: Table, level: int | None) -> Numbers:
 
     def checked_level(chosen: Level) -> Steady:
         steady = _steady(model, flow, choice, chosen)
-        confirm.require_level(model, steady)
+        stage_checks.require_level(model, steady)
         return steady
 
     def checked_fluctuations(steady: Steady) -> Fluctuations:
         fluctuations = _fluctuations(model, steady)
-        confirm.require_fluctuations(model, fluctuations)
+        stage_checks.require_fluctuations(model, fluctuations)
         return fluctuations
 
     if isinstance(steady := attempt(checked_level, choice.level), Lack):

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fadeout._algebra.budget import Budget, Share
-from fadeout._theory import confirm
-from fadeout._theory.covariances import as_formulas, solved_spreads
-from fadeout._theory.formula import Formula, as_ratio
-from fadeout._theory.lack import NO_NUMBERS, Doubt, Lack, Reason, attempt, attempt_each, lack_of
-from fadeout._theory.moments import covariance_names, spreads
-from fadeout._theory.opinion import Witness
-from fadeout._theory.records import ClosedCovariance, ClosedLevel, Numbers
+from fadeout._runtime.budget import Budget, Share
+from fadeout._runtime.missing import NO_NUMBERS, Doubt, Lack, Reason, attempt, attempt_each, lack_of
+from fadeout._theory.crosscheck.compare import Witness
+from fadeout._theory.fluctuations.covariances import as_formulas, solved_spreads
+from fadeout._theory.formulas.formula import Formula, as_ratio
+from fadeout._theory.formulas.moment_names import covariance_names, spreads
+from fadeout._theory.results import stage_checks
+from fadeout._theory.results.records import ClosedCovariance, ClosedLevel, Numbers
 
 Attempts = dict[str, Formula | Lack]
 
@@ -60,7 +60,7 @@ def confirmed(formulas: Sequence[Formula], witnesses: Sequence[Witness]) -> Atte
         for part in formula.where:
             if isinstance(attempts.get(part.name), Lack):
                 raise Doubt(f"it is written in {part.name}")
-        confirm.require_moment(formula, witnesses)
+        stage_checks.require_moment(formula, witnesses)
         return formula
 
     for formula in formulas:

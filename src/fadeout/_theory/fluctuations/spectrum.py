@@ -9,15 +9,15 @@ import sympy
 from fadeout._algebra.cardano import radical, real_roots
 from fadeout._algebra.evaluate import evaluate, exact
 from fadeout._algebra.linear import characteristic, multiply
-from fadeout._algebra.ratio import Field, Ratio
+from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import NEGLIGIBLE_PART, SAME_VALUE
-from fadeout._theory.formula import Condition, Domain, Formula, fresh_symbol
-from fadeout._theory.lack import Doubt, Lack
-from fadeout._theory.moments import LARGE_SIZE, weights_of
-from fadeout._theory.opinion import Expected, Witness, is_inside
-from fadeout._theory.records import Results
-from fadeout._theory.written import Stationary
+from fadeout._runtime.missing import Doubt, Lack
+from fadeout._theory.crosscheck.compare import Expected, Witness, is_inside
+from fadeout._theory.crosscheck.reference import Stationary
+from fadeout._theory.formulas.formula import Condition, Domain, Formula, fresh_symbol
+from fadeout._theory.formulas.moment_names import LARGE_SIZE, weights_of
+from fadeout._theory.results.records import Results
 
 CONVENTION = (
     "The spectrum is two-sided and in counts squared times time, with the frequency in radians "

@@ -5,23 +5,23 @@ from dataclasses import replace
 import numpy as np
 import sympy
 
+from fadeout._model.empty_states import emptied
 from fadeout._model.table import Table
-from fadeout._theory.elimination import solve_equilibrium
-from fadeout._theory.emptying import emptied
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Domain, Formula
-from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import Lack
-from fadeout._theory.level import refine
-from fadeout._theory.linearise import linearise, parameter_domain, smooth, validity
-from fadeout._theory.moments import LARGE_SIZE, closed_mean, means
-from fadeout._theory.records import ClosedLevel, Numbers, Steady
-from fadeout._theory.reproduction import (
+from fadeout._runtime.missing import Lack
+from fadeout._theory.equilibrium.elimination import solve_equilibrium
+from fadeout._theory.equilibrium.linearise import linearise, parameter_domain, smooth, validity
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.point import refine
+from fadeout._theory.formulas.formula import Domain, Formula
+from fadeout._theory.formulas.moment_names import LARGE_SIZE, closed_mean, means
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset
+from fadeout._theory.invasion.r0_symbolic import (
     case_rates,
     closed_disease_free,
     initial_number,
     reproduction_number,
 )
+from fadeout._theory.results.records import ClosedLevel, Numbers, Steady
 
 
 def _domain(model: Table, flow: Flow) -> Domain:

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import sympy
 
-from fadeout._theory.approach import Approach, approach
-from fadeout._theory.formula import (
+from fadeout._runtime.missing import Missing, Reason
+from fadeout._theory.formulas.formula import (
     Condition,
     Formula,
     as_expression,
     as_ratio,
     value_of,
 )
-from fadeout._theory.lack import Missing, Reason
-from fadeout._theory.limit import Limit
+from fadeout._theory.formulas.limit import Limit
+from fadeout._theory.formulas.limit_path import Approach, approach
 
 
 def unstable_in(limit: Limit) -> str:

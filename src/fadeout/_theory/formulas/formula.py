@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from fadeout._algebra import size
 from fadeout._algebra.evaluate import Precise, evaluate
 from fadeout._algebra.linear import weighted_sum
-from fadeout._algebra.program import Part
-from fadeout._algebra.ratio import Field, Point, Ratio, has_one_sign
-from fadeout._algebra.signs import proven_sign
+from fadeout._algebra.programs.program import Part
+from fadeout._algebra.rational_functions import Field, Point, Ratio, has_one_sign
+from fadeout._algebra.simplify import size
+from fadeout._algebra.simplify.signs import proven_sign
 from fadeout._algebra.text import as_text
 
 Form: TypeAlias = Ratio | sympy.Expr

@@ -11,8 +11,8 @@ from fadeout._errors import InputError, located, unknown
 from fadeout._model.expressions import names_in, parse, symbol
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
-from fadeout._theory.formula import Form, as_expression, as_ratio, substituted
-from fadeout._theory.lack import Missing
+from fadeout._runtime.missing import Missing
+from fadeout._theory.formulas.formula import Form, as_expression, as_ratio, substituted
 
 MAX_TERMS = 20
 

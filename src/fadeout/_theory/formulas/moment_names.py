@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sympy
 
-from fadeout._algebra.ratio import Field, Ratio
+from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._model.table import Table
 
 LARGE_SIZE = (

@@ -6,11 +6,11 @@ import sympy
 
 from fadeout._algebra.cardano import real_roots
 from fadeout._algebra.evaluate import Precise, evaluate, exact, mp
-from fadeout._algebra.ratio import Point, Ratio, coefficients
+from fadeout._algebra.rational_functions import Point, Ratio, coefficients
 from fadeout._algebra.series import is_rational_in
 from fadeout._numerics.tolerances import PRECISE_ZERO
-from fadeout._theory.formula import Domain, Formula, Root, fresh_symbol, symbols_of
-from fadeout._theory.lack import Missing
+from fadeout._runtime.missing import Missing
+from fadeout._theory.formulas.formula import Domain, Formula, Root, fresh_symbol, symbols_of
 
 _TINY = sympy.Rational(1, 10**30)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fadeout._algebra.text import as_text
-from fadeout._theory.formula import NO_STATE, Domain, as_ratio
+from fadeout._theory.formulas.formula import NO_STATE, Domain, as_ratio
 
 _MOST_TERMS = 12
 

@@ -7,14 +7,14 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.cases import outbreak_chances
-from fadeout._theory.elimination import solve_equilibrium
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Form, as_ratio
-from fadeout._theory.invasion import Invasion, Transmission
-from fadeout._theory.lack import Missing
-from fadeout._theory.level import refined
-from fadeout._theory.reproduction import case_rates
+from fadeout._numerics.branching import outbreak_chances
+from fadeout._runtime.missing import Missing
+from fadeout._theory.equilibrium.elimination import solve_equilibrium
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.point import refined
+from fadeout._theory.formulas.formula import Form, as_ratio
+from fadeout._theory.invasion.r0_numeric import Invasion, Transmission
+from fadeout._theory.invasion.r0_symbolic import case_rates
 
 CAVEAT = "It is the branching approximation, good for a few cases in a large population."
 

@@ -9,16 +9,16 @@ from typing import Literal
 import numpy as np
 import sympy
 
+from fadeout._model.empty_states import emptied, out_of_reach
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import rate_slopes
+from fadeout._numerics.equilibria import rate_slopes
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._theory.emptying import emptied, out_of_reach
-from fadeout._theory.first_cases import origins, put_back
-from fadeout._theory.flow import Flow, totals_of
-from fadeout._theory.lack import Lack, Missing
-from fadeout._theory.level import Level
-from fadeout._theory.reach import confined, has_the_same_structure
-from fadeout._theory.search import choose_level
+from fadeout._runtime.missing import Lack, Missing
+from fadeout._theory.equilibrium.mean_field import Flow, totals_of
+from fadeout._theory.equilibrium.point import Level
+from fadeout._theory.equilibrium.reachable import confined, has_the_same_structure
+from fadeout._theory.equilibrium.search import choose_level
+from fadeout._theory.invasion.index_cases import origins, put_back
 
 Origin = Literal["initial", "size", "rates"]
 

@@ -7,11 +7,11 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
+from fadeout._model.empty_states import emptied, out_of_reach
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._theory.emptying import emptied, out_of_reach
-from fadeout._theory.flow import Flow
-from fadeout._theory.lack import Missing
+from fadeout._runtime.missing import Missing
+from fadeout._theory.equilibrium.mean_field import Flow
 
 
 def without_imports(model: Table, flow: Flow) -> tuple[Flow, tuple[int, ...]]:

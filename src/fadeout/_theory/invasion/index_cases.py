@@ -3,7 +3,7 @@
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, mp
-from fadeout._theory.flow import Flow
+from fadeout._theory.equilibrium.mean_field import Flow
 
 
 def origins(flow: Flow) -> dict[int, set[int]]:

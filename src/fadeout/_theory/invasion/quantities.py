@@ -10,15 +10,15 @@ import sympy
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.cases import early_growth, log_slope, outbreak_chances, type_number
-from fadeout._numerics.levels import stable_level
-from fadeout._numerics.moments import next_generation_radius
-from fadeout._theory import branching
-from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import Lack, attempt
-from fadeout._theory.opinion import Expected, Opinion
-from fadeout._theory.thresholds import Thresholds
-from fadeout._theory.written_cases import WrittenCases
+from fadeout._numerics.branching import early_growth, log_slope, outbreak_chances, type_number
+from fadeout._numerics.equilibria import stable_level
+from fadeout._numerics.linear_noise import next_generation_radius
+from fadeout._runtime.missing import Lack, attempt
+from fadeout._theory.crosscheck.branching import WrittenCases
+from fadeout._theory.crosscheck.compare import Expected, Opinion
+from fadeout._theory.invasion import branching
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset
+from fadeout._theory.invasion.thresholds import Thresholds
 
 Site = Invasion | Onset
 

@@ -8,14 +8,16 @@ from itertools import product
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget, Share
 from fadeout._algebra.linear import Matrix, inverse_column, irreducible_blocks, multiply
-from fadeout._algebra.ratio import Ratio
+from fadeout._algebra.rational_functions import Ratio
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._theory import branching
-from fadeout._theory.confirm import here_and_nearby
-from fadeout._theory.formula import (
+from fadeout._runtime.budget import Budget, Share
+from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
+from fadeout._theory.crosscheck.compare import TOLERANCE, Expected, Opinion, is_inside
+from fadeout._theory.equilibrium.linearise import smooth
+from fadeout._theory.fluctuations.second_moments import Attempts
+from fadeout._theory.formulas.formula import (
     Condition,
     Domain,
     Form,
@@ -24,11 +26,10 @@ from fadeout._theory.formula import (
     as_ratio,
     symbols_of,
 )
-from fadeout._theory.invasion import Invasion, Transmission
-from fadeout._theory.lack import Doubt, Lack, Missing, attempt
-from fadeout._theory.linearise import smooth
-from fadeout._theory.opinion import TOLERANCE, Expected, Opinion, is_inside
-from fadeout._theory.reproduction import (
+from fadeout._theory.invasion import branching
+from fadeout._theory.invasion.quantities import Measure, Quantity, Site, Spreading, written_cases
+from fadeout._theory.invasion.r0_numeric import Invasion, Transmission
+from fadeout._theory.invasion.r0_symbolic import (
     births_and_exits,
     case_rates,
     generic,
@@ -36,8 +37,7 @@ from fadeout._theory.reproduction import (
     perron_factor,
     spectral_radius,
 )
-from fadeout._theory.second_moments import Attempts
-from fadeout._theory.spreading import Measure, Quantity, Site, Spreading, written_cases
+from fadeout._theory.results.stage_checks import here_and_nearby
 
 _MOST_STATES = 12
 _MOST_TERMS = 2_000

@@ -8,14 +8,14 @@ import sympy
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.levels import rates_at
-from fadeout._numerics.moments import next_generation_radius, per_case_rates
+from fadeout._numerics.equilibria import rates_at
+from fadeout._numerics.linear_noise import next_generation_radius, per_case_rates
 from fadeout._numerics.tolerances import SAME_VALUE
-from fadeout._theory.disease_free import DiseaseFree, disease_free
-from fadeout._theory.first_cases import are_few, are_plain, origins, put_back
-from fadeout._theory.flow import Flow
-from fadeout._theory.imports import require_true_imports, without_imports
-from fadeout._theory.lack import Lack, Missing, Reason
+from fadeout._runtime.missing import Lack, Missing, Reason
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.invasion.disease_free import DiseaseFree, disease_free
+from fadeout._theory.invasion.importation import require_true_imports, without_imports
+from fadeout._theory.invasion.index_cases import are_few, are_plain, origins, put_back
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from fadeout._algebra.linear import (
     irreducible_blocks,
     multiply,
 )
-from fadeout._algebra.ratio import (
+from fadeout._algebra.rational_functions import (
     Field,
     Point,
     Ratio,
@@ -23,12 +23,16 @@ from fadeout._algebra.ratio import (
     has_one_sign,
     irreducible_factors,
 )
+from fadeout._model.empty_states import emptied
 from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import TRACE_COUNT
-from fadeout._theory.elimination import solve_equilibrium
-from fadeout._theory.emptying import emptied
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import (
+from fadeout._runtime.missing import Missing
+from fadeout._theory.equilibrium.elimination import solve_equilibrium
+from fadeout._theory.equilibrium.linearise import smooth
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.point import refine
+from fadeout._theory.equilibrium.stability import where_stable
+from fadeout._theory.formulas.formula import (
     Condition,
     Domain,
     Form,
@@ -38,11 +42,7 @@ from fadeout._theory.formula import (
     fresh_symbol,
     substituted,
 )
-from fadeout._theory.invasion import Invasion, Onset, Transmission
-from fadeout._theory.lack import Missing
-from fadeout._theory.level import refine
-from fadeout._theory.linearise import smooth
-from fadeout._theory.stability import where_stable
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset, Transmission
 
 MEANING = "Basic reproduction number"
 CAVEAT = "It is the spectral radius of the next-generation matrix at the disease-free state."

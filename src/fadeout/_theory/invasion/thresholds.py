@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadeout._model.table import Table, Transition
-from fadeout._theory.branching import chances_at
-from fadeout._theory.first_cases import are_few
-from fadeout._theory.flow import Flow
-from fadeout._theory.invasion import (
+from fadeout._runtime.missing import Lack, Reason, attempt
+from fadeout._theory.crosscheck.compare import Opinion
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.invasion.branching import chances_at
+from fadeout._theory.invasion.index_cases import are_few
+from fadeout._theory.invasion.r0_numeric import (
     Invasion,
     Onset,
     Transmission,
@@ -17,8 +19,6 @@ from fadeout._theory.invasion import (
     require_ending,
     transmission,
 )
-from fadeout._theory.lack import Lack, Reason, attempt
-from fadeout._theory.opinion import Opinion
 
 
 @dataclass(frozen=True)

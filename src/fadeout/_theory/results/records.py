@@ -10,24 +10,24 @@ from functools import cached_property
 
 import sympy
 
-from fadeout._algebra.budget import Budget
 from fadeout._algebra.linear import Matrix
 from fadeout._errors import InputError, unknown
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._theory.elimination import Equilibrium
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Domain, Formula
-from fadeout._theory.lack import Lack, Reason
-from fadeout._theory.level import Level
-from fadeout._theory.limit import Limit
-from fadeout._theory.linearise import Linear
-from fadeout._theory.moments import HIGHEST_ORDER, Moment, likeness, with_terms
-from fadeout._theory.search import Choice
-from fadeout._theory.spreading import Measure, Quantity
-from fadeout._theory.thresholds import Thresholds
-from fadeout._theory.time_records import ClosedEnding, Cycle, Ending, Season
+from fadeout._runtime.budget import Budget
+from fadeout._runtime.missing import Lack, Reason
+from fadeout._theory.equilibrium.elimination import Equilibrium
+from fadeout._theory.equilibrium.linearise import Linear
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.point import Level
+from fadeout._theory.equilibrium.search import Choice
+from fadeout._theory.formulas.formula import Domain, Formula
+from fadeout._theory.formulas.limit import Limit
+from fadeout._theory.formulas.moment_names import HIGHEST_ORDER, Moment, likeness, with_terms
+from fadeout._theory.invasion.quantities import Measure, Quantity
+from fadeout._theory.invasion.thresholds import Thresholds
+from fadeout._theory.results.time_records import ClosedEnding, Cycle, Ending, Season
 
 
 @dataclass(frozen=True)

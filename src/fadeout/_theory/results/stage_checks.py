@@ -7,15 +7,12 @@ import sympy
 
 from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._algebra.linear import Matrix
-from fadeout._algebra.ratio import Point
+from fadeout._algebra.rational_functions import Point
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import PRECISE_ZERO, SAME_VALUE, SMALLEST_R0
-from fadeout._theory.flow import Flow
-from fadeout._theory.formula import Domain, Formula
-from fadeout._theory.invasion import Invasion, Onset
-from fadeout._theory.lack import Doubt, Lack
-from fadeout._theory.opinion import (
+from fadeout._runtime.missing import Doubt, Lack
+from fadeout._theory.crosscheck.compare import (
     TOLERANCE,
     Expected,
     Opinion,
@@ -25,7 +22,10 @@ from fadeout._theory.opinion import (
     require_root,
     witnesses,
 )
-from fadeout._theory.records import ClosedLevel, Fluctuations, Numbers, Steady
+from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.formulas.formula import Domain, Formula
+from fadeout._theory.invasion.r0_numeric import Invasion, Onset
+from fadeout._theory.results.records import ClosedLevel, Fluctuations, Numbers, Steady
 
 
 def _opinion(model: Table, flow: Flow) -> Opinion:

@@ -6,8 +6,8 @@ import sympy
 
 from fadeout._model.table import Transition
 from fadeout._numerics.arrays import Array
-from fadeout._theory.formula import Formula
-from fadeout._theory.lack import Lack
+from fadeout._runtime.missing import Lack
+from fadeout._theory.formulas.formula import Formula
 
 
 @dataclass(frozen=True)

@@ -13,22 +13,27 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget
-from fadeout._analysis.copies import scaled_setting
-from fadeout._analysis.extinction_exact import exact_time
-from fadeout._analysis.extinction_rare import rare_time
-from fadeout._analysis.extinction_starts import Setting, keeps_a_parity
-from fadeout._analysis.mean_time import MeanTime
-from fadeout._analysis.refuges import Landscape, NotRare, Refuge, landscape_of
-from fadeout._chains.presence import imports
-from fadeout._chains.reduction import TooLarge, Unreliable
-from fadeout._chains.truncated import Allowance
+from fadeout._analysis.derivation.derive import with_closed_forms
+from fadeout._analysis.extinction.exact import exact_time
+from fadeout._analysis.extinction.large_deviations.metastable_states import (
+    Landscape,
+    NotRare,
+    Refuge,
+    landscape_of,
+)
+from fadeout._analysis.extinction.large_deviations.rare_events import rare_time
+from fadeout._analysis.extinction.large_deviations.rescaling import scaled_setting
+from fadeout._analysis.extinction.large_deviations.wkb_action import Barrier, barrier_formula
+from fadeout._analysis.extinction.mean_time import MeanTime
+from fadeout._analysis.extinction.starts import Setting, keeps_a_parity
 from fadeout._errors import InputError, cause
-from fadeout._simulation.workers import Workers
-from fadeout._theory.barrier import Barrier, barrier_formula
-from fadeout._theory.derive import with_closed_forms
-from fadeout._theory.lack import Lack
-from fadeout._theory.offsets import offsets
+from fadeout._model.offsets import offsets
+from fadeout._runtime.budget import Budget
+from fadeout._runtime.missing import Lack
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.chains.presence import imports
+from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
+from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
 
 # The exponents of the copies: two to fit, and one to test. The second set is for costly models.
 _EXPONENTS = ((10, 20, 32), (6, 10, 15))

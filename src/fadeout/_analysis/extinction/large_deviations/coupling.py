@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from fadeout._chains.reduction import Reduced
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import LEAST_DIVISOR, SMALL_STEP
+from fadeout._stochastic.chains.reduction import Reduced
 
 # Against exact times of two patches, one path served down to a share of about 0.02.
 WEAK = 0.05

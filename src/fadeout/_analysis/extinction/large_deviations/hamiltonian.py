@@ -7,11 +7,11 @@ import sympy
 from scipy.linalg import solve_continuous_lyapunov
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._algebra.numpy_printer import numeric_function
-from fadeout._chains.reduction import Reduced
+from fadeout._algebra.programs.numpy_printer import numeric_function
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.duals import derivative_tensors
 from fadeout._numerics.tolerances import LEAST_DIVISOR
+from fadeout._stochastic.chains.reduction import Reduced
 
 _ROUNDED = 0.05  # of the way from the level to a corner
 

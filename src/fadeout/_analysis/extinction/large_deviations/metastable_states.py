@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadeout._analysis.extinction_starts import Setting, Start
-from fadeout._chains.coupling import loose_part
-from fadeout._chains.hamiltonian import Hamiltonian
-from fadeout._chains.optimal_path import Descent, Path
-from fadeout._chains.reach import approach, faces
-from fadeout._chains.reduction import Reduced, Unreliable
+from fadeout._analysis.extinction.large_deviations.coupling import loose_part
+from fadeout._analysis.extinction.large_deviations.hamiltonian import Hamiltonian
+from fadeout._analysis.extinction.large_deviations.optimal_path import Descent, Path
+from fadeout._analysis.extinction.starts import Setting, Start
 from fadeout._model.rates import rate_function
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.guide import CELL, Guide
-from fadeout._theory.level import Level
+from fadeout._stochastic.chains.reachable import approach, faces
+from fadeout._stochastic.chains.reduction import Reduced, Unreliable
+from fadeout._stochastic.simulation.reaction_coordinate import CELL, Guide
+from fadeout._theory.equilibrium.point import Level
 
 _MOST_STATES = 60
 _LEAST_ACTION = 3.0

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.linalg import expm, null_space, solve_banded
 
-from fadeout._chains.hamiltonian import Hamiltonian
-from fadeout._chains.reduction import Unreliable
+from fadeout._analysis.extinction.large_deviations.hamiltonian import Hamiltonian
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.newton import newton
-from fadeout._simulation.workers import checkpoint
+from fadeout._runtime.workers import checkpoint
+from fadeout._stochastic.chains.reduction import Unreliable
 
 _FIRST_DEPTH = 0.02
 _COARSENESS = 0.12

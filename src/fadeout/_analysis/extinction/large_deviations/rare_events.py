@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fadeout._analysis.extinction_starts import Setting
-from fadeout._analysis.mean_time import MeanTime
-from fadeout._analysis.refuges import Landscape, NotRare
-from fadeout._chains.reduction import TooLarge, Unreliable
-from fadeout._simulation.workers import Workers
+from fadeout._analysis.extinction.large_deviations.metastable_states import Landscape, NotRare
+from fadeout._analysis.extinction.mean_time import MeanTime
+from fadeout._analysis.extinction.starts import Setting
+from fadeout._runtime.workers import Workers
+from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
 
 if TYPE_CHECKING:
-    from fadeout._simulation.splitting import Flux
+    from fadeout._stochastic.simulation.weighted_ensemble import Flux
 
 PRECISION = 0.03
 
@@ -35,8 +35,8 @@ def rare_time(
     workers: Workers,
     precision: float = PRECISION,
 ) -> MeanTime:
-    from fadeout._simulation.kernel import kernel_for
-    from fadeout._simulation.splitting import rare_flux
+    from fadeout._stochastic.simulation.kernel.selection import kernel_for
+    from fadeout._stochastic.simulation.weighted_ensemble import rare_flux
 
     if (least := rare_cost(landscape, at_ease=False)) > budget:
         need = "weights below the range of a float"

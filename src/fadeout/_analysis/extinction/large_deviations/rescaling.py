@@ -6,13 +6,13 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.text import as_text
-from fadeout._analysis.extinction_starts import Setting, setting_of
+from fadeout._analysis.extinction.starts import Setting, setting_of
 from fadeout._errors import ModelWarning
-from fadeout._model.reading import read_table
+from fadeout._model.offsets import SHARE, graded_rates
+from fadeout._model.reading.validation import read_table
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._theory.formula import fresh_symbol
-from fadeout._theory.offsets import SHARE, graded_rates
+from fadeout._theory.formulas.formula import fresh_symbol
 
 
 def scaled_setting(model: Table, level: Array, scale: sympy.Rational, offsets: bool) -> Setting:

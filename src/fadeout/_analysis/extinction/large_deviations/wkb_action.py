@@ -11,16 +11,16 @@ from math import isfinite, log
 import numpy as np
 import sympy
 
-from fadeout._algebra.budget import Budget, Share
-from fadeout._algebra.numpy_printer import numeric_function
-from fadeout._algebra.ratio import coefficients
+from fadeout._algebra.programs.numpy_printer import numeric_function
+from fadeout._algebra.rational_functions import coefficients
+from fadeout._model.offsets import SHARE, graded_rates
 from fadeout._model.table import Table
-from fadeout._numerics.barriers import barrier
-from fadeout._theory.formula import Formula, as_ratio, fresh_symbol
-from fadeout._theory.lack import Lack, attempt
-from fadeout._theory.offsets import SHARE, graded_rates
-from fadeout._theory.opinion import Expected
-from fadeout._theory.records import ClosedLevel, Fluctuations, Numbers, Results
+from fadeout._numerics.wkb import barrier
+from fadeout._runtime.budget import Budget, Share
+from fadeout._runtime.missing import Lack, attempt
+from fadeout._theory.crosscheck.compare import Expected
+from fadeout._theory.formulas.formula import Formula, as_ratio, fresh_symbol
+from fadeout._theory.results.records import ClosedLevel, Fluctuations, Numbers, Results
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import operator
 from collections.abc import Callable
 
-from fadeout._algebra.program import Operation, Program
-from fadeout._simulation.draws import fma
-from fadeout._simulation.ir import Code, Value
+from fadeout._algebra.programs.program import Operation, Program
+from fadeout._stochastic.simulation.kernel.ir import Code, Value
+from fadeout._stochastic.simulation.kernel.random_numbers import fma
 
 _ROUND = 1.5 * 2.0**52  # adding this leaves a whole number in the last bits
 _BLOCK = 200  # operations

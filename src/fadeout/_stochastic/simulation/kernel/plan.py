@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from fadeout._algebra.enclosure import enclosure
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.functions import TIME
-from fadeout._algebra.program import Program
+from fadeout._algebra.intervals import enclosure
+from fadeout._algebra.programs.program import Program
 from fadeout._model.rates import can_overdraw, guarded
 from fadeout._model.table import Table
-from fadeout._model.timing import with_forcings
+from fadeout._model.time_dependence import with_forcings
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.ir import FLOAT, SHORT, WHOLE, Code, Memory, Value
+from fadeout._stochastic.simulation.kernel.ir import FLOAT, SHORT, WHOLE, Code, Memory, Value
 
 
 class Status(IntEnum):

@@ -7,12 +7,12 @@ import numpy as np
 
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
-from fadeout._model.timing import Schedule
+from fadeout._model.time_dependence import Schedule
 from fadeout._numerics.arrays import Array
-from fadeout._simulation.lanes import LANES, Lanes
-from fadeout._simulation.machine import machine_code
-from fadeout._simulation.plan import Plan
-from fadeout._simulation.sparse import Layout, Sparse
+from fadeout._stochastic.simulation.kernel.compilation import machine_code
+from fadeout._stochastic.simulation.kernel.plan import Plan
+from fadeout._stochastic.simulation.kernel.simd import LANES, Lanes
+from fadeout._stochastic.simulation.kernel.sparse import Layout, Sparse
 
 _SPARSE = 45  # nanoseconds for an event that touches nothing; these costs were measured on rings
 _SLACK = 0.15  # of a function of time, between its bounds in a window

@@ -10,10 +10,10 @@ from math import inf, nan
 from operator import add, and_
 from typing import Any
 
-from fadeout._simulation.arithmetic import Evaluation, higher, lower
-from fadeout._simulation.draws import exponential, reduced, uniforms
-from fadeout._simulation.ir import Memory, Value
-from fadeout._simulation.plan import Plan, Status, new_kernel
+from fadeout._stochastic.simulation.kernel.arithmetic import Evaluation, higher, lower
+from fadeout._stochastic.simulation.kernel.ir import Memory, Value
+from fadeout._stochastic.simulation.kernel.plan import Plan, Status, new_kernel
+from fadeout._stochastic.simulation.kernel.random_numbers import exponential, reduced, uniforms
 
 LANES = 64
 # Steps between two looks at the lanes. A stopped lane's stream runs on to the end of them, so

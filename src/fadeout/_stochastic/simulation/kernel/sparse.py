@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fadeout._algebra.program import Operation
-from fadeout._simulation.arithmetic import OPERATIONS, lower
-from fadeout._simulation.draws import exponential, reduced, uniforms
-from fadeout._simulation.ir import Memory, Value
-from fadeout._simulation.plan import Plan, Status, new_kernel
+from fadeout._algebra.programs.program import Operation
+from fadeout._stochastic.simulation.kernel.arithmetic import OPERATIONS, lower
+from fadeout._stochastic.simulation.kernel.ir import Memory, Value
+from fadeout._stochastic.simulation.kernel.plan import Plan, Status, new_kernel
+from fadeout._stochastic.simulation.kernel.random_numbers import exponential, reduced, uniforms
 
 _FAN = 8  # children of a node
 

@@ -1,0 +1,1 @@
+"""Straight-line programs that know no language, and their printer for NumPy."""

@@ -1,0 +1,1 @@
+"""Short and accurate ways to write a closed form."""

@@ -1,0 +1,1 @@
+"""Times to extinction, and the critical community size."""

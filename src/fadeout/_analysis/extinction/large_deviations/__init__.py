@@ -1,0 +1,1 @@
+"""Rare extinction: the WKB action, optimal paths and rare-event simulation."""

@@ -1,0 +1,1 @@
+"""Typesetting formulas as an author would."""

@@ -1,0 +1,1 @@
+"""Lists and matrices of parameter values in CSV files."""

@@ -1,0 +1,1 @@
+"""From an SBML file to the keys of a model file."""

@@ -1,0 +1,1 @@
+"""Budgets of work, processes, caches, and results that are missing."""

@@ -1,0 +1,1 @@
+"""The Markov chain itself: simulated, or solved exactly."""

@@ -1,0 +1,1 @@
+"""The distribution of the final size, exact and normal."""

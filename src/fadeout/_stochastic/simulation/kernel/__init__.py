@@ -1,0 +1,1 @@
+"""The step of the direct method, as LLVM compiles it for a table."""

@@ -1,0 +1,1 @@
+"""An independent recalculation from the rates as written."""

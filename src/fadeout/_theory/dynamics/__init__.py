@@ -1,0 +1,1 @@
+"""Trajectories, and rates that depend on time."""

@@ -1,0 +1,1 @@
+"""The mean-field ODE, its equilibria and their stability."""

@@ -1,0 +1,1 @@
+"""Later terms of the system-size expansion, and counters."""

@@ -1,0 +1,1 @@
+"""Named formulas, where they hold, and their limits."""

@@ -1,0 +1,1 @@
+"""R0, the growth rate and the probability of a major outbreak."""
