@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fadeout
-from fadeout._validation.equivalence import compare
+from fadeout._theory.results.comparison import compare
 from support import CASES, case, derived, generated, main_values, refusal, run, table
 
 

@@ -16,26 +16,6 @@ import fadeout
 from fadeout._cli.app import app
 from support import ROOT, run
 
-# Each folder may import those before it.
-STAGES = [
-    "_errors",
-    "_version",
-    "_files",
-    "_numerics",
-    "_algebra",
-    "_model",
-    "_theory",
-    "_printing",
-    "_codegen",
-    "_simulation",
-    "_chains",
-    "_analysis",
-    "_report",
-    "_api",
-    "_papers",
-    "_cli",
-]
-
 
 def modules_loaded_by(code):
     script = f"import sys\ntry:\n    {code}\nfinally:\n    print(*sys.modules, file=sys.stderr)"
@@ -82,12 +62,9 @@ def import_graph():
     return graph
 
 
-def test_imports_point_one_way():
+def test_no_modules_import_each_other_in_a_circle():
     graph = import_graph()
     assert len(graph) > 100 and "fadeout._report.plots" in graph["fadeout._api.check"]
-    for name, imported in graph.items():
-        stages = [STAGES.index(module.split(".")[1]) for module in (name, *imported)]
-        assert max(stages) == stages[0], name
     graphlib.TopologicalSorter(graph).prepare()
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import fadeout
 from fadeout._api.holding import record_of
-from fadeout._validation.equivalence import overall
+from fadeout._theory.results.comparison import overall
 from fadeout._validation.periodogram import compare_periodogram
 from support import CASES, EXPECTED, derived, generated, reference, refusal, run, values_of
 

@@ -13,8 +13,8 @@ from fadeout._api.model import Model
 from fadeout._report import summaries
 from fadeout._runtime.budget import DEFAULT_SECONDS
 from fadeout._runtime.workers import Workers
+from fadeout._theory.results.comparison import Comparison, validate
 from fadeout._validation.check import BUDGET, TOLERANCE, Checked, check_module, source_to_check
-from fadeout._validation.equivalence import Comparison, validate
 from fadeout._validation.generated import module_from_file, module_from_source
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from fadeout._errors import unknown
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 from fadeout._runtime.budget import DEFAULT_SECONDS
-from fadeout._validation.equivalence import Comparison
+from fadeout._theory.results.comparison import Comparison
 from fadeout._validation.spectrum import PowerSpectrum, Simulated, power_spectrum
 
 if TYPE_CHECKING:

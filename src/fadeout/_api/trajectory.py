@@ -14,9 +14,10 @@ from fadeout._api.model import Model, ModelSource, load
 from fadeout._numerics.arrays import Array
 from fadeout._report import trajectory_summaries
 from fadeout._runtime.workers import Workers
-from fadeout._theory.dynamics.trajectory import Course, checked, course_of
+from fadeout._theory.dynamics.trajectory import Course, course_of
 from fadeout._theory.dynamics.trajectory_equations import course_equations, moment_symbol
-from fadeout._validation.equivalence import Comparison, validate
+from fadeout._theory.results.comparison import Comparison, validate
+from fadeout._validation.trajectory import checked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

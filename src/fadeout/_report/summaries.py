@@ -35,8 +35,8 @@ if TYPE_CHECKING:
     from fadeout._analysis.extinction.critical_size import Crossing
     from fadeout._stochastic.final_size.methods import FinalLaw
     from fadeout._stochastic.simulation.paths import Runs
+    from fadeout._theory.results.comparison import Comparison
     from fadeout._validation.check import Checked
-    from fadeout._validation.equivalence import Comparison
     from fadeout._validation.spectrum import PowerSpectrum
 
 Rows = list[list[Any]]

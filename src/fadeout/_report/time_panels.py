@@ -20,13 +20,14 @@ from fadeout._stochastic.simulation.paths import Runs, sample_paths
 from fadeout._theory.dynamics.initial_state import ode_start, usual_start
 from fadeout._theory.dynamics.ode import Motion
 from fadeout._theory.dynamics.periodic_invasion import period_of
-from fadeout._theory.dynamics.trajectory import Course, checked, compared, course_of
+from fadeout._theory.dynamics.trajectory import Course, course_of
 from fadeout._theory.expansion.error_estimate import Caution
+from fadeout._theory.results.comparison import Comparison, compare, overall
 from fadeout._theory.results.records import Results
 from fadeout._theory.results.time_records import Cycle, Ending, Season
 from fadeout._validation.check import TOLERANCE
-from fadeout._validation.equivalence import Comparison, compare, overall
 from fadeout._validation.spectrum import main_quantity
+from fadeout._validation.trajectory import checked, compared
 
 _POINTS = 301
 _FEWEST_RUNS = 30

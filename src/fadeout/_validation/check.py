@@ -23,8 +23,8 @@ from fadeout._theory.dynamics.initial_state import near_level
 from fadeout._theory.expansion.error_estimate import about_corners, next_terms
 from fadeout._theory.fluctuations.diagnostics import out_of_range, relaxation_time, stationary
 from fadeout._theory.formulas.moment_names import EXPANSION, Kind, Moment, moments, thirds
+from fadeout._theory.results.comparison import Comparison, overall
 from fadeout._theory.results.records import Results
-from fadeout._validation.equivalence import Comparison, overall
 from fadeout._validation.generated import call_at
 from fadeout._validation.sample_moments import Tally, run_sums
 

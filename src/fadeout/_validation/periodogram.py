@@ -15,8 +15,8 @@ from fadeout._stochastic.simulation.paths import Floats, with_observables
 from fadeout._theory.dynamics.initial_state import near_level
 from fadeout._theory.expansion.counters import counters_of
 from fadeout._theory.fluctuations.diagnostics import relaxation_time, stationary
+from fadeout._theory.results.comparison import Comparison, compare, validate
 from fadeout._theory.results.records import Results
-from fadeout._validation.equivalence import Comparison, compare, validate
 
 _BANDS = 12
 # In relaxation times. The window then blurs the sharpest peak by under 1%.

@@ -11,7 +11,7 @@ from fadeout._stochastic.simulation.ensemble import Ensemble
 from fadeout._stochastic.simulation.kernel.selection import Kernel
 from fadeout._stochastic.simulation.paths import Floats, with_observables
 from fadeout._theory.formulas.moment_names import Kind, Moment
-from fadeout._validation.equivalence import Comparison, compare
+from fadeout._theory.results.comparison import Comparison, compare
 
 _LEAST_TOLERANCE = 1e-9  # so that a quantity that is always 0 can agree
 

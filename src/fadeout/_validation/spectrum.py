@@ -23,9 +23,9 @@ from fadeout._theory.fluctuations import spectrum as oscillations
 from fadeout._theory.fluctuations.diagnostics import stationary
 from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.formulas.moment_names import LARGE_SIZE, quantities
+from fadeout._theory.results.comparison import Comparison, overall
 from fadeout._theory.results.records import Results
 from fadeout._theory.results.stage_checks import witnesses_of
-from fadeout._validation.equivalence import Comparison, overall
 from fadeout._validation.generated import call_at, module_from_source
 
 _SLOPE_STEP = 1e-4  # of the slowest damping, which is the width of the sharpest peak

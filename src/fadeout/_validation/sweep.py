@@ -26,9 +26,9 @@ from fadeout._model.table import Table
 from fadeout._runtime.budget import Budget
 from fadeout._runtime.cluster import Cluster, cluster_at
 from fadeout._runtime.workers import Workers, progress
+from fadeout._theory.results.comparison import validate
 from fadeout._theory.results.records import Results
 from fadeout._validation import check
-from fadeout._validation.equivalence import validate
 from fadeout._validation.generated import module_from_source
 from fadeout._validation.journal import Journal
 from fadeout._version import VERSION

@@ -22,8 +22,8 @@ from fadeout._theory.fluctuations.numeric import (
     values_of,
     without_numbers,
 )
-from fadeout._theory.fluctuations.second_moments import Attempts, confirmed, second_moments
-from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.fluctuations.second_moments import confirmed, second_moments
+from fadeout._theory.formulas.formula import Attempts, Formula
 from fadeout._theory.invasion.quantities import spreading
 from fadeout._theory.invasion.quantities_symbolic import ClosedSite, closed_spreading
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset

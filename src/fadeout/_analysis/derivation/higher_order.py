@@ -20,8 +20,7 @@ from fadeout._theory.expansion.corrections import (
 from fadeout._theory.expansion.corrections_reference import written_terms
 from fadeout._theory.expansion.corrections_symbolic import closed_terms
 from fadeout._theory.expansion.error_estimate import about_the_expansion
-from fadeout._theory.fluctuations.second_moments import Attempts
-from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.formulas.formula import Attempts, Formula
 from fadeout._theory.formulas.moment_names import (
     HIGHEST_ORDER,
     Kind,

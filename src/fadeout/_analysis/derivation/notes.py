@@ -15,6 +15,9 @@ from fadeout._theory.fluctuations.diagnostics import out_of_range
 from fadeout._theory.fluctuations.numeric import values_of
 from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.formulas.validity import in_words
+from fadeout._theory.invasion.checks import (
+    without_importation,
+)
 from fadeout._theory.invasion.index_cases import are_plain, put_back
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset, Transmission, among_present
 from fadeout._theory.results.records import Fluctuations, Numbers, Steady
@@ -177,7 +180,7 @@ def _about_offsets(numbers: Numbers) -> Iterator[str]:
             continue
         # The slope of I*(I - 1) at 0 is no rate of a first case, and its 0 in formulas is exact.
         with suppress(Doubt):
-            table = literal.contagion(site.transmission)
+            table = without_importation(literal, site.transmission)
             if table.case_rates(list(site.numbers)).min() >= 0:
                 written[name] = table.reproduction_number(list(site.numbers))
     if isinstance(numbers.steady, Steady):

@@ -15,19 +15,15 @@ from fadeout._model.offsets import offsets
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import (
-    CANCELLED,
     PRECISE_ZERO,
     SAME_VALUE,
     SMALL_DEVIATION,
-    SMALLEST_R0,
 )
 from fadeout._runtime.missing import Doubt
-from fadeout._theory.crosscheck.paths import require_reached, require_settling
+from fadeout._theory.crosscheck.paths import require_reached
 from fadeout._theory.crosscheck.reference import Counts, Stationary, Written
-from fadeout._theory.formulas.formula import Domain, Formula, value_of
+from fadeout._theory.formulas.formula import Domain, value_of
 from fadeout._theory.formulas.moment_names import moments, offset_of, weights_of
-from fadeout._theory.invasion.r0_numeric import Transmission
-from fadeout._theory.invasion.r0_symbolic import perron_root
 
 TOLERANCE = 1e-6
 
@@ -52,7 +48,7 @@ class Opinion:
     point: Point
     literal: bool = False
 
-    def _rates(self) -> list[sympy.Expr]:
+    def rates(self) -> list[sympy.Expr]:
         rates = [transition.rate for transition in self.model.transitions]
         if self.literal:
             return rates
@@ -62,17 +58,10 @@ class Opinion:
         return [rate.xreplace(row) for rate, row in zip(rates, dropped, strict=True)]
 
     def stationary(self, near: Counts, spread: bool) -> Stationary:
-        return Written(self.model, self.states, self._rates(), self.point).stationary(near, spread)
+        return Written(self.model, self.states, self.rates(), self.point).stationary(near, spread)
 
     def require_reached(self, counts: Counts) -> None:
-        require_reached(Written(self.model, self.states, self._rates(), self.point), counts)
-
-    def require_disease_free(self, spread: Transmission, counts: Counts) -> None:
-        """Doubt `counts` unless the ODE as written settles there without infection."""
-        table = self.contagion(spread)
-        table.require_disease_free(counts)
-        if table.start is not None:
-            require_settling(table, counts)
+        require_reached(Written(self.model, self.states, self.rates(), self.point), counts)
 
     def moments(self, reference: Stationary) -> dict[str, Expected]:
         """The means, and the variances and covariances if `found` has them."""
@@ -106,43 +95,6 @@ class Opinion:
 
     def counts(self, expressions: Sequence[sympy.Expr]) -> Counts:
         return [evaluate(expr, self.point) for expr in expressions]
-
-    def contagion(self, spread: Transmission) -> Written:
-        """The table without imports. Its rates are replaced only if some import does fire."""
-        rates = self._rates()
-        table = Written(self.model, self.states, rates, self.point)
-        nobody = [mp.zero if at in table.infected else mp.pi for at in range(len(self.states))]
-        if all(table.rate(row, nobody) == 0 for row in spread.imports):
-            return table
-        changes = zip(rates, spread.whole.rates, spread.flow.rates, strict=True)
-        rates = [written if old == new else new for written, old, new in changes]
-        return Written(self.model, self.states, rates, self.point)
-
-    def R0(self, spread: Transmission, counts: Counts, settled: bool) -> Expected:
-        """R0 at `counts`, which must be the disease-free state or else make no difference."""
-        table = self.contagion(spread)
-        number = table.reproduction_number(counts)
-        if settled:
-            self.require_disease_free(spread, counts)
-        else:
-            written = counts if table.start is None else table.start
-            others = [
-                mp.zero if at in table.infected else (at + 2) * (count + written[at])
-                for at, count in enumerate(counts)
-            ]
-            Expected(number, number).require(table.reproduction_number(others), "R0")
-        return Expected(number, number + SMALLEST_R0)
-
-    def R_initial(self, spread: Transmission, counts: Counts) -> Expected:
-        """The reproduction number at `counts`, which must be the start but for its first cases."""
-        table = self.contagion(spread)
-        assert table.start is not None
-        cases = mp.fsum(table.start[state] for state in table.infected)
-        moved = mp.fsum(abs(new - old) for new, old in zip(counts, table.start, strict=True))
-        if moved > 2 * cases + CANCELLED * max(table.start):
-            raise Doubt("more than the first cases of the initial state were moved")
-        number = table.reproduction_number(counts)
-        return Expected(number, number + SMALLEST_R0)
 
     def nearby(self, domain: Domain) -> Iterator["Opinion"]:
         """The model at points ever nearer to this one, with every parameter moved that may be."""
@@ -205,13 +157,8 @@ def require_root(domain: Domain, point: Point) -> None:
         expected.require(float(evaluate(root.radical, point)), f"the root {root.symbol}")
 
 
-def require_number(formula: Formula, point: Point, expected: Expected) -> None:
-    """Doubt a reproduction number's closed form unless it has the expected value."""
-    root = formula.domain.root
-    example = formula.domain.point
-    if root is not None:
-        is_example = all(example.get(symbol) == value for symbol, value in point.items())
-        point = (
-            example if is_example else {**point, root.symbol: perron_root(root.coefficients, point)}
-        )
-    expected.require(float(formula.value(point)), formula.name)
+def here_and_nearby(here: Opinion, domain: Domain) -> list[Opinion]:
+    for other in here.nearby(domain):
+        if all(condition.form.value(other.point) >= 0 for condition in domain.conditions):
+            return [here, other]
+    return [here]

@@ -6,10 +6,8 @@ from itertools import zip_longest
 
 import sympy
 
-from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.linear import Matrix, characteristic, multiply
-from fadeout._algebra.rational_functions import Field, Point, Ratio, reduce_modulo
-from fadeout._numerics.tolerances import CANCELLED
+from fadeout._algebra.rational_functions import Field, Ratio, reduce_modulo
 from fadeout._runtime.missing import Missing
 from fadeout._theory.equilibrium.elimination import Equilibrium, vanishes
 from fadeout._theory.equilibrium.mean_field import Flow
@@ -38,33 +36,6 @@ class Linear:
     @property
     def reduced_noise(self) -> Matrix:
         return [[self.noise[i][j] for j in self.free] for i in self.free]
-
-
-def smooth(
-    expressions: Sequence[sympy.Expr],
-    states: Sequence[sympy.Symbol],
-    point: Point,
-    corner: float = CANCELLED,
-) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
-    """Each min and max of states replaced by its side at `point`, and the margins by which.
-
-    Sides within the share `corner` of each other cannot be told apart.
-    """
-    margins: dict[sympy.Expr, None] = {}
-
-    def side(kink: sympy.Expr) -> sympy.Expr:
-        sign = 1 if isinstance(kink, sympy.Min) else -1
-        first, *others = sorted(kink.args, key=lambda part: sign * evaluate(part, point))
-        scale = abs(evaluate(first, point))
-        if abs(evaluate(others[0] - first, point)) <= corner * scale:
-            raise Missing(f"the rates have no derivative at the level, a corner of {kink}")
-        margins.update(dict.fromkeys(sign * (other - first) for other in others))
-        return first
-
-    def is_kink(part: sympy.Expr) -> bool:
-        return isinstance(part, sympy.Min | sympy.Max) and part.has(*states)
-
-    return [expr.replace(is_kink, side) for expr in expressions], list(margins)
 
 
 def linearise(flow: Flow, equilibrium: Equilibrium, margins: Sequence[sympy.Expr] = ()) -> Linear:

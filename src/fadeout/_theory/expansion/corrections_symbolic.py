@@ -14,8 +14,8 @@ from fadeout._model.empty_states import emptied
 from fadeout._model.offsets import SHARE, graded_rates
 from fadeout._model.table import Table
 from fadeout._runtime.missing import Lack, Missing, lack_of
-from fadeout._theory.equilibrium.linearise import smooth
 from fadeout._theory.formulas.formula import Formula, Root, fresh_symbol
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.moment_names import EXPANSION, Moment, quantities, step_of, weights_of
 from fadeout._theory.results.records import ClosedLevel
 

@@ -9,9 +9,9 @@ from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.text import as_text
 from fadeout._model.offsets import offsets
 from fadeout._runtime.missing import Lack, Missing, lack_of
-from fadeout._theory.equilibrium.linearise import smooth
 from fadeout._theory.expansion.corrections import example_terms
 from fadeout._theory.fluctuations.diagnostics import MARGIN
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.moment_names import EXPANSION, Kind, term_of, terms_of, wholes
 from fadeout._theory.results.records import Fluctuations, Results
 

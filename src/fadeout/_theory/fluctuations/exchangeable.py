@@ -26,12 +26,13 @@ from fadeout._model.table import Table
 from fadeout._numerics.tolerances import SMALL_DEVIATION, SOLVED_ALIKE
 from fadeout._runtime.budget import Budget, Share
 from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
-from fadeout._theory.crosscheck.compare import Expected, Opinion, require_number
-from fadeout._theory.equilibrium.linearise import routh_column, smooth
+from fadeout._theory.crosscheck.compare import Expected, Opinion
+from fadeout._theory.equilibrium.linearise import routh_column
 from fadeout._theory.equilibrium.mean_field import flow_of
 from fadeout._theory.fluctuations import symbolic
 from fadeout._theory.fluctuations.numeric import derive_numbers
 from fadeout._theory.formulas.formula import Condition, Domain, Formula
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.moment_names import (
     LARGE_SIZE,
     Kind,
@@ -41,6 +42,7 @@ from fadeout._theory.formulas.moment_names import (
     offset_of,
     weights_of,
 )
+from fadeout._theory.invasion.checks import require_number
 from fadeout._theory.invasion.r0_numeric import Invasion
 from fadeout._theory.results.records import ClosedLevel, Fluctuations, Groups, Numbers
 

@@ -12,11 +12,11 @@ from fadeout._numerics.equilibria import rate_slopes, rates_at
 from fadeout._numerics.linear_noise import stationary_covariance
 from fadeout._numerics.tolerances import CANCELLED
 from fadeout._runtime.missing import Lack, Missing, Reason, attempt, lack_of
-from fadeout._theory.equilibrium.linearise import smooth
 from fadeout._theory.equilibrium.mean_field import Flow, flow_of
 from fadeout._theory.equilibrium.point import Level
 from fadeout._theory.equilibrium.reachable import confined, has_the_same_structure
 from fadeout._theory.equilibrium.search import Choice, Threshold, choose_level
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.moment_names import means, offset_of, spreads, weights_of
 from fadeout._theory.invasion.r0_numeric import Invasion, among_present
 from fadeout._theory.invasion.thresholds import Thresholds, thresholds

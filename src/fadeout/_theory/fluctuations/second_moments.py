@@ -7,12 +7,10 @@ from fadeout._runtime.budget import Budget, Share
 from fadeout._runtime.missing import NO_NUMBERS, Doubt, Lack, Reason, attempt, attempt_each, lack_of
 from fadeout._theory.crosscheck.compare import Witness
 from fadeout._theory.fluctuations.covariances import as_formulas, solved_spreads
-from fadeout._theory.formulas.formula import Formula, as_ratio
+from fadeout._theory.formulas.formula import Attempts, Formula, as_ratio
 from fadeout._theory.formulas.moment_names import covariance_names, spreads
 from fadeout._theory.results import stage_checks
 from fadeout._theory.results.records import ClosedCovariance, ClosedLevel, Numbers
-
-Attempts = dict[str, Formula | Lack]
 
 
 def second_moments(

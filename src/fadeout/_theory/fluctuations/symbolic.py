@@ -9,10 +9,11 @@ from fadeout._model.empty_states import emptied
 from fadeout._model.table import Table
 from fadeout._runtime.missing import Lack
 from fadeout._theory.equilibrium.elimination import solve_equilibrium
-from fadeout._theory.equilibrium.linearise import linearise, parameter_domain, smooth, validity
+from fadeout._theory.equilibrium.linearise import linearise, parameter_domain, validity
 from fadeout._theory.equilibrium.mean_field import Flow
 from fadeout._theory.equilibrium.point import refine
 from fadeout._theory.formulas.formula import Domain, Formula
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.moment_names import LARGE_SIZE, closed_mean, means
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset
 from fadeout._theory.invasion.r0_symbolic import (

@@ -16,6 +16,7 @@ from fadeout._algebra.rational_functions import Field, Point, Ratio, has_one_sig
 from fadeout._algebra.simplify import size
 from fadeout._algebra.simplify.signs import proven_sign
 from fadeout._algebra.text import as_text
+from fadeout._runtime.missing import Lack
 
 Form: TypeAlias = Ratio | sympy.Expr
 
@@ -299,3 +300,6 @@ def _value(formula: Formula, point: Point, known: dict[int, Precise]) -> Precise
         parts = {part.symbol: _value(part, point, known) for part in formula.where}
         known[id(formula)] = value_of(formula.form, {**point, **parts})
     return known[id(formula)]
+
+
+Attempts = dict[str, Formula | Lack]

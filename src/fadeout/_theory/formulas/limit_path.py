@@ -13,8 +13,8 @@ from fadeout._algebra.radical_series import NotAlgebraic, radical_terms
 from fadeout._algebra.rational_functions import Point, Ratio
 from fadeout._algebra.series import is_rational_in, rational_terms
 from fadeout._runtime.missing import Doubt
-from fadeout._theory.equilibrium.linearise import smooth
 from fadeout._theory.formulas.formula import Condition, Domain, Form, as_ratio, value_of
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.limit import Limit, terms_by_sympy
 
 _ARRIVED = 1e-15  # relative: an error this small, far out, need not shrink further

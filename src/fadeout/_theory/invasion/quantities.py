@@ -17,6 +17,9 @@ from fadeout._runtime.missing import Lack, attempt
 from fadeout._theory.crosscheck.branching import WrittenCases
 from fadeout._theory.crosscheck.compare import Expected, Opinion
 from fadeout._theory.invasion import branching
+from fadeout._theory.invasion.checks import (
+    without_importation,
+)
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset
 from fadeout._theory.invasion.thresholds import Thresholds
 
@@ -155,7 +158,7 @@ def _spreading(
 def written_cases(model: Table, site: Site, counts: Any, point: Any) -> WrittenCases:
     """The first cases, by the second opinion."""
     opinion = Opinion(model, site.transmission.flow.state_names, point)
-    return WrittenCases(opinion.contagion(site.transmission), counts)
+    return WrittenCases(without_importation(opinion, site.transmission), counts)
 
 
 def _candidates(thresholds: Thresholds, site: Site) -> Iterator[Quantity]:

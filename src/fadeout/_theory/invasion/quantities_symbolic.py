@@ -14,10 +14,15 @@ from fadeout._model.table import Table
 from fadeout._numerics.tolerances import CANCELLED
 from fadeout._runtime.budget import Budget, Share
 from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
-from fadeout._theory.crosscheck.compare import TOLERANCE, Expected, Opinion, is_inside
-from fadeout._theory.equilibrium.linearise import smooth
-from fadeout._theory.fluctuations.second_moments import Attempts
+from fadeout._theory.crosscheck.compare import (
+    TOLERANCE,
+    Expected,
+    Opinion,
+    here_and_nearby,
+    is_inside,
+)
 from fadeout._theory.formulas.formula import (
+    Attempts,
     Condition,
     Domain,
     Form,
@@ -26,6 +31,7 @@ from fadeout._theory.formulas.formula import (
     as_ratio,
     symbols_of,
 )
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.invasion import branching
 from fadeout._theory.invasion.quantities import Measure, Quantity, Site, Spreading, written_cases
 from fadeout._theory.invasion.r0_numeric import Invasion, Transmission
@@ -37,7 +43,6 @@ from fadeout._theory.invasion.r0_symbolic import (
     perron_factor,
     spectral_radius,
 )
-from fadeout._theory.results.stage_checks import here_and_nearby
 
 _MOST_STATES = 12
 _MOST_TERMS = 2_000

@@ -28,7 +28,6 @@ from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import TRACE_COUNT
 from fadeout._runtime.missing import Missing
 from fadeout._theory.equilibrium.elimination import solve_equilibrium
-from fadeout._theory.equilibrium.linearise import smooth
 from fadeout._theory.equilibrium.mean_field import Flow
 from fadeout._theory.equilibrium.point import refine
 from fadeout._theory.equilibrium.stability import where_stable
@@ -42,6 +41,7 @@ from fadeout._theory.formulas.formula import (
     fresh_symbol,
     substituted,
 )
+from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset, Transmission
 
 MEANING = "Basic reproduction number"

@@ -9,6 +9,11 @@ from fadeout._runtime.missing import Lack, Reason, attempt
 from fadeout._theory.crosscheck.compare import Opinion
 from fadeout._theory.equilibrium.mean_field import Flow
 from fadeout._theory.invasion.branching import chances_at
+from fadeout._theory.invasion.checks import (
+    expected_R0,
+    expected_R_initial,
+    require_disease_free,
+)
 from fadeout._theory.invasion.index_cases import are_few
 from fadeout._theory.invasion.r0_numeric import (
     Invasion,
@@ -72,14 +77,18 @@ def thresholds(model: Table, flow: Flow) -> Thresholds:
     def checked_site(spread: Transmission) -> Invasion:
         site = first_case(model, spread)
         if np.isfinite(site.R0):
-            opinion.R0(spread, list(site.numbers), site.state.settled).require(site.R0, "R0")
+            expected_R0(opinion, spread, list(site.numbers), site.state.settled).require(
+                site.R0, "R0"
+            )
         elif site.state.settled:
-            opinion.require_disease_free(spread, list(site.numbers))
+            require_disease_free(opinion, spread, list(site.numbers))
         return site
 
     def checked_onset(spread: Transmission) -> Onset:
         start = onset(model, spread, site)
-        opinion.R_initial(spread, opinion.counts(start.counts)).require(start.R, "R_initial")
+        expected_R_initial(opinion, spread, opinion.counts(start.counts)).require(
+            start.R, "R_initial"
+        )
         return start
 
     site = attempt(checked_site, spread)

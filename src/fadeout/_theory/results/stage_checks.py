@@ -17,13 +17,18 @@ from fadeout._theory.crosscheck.compare import (
     Expected,
     Opinion,
     Witness,
+    here_and_nearby,
     is_inside,
-    require_number,
     require_root,
     witnesses,
 )
 from fadeout._theory.equilibrium.mean_field import Flow
-from fadeout._theory.formulas.formula import Domain, Formula
+from fadeout._theory.formulas.formula import Formula
+from fadeout._theory.invasion.checks import (
+    expected_R0,
+    expected_R_initial,
+    require_number,
+)
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset
 from fadeout._theory.results.records import ClosedLevel, Fluctuations, Numbers, Steady
 
@@ -62,22 +67,17 @@ def require_R0(
 ) -> None:
     """The closed forms of R0 and of the disease-free state."""
     for opinion in here_and_nearby(_opinion(model, invasion.transmission.flow), formula.domain):
-        expected = opinion.R0(invasion.transmission, opinion.counts(levels), invasion.state.settled)
+        expected = expected_R0(
+            opinion, invasion.transmission, opinion.counts(levels), invasion.state.settled
+        )
         require_number(formula, opinion.point, expected)
     require_number(formula, model.point, Expected(invasion.R0, invasion.R0 + SMALLEST_R0))
 
 
 def require_R_initial(model: Table, start: Onset, formula: Formula) -> None:
     for opinion in here_and_nearby(_opinion(model, start.transmission.flow), formula.domain):
-        expected = opinion.R_initial(start.transmission, opinion.counts(start.counts))
+        expected = expected_R_initial(opinion, start.transmission, opinion.counts(start.counts))
         require_number(formula, opinion.point, expected)
-
-
-def here_and_nearby(here: Opinion, domain: Domain) -> list[Opinion]:
-    for other in here.nearby(domain):
-        if all(condition.form.value(other.point) >= 0 for condition in domain.conditions):
-            return [here, other]
-    return [here]
 
 
 def witnesses_of(numbers: Numbers, closed: ClosedLevel) -> list[Witness]:
