@@ -20,7 +20,7 @@ RUNS = 2
 
 
 def linear_noise() -> Ratio:
-    """Both start at the level. COPASI's task includes its search for a steady state."""
+    """Both start at the equilibrium. COPASI's task includes its search for a steady state."""
     workload = ring()
     model, found = basico.load_model_from_string(as_sbml(workload)), {}
 

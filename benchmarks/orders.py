@@ -1,4 +1,5 @@
-"""Each order's error against the exact quasi-stationary law, as a table of docs/methods.md."""
+"""Each order's error against the exact quasi-stationary distribution, as a table of
+docs/methods.md."""
 
 import fadeout
 from pages import fill
@@ -15,9 +16,9 @@ ORDERS = (1, 2, 3)
 def errors(model: fadeout.Model) -> list[float]:
     """Of the mean at each order, and then of the variance."""
     state = model.infected[-1]
-    counts, law = fadeout.extinction(model, method="exact").marginals[state]
-    mean = counts @ law
-    exact = {f"mean_{state}": mean, f"var_{state}": (counts - mean) ** 2 @ law}
+    counts, distribution = fadeout.extinction(model, method="exact").marginals[state]
+    mean = counts @ distribution
+    exact = {f"mean_{state}": mean, f"var_{state}": (counts - mean) ** 2 @ distribution}
     values = [fadeout.derive(model, order=order, timeout=0).values for order in ORDERS]
     return [found[name] - right for name, right in exact.items() for found in values]
 

@@ -1,4 +1,5 @@
-"""The law of a table's chain inside a box, by sparse linear algebra that shares no engine code."""
+"""The distribution of a table's chain inside a box, by sparse linear algebra that shares no engine
+code."""
 
 import numpy as np
 import sympy

@@ -41,16 +41,18 @@ def solved(start: State, v: Expr) -> Any:
 
 
 def transform(start: State, state: State, v: Expr) -> Expr:
-    """The Laplace transform of the chance of (X1, X2, Y1, Y2)."""
+    """The Laplace transform of the probability of (X1, X2, Y1, Y2)."""
     if not any(start[2:]):
         return 1 / v if state == start else sympy.S.Zero
     return solved(start, v).transforms.get(state, sympy.S.Zero)
 
 
 def escape(start: State, i: int, j: int) -> Expr:
-    """The chance that i and j are never infected."""
+    """The probability that i and j are never infected."""
     outcomes = solved(start, V).outcomes
-    return next(chance for state, chance in outcomes if (state["X1"], state["X2"]) == (i, j))
+    return next(
+        probability for state, probability in outcomes if (state["X1"], state["X2"]) == (i, j)
+    )
 
 
 @cache

@@ -52,18 +52,19 @@ def compare(
 
 
 def closed_forms(groups: Section) -> None:
-    """The whole law in the rates, for one susceptible in each group and one case in the second."""
-    law = fadeout.final_size(
+    """The whole distribution in the rates, for one susceptible in each group and one case in the
+    second."""
+    distribution = fadeout.final_size(
         groups.model.with_parameters(n1=1, n2=1), arithmetic="symbolic", timeout=1800
     )
     setting = "with one susceptible in each and one case in the second"
-    for state, chance in law.outcomes:
+    for state, probability in distribution.outcomes:
         i = state["X1"]
         j = state["X2"]
-        meaning = f"Chance that {i} and {j} escape in the two groups, {setting}"
-        groups.result(f"escape_{i}{j}", rf"\pi_{{{i}{j}}}", chance, meaning, ref="Section 5")
+        meaning = f"Probability that {i} and {j} escape in the two groups, {setting}"
+        groups.result(f"escape_{i}{j}", rf"\pi_{{{i}{j}}}", probability, meaning, ref="Section 5")
     meaning = f"Mean duration of the outbreak in two groups, {setting}"
-    groups.result("mean_duration", "E(T)", law.mean_duration, meaning)
+    groups.result("mean_duration", "E(T)", distribution.mean_duration, meaning)
 
 
 def section_2(paper: Paper, groups: Section) -> None:
@@ -77,14 +78,14 @@ def section_2(paper: Paper, groups: Section) -> None:
 
 
 def section_3(paper: Paper) -> None:
-    """Away from the start, the transform of a derivative is v times that of the chance."""
+    """Away from the start, the transform of a derivative is v times that of the probability."""
     block = [(1, 1)]
 
-    def chances(i: int, j: int) -> list[Expr]:
+    def probabilities(i: int, j: int) -> list[Expr]:
         return [AT_V.P(i, j, l, r) for l, r in AT_V.pairs(i, j)]
 
     def changes(i: int, j: int) -> list[Expr]:
-        return [V * chance for chance in chances(i, j)]
+        return [V * probability for probability in probabilities(i, j)]
 
     compare(paper, "(2)", "The forward equations, in blocks", block, changes)
     paper.explain(
@@ -111,8 +112,10 @@ def section_3(paper: Paper) -> None:
     consequence = "None, since (16) and (17) take that term from (i, j + 1)."
     compare(paper, "(4)", "The same, with the matrix T", block, changes)
     paper.explain("(4)", "scan", remark, consequence=consequence, mended=mended_4)
-    compare(paper, "(5)", "The transforms before any infection", [()], lambda: chances(*START[:2]))
-    compare(paper, "(6)", "The recursion between blocks", block, chances)
+    compare(
+        paper, "(5)", "The transforms before any infection", [()], lambda: probabilities(*START[:2])
+    )
+    compare(paper, "(6)", "The recursion between blocks", block, probabilities)
     paper.explain(
         "(6)", "scan", remark, consequence=consequence, follows_from="(4)", mended=mended_6
     )
@@ -166,7 +169,7 @@ def section_4(paper: Paper) -> None:
         return printed.equation_16_first(x, *state) + mended_16(x, *state)
 
     remark = "The transform after an infection in group 2 has the index (h, s - 1)."
-    consequence = "None, since the chances of Section 5 have the right index."
+    consequence = "None, since the probabilities of Section 5 have the right index."
     compare(paper, "(15)", "The transforms before any infection", states(2, 2), AT_V.P)
     compare(paper, "(16)", "The transforms after infections in group 1", states(1, 2), AT_V.P)
     compare(paper, "(16), second line", "Those after infections in group 2", states(2, 1), AT_V.P)
@@ -183,7 +186,7 @@ def section_4(paper: Paper) -> None:
 
 
 def section_5(paper: Paper) -> None:
-    what = "The chance of no infection from (0, s)"
+    what = "The probability of no infection from (0, s)"
     cases = [(1, 1, s) for s in (1, 2, 3)]
     compare(paper, "(18)", what, cases, lambda i, j, s: AT_0.C_end(i, j, 0, s), AT_0)
 
@@ -195,7 +198,7 @@ def section_5(paper: Paper) -> None:
         )
 
     deeper = [(1, 1, h, s) for h, s in product((1, 2, 3), (0, 1, 2))]
-    compare(paper, "(19)", "The chance of no infection from (h, s)", deeper, AT_0.C_end, AT_0)
+    compare(paper, "(19)", "The probability of no infection from (h, s)", deeper, AT_0.C_end, AT_0)
     paper.explain(
         "(19)",
         "scan",
@@ -204,15 +207,17 @@ def section_5(paper: Paper) -> None:
         consequence="None.",
         mended=mended_19,
     )
-    what = "The chance that i and j escape"
+    what = "The probability that i and j escape"
     compare(paper, "pi in 5", what, [(1, 1)], lambda i, j: escape(START, i, j), AT_0)
 
 
 def new_cases(model: Model, betas: Sequence[float]) -> list[list[float]]:
-    """The law of the new cases, with a row for each number in group 1."""
-    law = fadeout.final_size(model.with_parameters(dict(zip(RATES, betas, strict=False))))
-    chances = {(state["X1"], state["X2"]): chance for state, chance in law.outcomes}
-    return [[chances[5 - i, 5 - j] for j in range(6)] for i in range(6)]
+    """The distribution of the new cases, with a row for each number in group 1."""
+    distribution = fadeout.final_size(model.with_parameters(dict(zip(RATES, betas, strict=False))))
+    probabilities = {
+        (state["X1"], state["X2"]): probability for state, probability in distribution.outcomes
+    }
+    return [[probabilities[5 - i, 5 - j] for j in range(6)] for i in range(6)]
 
 
 def section_6(paper: Paper, groups: Section) -> None:

@@ -31,7 +31,7 @@ class Terms:
     start: tuple[int, int, int, int]  # n1, n2, a1, a2
     f1: Callable[..., Expr]  # the rate of infection in group 1, in the state (i, j, l, r)
     f2: Callable[..., Expr]
-    P: Callable[..., Expr]  # the transform of that state's chance
+    P: Callable[..., Expr]  # the transform of that state's probability
     C: Callable[..., Expr]  # C_ij(v, l, h, r, s)
     C_end: Callable[..., Expr]  # C_ij(h, s)
 

@@ -19,12 +19,12 @@ from .printed import (
     a,
     b,
     beta,
+    equilibria,
     gamma,
     i,
     j,
     k,
     lam,
-    levels,
     m,
     mu,
     n,
@@ -62,11 +62,11 @@ def examples_1_and_2(paper: Paper, closed: Section) -> None:
     """Example 1 is Example 2 without recovery."""
     infection, recovery = closed.rates
     total = infection + recovery
-    paper.identity("(4)", "The chance of an infection, over dt", infection)
-    paper.identity("(5)", "The chance of no jump, less 1, over dt", -total.subs(gamma, 0))
+    paper.identity("(4)", "The probability of an infection, over dt", infection)
+    paper.identity("(5)", "The probability of no jump, less 1, over dt", -total.subs(gamma, 0))
     paper.identity("(6)", "The rate of infection", infection)
     paper.identity("(7)", "The rate of recovery", recovery)
-    paper.identity("(8)", "The chance of no jump, less 1, over dt", -total)
+    paper.identity("(8)", "The probability of no jump, less 1, over dt", -total)
     paper.explain(
         "(8)",
         "slip",
@@ -84,9 +84,9 @@ def examples_1_and_2(paper: Paper, closed: Section) -> None:
         "R0 in Example 2", "R0", closed.result("closed_R0", "R_0", "R0", ref="Section 3")
     )
     invasion = closed.invasion({S: N})
-    chance = sympy.Max(0, 1 - sympy.factor(1 - invasion["major_outbreak"]))
-    meaning = "Chance that one case starts a major outbreak"
-    invasion.result("major_outbreak", "p", chance, meaning, like="major_outbreak")
+    probability = sympy.Max(0, 1 - sympy.factor(1 - invasion["major_outbreak"]))
+    meaning = "Probability that one case starts a major outbreak"
+    invasion.result("major_outbreak", "p", probability, meaning, like="major_outbreak")
 
 
 def example_3(paper: Paper, endemic: Section) -> None:
@@ -186,23 +186,25 @@ def section_7(paper: Paper, vaccine: Section) -> None:
     meaning = "Number infected at the {}, with a leaky vaccine"
     saddle = vaccine.result("saddle_I", "I_{-}", "smaller_I", meaning.format("saddle"))
     stable = vaccine.result(
-        "endemic_I", "I_{+}", "larger_I", meaning.format("stable endemic level")
+        "endemic_I", "I_{+}", "larger_I", meaning.format("stable endemic equilibrium")
     )
 
     model = vaccine.model
     stand_in = "The chapter gives no equations, so our leaky-vaccine model stands in for Brauer's."
-    case = {"R0": vaccine.derivation.values["R0"], levels: len(vaccine.derivation.levels)}
-    what = "Below R0 = 1 there can be two stable levels"
+    case = {"R0": vaccine.derivation.values["R0"], equilibria: len(vaccine.derivation.equilibria)}
+    what = "Below R0 = 1 there can be two stable equilibria"
     paper.statement("Section 7, bistability", what, [case] if case["R0"] < 1 else [], stand_in)
 
     V = model.symbols["V"]
     (vaccinated,) = sympy.solve(vaccine.ode[1].subs(S, N - V - I), V)
-    chances = {}
+    probabilities = {}
     for size in (200, 400, 800):
         larger = model.with_parameters(N=size)
         at = {model.symbols[name]: value for name, value in larger.parameters.items()}
         start = {"V": round(vaccinated.subs(I, saddle).subs(at)), "I": round(saddle.subs(at))}
         started = larger.with_initial(start, S=size - sum(start.values()))
-        chances[size] = fadeout.final_size(started, reach=round(float(stable.subs(at)))).reached
-    what = "From the saddle, the chance of reaching the endemic level"
-    paper.tendency("Section 7", what, chances, "N", stand_in)
+        probabilities[size] = fadeout.final_size(
+            started, reach=round(float(stable.subs(at)))
+        ).reached
+    what = "From the saddle, the probability of reaching the endemic equilibrium"
+    paper.tendency("Section 7", what, probabilities, "N", stand_in)

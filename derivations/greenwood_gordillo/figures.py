@@ -20,15 +20,15 @@ def values_of(model: fadeout.Model) -> dict[str, Any]:
 
 
 def scaled_law(N: int, a: float, b: float, theta: float, until: float) -> tuple[Any, Any]:
-    """The exact law at R0 = 1 + a/N^(1/3), as a density on the limit's scale."""
+    """The exact distribution at R0 = 1 + a/N^(1/3), as a density on the limit's scale."""
     m = round(b * N ** (1 / 3))
     scale = N ** (2 / 3)
     model = table("closed_sir").with_initial(S=N - m, I=m)
-    law = fadeout.final_size(
+    distribution = fadeout.final_size(
         model.with_parameters(N=N, beta=1 + a / N ** (1 / 3)), vaccination=theta
     )
     shown = np.unique(np.linspace(0, until * scale, 800).astype(int))
-    return shown / scale, law.probabilities[shown] * scale
+    return shown / scale, distribution.probabilities[shown] * scale
 
 
 def figure_3(figure: Figure) -> None:
@@ -49,7 +49,8 @@ def figure_4(figure: Figure) -> None:
 
 def figure_5(figure: Figure) -> None:
     model = table("childhood_sir").with_parameters(N=2_000_000, mu="1/80", gamma="365/15")
-    # The caption gives no start. This one has the level's susceptibles and 2.5 times its infected.
+    # The caption gives no start. This one has the equilibrium's susceptibles and 2.5 times its
+    # infected.
     at = values_of(model)
     start = [round(float(formulas.mean_S(**at))), round(2.5 * float(formulas.mean_I(**at)))]
     model = model.with_initial(dict(zip(model.states, start, strict=True)))

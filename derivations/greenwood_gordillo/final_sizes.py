@@ -38,32 +38,34 @@ def section_4(paper: Paper, closed: Section) -> None:
     paper.identity("(19)", "The jump chain", [up, 1 - up])
     vaccinated = up.subs({S: n - k - theta * (j - 1), N: n + m})
     remark = "It holds while there are susceptibles, as the text says."
-    paper.identity("(20)", "The chance of an infection under vaccination", vaccinated, remark)
-    paper.identity("(21)", "The chance of a removal", 1 - vaccinated)
+    paper.identity("(20)", "The probability of an infection under vaccination", vaccinated, remark)
+    paper.identity("(21)", "The probability of a removal", 1 - vaccinated)
     recursion(paper, closed)
 
     # With N = t^3, the clock s = jumps/(2 N^(2/3)) and Y = I/N^(1/3). Half the jumps infect.
     t = sympy.Symbol("t", positive=True)
     jumps = 2 * t**2 * s
-    chance = up.subs({S: N - jumps / 2 - theta * jumps, lam: 1 + a / t}).subs(N, t**3)
+    probability = up.subs({S: N - jumps / 2 - theta * jumps, lam: 1 + a / t}).subs(N, t**3)
     drift, variance = (
         sympy.limit(sympy.cancel(form), t, oo)
-        for form in (2 * t * (2 * chance - 1), 8 * chance * (1 - chance))
+        for form in (2 * t * (2 * probability - 1), 8 * probability * (1 - probability))
     )
     mean = b + sympy.integrate(sympy.expand(drift), s)
     meaning = "Mean of the limiting diffusion, on the clock s = jumps/(2 N^(2/3))"
     closed.display("martin_lof_mean", {"E(Y_s)": mean}, meaning, ref="(24)")
     what = "The limiting diffusion's mean, and the size of its noise"
     paper.identity("(24)", what, [mean, sqrt(variance)], "Its clock is jumps/(2 N^(2/3)).")
-    paper.definition("(25)", "the scaled number of first cases")
+    paper.definition("(25)", "the scaled number of index cases")
 
 
 def bimodality(paper: Paper, closed: Model) -> None:
     """The passage is about R0 > 1, so no case below the threshold is held against it."""
     cases = []
     for number in (2, Rational(3, 2), Rational(6, 5)):
-        law = fadeout.final_size(closed.with_parameters(N=21, beta=str(number))).probabilities
-        rising = [before < after for before, after in pairwise([0, *law, 0])]
+        distribution = fadeout.final_size(
+            closed.with_parameters(N=21, beta=str(number))
+        ).probabilities
+        rising = [before < after for before, after in pairwise([0, *distribution, 0])]
         peaks = sum(bool(up and not onward) for up, onward in pairwise(rising))
         cases.append({n: 20, m: 1, lam: number, modes: peaks})
     paper.statement("always bimodal", "The final size has two modes at any parameters", cases)
@@ -71,8 +73,8 @@ def bimodality(paper: Paper, closed: Model) -> None:
         "always bimodal",
         "refuted conjecture",
         "The chapter reports only some degree of bimodality, from simulations, and says that it "
-        "has no proof. In a small population just above the threshold, the exact law has a "
-        "shoulder but one mode.",
+        "has no proof. In a small population just above the threshold, the exact distribution has "
+        "a shoulder but one mode.",
         consequence="None for the large populations that it goes on to study.",
     )
 
@@ -86,23 +88,23 @@ def recursion(paper: Paper, closed: Section) -> None:
     model = closed.model.with_initial(S=susceptible, I=cases).with_parameters(
         N=size, beta=str(contact)
     )
-    law = fadeout.final_size(model, arithmetic="exact", laplace=0, timeout=1800)
+    distribution = fadeout.final_size(model, arithmetic="exact", laplace=0, timeout=1800)
     total = sympy.Add(*closed.rates).subs({beta: contact, gamma: 1, N: size})
-    chance = PRINTED["(20)"].subs({n: susceptible, m: cases, lam: contact, theta: 0})
+    probability = PRINTED["(20)"].subs({n: susceptible, m: cases, lam: contact, theta: 0})
 
     def visit(jumps: int, new: int) -> sympy.Expr:
-        """W: the chance of passing through a state is the time there, times its total rate."""
+        """W: the probability of passing through a state is the time there, times its total rate."""
         state = (susceptible - new, cases + 2 * new - jumps, jumps - new)
-        return law.transforms.get(state, 0) * total.subs({S: state[0], I: state[1]})
+        return distribution.transforms.get(state, 0) * total.subs({S: state[0], I: state[1]})
 
     def p(new: int, jumps: int) -> sympy.Expr:
-        return chance.subs({k: new, j: jumps})
+        return probability.subs({k: new, j: jumps})
 
     ends = [cases + 2 * new for new in range(susceptible + 1)]
     paper.identity(
         "(22)",
-        "The law of the stopping time, for n = 8 and m = 2",
-        law.probabilities.tolist(),
+        "The distribution of the stopping time, for n = 8 and m = 2",
+        distribution.probabilities.tolist(),
         read=lambda stopping: [stopping(visit, p, cases, end) for end in ends],
     )
     steps = [(jumps, new) for jumps in range(1, ends[-1] + 1) for new in range(susceptible + 1)]
@@ -145,9 +147,9 @@ def section_6(paper: Paper, closed: Model) -> None:
         "Section 6",
         "The final size follows from the integrated infectiousness",
         [
-            {k: new, first: by_totals[new], second: chance, tolerance: 1e-14}
-            for new, chance in enumerate(delayed)
+            {k: new, first: by_totals[new], second: probability, tolerance: 1e-14}
+            for new, probability in enumerate(delayed)
         ],
-        "Its whole law matters: at the same mean, two stages move the chance of no new case from "
-        f"{by_totals[0]:.3f} to {two_stages[0]:.3f}.",
+        "Its whole distribution matters: at the same mean, two stages move the probability of no "
+        f"new case from {by_totals[0]:.3f} to {two_stages[0]:.3f}.",
     )

@@ -11,7 +11,9 @@ CITATION = "P. E. Greenwood and L. F. Gordillo. Stochastic epidemic modeling (a 
 N, beta, gamma, mu, S, I, s, i = sympy.symbols("N beta gamma mu S I s i", positive=True)
 lam, n, m, k, j, theta, a, b = sympy.symbols("lambda n m k j theta a b", positive=True)
 # What the chapter says in words.
-modes, levels, first, second, tolerance = sympy.symbols("modes levels first second tolerance")
+modes, equilibria, first, second, tolerance = sympy.symbols(
+    "modes equilibria first second tolerance"
+)
 
 Step = Callable[[int, int], sympy.Expr]  # a function of k and j, or of j and k
 
@@ -30,7 +32,7 @@ def going_on(W: Step, p: Step, m: int, j: int, k: int) -> sympy.Expr:
     return W(j - 1, k - 1) * p(k - 1, j) + W(j - 1, k) * (1 - p(k, j))
 
 
-# Chances in a short time are given over dt, and the chance of no jump less 1.
+# Probabilities in a short time are given over dt, and the probability of no jump less 1.
 # fmt: off
 PRINTED: dict[str, Any] = {
     # Section 3, Examples 1 and 2
@@ -65,12 +67,12 @@ PRINTED: dict[str, Any] = {
     "(23)": going_on,
     "(24)": [b + a*s - (1 + 2*theta)*s**2/2, sqrt(2)],  # the mean, and the factor of W
 
-    # Section 6: two laws of the final size are the same
+    # Section 6: two distributions of the final size are the same
     "Section 6, latency": Eq(first, second),
     "Section 6": Abs(first - second) < tolerance,
 
     # Section 7
-    "Section 7, bistability": Eq(levels, 2),
+    "Section 7, bistability": Eq(equilibria, 2),
     "Section 7": Rational(1, 2),
 }
 # fmt: on

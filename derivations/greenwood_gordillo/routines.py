@@ -13,8 +13,8 @@ def martin_lof_density(
 ) -> NDArray[np.float64] | np.float64:
     """Limit density of the final size over N^(2/3), for R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
 
-    Transcribed, and not derived: it is the known first-passage law (Martin-Löf, 1998) of the
-    diffusion (24) of the chapter, which prints no formula for it.
+    Transcribed, and not derived: it is the known first-passage distribution (Martin-Löf, 1998) of
+    the diffusion (24) of the chapter, which prints no formula for it.
 
     It is that of the time at which b + a*s - (1 + 2*theta)*s^2/2 + sqrt(2)*W(s) first reaches 0,
     as an integral of Airy functions. Its error is about 1e-12 in absolute terms, not relative ones.
@@ -33,7 +33,9 @@ def martin_lof_cdf(
     return _for_each_parabola(_passage_cdf, s, a, b, theta)
 
 
-def _for_each_parabola(law: Any, *arguments: ArrayLike) -> NDArray[np.float64] | np.float64:
+def _for_each_parabola(
+    distribution: Any, *arguments: ArrayLike
+) -> NDArray[np.float64] | np.float64:
     given = np.broadcast_arrays(*(np.asarray(np.multiply(x, 1.0), float) for x in arguments))
     s, a, b, theta = (np.ravel(column) for column in given)
     result = np.full(s.shape, np.nan)
@@ -43,7 +45,7 @@ def _for_each_parabola(law: Any, *arguments: ArrayLike) -> NDArray[np.float64] |
             chosen = np.flatnonzero(valid & (a == one[0]) & (b == one[1]) & (theta == one[2]))
             # Each time takes a row of some thousand nodes.
             for block in np.array_split(chosen, 1 + len(chosen) // 256):
-                result[block] = law(s[block], one[0], one[1], 1 + 2 * one[2])
+                result[block] = distribution(s[block], one[0], one[1], 1 + 2 * one[2])
     return result.reshape(given[0].shape)[()]
 
 

@@ -58,15 +58,15 @@ def appendix_a(paper: Paper, general: Section) -> None:
         mended=[block + sign for block, sign in zip(PRINTED["(37)"], signs, strict=True)],
     )
     paper.identity("(38)", "S is block diagonal", noise[:2, 2:])
-    paper.identity("(39)", "B at the endemic level", general.drift)
-    paper.identity("(40)", "S at the endemic level", general.noise / n)
+    paper.identity("(39)", "B at the endemic equilibrium", general.drift)
+    paper.identity("(40)", "S at the endemic equilibrium", general.noise / n)
 
     general.display("drift", {r"\mathbf{B}": drift}, "Drift matrix, in proportions", ref="(36)")
     general.display("noise", {r"\mathbf{S}": noise}, "Noise matrix, in proportions", ref="(37)")
     B = {r"\widehat{\mathbf{B}}": general.drift}
     S = {r"\widehat{\mathbf{S}}": general.noise / n}
-    general.display("drift_at_level", B, "Drift matrix at the endemic level", ref="(39)")
-    general.display("noise_at_level", S, "Noise matrix at the endemic level", ref="(40)")
+    general.display("drift_at_level", B, "Drift matrix at the endemic equilibrium", ref="(39)")
+    general.display("noise_at_level", S, "Noise matrix at the endemic equilibrium", ref="(40)")
 
 
 def polynomials(variance: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:

@@ -129,17 +129,17 @@ def section_2(paper: Paper, general: Section) -> None:
     invasion = general.invasion({X1: n * pi1, X2: n * pi2})
     number = invasion.result("R0", "R_0", "R0", meaning, ref="(3)", caveat="")
     paper.identity("(3)", "R0", number)
-    levels = [
+    counts = [
         general.result(f"mean_{X}", rf"n\hat{{{X[0].lower()}}}_{X[1]}", f"mean_{X}", ref="(4)")
         for X in general.model.states
     ]
-    paper.identity("(4)", "The endemic level", [level / n for level in levels])
+    paper.identity("(4)", "The endemic equilibrium", [count / n for count in counts])
     paper.identity("(5)", "The mean time to extinction", 1 / (general["ending_rate"] * q1))
-    paper.definition("(6)", "the chance of one case")
+    paper.definition("(6)", "the probability of one case")
     paper.definition("(7)", "the scaled process")
     paper.definition("(8)", "the Lyapunov equation, which our derivation solves too")
     paper.definition("(9)", "the moments of Y1 + Y2")
-    paper.definition("(10)", "the truncated normal law, an assumed form")
+    paper.definition("(10)", "the truncated normal distribution, an assumed form")
 
     mean = general.result("mean_Y", r"\mu_Y", "mean_infected", ref="(11)")
     general.result("var_Y", r"\sigma^2_Y", "var_infected", ref="(9)")

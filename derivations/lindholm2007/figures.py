@@ -21,7 +21,7 @@ def draw(kind: str, n: int, top: int, bottom: int, figure: Figure) -> None:
         means = (formulas.mean_X1, formulas.mean_Y1, formulas.mean_X2, formulas.mean_Y2)
         start = np.round([mean(**values) for mean in means])
         if values["beta1"] == 0:
-            start[:2] = 0  # the first type is never infected, and has no level
+            start[:2] = 0  # the first type is never infected, and has no equilibrium
         starts.append((model, start))
     fine = np.linspace(0, 1, 201)
     tau = getattr(formulas, f"tau_Q_{kind}")

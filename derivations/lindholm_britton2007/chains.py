@@ -43,26 +43,26 @@ c = sympy.Symbol("c", positive=True)  # the rate at which one community infects 
 
 def section_3(paper: Paper, chains: Section) -> None:
     invasion = chains.invasion({X1: x * n})
-    chance = invasion.result(
+    probability = invasion.result(
         "take_off",
         "p",
         invasion["major_outbreak"],
-        "Chance that one case takes off where a share x is susceptible",
+        "Probability that one case takes off where a share x is susceptible",
         ref="(20)",
         like="major_outbreak",
         needs=[x * R0 > 1],
         arguments=(x, R0),
     )
-    what = "The chance of dying out is a fixed point"
-    paper.identity("(19)", what, 1 - chance, read=lambda form: form.subs(p, chance))
-    paper.identity("(20)", "The chance of taking off", chance)
+    what = "The probability of dying out is a fixed point"
+    paper.identity("(19)", what, 1 - probability, read=lambda form: form.subs(p, probability))
+    paper.identity("(20)", "The probability of taking off", probability)
 
     # An endemic community meets a susceptible one at the table's rate; some contacts take off.
     contacts = one_among_many().transitions[2].rate.xreplace({X1: n, Y1: 0, Z: chains["mean_Y"]})
     rate = chains.result(
         "reinfection_rate",
         "c",
-        contacts * chance.subs(x, 1),
+        contacts * probability.subs(x, 1),
         "Rate at which an endemic community makes a susceptible one endemic",
         ref="(21)",
         origin="assumed",
@@ -73,7 +73,7 @@ def section_3(paper: Paper, chains: Section) -> None:
     paper.identity("(21)", "The birth rate", (k - j) * j * rate)
     without_immunity(paper, chains, rate)
     paper.identity("(23)", "The rate of infection", s * i * rate)
-    immune_time(paper, chains, chance)
+    immune_time(paper, chains, probability)
     with_immunity(paper, chains, rate)
 
 
@@ -112,10 +112,10 @@ def without_immunity(paper: Paper, chains: Section, rate: sympy.Expr) -> None:
     )
 
 
-def immune_time(paper: Paper, chains: Section, chance: sympy.Expr) -> None:
-    (halfway,) = sympy.solve(chance - chance.subs(x, 1) / 2, x)
+def immune_time(paper: Paper, chains: Section, probability: sympy.Expr) -> None:
+    (halfway,) = sympy.solve(probability - probability.subs(x, 1) / 2, x)
     paper.identity(
-        "x in 3", "The share at which the chance of taking off is half its most", halfway
+        "x in 3", "The share at which the probability of taking off is half its most", halfway
     )
     refill = chains.ode[0].xreplace({X1: n * x, Y1: 0}) / n
     share = sympy.Function("share")
@@ -128,7 +128,7 @@ def immune_time(paper: Paper, chains: Section, chance: sympy.Expr) -> None:
         "tau_R",
         r"\tau_R",
         log1p(growth) / mu,
-        "Time for which a community counts as immune: until the chance of taking "
+        "Time for which a community counts as immune: until the probability of taking "
         "off is half its most",
         ref="(30)",
         origin="assumed",

@@ -79,7 +79,7 @@ def one_community(paper: Paper, one: Section) -> None:
         "mean_Y", r"\mu_Y", "mean_Y1", "Mean number infected in a community", ref="(8)"
     )
     paper.identity("(4)", "The mean time to extinction", 1 / (one["ending_rate"] * q1))
-    paper.definition("(5)", "the chance of one case")
+    paper.definition("(5)", "the probability of one case")
     paper.definition("(6)", "the scaled process")
     one.result(
         "var_X", r"\sigma_X^2", "var_X1", "Variance of the number susceptible in a lone community"
@@ -89,13 +89,15 @@ def one_community(paper: Paper, one: Section) -> None:
     variance = one.result("var_Y", r"\sigma_Y^2", "var_Y1", meaning, ref="(8)")
     paper.identity("(8)", "The deviation and the mean of Y", [sqrt(variance), mean])
 
-    paper.definition("(7) and (9)", "q_1 and tau_n from the truncated normal law, an assumed form")
+    paper.definition(
+        "(7) and (9)", "q_1 and tau_n from the truncated normal distribution, an assumed form"
+    )
     one.result("log_q1", r"\log q_{\cdot,1}", "log_q1", ref="(7)", origin="assumed")
     q = one.result("q1", r"q_{\cdot,1}", "q1", ref="(7)", origin="assumed")
     one.result("log_tau_n_normal", r"\log \tau_n", "log_tau", ref="(9)", origin="assumed")
     tau = one.result("tau_n_normal", r"\tau_n", "tau", ref="(9)", origin="assumed")
-    paper.definition("(13)", "tau_n from a geometric law, an assumed form")
-    meaning = "The mean time to extinction from quasi-stationarity, for a geometric law"
+    paper.definition("(13)", "tau_n from a geometric distribution, an assumed form")
+    meaning = "The mean time to extinction from quasi-stationarity, for a geometric distribution"
     one.result("tau_n_geometric", r"\tau_n", "tau_geometric", meaning, ref="(13)", origin="assumed")
 
     childhood = {n: alpha ** Rational(5, 2)}
@@ -150,7 +152,9 @@ def several_communities(paper: Paper, one: Section, two: Section) -> None:
     )
     shares = {X1: n * x, Y1: n * y, Z: n * z}
     paper.identity("(2)", "The ODE", ode_of_one_among_many().xreplace(shares) / n)
-    paper.identity("(3)", "The endemic level, for k = 2", [two["mean_X1"] / n, two["mean_Y1"] / n])
+    paper.identity(
+        "(3)", "The endemic equilibrium, for k = 2", [two["mean_X1"] / n, two["mean_Y1"] / n]
+    )
     paper.identity(
         "independent of eps",
         "The derivative in eps of the variance of all the infected, for k = 2",
@@ -195,7 +199,7 @@ def two_extremes(paper: Paper, one: Section) -> None:
         return [form.subs(k, size) for size in sizes]
 
     start = (
-        "each community starts in its own quasi-stationary law, which is not the "
+        "each community starts in its own quasi-stationary distribution, which is not the "
         "start of Proposition 1"
     )
     paper.identity(

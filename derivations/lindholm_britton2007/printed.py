@@ -30,9 +30,9 @@ def Phi(u: sympy.Expr) -> sympy.Expr:
     return (1 + erf(u / sqrt(2))) / 2
 
 
-def geometric_mean_of_power(base: sympy.Expr, chance: sympy.Expr) -> sympy.Expr:
-    """E(base^D), where D is geometric on 0, 1, 2, ... and is 0 with that chance."""
-    return chance / (1 - (1 - chance) * base)
+def geometric_mean_of_power(base: sympy.Expr, probability: sympy.Expr) -> sympy.Expr:
+    """E(base^D), where D is geometric on 0, 1, 2, ... and is 0 with that probability."""
+    return probability / (1 - (1 - probability) * base)
 
 
 def solution(A: sympy.Matrix, v: sympy.Matrix) -> sympy.Matrix:

@@ -79,7 +79,7 @@ def section_2(paper: Paper) -> Study:
     paper.definition("(2.2)", "delta_1")
     paper.identity("(2.3)", "The ODE for x_1", section.ode[0].xreplace(shares) / N)
     paper.identity("(2.4)", "The ODE for x_2", section.ode[1].xreplace(shares) / N)
-    paper.identity("x in 2.2", "The endemic level for SI", si.level)
+    paper.identity("x in 2.2", "The endemic equilibrium for SI", si.equilibrium)
     si.claim_ending("(2.5)", "2.3")
     conditioned_law(paper, si)
 
@@ -112,12 +112,12 @@ def section_2(paper: Paper) -> Study:
 
 
 def conditioned_law(paper: Paper, si: Study) -> None:
-    """Section 2.3: the law given that the infection has not died out."""
+    """Section 2.3: the distribution given that the infection has not died out."""
     # The chain rule for q = p/(1 - p0), where p0 grows by the flux from one case.
     conditioned = p_si / (1 - p0)
     flux = si.section["ending_rate"] * q1 * (1 - p0)
     change = conditioned.diff(p_si) * dp_si + conditioned.diff(p0) * flux
-    paper.identity("(2.6)", "The equation of the conditioned law", change)
+    paper.identity("(2.6)", "The equation of the conditioned distribution", change)
     paper.explain(
         "(2.6)",
         "scan",
@@ -132,7 +132,9 @@ def conditioned_law(paper: Paper, si: Study) -> None:
     paper.identity(
         "p(t) in 2.3", "The state probabilities from quasi-stationarity", q_si * exp(decay * t)
     )
-    paper.identity("p_0(t) in 2.3", "The law of the time to extinction", 1 - exp(decay * t))
+    paper.identity(
+        "p_0(t) in 2.3", "The distribution of the time to extinction", 1 - exp(decay * t)
+    )
 
     rows = si.section.model.transitions
     last = max(-row.change[1] for row in rows)
@@ -140,11 +142,13 @@ def conditioned_law(paper: Paper, si: Study) -> None:
     paper.explain(
         "q in 2.3",
         "scan",
-        "The formula is the truncated normal law at 1, and the text speaks of the state I = 1. Our "
-        "copy has the subscript 0.",
+        "The formula is the truncated normal distribution at 1, and the text speaks of the state I "
+        "= 1. Our copy has the subscript 0.",
         consequence="None.",
     )
-    paper.definition("the formula for q in 2.3", "the truncated normal law, an assumed form")
+    paper.definition(
+        "the formula for q in 2.3", "the truncated normal distribution, an assumed form"
+    )
 
 
 def section_3(paper: Paper) -> tuple[Study, Study]:
@@ -156,7 +160,7 @@ def section_3(paper: Paper) -> tuple[Study, Study]:
     sis.claim_chain()
     paper.identity("(3.1)", "R0 for SIS", section["R0"])
     paper.definition("(3.2) and (3.3)", "alpha_1 and delta_1")
-    paper.identity("x in 3", "The endemic level for SIS", sis.level)
+    paper.identity("x in 3", "The endemic equilibrium for SIS", sis.equilibrium)
     sis.claim_ending("(3.4)", "3")
     sis.claim_moments("3", SHORT_CASES)
 
@@ -189,7 +193,7 @@ def section_4(paper: Paper) -> Study:
     needed = sir.add_rho(SHORT_CASES | THRESHOLD)
     sir.add_rho(THRESHOLD, "_threshold_first")
     sir.claim_chain()
-    paper.identity("x in 4", "The endemic level for SIR", sir.level)
+    paper.identity("x in 4", "The endemic equilibrium for SIR", sir.equilibrium)
     sir.claim_ending("p_0' in 4", "4")
     sir.claim_moments("4", SHORT_CASES)
 
@@ -219,7 +223,7 @@ def section_5(paper: Paper, sis: Study, sir: Study) -> None:
     sirs.add_rho(SHORT_CASES | THRESHOLD)
     sirs.claim_chain()
     paper.definition("alpha_2 in 5", "the rate of leaving R, over mu")
-    paper.identity("x in 5", "The endemic level for SIRS", sirs.level)
+    paper.identity("x in 5", "The endemic equilibrium for SIRS", sirs.equilibrium)
     sirs.claim_ending("p_0' in 5", "5")
     sirs.claim_moments("5", SHORT_CASES)
     sirs.claim_rho("rho for SIRS", SHORT_CASES | THRESHOLD)
@@ -275,13 +279,16 @@ def section_6(paper: Paper, sis: Study) -> None:
         at = {N: 100, R0: number, alpha1: 10, delta1: 1}
         model = sis.section.model.with_parameters({str(x): value for x, value in at.items()})
         chain = fadeout.extinction(model, method="exact")
-        counts, law = chain.marginals["I"]
-        mean = float(counts @ law)
-        for name, value in (("mean_I", mean), ("var_I", float((counts - mean) ** 2 @ law))):
+        counts, distribution = chain.marginals["I"]
+        mean = float(counts @ distribution)
+        for name, value in (
+            ("mean_I", mean),
+            ("var_I", float((counts - mean) ** 2 @ distribution)),
+        ):
             body.append(at | {normal: sis.section[name].subs(at), exact: value, tolerance: 0.05})
         estimate = chain.approximations["normal"].mean_time
         times.append(at | {normal: estimate, exact: chain.mean_time, tolerance: 10})
-    what = "The normal law fits the body of the quasi-stationary one"
+    what = "The normal distribution fits the body of the quasi-stationary one"
     remark = "Tried for SIS at N = 100, to 5% in the mean and the variance."
     paper.statement("Section 6, first conjecture", what, body, remark)
     what = "The normal estimate of the time to extinction has the right order"

@@ -12,8 +12,8 @@ CITATION = (
 
 N, R0, alpha1, alpha2, delta1, mu = sympy.symbols("N R0 alpha1 alpha2 delta1 mu", positive=True)
 S, I, R, x1, x2, t, theta, rho = sympy.symbols("S I R x1 x2 t theta rho", positive=True)
-# Section 2.3: p_si, its derivative, the chances of no case and of one, and the conditioned law at
-# (s, i), at I = 1 and at (s - 1, i).
+# Section 2.3: p_si, its derivative, the probabilities of no case and of one, and the conditioned
+# distribution at (s, i), at I = 1 and at (s - 1, i).
 p_si, dp_si, p0, p1, q_si, q1, q_beside = sympy.symbols(
     "p_si dp_si p0 p1 q_si q1 q_beside", positive=True
 )
@@ -53,7 +53,7 @@ PRINTED: dict[str, Any] = {
     "E(tau_Q) in 2.3": 1/(mu*delta1*q1),
     "p(t) in 2.3": q_si*exp(-mu*delta1*q1*t),
     "p_0(t) in 2.3": 1 - exp(-mu*delta1*q1*t),
-    "q in 2.3": 0,  # the subscript of the q that the truncated normal law gives
+    "q in 2.3": 0,  # the subscript of the q that the truncated normal distribution gives
     "B(x) in 2.4": mu*Matrix([[A - B*x2 - 1, A - B*x1], [-A + B*x2, -A + B*x1 - 1]]),
     "B in 2.4": mu/R0*Matrix([[-(R0 - 1)**2 - R0, -1], [(R0 - 1)**2, -(R0 - 1)]]),
     "S(x) in 2.4": mu*Matrix([[1 + x1 + B*x1*x2, -B*x1*x2], [-B*x1*x2, B*x1*x2 + x2]]),

@@ -55,7 +55,7 @@ class Study:
         return moments_of(self.section.model.states)
 
     @property
-    def level(self) -> list[sympy.Expr]:
+    def equilibrium(self) -> list[sympy.Expr]:
         return [self.section[f"mean_{X}"] / N for X in self.section.model.states]
 
     def add_moments(
@@ -146,7 +146,7 @@ def study(paper: Paper, kind: str, title: str, number: str) -> Study:
     section = paper.derive(f"The {title} model", table(f"nasell_{kind}"), PARAMETERS)
     case_study = Study(paper, section, kind, title, number)
     section.display(
-        f"{kind}_drift", {r"B(\hat{x})": section.drift}, "Drift matrix at the endemic level"
+        f"{kind}_drift", {r"B(\hat{x})": section.drift}, "Drift matrix at the endemic equilibrium"
     )
     section.display(
         f"{kind}_noise", {r"S(\hat{x})": section.noise / N}, "Noise matrix there, in proportions"
@@ -158,7 +158,7 @@ def study(paper: Paper, kind: str, title: str, number: str) -> Study:
             "log_q1",
             r"\log q_{\cdot 1}",
             "log_q1",
-            "Logarithm of the quasi-stationary chance that exactly one is infected",
+            "Logarithm of the quasi-stationary probability that exactly one is infected",
         ),
         ("log_tau_Q", r"\log E(\tau_Q)", "log_tau", f"Logarithm of the {time}"),
         ("tau_Q", r"E(\tau_Q)", "tau", f"The {time}"),

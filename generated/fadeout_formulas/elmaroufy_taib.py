@@ -34,8 +34,8 @@ def escape_11(
     mu1: ArrayLike | None = None,
     mu2: ArrayLike,
 ) -> _Result:
-    """Chance that 1 and 1 escape in the two groups, with one susceptible in each and one case in
-    the second.
+    """Probability that 1 and 1 escape in the two groups, with one susceptible in each and one case
+    in the second.
 
         2*mu2/(beta12 + beta22 + 2*mu2)
 
@@ -53,8 +53,8 @@ def escape_10(
     mu1: ArrayLike | None = None,
     mu2: ArrayLike,
 ) -> _Result:
-    """Chance that 1 and 0 escape in the two groups, with one susceptible in each and one case in
-    the second.
+    """Probability that 1 and 0 escape in the two groups, with one susceptible in each and one case
+    in the second.
 
         6*beta22*mu2**2/((beta12 + 2*mu2)*(beta12 + 3*mu2)*(beta12 + beta22 + 2*mu2))
 
@@ -72,8 +72,8 @@ def escape_01(
     mu1: ArrayLike,
     mu2: ArrayLike,
 ) -> _Result:
-    """Chance that 0 and 1 escape in the two groups, with one susceptible in each and one case in
-    the second.
+    """Probability that 0 and 1 escape in the two groups, with one susceptible in each and one case
+    in the second.
 
         4*beta12*mu1*mu2/((beta21 + 2*mu1)*(beta22 + 2*mu2)*(beta12 + beta22 + 2*mu2))
 
@@ -91,8 +91,8 @@ def escape_00(
     mu1: ArrayLike,
     mu2: ArrayLike,
 ) -> _Result:
-    """Chance that 0 and 0 escape in the two groups, with one susceptible in each and one case in
-    the second.
+    """Probability that 0 and 0 escape in the two groups, with one susceptible in each and one case
+    in the second.
 
     Derived from the transition table; compare Section 5 of the paper.
     """

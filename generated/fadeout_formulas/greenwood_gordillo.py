@@ -50,7 +50,7 @@ def closed_R0(*, N: ArrayLike | None = None, beta: ArrayLike, gamma: ArrayLike) 
 
 
 def major_outbreak(*, N: ArrayLike | None = None, beta: ArrayLike, gamma: ArrayLike) -> _Result:
-    """Chance that one case starts a major outbreak.
+    """Probability that one case starts a major outbreak.
 
         max(0, 1 - gamma/beta)
 
@@ -72,7 +72,7 @@ def mean_S(
         N/R0
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_S, [N, R0], ignored=[gamma, mu])
@@ -84,7 +84,7 @@ def mean_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayLike) -> _
         N*mu*(R0 - 1)/(R0*(gamma + mu))
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_I, [N, R0, gamma, mu])
@@ -96,7 +96,7 @@ def var_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayLike) -> _R
         N*(R0**2*mu + R0*gamma + R0*mu - gamma - mu)/(R0**2*(gamma + mu))
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_var_I, [N, R0, gamma, mu])
@@ -116,8 +116,8 @@ def spectrum_I(
     Derived from the transition table. The spectrum is two-sided and in counts squared times
     time, with the frequency in radians per unit time: the variance is its integral over all
     frequencies, divided by 2*pi. It is the large-population (linear noise) approximation around
-    the stable level, and is good while the counts stay at least three standard deviations from
-    zero. It needs R0 - 1 > 0.
+    the stable equilibrium, and is good while the counts stay at least three standard deviations
+    from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_spectrum_I, [frequency, N, R0, gamma, mu])
 
@@ -132,8 +132,8 @@ def peak_frequency(
     """Frequency, in radians per unit time, at which the spectrum of I peaks.
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0 and a level that is positive and stable.
+    around the stable equilibrium, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0 and an equilibrium that is positive and stable.
     """
     return _evaluate(_peak_frequency, [R0, gamma, mu], ignored=[N])
 
@@ -148,8 +148,8 @@ def period(
     """Period of the oscillations at the spectrum's peak.
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0 and a level that is positive and stable.
+    around the stable equilibrium, and is good while the counts stay at least three standard
+    deviations from zero. It needs R0 - 1 > 0 and an equilibrium that is positive and stable.
     """
     return _evaluate(_period, [R0, gamma, mu], ignored=[N])
 
@@ -168,8 +168,8 @@ def carrier_frequency(
     An assumed form, after the description in Section 5 of the paper: only what goes into it is
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
-    level, and is good while the counts stay at least three standard deviations from zero. It
-    needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
     """
     return _evaluate(_carrier_frequency, [R0, gamma, mu], ignored=[N])
 
@@ -188,8 +188,8 @@ def amplitude_decay(
     An assumed form, after the description in Section 5 of the paper: only what goes into it is
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
-    level, and is good while the counts stay at least three standard deviations from zero. It
-    needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
     """
     return _evaluate(_amplitude_decay, [R0, gamma, mu], ignored=[N])
 
@@ -202,8 +202,8 @@ def amplitude_var_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayL
     An assumed form, after the description in Section 5 of the paper: only what goes into it is
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
-    level, and is good while the counts stay at least three standard deviations from zero. It
-    needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
     """
     return _evaluate(_amplitude_var_I, [N, R0, gamma, mu])
 
@@ -222,8 +222,8 @@ def amplitude_var_I_asymptotic(
     An assumed form, after the description in Section 5 of the paper: only what goes into it is
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
-    level, and is good while the counts stay at least three standard deviations from zero. It
-    keeps the leading term as gamma -> oo. It needs R0 - 1 > 0.
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as gamma -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_amplitude_var_I_asymptotic, [N, R0], ignored=[gamma, mu])
 
@@ -288,7 +288,7 @@ def endemic_I(
     theta: ArrayLike,
     gamma: ArrayLike,
 ) -> _Result:
-    """Number infected at the stable endemic level, with a leaky vaccine.
+    """Number infected at the stable endemic equilibrium, with a leaky vaccine.
 
     Derived from the transition table. It needs larger_I_star > 0.
     """
@@ -592,7 +592,8 @@ def _cubic_roots(monic: _Array) -> _Array:
     """Cardano's formula gives the root that stands apart; the others solve a quadratic."""
     d, c, b = monic[:, :3].T
     scale = np.exp2(np.frexp(np.max([abs(b), np.sqrt(abs(c)), np.cbrt(abs(d))], axis=0))[1])
-    shift, slope = b / scale / 3, c / scale / scale
+    shift = b / scale / 3
+    slope = c / scale / scale
     p = slope / 3 - shift * shift
     q = (d / scale / scale / scale - shift * slope) / 2 + shift**3
     gap = q * q + p**3
@@ -624,7 +625,8 @@ def _newton_roots(monic: _Array, x: _Array) -> _Array:
     """Roots polished by Newton's method, for as long as that brings them closer."""
 
     def value_and_slope(at: _Array) -> tuple[_Array, _Array]:
-        value, slope = np.zeros_like(at), np.zeros_like(at)
+        value = np.zeros_like(at)
+        slope = np.zeros_like(at)
         for coefficient in monic.T[::-1]:
             value, slope = value * at + coefficient[:, None], slope * at + value
         return value, slope
@@ -644,8 +646,8 @@ def martin_lof_density(
 ) -> NDArray[np.float64] | np.float64:
     """Limit density of the final size over N^(2/3), for R0 = 1 + a/N^(1/3) and b*N^(1/3) cases.
 
-    Transcribed, and not derived: it is the known first-passage law (Martin-Löf, 1998) of the
-    diffusion (24) of the chapter, which prints no formula for it.
+    Transcribed, and not derived: it is the known first-passage distribution (Martin-Löf, 1998) of
+    the diffusion (24) of the chapter, which prints no formula for it.
 
     It is that of the time at which b + a*s - (1 + 2*theta)*s^2/2 + sqrt(2)*W(s) first reaches 0,
     as an integral of Airy functions. Its error is about 1e-12 in absolute terms, not relative ones.
@@ -664,7 +666,9 @@ def martin_lof_cdf(
     return _for_each_parabola(_passage_cdf, s, a, b, theta)
 
 
-def _for_each_parabola(law: Any, *arguments: ArrayLike) -> NDArray[np.float64] | np.float64:
+def _for_each_parabola(
+    distribution: Any, *arguments: ArrayLike
+) -> NDArray[np.float64] | np.float64:
     given = np.broadcast_arrays(*(np.asarray(np.multiply(x, 1.0), float) for x in arguments))
     s, a, b, theta = (np.ravel(column) for column in given)
     result = np.full(s.shape, np.nan)
@@ -674,7 +678,7 @@ def _for_each_parabola(law: Any, *arguments: ArrayLike) -> NDArray[np.float64] |
             chosen = np.flatnonzero(valid & (a == one[0]) & (b == one[1]) & (theta == one[2]))
             # Each time takes a row of some thousand nodes.
             for block in np.array_split(chosen, 1 + len(chosen) // 256):
-                result[block] = law(s[block], one[0], one[1], 1 + 2 * one[2])
+                result[block] = distribution(s[block], one[0], one[1], 1 + 2 * one[2])
     return result.reshape(given[0].shape)[()]
 
 
@@ -693,7 +697,8 @@ def _passage_span(a: float, b: float, c: float) -> tuple[float, float]:
 
 
 def _passage_density(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[Any]:
-    (first, last), g = _passage_span(a, b, c), np.cbrt(c / 2)
+    (first, last) = _passage_span(a, b, c)
+    g = np.cbrt(c / 2)
     inside = (s > first) & (s < last)
     s = s[inside, None]
     front = -a * b / 2 - (a**3 - (a - c * s) ** 3) / (12 * c)
@@ -702,7 +707,8 @@ def _passage_density(s: NDArray[Any], a: float, b: float, c: float) -> NDArray[A
     below = 2 * u * du * _airy_beat(u * u, g * b)
     reach = (g * g * last / 2 + np.sqrt(g * b) + 4) ** 2
     z, dz = _gauss_panels(np.linspace(0, reach, 40 + int(reach)))
-    (ai, bi, rise), (ai_moved, bi_moved, rise_moved) = _scaled_airy(z), _scaled_airy(z - g * b)
+    (ai, bi, rise) = _scaled_airy(z)
+    (ai_moved, bi_moved, rise_moved) = _scaled_airy(z - g * b)
     above = bi * ai_moved - ai * bi_moved * np.exp(2 * (rise_moved - rise))
     above *= dz / (bi * bi + ai * ai * np.exp(-4 * rise))
     total = np.exp(front - g * g * s * u * u) @ below
@@ -717,8 +723,10 @@ def _airy_beat(x: NDArray[Any], shift: float) -> NDArray[Any]:
 
     Far out it comes from the functions' modulus and phase, since their own phases lose digits.
     """
-    near, far = np.minimum(x, 2000), np.maximum(x, 2000)
-    (ai, _, bi, _), (ai_moved, _, bi_moved, _) = special.airy(-near), special.airy(-near - shift)
+    near = np.minimum(x, 2000)
+    far = np.maximum(x, 2000)
+    (ai, _, bi, _) = special.airy(-near)
+    (ai_moved, _, bi_moved, _) = special.airy(-near - shift)
     growth = np.log1p(shift / far)
     phase = 2 / 3 * far**1.5 * np.expm1(1.5 * growth) - 5 / 48 * far**-1.5 * np.expm1(-1.5 * growth)
     direct = (bi * ai_moved - ai * bi_moved) / (ai * ai + bi * bi)
@@ -727,7 +735,8 @@ def _airy_beat(x: NDArray[Any], shift: float) -> NDArray[Any]:
 
 def _scaled_airy(z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Ai(z)*exp(rise), Bi(z)*exp(-rise) and the rise that keeps both in range."""
-    plain, scaled = special.airy(np.minimum(z, 0)), special.airye(np.maximum(z, 0))
+    plain = special.airy(np.minimum(z, 0))
+    scaled = special.airye(np.maximum(z, 0))
     ai, bi = (np.where(z > 0, scaled[at], plain[at]) for at in (0, 2))
     return ai, bi, 2 / 3 * np.maximum(z, 0) ** 1.5
 

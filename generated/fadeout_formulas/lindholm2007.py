@@ -107,8 +107,8 @@ def mean_X1(
         n*gamma*mu*(1 - pi)/(beta1*(alpha2*pi + alpha1 - alpha1*pi))
 
     Derived from the transition table; compare (4) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_X1, [n, mu, gamma, pi, alpha1, alpha2, beta1], ignored=[beta2])
 
@@ -129,8 +129,8 @@ def mean_Y1(
         n*(1 - pi)/gamma
 
     Derived from the transition table; compare (4) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_Y1, [n, gamma, pi], ignored=[mu, alpha1, alpha2, beta1, beta2])
 
@@ -151,8 +151,8 @@ def mean_X2(
         n*pi*gamma*mu/(beta2*(alpha2*pi + alpha1 - alpha1*pi))
 
     Derived from the transition table; compare (4) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_X2, [n, mu, gamma, pi, alpha1, alpha2, beta2], ignored=[beta1])
 
@@ -173,8 +173,8 @@ def mean_Y2(
         n*pi/gamma
 
     Derived from the transition table; compare (4) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_Y2, [n, gamma, pi], ignored=[mu, alpha1, alpha2, beta1, beta2])
 
@@ -195,8 +195,8 @@ def mean_Y(
         n/gamma
 
     Derived from the transition table; compare (11) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_mean_Y, [n, gamma], ignored=[mu, pi, alpha1, alpha2, beta1, beta2])
 
@@ -215,8 +215,8 @@ def var_Y(
     """Variance of the number infected.
 
     Derived from the transition table; compare (9) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -235,8 +235,8 @@ def cv_Y(
     """Coefficient of variation of the number infected.
 
     Derived from the transition table; compare (14) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_cv_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -252,7 +252,7 @@ def log_q1(
     beta1: ArrayLike,
     beta2: ArrayLike,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected.
+    """Logarithm of the quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -272,7 +272,7 @@ def q1(
     beta1: ArrayLike,
     beta2: ArrayLike,
 ) -> _Result:
-    """The quasi-stationary chance that exactly one is infected.
+    """The quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -336,8 +336,8 @@ def var_Y_equal_alpha(
     """Variance of the number infected, for one infectivity alpha.
 
     Derived from the transition table; compare (12) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y_equal_alpha, [n, mu, gamma, pi, alpha, beta1, beta2])
 
@@ -355,8 +355,8 @@ def var_Y_equal_beta(
     """Variance of the number infected, for one susceptibility beta.
 
     Derived from the transition table; compare (13) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_var_Y_equal_beta, [n, mu, gamma, pi, alpha1, alpha2, beta])
 
@@ -375,8 +375,8 @@ def var_Y_beta(
     type 1 is never infected.
 
     Derived from the transition table; compare (16) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -393,8 +393,8 @@ def cv_Y_beta(
     """Coefficient of variation of the number infected.
 
     Derived from the transition table; compare (14) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_cv_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -408,7 +408,7 @@ def log_q1_beta(
     delta: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected.
+    """Logarithm of the quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -427,7 +427,7 @@ def q1_beta(
     delta: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The quasi-stationary chance that exactly one is infected.
+    """The quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -489,8 +489,8 @@ def var_Y_beta_curvature(
         -2*n*(gamma - 2*R0)*(1 - pi)/(R0*pi*(2*R0 + gamma))
 
     Derived from the transition table; compare (20) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_beta_curvature, [n, gamma, R0, pi], ignored=[delta, mu])
 
@@ -507,8 +507,8 @@ def n_bound_beta_0(
         gamma*(R0 + gamma)/R0
 
     Derived from the transition table; compare (28) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_beta_0, [gamma, R0], ignored=[pi, mu])
 
@@ -525,8 +525,8 @@ def n_bound_beta_1(
         gamma*(gamma*pi**2 + R0)/(R0*pi)
 
     Derived from the transition table; compare (30) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_beta_1, [gamma, R0, pi], ignored=[mu])
 
@@ -543,8 +543,8 @@ def var_Y_alpha(
     """Variance of the number infected when the types differ in infectivity, by delta in [0, 1].
 
     Derived from the transition table; compare (21) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_var_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -561,8 +561,8 @@ def cv_Y_alpha(
     """Coefficient of variation of the number infected.
 
     Derived from the transition table; compare (14) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
     """
     return _evaluate(_cv_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -576,7 +576,7 @@ def log_q1_alpha(
     delta: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected.
+    """Logarithm of the quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -595,7 +595,7 @@ def q1_alpha(
     delta: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The quasi-stationary chance that exactly one is infected.
+    """The quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -655,8 +655,8 @@ def n_bound_alpha(
         gamma*(2*R0**2*pi + 3*R0*gamma*pi + gamma**2)/(R0*pi*(2*R0 + gamma))
 
     Derived from the transition table; compare (31) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs 1 - pi >= 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
     """
     return _evaluate(_n_bound_alpha, [gamma, R0, pi], ignored=[mu])
 
@@ -824,7 +824,7 @@ def bartlett_mean_X(
         n/R0
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero.
     """
     return _evaluate(_bartlett_mean_X, [n, R0], ignored=[gamma, mu])
@@ -842,7 +842,7 @@ def bartlett_mean_Y(
         n/gamma
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero.
     """
     return _evaluate(_bartlett_mean_Y, [n, gamma], ignored=[R0, mu])
@@ -860,7 +860,7 @@ def bartlett_var_X(
         n*(R0 + gamma)/R0**2
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero.
     """
     return _evaluate(_bartlett_var_X, [n, gamma, R0], ignored=[mu])
@@ -878,7 +878,7 @@ def bartlett_var_Y(
         n*(R0 + gamma)/(R0*gamma)
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero.
     """
     return _evaluate(_bartlett_var_Y, [n, gamma, R0], ignored=[mu])
@@ -896,7 +896,7 @@ def bartlett_cov_X_Y(
         -n/R0
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero.
     """
     return _evaluate(_bartlett_cov_X_Y, [n, R0], ignored=[gamma, mu])

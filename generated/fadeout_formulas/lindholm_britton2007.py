@@ -58,8 +58,8 @@ def mean_X(
         n/R0
 
     Derived from the transition table; compare (3) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs R0 - 1 > 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_X, [n, R0], ignored=[alpha, mu])
 
@@ -76,8 +76,8 @@ def mean_Y(
         n*(R0 - 1)/(R0*alpha)
 
     Derived from the transition table; compare (8) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs R0 - 1 > 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_mean_Y, [n, R0, alpha], ignored=[mu])
 
@@ -88,7 +88,7 @@ def var_X(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None
         n*(R0 + alpha)/R0**2
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_var_X, [n, R0, alpha], ignored=[mu])
@@ -106,7 +106,7 @@ def cov_X_Y(
         -n/R0
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_cov_X_Y, [n, R0], ignored=[alpha, mu])
@@ -118,8 +118,8 @@ def var_Y(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None
         n*(R0**2 + R0*alpha - alpha)/(R0**2*alpha)
 
     Derived from the transition table; compare (8) of the paper. It is the large-population
-    (linear noise) approximation around the stable level, and is good while the counts stay at
-    least three standard deviations from zero. It needs R0 - 1 > 0.
+    (linear noise) approximation around the stable equilibrium, and is good while the counts
+    stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_var_Y, [n, R0, alpha], ignored=[mu])
 
@@ -131,7 +131,7 @@ def log_q1(
     alpha: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected.
+    """Logarithm of the quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (7) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -141,7 +141,7 @@ def log_q1(
 
 
 def q1(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None = None) -> _Result:
-    """The quasi-stationary chance that exactly one is infected.
+    """The quasi-stationary probability that exactly one is infected.
 
     An assumed form, after (7) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -173,7 +173,7 @@ def tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike
 
 
 def tau_n_geometric(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
-    """The mean time to extinction from quasi-stationarity, for a geometric law.
+    """The mean time to extinction from quasi-stationarity, for a geometric distribution.
 
     An assumed form, after (13) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as geometric, which suits small populations.
@@ -224,7 +224,7 @@ def var_Yj(
     """Variance of the number infected in one of k communities.
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_var_Yj, [n, R0, alpha, k, eps], ignored=[mu])
@@ -242,7 +242,7 @@ def cov_YiYj(
     """Covariance of the numbers infected in two of them.
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_cov_YiYj, [n, R0, alpha, k, eps], ignored=[mu])
@@ -262,14 +262,14 @@ def var_total(
         k*n*(R0**2 + R0*alpha - alpha)/(R0**2*alpha)
 
     Derived from the transition table. It is the large-population (linear noise) approximation
-    around the stable level, and is good while the counts stay at least three standard
+    around the stable equilibrium, and is good while the counts stay at least three standard
     deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
     """
     return _evaluate(_var_total, [n, R0, alpha, k], ignored=[mu, eps])
 
 
 def take_off(*, x: ArrayLike, R0: ArrayLike) -> _Result:
-    """Chance that one case takes off where a share x is susceptible.
+    """Probability that one case takes off where a share x is susceptible.
 
         (R0*x - 1)/(R0*x)
 
@@ -326,7 +326,7 @@ def tau_R(
     alpha: ArrayLike | None = None,
     mu: ArrayLike,
 ) -> _Result:
-    """Time for which a community counts as immune: until the chance of taking off is half its
+    """Time for which a community counts as immune: until the probability of taking off is half its
     most.
 
         log1p(1/R0)/mu
@@ -800,7 +800,8 @@ def _immune_chain_time(k: int, rate: Any, tau_n: Any, immune: Any) -> Any:
 
 def _exponential_curve(k: int, linear: Any, tau_n: Any, immune: Any, tau_1: Any) -> Any:
     # To first order, an infection at (s, i) adds tau_n/(i + 1) to the time without infections.
-    gain, inflow = 0.0, {(0, k): np.ones_like(tau_n)}
+    gain = 0.0
+    inflow = {(0, k): np.ones_like(tau_n)}
     for s in range(k):
         for i in range(k - s, 0, -1):
             stay = inflow[s, i] / (i / tau_n + (k - s - i) / immune)

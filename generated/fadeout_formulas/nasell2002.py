@@ -150,9 +150,9 @@ def si_mean_S(
         N/(R0*delta1 + 1 - delta1)
 
     Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
-    0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
+    delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_si_mean_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -171,9 +171,9 @@ def si_mean_I(
         N*(R0 - 1)/(R0*delta1 + 1 - delta1)
 
     Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
-    0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
+    delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_si_mean_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -190,9 +190,9 @@ def si_var_S(
     """Variance of S, in the SI model.
 
     Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
-    0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
+    delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_si_var_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -209,9 +209,9 @@ def si_var_I(
     """Variance of I, in the SI model.
 
     Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
-    0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
+    delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_si_var_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -228,9 +228,9 @@ def si_cov_S_I(
     """Covariance of S and I, in the SI model.
 
     Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 - delta1 >
-    0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
+    delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_si_cov_S_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -244,7 +244,7 @@ def si_log_q1(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected, in the SI model.
+    """Logarithm of the quasi-stationary probability that exactly one is infected, in the SI model.
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -306,9 +306,9 @@ def si_rho(
         sqrt(N)*abs(R0 - 1)
 
     Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
-    1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_si_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -327,9 +327,9 @@ def si_population_needed(
         rho**2/(R0 - 1)**2
 
     Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
-    1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_si_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -348,9 +348,9 @@ def sis_mean_S(
         N/(R0*delta1 + 1 - delta1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -369,9 +369,9 @@ def sis_mean_I(
         N*(R0 - 1)/(R0*delta1 + 1 - delta1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -388,9 +388,9 @@ def sis_var_S(
     """Variance of S, in the SIS model.
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_var_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -407,9 +407,9 @@ def sis_var_I(
     """Variance of I, in the SIS model.
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_var_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -426,9 +426,9 @@ def sis_cov_S_I(
     """Covariance of S and I, in the SIS model.
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sis_cov_S_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -442,7 +442,8 @@ def sis_log_q1(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected, in the SIS model.
+    """Logarithm of the quasi-stationary probability that exactly one is infected, in the SIS
+    model.
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -504,9 +505,9 @@ def sis_mean_S_asymptotic(
         N/(R0*delta1 + 1 - delta1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_S_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -525,9 +526,9 @@ def sis_mean_I_asymptotic(
         N*(R0 - 1)/(R0*delta1 + 1 - delta1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_mean_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -546,9 +547,9 @@ def sis_var_S_asymptotic(
         N*(R0 + 1)/(R0*(R0*delta1 + 1 - delta1))
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_var_S_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -567,9 +568,9 @@ def sis_var_I_asymptotic(
         N*(R0**2 + 1 - R0)/(R0*(R0*delta1 + 1 - delta1))
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_var_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -588,9 +589,9 @@ def sis_cov_S_I_asymptotic(
         -N/(R0*(R0*delta1 + 1 - delta1))
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_cov_S_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -610,9 +611,9 @@ def sis_rho(
         sqrt(N)*abs(R0 - 1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -632,9 +633,9 @@ def sis_population_needed(
         rho**2/(R0 - 1)**2
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sis_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -653,8 +654,8 @@ def closed_sis_mean_S(
         N/R0
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_mean_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -673,8 +674,8 @@ def closed_sis_mean_I(
         N*(R0 - 1)/R0
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_mean_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -693,8 +694,8 @@ def closed_sis_var_S(
         N/R0
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_var_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -713,8 +714,8 @@ def closed_sis_var_I(
         N/R0
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_var_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -733,8 +734,8 @@ def closed_sis_cov_S_I(
         -N/R0
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_cov_S_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -748,8 +749,8 @@ def closed_sis_log_q1(
     delta1: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected, in the closed SIS
-    model.
+    """Logarithm of the quasi-stationary probability that exactly one is infected, in the closed
+    SIS model.
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -809,9 +810,9 @@ def closed_sis_rho(
         sqrt(N)*abs(R0 - 1)
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
-    1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -831,9 +832,9 @@ def closed_sis_population_needed(
         rho**2/(R0 - 1)**2
 
     Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
-    1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_closed_sis_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -852,9 +853,9 @@ def sir_mean_S(
         N*(alpha1 + 1 - delta1)/(R0*alpha1 + 1 - delta1)
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -873,9 +874,9 @@ def sir_mean_I(
         N*(R0 - 1)/(R0*alpha1 + 1 - delta1)
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -894,9 +895,9 @@ def sir_mean_R(
         N*(R0 - 1)*(alpha1 - delta1)/(R0*alpha1 + 1 - delta1)
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -913,9 +914,9 @@ def sir_var_S(
     """Variance of S, in the SIR model.
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_var_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -932,9 +933,9 @@ def sir_var_I(
     """Variance of I, in the SIR model.
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_var_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -951,9 +952,9 @@ def sir_var_R(
     """Variance of R, in the SIR model.
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_var_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -970,9 +971,9 @@ def sir_cov_S_I(
     """Covariance of S and I, in the SIR model.
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -989,9 +990,9 @@ def sir_cov_S_R(
     """Covariance of S and R, in the SIR model.
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1008,9 +1009,9 @@ def sir_cov_I_R(
     """Covariance of I and R, in the SIR model.
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_I_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1024,7 +1025,8 @@ def sir_log_q1(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected, in the SIR model.
+    """Logarithm of the quasi-stationary probability that exactly one is infected, in the SIR
+    model.
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -1086,9 +1088,9 @@ def sir_mean_S_asymptotic(
         N/R0
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_S_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1107,9 +1109,9 @@ def sir_mean_I_asymptotic(
         N*(R0 - 1)/(R0*alpha1)
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_I_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1128,9 +1130,9 @@ def sir_mean_R_asymptotic(
         N*(R0 - 1)/R0
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_mean_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1149,9 +1151,9 @@ def sir_var_S_asymptotic(
         N*alpha1/R0**2
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_var_S_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1170,9 +1172,9 @@ def sir_var_I_asymptotic(
         N*(R0 - 1)/R0**2
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_var_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1191,9 +1193,9 @@ def sir_var_R_asymptotic(
         N*alpha1/R0**2
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_var_R_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1212,9 +1214,9 @@ def sir_cov_S_I_asymptotic(
         -N/R0
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1233,9 +1235,9 @@ def sir_cov_S_R_asymptotic(
         -N*alpha1/R0**2
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_S_R_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1254,9 +1256,9 @@ def sir_cov_I_R_asymptotic(
         N/R0**2
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_cov_I_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1276,9 +1278,9 @@ def sir_rho(
         sqrt(N*(R0 - 1))/alpha1
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_rho, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1298,9 +1300,9 @@ def sir_population_needed(
         alpha1**2*rho**2/(R0 - 1)
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sir_population_needed, [rho, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1319,9 +1321,9 @@ def sir_rho_threshold_first(
         sqrt(N/(alpha1 + 1 - delta1))*abs(R0 - 1)
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
-    1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as R0 -> 1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
     """
     return _evaluate(_sir_rho_threshold_first, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1340,9 +1342,9 @@ def sir_population_needed_threshold_first(
         rho**2*(alpha1 + 1 - delta1)/(R0 - 1)**2
 
     Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as R0 ->
-    1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as R0 -> 1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
     """
     return _evaluate(
         _sir_population_needed_threshold_first,
@@ -1363,10 +1365,10 @@ def sirs_mean_S(
     """Mean of S, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_S, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1383,10 +1385,10 @@ def sirs_mean_I(
     """Mean of I, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1403,10 +1405,10 @@ def sirs_mean_R(
     """Mean of R, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1423,10 +1425,10 @@ def sirs_var_S(
     """Variance of S, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_S, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1443,10 +1445,10 @@ def sirs_var_I(
     """Variance of I, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1463,10 +1465,10 @@ def sirs_var_R(
     """Variance of R, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1483,10 +1485,10 @@ def sirs_cov_S_I(
     """Covariance of S and I, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1503,10 +1505,10 @@ def sirs_cov_S_R(
     """Covariance of S and R, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1523,10 +1525,10 @@ def sirs_cov_I_R(
     """Covariance of I and R, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
+    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
+    alpha2*delta1 > 0 and R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_I_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1540,7 +1542,8 @@ def sirs_log_q1(
     delta1: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Logarithm of the quasi-stationary chance that exactly one is infected, in the SIRS model.
+    """Logarithm of the quasi-stationary probability that exactly one is infected, in the SIRS
+    model.
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
@@ -1605,9 +1608,9 @@ def sirs_mean_S_asymptotic(
         N/R0
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_mean_S_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1626,9 +1629,9 @@ def sirs_mean_I_asymptotic(
         N*alpha2*(R0 - 1)/(R0*alpha1)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_mean_I_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1647,9 +1650,9 @@ def sirs_mean_R_asymptotic(
         N*(R0 - 1)/R0
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_mean_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1668,9 +1671,9 @@ def sirs_var_S_asymptotic(
         N*alpha1/(R0**2*alpha2)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_var_S_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1689,9 +1692,9 @@ def sirs_var_I_asymptotic(
         N*(R0 - 1)/R0**2
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_var_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1710,9 +1713,9 @@ def sirs_var_R_asymptotic(
         N*alpha1/(R0**2*alpha2)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_var_R_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1731,9 +1734,9 @@ def sirs_cov_S_I_asymptotic(
         -N/R0
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_cov_S_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1752,9 +1755,9 @@ def sirs_cov_S_R_asymptotic(
         -N*alpha1/(R0**2*alpha2)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_cov_S_R_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1773,9 +1776,9 @@ def sirs_cov_I_R_asymptotic(
         N/R0**2
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_cov_I_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1795,9 +1798,9 @@ def sirs_rho(
         alpha2*sqrt(N*(R0 - 1))/alpha1
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_rho, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1817,9 +1820,9 @@ def sirs_population_needed(
         alpha1**2*rho**2/(alpha2**2*(R0 - 1))
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
     """
     return _evaluate(_sirs_population_needed, [rho, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1838,9 +1841,9 @@ def sirs_mean_S_asymptotic_theta(
         N*(theta + 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_S_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1859,9 +1862,9 @@ def sirs_mean_I_asymptotic_theta(
         N*theta*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1880,9 +1883,9 @@ def sirs_mean_R_asymptotic_theta(
         N*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_mean_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1899,9 +1902,9 @@ def sirs_var_S_asymptotic_theta(
     """Variance of S, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_S_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1918,9 +1921,9 @@ def sirs_var_I_asymptotic_theta(
     """Variance of I, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1937,9 +1940,9 @@ def sirs_var_R_asymptotic_theta(
     """Variance of R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_var_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1958,9 +1961,9 @@ def sirs_cov_S_I_asymptotic_theta(
         -N*(R0 + theta)/(R0*(R0*delta1*theta + R0 + theta - delta1*theta))
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1977,9 +1980,9 @@ def sirs_cov_S_R_asymptotic_theta(
     """Covariance of S and R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_S_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1996,9 +1999,9 @@ def sirs_cov_I_R_asymptotic_theta(
     """Covariance of I and R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_cov_I_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -2018,9 +2021,9 @@ def sirs_rho_theta(
         sqrt(theta*N/(theta + 1))*abs(R0 - 1)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_rho_theta, [N, R0, theta], ignored=[delta1, alpha1, mu])
 
@@ -2040,9 +2043,9 @@ def sirs_population_needed_theta(
         rho**2*(theta + 1)/(theta*(R0 - 1)**2)
 
     Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable level, and is good while the
-    counts stay at least three standard deviations from zero. It keeps the leading term as
-    alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It keeps the leading
+    term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
     """
     return _evaluate(_sirs_population_needed_theta, [rho, R0, theta], ignored=[delta1, alpha1, mu])
 

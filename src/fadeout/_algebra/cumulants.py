@@ -1,10 +1,10 @@
 """The expansion of the stationary cumulants in one over the size, in any arithmetic.
 
 The cumulant generating function K solves sum (exp(jump.s) - 1) E_s[rate] = 0, where E_s is the mean
-under the law tilted by s. With each rate as its Taylor series, E_s needs the tilted moments, and
-those follow from m[a + i] = m[a] dK/ds_i + dm[a]/ds_i, whose second part is one step smaller.
-Differentiating k times at s = 0 gives, at step n, a linear system for step n of the cumulants of
-degree k. Its right side has only lower k + n, or the same with a lower n.
+under the distribution tilted by s. With each rate as its Taylor series, E_s needs the tilted
+moments, and those follow from m[a + i] = m[a] dK/ds_i + dm[a]/ds_i, whose second part is one step
+smaller. Differentiating k times at s = 0 gives, at step n, a linear system for step n of the
+cumulants of degree k. Its right side has only lower k + n, or the same with a lower n.
 """
 
 from collections import defaultdict

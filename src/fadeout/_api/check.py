@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model
 from fadeout._report import summaries
 from fadeout._runtime.budget import DEFAULT_SECONDS
@@ -62,9 +62,10 @@ def check(
     budget: float = BUDGET,
     seed: int = 0,
     threads: int | None = None,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
     order: int | None = None,
+    level: int | None = None,
 ) -> Check:
     """Compare the generated means, variances and covariances with simulation that has not died out.
 
@@ -75,11 +76,12 @@ def check(
     >>> check("closed_sis").verdict
     'agrees'
     """
+    equilibrium = chosen(equilibrium, level)
     validate(tolerance, budget, seed)
     workers = Workers(threads)
     if isinstance(module, str | os.PathLike):
         module = module_from_file(module)
-    derivation = derived(model, level, timeout, order)
+    derivation = derived(model, equilibrium, timeout, order)
     result = record_of(derivation)
     module = module or module_from_source(source_to_check(result, timeout))
     checked = check_module(result, module, tolerance, budget, seed, workers)

@@ -13,8 +13,8 @@ from fadeout._analysis.derivation import derive as engine
 from fadeout._analysis.derivation import queries
 from fadeout._analysis.derivation.higher_order import expanded, require_order
 from fadeout._analysis.derivation.in_limit import limited
-from fadeout._analysis.derivation.time_dependent import over_time
-from fadeout._api.holding import Holder, hold, record_of
+from fadeout._analysis.derivation.time_dependent import time_results
+from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
 from fadeout._errors import InputError, located
 from fadeout._model.table import Transition
@@ -29,7 +29,7 @@ from fadeout._theory.results.records import Results
 class Derivation(Holder[Results]):
     """All that follows from a model's table. `result["var_I"]` is a SymPy expression.
 
-    `values` has each result at the example values, `formulas` has it as text, and `missing`
+    `values` has each result at the given values, `formulas` has it as text, and `missing`
     says what does not exist and why. Matrices are in counts, in the order of `states`; where
     the algebra ran out of time they hold numbers, and where they do not exist they are None.
     """
@@ -83,18 +83,18 @@ class Derivation(Holder[Results]):
     @property
     def ode(self) -> dict[str, sympy.Expr]:
         """Each state's derivative, in counts."""
-        return dict(zip(self.states, self._record.flow.derivatives, strict=True))
+        return dict(zip(self.states, self._record.ode.derivatives, strict=True))
 
     @property
     def diffusion(self) -> dict[str, sympy.Expr]:
         """Each state's increment in the diffusion approximation, in counts, with the symbols dt
         and dW1, dW2, ... for independent Brownian motions."""
-        flow = self._record.flow
-        return dict(zip(self.states, diffusion(flow, flow.rates), strict=True))
+        ode = self._record.ode
+        return dict(zip(self.states, diffusion(ode, ode.rates), strict=True))
 
     @property
     def major_outbreak(self) -> dict[str, float]:
-        """For one case in each infected state, the branching approximation to the chance that
+        """For one case in each infected state, the branching approximation to the probability that
         it starts a major outbreak. That is in the disease-free state, unless a case can spread
         only in an initial state that has few. With a period, the case arrives at t = 0."""
         return queries.major_outbreak(self._record)
@@ -117,24 +117,27 @@ class Derivation(Holder[Results]):
         return queries.new_infections(self._record)
 
     @property
-    def levels(self) -> list[dict[str, float]]:
-        """The stable levels at the example values. `derive(model, level=1)` takes the first."""
-        return queries.stable_levels(self._record)
+    def equilibria(self) -> list[dict[str, float]]:
+        """The stable equilibria at the given values. `derive(model, equilibrium=1)` takes the
+        first."""
+        return queries.stable_equilibria(self._record)
+
+    levels = equilibria  # its other name
 
     @property
     def equilibrium(self) -> dict[str, sympy.Expr]:
         """The equilibrium that the matrices belong to, even if it is not stable."""
-        levels = self._matrix("level")
-        return {} if levels is None else dict(zip(self.states, levels, strict=True))
+        counts = self._matrix("equilibrium")
+        return {} if counts is None else dict(zip(self.states, counts, strict=True))
 
     @property
     def roots(self) -> dict[sympy.Symbol, float]:
-        """The named levels that formulas use, such as I_star, with their values."""
+        """The named counts that formulas use, such as I_star, with their values."""
         return queries.roots(self._record)
 
     @property
     def equations(self) -> list[sympy.Expr]:
-        """Expressions that the named levels make zero."""
+        """Expressions that the named counts make zero."""
         return queries.equations(self._record)
 
     @cached_property
@@ -200,7 +203,7 @@ class Derivation(Holder[Results]):
 
     def backward_bifurcation(self, parameter: str) -> sympy.Expr:
         """An expression that is positive just when, as `parameter` takes R0 through 1, the endemic
-        level branches backwards: then the infection can persist below the threshold.
+        equilibrium branches backwards: then the infection can persist below the threshold.
 
         >>> import fadeout
         >>> fadeout.derive("closed_sis").backward_bifurcation("beta")
@@ -239,15 +242,16 @@ def _held(model: Model, result: Results) -> Derivation:
 def derive(
     model: ModelSource,
     *,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
     order: int = 1,
+    level: int | None = None,
 ) -> Derivation:
     """The ODE, equilibrium, R0, drift and noise matrices and moments of a model.
 
-    `level` chooses among several stable levels, counted from 1 as in `result.levels`. Counted work
-    decides which closed forms are found. The algebra also stops, with a warning, after `timeout`
-    seconds. What it has not finished has values but no formula.
+    `equilibrium` chooses among several stable equilibria, counted from 1 as in `result.equilibria`.
+    Counted work decides which closed forms are found. The algebra also stops, with a warning, after
+    `timeout` seconds. What it has not finished has values but no formula.
 
     With `order` 2 the moments include their next term in one over the size, and there are third
     cumulants. Each term is a result too.
@@ -260,23 +264,26 @@ def derive(
     >>> derive("closed_sis", order=2)["term2_mean_I"]
     -gamma/(beta - gamma)
     """
+    equilibrium = chosen(equilibrium, level)
     require_order(order)
     model = load(model)
     budget = Budget(timeout)
-    result = expanded(engine.derive(record_of(model), level, budget), order, budget)
-    return _held(model, over_time(result, budget))
+    result = expanded(engine.derive(record_of(model), equilibrium, budget), order, budget)
+    return _held(model, time_results(result, budget))
 
 
 def derived(
-    source: Derivable, level: int | None, timeout: float, order: int | None = None
+    source: Derivable, equilibrium: int | None, timeout: float, order: int | None = None
 ) -> Derivation:
     """Without an `order`, a derivation keeps its own."""
     if not isinstance(source, Derivation):
-        return derive(source, level=level, timeout=timeout, order=1 if order is None else order)
+        return derive(
+            source, equilibrium=equilibrium, timeout=timeout, order=1 if order is None else order
+        )
     if order is None or order == (result := record_of(source)).order:
         return source
     require_order(order)
     if result.limit:
         raise InputError("the order must be chosen before a limit is taken; give it to `derive`")
     budget = Budget(timeout)
-    return _held(source.model, over_time(expanded(result, order, budget), budget))
+    return _held(source.model, time_results(expanded(result, order, budget), budget))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import record_of
+from fadeout._api.holding import chosen, record_of
 from fadeout._api.model import written
 from fadeout._errors import unknown, warn
 from fadeout._export.codegen.generate import TARGETS, generated_source
@@ -19,9 +19,10 @@ def latex(
     output: str | os.PathLike[str] | None = None,
     *,
     fragment: bool = False,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
     order: int | None = None,
+    level: int | None = None,
 ) -> str:
     """A LaTeX document for a model or a derivation, also written to `output` if given.
 
@@ -30,7 +31,8 @@ def latex(
     >>> r"\\operatorname{Var}(I)" in latex("sir", fragment=True)
     True
     """
-    result = record_of(derived(model, level, timeout, order))
+    equilibrium = chosen(equilibrium, level)
+    result = record_of(derived(model, equilibrium, timeout, order))
     lack = None if result.limit else first_lack(result.numbers)
     if lack and not (result.values or result.formulas or result.model.is_timed):
         warn(f"the document has no results: {lack.text}")
@@ -43,9 +45,10 @@ def generate(
     *,
     target: str | None = None,
     stationary: Sequence[tuple[str, str]] = (),
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
     order: int | None = None,
+    level: int | None = None,
 ) -> str:
     """The source of a module with a function for each result, also written to `output` if given.
 
@@ -57,6 +60,7 @@ def generate(
     >>> "def var_I(" in generate("sir")
     True
     """
+    equilibrium = chosen(equilibrium, level)
     path = Path(output or "model")
     target = (
         {".r": "r", ".c": "c"}.get(path.suffix.lower(), "numpy")
@@ -65,5 +69,5 @@ def generate(
     )
     if target not in TARGETS:
         raise unknown("target", target, TARGETS)
-    result = record_of(derived(model, level, timeout, order))
+    result = record_of(derived(model, equilibrium, timeout, order))
     return written(generated_source(result, target, stationary, timeout, path.stem), output)

@@ -10,7 +10,7 @@ from fadeout._analysis.extinction.critical_size import Crossing, crossing
 from fadeout._analysis.extinction.driver import extinction_time
 from fadeout._analysis.extinction.mean_time import Estimate, MeanTime
 from fadeout._analysis.extinction.methods import BUDGET, MEMORY, RUNS, Options
-from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model, ModelSource, load, model_of
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
@@ -26,10 +26,10 @@ class Extinction(Holder[MeanTime]):
     """The mean time to extinction, and the `method` that gave it.
 
     `error` is the truncation error of `exact`, the standard error of `simulate` and `rare`, or what
-    a test of the `asymptotic` law showed. It is None for the papers' approximations, and where
+    a test of the `asymptotic` formula showed. It is None for the papers' approximations, and where
     `lower_bound` says that the time is only known to be longer.
     Past the range of a float `mean_time` is inf, and `log10_mean_time` still holds. `marginals`
-    has each state's counts and their quasi-stationary probabilities. The law is
+    has each state's counts and their quasi-stationary probabilities. The distribution is
     `prefactor`*exp(`exponent`*N)/sqrt(N). A time from the initial state has `quantiles`.
     """
 
@@ -56,10 +56,10 @@ class Extinction(Holder[MeanTime]):
     @property
     def formulas(self) -> dict[str, Any]:
         """The `exponent` and the `prefactor` in SymPy, for one free state that moves by one."""
-        return {name: formula.expression for name, formula in self._record.law_forms.items()}
+        return {name: formula.expression for name, formula in self._record.asymptotic_forms.items()}
 
     def plot(self, of: str | None = None, ax: Axes | None = None) -> Axes:
-        """Draw a state's quasi-stationary law, and return the axes."""
+        """Draw a state's quasi-stationary distribution, and return the axes."""
         from fadeout._report.plots import plot_marginal
 
         return plot_marginal(self._record, of, ax)
@@ -105,21 +105,24 @@ def extinction(
     memory: float = MEMORY,
     seed: int = 0,
     threads: int | None = None,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
     from_initial: bool = False,
+    level: int | None = None,
 ) -> Extinction:
-    """The mean time until no one is infected: from the quasi-stationary law, or `from_initial`.
+    """The mean time until no one is infected: from the quasi-stationary distribution, or
+    `from_initial`.
 
     `exact` solves the chain within `memory` gigabytes. `simulate` uses up to `runs` runs, `rare`
-    splits runs that come near extinction, and `asymptotic` is the law for large populations; each
-    takes about `budget` events at most. `auto` chooses among those four by their cost. `normal`
-    and `geometric` are the papers' approximations.
+    splits runs that come near extinction, and `asymptotic` is the formula for large populations;
+    each takes about `budget` events at most. `auto` chooses among those four by their cost.
+    `normal` and `geometric` are the papers' approximations.
 
     >>> print(f"{extinction('closed_sis').mean_time:.4g}")
     2.164e+16
     """
-    options = Options(method, runs, budget, memory, seed, level, timeout, from_initial)
+    equilibrium = chosen(equilibrium, level)
+    options = Options(method, runs, budget, memory, seed, equilibrium, timeout, from_initial)
     model = load(model)
     return hold(
         Extinction, extinction_time(record_of(model), options, Workers(threads)), model=model
@@ -136,9 +139,10 @@ def critical_size(
     memory: float = MEMORY,
     seed: int = 0,
     threads: int | None = None,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
     from_initial: bool = False,
+    level: int | None = None,
 ) -> CriticalSize:
     """The population size at which the mean time to extinction reaches `horizon`.
 
@@ -148,7 +152,8 @@ def critical_size(
     >>> critical_size("closed_sis", 1000).size
     36
     """
-    options = Options(method, runs, budget, memory, seed, level, timeout, from_initial)
+    equilibrium = chosen(equilibrium, level)
+    options = Options(method, runs, budget, memory, seed, equilibrium, timeout, from_initial)
     critical = crossing(record_of(load(model)), horizon, options, Workers(threads))
     return hold(
         CriticalSize, critical, at=hold(Extinction, critical.at, model=model_of(critical.at.model))

@@ -1,4 +1,4 @@
-"""The law of the state in which an outbreak ends."""
+"""The distribution of the state in which an outbreak ends."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from fadeout._api.model import Model, ModelSource, load
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 from fadeout._runtime.budget import DEFAULT_SECONDS
-from fadeout._stochastic.final_size.methods import FinalLaw, final_law
+from fadeout._stochastic.final_size.methods import FinalSizeResult, final_size_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,12 +23,12 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FinalSize(Holder[FinalLaw]):
+class FinalSize(Holder[FinalSizeResult]):
     """How an outbreak ends. Numbers are floats, or SymPy's rationals or expressions.
 
     `counts` has a row for each outcome and a column for each of `states`. `transforms` has, for
     every state of the chain, the Laplace transform of its probability, if that was asked for.
-    `reached` is the chance of stopping at `reach`. `major_outbreak` is an approximation.
+    `reached` is the probability of stopping at `reach`. `major_outbreak` is an approximation.
 
     If the `method` is normal there are no outcomes. `mean` and `sd` then have each state and
     observable, given a major outbreak.
@@ -50,13 +50,13 @@ class FinalSize(Holder[FinalLaw]):
     @property
     def formulas(self) -> dict[str, Any]:
         """The normal approximation's means and variances in SymPy, in the root of `equation`."""
-        closed = self._record.closed_ending
+        closed = self._record.closed_final_size
         return {name: f.expression for name, f in closed.formulas.items()} if closed else {}
 
     @property
     def equation(self) -> Any:
         """What the final number of susceptibles makes zero, where `formulas` has any."""
-        closed = self._record.closed_ending
+        closed = self._record.closed_final_size
         return closed and closed.equation
 
     @property
@@ -69,7 +69,7 @@ class FinalSize(Holder[FinalLaw]):
         return self._record.marginal(state)
 
     def plot(self, of: str | None = None, ax: Axes | None = None) -> Axes:
-        """Draw the law of one state's final count, and return the axes."""
+        """Draw the distribution of one state's final count, and return the axes."""
         from fadeout._report.plots import plot_final_size
 
         return plot_final_size(self._record, of, ax)
@@ -98,10 +98,10 @@ def final_size(
     vaccination: float | None = None,
     timeout: float = DEFAULT_SECONDS,
 ) -> FinalSize:
-    """The law of the state in which the infection ends, for a closed model.
+    """The distribution of the state in which the infection ends, for a closed model.
 
     `method` is exact, normal (an approximation for large populations), or auto, which is exact
-    unless that is out of reach. The other arguments are for the exact law.
+    unless that is out of reach. The other arguments are for the exact distribution.
     `arithmetic` is float, exact (rationals) or symbolic (in the parameters that do not fix the
     population). `laplace` is where to take the transforms of the state probabilities: a number,
     or with symbolic arithmetic a new name. With `reach`, the outbreak also stops when that many
@@ -112,7 +112,7 @@ def final_size(
     Outcome(state={'S': 9, 'I': 0, 'R': 1}, probability=10*gamma/(9*beta + 10*gamma))
     """
     model = load(model)
-    final_sizes = final_law(
+    final_sizes = final_size_of(
         record_of(model), method, arithmetic, laplace, reach, vaccination, timeout
     )
     return hold(FinalSize, final_sizes, model=model)

@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Any, Generic, TypeVar
 
+from fadeout._errors import InputError
+
 Record = TypeVar("Record")
 Held = TypeVar("Held", bound="Holder[Any]")
 
@@ -15,6 +17,13 @@ class Holder(Generic[Record]):
 
 def record_of(held: Holder[Record]) -> Record:
     return held._record  # noqa: SLF001
+
+
+def chosen(equilibrium: int | None, level: int | None) -> int | None:
+    """The number of a stable equilibrium, under either name of the argument."""
+    if level is not None and equilibrium not in (None, level):
+        raise InputError("`level` is another name for `equilibrium`; give only one")
+    return level if equilibrium is None else equilibrium
 
 
 def hold(kind: type[Held], record: object, **given: Any) -> Held:

@@ -7,7 +7,7 @@ import sympy
 
 from fadeout._analysis.moment_closure.closures import CLOSURES
 from fadeout._analysis.moment_closure.system import MomentSystem, moment_system
-from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
 from fadeout._errors import at_least, unknown
 from fadeout._export.output.moment_text import sympy_script
@@ -61,8 +61,9 @@ def moments(
     up_to: int = 2,
     *,
     closure: str | None = None,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    level: int | None = None,
 ) -> Moments:
     """The exact equations of the moments of degree 1 to `up_to`, for polynomial rates.
 
@@ -73,11 +74,12 @@ def moments(
     >>> round(moments("closed_sis", closure="normal").values["mean_I"], 2)
     98.98
     """
+    equilibrium = chosen(equilibrium, level)
     at_least("--up-to", up_to, 1)
     if closure is not None and closure not in CLOSURES:
         raise unknown("closure", closure, CLOSURES)
     model = load(model)
-    moment_equations = moment_system(record_of(model), up_to, closure, level, Budget(timeout))
+    moment_equations = moment_system(record_of(model), up_to, closure, equilibrium, Budget(timeout))
     system = moment_equations.hierarchy
     symbols = system.symbols
     return hold(

@@ -3,7 +3,7 @@
 import os
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import record_of
+from fadeout._api.holding import chosen, record_of
 from fadeout._api.model import written
 from fadeout._errors import at_least, positive
 from fadeout._report.page import BUDGET, page
@@ -18,8 +18,9 @@ def report(
     budget: float = BUDGET,
     seed: int = 0,
     threads: int | None = None,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    level: int | None = None,
 ) -> str:
     """An HTML page that works offline, also written to `output` if given.
 
@@ -29,8 +30,9 @@ def report(
     >>> "Final size" in report("closed_sir")
     True
     """
+    equilibrium = chosen(equilibrium, level)
     positive("the budget", budget)
     at_least("seed", seed, 0)
     workers = Workers(threads)
-    result = record_of(derived(model, level, timeout))
-    return written(page(result, budget, seed, workers, level, timeout), output)
+    result = record_of(derived(model, equilibrium, timeout))
+    return written(page(result, budget, seed, workers, equilibrium, timeout), output)

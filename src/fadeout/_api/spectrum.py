@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model
 from fadeout._errors import unknown
 from fadeout._numerics.arrays import Array
@@ -84,8 +84,9 @@ def spectrum(
     budget: float = 1e10,
     seed: int = 0,
     threads: int | None = None,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
+    level: int | None = None,
 ) -> Spectrum:
     """The power spectrum of a state or an observable: by default, of the last infected state.
 
@@ -95,7 +96,8 @@ def spectrum(
     >>> round(spectrum("sir", "I").period, 4)
     1.4581
     """
-    derivation = derived(model, level, timeout)
+    equilibrium = chosen(equilibrium, level)
+    derivation = derived(model, equilibrium, timeout)
     simulated = Simulated(tolerance, budget, seed, threads) if check else None
     power = power_spectrum(record_of(derivation), of, timeout, simulated)
     return hold(Spectrum, power, model=derivation.model)

@@ -14,8 +14,8 @@ from fadeout._api.model import Model, ModelSource, load
 from fadeout._numerics.arrays import Array
 from fadeout._report import trajectory_summaries
 from fadeout._runtime.workers import Workers
-from fadeout._theory.dynamics.trajectory import Course, course_of
-from fadeout._theory.dynamics.trajectory_equations import course_equations, moment_symbol
+from fadeout._theory.dynamics.trajectory import TrajectoryMoments, trajectory_of
+from fadeout._theory.dynamics.trajectory_equations import moment_derivatives, moment_symbol
 from fadeout._theory.results.comparison import Comparison, validate
 from fadeout._validation.trajectory import checked
 
@@ -24,13 +24,13 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Trajectory(Holder[Course]):
+class Trajectory(Holder[TrajectoryMoments]):
     """`mean` and `sd` have an array over `times` for each state and observable, and `covariance` a
     matrix of the states for each time.
 
     `new_mean` and `new_sd` have what each counter gained since the time before. `failure_chance`
-    is the branching approximation to the chance that the outbreak fails, where that applies. After
-    a check, `comparisons` has one for each moment and time.
+    is the branching approximation to the probability that the outbreak fails, where that applies.
+    After a check, `comparisons` has one for each moment and time.
     """
 
     model: Model
@@ -48,7 +48,7 @@ class Trajectory(Holder[Course]):
     @cached_property
     def equations(self) -> dict[sympy.Symbol, sympy.Expr]:
         """Each moment's derivative, in SymPy."""
-        derivatives = course_equations(self._record.model)
+        derivatives = moment_derivatives(self._record.model)
         return {moment_symbol(moment.name): change for moment, change in derivatives.items()}
 
     def to_latex(self) -> str:
@@ -57,9 +57,9 @@ class Trajectory(Holder[Course]):
 
     def plot(self, of: str | None = None, ax: Axes | None = None) -> Axes:
         """Draw the mean of `of`, or of every quantity, with its band, and return the axes."""
-        from fadeout._report.time_plots import plot_course
+        from fadeout._report.time_plots import plot_trajectory
 
-        return plot_course(self._record, of, ax)
+        return plot_trajectory(self._record, of, ax)
 
     def __str__(self) -> str:
         return trajectory_summaries.text(self._record)
@@ -90,6 +90,6 @@ def trajectory(
     validate(tolerance, budget, seed)
     model = load(model)
     workers = Workers(threads)
-    path = course_of(record_of(model), until, points)
+    path = trajectory_of(record_of(model), until, points)
     path = checked(path, tolerance, budget, seed, workers) if check else path
     return hold(Trajectory, path, model=model)

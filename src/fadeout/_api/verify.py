@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import Holder, hold, record_of
+from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model
 from fadeout._errors import InputError, located
 from fadeout._report import summaries
@@ -41,9 +41,10 @@ def verify(
     *,
     limit: Mapping[str, object] | None = None,
     along: Mapping[str, str] | None = None,
-    level: int | None = None,
+    equilibrium: int | None = None,
     timeout: float = DEFAULT_SECONDS,
     order: int | None = None,
+    level: int | None = None,
 ) -> Verification:
     """Whether `claim` is exact, holds to leading order in `limit`, or is wrong.
 
@@ -54,14 +55,15 @@ def verify(
     >>> verify("sir", "mean_S = N").ratio
     '1/R0'
     """
+    equilibrium = chosen(equilibrium, level)
     if along and not limit:
         raise InputError("`along` is the path of a limit; give that limit too")
-    derivation = derived(model, level, timeout, order)
+    derivation = derived(model, equilibrium, timeout, order)
     if (result := record_of(derivation)).limit:
         raise InputError("there is no way to verify against asymptotic forms; pass `limit` instead")
     with located(result.model.place):
         taken = read_limit(result.model, list(limit.items()), along or {}, 1) if limit else None
-    judgement = verified(result, claim, taken, level, Budget(timeout or DEFAULT_SECONDS))
+    judgement = verified(result, claim, taken, equilibrium, Budget(timeout or DEFAULT_SECONDS))
     example = asdict(judgement.counterexample) if judgement.counterexample else None
     verdict = judgement.verdict.value
     return hold(

@@ -63,9 +63,13 @@ Timeout = Annotated[
         "--timeout", metavar="SECONDS", help="Stop the algebra after so long; 0 gives numbers only."
     ),
 ]
-Level = Annotated[
+EquilibriumNumber = Annotated[
     int | None,
-    typer.Option("--level", help="Which stable level to use, as numbered by `fadeout derive`."),
+    typer.Option(
+        "--equilibrium",
+        "--level",
+        help="Which stable equilibrium to use, as numbered by `fadeout derive`.",
+    ),
 ]
 Order = Annotated[
     int,

@@ -47,8 +47,8 @@ def warn_of(notes: Iterable[str]) -> None:
             warn(note)
 
 
-def cautioned(model: Model, level: int | None, timeout: float, order: int) -> Derivation:
-    result = fadeout.derive(model, level=level, timeout=timeout, order=order)
+def cautioned(model: Model, equilibrium: int | None, timeout: float, order: int) -> Derivation:
+    result = fadeout.derive(model, equilibrium=equilibrium, timeout=timeout, order=order)
     warn_of(result.notes)
     return result
 

@@ -1,4 +1,5 @@
-"""What a first case leads to: type reproduction numbers, growth and the chance of an outbreak.
+"""What an index case leads to: type reproduction numbers, growth and the probability of an
+outbreak.
 
 `rates` has, by point, transition and infected state, the rate for one case. `steps` and `gains`
 have each transition's change in the infected states, and the new infections among them.
@@ -20,7 +21,7 @@ LAST_DIGIT = 1e-15  # relative: a step in a probability that no longer changes i
 SURE_TO_END = 1e-14  # below it, a probability that Newton's method only halves is 0
 
 
-def first_case(system: System, gains: Array, x: Array, p: Array) -> tuple[Array, Array, Array]:
+def index_case(system: System, gains: Array, x: Array, p: Array) -> tuple[Array, Array, Array]:
     """`rates`, `steps` and `gains` in the state `x`. Rates are NaN where they have no meaning."""
     x, p = by_point(x, p)
     rates = per_case_rates(system, x, p)
@@ -67,8 +68,8 @@ def early_growth(rates: Array, steps: Array, gains: Array) -> Array:
     return np.where(known, np.linalg.eigvals(change).real.max(axis=1), np.nan)
 
 
-def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
-    """For one case of each type, the chance that its line of cases never ends.
+def outbreak_probabilities(rates: Array, steps: Array, _: Array) -> Array:
+    """For one case of each type, the probability that its line of cases never ends.
 
     It is the largest fixed point of the branching process, which Newton's method reaches from 1.
     It is NaN where one case removes another, as lines are then not independent.
@@ -80,11 +81,11 @@ def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
     shares = rates / rates.sum(axis=2, keepdims=True)
     known = np.isfinite(shares).all(axis=(1, 2))
     known &= ~((shares > 0) & (offspring < 0).any(axis=2)).any(axis=(1, 2))
-    chance = np.full(rates.shape[:2], almost)
+    probability = np.full(rates.shape[:2], almost)
     offspring = offspring.clip(0)
 
     def improve(active: Array) -> tuple[Array, Array]:
-        now = chance[active]
+        now = probability[active]
         share = shares[active]
         dying = np.einsum("irm,pm->pir", offspring, np.log1p(-now))
         excess = -(share * np.expm1(dying)).sum(axis=2) - now
@@ -94,8 +95,8 @@ def outbreak_chances(rates: Array, steps: Array, _: Array) -> Array:
         moves = (abs(step) > LAST_DIGIT * now + LEAST_CHANGE).any(axis=1)
         return np.where(now + step < SURE_TO_END, 0, np.minimum(now + step, almost)), moves
 
-    newton_by_row(improve, chance, np.flatnonzero(known), 200)
-    return np.where(known[:, None], chance, np.nan)
+    newton_by_row(improve, probability, np.flatnonzero(known), 200)
+    return np.where(known[:, None], probability, np.nan)
 
 
 def log_slope(function: Callable[..., Any], arguments: Sequence[Any], at: int) -> Array:

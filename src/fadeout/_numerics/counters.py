@@ -1,4 +1,4 @@
-"""What a counter does around a stable level. `steps` has its change in each transition."""
+"""What a counter does around a stable equilibrium. `steps` has its change in each transition."""
 
 from typing import Any
 

@@ -1,8 +1,8 @@
-"""The expansion of the stationary cumulants in one over the size, at a given level.
+"""The expansion of the stationary cumulants in one over the size, at a given equilibrium.
 
 The cumulant generating function K solves sum (exp(jump.s) - 1) E_s[rate] = 0, where E_s is the mean
-under the law tilted by s. The coefficient of s^k at step n of the expansion is a linear equation
-for step n of the cumulants of degree k. Tensors are kept flat, with a row for each point.
+under the distribution tilted by s. The coefficient of s^k at step n of the expansion is a linear
+equation for step n of the cumulants of degree k. Tensors are kept flat, with a row for each point.
 """
 
 from collections.abc import Callable, Sequence

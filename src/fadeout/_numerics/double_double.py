@@ -10,40 +10,40 @@ import numpy as np
 from fadeout._numerics.arrays import Array
 
 
-class Twofold(np.lib.mixins.NDArrayOperatorsMixin):
+class DoubleDouble(np.lib.mixins.NDArrayOperatorsMixin):
     """An array of them. NumPy's arithmetic, and the functions that rates have, work on it."""
 
     def __init__(self, high: Any, low: Any = None) -> None:
         self.real = np.asarray(high, dtype=float)
         self.low = np.zeros_like(self.real) if low is None else np.asarray(low)
 
-    def __getitem__(self, at: Any) -> "Twofold":
-        return Twofold(self.real[at], self.low[at])
+    def __getitem__(self, at: Any) -> "DoubleDouble":
+        return DoubleDouble(self.real[at], self.low[at])
 
     def __setitem__(self, at: Any, value: Any) -> None:
-        self.real[at] = twofold(value).real
-        self.low[at] = twofold(value).low
+        self.real[at] = as_double_double(value).real
+        self.low[at] = as_double_double(value).low
 
-    def swapped(self) -> "Twofold":
-        return Twofold(self.real.swapaxes(-1, -2), self.low.swapaxes(-1, -2))
+    def swapped(self) -> "DoubleDouble":
+        return DoubleDouble(self.real.swapaxes(-1, -2), self.low.swapaxes(-1, -2))
 
     def __array_ufunc__(self, function: Any, method: str, *given: Any, **_: Any) -> Any:
-        return twofold_result(function.__name__, *map(twofold, given))
+        return dd_result(function.__name__, *map(as_double_double, given))
 
 
-def twofold(value: Any) -> Twofold:
-    return value if isinstance(value, Twofold) else Twofold(value)
+def as_double_double(value: Any) -> DoubleDouble:
+    return value if isinstance(value, DoubleDouble) else DoubleDouble(value)
 
 
-def exact_sum(a: Any, b: Any, more: Any = 0.0) -> Twofold:
+def exact_sum(a: Any, b: Any, more: Any = 0.0) -> DoubleDouble:
     """a + b without rounding, and then `more`, which is small."""
     high = a + b
     low = (a - (high - (high - a))) + (b - (high - a)) + more
     total = np.where(np.isfinite(low), high + low, high)
-    return Twofold(total, np.where(np.isfinite(low), low - (total - high), 0))
+    return DoubleDouble(total, np.where(np.isfinite(low), low - (total - high), 0))
 
 
-def twofold_product(a: Twofold, b: Twofold) -> Twofold:
+def dd_product(a: DoubleDouble, b: DoubleDouble) -> DoubleDouble:
     x = a.real
     y = b.real
     high = a.real * b.real
@@ -52,12 +52,12 @@ def twofold_product(a: Twofold, b: Twofold) -> Twofold:
     return exact_sum(high, 0.0, error + (x * b.low + a.low * y))
 
 
-def twofold_growth(x: Twofold) -> tuple[Any, Any]:
+def dd_growth(x: DoubleDouble) -> tuple[Any, Any]:
     """The k and the g with exp(x) = 2^k (1 + g)."""
     k = np.rint(np.nan_to_num(x.real).clip(-760, 760) / np.log(2))
-    small = (x - Twofold(np.log(2), 2.3190468138462996e-17) * k) * 2.0**-6
-    small = twofold_where(abs(x.real) > 760, 0.0, small)
-    g = Twofold(0.0)
+    small = (x - DoubleDouble(np.log(2), 2.3190468138462996e-17) * k) * 2.0**-6
+    small = dd_where(abs(x.real) > 760, 0.0, small)
+    g = DoubleDouble(0.0)
     for n in range(11, 0, -1):
         g = (g + 1) * small / n
     for _ in range(6):
@@ -65,48 +65,48 @@ def twofold_growth(x: Twofold) -> tuple[Any, Any]:
     return np.exp2(k), g
 
 
-def twofold_where(truth: Any, yes: Any, no: Any) -> Twofold:
-    a = twofold(yes)
-    b = twofold(no)
-    return Twofold(np.where(truth, a.real, b.real), np.where(truth, a.low, b.low))
+def dd_where(truth: Any, yes: Any, no: Any) -> DoubleDouble:
+    a = as_double_double(yes)
+    b = as_double_double(no)
+    return DoubleDouble(np.where(truth, a.real, b.real), np.where(truth, a.low, b.low))
 
 
-def twofold_result(name: str, a: Any, b: Any = None) -> Any:
+def dd_result(name: str, a: Any, b: Any = None) -> Any:
     """A function without a case here is only as accurate as a float."""
     if name in ("add", "subtract"):
         sign = 1 if name == "add" else -1
         return exact_sum(a.real, sign * b.real, a.low + sign * b.low)
     if name == "multiply":
-        return twofold_product(a, b)
+        return dd_product(a, b)
     if name in ("negative", "absolute"):
         return a * (-1.0 if name == "negative" else np.sign(a.real))
     if name in ("minimum", "maximum"):
-        return twofold_where(((a - b).real < 0) == (name == "minimum"), a, b)
+        return dd_where(((a - b).real < 0) == (name == "minimum"), a, b)
     if name in ("exp", "expm1"):
-        scale, g = twofold_growth(a)
+        scale, g = dd_growth(a)
         return (g + 1) * scale if name == "exp" else exact_sum(scale, -1.0) + g * scale
     rough = getattr(np, name)(*(x.real for x in (a, b) if x is not None))
     if name == "divide":
         return exact_sum(rough, 0.0, (a - b * rough).real / b.real)
     if name == "sqrt":
-        return exact_sum(rough, 0.0, (a - Twofold(rough) * rough).real / (2 * rough))
+        return exact_sum(rough, 0.0, (a - DoubleDouble(rough) * rough).real / (2 * rough))
     if name in ("log", "log1p"):
-        back = twofold_result("exp" if name == "log" else "expm1", Twofold(rough))
+        back = dd_result("exp" if name == "log" else "expm1", DoubleDouble(rough))
         return exact_sum(rough, 0.0, (a - back).real / np.exp(rough))
     if name == "power":
-        return twofold_where(a.real > 0, np.exp(b * np.log(a)), rough)
+        return dd_where(a.real > 0, np.exp(b * np.log(a)), rough)
     if name == "tanh":
-        g = twofold_result("expm1", twofold_where(abs(a.real) > 40, 40 * np.sign(a.real), a) * 2)
+        g = dd_result("expm1", dd_where(abs(a.real) > 40, 40 * np.sign(a.real), a) * 2)
         return g / (g + 2)
-    return Twofold(rough)
+    return DoubleDouble(rough)
 
 
-def twofold_matmul(a: Any, b: Any) -> Twofold:
+def dd_matmul(a: Any, b: Any) -> DoubleDouble:
     """For stacks of matrices. Rows of `a` cost nothing where they have zeros."""
-    a = twofold(a)
-    b = twofold(b)
+    a = as_double_double(a)
+    b = as_double_double(b)
     stack = np.broadcast_shapes(a.real.shape[:-2], b.real.shape[:-2])
-    product = Twofold(np.zeros((*stack, a.real.shape[-2], b.real.shape[-1])))
+    product = DoubleDouble(np.zeros((*stack, a.real.shape[-2], b.real.shape[-1])))
     used: Array = (
         (a.real != 0).reshape(-1, *a.real.shape[-2:]).any(axis=0) if a.real.size else a.real
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.double_double import Twofold, twofold_matmul, twofold_where
+from fadeout._numerics.double_double import DoubleDouble, dd_matmul, dd_where
 from fadeout._numerics.newton import newton, newton_by_row
 from fadeout._numerics.tolerances import (
     CANCELLED,
@@ -126,26 +126,26 @@ def nearest_equilibrium(system: System, x: Array, p: Array, amounts: Array) -> A
     return np.where(done[:, None], x, np.nan)
 
 
-def twofold_rates(system: System, x: Twofold, p: Array) -> Twofold:
-    rates = Twofold(np.zeros((*x.real.shape[:-1], len(system.jumps))))
-    given = (whole[..., at] for whole in (x, Twofold(p)) for at in range(whole.real.shape[-1]))
+def dd_rates(system: System, x: DoubleDouble, p: Array) -> DoubleDouble:
+    rates = DoubleDouble(np.zeros((*x.real.shape[:-1], len(system.jumps))))
+    given = (whole[..., at] for whole in (x, DoubleDouble(p)) for at in range(whole.real.shape[-1]))
     for row, rate in enumerate(system.rates(*given)):
         rates[..., row] = rate
-    return twofold_where(np.isnan(rates.real) & (x.real == 0).any(axis=-1, keepdims=True), 0, rates)
+    return dd_where(np.isnan(rates.real) & (x.real == 0).any(axis=-1, keepdims=True), 0, rates)
 
 
-def polished(system: System, x: Array, p: Array) -> Twofold:
+def polished(system: System, x: Array, p: Array) -> DoubleDouble:
     """An equilibrium to some 25 digits, by steps of Newton's method from the floats `x`."""
     free, link = free_coordinates(system)
     jumps = system.jumps.T[free]
     inverse = link @ inverted(jumps @ rate_slopes(system, x, p) @ link)
 
-    def improve(near: Twofold) -> tuple[Twofold, bool]:
-        change = twofold_matmul(jumps, twofold_rates(system, near, p)[..., None]).real
+    def improve(near: DoubleDouble) -> tuple[DoubleDouble, bool]:
+        change = dd_matmul(jumps, dd_rates(system, near, p)[..., None]).real
         step = (inverse @ change)[..., 0] * (x != 0)
         return near - np.where((abs(step) <= POLISH * x).all(axis=1, keepdims=True), step, 0), False
 
-    return newton(improve, Twofold(x), 2)[0]
+    return newton(improve, DoubleDouble(x), 2)[0]
 
 
 def where_it_leads(
@@ -232,7 +232,7 @@ def by_point(*arrays: Array) -> list[Array]:
     return [np.broadcast_to(array, (count, array.shape[1])) for array in arrays]
 
 
-def stable_level(
+def stable_equilibrium(
     system: System,
     p: Array,
     amounts: Array,
@@ -241,14 +241,14 @@ def stable_level(
     estimate: Array | None = None,
     steps: int = 20_000,
 ) -> Array:
-    """The stable level near `estimate`, or failing that the one that `start` leads to, or the one
-    near `guess`.
+    """The stable equilibrium near `estimate`, or failing that the one that `start` leads to, or the
+    one near `guess`.
 
     It is NaN where there is none, or where the infection dies out.
     """
     seeded = np.maximum(guess, NEGLIGIBLE_PART * guess.max(axis=1, keepdims=True))
     attempts = [(estimate, False), (start, True), (guess, False), (seeded, True)]
-    # Across a min or a max, the level may be far from the guess and the ODE may miss it.
+    # Across a min or a max, the equilibrium may be far from the guess and the ODE may miss it.
     cases = np.isin(range(guess.shape[1]), system.infected or range(guess.shape[1]))
     attempts += [(seeded * 30.0 ** (power * cases), False) for power in (1, -1, 2, -2)]
     p, amounts, *points = by_point(p, amounts, *(x for x, _ in attempts if x is not None))
@@ -256,7 +256,7 @@ def stable_level(
     # The states of a total that is 0 are empty.
     nothing = (amounts == 0) & (system.totals >= 0).all(axis=1)
     empty = nothing @ system.totals > 0
-    level = np.full(points[0].shape, np.nan)
+    equilibrium = np.full(points[0].shape, np.nan)
     waiting = np.flatnonzero((p >= 0).all(axis=1))
     for x, follow in zip(points, follows, strict=True):
         if len(waiting):
@@ -264,17 +264,19 @@ def stable_level(
             near = where_it_leads(system, near, p[waiting], steps=steps) if follow else near
             candidates = nearest_equilibrium(system, near, p[waiting], amounts[waiting])
             stable = is_stable(system, candidates, p[waiting])
-            level[waiting[stable]] = polished(system, candidates[stable], p[waiting[stable]]).real
+            equilibrium[waiting[stable]] = polished(
+                system, candidates[stable], p[waiting[stable]]
+            ).real
             waiting = waiting[~stable]
     if system.infected:
-        level[level[:, system.infected].sum(axis=1) == 0] = np.nan
-    return level
+        equilibrium[equilibrium[:, system.infected].sum(axis=1) == 0] = np.nan
+    return equilibrium
 
 
 def root_reached(
     system: System, p: Array, start: Array, roots: Array, state: int, contested: Any
 ) -> Array:
-    """Of the stable levels `roots` of one state, the one that the ODE reaches from `start`.
+    """Of the stable equilibria `roots` of one state, the one that the ODE reaches from `start`.
 
     The ODE is followed only where there are several, or where `contested` says that the
     disease-free state is stable too.

@@ -17,7 +17,7 @@ from fadeout._numerics.equilibria import (
     nearest_equilibrium,
     polished,
     rates_at,
-    stable_level,
+    stable_equilibrium,
     where_it_leads,
 )
 from fadeout._numerics.tolerances import ROUGH_PATH, SAME_VALUE
@@ -199,7 +199,7 @@ def equilibrium_from_start(setting: Setting, system: System, p: Array) -> Array:
         has_ended |= resting
     rest = ~has_ended
     if rest.any():
-        x[rest] = stable_level(system, p[rest], amounts[rest], guess, steps=PATH_STEPS)
+        x[rest] = stable_equilibrium(system, p[rest], amounts[rest], guess, steps=PATH_STEPS)
     if setting.is_disease_free or system.infected:
         x[~x[:, system.infected or slice(None)].any(axis=1)] = np.nan
     return x

@@ -1,21 +1,21 @@
-"""Covariances, spectra and R0 at a given level, for models without a usable closed form."""
+"""Covariances, spectra and R0 at a given equilibrium, for models without a usable closed form."""
 
 from typing import Any
 
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.double_double import Twofold, twofold_matmul, twofold_where
+from fadeout._numerics.double_double import DoubleDouble, dd_matmul, dd_where
 from fadeout._numerics.equilibria import (
     System,
     applied,
     by_point,
+    dd_rates,
     free_coordinates,
     inverted,
     polished,
     rate_slopes,
     rates_at,
-    twofold_rates,
 )
 from fadeout._numerics.tolerances import DECAYED, NEGLIGIBLE_PART, RESIDUAL, SAME_VALUE
 
@@ -23,48 +23,49 @@ NO_CORRECTION = 1e-17  # relative: below a float's last digit
 FAINT_CASES = 1e-13  # of the cases; it gives each type's rates a slope without changing them
 
 
-def linearised(system: System, x: Array, p: Array) -> tuple[Twofold, Twofold]:
+def linearised(system: System, x: Array, p: Array) -> tuple[DoubleDouble, DoubleDouble]:
     """The drift and noise matrices of the independent states, to some 20 digits. The drift's
     entries can be small differences of large slopes."""
     (x, p) = by_point(x.astype(float), p)
     (free, link) = free_coordinates(system)
-    level = polished(system, x, p)
+    equilibrium = polished(system, x, p)
     jumps = system.jumps[:, free]
     steps = 2.0**-36 * x
     shifts = steps[:, None, :] * np.eye(x.shape[1])
     there = p[:, None, :]
-    above, below = (twofold_rates(system, level[:, None, :] + s, there) for s in (shifts, -shifts))
+    above, below = (dd_rates(system, equilibrium[:, None, :] + s, there) for s in (shifts, -shifts))
     slopes = (above - below) / (2 * steps[..., None])
-    slopes = twofold_where(x[..., None] == 0, rate_slopes(system, x, p).swapaxes(1, 2), slopes)
-    drift = twofold_matmul(link.T, twofold_matmul(jumps.T, slopes.swapped()).swapped()).swapped()
-    return drift, twofold_matmul(jumps.T, twofold_rates(system, level, p)[..., None] * jumps)
+    slopes = dd_where(x[..., None] == 0, rate_slopes(system, x, p).swapaxes(1, 2), slopes)
+    drift = dd_matmul(link.T, dd_matmul(jumps.T, slopes.swapped()).swapped()).swapped()
+    return drift, dd_matmul(jumps.T, dd_rates(system, equilibrium, p)[..., None] * jumps)
 
 
 def stationary_covariance(system: System, x: Array, p: Array) -> Array:
     """The stationary covariance of all states, from the Lyapunov equation.
 
     Smith's doubling method needs no eigenvectors, which chains of equal stages do not have.
-    Its result is refined against a residual in twofold precision, and is NaN if that stays large.
+    Its result is refined against a residual in double-double precision, and is NaN if that stays
+    large.
     """
     drift, noise = linearised(system, x, p)
     known = np.isfinite(drift.real + noise.real).all(axis=(1, 2))[:, None, None]
     unit = np.eye(drift.real.shape[1])
-    drift = twofold_where(known, drift, -unit)
-    noise = twofold_where(known, noise, unit)
+    drift = dd_where(known, drift, -unit)
+    noise = dd_where(known, noise, unit)
     rough = drift.real
     shift = np.exp(np.linalg.slogdet(rough)[1] / max(len(unit), 1))[:, None, None]
     inverse = inverted(shift * unit - rough)
     powers = [inverse @ (shift * unit + rough)]
     while len(powers) < 64 and (abs(powers[-1]) > DECAYED).any():
         powers.append(powers[-1] @ powers[-1])
-    covariance = Twofold(np.zeros_like(rough))
+    covariance = DoubleDouble(np.zeros_like(rough))
     residual = noise.real
     for _ in range(4):
         correction = 2 * shift * inverse @ residual @ inverse.swapaxes(1, 2)
         for power in powers:
             correction = correction + power @ correction @ power.swapaxes(1, 2)
         covariance = covariance + (correction + correction.swapaxes(1, 2)) / 2
-        moved = twofold_matmul(drift, covariance)
+        moved = dd_matmul(drift, covariance)
         residual = (moved + moved.swapped() + noise).real
         if not (abs(correction) > NO_CORRECTION * abs(covariance.real)).any():
             break
@@ -75,9 +76,7 @@ def stationary_covariance(system: System, x: Array, p: Array) -> Array:
     allowed = RESIDUAL * (gross + gross.swapaxes(1, 2) + sizes[:, :, None] * sizes[:, None, :])
     known &= (abs(residual) <= allowed).all(axis=(1, 2), keepdims=True)
     link = free_coordinates(system)[1]
-    return np.where(
-        known, twofold_matmul(link, twofold_matmul(link, covariance).swapped()).real, np.nan
-    )
+    return np.where(known, dd_matmul(link, dd_matmul(link, covariance).swapped()).real, np.nan)
 
 
 def covariance_between(covariance: Array, first: Array, second: Array) -> Array:

@@ -146,7 +146,7 @@ def rates_and_slopes(system: System, x: Array, p: Array, time: float) -> tuple[A
     return moved[:, 0].real, moved.imag / step
 
 
-def course(
+def moments_along(
     system: System,
     edges: Array,
     times: Array,
@@ -222,17 +222,17 @@ def named_moments(
     return by_name
 
 
-def final_depth(start: Any, spread: Any, first: Any, library: Any, steps: int) -> Any:
+def final_depth(start: Any, contact: Any, first: Any, library: Any, steps: int) -> Any:
     """log(start/S) for the S of `final_root`, with the exponentials of `library`."""
 
     def improve(depth: Any) -> tuple[Any, bool]:
-        excess = depth - first + spread * start * library.expm1(-depth)
-        return depth - excess / (1 - spread * start * library.exp(-depth)), False
+        excess = depth - first + contact * start * library.expm1(-depth)
+        return depth - excess / (1 - contact * start * library.exp(-depth)), False
 
-    return newton(improve, first + spread * start, steps)[0]
+    return newton(improve, first + contact * start, steps)[0]
 
 
-def final_root(start: Any, spread: Any, first: Any) -> Any:
-    """The S in log(start/S) = first + spread*(start - S), by Newton's method on the logarithm."""
-    left = start * np.exp(-final_depth(start, spread, first, np, 100))
-    return np.where((start >= 0) & (spread >= 0) & (first > 0), left, np.nan)
+def final_root(start: Any, contact: Any, first: Any) -> Any:
+    """The S in log(start/S) = first + contact*(start - S), by Newton's method on the logarithm."""
+    left = start * np.exp(-final_depth(start, contact, first, np, 100))
+    return np.where((start >= 0) & (contact >= 0) & (first > 0), left, np.nan)

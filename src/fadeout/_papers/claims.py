@@ -64,7 +64,7 @@ def _difference(first: Form, second: Form) -> Ratio:
 
 
 def _nearby(point: Point, symbols: Iterable[sympy.Symbol]) -> list[dict[sympy.Symbol, Any]]:
-    """The example values of `symbols`, and seven points within a fifth of them."""
+    """The given values of `symbols`, and seven points within a fifth of them."""
     draw = random.Random(0)
     used = sorted(symbols, key=str)
     moved = (
@@ -97,7 +97,7 @@ def judge_identity(printed: Any, derived: Any, point: Point, everywhere: bool = 
             if not abs(values[0] - values[1]) <= PRECISE_ROUNDING * abs(values[1]):
                 return counterexample(there, *values)._replace(entry=at)
         if all(generator.is_Symbol for generator in difference.field.used(difference.top)):
-            raise AssertionError(f"{as_text(left)} is wrong, but not at the example values")
+            raise AssertionError(f"{as_text(left)} is wrong, but not at the given values")
     return REPRODUCED
 
 

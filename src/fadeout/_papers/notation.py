@@ -75,7 +75,7 @@ def require_text(*texts: object) -> None:
 
 @dataclass
 class Notation:
-    """The symbols that a paper is written in, and their example values."""
+    """The symbols that a paper is written in, and their given values."""
 
     own: dict[str, sympy.Symbol]
     values: Values

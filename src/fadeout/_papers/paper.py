@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._api.holding import Holder
+from fadeout._api.holding import Holder, chosen
 from fadeout._api.model import ModelSource, load
 from fadeout._errors import InputError, located, unknown
 from fadeout._papers.contents import Chapter, Contents
@@ -92,6 +92,7 @@ class Paper(Holder[Contents]):
         model: ModelSource,
         arguments: Symbols | None = None,
         *,
+        equilibrium: int | None = None,
         level: int | None = None,
     ) -> Section:
         """Start a section with a model's table. Its generated functions take `arguments`, which are
@@ -100,8 +101,9 @@ class Paper(Holder[Contents]):
         >>> Paper("a", "", {}).derive("SIR with demography", "sir")["mean_S"]
         N/R0
         """
+        equilibrium = chosen(equilibrium, level)
         require_text(title)
-        subject = Subject(load(model), level)
+        subject = Subject(load(model), equilibrium)
         chapter = Chapter(title, subject.table)
         self._record.chapters.append(chapter)
         self._record.notation.meet(subject.table)
@@ -122,7 +124,7 @@ class Paper(Holder[Contents]):
     ) -> None:
         """The printed form is `derived`: an expression, or a list or matrix of them.
 
-        `read` puts the printed form in the derived one's terms, and `at` moves the example values.
+        `read` puts the printed form in the derived one's terms, and `at` moves the given values.
         With `assuming`, the derivation rests on that, so agreement makes an approximation.
 
         >>> import sympy

@@ -8,7 +8,7 @@ import sympy
 
 from fadeout._algebra.rational_functions import Point
 from fadeout._analysis.derivation.higher_order import expanded
-from fadeout._analysis.derivation.queries import closed_level
+from fadeout._analysis.derivation.queries import closed_equilibrium
 from fadeout._analysis.extinction import approximations_symbolic
 from fadeout._api.derivation import Derivation, derive
 from fadeout._api.holding import record_of
@@ -17,7 +17,7 @@ from fadeout._errors import InputError, unknown, warn
 from fadeout._model.generator import forward_equation, generator
 from fadeout._model.table import Table
 from fadeout._runtime.budget import Budget
-from fadeout._runtime.missing import Lack, Missing
+from fadeout._runtime.missing import Missing, MissingResult
 from fadeout._theory.fluctuations import spectrum as oscillations
 from fadeout._theory.formulas.asymptotics import asymptotic
 from fadeout._theory.formulas.formula import Condition, Domain, Form, Formula, Root, as_ratio
@@ -26,7 +26,7 @@ from fadeout._theory.formulas.moment_names import with_terms
 from fadeout._theory.formulas.stationary_points import StationaryPoint, stationary_points
 from fadeout._theory.formulas.validity import in_words
 from fadeout._theory.invasion import branching
-from fadeout._theory.invasion.r0_numeric import transmission
+from fadeout._theory.invasion.r0_numeric import transmission_of
 from fadeout._theory.invasion.r0_symbolic import feasible, number_at
 from fadeout._theory.results.records import Results
 
@@ -41,15 +41,15 @@ class Subject:
     """A model, and what the engine derives from it when that is first needed."""
 
     model: Model
-    level: int | None
+    equilibrium: int | None
 
     @cached_property
     def derivation(self) -> Derivation:
-        derivation = derive(self.model, level=self.level, timeout=_PATIENCE)
-        if (closed := closed_level(record_of(derivation))) and closed.linear.branches:
+        derivation = derive(self.model, equilibrium=self.equilibrium, timeout=_PATIENCE)
+        if (closed := closed_equilibrium(record_of(derivation))) and closed.linear.branches:
             warn(
-                f"{self.table.place}: the level lies on one side of a min or max, so its formulas, "
-                f"and claims that agree with them, need {in_words([closed.domain])}"
+                f"{self.table.place}: the equilibrium lies on one side of a min or max, so its "
+                f"formulas, and claims that agree with them, need {in_words([closed.domain])}"
             )
         return derivation
 
@@ -73,8 +73,8 @@ class Subject:
     def states(self) -> list[sympy.Symbol]:
         return [self.model.symbols[state] for state in self.model.states]
 
-    def forward_equation(self, chance: Callable[..., sympy.Expr]) -> sympy.Expr:
-        return forward_equation(self.table, chance)
+    def forward_equation(self, probability: Callable[..., sympy.Expr]) -> sympy.Expr:
+        return forward_equation(self.table, probability)
 
     def local_noise(self) -> sympy.Matrix:
         x = self.states
@@ -107,32 +107,39 @@ class Subject:
         if not self.model.infected:
             return {}
         names = ("mean_infected", "var_infected", "ending_rate")
-        if isinstance(covariance := approximations_symbolic.closed_covariance(self.derived), Lack):
+        if isinstance(
+            covariance := approximations_symbolic.closed_covariance(self.derived), MissingResult
+        ):
             raise Missing(covariance.text)
         return dict(
             zip(names, approximations_symbolic.ingredients(self.table, covariance), strict=True)
         )
 
     def _branches(self) -> dict[str, Formula]:
-        """Both roots of a level that solves a quadratic, each where it is real and positive."""
+        """Both roots of an equilibrium that solves a quadratic, each where it is real and
+        positive."""
         result = self.derived
-        level = None if isinstance(result.level, Lack) else result.level.domain.root
-        if not level or level.state is None or len(level.coefficients) != 3:
+        equilibrium = (
+            None
+            if isinstance(result.equilibrium, MissingResult)
+            else result.equilibrium.domain.root
+        )
+        if not equilibrium or equilibrium.state is None or len(equilibrium.coefficients) != 3:
             return {}
         if "R0" not in result.formulas:
             return {}
-        state = result.states[level.state]
+        state = result.states[equilibrium.state]
         around = result.formula("R0").domain
-        c0, c1, c2 = (term.expression for term in level.coefficients)
+        c0, c1, c2 = (term.expression for term in equilibrium.coefficients)
         turn = 1 if c2.subs(around.point) > 0 else -1
         gap = sympy.sqrt(sympy.factor(c1**2 - 4 * c0 * c2))
         branches = {}
         for rank, (name, sign) in enumerate(((f"smaller_{state}", -1), (f"larger_{state}", 1))):
             radical = sympy.factor_terms((-turn * c1 + sign * gap) / (2 * turn * c2))
             symbol = sympy.Symbol(f"{name}_star", positive=True)
-            root = Root(symbol, level.coefficients, rank, radical=radical, required=True)
+            root = Root(symbol, equilibrium.coefficients, rank, radical=radical, required=True)
             domain = replace(around, root=root, conditions=(Condition(as_ratio(symbol)),))
-            branches[name] = Formula(name, f"A level of {state}", symbol, domain)
+            branches[name] = Formula(name, f"An equilibrium of {state}", symbol, domain)
         return branches
 
     def _oscillations(self) -> dict[str, Formula]:
@@ -147,32 +154,32 @@ class Subject:
         return formulas
 
     def invading(self, counts: Mapping[sympy.Symbol, sympy.Expr], point: Point) -> Find:
-        """R0 and the chance of a major outbreak, in a state with nobody infected."""
+        """R0 and the probability of a major outbreak, in a state with nobody infected."""
         result = self.derived
         for stray in set(counts) - set(self.states):
             raise unknown("state", stray, self.model.states)
-        flow = result.flow
+        ode = result.ode
         invasion = result.numbers.thresholds.invasion
-        state = [counts.get(x, sympy.S.Zero) for x in flow.states]
-        domain = Domain({**point, **flow.point})
+        state = [counts.get(x, sympy.S.Zero) for x in ode.states]
+        domain = Domain({**point, **ode.point})
 
         def find(name: str) -> Formula:
             if name == "R0":
-                return number_at(transmission(self.table, flow), state, feasible(state, domain))
+                return number_at(transmission_of(self.table, ode), state, feasible(state, domain))
             if name != "major_outbreak":
                 raise unknown("quantity", name, ("R0", "major_outbreak"))
-            if isinstance(invasion, Lack) or len(flow.infected) != 1:
+            if isinstance(invasion, MissingResult) or len(ode.infected) != 1:
                 raise Missing("it needs one infected state and a disease-free state")
-            chance = branching.major_outbreak_formula(invasion, state)
-            meaning = "Chance that one case starts a major outbreak"
-            return Formula(name, meaning, as_ratio(chance), domain, caveat=branching.CAVEAT)
+            probability = branching.major_outbreak_formula(invasion, state)
+            meaning = "Probability that one case starts a major outbreak"
+            return Formula(name, meaning, as_ratio(probability), domain, caveat=branching.CAVEAT)
 
         return find
 
 
 # What follows from the moments is built anew in each section, from that section's own.
 _BUILT: dict[str, Callable[[Find], Formula]] = {
-    "log_q1": lambda get: approximations_symbolic.log_chance_of_one(
+    "log_q1": lambda get: approximations_symbolic.log_probability_of_one(
         get("mean_infected"), get("var_infected")
     ),
     "q1": lambda get: approximations_symbolic.exponentiated(get("log_q1")),

@@ -101,7 +101,8 @@ class Forms:
         return Judged(finding, text, claims.shown(derived, finding.entry, self.point))
 
     def _finding(self, said: list[sympy.Expr], derived: list[sympy.Expr]) -> Finding:
-        # The values of an unknown function, such as the chances p(s, i), are unrelated unknowns.
+        # The values of an unknown function, such as the probabilities p(s, i), are unrelated
+        # unknowns.
         calls = sorted({c for form in (*said, *derived) for c in form.atoms(AppliedUndef)}, key=str)
         names = {call: sympy.Symbol(str(call), positive=True) for call in calls}
         point = self.point | {x: sympy.Rational(1, k) for k, x in enumerate(names.values(), 2)}

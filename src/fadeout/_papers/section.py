@@ -37,8 +37,8 @@ class Section:
     Beside the results of `fadeout.derive`, it knows `mean_infected`, `var_infected` and
     `ending_rate`; `q1`, `tau`, their `log_` twins and `tau_geometric`; `spectrum_X`,
     `peak_frequency`, `carrier_frequency`, `amplitude_decay` and `amplitude_var_X`; `smaller_X` and
-    `larger_X` for a level that solves a quadratic; the terms of order 2, such as `term2_var_X` and
-    `cum3_X`; and whatever it has been given by name.
+    `larger_X` for an equilibrium that solves a quadratic; the terms of order 2, such as
+    `term2_var_X` and `cum3_X`; and whatever it has been given by name.
 
     >>> import fadeout
     >>> sir = fadeout.Paper("example", "An example.", {}).derive("SIR", "sir")
@@ -95,7 +95,8 @@ class Section:
         return self._matrix("covariance", self.derivation.covariance)
 
     def forward_equation(self, chance: Callable[..., sympy.Expr]) -> sympy.Expr:
-        """The derivative of the chance of a state, where `chance` takes any state's counts.
+        """The derivative of the probability of a state, where `probability` takes any state's
+        counts.
 
         >>> import fadeout, sympy
         >>> sir, p = fadeout.Paper("a", "", {}).derive("", "closed_sir"), sympy.Function("p")
@@ -126,7 +127,7 @@ class Section:
         """The same quantities under a new heading, for functions that take `arguments`.
 
         >>> import fadeout
-        >>> fadeout.Paper("a", "", {}).derive("SIR", "sir").subsection("Its level")["mean_S"]
+        >>> fadeout.Paper("a", "", {}).derive("SIR", "sir").subsection("Its equilibrium")["mean_S"]
         N/R0
         """
         require_text(title)
@@ -137,7 +138,7 @@ class Section:
         return replace(self, _chapter=chapter, _quantities=quantities, _arguments=taken)
 
     def given(self, changes: Mapping[Any, Any], *, at: Mapping[Any, Any] | None = None) -> Section:
-        """The named quantities with parameters replaced in turn. `at` has new example values.
+        """The named quantities with parameters replaced in turn. `at` has new given values.
 
         >>> import fadeout
         >>> fadeout.Paper("a", "", {}).derive("", "sir").given({"R0": 2})["mean_S"]
@@ -168,8 +169,8 @@ class Section:
         return replace(self, _quantities=self._quantities.tending(limit), _as_written=False)
 
     def invasion(self, counts: Mapping[Any, Any]) -> Section:
-        """`R0` and `major_outbreak` for one case that meets these counts; others are 0. The chance
-        is that of the branching process, and holds where it is positive.
+        """`R0` and `major_outbreak` for one case that meets these counts; others are 0. The
+        probability is that of the branching process, and holds where it is positive.
 
         >>> import fadeout
         >>> sir = fadeout.Paper("a", "", {}).derive("", "sir")
@@ -214,9 +215,9 @@ class Section:
 
         >>> import fadeout
         >>> sir = fadeout.Paper("a", "", {}).derive("", "sir")
-        >>> sir.result("level", "s", "mean_S", ref="(3)")
+        >>> sir.result("usual", "s", "mean_S", ref="(3)")
         N/R0
-        >>> sir.result("half", "h", sir["level"] / 2, "Half of it", like="level")
+        >>> sir.result("half", "h", sir["usual"] / 2, "Half of it", like="usual")
         N/(2*R0)
         """
         with located(f"result {quoted(name)}"):
@@ -249,7 +250,7 @@ class Section:
 
         >>> import fadeout
         >>> sir = fadeout.Paper("a", "", {}).derive("", "sir")
-        >>> sir.display("drift", {"B": sir.drift}, "Drift matrix at the endemic level")
+        >>> sir.display("drift", {"B": sir.drift}, "Drift matrix at the endemic equilibrium")
         """
         with located(f"display {quoted(name)}"):
             self._claim_name(name)
@@ -312,7 +313,7 @@ class Section:
     ) -> tuple[sympy.Symbol, ...]:
         """A spectrum's frequency, which is passed by position. Nothing else may be left."""
         if formula.domain.solved:
-            raise InputError("the level has no closed form; see `fadeout generate`")
+            raise InputError("the equilibrium has no closed form; see `fadeout generate`")
         roots = {part.domain.root.symbol for part in formula.parts() if part.domain.root}
         left = sorted(formula.parameters - roots - set(arguments), key=str)
         for symbol in left:

@@ -18,20 +18,20 @@ from fadeout._report.canvas import new_axes
 from fadeout._report.diagram import MOST_STATES, diagram
 from fadeout._report.panel import Panel, image_of
 from fadeout._report.time_panels import TimePanels
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._runtime.workers import Workers
 from fadeout._stochastic.final_size.methods import by_method
 from fadeout._stochastic.simulation.ensemble import Ensemble
 from fadeout._stochastic.simulation.kernel.selection import Kernel, kernel_for
 from fadeout._stochastic.simulation.paths import sample_paths, with_observables
-from fadeout._theory.dynamics.initial_state import near_level, usual_start
+from fadeout._theory.dynamics.initial_state import near_equilibrium, usual_start
 from fadeout._theory.expansion.error_estimate import next_terms
 from fadeout._theory.fluctuations.diagnostics import relaxation_time, stationary
 from fadeout._theory.fluctuations.numeric import values_of
 from fadeout._theory.fluctuations.spectrum import CONVENTION
 from fadeout._theory.invasion.quantities import Measure
 from fadeout._theory.results.records import Results, Steady
-from fadeout._theory.results.time_records import Ending
+from fadeout._theory.results.time_records import NormalFinalSize
 from fadeout._validation.check import TOLERANCE, check_module, source_to_check
 from fadeout._validation.generated import module_from_source
 from fadeout._validation.spectrum import main_quantity, power_spectrum
@@ -43,19 +43,26 @@ _LONGEST_FINAL_SIZE = 20.0  # seconds
 
 
 def page(
-    result: Results, budget: float, seed: int, workers: Workers, level: int | None, timeout: float
+    result: Results,
+    budget: float,
+    seed: int,
+    workers: Workers,
+    equilibrium: int | None,
+    timeout: float,
 ) -> str:
-    maker = _Panels(result, budget, seed, workers, level, timeout)
+    maker = _Panels(result, budget, seed, workers, equilibrium, timeout)
     makers = {
         "Sample paths": maker.paths,
-        "Simulated law": maker.law,
+        "Simulated distribution": maker.distribution,
         "Check by simulation": maker.check,
         "Spectrum": maker.spectrum,
         "Time to extinction": maker.extinction,
         "Final size": maker.final_size,
     }
     if result.is_transient:
-        last = "Final size" if isinstance(result.ending, Ending) else "Time to extinction"
+        last = (
+            "Final size" if isinstance(result.final_size, NormalFinalSize) else "Time to extinction"
+        )
         makers = TimePanels(result, budget, seed, workers).makers() | {last: makers[last]}
     if not result.limit and result.measuring(Measure.ELASTICITY):
         makers = {"Elasticities of R0": maker.elasticities} | makers
@@ -74,7 +81,7 @@ class _Panels:
     budget: float
     seed: int
     workers: Workers
-    level: int | None
+    equilibrium: int | None
     timeout: float
 
     def attempt(self, make: Callable[[], Panel]) -> Panel:
@@ -100,11 +107,12 @@ class _Panels:
 
     @property
     def skewed(self) -> plots.Skewed | None:
-        """The moments with at least their next term, if a law with one peak can have them."""
+        """The moments with at least their next term, if a distribution with one peak can have
+        them."""
         values = self.result.values
         further: dict[str, float] = {}
         if self.result.order == 1:
-            if isinstance(next_values := next_terms(self.result), Lack):
+            if isinstance(next_values := next_terms(self.result), MissingResult):
                 return None
             further = next_values
         names = (f"{kind}_{self.of}" for kind in ("mean", "var", "cum3"))
@@ -113,10 +121,10 @@ class _Panels:
             return None
         return mean, variance**0.5, third / variance**1.5
 
-    def at_the_level(self) -> tuple[Any, float]:
-        """Whole counts near the level, and the time in which they forget that start."""
-        derived, spread = stationary(self.result, "compare with")
-        return near_level(derived.numbers), relaxation_time(spread.steady.level)
+    def at_equilibrium(self) -> tuple[Any, float]:
+        """Whole counts near the equilibrium, and the time in which they forget that start."""
+        derived, fluctuations = stationary(self.result, "compare with")
+        return near_equilibrium(derived.numbers), relaxation_time(fluctuations.steady.equilibrium)
 
     def elasticities(self) -> Panel:
         elasticities = self.result.measuring(Measure.ELASTICITY)
@@ -127,7 +135,7 @@ class _Panels:
 
     def paths(self) -> Panel:
         model = self.result.model
-        start, slow = self.at_the_level() if self.normal else (usual_start(model), None)
+        start, slow = self.at_equilibrium() if self.normal else (usual_start(model), None)
         rate = max(self.kernel.event_rate(start), LEAST_DIVISOR)
         until = 15 * slow if slow else self.natural_span(start, rate)
         times = np.linspace(0, min(until, self.budget / 50 / rate), 400)
@@ -140,11 +148,12 @@ class _Panels:
         return Panel([f"Exact paths of {self.of}, started at {origin}.{band}"], image=image)
 
     def natural_span(self, start: Any, rate: float) -> float:
-        """Without a stable level: ten turns of a cycle, or long enough for everything to move."""
+        """Without a stable equilibrium: ten turns of a cycle, or long enough for everything to
+        move."""
         model = self.result.model
         steady = self.result.numbers.steady
         if isinstance(steady, Steady) and (
-            turn := abs(steady.level.eigenvalues.imag).max(initial=0)
+            turn := abs(steady.equilibrium.eigenvalues.imag).max(initial=0)
         ):
             return float(20 * np.pi / turn)
         span = 10 * max(start.sum(), 1) / rate
@@ -158,8 +167,8 @@ class _Panels:
         )
         return float(1.1 * trial.clocks.max() or span)
 
-    def law(self) -> Panel:
-        start, slow = self.at_the_level()
+    def distribution(self) -> Panel:
+        start, slow = self.at_equilibrium()
         if (normal := self.normal) is None:
             raise InputError(f"{self.of} does not fluctuate")
         model = self.result.model
@@ -171,14 +180,15 @@ class _Panels:
         if len(sample := sample[np.isfinite(sample)]) < 50:
             raise InputError("nearly every run dies out before it has settled")
         note = (
-            f"The law of {self.of} in {runs} runs, after a burn-in and while the infection lasts."
+            f"The distribution of {self.of} in {runs} runs, after a burn-in and while the "
+            "infection lasts."
         )
         if skewed := self.skewed:
             note += (
-                " The skewed approximation is the shifted gamma law with the mean, variance and "
-                f"third cumulant of order {max(self.result.order, 2)}."
+                " The skewed approximation is the shifted gamma distribution with the mean, "
+                f"variance and third cumulant of order {max(self.result.order, 2)}."
             )
-        image = image_of(plots.plot_law(sample, normal, skewed, self.of, new_axes()))
+        image = image_of(plots.plot_distribution(sample, normal, skewed, self.of, new_axes()))
         return Panel([note], image=image)
 
     def check(self) -> Panel:
@@ -195,7 +205,9 @@ class _Panels:
         )
 
     def extinction(self) -> Panel:
-        options = Options(budget=self.budget, memory=0.5, seed=self.seed, level=self.level)
+        options = Options(
+            budget=self.budget, memory=0.5, seed=self.seed, equilibrium=self.equilibrium
+        )
         model = self.result.model
         options = replace(options, from_initial=model.is_timed and model.period is None)
         time = extinction_time(model, options, self.workers)

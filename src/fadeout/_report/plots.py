@@ -16,7 +16,7 @@ from fadeout._report.time_plots import plot_normal
 if TYPE_CHECKING:
     from fadeout._analysis.extinction.mean_time import MeanTime
     from fadeout._analysis.extinction.time_curve import TimeCurve
-    from fadeout._stochastic.final_size.methods import FinalLaw
+    from fadeout._stochastic.final_size.methods import FinalSizeResult
     from fadeout._stochastic.simulation.paths import Runs
     from fadeout._validation.check import Checked
     from fadeout._validation.spectrum import PowerSpectrum
@@ -70,7 +70,9 @@ def plot_simulation(
     return label(ax, "time", str(of), result.model.name)
 
 
-def plot_law(sample: Array, normal: Normal, skewed: Skewed | None, of: str, ax: Axes) -> Axes:
+def plot_distribution(
+    sample: Array, normal: Normal, skewed: Skewed | None, of: str, ax: Axes
+) -> Axes:
     """A histogram of a simulated sample, under the normal density and the skewed one."""
     # Bins hold equally many whole counts, or they would alternate in height.
     whole = bool((sample == np.round(sample)).all())
@@ -111,13 +113,16 @@ def plot_check(result: Checked, ax: Axes | None) -> Axes:
 
 def plot_marginal(result: MeanTime, of: str | None, ax: Axes | None) -> Axes:
     if not result.marginals:
-        raise InputError(f"the method {result.method} has no quasi-stationary law to draw")
+        raise InputError(f"the method {result.method} has no quasi-stationary distribution to draw")
     if (of := result.model.named(of or result.model.infected[-1])) not in result.marginals:
         raise unknown("state", of, result.marginals)
-    counts, law = result.marginals[of]
-    seen = law > _VISIBLE * law.max()
+    counts, distribution = result.marginals[of]
+    seen = distribution > _VISIBLE * distribution.max()
     return label(
-        _bars(counts[seen], law[seen], ax), of, "quasi-stationary probability", result.model.name
+        _bars(counts[seen], distribution[seen], ax),
+        of,
+        "quasi-stationary probability",
+        result.model.name,
     )
 
 
@@ -131,7 +136,7 @@ def plot_times(curve: TimeCurve, ax: Axes) -> Axes:
     return label(ax, curve.name, "log10 of the mean time")
 
 
-def plot_final_size(result: FinalLaw, of: str | None, ax: Axes | None) -> Axes:
+def plot_final_size(result: FinalSizeResult, of: str | None, ax: Axes | None) -> Axes:
     if result.method == "normal":
         spread = [name for name, sd in result.sd.items() if sd > _VARIES]
         if (of := result.model.named(of or ["", *spread][-1])) not in spread:
@@ -141,20 +146,23 @@ def plot_final_size(result: FinalLaw, of: str | None, ax: Axes | None) -> Axes:
         name for name, column in zip(result.states, result.counts.T, strict=True) if np.ptp(column)
     ]
     of = of or (varying or result.states)[-1]
-    counts, law = result.marginal(of)
-    law = np.array([result.number(p) for p in law.tolist()])
-    seen = counts <= counts[law > _VISIBLE_IN_LOGS * law.max()].max()
+    counts, distribution = result.marginal(of)
+    distribution = np.array([result.number(p) for p in distribution.tolist()])
+    seen = counts <= counts[distribution > _VISIBLE_IN_LOGS * distribution.max()].max()
     return label(
-        _bars(counts[seen], law[seen], ax), f"{of} at the end", "probability", result.model.name
+        _bars(counts[seen], distribution[seen], ax),
+        f"{of} at the end",
+        "probability",
+        result.model.name,
     )
 
 
-def _bars(counts: Array, law: Array, ax: Axes | None) -> Axes:
+def _bars(counts: Array, distribution: Array, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     if len(counts) <= 120:
-        ax.bar(counts, law, color=SIMULATED, alpha=0.7)
+        ax.bar(counts, distribution, color=SIMULATED, alpha=0.7)
     else:
-        ax.fill_between(counts, law, color=SIMULATED, alpha=0.7, step="mid")
+        ax.fill_between(counts, distribution, color=SIMULATED, alpha=0.7, step="mid")
     return ax
 
 

@@ -33,7 +33,7 @@ from fadeout._validation.verify import Verdict, Verified
 # Importing these would load Numba for results that do not need it.
 if TYPE_CHECKING:
     from fadeout._analysis.extinction.critical_size import Crossing
-    from fadeout._stochastic.final_size.methods import FinalLaw
+    from fadeout._stochastic.final_size.methods import FinalSizeResult
     from fadeout._stochastic.simulation.paths import Runs
     from fadeout._theory.results.comparison import Comparison
     from fadeout._validation.check import Checked
@@ -189,7 +189,7 @@ def critical_size_text(result: Crossing) -> str:
 
 @contextmanager
 def every_digit() -> Iterator[None]:
-    """Lift Python's limit on printing long integers, which exact laws pass."""
+    """Lift Python's limit on printing long integers, which exact distributions pass."""
     limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
@@ -203,7 +203,7 @@ def _shown(value: Any) -> str:
         return f"{value:.6g}" if isinstance(value, float) else readable(sympy.S(value))
 
 
-def final_size_rows(result: FinalLaw) -> Rows:
+def final_size_rows(result: FinalSizeResult) -> Rows:
     if result.method == "normal":
         return [
             ["at the end", "mean", "sd"],
@@ -216,33 +216,36 @@ def final_size_rows(result: FinalLaw) -> Rows:
     return [[*result.states, "probability"], *([*row, _shown(p)] for row, p in rows)]
 
 
-def final_size_cut(result: FinalLaw) -> Iterator[str]:
+def final_size_cut(result: FinalSizeResult) -> Iterator[str]:
     """A note if the rows leave outcomes out."""
     if result.probabilities.dtype == float and len(result.counts) > _MOST_OUTCOMES:
         outcomes = counted(len(result.counts), "outcome")
         yield f"These are the {_MOST_OUTCOMES} likeliest of {outcomes}; --json has all."
 
 
-def final_size_notes(result: FinalLaw) -> Iterator[str]:
+def final_size_notes(result: FinalSizeResult) -> Iterator[str]:
     yield from result.notes
     if result.method == "exact" and result.probabilities.dtype == float:
         means = zip(result.states, result.probabilities @ result.counts, strict=True)
         yield f"Means at the end: {', '.join(f'{name} = {mean:.6g}' for name, mean in means)}."
-    labels = {"Mean duration": result.mean_duration, "Chance of reaching the level": result.reached}
+    labels = {
+        "Mean duration": result.mean_duration,
+        "Probability of reaching the equilibrium": result.reached,
+    }
     for label, value in labels.items():
         if value is not None:
             text = _shown(value)
             yield f"{label}: {text if len(text) < 2000 else 'too long to read; --json has it'}."
     if result.major_outbreak is not None:
-        yield f"Chance of a major outbreak: {result.major_outbreak:.6g}. {branching.CAVEAT}"
+        yield f"Probability of a major outbreak: {result.major_outbreak:.6g}. {branching.CAVEAT}"
 
 
-def final_size_text(result: FinalLaw) -> str:
+def final_size_text(result: FinalSizeResult) -> str:
     transforms = ""
-    if result.closed_ending:
+    if result.closed_final_size:
         layout = layout_for(result.model, width, LINE)
-        lines = final_root_lines(result.closed_ending, layout, str)
-        lines += [formula_equation(f, layout) for f in result.closed_ending.formulas.values()]
+        lines = final_root_lines(result.closed_final_size, layout, str)
+        lines += [formula_equation(f, layout) for f in result.closed_final_size.formulas.values()]
         transforms = sections_text([Section("In closed form", lines)], result.model)
     if result.transforms:
         rows = ([*state, _shown(value)] for state, value in result.transforms.items())

@@ -1,4 +1,5 @@
-"""The report's panels for a model that has no level: an outbreak, or rates that depend on time."""
+"""The report's panels for a model that has no equilibrium: an outbreak, or rates that depend on
+time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,18 +14,18 @@ from fadeout._numerics.tolerances import FEWEST_EVENTS, SAME_VALUE
 from fadeout._report import plots, summaries, time_plots, trajectory_summaries
 from fadeout._report.canvas import new_axes
 from fadeout._report.panel import Panel, image_of
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._runtime.workers import Workers
 from fadeout._stochastic.simulation.kernel.selection import kernel_for
 from fadeout._stochastic.simulation.paths import Runs, sample_paths
 from fadeout._theory.dynamics.initial_state import ode_start, usual_start
-from fadeout._theory.dynamics.ode import Motion
+from fadeout._theory.dynamics.ode import TimeDependentODE
 from fadeout._theory.dynamics.periodic_invasion import period_of
-from fadeout._theory.dynamics.trajectory import Course, course_of
+from fadeout._theory.dynamics.trajectory import TrajectoryMoments, trajectory_of
 from fadeout._theory.expansion.error_estimate import Caution
 from fadeout._theory.results.comparison import Comparison, compare, overall
 from fadeout._theory.results.records import Results
-from fadeout._theory.results.time_records import Cycle, Ending, Season
+from fadeout._theory.results.time_records import Cycle, NormalFinalSize, Season
 from fadeout._validation.check import TOLERANCE
 from fadeout._validation.spectrum import main_quantity
 from fadeout._validation.trajectory import checked, compared
@@ -42,30 +43,32 @@ class TimePanels:
 
     def makers(self) -> dict[str, Callable[[], Panel]]:
         result = self.result
-        makers = {"Course from the initial state": self.course}
+        makers = {"Trajectory from the initial state": self.trajectory}
         if isinstance(result.cycle, Cycle):
             makers["On the cycle"] = self.cycle
-        if isinstance(result.season, Season) and not isinstance(result.season.chances, Lack):
-            makers["Outbreaks by time of arrival"] = self.chances
-        check = self.ending if isinstance(result.ending, Ending) else self.check
+        if isinstance(result.season, Season) and not isinstance(
+            result.season.probabilities, MissingResult
+        ):
+            makers["Outbreaks by time of arrival"] = self.probabilities
+        check = self.final_size if isinstance(result.final_size, NormalFinalSize) else self.check
         return makers | {"Check by simulation": check}
 
     @cached_property
-    def path(self) -> Course:
+    def path(self) -> TrajectoryMoments:
         """Until the outbreak is over, for some periods, or for ten events of each individual."""
         result = self.result
         model = self.result.model
-        if isinstance(result.ending, Ending):
-            return course_of(model, result.ending.duration, _POINTS)
+        if isinstance(result.final_size, NormalFinalSize):
+            return trajectory_of(model, result.final_size.duration, _POINTS)
         if model.period is not None:
             periods = max(5, 3 * result.cycle.periods if isinstance(result.cycle, Cycle) else 10)
-            return course_of(model, periods * period_of(model), _POINTS)
-        motion = Motion(model)
+            return trajectory_of(model, periods * period_of(model), _POINTS)
+        dynamics = TimeDependentODE(model)
         start = ode_start(model)
-        until = 10 * max(start.sum(), 1) / max(motion.rates(0, start).sum(), FEWEST_EVENTS)
-        return course_of(model, until, _POINTS)
+        until = 10 * max(start.sum(), 1) / max(dynamics.rates(0, start).sum(), FEWEST_EVENTS)
+        return trajectory_of(model, until, _POINTS)
 
-    def runs(self, trajectory: Course, times: Array, most: int, fewest: int) -> Runs:
+    def runs(self, trajectory: TrajectoryMoments, times: Array, most: int, fewest: int) -> Runs:
         """As many as the budget allows."""
         if (runs := min(most, int(self.budget / 2 / trajectory.events))) < fewest:
             raise InputError("the budget of events allows too few runs; raise --budget")
@@ -73,7 +76,7 @@ class TimePanels:
         job = kernel_for(trajectory.model), start, times, runs, self.seed, self.workers
         return sample_paths(*job, int(self.budget))
 
-    def course(self) -> Panel:
+    def trajectory(self) -> Panel:
         trajectory = self.path
         of = main_quantity(self.result)
         affordable = trajectory.events < self.budget / 2
@@ -89,7 +92,9 @@ class TimePanels:
         assert isinstance(cycle, Cycle)
         start = {name: round(mean[0]) for name, mean in cycle.mean.items() if name in model.states}
         rounds = int(min(2 / -np.log(cycle.multiplier + SAME_VALUE), 20)) + 1
-        trajectory = course_of(with_initial(model, start), (rounds + 1) * cycle.times[-1], _POINTS)
+        trajectory = trajectory_of(
+            with_initial(model, start), (rounds + 1) * cycle.times[-1], _POINTS
+        )
         paths = self.runs(trajectory, cycle.times + rounds * cycle.times[-1], 8, 1).of(of)
         job = cycle.times, cycle.mean[of], cycle.sd[of], paths, of, new_axes()
         note = (
@@ -97,51 +102,55 @@ class TimePanels:
         )
         return Panel([note], image=image_of(time_plots.plot_paths_in_band(*job)))
 
-    def chances(self) -> Panel:
+    def probabilities(self) -> Panel:
         season = self.result.season
-        assert isinstance(season, Season) and not isinstance(season.chances, Lack)
-        ax = time_plots.plot_chances(season.times, season.chances, new_axes())
+        assert isinstance(season, Season) and not isinstance(season.probabilities, MissingResult)
+        ax = time_plots.plot_probabilities(season.times, season.probabilities, new_axes())
         note = "It is the branching approximation, in the population without the infection."
         return Panel([note], image=image_of(ax))
 
     def check(self) -> Panel:
         trajectory = checked(self.path, TOLERANCE, self.budget / 2, self.seed, self.workers)
         notes = [
-            f"Verdict on the course from the initial state: {trajectory.verdict}.",
+            f"Verdict on the trajectory from the initial state: {trajectory.verdict}.",
             trajectory.notes[-1],
         ]
         notes += [note for note in trajectory.notes if isinstance(note, Caution)]
         return Panel(notes, trajectory_summaries.check_rows(trajectory))
 
-    def ending(self) -> Panel:
+    def final_size(self) -> Panel:
         """A run is a major outbreak if it gets half as far as the ODE."""
-        ending = self.result.ending
-        assert isinstance(ending, Ending)
+        final_size = self.result.final_size
+        assert isinstance(final_size, NormalFinalSize)
         start = dict(zip(self.result.model.states, self.path.start, strict=True))
         of = max(
-            reversed(ending.mean),
-            key=lambda n: round(abs(ending.mean[n] - start.get(n, np.inf))) if n in start else -1,
+            reversed(final_size.mean),
+            key=lambda n: (
+                round(abs(final_size.mean[n] - start.get(n, np.inf))) if n in start else -1
+            ),
         )
-        runs = self.runs(self.path, np.array([4 * ending.duration]), 2**16, _FEWEST_RUNS)
-        finals = {name: runs.of(name)[:, 0] for name in ending.mean}
-        major = (finals[of] - start[of]) / (ending.mean[of] - start[of]) > 0.5
+        runs = self.runs(self.path, np.array([4 * final_size.duration]), 2**16, _FEWEST_RUNS)
+        finals = {name: runs.of(name)[:, 0] for name in final_size.mean}
+        major = (finals[of] - start[of]) / (final_size.mean[of] - start[of]) > 0.5
         if major.sum() < _FEWEST_RUNS:
             raise InputError("too few runs have a major outbreak; raise --budget")
         comparisons: dict[str, Comparison] = {}
         for name, sample in finals.items():
             pair = compared(
-                ending.mean[name], ending.variance[name] ** 0.5, sample[major], TOLERANCE
+                final_size.mean[name], final_size.variance[name] ** 0.5, sample[major], TOLERANCE
             )
             comparisons |= zip(
                 (f"mean of the final {name}", f"sd of the final {name}"), pair, strict=True
             )
-        if (chance := ending.major_outbreak) is not None:
+        if (probability := final_size.major_outbreak) is not None:
             noise = float(major.std() / runs.runs**0.5)
             comparisons["major outbreak"] = compare(
-                chance, major.mean(), noise, runs.runs, TOLERANCE * chance
+                probability, major.mean(), noise, runs.runs, TOLERANCE * probability
             )
-        normal = ending.mean[of], max(ending.variance[of] ** 0.5, 0.1)
-        ax = plots.plot_law(finals[of][major], normal, None, f"{of} at the end", new_axes())
+        normal = final_size.mean[of], max(final_size.variance[of] ** 0.5, 0.1)
+        ax = plots.plot_distribution(
+            finals[of][major], normal, None, f"{of} at the end", new_axes()
+        )
         note = (
             f"Verdict: {overall(comparisons.values())}, at a tolerance of {100 * TOLERANCE:g}%. Of "
             f"{runs.runs:,} runs, {major.sum():,} moved {of} half as far as the ODE does, and "

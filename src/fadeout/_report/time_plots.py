@@ -13,10 +13,10 @@ from fadeout._numerics.arrays import Array
 from fadeout._report.canvas import FORMULA, SIMULATED, axes_or_new, label
 
 if TYPE_CHECKING:
-    from fadeout._theory.dynamics.trajectory import Course
+    from fadeout._theory.dynamics.trajectory import TrajectoryMoments
 
 
-def plot_course(result: Course, of: str | None, ax: Axes | None) -> Axes:
+def plot_trajectory(result: TrajectoryMoments, of: str | None, ax: Axes | None) -> Axes:
     if of is not None and (of := result.model.named(of)) not in result.mean:
         raise unknown("state or observable", of, result.mean)
     ax = axes_or_new(ax)
@@ -50,12 +50,12 @@ def plot_paths_in_band(
     return label(ax, "time", of)
 
 
-def plot_chances(times: Array, chances: Mapping[str, Array], ax: Axes) -> Axes:
-    for name, row in chances.items():
+def plot_probabilities(times: Array, probabilities: Mapping[str, Array], ax: Axes) -> Axes:
+    for name, row in probabilities.items():
         ax.plot(times, row, label=f"one case in {name}")
     ax.set_ylim(0, 1)
     ax.margins(x=0)
-    return label(ax, "time of arrival", "chance of a major outbreak")
+    return label(ax, "time of arrival", "probability of a major outbreak")
 
 
 def plot_normal(mean: float, sd: float, of: str, ax: Axes, title: str) -> Axes:

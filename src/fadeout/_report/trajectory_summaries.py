@@ -9,12 +9,12 @@ from fadeout._export.notation.equations import Section, definitions
 from fadeout._export.notation.layout import layout_for
 from fadeout._export.output import plain
 from fadeout._export.output.latex import aligned, render
-from fadeout._export.output.time_text import course_section
+from fadeout._export.output.time_text import trajectory_section
 from fadeout._model.table import Table
-from fadeout._theory.dynamics.trajectory import Course
+from fadeout._theory.dynamics.trajectory import TrajectoryMoments
 
 
-def _rows(result: Course) -> list[list[Any]]:
+def _rows(result: TrajectoryMoments) -> list[list[Any]]:
     columns: dict[str, Any] = {}
     for prefix, mean, sd in (
         ("", result.mean, result.sd),
@@ -25,7 +25,7 @@ def _rows(result: Course) -> list[list[Any]]:
     return [["time", *columns], *np.column_stack([result.times, *columns.values()]).tolist()]
 
 
-def check_rows(result: Course) -> list[list[Any]]:
+def check_rows(result: TrajectoryMoments) -> list[list[Any]]:
     """Each moment, at the time of its worst verdict or else its largest relative gap."""
     order = ("agrees", "inconclusive", "disagrees")
     worst: dict[str, Any] = {}
@@ -37,7 +37,7 @@ def check_rows(result: Course) -> list[list[Any]]:
     return [heads, *(row for _, row in worst.values())] if worst else []
 
 
-def text(result: Course) -> str:
+def text(result: TrajectoryMoments) -> str:
     blocks = [plain.heading(result.model), plain.columns(_rows(result))]
     notes = list(result.notes)
     if result.new_mean:
@@ -51,6 +51,6 @@ def latex(model: Table) -> str:
     printer = tex.Tex()
     layout = layout_for(model, printer.width, tex.LINE)
     named = Section("Definitions", definitions(model, layout, printer.name))
-    sections = [named, course_section(model, layout, printer.name)]
+    sections = [named, trajectory_section(model, layout, printer.name)]
     displays = [(s, aligned(s.equations, printer)) for s in sections if s.equations]
     return render("fragment.tex.j2", title=model.name, sections=displays)

@@ -18,12 +18,12 @@ class Reason(Enum):
     REDUNDANT = auto()  # it would only repeat another result
     LEAVES_BRANCH = auto()  # the formula's conditions fail on the way to a limit
     OVER_BUDGET = auto()
-    WITHHELD = auto()  # it failed its second opinion
+    WITHHELD = auto()  # it failed its cross-check
     FAULT = auto()  # an error in this program stopped it
 
 
 @dataclass(frozen=True)
-class Lack:
+class MissingResult:
     """What stands in a record in place of a result. Logic reads `reason`, and people `text`."""
 
     text: str
@@ -31,7 +31,7 @@ class Lack:
 
 
 SOLVED_INSTEAD = "; values and generated functions come from numeric solves"
-NO_NUMBERS = Lack("it does not exist at the example values", Reason.REDUNDANT)
+NO_NUMBERS = MissingResult("it does not exist at the given values", Reason.REDUNDANT)
 
 
 class Missing(Exception):
@@ -42,49 +42,49 @@ class Missing(Exception):
         self.reason = reason
 
 
-class Doubt(Exception):
-    """The second opinion does not bear a result out. The message says how."""
+class CrossCheckFailed(Exception):
+    """The cross-check does not bear a result out. The message says how."""
 
 
-FAILURES = (Missing, Doubt, OverBudget)
+FAILURES = (Missing, CrossCheckFailed, OverBudget)
 
 
-def lack_of(failure: Missing | Doubt | OverBudget) -> Lack:
+def missing_from(failure: Missing | CrossCheckFailed | OverBudget) -> MissingResult:
     if isinstance(failure, OverBudget):
-        return Lack(f"the algebra {failure}", Reason.OVER_BUDGET)
-    if isinstance(failure, Doubt):
-        return Lack(f"withheld, as it fails a second calculation ({failure})", Reason.WITHHELD)
-    return Lack(str(failure), failure.reason)
+        return MissingResult(f"the algebra {failure}", Reason.OVER_BUDGET)
+    if isinstance(failure, CrossCheckFailed):
+        return MissingResult(f"withheld, as it fails a cross-check ({failure})", Reason.WITHHELD)
+    return MissingResult(str(failure), failure.reason)
 
 
 def attempt(
     work: Callable[Arguments, Result], *arguments: Arguments.args, **keywords: Arguments.kwargs
-) -> Result | Lack:
+) -> Result | MissingResult:
     """The result of `work`, or why there is none. Only bad input ends the whole derivation."""
     try:
         return work(*arguments, **keywords)
     except FAILURES as failure:
-        return lack_of(failure)
+        return missing_from(failure)
     except (InputError, Warning):  # the caller may have made warnings errors
         raise
     except Exception as fault:
         text = f"a fault in fadeout stopped it ({type(fault).__name__}: {quoted(fault, 200)})"
         warn(f"a result is missing: {text}")
-        return Lack(text, Reason.FAULT)
+        return MissingResult(text, Reason.FAULT)
 
 
-def attempt_each(results: Iterable[Result]) -> tuple[list[Result], Lack | None]:
+def attempt_each(results: Iterable[Result]) -> tuple[list[Result], MissingResult | None]:
     """The results that come before a failure, and that failure."""
     finished: list[Result] = []
     return finished, attempt(finished.extend, results)
 
 
-def without_formulas(attempts: Mapping[str, object]) -> dict[str, Lack]:
+def without_formulas(attempts: Mapping[str, object]) -> dict[str, MissingResult]:
     """Entries of `missing` for results that have a value and no closed form. Those that lack it for
     the same reason share one."""
-    causes: dict[Lack, list[str]] = {}
+    causes: dict[MissingResult, list[str]] = {}
     for name, lack in attempts.items():
-        if isinstance(lack, Lack) and lack.reason is not Reason.REDUNDANT:
+        if isinstance(lack, MissingResult) and lack.reason is not Reason.REDUNDANT:
             causes.setdefault(lack, []).append(name)
     return {
         f"{names[0]} formula" + (f", and {len(names) - 1} more" if names[1:] else ""): numeric(lack)
@@ -92,6 +92,6 @@ def without_formulas(attempts: Mapping[str, object]) -> dict[str, Lack]:
     }
 
 
-def numeric(lack: Lack) -> Lack:
+def numeric(lack: MissingResult) -> MissingResult:
     """The reason for a missing closed form, with what takes its place."""
     return replace(lack, text=lack.text + SOLVED_INSTEAD)

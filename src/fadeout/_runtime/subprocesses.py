@@ -1,7 +1,8 @@
 """Work in another process, which can be killed at any moment.
 
-Where it is safe, that is a fork, which costs no imports. Otherwise it is a fresh interpreter, which
-is kept for the next job. Neither needs a `__main__` guard, and both work inside a daemonic process.
+Where it is safe, that is a fork, which costs no importation. Otherwise it is a fresh interpreter,
+which is kept for the next job. Neither needs a `__main__` guard, and both work inside a daemonic
+process.
 """
 
 import atexit

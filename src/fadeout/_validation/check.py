@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from fadeout._analysis.derivation.notes import about_the_level
+from fadeout._analysis.derivation.notes import about_the_equilibrium
 from fadeout._errors import InputError, counted
 from fadeout._export.codegen.generate import module_source
 from fadeout._export.codegen.writer import is_large
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import NANOSECOND, SOLVED_ALIKE
 from fadeout._runtime.cost import admit, rounded
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._runtime.workers import Workers
 from fadeout._stochastic.simulation.kernel.selection import kernel_for
 from fadeout._stochastic.simulation.paths import with_observables
-from fadeout._theory.dynamics.initial_state import near_level
+from fadeout._theory.dynamics.initial_state import near_equilibrium
 from fadeout._theory.expansion.error_estimate import about_corners, next_terms
 from fadeout._theory.fluctuations.diagnostics import out_of_range, relaxation_time, stationary
 from fadeout._theory.formulas.moment_names import EXPANSION, Kind, Moment, moments, thirds
@@ -64,7 +64,7 @@ def source_to_check(result: Results, timeout: float) -> str:
 def check_module(
     result: Results, module: Any, tolerance: float, budget: float, seed: int, workers: Workers
 ) -> Checked:
-    derived, spread = stationary(result, "check")
+    derived, fluctuations = stationary(result, "check")
     model = result.model
     wanted = moments(result.model, result.states)
     wanted = [m for m in wanted if m.kind is not Kind.COVARIANCE or not is_large(model)]
@@ -72,8 +72,8 @@ def check_module(
     if not formulas:
         raise InputError(f"{model.place}: the module has no function for this model's moments")
     kernel = kernel_for(model)
-    start = near_level(derived.numbers)
-    slow = relaxation_time(spread.steady.level)
+    start = near_equilibrium(derived.numbers)
+    slow = relaxation_time(fluctuations.steady.equilibrium)
     times = np.linspace(_BURN_IN * slow, (_BURN_IN + _LENGTH) * slow, _SAMPLES)
     cost = max(kernel.event_rate(start) * times[-1], _SAMPLES * 32)
     tally = Tally(model, with_observables(model, start))
@@ -94,8 +94,8 @@ def check_module(
         if settled or failed or tally.runs >= _MOST_RUNS or tally.sampled == 0:
             break
     notes = [
-        *about_the_level(derived.numbers),
-        *about_corners(spread),
+        *about_the_equilibrium(derived.numbers),
+        *about_corners(fluctuations),
         *_remarks(tally, overall(comparisons.values()), budget, cost),
         *_explanation(derived, comparisons, tally, tolerance),
         *_about_skewness(result, module, tally),
@@ -103,7 +103,7 @@ def check_module(
     if absent := [m.name for m in wanted if m.name not in formulas]:
         notes.append(f"The module has no {', '.join(absent)}.")
     timing = (float(times[0]), float(times[-1] - times[0]))
-    in_range = out_of_range(spread) is None
+    in_range = out_of_range(fluctuations) is None
     return Checked(
         model,
         overall(comparisons.values()),
@@ -191,7 +191,7 @@ def _explanation(
                     f"The module's {name} is not this model's at order {result.order}, which is "
                     f"{result.values[name]:.6g}."
                 )
-    if not wrong or isinstance(further := next_terms(result), Lack):
+    if not wrong or isinstance(further := next_terms(result), MissingResult):
         return
     moved = {name: c.formula + further[name] for name, c in wrong.items()}
     near = [

@@ -11,7 +11,7 @@ from fadeout._model.expressions import names_in, parse
 from fadeout._model.spelling import without_brackets
 from fadeout._model.table import Table
 from fadeout._theory.formulas.limit import Limit
-from fadeout._theory.formulas.moment_names import Kind, spreads
+from fadeout._theory.formulas.moment_names import Kind, second_order
 from fadeout._theory.results.records import Results
 
 
@@ -32,7 +32,7 @@ def read_claim(result: Results, text: str, limit: Limit | None) -> Claim:
         raise InputError(f'expected something like "var_I = N/R0", not {quoted(text)}')
     symbols = {name: sympy.Dummy(name, real=True) for name in result.values}
     known: dict[str, sympy.Expr] = dict(symbols)
-    for moment in spreads(model, result.states):
+    for moment in second_order(model, result.states):
         if moment.kind is Kind.COVARIANCE and moment.name in symbols:
             known.setdefault("cov_{1}_{0}".format(*moment.of), symbols[moment.name])
     for state in result.states:
@@ -48,7 +48,7 @@ def read_claim(result: Results, text: str, limit: Limit | None) -> Claim:
         own |= _along(limit, model, {name for side in sides for name in names_in(side)})
     for name in (name for side in sides for name in names_in(side)):
         if name not in known | own and name in model.states:
-            raise InputError(f"{name} is a state; its level is mean_{name}")
+            raise InputError(f"{name} is a state; its equilibrium is mean_{name}")
         if name not in known | own:
             result.require_its_order(name)
     try:

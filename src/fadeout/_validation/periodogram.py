@@ -12,7 +12,7 @@ from fadeout._runtime.workers import Workers
 from fadeout._stochastic.simulation.ensemble import Ensemble
 from fadeout._stochastic.simulation.kernel.selection import Kernel, kernel_for
 from fadeout._stochastic.simulation.paths import Floats, with_observables
-from fadeout._theory.dynamics.initial_state import near_level
+from fadeout._theory.dynamics.initial_state import near_equilibrium
 from fadeout._theory.expansion.counters import counters_of
 from fadeout._theory.fluctuations.diagnostics import relaxation_time, stationary
 from fadeout._theory.results.comparison import Comparison, compare, validate
@@ -37,12 +37,12 @@ def compare_periodogram(
 ) -> dict[float, Comparison]:
     """A comparison for each of twelve bands up to the frequency `highest`."""
     validate(tolerance, budget, seed)
-    derived, spread = stationary(result, "take a spectrum of")
+    derived, fluctuations = stationary(result, "take a spectrum of")
     model = result.model
     workers = Workers(threads)
-    slow = relaxation_time(spread.steady.level)
+    slow = relaxation_time(fluctuations.steady.equilibrium)
     kernel = kernel_for(model)
-    start = near_level(derived.numbers)
+    start = near_equilibrium(derived.numbers)
     step = np.pi / (4 * highest)
     samples = int(max(_LENGTH * slow / step, 256))
     if samples > _MOST_SAMPLES:
@@ -56,7 +56,7 @@ def compare_periodogram(
     # Sampling folds the higher frequencies onto these.
     aliases = frequencies[: edges[-1]] + 2 * np.pi / step * np.arange(-200, 201)[:, None]
     # A counter's rate is seen as its mean over a step.
-    counts = of in counters_of(model, result.flow)
+    counts = of in counters_of(model, result.ode)
     folded = (power(aliases) * np.sinc(counts * aliases * step / 2 / np.pi) ** 2).sum(axis=0)
     cost = kernel.event_rate(start) * times[-1]
     column = list(model.quantities).index(of)

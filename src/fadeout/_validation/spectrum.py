@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from fadeout._analysis.derivation.notes import about_the_level
+from fadeout._analysis.derivation.notes import about_the_equilibrium
 from fadeout._errors import InputError, located, unknown
 from fadeout._export.codegen.generate import spectrum_source
 from fadeout._model.spelling import normalise
@@ -17,7 +17,7 @@ from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._runtime.budget import Budget, OverBudget
-from fadeout._runtime.missing import Doubt, Lack, lack_of
+from fadeout._runtime.missing import CrossCheckFailed, MissingResult, missing_from
 from fadeout._theory.expansion.counters import counters_of
 from fadeout._theory.fluctuations import spectrum as oscillations
 from fadeout._theory.fluctuations.diagnostics import stationary
@@ -25,7 +25,7 @@ from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.formulas.moment_names import LARGE_SIZE, quantities
 from fadeout._theory.results.comparison import Comparison, overall
 from fadeout._theory.results.records import Results
-from fadeout._theory.results.stage_checks import witnesses_of
+from fadeout._theory.results.stage_checks import check_points_of
 from fadeout._validation.generated import call_at, module_from_source
 
 _SLOPE_STEP = 1e-4  # of the slowest damping, which is the width of the sharpest peak
@@ -68,7 +68,7 @@ class PowerSpectrum:
 
     @property
     def values(self) -> dict[str, float]:
-        """The closed forms that do not depend on the frequency, at the example values."""
+        """The closed forms that do not depend on the frequency, at the given values."""
         frequency = oscillations.frequency_symbol(self.model)
         fixed = (f for f in self.closed_forms.values() if frequency not in f.parameters)
         return {formula.name: float(formula.value()) for formula in fixed}
@@ -77,11 +77,11 @@ class PowerSpectrum:
 def power_spectrum(
     results: Results, of: str | None, timeout: float, check: Simulated | None = None
 ) -> PowerSpectrum:
-    result, spread = stationary(results, "take a spectrum of")
+    result, fluctuations = stationary(results, "take a spectrum of")
     model = result.model
-    modes = spread.steady.level.eigenvalues
+    modes = fluctuations.steady.equilibrium.eigenvalues
     of = model.named(normalise(of)) if of else main_quantity(result)
-    counters = counters_of(model, result.flow)
+    counters = counters_of(model, result.ode)
     with located(model.place):
         if of not in (names := [*quantities(model, result.states), *counters]):
             raise unknown("state or observable", of, names)
@@ -92,9 +92,9 @@ def power_spectrum(
         formulas = {} if of in counters else Budget(timeout).run(_closed_forms, result, of)
     except OverBudget:
         formulas = {}
-    except Doubt as doubt:
+    except CrossCheckFailed as doubt:
         formulas = {}
-        lack = f"is {lack_of(doubt).text}"
+        lack = f"is {missing_from(doubt).text}"
     module = module_from_source(spectrum_source(result, of, formulas.get(f"spectrum_{of}")))
     power = partial(call_at, model, module, f"spectrum_{of}")
     peak = (
@@ -104,7 +104,7 @@ def power_spectrum(
     )
     damping = float(-modes[abs(1j * (peak or 0) - modes).argmin()].real)
     frequencies = np.linspace(0, 3 * peak if peak else 5 * damping, 601)
-    remarks = list(about_the_level(result.numbers))
+    remarks = list(about_the_equilibrium(result.numbers))
     if "carrier_frequency" in formulas:
         ratio = float(formulas["amplitude_decay"].value() / formulas["carrier_frequency"].value())
         remarks.append(
@@ -140,11 +140,11 @@ def main_quantity(result: Results) -> str:
 
 
 def _closed_forms(result: Results, of: str) -> dict[str, Formula]:
-    """Each with its second opinion."""
+    """Each with its cross-check."""
     answer = oscillations.response(result, of)
-    if answer is None or isinstance(result.level, Lack):
+    if answer is None or isinstance(result.equilibrium, MissingResult):
         return {}
-    against = witnesses_of(result.numbers, result.level)
+    against = check_points_of(result.numbers, result.equilibrium)
     spectrum = oscillations.spectrum_formula(answer)
     oscillations.require_spectrum(answer, spectrum, against)
     formulas = [spectrum]

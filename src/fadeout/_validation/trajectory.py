@@ -9,15 +9,15 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._runtime.workers import Workers
 from fadeout._theory.dynamics.initial_state import usual_start
-from fadeout._theory.dynamics.trajectory import Course
+from fadeout._theory.dynamics.trajectory import TrajectoryMoments
 from fadeout._theory.results.comparison import Comparison, compare, overall
 
 _CHECKED_TIMES = 10
 
 
 def checked(
-    trajectory: Course, tolerance: float, budget: float, seed: int, workers: Workers
-) -> Course:
+    trajectory: TrajectoryMoments, tolerance: float, budget: float, seed: int, workers: Workers
+) -> TrajectoryMoments:
     """Means and standard deviations at up to ten of the times, with runs added as in `check`."""
     from fadeout._stochastic.simulation.kernel.selection import kernel_for
     from fadeout._stochastic.simulation.paths import sample_paths
@@ -67,9 +67,11 @@ def compared(mean: float, sd: float, sample: Array, tolerance: float) -> list[Co
     """No tolerance is less than its share of one individual."""
     runs = len(sample)
     centre = sample.mean()
-    spread = sample.std(ddof=1)
-    noise = ((sample - centre) ** 2).std(ddof=1) / (2 * spread) if spread else 0
+    deviation = sample.std(ddof=1)
+    noise = ((sample - centre) ** 2).std(ddof=1) / (2 * deviation) if deviation else 0
     return [
-        compare(mean, centre, spread / runs**0.5, runs, tolerance * max(abs(centre), spread, 1)),
-        compare(sd, spread, noise / runs**0.5, runs, tolerance * max(spread, 1)),
+        compare(
+            mean, centre, deviation / runs**0.5, runs, tolerance * max(abs(centre), deviation, 1)
+        ),
+        compare(sd, deviation, noise / runs**0.5, runs, tolerance * max(deviation, 1)),
     ]

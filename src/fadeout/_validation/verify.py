@@ -15,13 +15,13 @@ from fadeout._algebra.rational_functions import Point
 from fadeout._algebra.text import as_text
 from fadeout._analysis.derivation.higher_order import in_numbers
 from fadeout._analysis.derivation.in_limit import on_its_last_branch
-from fadeout._analysis.derivation.time_dependent import over_time
+from fadeout._analysis.derivation.time_dependent import time_results
 from fadeout._errors import InputError, located
 from fadeout._model.reading.validation import with_parameters
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import IS_ONE
 from fadeout._runtime.budget import Budget, OverBudget
-from fadeout._runtime.missing import Doubt, Lack, Missing, Reason, lack_of
+from fadeout._runtime.missing import CrossCheckFailed, Missing, MissingResult, Reason, missing_from
 from fadeout._theory.expansion.error_estimate import next_terms
 from fadeout._theory.fluctuations.numeric import derive_numbers
 from fadeout._theory.formulas.asymptotics import asymptotic, on_the_way
@@ -75,11 +75,11 @@ class Verified:
 
 
 def verified(
-    result: Results, text: str, limit: Limit | None, level: int | None, budget: Budget
+    result: Results, text: str, limit: Limit | None, equilibrium: int | None, budget: Budget
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         claim = read_claim(result, text, limit)
-    judgement = _judged(result, claim, limit, level, budget)
+    judgement = _judged(result, claim, limit, equilibrium, budget)
     return replace(
         judgement, notes=(*judgement.notes, *_about_the_order(result, claim, judgement.verdict))
     )
@@ -91,7 +91,7 @@ def _about_the_order(result: Results, claim: Claim, verdict: Verdict) -> Iterato
         return
     if result.order > 1:
         yield f"The verdict is for the moments of order {result.order}, which are approximations."
-    if verdict is Verdict.WRONG and not isinstance(further := next_terms(result), Lack):
+    if verdict is Verdict.WRONG and not isinstance(further := next_terms(result), MissingResult):
         values = {s: result.values[n] + further.get(n, 0) for s, n in claim.results.items()}
         point = result.model.point | values
         if point.keys() >= claim.left.free_symbols | claim.right.free_symbols:
@@ -99,11 +99,11 @@ def _about_the_order(result: Results, claim: Claim, verdict: Verdict) -> Iterato
             right = evaluate(claim.right, point)
             moved = max(abs(further.get(name, 0)) for name in claim.results.values())
             if abs(left - right) < min(_SAME_ORDER * abs(left), _BESIDE_THE_TERM * moved):
-                yield f"At the example values it does hold with --order {result.order + 1}."
+                yield f"At the given values it does hold with --order {result.order + 1}."
 
 
 def _judged(
-    result: Results, claim: Claim, limit: Limit | None, level: int | None, budget: Budget
+    result: Results, claim: Claim, limit: Limit | None, equilibrium: int | None, budget: Budget
 ) -> Verified:
     with located(f"{result.model.place}, claim"):
         names = list(claim.results.values())
@@ -113,16 +113,16 @@ def _judged(
             formulas = [(last or result).formula(name) for name in names]
             try:
                 judgement = budget.run(_by_algebra, (last or result).model, claim, formulas, limit)
-            except (OverBudget, Doubt) as failure:
-                raise InputError(f"it cannot be decided: {lack_of(failure).text}") from None
+            except (OverBudget, CrossCheckFailed) as failure:
+                raise InputError(f"it cannot be decided: {missing_from(failure).text}") from None
             if last is result:
                 return judgement
             note = (
-                f"As {limit}, the model leaves the branch that it is on at the example values. The "
+                f"As {limit}, the model leaves the branch that it is on at the given values. The "
                 f"verdict is for {'the one on which it ends' if last else 'that branch alone'}."
             )
             return replace(judgement, model=result.model, notes=(*judgement.notes, note))
-        judgement = _by_numbers(result, claim, level)
+        judgement = _by_numbers(result, claim, equilibrium)
         if limit and judgement.verdict is Verdict.WRONG:
             raise InputError("it is not exact, and there is no closed form to take a limit of")
         return judgement
@@ -176,18 +176,18 @@ def _by_algebra(
         if way.keeps(moved.domain):
             other = _in_the_limit(exact, there[0], there[1], limit)
             if other.verdict is Verdict.WRONG:
-                note = "It does hold on the side of each min and max that the example values take."
+                note = "It does hold on the side of each min and max that the given values take."
                 return replace(other, notes=(note,))
     return judgement
 
 
 def _in_the_limit(exact: Verified, true: Formula, claimed: Formula, limit: Limit) -> Verified:
-    """The verdict on sides that differ, on the way from their example values."""
+    """The verdict on sides that differ, on the way from their given values."""
     judgement = replace(exact, limit=str(limit), verdict=Verdict.LEADING_ORDER)
     try:
         leading = asymptotic(true, limit)
         said = asymptotic(claimed, limit)
-    except (Missing, Doubt) as failure:
+    except (Missing, CrossCheckFailed) as failure:
         if isinstance(failure, Missing) and failure.reason is Reason.LEAVES_BRANCH:
             cause = f"{failure}; try --set with values nearer to it"
         elif (holds := _tends_to_one(true, claimed, limit)) is None:
@@ -218,7 +218,7 @@ def _in_the_limit(exact: Verified, true: Formula, claimed: Formula, limit: Limit
 
 
 def _tends_to_one(true: Formula, claimed: Formula, limit: Limit) -> bool | None:
-    """Whether the ratio does, from the example values and from two points near them."""
+    """Whether the ratio does, from the given values and from two points near them."""
     ratio = replace(true, form=as_ratio(claimed.expression / true.expression))
     ratio, way = on_the_way(ratio, limit)
     expr = ratio.expression.xreplace(way.named)
@@ -261,7 +261,7 @@ def _shared_domain(model: Table, formulas: Sequence[Formula]) -> Domain:
 
 
 def _points_in(domain: Domain) -> Iterator[Point]:
-    """The example values, and then points ever further from them at which the domain holds.
+    """The given values, and then points ever further from them at which the domain holds.
 
     Where stability has no closed form, they stay near.
     """
@@ -351,22 +351,22 @@ def _limits_that_help(model: Table, true: Formula, claimed: Formula) -> Iterator
     helpful = []
     for parameter in (x for x in model.point if x in ratio.parameters):
         for target in (sympy.oo, sympy.S.Zero):
-            with suppress(Missing, Doubt):
+            with suppress(Missing, CrossCheckFailed):
                 if asymptotic(ratio, tending((parameter, target))).expression == 1:
                     helpful.append(f"--limit {parameter}={target}")
     if helpful:
         yield f"It does hold to leading order with {' or '.join(helpful)}."
 
 
-def _values_of(model: Table, level: int | None, order: int) -> Mapping[str, float]:
-    return over_time(in_numbers(derive_numbers(model, level), order), Budget(0)).values
+def _values_of(model: Table, equilibrium: int | None, order: int) -> Mapping[str, float]:
+    return time_results(in_numbers(derive_numbers(model, equilibrium), order), Budget(0)).values
 
 
 def _unmovable(result: Results) -> set[str]:
     """The parameters that set the table's shape or its period, or that must stay as they are."""
     model = result.model
     site = result.numbers.thresholds.invasion
-    held = (*result.flow.held, *(site.state.flow.held if isinstance(site, Invasion) else ()))
+    held = (*result.ode.held, *(site.state.ode.held if isinstance(site, Invasion) else ()))
     names = {*model.fixed, *(symbol.name for expr in held for symbol in expr.free_symbols)}
     for name, value in model.parameters.items() if model.period is not None else ():
         try:
@@ -376,7 +376,7 @@ def _unmovable(result: Results) -> set[str]:
     return names
 
 
-def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
+def _by_numbers(result: Results, claim: Claim, equilibrium: int | None) -> Verified:
     """Without closed forms in the parameters: against the model's numbers at a few points."""
     model = result.model
     draw = random.Random(0)
@@ -395,7 +395,7 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
         }
         try:
             there = with_parameters(model, moved)
-            values = _values_of(there, level, result.order) if attempt else result.values
+            values = _values_of(there, equilibrium, result.order) if attempt else result.values
         except InputError:
             continue
         if not values.keys() >= set(claim.results.values()):
@@ -415,8 +415,8 @@ def _by_numbers(result: Results, claim: Claim, level: int | None) -> Verified:
         if agreed == _NUMERIC_POINTS:
             note = (
                 "That is not proved: a result has no closed form in the parameters, and the sides "
-                f"agree to 6 digits at {agreed} points near the example values."
+                f"agree to 6 digits at {agreed} points near the given values."
             )
             held = [f"At all of them, {' = '.join(zeros)} = 0."] if zeros else []
             return replace(judgement, notes=(note, *held))
-    raise InputError("it cannot be decided: too few points near the example values have a result")
+    raise InputError("it cannot be decided: too few points near the given values have a result")

@@ -11,8 +11,15 @@ import sympy
 from fadeout._analysis.derivation.notes import about_R0_formula, about_the_shape, notes
 from fadeout._model.table import MANY_STATES, Table
 from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, OverBudget, Share
-from fadeout._runtime.missing import NO_NUMBERS, Lack, Reason, attempt, numeric, without_formulas
-from fadeout._theory.crosscheck.compare import Witness
+from fadeout._runtime.missing import (
+    NO_NUMBERS,
+    MissingResult,
+    Reason,
+    attempt,
+    numeric,
+    without_formulas,
+)
+from fadeout._theory.crosscheck.compare import CheckPoint
 from fadeout._theory.fluctuations import symbolic
 from fadeout._theory.fluctuations.exchangeable import any_number
 from fadeout._theory.fluctuations.numeric import (
@@ -24,23 +31,23 @@ from fadeout._theory.fluctuations.numeric import (
 )
 from fadeout._theory.fluctuations.second_moments import confirmed, second_moments
 from fadeout._theory.formulas.formula import Attempts, Formula
-from fadeout._theory.invasion.quantities import spreading
-from fadeout._theory.invasion.quantities_symbolic import ClosedSite, closed_spreading
+from fadeout._theory.invasion.quantities import invasion_quantities
+from fadeout._theory.invasion.quantities_symbolic import ClosedSite, closed_quantities
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset
 from fadeout._theory.results import stage_checks
-from fadeout._theory.results.records import NOT_SOUGHT, ClosedLevel, Groups, Numbers, Results
+from fadeout._theory.results.records import NOT_SOUGHT, ClosedEquilibrium, Groups, Numbers, Results
 
 _GRACE = 7.0  # seconds beyond the timeout, for the numbers of a large model
 
 
-def derive(model: Table, level: int | None, budget: Budget) -> Results:
+def derive(model: Table, equilibrium: int | None, budget: Budget) -> Results:
     if len(model.states) <= MANY_STATES:
-        return with_closed_forms(derive_numbers(model, level), budget)
+        return with_closed_forms(derive_numbers(model, equilibrium), budget)
     seconds = budget.seconds + _GRACE if budget.seconds else DEFAULT_SECONDS
     try:
-        numbers = Budget(seconds).run(derive_numbers, model, level)
+        numbers = Budget(seconds).run(derive_numbers, model, equilibrium)
     except OverBudget as failure:
-        why = Lack(f"the search for levels {failure}", Reason.OVER_BUDGET)
+        why = MissingResult(f"the search for equilibria {failure}", Reason.OVER_BUDGET)
         numbers = without_numbers(model, why)
     with one_thread(model):
         return with_closed_forms(numbers, budget)
@@ -51,28 +58,30 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
         return _of_groups(numbers, groups, budget)
     R0, disease_free = _R0(numbers, budget)
     thresholds = {"R0": R0, "R_initial": _R_initial(numbers, budget)}
-    in_R0 = () if isinstance(R0, Lack) else R0.parameters
-    further = spreading(numbers.model, numbers.thresholds, in_R0)
+    in_R0 = () if isinstance(R0, MissingResult) else R0.parameters
+    further = invasion_quantities(numbers.model, numbers.thresholds, in_R0)
     sites = _closed_sites(numbers, _formulas_in(thresholds), disease_free, budget)
-    closed = closed_spreading(numbers.model, further, sites, budget)
-    level, witnesses = _level(numbers, budget)
+    closed = closed_quantities(numbers.model, further, sites, budget)
+    equilibrium, check_points = _equilibrium(numbers, budget)
     means = (
-        {} if isinstance(level, Lack) else confirmed(symbolic.means_of(numbers, level), witnesses)
+        {}
+        if isinstance(equilibrium, MissingResult)
+        else confirmed(symbolic.means_of(numbers, equilibrium), check_points)
     )
-    covariance, spreads = second_moments(numbers, level, witnesses, budget)
-    attempts = thresholds | means | spreads
+    covariance, second_order = second_moments(numbers, equilibrium, check_points, budget)
+    attempts = thresholds | means | second_order
     missing = lacks_of(numbers) | _no_formulas({f"{n} formula": a for n, a in attempts.items()})
-    missing |= _no_formulas({"formulas": level, "covariance formulas": covariance})
+    missing |= _no_formulas({"formulas": equilibrium, "covariance formulas": covariance})
     missing |= {"formulas for any number of groups": groups} if groups and budget.seconds else {}
     missing |= without_formulas(closed.lacks)
     formulas = {**_formulas_in(attempts), **closed.formulas}
     exact_values = {name: float(formula.value()) for name, formula in formulas.items()}
     return Results(
         model=numbers.model,
-        flow=numbers.flow,
+        ode=numbers.ode,
         threshold_formulas=_formulas_in(thresholds),
-        moment_formulas=_formulas_in(means | spreads),
-        spreading_formulas=closed.formulas,
+        moment_formulas=_formulas_in(means | second_order),
+        invasion_formulas=closed.formulas,
         values={**values_of(numbers), **further.values, **exact_values},
         missing={**missing, **further.withheld},
         notes=(
@@ -87,7 +96,7 @@ def with_closed_forms(numbers: Numbers, budget: Budget, for_any_number: bool = T
         disease_free=disease_free,
         quantities=further.quantities,
         next_generation=closed.matrices or NOT_SOUGHT,
-        level=level,
+        equilibrium=equilibrium,
         covariance=covariance,
     )
 
@@ -97,15 +106,15 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Results:
     formulas = dict(groups.formulas)
     values = {name: float(formula.value()) for name, formula in formulas.items()}
     thresholds = {"R0": formulas.pop("R0")} if "R0" in formulas else {}
-    further = spreading(model, numbers.thresholds, ())
+    further = invasion_quantities(model, numbers.thresholds, ())
     own = {m.name: formulas.pop(m.name) for m in groups.moments if m.of[0] in model.quantities}
-    no_form = Lack("it has no closed form for any number of groups")
+    no_form = MissingResult("it has no closed form for any number of groups")
     unsought = dict.fromkeys([name for name in further.values if name not in formulas], no_form)
     unsought |= groups.lacks
-    unneeded = Lack("the groups' closed forms take its place", Reason.REDUNDANT)
+    unneeded = MissingResult("the groups' closed forms take its place", Reason.REDUNDANT)
     return Results(
         model=model,
-        flow=numbers.flow,
+        ode=numbers.ode,
         threshold_formulas=thresholds,
         moment_formulas=own,
         other_formulas=formulas,
@@ -117,78 +126,86 @@ def _of_groups(numbers: Numbers, groups: Groups, budget: Budget) -> Results:
         groups=groups,
         numbers=numbers,
         quantities=further.quantities,
-        level=unneeded,
+        equilibrium=unneeded,
         covariance=unneeded,
     )
 
 
-def _R0(numbers: Numbers, budget: Budget) -> tuple[Formula | Lack, tuple[sympy.Expr, ...] | Lack]:
+def _R0(
+    numbers: Numbers, budget: Budget
+) -> tuple[Formula | MissingResult, tuple[sympy.Expr, ...] | MissingResult]:
     """R0, and the disease-free state."""
     site = numbers.thresholds.invasion
-    if isinstance(site, Lack):
+    if isinstance(site, MissingResult):
         return NO_NUMBERS, NO_NUMBERS
 
     def checked(site: Invasion) -> tuple[Formula, tuple[sympy.Expr, ...]]:
-        formula, levels = budget.run(symbolic.R0, numbers.model, site, share=Share.R0)
-        stage_checks.require_R0(numbers.model, site, formula, levels)
-        return formula, tuple(levels)
+        formula, coordinates = budget.run(symbolic.R0, numbers.model, site, share=Share.R0)
+        stage_checks.require_R0(numbers.model, site, formula, coordinates)
+        return formula, tuple(coordinates)
 
     closed = attempt(checked, site)
-    return (closed, closed) if isinstance(closed, Lack) else closed
+    return (closed, closed) if isinstance(closed, MissingResult) else closed
 
 
-def _R_initial(numbers: Numbers, budget: Budget) -> Formula | Lack:
+def _R_initial(numbers: Numbers, budget: Budget) -> Formula | MissingResult:
     def checked(start: Onset) -> Formula:
         formula = budget.run(symbolic.R_initial, numbers.model, start, share=Share.R_INITIAL)
         stage_checks.require_R_initial(numbers.model, start, formula)
         return formula
 
     start = numbers.thresholds.onset
-    return NO_NUMBERS if isinstance(start, Lack) else attempt(checked, start)
+    return NO_NUMBERS if isinstance(start, MissingResult) else attempt(checked, start)
 
 
 def _closed_sites(
     numbers: Numbers,
     formulas: Mapping[str, Formula],
-    disease_free: tuple[sympy.Expr, ...] | Lack,
+    disease_free: tuple[sympy.Expr, ...] | MissingResult,
     budget: Budget,
 ) -> list[ClosedSite]:
     thresholds = numbers.thresholds
     sites = []
-    if not isinstance(thresholds.invasion, Lack) and not isinstance(disease_free, Lack):
+    if not isinstance(thresholds.invasion, MissingResult) and not isinstance(
+        disease_free, MissingResult
+    ):
         sites.append(ClosedSite.of(thresholds.invasion, disease_free, formulas["R0"]))
-    if not isinstance(start := thresholds.onset, Lack) and "R_initial" in formulas:
+    if not isinstance(start := thresholds.onset, MissingResult) and "R_initial" in formulas:
         sites.append(ClosedSite.of(start, start.counts, formulas["R_initial"]))
     if endless := thresholds.endless:
         state = attempt(budget.run, symbolic.disease_free, numbers.model, endless, share=Share.R0)
-        if not isinstance(state, Lack):
+        if not isinstance(state, MissingResult):
             sites.append(ClosedSite(endless, *state, None))
     return sites
 
 
-def _level(numbers: Numbers, budget: Budget) -> tuple[ClosedLevel | Lack, list[Witness]]:
-    """The level, and what it and the moments around it are compared with."""
-    if isinstance(numbers.steady, Lack):
+def _equilibrium(
+    numbers: Numbers, budget: Budget
+) -> tuple[ClosedEquilibrium | MissingResult, list[CheckPoint]]:
+    """The equilibrium, and what it and the moments around it are compared with."""
+    if isinstance(numbers.steady, MissingResult):
         return NO_NUMBERS, []
 
-    def checked() -> tuple[ClosedLevel, list[Witness]]:
-        level = budget.run(symbolic.level, numbers.model, numbers.steady, share=Share.EQUILIBRIUM)
-        witnesses = stage_checks.witnesses_of(numbers, level)
-        stage_checks.require_linearisation(level, witnesses)
-        return level, witnesses
+    def checked() -> tuple[ClosedEquilibrium, list[CheckPoint]]:
+        equilibrium = budget.run(
+            symbolic.equilibrium, numbers.model, numbers.steady, share=Share.EQUILIBRIUM
+        )
+        check_points = stage_checks.check_points_of(numbers, equilibrium)
+        stage_checks.require_linearisation(equilibrium, check_points)
+        return equilibrium, check_points
 
     closed = attempt(checked)
-    return (closed, []) if isinstance(closed, Lack) else closed
+    return (closed, []) if isinstance(closed, MissingResult) else closed
 
 
 def _formulas_in(attempts: Attempts) -> dict[str, Formula]:
     return {name: outcome for name, outcome in attempts.items() if isinstance(outcome, Formula)}
 
 
-def _no_formulas(stages: Mapping[str, object]) -> dict[str, Lack]:
+def _no_formulas(stages: Mapping[str, object]) -> dict[str, MissingResult]:
     """The stages that have values but no closed form."""
     return {
         name: numeric(lack)
         for name, lack in stages.items()
-        if isinstance(lack, Lack) and lack.reason is not Reason.REDUNDANT
+        if isinstance(lack, MissingResult) and lack.reason is not Reason.REDUNDANT
     }

@@ -9,15 +9,22 @@ from fadeout._analysis.derivation.derive import with_closed_forms
 from fadeout._errors import InputError, at_least
 from fadeout._model.table import Table
 from fadeout._runtime.budget import Budget
-from fadeout._runtime.missing import Doubt, Lack, Missing, attempt_each, lack_of, without_formulas
-from fadeout._theory.crosscheck.compare import Opinion
+from fadeout._runtime.missing import (
+    CrossCheckFailed,
+    Missing,
+    MissingResult,
+    attempt_each,
+    missing_from,
+    without_formulas,
+)
+from fadeout._theory.crosscheck.compare import CrossCheck
 from fadeout._theory.expansion.corrections import (
     deviations,
     example_terms,
     expectations,
     term_values,
 )
-from fadeout._theory.expansion.corrections_reference import written_terms
+from fadeout._theory.expansion.corrections_reference import reference_terms
 from fadeout._theory.expansion.corrections_symbolic import closed_terms
 from fadeout._theory.expansion.error_estimate import about_the_expansion
 from fadeout._theory.formulas.formula import Attempts, Formula
@@ -30,8 +37,8 @@ from fadeout._theory.formulas.moment_names import (
     wholes,
     with_terms,
 )
-from fadeout._theory.results.records import ClosedLevel, Fluctuations, Numbers, Results
-from fadeout._theory.results.stage_checks import witnesses_of
+from fadeout._theory.results.records import ClosedEquilibrium, Fluctuations, Numbers, Results
+from fadeout._theory.results.stage_checks import check_points_of
 
 
 def require_order(order: int) -> None:
@@ -49,8 +56,8 @@ def expanded(result: Results, order: int, budget: Budget) -> Results:
     if order > 1:
         try:
             to_order = _corrected(to_order, order, budget)
-        except (Missing, Doubt) as failure:
-            reason = lack_of(failure).text
+        except (Missing, CrossCheckFailed) as failure:
+            reason = missing_from(failure).text
             place = leading.model.place
             raise InputError(f"{place}: there are no terms of order {order}: {reason}") from None
     notes, unknown = attempt_each(about_the_expansion(to_order))
@@ -67,12 +74,12 @@ def in_numbers(numbers: Numbers, order: int) -> Results:
 def _corrected(result: Results, order: int, budget: Budget) -> Results:
     model = result.model
     states = result.states
-    spread = result.numbers.fluctuations
-    if isinstance(spread, Lack):
+    fluctuations = result.numbers.fluctuations
+    if isinstance(fluctuations, MissingResult):
         steady = result.numbers.steady
-        raise Missing((steady if isinstance(steady, Lack) else spread).text)
-    later = _confirmed_values(model, spread, order)
-    attempts = _closed_forms(result, spread, list(later), order, budget)
+        raise Missing((steady if isinstance(steady, MissingResult) else fluctuations).text)
+    later = _confirmed_values(model, fluctuations, order)
+    attempts = _closed_forms(result, fluctuations, list(later), order, budget)
     closed = {name: form for name, form in attempts.items() if isinstance(form, Formula)}
     values = {term.name: value for term, value in later.items()}
     values |= {name: float(formula.value()) for name, formula in closed.items()}
@@ -92,41 +99,49 @@ def _corrected(result: Results, order: int, budget: Budget) -> Results:
     )
 
 
-def _confirmed_values(model: Table, spread: Fluctuations, order: int) -> dict[Moment, float]:
-    values = example_terms(model, spread, order)
-    opinion = Opinion(model, spread.steady.flow.state_names, model.point)
-    level = opinion.stationary(list(spread.steady.level.counts), spread=False).level
-    written = written_terms(model, spread.steady.flow, level, list(values), order)
-    for term, expected in expectations(written, deviations(model, spread)).items():
+def _confirmed_values(model: Table, fluctuations: Fluctuations, order: int) -> dict[Moment, float]:
+    values = example_terms(model, fluctuations, order)
+    crosscheck = CrossCheck(model, fluctuations.steady.ode.state_names, model.point)
+    equilibrium = crosscheck.stationary(
+        list(fluctuations.steady.equilibrium.counts), with_covariance=False
+    ).equilibrium
+    written = reference_terms(model, fluctuations.steady.ode, equilibrium, list(values), order)
+    for term, expected in expectations(written, deviations(model, fluctuations)).items():
         expected.require(values[term], term.name)
     return values
 
 
 def _closed_forms(
-    result: Results, spread: Fluctuations, terms: Sequence[Moment], order: int, budget: Budget
+    result: Results, fluctuations: Fluctuations, terms: Sequence[Moment], order: int, budget: Budget
 ) -> Attempts:
-    if isinstance(level := result.level, Lack):
+    if isinstance(equilibrium := result.equilibrium, MissingResult):
         return {}
     # The cheapest first, so that they are kept if the budget runs out.
     terms = sorted(terms, key=lambda t: (t.term, (1, 3, 2).index(len(t.of))))
-    forms, failure = attempt_each(budget.stream(closed_terms, result.model, level, terms, order))
+    forms, failure = attempt_each(
+        budget.stream(closed_terms, result.model, equilibrium, terms, order)
+    )
     attempts: Attempts = {term.name: failure for term in terms if failure}
     attempts |= {term.name: form for term, form in zip(terms, forms, strict=False)}
-    return _confirmed_forms(result, spread, level, attempts, order)
+    return _confirmed_forms(result, fluctuations, equilibrium, attempts, order)
 
 
 def _confirmed_forms(
-    result: Results, spread: Fluctuations, level: ClosedLevel, attempts: Attempts, order: int
+    result: Results,
+    fluctuations: Fluctuations,
+    equilibrium: ClosedEquilibrium,
+    attempts: Attempts,
+    order: int,
 ) -> Attempts:
-    sizes = deviations(result.model, spread)
-    for point, reference, _ in witnesses_of(result.numbers, level):
-        values = term_values(result.model, result.flow, reference.level, point, order)
+    sizes = deviations(result.model, fluctuations)
+    for point, reference, _ in check_points_of(result.numbers, equilibrium):
+        values = term_values(result.model, result.ode, reference.equilibrium, point, order)
         for term, expected in expectations(values, sizes).items():
             if isinstance(formula := attempts[term.name], Formula):
                 try:
                     expected.require(float(formula.value(point)), term.name)
-                except Doubt as doubt:
-                    attempts[term.name] = lack_of(doubt)
+                except CrossCheckFailed as doubt:
+                    attempts[term.name] = missing_from(doubt)
     return attempts
 
 

@@ -10,12 +10,12 @@ from fadeout._algebra.evaluate import evaluate, mp
 from fadeout._analysis.derivation.derive import with_closed_forms
 from fadeout._analysis.derivation.higher_order import expanded, summed
 from fadeout._analysis.derivation.notes import about_R0_formula
-from fadeout._analysis.derivation.queries import closed_level
+from fadeout._analysis.derivation.queries import closed_equilibrium
 from fadeout._errors import InputError
 from fadeout._model.reading.validation import with_parameters
 from fadeout._numerics.tolerances import SAME_STATE
 from fadeout._runtime.budget import Budget, Share
-from fadeout._runtime.missing import SOLVED_INSTEAD, Lack, Missing, Reason, attempt
+from fadeout._runtime.missing import SOLVED_INSTEAD, Missing, MissingResult, Reason, attempt
 from fadeout._theory.fluctuations.numeric import derive_numbers, without_numbers
 from fadeout._theory.formulas.asymptotics import asymptotic, on_the_way, unstable_in
 from fadeout._theory.formulas.formula import NO_STATE, Formula
@@ -25,14 +25,14 @@ from fadeout._theory.invasion.r0_numeric import Onset
 from fadeout._theory.results.records import Numbers, Results
 
 _FAR_OFF = 0.1
-_IN_A_LIMIT = Lack("asymptotic forms have no numeric stages", Reason.REDUNDANT)
+_IN_A_LIMIT = MissingResult("asymptotic forms have no numeric stages", Reason.REDUNDANT)
 
 
 def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     """The asymptotic forms of the formulas of `result`.
 
-    On the way, the level may cross a min or a max, or give way to another. Its formulas are then
-    derived afresh further along.
+    On the way, the equilibrium may cross a min or a max, or give way to another. Its formulas are
+    then derived afresh further along.
     """
     for parameter, _ in (*limit.steps, *limit.along):
         result.require_free(parameter.name)
@@ -42,11 +42,12 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     }
     if _loses_stability(result, limit):
         forms |= dict.fromkeys(
-            result.moment_formulas.keys() & forms, Lack(unstable_in(limit), Reason.LEAVES_BRANCH)
+            result.moment_formulas.keys() & forms,
+            MissingResult(unstable_in(limit), Reason.LEAVES_BRANCH),
         )
     if _leaves_its_disease_free_state(result, limit):
-        there = {**result.threshold_formulas, **result.spreading_formulas}.keys() - {"R_initial"}
-        forms |= dict.fromkeys(there, Lack(unstable_in(limit), Reason.LEAVES_BRANCH))
+        there = {**result.threshold_formulas, **result.invasion_formulas}.keys() - {"R_initial"}
+        forms |= dict.fromkeys(there, MissingResult(unstable_in(limit), Reason.LEAVES_BRANCH))
     notes: list[str] = []
     left = _off_their_branch(forms)
     quantities = {quantity.name: quantity for quantity in result.quantities}
@@ -74,7 +75,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
         if result.moment_formulas.keys() & moved:
             who = "the model"
         notes.append(
-            f"As {limit}, {who} leaves the branch that it is on at the example values. The "
+            f"As {limit}, {who} leaves the branch that it is on at the given values. The "
             "forms are those of the branch on which it ends."
         )
     formulas = {name: form for name, form in forms.items() if isinstance(form, Formula)}
@@ -82,7 +83,7 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     formulas |= moments
     if result.order > 1:
         notes.append("Each term of a moment is taken to the limit by itself.")
-    lacks = {name: form for name, form in forms.items() if isinstance(form, Lack)}
+    lacks = {name: form for name, form in forms.items() if isinstance(form, MissingResult)}
     precise = {name: formula.value() for name, formula in formulas.items()}
     values = {name: float(value) for name, value in precise.items() if mp.isfinite(value)}
     far_off = _how_far_off(result, values)
@@ -100,10 +101,10 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
     new = sorted({symbol for value in path.values() for symbol in value.free_symbols}, key=str)
     return Results(
         model=result.model,
-        flow=result.flow,
+        ode=result.ode,
         threshold_formulas={n: f for n, f in formulas.items() if n in result.threshold_formulas},
         moment_formulas=moments,
-        spreading_formulas={n: f for n, f in formulas.items() if n in quantities},
+        invasion_formulas={n: f for n, f in formulas.items() if n in quantities},
         other_formulas={n: f for n, f in formulas.items() if n in result.other_formulas},
         quantities=tuple(quantity for name, quantity in quantities.items() if name in formulas),
         values=values,
@@ -137,7 +138,7 @@ def _how_far_off(result: Results, values: Mapping[str, float]) -> list[str]:
     if not errors or errors[worst := max(errors, key=errors.__getitem__)] < _FAR_OFF:
         return []
     return [
-        f"The example values are not near the limit: at them, {worst} is {exact[worst]:.6g} and "
+        f"The given values are not near the limit: at them, {worst} is {exact[worst]:.6g} and "
         f"its asymptotic form {values[worst]:.6g}."
     ]
 
@@ -162,14 +163,14 @@ def on_its_last_branch(
     return None
 
 
-def _in_the_limit(formula: Formula, limit: Limit, budget: Budget) -> Formula | Lack:
+def _in_the_limit(formula: Formula, limit: Limit, budget: Budget) -> Formula | MissingResult:
     if any(state == NO_STATE for _, state in formula.domain.solved):
-        return Lack("limits are not taken through the final-size equation")
+        return MissingResult("limits are not taken through the final-size equation")
     return attempt(budget.run, asymptotic, formula, limit, share=Share.LIMIT)
 
 
-def _off_their_branch(forms: dict[str, Formula | Lack]) -> list[str]:
-    lacks = ((name, form) for name, form in forms.items() if isinstance(form, Lack))
+def _off_their_branch(forms: dict[str, Formula | MissingResult]) -> list[str]:
+    lacks = ((name, form) for name, form in forms.items() if isinstance(form, MissingResult))
     return [name for name, lack in lacks if lack.reason is Reason.LEAVES_BRANCH]
 
 
@@ -194,16 +195,18 @@ def _leaves_its_disease_free_state(result: Results, limit: Limit) -> bool:
     if R0 is None or R0.domain.complete or result.limit:
         return False
     further = next(_further_along(result, limit, "R0"), None)
-    if further is None or isinstance(result.disease_free, Lack):
+    if further is None or isinstance(result.disease_free, MissingResult):
         return True
     site = further.thresholds.invasion
-    counts = further.flow.numbers(result.disease_free)[0]
-    return isinstance(site, Lack) or not np.allclose(site.numbers, counts, rtol=SAME_STATE, atol=0)
+    counts = further.ode.numbers(result.disease_free)[0]
+    return isinstance(site, MissingResult) or not np.allclose(
+        site.numbers, counts, rtol=SAME_STATE, atol=0
+    )
 
 
 def _loses_stability(result: Results, limit: Limit) -> bool:
-    """Whether a level whose stability has no closed form is seen to lose it, in numbers."""
-    closed = closed_level(result)
+    """Whether an equilibrium whose stability has no closed form is seen to lose it, in numbers."""
+    closed = closed_equilibrium(result)
     if closed is None or closed.domain.complete or not result.moment_formulas:
         return False
     root = closed.domain.root
@@ -215,5 +218,5 @@ def _loses_stability(result: Results, limit: Limit) -> bool:
     point = further.model.point
     if root and root.radical is not None:
         point[root.symbol] = evaluate(root.radical, point)
-    counts = [float(level.value(point)) for level in closed.linear.levels]
+    counts = [float(coordinate.value(point)) for coordinate in closed.linear.coordinates]
     return not any(np.allclose(x.counts, counts, rtol=SAME_STATE, atol=0) for x in further.stable)

@@ -7,27 +7,27 @@ from fadeout._analysis.extinction import approximations_symbolic
 from fadeout._analysis.extinction.mean_time import Estimate, MeanTime, power_of_ten
 from fadeout._errors import InputError
 from fadeout._model.table import Table
-from fadeout._runtime.missing import Lack, Missing
+from fadeout._runtime.missing import Missing, MissingResult
 from fadeout._theory.fluctuations.diagnostics import first_lack
 from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.results.records import Numbers, Results
 
 
 def _formulas(
-    model: Table, covariance: approximations_symbolic.Covariance | Lack
+    model: Table, covariance: approximations_symbolic.Covariance | MissingResult
 ) -> dict[str, Formula]:
-    if isinstance(covariance, Lack):
+    if isinstance(covariance, MissingResult):
         raise Missing(covariance.text, covariance.reason)
     mean, variance, ending = approximations_symbolic.ingredients(model, covariance)
-    chance = approximations_symbolic.log_chance_of_one(mean, variance)
+    probability = approximations_symbolic.log_probability_of_one(mean, variance)
     normal = approximations_symbolic.exponentiated(
-        approximations_symbolic.log_normal_time(chance, ending)
+        approximations_symbolic.log_normal_time(probability, ending)
     )
     return {"normal": normal, "geometric": approximations_symbolic.geometric_time(mean, ending)}
 
 
 def log_estimates(numbers: Numbers) -> dict[str, float]:
-    """Each approximation's logarithm to base ten; none without an endemic level."""
+    """Each approximation's logarithm to base ten; none without an endemic equilibrium."""
     try:
         formulas = _formulas(numbers.model, numbers.fluctuations)
     except Missing:
@@ -43,7 +43,7 @@ def approximate(result: Results, method: str) -> MeanTime:
     closed = approximations_symbolic.closed_covariance(result)
     try:
         _formulas(model, first_lack(numbers) or numbers.fluctuations)
-        formula = None if isinstance(closed, Lack) else _formulas(model, closed)[method]
+        formula = None if isinstance(closed, MissingResult) else _formulas(model, closed)[method]
     except Missing as reason:
         raise InputError(f"{model.place}: there is no {method} approximation: {reason}") from None
     note = (

@@ -1,7 +1,8 @@
 """The papers' closed forms for the mean time to extinction, for any model.
 
-From quasi-stationarity the time is exponential, and its rate is the chance that one is infected
-times the rate at which that last case ends. The forms differ in how they guess that chance.
+From quasi-stationarity the time is exponential, and its rate is the probability that one is
+infected times the rate at which that last case ends. The forms differ in how they guess that
+probability.
 """
 
 from dataclasses import replace
@@ -12,28 +13,33 @@ import sympy
 from fadeout._algebra.evaluate import evaluate, exact
 from fadeout._algebra.functions import LogNormalCdf, LogNormalPdf, NormalCdf, NormalPdf
 from fadeout._model.table import Table
-from fadeout._runtime.missing import Lack, Missing
+from fadeout._runtime.missing import Missing, MissingResult
 from fadeout._theory.fluctuations.diagnostics import infected_moments
 from fadeout._theory.formulas.formula import Domain, Form, Formula, as_expression, as_ratio
 from fadeout._theory.formulas.moment_names import LARGE_SIZE, covariance_names
-from fadeout._theory.results.records import ClosedCovariance, ClosedLevel, Fluctuations, Results
+from fadeout._theory.results.records import (
+    ClosedCovariance,
+    ClosedEquilibrium,
+    Fluctuations,
+    Results,
+)
 
 ROUGH = "It is an approximation, and may be wrong by orders of magnitude."
 NORMAL = f"It takes the number infected as normal, also in the far tail. {ROUGH}"
 GEOMETRIC = f"It takes the number infected as geometric, which suits small populations. {ROUGH}"
 
 
-def ending_rate(model: Table, levels: dict[str, sympy.Expr]) -> sympy.Expr:
+def ending_rate(model: Table, coordinates: dict[str, sympy.Expr]) -> sympy.Expr:
     """The rate at which a last case ends. Its type has the equilibrium's proportions."""
     total = sympy.S.Zero
     for state in model.infected:
-        alone = {model.symbols[name]: level for name, level in levels.items()}
+        alone = {model.symbols[name]: coordinate for name, coordinate in coordinates.items()}
         alone |= {model.symbols[name]: sympy.Integer(int(name == state)) for name in model.infected}
         for transition in model.transitions:
             steps = {model.states[at]: transition.change[at] for at in model.infected_at}
             if all(step == -(name == state) for name, step in steps.items()):
-                total += levels[state] * transition.rate.xreplace(alone)
-    return total / sum(levels[state] for state in model.infected)
+                total += coordinates[state] * transition.rate.xreplace(alone)
+    return total / sum(coordinates[state] for state in model.infected)
 
 
 class Ingredients(NamedTuple):
@@ -47,30 +53,32 @@ class Ingredients(NamedTuple):
 class StagedCovariance(NamedTuple):
     """The covariances of the infected states, where some of all are written in others."""
 
-    level: ClosedLevel
+    equilibrium: ClosedEquilibrium
     infected: list[Formula]  # one for each ordered pair
 
 
 Covariance: TypeAlias = ClosedCovariance | StagedCovariance | Fluctuations
 
 
-def closed_covariance(result: Results) -> ClosedCovariance | StagedCovariance | Lack:
+def closed_covariance(result: Results) -> ClosedCovariance | StagedCovariance | MissingResult:
     """As much of the covariance in closed form as `ingredients` needs."""
-    if not isinstance(result.covariance, Lack) or isinstance(result.level, Lack):
+    if not isinstance(result.covariance, MissingResult) or isinstance(
+        result.equilibrium, MissingResult
+    ):
         return result.covariance
     names = covariance_names(result.model, result.states)
-    needed = [names[i][j] for i in result.flow.infected for j in result.flow.infected]
+    needed = [names[i][j] for i in result.ode.infected for j in result.ode.infected]
     if not all(name in result.formulas for name in needed):
         return result.covariance
-    return StagedCovariance(result.level, [result.formulas[name] for name in needed])
+    return StagedCovariance(result.equilibrium, [result.formulas[name] for name in needed])
 
 
 def _infected_variance(
     covariance: ClosedCovariance | StagedCovariance,
 ) -> tuple[Form, tuple[Formula, ...]]:
     """The variance of the number infected, and the parts that it is written in."""
-    infected = covariance.level.steady.flow.infected
-    zero = covariance.level.linear.levels[0].field(0)
+    infected = covariance.equilibrium.steady.ode.infected
+    zero = covariance.equilibrium.linear.coordinates[0].field(0)
     if isinstance(covariance, ClosedCovariance):
         return sum((covariance.matrix[i][j] for i in infected for j in infected), zero), ()
     parts = {entry.name: entry for entry in covariance.infected}
@@ -83,18 +91,20 @@ def ingredients(model: Table, covariance: Covariance) -> Ingredients:
     variance: Form
     where: tuple[Formula, ...] = ()
     if not isinstance(covariance, Fluctuations):
-        flow = covariance.level.steady.flow
-        domain = covariance.level.domain
-        levels = covariance.level.linear.levels
-        mean = sum((levels[i] for i in flow.infected), levels[0].field(0))
+        ode = covariance.equilibrium.steady.ode
+        domain = covariance.equilibrium.domain
+        coordinates = covariance.equilibrium.linear.coordinates
+        mean = sum((coordinates[i] for i in ode.infected), coordinates[0].field(0))
         variance, where = _infected_variance(covariance)
-        named = dict(zip(flow.state_names, (level.expression for level in levels), strict=True))
+        named = dict(
+            zip(ode.state_names, (coordinate.expression for coordinate in coordinates), strict=True)
+        )
         ending: Form = as_ratio(ending_rate(model, named))
     else:
         domain = Domain(model.point)
         (mean, variance) = map(sympy.Rational, infected_moments(covariance))
-        counts = map(sympy.Rational, covariance.steady.level.counts)
-        named = dict(zip(covariance.steady.flow.state_names, counts, strict=True))
+        counts = map(sympy.Rational, covariance.steady.equilibrium.counts)
+        named = dict(zip(covariance.steady.ode.state_names, counts, strict=True))
         ending = exact(evaluate(ending_rate(model, named), model.point))
     parts = Ingredients(
         Formula("mean_infected", "Mean number infected", mean, domain, (), LARGE_SIZE, r"\mu_Y"),
@@ -116,13 +126,13 @@ def ingredients(model: Table, covariance: Covariance) -> Ingredients:
     return parts
 
 
-def log_chance_of_one(mean: Formula, variance: Formula) -> Formula:
-    """The logarithm of the normal density at 1, for the normal law cut off at 1/2."""
+def log_probability_of_one(mean: Formula, variance: Formula) -> Formula:
+    """The logarithm of the normal density at 1, for the normal distribution cut off at 1/2."""
     m = mean.symbol
     v = variance.symbol
     form = LogNormalPdf((m - 1) / sympy.sqrt(v)) - sympy.log(v) / 2
     form -= LogNormalCdf((m - sympy.S.Half) / sympy.sqrt(v))
-    meaning = "Logarithm of the quasi-stationary chance that exactly one is infected"
+    meaning = "Logarithm of the quasi-stationary probability that exactly one is infected"
     return Formula(
         "log_q1",
         meaning,
@@ -135,16 +145,16 @@ def log_chance_of_one(mean: Formula, variance: Formula) -> Formula:
     )
 
 
-def log_normal_time(chance: Formula, ending: Formula) -> Formula:
-    """The logarithm of the mean time, from that of the chance of one case."""
+def log_normal_time(probability: Formula, ending: Formula) -> Formula:
+    """The logarithm of the mean time, from that of the probability of one case."""
     meaning = "Logarithm of the mean time to extinction from quasi-stationarity"
-    form = -chance.symbol - sympy.log(ending.symbol)
+    form = -probability.symbol - sympy.log(ending.symbol)
     return Formula(
         "log_tau",
         meaning,
         form,
-        chance.domain,
-        (chance, ending),
+        probability.domain,
+        (probability, ending),
         NORMAL,
         r"\log \tau",
         is_logarithm=True,

@@ -19,7 +19,7 @@ from fadeout._model.reading.validation import with_parameters
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._runtime.workers import Workers
-from fadeout._stochastic.chains.presence import imports
+from fadeout._stochastic.chains.presence import importing_rows
 from fadeout._stochastic.chains.reduction import Unreliable
 
 _LARGEST = 10**13
@@ -112,7 +112,7 @@ class _Search:
             sized = with_parameters(self.model, {self.name: size})
         except InputError:
             return False
-        if sized.initial is None or imports(sized):
+        if sized.initial is None or importing_rows(sized):
             return True
         return bool(initial_counts(sized)[sized.infected_at].any())
 
@@ -140,10 +140,10 @@ class _Search:
             return size
         with suppress(InputError, NotRare, Unreliable):
             setting = setting_of(with_parameters(self.model, {self.name: size}), None)
-            refuge = landscape_of(setting, False).refuges[0]
-            needed = math.log(self.horizon / refuge.relaxation) + 1
-            if needed > _LONG and setting.hints.flow.scales:
-                return max(2, round(size * needed / refuge.action))
+            metastable = landscape_of(setting, False).metastable_states[0]
+            needed = math.log(self.horizon / metastable.relaxation) + 1
+            if needed > _LONG and setting.hints.ode.scales:
+                return max(2, round(size * needed / metastable.action))
         return size
 
     def run(self) -> Crossing:
@@ -200,7 +200,8 @@ class _Search:
         return last > 1000 and small and not self.is_rising(last)
 
     def is_rising(self, size: int) -> bool:
-        """Whether the endemic level grew in the last step, as the time then will in the end."""
+        """Whether the endemic equilibrium grew in the last step, as the time then will in the
+        end."""
         before = max(other for other in self.tried if other < size)
         old, new = (self.at(n).approximations.get("geometric") for n in (before, size))
         return bool(old and new and new.log10_mean_time > old.log10_mean_time + 0.05)

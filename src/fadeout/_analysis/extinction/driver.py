@@ -21,7 +21,7 @@ from fadeout._model.table import Table
 from fadeout._model.time_dependence import require_constant, varying_rate
 from fadeout._runtime.budget import Budget
 from fadeout._runtime.workers import Workers
-from fadeout._stochastic.chains.presence import has_strains, imports
+from fadeout._stochastic.chains.presence import has_strains, importing_rows
 from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
 from fadeout._stochastic.chains.reachable import faces
 from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
@@ -50,10 +50,10 @@ def extinction_time(model: Table, options: Options, workers: Workers) -> MeanTim
     if options.from_initial:
         return _from_initial(model, options, workers)
     if options.method in ("normal", "geometric"):
-        result = derive(model, options.level, Budget(options.timeout))
+        result = derive(model, options.equilibrium, Budget(options.timeout))
         time = approximate(result, options.method)
         return replace(time, notes=(*time.notes, *_about_forms(model)))
-    setting = workers.one(setting_of, model, options.level)
+    setting = workers.one(setting_of, model, options.equilibrium)
     try:
         time = by_method(setting, options, workers)
     except Unreliable as doubt:
@@ -75,9 +75,9 @@ def _timed(model: Table, options: Options, workers: Workers) -> MeanTime:
     elif options.from_initial:
         time = time_from_start(*job)
     else:
-        why = varying_rate(model, "without a `period`, a quasi-stationary law")
+        why = varying_rate(model, "without a `period`, a quasi-stationary distribution")
         raise InputError(f"{model.place}: {why}; use --from-initial")
-    return replace(time, notes=(*time.notes, *_about_imports(model)))
+    return replace(time, notes=(*time.notes, *_about_importation(model)))
 
 
 def _withheld(model: Table, doubt: Unreliable) -> InputError:
@@ -94,7 +94,8 @@ def _from_initial(model: Table, options: Options, workers: Workers) -> MeanTime:
     tail = method if method in ("rare", "asymptotic") else "auto"
     later = replace(options, method=tail, from_initial=False)
     timer = FromInitial(
-        initial_setting(model, options.level), lambda own: extinction_time(own, later, workers)
+        initial_setting(model, options.equilibrium),
+        lambda own: extinction_time(own, later, workers),
     )
     notes = []
     time = None
@@ -115,14 +116,18 @@ def _from_initial(model: Table, options: Options, workers: Workers) -> MeanTime:
     except Unreliable as doubt:
         raise _withheld(model, doubt) from None
     start = spell_state(model, timer.setting.origin.tolist())
-    notes += [*time.notes, f"The time is from the initial state, {start}.", *_about_imports(model)]
+    notes += [
+        *time.notes,
+        f"The time is from the initial state, {start}.",
+        *_about_importation(model),
+    ]
     return replace(time, notes=tuple(notes))
 
 
 def _meaning(setting: Setting) -> Iterator[str]:
     model = setting.model
     yield _FROM_QUASI_STATIONARITY
-    yield from _about_imports(model)
+    yield from _about_importation(model)
     if model.initial is None and (setting.chain.totals or len(faces(setting.chain)) > 1):
         yield (
             "The time depends on the start, and the model has no [initial], so that is taken to "
@@ -132,16 +137,16 @@ def _meaning(setting: Setting) -> Iterator[str]:
 
 def _about_forms(model: Table) -> Iterator[str]:
     yield _FROM_QUASI_STATIONARITY
-    yield from _about_imports(model)
+    yield from _about_importation(model)
     if has_strains(model):
         yield (
-            "It describes the ODE's level alone. Some of the infected states can outlast the "
+            "It describes the ODE's equilibrium alone. Some of the infected states can outlast the "
             "others, and may last far longer than this; the other methods allow for that."
         )
 
 
-def _about_imports(model: Table) -> Iterator[str]:
-    if rows := imports(model):
+def _about_importation(model: Table) -> Iterator[str]:
+    if rows := importing_rows(model):
         yield (
             f"The infection can return, by {model.transitions[rows[0]]}. So this is the time "
             "until nobody is infected for a moment, and not until it is gone for good."
@@ -149,12 +154,12 @@ def _about_imports(model: Table) -> Iterator[str]:
 
 
 def _survivors(setting: Setting, time: MeanTime) -> Iterator[str]:
-    """A note if the infected states that last longest are not those at the ODE's level."""
+    """A note if the infected states that last longest are not those at the ODE's equilibrium."""
     steady = setting.hints.steady
     if not time.marginals or not isinstance(steady, Steady):
         return
-    level = dict(zip(setting.hints.states, steady.level.counts, strict=True))
-    winners = [name for name in setting.model.infected if level.get(name, 0) > 0]
+    equilibrium = dict(zip(setting.hints.states, steady.equilibrium.counts, strict=True))
+    winners = [name for name in setting.model.infected if equilibrium.get(name, 0) > 0]
     lasting = occupied(setting.model, time.marginals)
     if winners and set(winners) != set(lasting) and len(faces(setting.chain)) > 1:
         yield (

@@ -76,7 +76,8 @@ def _slowest_face(setting: Setting, allowance: Allowance, show: Show) -> QuasiSt
     assert best is not None
     chain, solution = best
     if len(faces(chain)) > 1:
-        # The time is known, but the law also has weight on the faces that this one falls to.
+        # The time is known, but the distribution also has weight on the faces that this one falls
+        # to.
         points = np.rint(solution.counts[:, chain.free]).astype(np.int64)
         return solve_truncated(chain, points, allowance, lambda _: show(0.95), known=points)
     return solution
@@ -88,13 +89,13 @@ def _region(start: Start, allowance: Allowance) -> Array:
     covariance = np.diag(chain.start + 1.0)
     margin = 0.0
     names = [chain.model.states[state] for state in chain.free]
-    spread = hints.fluctuations
-    if isinstance(spread, Fluctuations) and set(names) <= set(hints.states):
+    fluctuations = hints.fluctuations
+    if isinstance(fluctuations, Fluctuations) and set(names) <= set(hints.states):
         at = [hints.states.index(name) for name in names]
-        level = spread.steady.level.counts[at]
-        (mean, variance) = infected_moments(spread)
-        # The ODE's fluctuations are no guide if the chain cannot get to its level.
-        if np.allclose(level, chain.start, rtol=0.1, atol=10):
-            covariance = spread.covariance[np.ix_(at, at)]
-            margin = mean / math.sqrt(variance + 1) if (level > 0).all() else 0
+        equilibrium = fluctuations.steady.equilibrium.counts[at]
+        (mean, variance) = infected_moments(fluctuations)
+        # The ODE's fluctuations are no guide if the chain cannot get to its equilibrium.
+        if np.allclose(equilibrium, chain.start, rtol=0.1, atol=10):
+            covariance = fluctuations.covariance[np.ix_(at, at)]
+            margin = mean / math.sqrt(variance + 1) if (equilibrium > 0).all() else 0
     return first_region(chain, covariance, margin, allowance)

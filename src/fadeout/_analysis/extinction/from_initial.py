@@ -31,7 +31,7 @@ from fadeout._theory.results.records import Steady
 if TYPE_CHECKING:
     from fadeout._stochastic.simulation.lifetimes import Lifetimes
 
-CHANCES = (0.05, 0.25, 0.5, 0.75, 0.95)
+PROBABILITIES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 _MOST_FOLLOWED = 20_000  # states of a chain that moves by one, for its quantiles
 _RELAXATIONS = 10
@@ -40,18 +40,26 @@ _FEWEST_RUNS = 32
 
 @dataclass
 class FromInitial:
-    """`settled_time` gives a model's mean time from quasi-stationarity."""
+    """`stationary_time` gives a model's mean time from quasi-stationarity."""
 
     setting: Setting
-    settled_time: Callable[[Table], MeanTime]
+    stationary_time: Callable[[Table], MeanTime]
 
     @cached_property
     def relaxation(self) -> float | None:
-        """The slowest at any endemic level that can be reached. None if there is no such level."""
+        """The slowest at any endemic equilibrium that can be reached. None if there is no such
+        equilibrium."""
         hints = [entry.hints for entry in self.setting.entries]
-        levels = [level for numbers in hints for level in numbers.stable if level.endemic]
-        levels += [numbers.steady.level for numbers in hints if isinstance(numbers.steady, Steady)]
-        times = [relaxation_time(x) for x in levels if x.endemic and x.eigenvalues.real.all()]
+        equilibria = [
+            equilibrium
+            for numbers in hints
+            for equilibrium in numbers.stable
+            if equilibrium.endemic
+        ]
+        equilibria += [
+            numbers.steady.equilibrium for numbers in hints if isinstance(numbers.steady, Steady)
+        ]
+        times = [relaxation_time(x) for x in equilibria if x.endemic and x.eigenvalues.real.all()]
         return max(times, default=None)
 
     @cached_property
@@ -59,7 +67,7 @@ class FromInitial:
         """What a run can come to last, once it has settled."""
         if self.relaxation is None:
             return None
-        time = self.settled_time(self.setting.model)
+        time = self.stationary_time(self.setting.model)
         if time.relative_error is None and not time.lower_bound:
             raise Unreliable("only an approximation is feasible for the runs that settle")
         return time
@@ -71,7 +79,7 @@ class FromInitial:
             log_time, error, states = passage_by_one(chain)
             if states <= _MOST_FOLLOWED and log_time < 700:
                 cut = cut_of(chain, np.arange(1, states + 1)[:, None], chain.start[None], False)
-                quantiles = passage_quantiles(chain, cut, math.exp(log_time), CHANCES)
+                quantiles = passage_quantiles(chain, cut, math.exp(log_time), PROBABILITIES)
         else:
             longest = self.longest.mean_time if self.longest else 0
             if longest * chain.rates(chain.base[None]).sum() > 1e11:
@@ -81,15 +89,16 @@ class FromInitial:
             mean, error, cut = solve_passage(chain, allowance, longest)
             log_time = math.log(mean)
             states = len(cut.points)
-            quantiles = passage_quantiles(chain, cut, mean, CHANCES)
+            quantiles = passage_quantiles(chain, cut, mean, PROBABILITIES)
         note = f"Solved from the chain itself, on {counted(states, 'state')}."
         log_time /= math.log(10)
         model = self.setting.model
         return MeanTime(model, "exact", log_time, error, notes=(note,), quantiles=quantiles)
 
     def simulated(self, runs: int, budget: float, seed: int, workers: Workers) -> MeanTime:
-        """Runs are followed until they die out, or until those left have settled at a level that
-        lasts too long to wait for. Each of those then has that level's exponential time."""
+        """Runs are followed until they die out, or until those left have settled at an equilibrium
+        that lasts too long to wait for. Each of those then has that equilibrium's exponential
+        time."""
         from fadeout._stochastic.simulation.lifetimes import Lifetimes
 
         setting = self.setting
@@ -135,11 +144,14 @@ class FromInitial:
                     "runs settle where some of the infection can outlast the rest, and their "
                     "further time is then not exponential"
                 )
-            if sum(level.endemic for level in self.setting.hints.stable) > 1 and face == chain.face:
-                raise Unreliable("runs can settle at several levels, each with its own time")
+            if (
+                sum(equilibrium.endemic for equilibrium in self.setting.hints.stable) > 1
+                and face == chain.face
+            ):
+                raise Unreliable("runs can settle at several equilibria, each with its own time")
             initial = dict(zip(model.states, map(int, counts), strict=True))
             same = face == chain.face and self.longest
-            yield members, same or self.settled_time(with_initial(model, initial))
+            yield members, same or self.stationary_time(with_initial(model, initial))
 
 
 def spliced(
@@ -190,16 +202,19 @@ def spliced(
 def _quantiles(
     clocks: Array, alive: Array, tails: list[tuple[Array, MeanTime]]
 ) -> Iterator[tuple[float, float]]:
-    def excess(log_time: float, chance: float) -> float:
+    def excess(log_time: float, probability: float) -> float:
         left = (
             members.sum() * math.exp(-(10 ** min(log_time - tail.log10_mean_time, 3)))
             for members, tail in tails
         )
-        return float(sum(left) / len(clocks) - 1 + chance)
+        return float(sum(left) / len(clocks) - 1 + probability)
 
-    for chance in CHANCES:
-        if chance < 1 - alive.mean():
-            yield chance, float(np.quantile(clocks, chance, method="inverted_cdf"))
+    for probability in PROBABILITIES:
+        if probability < 1 - alive.mean():
+            yield probability, float(np.quantile(clocks, probability, method="inverted_cdf"))
         elif not any(tail.lower_bound for _, tail in tails):
             with suppress(ValueError, OverflowError):
-                yield chance, float(clocks.max()) + 10.0 ** brentq(excess, -300, 308, (chance,))
+                yield (
+                    probability,
+                    float(clocks.max()) + 10.0 ** brentq(excess, -300, 308, (probability,)),
+                )

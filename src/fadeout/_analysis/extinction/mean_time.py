@@ -41,7 +41,7 @@ class MeanTime:
         return power_of_ten(self.log10_mean_time)
 
     @property
-    def law_forms(self) -> dict[str, Formula]:
+    def asymptotic_forms(self) -> dict[str, Formula]:
         if self.closed_form is None or self.method != "asymptotic":
             return {}
         return dict(zip(("exponent", "prefactor"), self.closed_form.where, strict=True))

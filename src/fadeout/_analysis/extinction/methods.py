@@ -8,14 +8,17 @@ import numpy as np
 from fadeout._analysis.extinction import approximations_symbolic
 from fadeout._analysis.extinction.approximations import beside_approximations, log_estimates
 from fadeout._analysis.extinction.exact import exact_time
-from fadeout._analysis.extinction.large_deviations.asymptotic import closed_law_time, law_time
+from fadeout._analysis.extinction.large_deviations.asymptotic import (
+    asymptotic_time,
+    closed_asymptotic_time,
+)
 from fadeout._analysis.extinction.large_deviations.metastable_states import (
     Landscape,
     NotRare,
     landscape_of,
 )
 from fadeout._analysis.extinction.large_deviations.rare_events import rare_cost, rare_time
-from fadeout._analysis.extinction.large_deviations.wkb_action import barrier_of
+from fadeout._analysis.extinction.large_deviations.wkb_action import wkb_of
 from fadeout._analysis.extinction.mean_time import MeanTime, spelt
 from fadeout._analysis.extinction.simulated import simulated_time
 from fadeout._analysis.extinction.starts import Setting
@@ -37,7 +40,7 @@ _QUICK_WORK = 8e10
 MOST_WORK = 1e13
 
 _DEATHS = 1000  # that plain simulation needs to match the precision of `rare`
-_LAW_IS_GOOD = 100  # the action from which the law is better than a rough `rare`
+_WKB_IS_GOOD = 100  # the action from which the formula is better than a rough `rare`
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Options:
     budget: float = BUDGET
     memory: float = MEMORY
     seed: int = 0
-    level: int | None = None
+    equilibrium: int | None = None
     timeout: float = DEFAULT_SECONDS
     from_initial: bool = False
 
@@ -83,7 +86,7 @@ def by_method(setting: Setting, options: Options, workers: Workers) -> MeanTime:
         except NotRare as reason:
             if options.method == "asymptotic":
                 raise InputError(
-                    f"{setting.model.place}: there is no asymptotic law: {reason}"
+                    f"{setting.model.place}: there is no asymptotic formula: {reason}"
                 ) from None
             try:
                 time = _one("simulate", setting, options, workers)
@@ -115,9 +118,9 @@ def _one(
     if method == "rare":
         landscape = known or workers.one(landscape_of, setting, False)
         return rare_time(setting, landscape, budget, seed, workers)
-    if barrier := barrier_of(setting.hints):
-        return workers.one(closed_law_time, setting, barrier, memory, options.timeout)
-    return law_time(
+    if wkb := wkb_of(setting.hints):
+        return workers.one(closed_asymptotic_time, setting, wkb, memory, options.timeout)
+    return asymptotic_time(
         setting, workers.one(landscape_of, setting, True), budget, memory, seed, workers
     )
 
@@ -149,18 +152,18 @@ def _cheapest(setting: Setting, options: Options, workers: Workers) -> MeanTime:
 
 def _by_cost(landscape: Landscape, budget: float) -> tuple[list[str], str]:
     """Which of `rare` and `asymptotic` to try in turn, and why; neither, if simulating is cheap."""
-    refuge = landscape.refuges[0]
-    # The time is some tenths of exp(action) relaxations, or less where the level oscillates.
-    events = refuge.ways[0].guide.event_rate * refuge.relaxation * _DEATHS
-    plain = math.log10(events) + (refuge.action - 1) / math.log(10)
+    metastable = landscape.metastable_states[0]
+    # The time is some tenths of exp(action) relaxations, or less where the equilibrium oscillates.
+    events = metastable.ways[0].coordinate.event_rate * metastable.relaxation * _DEATHS
+    plain = math.log10(events) + (metastable.action - 1) / math.log(10)
     precise = rare_cost(landscape, at_ease=True)
     rough = rare_cost(landscape, at_ease=False)
     if plain <= math.log10(min(3 * precise, budget)):
         return [], ""
     reason = f"Plain simulation would need some 1e{plain:.0f} events"
-    if precise <= budget or (rough <= budget and refuge.action < _LAW_IS_GOOD):
+    if precise <= budget or (rough <= budget and metastable.action < _WKB_IS_GOOD):
         return ["rare", "asymptotic"], f"{reason}, so runs are split."
-    if refuge.action < 15:
+    if metastable.action < 15:
         return [], ""
     return ["asymptotic", "rare"], f"{reason}, and splitting runs more than the budget."
 

@@ -61,12 +61,14 @@ def simulated_time(
 
 
 def _relaxation(start: Start) -> float | None:
-    """One over the slowest rate at which the ODE returns to a stable level, if it has one."""
+    """One over the slowest rate at which the ODE returns to a stable equilibrium, if it has one."""
     stable = start.hints.stable
     if not stable:
         return None
-    levels = [level for level in stable if level.endemic] or stable
-    slowest = min(abs(level.eigenvalues.real).min(initial=np.inf) for level in levels)
+    coordinates = [equilibrium for equilibrium in stable if equilibrium.endemic] or stable
+    slowest = min(
+        abs(coordinate.eigenvalues.real).min(initial=np.inf) for coordinate in coordinates
+    )
     return float(1 / slowest) if 0 < slowest < np.inf else None
 
 

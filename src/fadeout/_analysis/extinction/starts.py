@@ -16,8 +16,8 @@ from fadeout._model.rates import MAX_COUNT, initial_counts, rate_function, requi
 from fadeout._model.reading.validation import with_initial
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._runtime.missing import Lack, Reason
-from fadeout._stochastic.chains.presence import Presence, imports
+from fadeout._runtime.missing import MissingResult, Reason
+from fadeout._stochastic.chains.presence import Presence, importing_rows
 from fadeout._stochastic.chains.reachable import (
     approach,
     climbs_back,
@@ -27,8 +27,8 @@ from fadeout._stochastic.chains.reachable import (
     reversible_rows,
 )
 from fadeout._stochastic.chains.reduction import Reduced
-from fadeout._theory.dynamics.initial_state import near_level
-from fadeout._theory.equilibrium.mean_field import Flow, totals_of
+from fadeout._theory.dynamics.initial_state import near_equilibrium
+from fadeout._theory.equilibrium.mean_field import MeanField, totals_of
 from fadeout._theory.fluctuations.numeric import derive_numbers
 from fadeout._theory.invasion.r0_numeric import Invasion
 from fadeout._theory.results.records import Numbers, Steady
@@ -72,7 +72,7 @@ class Setting:
         return [start for entry in self.entries for start in settled(entry)]
 
     def hints_for(self, marginals: Marginals) -> Numbers:
-        """The ODE of the infected states that a quasi-stationary law occupies."""
+        """The ODE of the infected states that a quasi-stationary distribution occupies."""
         lasting = {self.model.states.index(name) for name in occupied(self.model, marginals)}
         if len(lasting) in (0, len(self.chain.infected)):
             return self.hints
@@ -90,13 +90,13 @@ def occupied(model: Table, marginals: Marginals) -> list[str]:
     return [name for name in model.infected if name in marginals and marginals[name][0].any()]
 
 
-def setting_of(model: Table, level: int | None) -> Setting:
+def setting_of(model: Table, equilibrium: int | None) -> Setting:
     if model.initial is None:
-        hints = derive_numbers(model, level=level)
+        hints = derive_numbers(model, equilibrium=equilibrium)
         origin = _assumed_origin(hints)
     else:
-        origin = _first_case(model)
-        hints = derive_numbers(model, level=level)
+        origin = _index_case(model)
+        hints = derive_numbers(model, equilibrium=equilibrium)
     setting = Setting(model, origin, hints)
     _require_recurrence(setting)
     if model.initial is None:
@@ -104,43 +104,43 @@ def setting_of(model: Table, level: int | None) -> Setting:
     return setting
 
 
-def initial_setting(model: Table, level: int | None) -> Setting:
-    """For a time from the initial state, which needs no quasi-stationary law."""
+def initial_setting(model: Table, equilibrium: int | None) -> Setting:
+    """For a time from the initial state, which needs no quasi-stationary distribution."""
     if model.initial is None:
         raise InputError(f"{model.place}: --from-initial needs starting counts under [initial]")
     if not initial_counts(model)[model.infected_at].any():
         raise InputError(f"{model.place}, [initial]: nobody is infected")
-    setting = Setting(model, _first_case(model), derive_numbers(model, level=level))
+    setting = Setting(model, _index_case(model), derive_numbers(model, equilibrium=equilibrium))
     _require_recovery(setting.chain)
     steady = setting.hints.steady
-    if isinstance(steady, Lack) and steady.reason is Reason.UNBOUNDED:
+    if isinstance(steady, MissingResult) and steady.reason is Reason.UNBOUNDED:
         raise InputError(f"{model.place}: the infection may never die out: {steady.text}")
     return setting
 
 
-def _first_case(model: Table) -> Array:
+def _index_case(model: Table) -> Array:
     """The initial counts, or if nobody is infected there, those after an import."""
     counts = initial_counts(model)
     rates = rate_function(model)(counts[None])
     require_possible(model, counts[None], rates)
     if counts[model.infected_at].any():
         return counts
-    for row in imports(model):
+    for row in importing_rows(model):
         if rates[0, row] > 0 and (counts + model.changes[row] >= 0).all():
             return counts + model.changes[row]
     raise InputError(f"{model.place}, [initial]: nobody is infected")
 
 
 def _assumed_origin(result: Numbers) -> Array:
-    """Near the endemic level or the disease-free state, with every state occupied."""
+    """Near the endemic equilibrium or the disease-free state, with every state occupied."""
     model = result.model
     invasion = result.thresholds.invasion
-    if isinstance(result.steady, Lack) and isinstance(invasion, Invasion):
-        level = np.zeros(len(model.states))
-        level[[model.states.index(name) for name in result.states]] = invasion.numbers
-        counts = np.round(level)
+    if isinstance(result.steady, MissingResult) and isinstance(invasion, Invasion):
+        equilibrium = np.zeros(len(model.states))
+        equilibrium[[model.states.index(name) for name in result.states]] = invasion.numbers
+        counts = np.round(equilibrium)
     else:
-        counts = near_level(result)
+        counts = near_equilibrium(result)
     presence = Presence(model)
     for state in (*model.infected_at, *range(len(counts))):
         if state not in presence.face_of(counts):
@@ -149,7 +149,7 @@ def _assumed_origin(result: Numbers) -> Array:
             options = options[(options >= np.minimum(counts, 1)).all(axis=1)]
             counts = options[0] if len(options) else counts + np.eye(len(counts))[state]
     if not counts[model.infected_at].any():
-        return _first_case(with_initial(model, _as_initial(model, counts)))
+        return _index_case(with_initial(model, _as_initial(model, counts)))
     return counts
 
 
@@ -161,10 +161,10 @@ def _require_recurrence(setting: Setting) -> None:
     result = setting.hints
     model = setting.model
     chain = setting.chain
-    if isinstance(result.steady, Lack) and not imports(model):
+    if isinstance(result.steady, MissingResult) and not importing_rows(model):
         infects = chain.changes[:, chain.infected].sum(axis=1) > 0
         if (
-            _has_dead_ends(result.flow)
+            _has_dead_ends(result.ode)
             and infects.any()
             and not reversible_rows(chain)[infects].all()
         ):
@@ -173,18 +173,18 @@ def _require_recurrence(setting: Setting) -> None:
                 "and has no quasi-stationary state; --from-initial gives its mean duration"
             )
     _require_recovery(chain)
-    if isinstance(result.steady, Lack) and result.steady.reason is Reason.UNBOUNDED:
+    if isinstance(result.steady, MissingResult) and result.steady.reason is Reason.UNBOUNDED:
         raise InputError(f"{model.place}: there is no quasi-stationary state: {result.steady.text}")
 
 
-def _has_dead_ends(flow: Flow) -> bool:
+def _has_dead_ends(ode: MeanField) -> bool:
     """Whether the uninfected, left to themselves, keep more totals than the whole model does."""
-    idle = {*flow.infected, *flow.absent}
-    empty = {flow.states[state] for state in idle}
-    rows = zip(flow.jumps, flow.rates, strict=True)
-    moving = [jump for jump, rate in rows if emptied(rate.xreplace(flow.point), empty) != 0]
-    kept = len(totals_of(moving, len(flow.states), ())) - len(idle)
-    return kept > len(flow.totals) - len(flow.absent)
+    idle = {*ode.infected, *ode.absent}
+    empty = {ode.states[state] for state in idle}
+    rows = zip(ode.jumps, ode.rates, strict=True)
+    moving = [jump for jump, rate in rows if emptied(rate.xreplace(ode.point), empty) != 0]
+    kept = len(totals_of(moving, len(ode.states), ())) - len(idle)
+    return kept > len(ode.totals) - len(ode.absent)
 
 
 def _require_recovery(chain: Reduced) -> None:
@@ -223,7 +223,9 @@ def settled(entry: Start) -> list[Start]:
     distinct_ends: list[Array] = []
     for target in _targets(entry):
         if target.max() >= MAX_COUNT:
-            raise InputError(f"{chain.model.place}: a level has a count over the limit of 2^53")
+            raise InputError(
+                f"{chain.model.place}: an equilibrium has a count over the limit of 2^53"
+            )
         ends = [approach(chain, target)]
         if not reversible.all():
             # What can only be used up may keep the infection going for as long as it is not.
@@ -247,13 +249,13 @@ def _targets(entry: Start) -> list[Array]:
     chain = entry.chain
     hints = entry.hints
     stable = hints.stable
-    levels = [hints.steady.level.counts] if isinstance(hints.steady, Steady) else []
-    levels += [level.counts for level in stable if level.endemic]
-    if not levels:
-        levels = [level.counts for level in stable[:1]]
-    targets = np.tile(chain.origin, (len(levels), 1))
-    if levels:
-        targets[:, [chain.model.states.index(name) for name in hints.states]] = levels
+    coordinates = [hints.steady.equilibrium.counts] if isinstance(hints.steady, Steady) else []
+    coordinates += [equilibrium.counts for equilibrium in stable if equilibrium.endemic]
+    if not coordinates:
+        coordinates = [equilibrium.counts for equilibrium in stable[:1]]
+    targets = np.tile(chain.origin, (len(coordinates), 1))
+    if coordinates:
+        targets[:, [chain.model.states.index(name) for name in hints.states]] = coordinates
     if len(chain.free) == 1:
         more = np.array(crests(chain))[:, None]
         targets = np.vstack([targets, chain.counts(more)])

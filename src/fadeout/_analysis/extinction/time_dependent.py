@@ -75,7 +75,7 @@ def _followed(
 
 
 def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Workers) -> MeanTime:
-    """From the periodic quasi-stationary law, at the start of a period.
+    """From the periodic quasi-stationary distribution, at the start of a period.
 
     After each period, runs that died out are replaced by copies of others in their group. The
     rounds double until the two halves of the last agree, and enough runs have died out.
@@ -109,8 +109,8 @@ def periodic_time(model: Table, runs: int, budget: float, seed: int, workers: Wo
         events = events + sum(used)
         if not np.isfinite(tally).all():
             raise InputError(
-                f"{model.place}: too few runs outlast a period for a quasi-stationary law; use "
-                "--from-initial"
+                f"{model.place}: too few runs outlast a period for a quasi-stationary "
+                "distribution; use --from-initial"
             )
         deaths = tally[:, :, 1].sum()
         drifts = _drifts(tally)

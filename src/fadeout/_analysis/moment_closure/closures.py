@@ -1,4 +1,4 @@
-"""Higher moments in terms of lower ones, as they are for a normal or a lognormal law."""
+"""Higher moments in terms of lower ones, as they are for a normal or a lognormal distribution."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -13,7 +13,7 @@ from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._algebra.text import as_text
 from fadeout._errors import InputError, counted
 from fadeout._model.table import Table
-from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.equilibrium.mean_field import mean_field_of
 from fadeout._theory.formulas.formula import fresh_symbol
 
 Powers: TypeAlias = tuple[int, ...]  # of each variable in a monomial
@@ -81,7 +81,7 @@ def hierarchy(model: Table, degree: int) -> Hierarchy:
 
 
 def _fixed_states(model: Table) -> dict[sympy.Symbol, sympy.Expr]:
-    flow = flow_of(model)
+    flow = mean_field_of(model)
     fixed = {}
     for total, amount in zip(flow.totals, flow.amounts, strict=True) if flow.start else ():
         state = flow.states[total.dependent]

@@ -1,7 +1,7 @@
-"""Where closed moment equations come to rest, at the example values.
+"""Where closed moment equations come to rest, at the given values.
 
 Raw moments of large counts hide a variance in their last digits. So the equations are evaluated in
-high precision, and solved for the moments of the standardised deviations from the level.
+high precision, and solved for the moments of the standardised deviations from the equilibrium.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.equilibria import applied, inverted
 from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import CANCELLED, EIGENVALUE_ROUNDING, PRECISE_ZERO, SAME_VALUE
-from fadeout._runtime.missing import Lack, Missing
+from fadeout._runtime.missing import Missing, MissingResult
 from fadeout._theory.formulas.moment_names import Kind, covariance_names, wholes
 from fadeout._theory.results.records import Fluctuations, Numbers
 
@@ -135,16 +135,16 @@ def _frame(
     variables: Sequence[sympy.Symbol], numbers: Numbers
 ) -> tuple[list[float], list[float], Array]:
     """Each variable's centre and scale, and their correlations. The scale is 0 for a state that
-    is empty at the level, or that only counts events."""
-    flow = numbers.flow
-    spread = numbers.fluctuations
-    places = [flow.states.index(x) if x in flow.states else None for x in variables]
-    if isinstance(spread, Lack):
-        sizes = [float(at is not None and at not in flow.absent) for at in places]
+    is empty at the equilibrium, or that only counts events."""
+    ode = numbers.ode
+    fluctuations = numbers.fluctuations
+    places = [ode.states.index(x) if x in ode.states else None for x in variables]
+    if isinstance(fluctuations, MissingResult):
+        sizes = [float(at is not None and at not in ode.absent) for at in places]
         return [0.0] * len(sizes), sizes, np.zeros((len(sizes), len(sizes)))
-    chosen = np.array([[at == state for state in range(len(flow.states))] for at in places])
-    centre = chosen @ spread.steady.level.counts
-    covariance = chosen @ spread.covariance @ chosen.T
+    chosen = np.array([[at == state for state in range(len(ode.states))] for at in places])
+    centre = chosen @ fluctuations.steady.equilibrium.counts
+    covariance = chosen @ fluctuations.covariance @ chosen.T
     units = np.sqrt(np.where(np.diag(covariance) > 0, np.diag(covariance), 1))
     return centre.tolist(), (units * (centre > 0)).tolist(), covariance / np.outer(units, units)
 
@@ -153,12 +153,12 @@ def settled(
     equations: Hierarchy, closures: Mapping[Powers, sympy.Expr], numbers: Numbers
 ) -> dict[str, float]:
     """The means, and as far as the degree allows the covariances and third cumulants."""
-    if numbers.flow.totals and numbers.flow.start is None:
+    if numbers.ode.totals and numbers.ode.start is None:
         raise Missing("a total is conserved, and there is no [initial] to say how large it is")
     if closures and not isinstance(numbers.fluctuations, Fluctuations):
         steady = numbers.steady
-        why = steady if isinstance(steady, Lack) else numbers.fluctuations
-        raise Missing(f"its search starts from a stable level ({why.text})")
+        why = steady if isinstance(steady, MissingResult) else numbers.fluctuations
+        raise Missing(f"its search starts from a stable equilibrium ({why.text})")
     system = _Standardised(equations, closures, numbers)
     with np.errstate(all="ignore"):
         with suppress(Missing):
@@ -224,7 +224,7 @@ def _followed(system: _Standardised) -> Array:
 def _judged(
     equations: Hierarchy, system: _Standardised, u: Array, numbers: Numbers
 ) -> dict[str, float]:
-    """The named moments, unless no law of counts could have them."""
+    """The named moments, unless no distribution of counts could have them."""
     model = equations.model
     raw = dict(zip(system.powers, system.raw(u), strict=True))
     forms = {name: expr.xreplace(equations.fixed) for name, expr in model.quantities.items()}
@@ -245,15 +245,19 @@ def _judged(
                 value -= mean(of[0]) * mean(of[1])
             values[moment.name] = float(value) if abs(value) > _ZERO else 0.0
     if system.closures:
-        _require_a_law(equations, values, numbers)
+        _require_a_distribution(equations, values, numbers)
     return values
 
 
-def _require_a_law(equations: Hierarchy, values: Mapping[str, float], numbers: Numbers) -> None:
-    spread = numbers.fluctuations
-    assert isinstance(spread, Fluctuations)
-    for state, level in zip(numbers.states, spread.steady.level.counts, strict=True):
-        if level and abs(values[f"mean_{state}"]) < _DIED_OUT * level:
+def _require_a_distribution(
+    equations: Hierarchy, values: Mapping[str, float], numbers: Numbers
+) -> None:
+    fluctuations = numbers.fluctuations
+    assert isinstance(fluctuations, Fluctuations)
+    for state, equilibrium in zip(
+        numbers.states, fluctuations.steady.equilibrium.counts, strict=True
+    ):
+        if equilibrium and abs(values[f"mean_{state}"]) < _DIED_OUT * equilibrium:
             raise Missing(f"the closed equations lead only to {state} = 0")
         if values[f"mean_{state}"] < 0:
             raise Missing(f"where the closed equations settle, mean_{state} is negative")

@@ -8,7 +8,7 @@ import sympy
 
 from fadeout._algebra.text import as_text
 from fadeout._analysis.derivation.higher_order import in_numbers
-from fadeout._analysis.derivation.notes import about_the_level
+from fadeout._analysis.derivation.notes import about_the_equilibrium
 from fadeout._analysis.moment_closure.closures import CLOSURES
 from fadeout._analysis.moment_closure.equations import Hierarchy, Powers, hierarchy
 from fadeout._analysis.moment_closure.stationary import settled
@@ -17,7 +17,7 @@ from fadeout._model.rates import can_overdraw
 from fadeout._model.table import Table
 from fadeout._model.time_dependence import varying_rate
 from fadeout._runtime.budget import Budget, OverBudget
-from fadeout._runtime.missing import FAILURES, Lack, lack_of
+from fadeout._runtime.missing import FAILURES, MissingResult, missing_from
 from fadeout._theory.expansion.error_estimate import Caution
 from fadeout._theory.fluctuations.numeric import derive_numbers, lacks_of
 from fadeout._theory.results.records import Numbers
@@ -41,7 +41,7 @@ class MomentSystem:
 
 
 def moment_system(
-    model: Table, degree: int, closure: str | None, level: int | None, budget: Budget
+    model: Table, degree: int, closure: str | None, equilibrium: int | None, budget: Budget
 ) -> MomentSystem:
     with located(model.place):
         try:
@@ -57,7 +57,7 @@ def moment_system(
         )
     if equations.higher and not closure:
         return MomentSystem(model, equations, None, {}, {}, {}, {}, notes)
-    numbers = derive_numbers(model, level)
+    numbers = derive_numbers(model, equilibrium)
     missing = {name: lack.text for name, lack in lacks_of(numbers).items() if name in model.states}
     try:
         values = budget.run(settled, equations, replacements, numbers)
@@ -65,9 +65,9 @@ def moment_system(
         head = f"the {closure} closure has no valid solution that can be found: "
         head = head if closure and not isinstance(failure, OverBudget) else ""
         values = {}
-        missing["stationary values"] = head + lack_of(failure).text
-    if closure and not isinstance(numbers.fluctuations, Lack):
-        notes += tuple(about_the_level(numbers, simplified=False))
+        missing["stationary values"] = head + missing_from(failure).text
+    if closure and not isinstance(numbers.fluctuations, MissingResult):
+        notes += tuple(about_the_equilibrium(numbers, simplified=False))
     expansion, cautions = _expansion(numbers, degree)
     notes += tuple(f"For order 2: {caution}" for caution in cautions)
     return MomentSystem(model, equations, closure, replacements, values, expansion, missing, notes)
@@ -77,7 +77,7 @@ def _expansion(numbers: Numbers, degree: int) -> tuple[dict[int, dict[str, float
     """The moments by order, and what speaks against the last."""
     by_order = {}
     cautions: list[str] = []
-    for order in () if isinstance(numbers.fluctuations, Lack) else (1, 2):
+    for order in () if isinstance(numbers.fluctuations, MissingResult) else (1, 2):
         with suppress(InputError):
             result = in_numbers(numbers, order)
             wanted = (m for m in result.moments if m.term is None and len(m.of) <= degree)
@@ -119,4 +119,7 @@ def _about(equations: Hierarchy, closure: str | None) -> Iterator[str]:
             "before extinction."
         )
     if closure == "lognormal" and equations.fixed:
-        yield f"It is {', '.join(map(str, equations.variables))} whose law is taken as lognormal."
+        yield (
+            f"It is {', '.join(map(str, equations.variables))} whose distribution is taken as "
+            "lognormal."
+        )

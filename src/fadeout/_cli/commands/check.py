@@ -6,9 +6,9 @@ import typer
 import fadeout
 from fadeout._cli.app import (
     Budget,
+    EquilibriumNumber,
     Infected,
     Json,
-    Level,
     ModelArgument,
     Order,
     Plot,
@@ -44,7 +44,7 @@ def check(
     seed: Seed = 0,
     threads: Threads = None,
     order: Order = 1,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
@@ -57,7 +57,7 @@ def check(
         budget=budget,
         seed=seed,
         threads=threads,
-        level=level,
+        equilibrium=equilibrium,
         timeout=timeout,
         order=order,
     )

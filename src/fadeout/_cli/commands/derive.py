@@ -4,9 +4,9 @@ import typer
 
 from fadeout._api.holding import record_of
 from fadeout._cli.app import (
+    EquilibriumNumber,
     Infected,
     Json,
-    Level,
     ModelArgument,
     Order,
     Set,
@@ -37,7 +37,7 @@ def derive(
     terms: Terms = 1,
     stationary: Stationary = None,
     order: Order = 1,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
@@ -46,7 +46,7 @@ def derive(
     from fadeout._export.output import json_keys, outline, plain
 
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
-    result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
+    result = cautioned(open_model(model, settings, infected, size), equilibrium, timeout, order)
     result = limited(result, limit, along, terms, timeout)
     names = [normalise(name) for name in only or ()]
     with located("--only"):

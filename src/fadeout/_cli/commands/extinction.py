@@ -6,9 +6,9 @@ import fadeout
 from fadeout._api.holding import record_of
 from fadeout._cli.app import (
     Budget,
+    EquilibriumNumber,
     Infected,
     Json,
-    Level,
     Memory,
     Method,
     ModelArgument,
@@ -54,7 +54,7 @@ def extinction(
     of: Of = None,
     seed: Seed = 0,
     threads: Threads = None,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
@@ -64,11 +64,11 @@ def extinction(
 
     opened = open_model(model, settings, infected, size)
     options: dict[str, Any] = {"method": method, "runs": runs, "budget": budget, "memory": memory}
-    options |= {"seed": seed, "threads": threads, "level": level, "timeout": timeout}
+    options |= {"seed": seed, "threads": threads, "equilibrium": equilibrium, "timeout": timeout}
     options["from_initial"] = from_initial
     critical = None if horizon is None else fadeout.critical_size(opened, horizon, **options)
     result = critical.at if critical else fadeout.extinction(opened, **options)
-    laws = result.marginals if marginals else {}
+    distributions = result.marginals if marginals else {}
     if as_json:
         keys = (
             "method",
@@ -85,7 +85,7 @@ def extinction(
         if result.method == "asymptotic":
             fields |= {"exponent": result.exponent, "prefactor": result.prefactor}
             fields["formulas"] = {
-                n: with_pi(f.text) for n, f in record_of(result).law_forms.items()
+                n: with_pi(f.text) for n, f in record_of(result).asymptotic_forms.items()
             }
         if from_initial:
             fields["quantiles"] = result.quantiles
@@ -98,12 +98,16 @@ def extinction(
         )
         if marginals:
             fields["marginals"] = {
-                name: {"counts": n, "probabilities": p} for name, (n, p) in laws.items()
+                name: {"counts": n, "probabilities": p} for name, (n, p) in distributions.items()
             }
         print_json(fields)
     else:
         print(critical or result)
-        for name, (counts, law) in laws.items():
-            rows = zip(counts[law > UNLIKELY].tolist(), law[law > UNLIKELY].tolist(), strict=True)
+        for name, (counts, distribution) in distributions.items():
+            rows = zip(
+                counts[distribution > UNLIKELY].tolist(),
+                distribution[distribution > UNLIKELY].tolist(),
+                strict=True,
+            )
             print(f"\n{columns([(name, 'probability'), *rows])}")
     draw(plot, lambda ax: result.plot(of, ax))

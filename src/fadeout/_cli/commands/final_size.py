@@ -53,7 +53,7 @@ def final_size(
     infected: Infected = None,
     size: Size = None,
 ) -> None:
-    """Find the law of the state in which an outbreak ends."""
+    """Find the distribution of the state in which an outbreak ends."""
     from fadeout._algebra.text import as_text
 
     result = fadeout.final_size(

@@ -4,8 +4,8 @@ import typer
 
 import fadeout
 from fadeout._cli.app import (
+    EquilibriumNumber,
     Infected,
-    Level,
     ModelArgument,
     Order,
     Output,
@@ -38,14 +38,14 @@ def generate(
     terms: Terms = 1,
     stationary: Stationary = None,
     order: Order = 1,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:
     """Write a numeric function for each result, in Python, R or C."""
     wanted = pairs("--stationary", stationary, "var_I:R0", ":")
-    result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
+    result = cautioned(open_model(model, settings, infected, size), equilibrium, timeout, order)
     result = limited(result, limit, along, terms, timeout)
     text = fadeout.generate(result, output, target=target, stationary=wanted, timeout=timeout)
     if output is None:

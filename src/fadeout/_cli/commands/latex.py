@@ -4,8 +4,8 @@ import typer
 
 import fadeout
 from fadeout._cli.app import (
+    EquilibriumNumber,
     Infected,
-    Level,
     ModelArgument,
     Order,
     Output,
@@ -31,13 +31,13 @@ def latex(
     along: Along = None,
     terms: Terms = 1,
     order: Order = 1,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
 ) -> None:
     """Write the closed forms as a LaTeX document."""
-    result = cautioned(open_model(model, settings, infected, size), level, timeout, order)
+    result = cautioned(open_model(model, settings, infected, size), equilibrium, timeout, order)
     text = fadeout.latex(limited(result, limit, along, terms, timeout), output, fragment=fragment)
     if output is None:
         print(text, end="")

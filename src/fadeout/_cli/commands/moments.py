@@ -5,9 +5,9 @@ import typer
 import fadeout
 from fadeout._api.holding import record_of
 from fadeout._cli.app import (
+    EquilibriumNumber,
     Infected,
     Json,
-    Level,
     ModelArgument,
     Set,
     Size,
@@ -33,7 +33,7 @@ def moments(
     as_sympy: Annotated[bool, typer.Option("--sympy", help="Print a SymPy script.")] = False,
     as_json: Json = False,
     settings: Set = None,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
@@ -44,7 +44,9 @@ def moments(
     if as_latex + as_sympy + as_json > 1:
         raise InputError("choose one of --latex, --sympy and --json")
     opened = open_model(model, settings, infected, size)
-    result = fadeout.moments(opened, up_to, closure=closure, level=level, timeout=timeout)
+    result = fadeout.moments(
+        opened, up_to, closure=closure, equilibrium=equilibrium, timeout=timeout
+    )
     warn_of(result.notes)
     if as_json:
         with_pi = record_of(result).model.with_pi

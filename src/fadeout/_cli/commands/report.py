@@ -1,8 +1,8 @@
 import fadeout
 from fadeout._cli.app import (
     Budget,
+    EquilibriumNumber,
     Infected,
-    Level,
     ModelArgument,
     Output,
     Seed,
@@ -24,7 +24,7 @@ def report(
     settings: Set = None,
     seed: Seed = 0,
     threads: Threads = None,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
@@ -32,7 +32,13 @@ def report(
     """Write one self-contained page with the formulas, plots and checks."""
     opened = open_model(model, settings, infected, size)
     page = fadeout.report(
-        opened, output, budget=budget, seed=seed, threads=threads, level=level, timeout=timeout
+        opened,
+        output,
+        budget=budget,
+        seed=seed,
+        threads=threads,
+        equilibrium=equilibrium,
+        timeout=timeout,
     )
     if output is None:
         print(page, end="")

@@ -5,9 +5,9 @@ import typer
 import fadeout
 from fadeout._cli.app import (
     Budget,
+    EquilibriumNumber,
     Infected,
     Json,
-    Level,
     ModelArgument,
     Of,
     Plot,
@@ -39,7 +39,7 @@ def spectrum(
     plot: Plot = None,
     seed: Seed = 0,
     threads: Threads = None,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
@@ -53,7 +53,7 @@ def spectrum(
         budget=budget,
         seed=seed,
         threads=threads,
-        level=level,
+        equilibrium=equilibrium,
         timeout=timeout,
     )
     if as_json:

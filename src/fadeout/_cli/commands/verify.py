@@ -4,9 +4,9 @@ import typer
 
 import fadeout
 from fadeout._cli.app import (
+    EquilibriumNumber,
     Infected,
     Json,
-    Level,
     ModelArgument,
     Order,
     Set,
@@ -30,7 +30,7 @@ def verify(
     settings: Set = None,
     as_json: Json = False,
     order: Order = 1,
-    level: Level = None,
+    equilibrium: EquilibriumNumber = None,
     timeout: Timeout = DEFAULT_SECONDS,
     infected: Infected = None,
     size: Size = None,
@@ -39,7 +39,13 @@ def verify(
     steps, path = limit_and_path(limit, along)
     opened = open_model(model, settings, infected, size)
     result = fadeout.verify(
-        opened, claim, limit=steps, along=path, level=level, timeout=timeout, order=order
+        opened,
+        claim,
+        limit=steps,
+        along=path,
+        equilibrium=equilibrium,
+        timeout=timeout,
+        order=order,
     )
     if as_json:
         print_json(public_fields(result))

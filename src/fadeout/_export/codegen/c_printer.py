@@ -24,11 +24,7 @@ USAGE = (
 
 # The words of C and C++, and the macros of the standard headers and of compilers.
 _RESERVED = re.compile(
-    "auto|break|case|char|const|continue|default|do|double|else|enum|extern|float|for|goto|if|inline|"
-    "int|long|register|restrict|return|short|signed|sizeof|static|struct|switch|typedef|union|"
-    "unsigned|void|volatile|while|asm|typeof|bool|true|false|class|new|delete|this|public|private|"
-    "protected|template|virtual|try|catch|throw|operator|namespace|friend|using|export|and|or|not|xor|"
-    "I|complex|imaginary|errno|unix|linux|i386|NULL|EOF|EDOM|ERANGE|NAN|INFINITY|PI|math_errhandling|"
+    "auto|break|case|char|const|continue|default|do|double|else|enum|extern|float|for|goto|if|inline|int|long|register|restrict|return|short|signed|sizeof|static|struct|switch|typedef|union|unsigned|void|volatile|while|asm|typeof|bool|true|false|class|new|delete|this|public|private|protected|template|virtual|try|catch|throw|operator|namespace|friend|using|export|and|or|not|xor|I|complex|imaginary|errno|unix|linux|i386|NULL|EOF|EDOM|ERANGE|NAN|INFINITY|PI|math_errhandling|"
     r"std(in|out|err)|(HUGE|FP|MATH|DBL|FLT|LDBL|DECIMAL)(_\w+)?|M_(E|[12]_(SQRT)?PI|(PI|L[NO]|SQRT)\w*)"
 )
 _IN_COMMENTS = {"*/": "* /", "/*": "/ *", "??": "? ? ", "\\": "<U+005C>"}

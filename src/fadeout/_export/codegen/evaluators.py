@@ -52,7 +52,7 @@ def formula_evaluator(
     helpers: Mapping[sympy.Symbol, Evaluator],
     numba: bool,
 ) -> Evaluator:
-    """The evaluator of a closed form. `helpers` has, for each named level, the evaluator that finds
+    """The evaluator of a closed form. `helpers` has, for each named count, the evaluator that finds
     it."""
     used = symbols_used(formula)
     named = [symbol for symbol in helpers if symbol in used]

@@ -14,7 +14,7 @@ from fadeout._export.output.plain import values_text
 from fadeout._model.reading.tomlfile import write_toml
 from fadeout._model.time_dependence import sudden_rate
 from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, OverBudget
-from fadeout._runtime.missing import Lack, Missing, without_formulas
+from fadeout._runtime.missing import Missing, MissingResult, without_formulas
 from fadeout._theory.expansion.counters import counters_of
 from fadeout._theory.fluctuations.diagnostics import first_lack
 from fadeout._theory.formulas.formula import Formula
@@ -23,8 +23,8 @@ from fadeout._theory.formulas.moment_names import (
 )
 from fadeout._theory.formulas.stationary_points import root_formulas
 from fadeout._theory.invasion.r0_numeric import Invasion
-from fadeout._theory.results.records import ClosedLevel, Fluctuations, Results
-from fadeout._theory.results.time_records import ClosedEnding
+from fadeout._theory.results.records import ClosedEquilibrium, Fluctuations, Results
+from fadeout._theory.results.time_records import ClosedFinalSize
 
 TARGETS = ("numpy", "numba", "r", "c")
 _COMPLETED = (
@@ -40,8 +40,8 @@ USAGE = (
     "or a parameter is negative, its value is NaN."
 )
 _UNCHOSEN = (
-    "Where several levels are stable, the disease-free one among them, R and C cannot tell which "
-    "the initial state leads to, and give NaN; generate with --level to keep to one."
+    "Where several equilibria are stable, the disease-free one among them, R and C cannot tell "
+    "which the initial state leads to, and give NaN; generate with --equilibrium to keep to one."
 )
 _MOST_FOLLOWED = 60  # states in a trajectory
 
@@ -52,7 +52,7 @@ def generated_source(
     """The module that a user asks for, with a warning if it lacks moments. In C, its names start
     with `stem`."""
     lack = None if result.limit else first_lack(result.numbers)
-    if not result.values and not result.formulas and not _has_a_course(result):
+    if not result.values and not result.formulas and not _has_a_trajectory(result):
         why = lack or next(iter(result.missing.values()))
         raise InputError(f"{result.model.place}: there is nothing to generate: {why.text}")
     if lack and not result.is_transient:
@@ -83,7 +83,7 @@ def module_source(
             "needs a numeric solve, which only the targets numpy and numba have"
         )
     if target in ("r", "c") and _follows_the_ode(result) and len(result.numbers.stable) > 1:
-        warn(f"{_UNCHOSEN} That is so at the example values.")
+        warn(f"{_UNCHOSEN} That is so at the given values.")
     if lacking:
         warn(left_out_note(lacking))
     return source
@@ -99,24 +99,24 @@ def _write(
 ) -> tuple[str, list[str] | None]:
     """The source, and what its language left out; None if that is everything."""
     module = _module_for(result, target == "numba")
-    lacks: dict[str, Lack] = {}
+    lacks: dict[str, MissingResult] = {}
     if not result.limit:
         writer = Writer(result, module, closed, solves=target not in ("r", "c"))
         writer.add_R0()
         writer.add_R_initial()
         writer.add_moments()
         writer.add_matrices()
-        writer.add_spreading()
+        writer.add_invasion_quantities()
         if spectra and isinstance(result.numbers.fluctuations, Fluctuations):
             for name in writer.own(quantities(result.model, result.states)):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
             writer.add_extinction()
             time_dependent.add_counters(writer)
             lacks = without_formulas(writer.lacks)
-        if spectra and _has_a_course(result):
+        if spectra and _has_a_trajectory(result):
             time_dependent.add_trajectory(module, result.model)
-        if spectra and isinstance(result.closed_ending, ClosedEnding):
-            time_dependent.add_ending(module, result.closed_ending, result.model)
+        if spectra and isinstance(result.closed_final_size, ClosedFinalSize):
+            time_dependent.add_final_size(module, result.closed_final_size, result.model)
     else:
         for formula in result.formulas.values():
             module.add_formula(formula, result.parameters)
@@ -157,11 +157,11 @@ def _about_zeros(result: Results) -> str:
     if result.limit or result.model.is_timed or result.model.is_indexed:
         return ""
     site = result.numbers.thresholds.invasion
-    flows = [result.flow] if isinstance(result.numbers.fluctuations, Fluctuations) else []
+    flows = [result.ode] if isinstance(result.numbers.fluctuations, Fluctuations) else []
     if isinstance(site, Invasion) and site.state.matters:
-        flows.append(site.state.flow)
+        flows.append(site.state.ode)
     has_start = result.model.initial is not None
-    names = sorted({zero.name for flow in flows for zero in decisive_zeros(flow, has_start)})
+    names = sorted({zero.name for ode in flows for zero in decisive_zeros(ode, has_start)})
     if not names:
         return ""
     return (
@@ -171,9 +171,9 @@ def _about_zeros(result: Results) -> str:
 
 
 def _follows_the_ode(result: Results) -> bool:
-    """Whether the initial state chooses among the roots of the level's polynomial."""
-    level = result.level
-    root = level.domain.root if isinstance(level, ClosedLevel) else None
+    """Whether the initial state chooses among the roots of the equilibrium's polynomial."""
+    equilibrium = result.equilibrium
+    root = equilibrium.domain.root if isinstance(equilibrium, ClosedEquilibrium) else None
     return root is not None and root.rank is None
 
 
@@ -182,7 +182,7 @@ def _module_for(result: Results, numba: bool = False) -> Module:
     return Module(numba, result.model.arrays, result.model.fixed, free)
 
 
-def _has_a_course(result: Results) -> bool:
+def _has_a_trajectory(result: Results) -> bool:
     model = result.model
     fits = len(model.states) <= _MOST_FOLLOWED and not sudden_rate(model)
     return not result.limit and model.initial is not None and fits
@@ -192,7 +192,7 @@ def spectrum_source(result: Results, name: str, formula: Formula | None) -> str:
     """A module with the spectrum of `name`, and no moments."""
     writer = Writer(result, _module_for(result), closed=True)
     writer.add_R0()
-    if name in counters_of(result.model, result.flow):
+    if name in counters_of(result.model, result.ode):
         time_dependent.add_counters(writer, closed=False)
     else:
         writer.add_spectrum(name, formula)

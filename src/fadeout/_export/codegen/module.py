@@ -101,7 +101,7 @@ class Module:
     helpers: dict[sympy.Symbol, Evaluator] = field(default_factory=dict)
     recipes: list[Recipe] = field(default_factory=list)
     final_equations: dict[sympy.Symbol, list[sympy.Expr]] = field(default_factory=dict)
-    contest: str = "never"  # when the disease-free state competes with the only endemic level
+    contest: str = "never"  # when the disease-free state competes with the only endemic equilibrium
     _roots: dict[tuple[str, ...], Evaluator] = field(default_factory=dict)
 
     @cached_property

@@ -155,7 +155,7 @@ class Translation:
     def _root(
         self, root: Root, known: Sequence[sympy.Expr], order: Sequence[sympy.Symbol]
     ) -> Body | None:
-        """Where Python would follow the ODE to choose among levels, this has NaN."""
+        """Where Python would follow the ODE to choose among equilibria, this has NaN."""
         key = root.symbol, root.rank, tuple(c.expression for c in root.coefficients)
         if key in self.bodies:
             return self.bodies[key]
@@ -169,9 +169,11 @@ class Translation:
         sieve = None
         program = Program([*arguments, root.symbol], known)
         if root.state is not None:
-            level = program.bound[root.symbol]
-            tests = {program.accurate(c.form): relation(c) for c in root.conditions} | {level: ">"}
-            code = Straight(program, level, tests, False, False)
+            equilibrium = program.bound[root.symbol]
+            tests = {program.accurate(c.form): relation(c) for c in root.conditions} | {
+                equilibrium: ">"
+            }
+            code = Straight(program, equilibrium, tests, False, False)
             sieve = self._formula("stable", code, arguments, {root.symbol: CANDIDATE})._replace(
                 kind="sieve"
             )

@@ -1,4 +1,5 @@
-"""Evaluators that solve for the level and the moments numerically, where no closed form serves."""
+"""Evaluators that solve for the equilibrium and the moments numerically, where no closed form
+serves."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -8,14 +9,14 @@ from typing import NamedTuple
 import sympy
 
 from fadeout._algebra.programs.numpy_printer import as_written
-from fadeout._analysis.derivation.queries import closed_level
+from fadeout._analysis.derivation.queries import closed_equilibrium
 from fadeout._export.codegen.evaluators import Evaluator
 from fadeout._export.codegen.fallback_settings import has_rivals, reference_values, start_of
 from fadeout._export.codegen.module import Completion, Module
 from fadeout._export.codegen.names import call, python_names
 from fadeout._model.offsets import SHARE, graded_rates
-from fadeout._theory.equilibrium.mean_field import Flow
-from fadeout._theory.equilibrium.point import Level
+from fadeout._theory.equilibrium.mean_field import MeanField
+from fadeout._theory.equilibrium.point import Equilibrium
 from fadeout._theory.formulas.formula import Formula, fresh_symbol
 from fadeout._theory.formulas.moment_names import Moment, offset_of, step_of, weights_of
 from fadeout._theory.invasion.disease_free import is_fixed_by_size, without_infection
@@ -24,7 +25,7 @@ from fadeout._theory.invasion.r0_numeric import Invasion, Onset
 from fadeout._theory.results.records import Results, Steady
 
 _BLOCK_ENTRIES = 200_000
-_SHORT_LEVEL = 200
+_SHORT_EQUILIBRIUM = 200
 _COVARIANCE = "_stationary_covariance(_ode, _x, _point)"
 _AT = sympy.symbols("_ode _x")  # no name in a model starts with an underscore
 
@@ -53,9 +54,9 @@ class Solvers:
         self.R0: Evaluator | None = None  # once it is in the module
         self.result = result
         self.module = module
-        self.flow = result.flow
-        self.parameters = tuple(self.flow.point)
-        size = len(self.flow.states) * max(len(self.flow.rates), len(self.flow.states))
+        self.ode = result.ode
+        self.parameters = tuple(self.ode.point)
+        size = len(self.ode.states) * max(len(self.ode.rates), len(self.ode.states))
         self._sites: dict[int, Place] = {}
         self.block = max(1, min(4096, _BLOCK_ENTRIES // size))
 
@@ -66,17 +67,17 @@ class Solvers:
         self.module.evaluators.append(evaluator)
         return evaluator
 
-    def _system(self, name: str, flow: Flow) -> str:
-        evaluator = self._rates(f"{name.lower()}_rates", flow.states, flow.rates)
-        system = flow.system
+    def _system(self, name: str, ode: MeanField) -> str:
+        evaluator = self._rates(f"{name.lower()}_rates", ode.states, ode.rates)
+        system = ode.system
         totals = (
-            matrix_source([t.weights for t in flow.totals])
-            if flow.totals
-            else f"np.zeros((0, {len(flow.states)}))"
+            matrix_source([t.weights for t in ode.totals])
+            if ode.totals
+            else f"np.zeros((0, {len(ode.states)}))"
         )
         fields = [
             f"rates={evaluator.name}",
-            f"jumps={matrix_source(flow.jumps)}",
+            f"jumps={matrix_source(ode.jumps)}",
             f"totals={totals}",
         ]
         fields += [f"dependent={system.dependent}", f"infected={system.infected}"]
@@ -86,7 +87,7 @@ class Solvers:
 
     @cached_property
     def system(self) -> str:
-        return self._system("_ODE", self.flow)
+        return self._system("_ODE", self.ode)
 
     def _evaluator(
         self,
@@ -122,95 +123,104 @@ class Solvers:
             lines.append("_point = np.where(_held.any(axis=1, keepdims=True), np.nan, _point)")
         return Evaluator(name, arguments, (*lines, f"return {result}"), block=self.block)
 
-    def _level(
+    def _equilibrium(
         self,
         name: str,
         system: str,
-        flow: Flow,
-        level: Level,
+        ode: MeanField,
+        equilibrium: Equilibrium,
         follow: bool,
         estimate: Sequence[sympy.Expr] = (),
         solved_for: Sequence[tuple[sympy.Symbol, Evaluator]] = (),
     ) -> Evaluator:
-        scale = flow.size / flow.point[flow.size] if flow.size is not None and flow.scales else 1
-        guess = [sympy.Float(f"{count:.4g}") * scale for count in level.counts]
-        rows: dict[str, Sequence[sympy.Expr]] = {"_amounts": flow.amounts, "_guess": guess}
+        scale = ode.size / ode.point[ode.size] if ode.size is not None and ode.scales else 1
+        guess = [sympy.Float(f"{count:.4g}") * scale for count in equilibrium.counts]
+        rows: dict[str, Sequence[sympy.Expr]] = {"_amounts": ode.amounts, "_guess": guess}
         arguments = [system, "_point", *rows]
-        if follow and flow.start is not None:
-            rows["_start"] = flow.start
+        if follow and ode.start is not None:
+            rows["_start"] = ode.start
             arguments.append("start=_start")
         if estimate:
             rows["_estimate"] = estimate
             arguments.append("estimate=_estimate")
-        solve = f"_stable_level({', '.join(arguments)})"
-        if level.kind == "centre":
+        solve = f"_stable_equilibrium({', '.join(arguments)})"
+        if equilibrium.kind == "centre":
             near = "_estimate" if estimate else "_guess"
             solve = f"_nearest_equilibrium({system}, *_by_point({near}, _point, _amounts))"
-        evaluator = self._evaluator(name, rows, (), solve, solved_for=solved_for, held=flow.held)
+        evaluator = self._evaluator(name, rows, (), solve, solved_for=solved_for, held=ode.held)
         self.module.evaluators.append(evaluator)
         return evaluator
 
     @cached_property
-    def level(self) -> Evaluator:
-        """The evaluator for the whole level. It polishes the closed form, if that is short."""
+    def equilibrium(self) -> Evaluator:
+        """The evaluator for the whole equilibrium. It polishes the closed form, if that is
+        short."""
         steady = self.result.numbers.steady
-        closed = closed_level(self.result)
+        closed = closed_equilibrium(self.result)
         estimate = []
         solved_for = []
         assert isinstance(steady, Steady)
         if closed and self.closed and not closed.linear.branches and not closed.domain.solved:
-            levels = closed.equilibrium.levels
+            coordinates = closed.solution.coordinates
             root = closed.domain.root
-            if max(map(len, levels)) < _SHORT_LEVEL:
-                estimate = [level.expression for level in levels]
+            if max(map(len, coordinates)) < _SHORT_EQUILIBRIUM:
+                estimate = [coordinate.expression for coordinate in coordinates]
             if estimate and root:
                 solver = self.module.root_solver(root, closed.domain, self.parameters, self.chooser)
                 solved_for.append((root.symbol, solver))
-        follow = steady.choice.by_flow
-        return self._level(
-            "_level", self.system, self.flow, steady.level, follow, estimate, solved_for
+        follow = steady.choice.by_start
+        return self._equilibrium(
+            "_equilibrium_counts",
+            self.system,
+            self.ode,
+            steady.equilibrium,
+            follow,
+            estimate,
+            solved_for,
         )
 
     @cached_property
     def chooser(self) -> Evaluator | None:
         """The evaluator that picks, among stable roots, the one that the initial state leads to."""
-        closed = closed_level(self.result)
+        closed = closed_equilibrium(self.result)
         root = closed.domain.root if closed else None
         if root is None or root.rank is not None:
             return None
-        assert self.flow.start is not None
+        assert self.ode.start is not None
         roots = fresh_symbol("candidates", self.parameters)
-        # R0 says when the disease-free state competes, unless there are imports, or it counts
+        # R0 says when the disease-free state competes, unless there is importation, or it counts
         # a strain that is absent.
         contested = "_threshold < 1" if self.R0 else "False"
         steps = [("_threshold", self.R0)] if self.R0 else []
         invasion = self.result.numbers.thresholds.invasion
-        if isinstance(invasion, Invasion) and invasion.transmission.imports:
+        if isinstance(invasion, Invasion) and invasion.transmission.importing_rows:
             contested = "False"
             steps = []
-        elif set(self.flow.absent).intersection(self.flow.infected):
+        elif set(self.ode.absent).intersection(self.ode.infected):
             contested = "True"
             steps = []
         self.module.contest = {"False": "never", "True": "always"}.get(
             contested, "below the threshold"
         )
         result = f"_root_reached({self.system}, _point, _start, {{0}}, {root.state}, {contested})"
-        evaluator = self._evaluator("_choose", {"_start": self.flow.start}, steps, result, [roots])
+        evaluator = self._evaluator("_choose", {"_start": self.ode.start}, steps, result, [roots])
         self.module.evaluators.append(evaluator)
         return evaluator
 
-    def _setting(self, name: str, system: str, flow: Flow, level: Level, rivals: bool) -> str:
+    def _setting(
+        self, name: str, system: str, ode: MeanField, equilibrium: Equilibrium, rivals: bool
+    ) -> str:
         """`flow` is the model's own ODE, or the one without infection."""
-        is_disease_free = bool(self.flow.infected and not flow.infected)
-        has_start = self.flow.start is not None
+        is_disease_free = bool(self.ode.infected and not ode.infected)
+        has_start = self.ode.start is not None
         fields = {
             "system": system,
-            "start": self._rates(f"{name.lower()}_start", (), start_of(flow)).name,
+            "start": self._rates(f"{name.lower()}_start", (), start_of(ode)).name,
             "has_start": has_start,
-            "has_totals": has_start or (is_disease_free and is_fixed_by_size(self.flow)),
+            "has_totals": has_start or (is_disease_free and is_fixed_by_size(self.ode)),
             "is_disease_free": is_disease_free,
-            "reference": _array_source(reference_values(flow).tolist()),
-            "guess": _array_source([float(f"{count:.4g}") for count in level.counts]),
+            "reference": _array_source(reference_values(ode).tolist()),
+            "guess": _array_source([float(f"{count:.4g}") for count in equilibrium.counts]),
             "has_rivals": rivals,
             "block": self.block,
         }
@@ -221,38 +231,40 @@ class Solvers:
     @cached_property
     def _endemic(self) -> Place:
         steady = self.result.numbers.steady
-        closed = closed_level(self.result)
+        closed = closed_equilibrium(self.result)
         assert isinstance(steady, Steady)
 
         @cache
         def setting() -> str:
             # A numeric solve already looks for whichever equilibrium is stable.
-            rivals = has_rivals(closed) if closed and self.has_formulas else bool(self.flow.held)
-            return self._setting("_EQUILIBRIUM", self.system, self.flow, steady.level, rivals)
+            rivals = has_rivals(closed) if closed and self.has_formulas else bool(self.ode.held)
+            return self._setting("_EQUILIBRIUM", self.system, self.ode, steady.equilibrium, rivals)
 
-        is_sought = self.parameters and steady.level.kind == "stable"
+        is_sought = self.parameters and steady.equilibrium.kind == "stable"
         is_sought = is_sought and not steady.choice.is_asked_for
-        return Place(lambda: self.system, lambda: self.level, setting if is_sought else None)
+        return Place(lambda: self.system, lambda: self.equilibrium, setting if is_sought else None)
 
     def _disease_free(self, site: Invasion) -> Place:
         state = site.state
         R0 = self.result.formulas.get("R0")
-        system = cache(lambda: self._system("_WITHOUT_INFECTION", state.flow))
+        system = cache(lambda: self._system("_WITHOUT_INFECTION", state.ode))
 
         @cache
         def counts() -> Evaluator:
             follow = state.origin == "initial"
-            return self._level("_disease_free", system(), state.flow, state.level, follow)
+            return self._equilibrium(
+                "_disease_free", system(), state.ode, state.equilibrium, follow
+            )
 
         @cache
         def setting() -> str:
-            flow = replace(without_infection(site.transmission.flow), held=state.flow.held)
-            moving = system() if state.settled else self._system("_UNINFECTED", flow)
-            rivals = R0 is None or bool(flow.held or R0.domain.held) or R0.domain.has_an_edge
-            ode = state.flow if state.settled else flow
-            return self._setting("_DISEASE_FREE", moving, ode, state.level, rivals)
+            mean_field = replace(without_infection(site.transmission.ode), held=state.ode.held)
+            moving = system() if state.settled else self._system("_UNINFECTED", mean_field)
+            rivals = R0 is None or bool(mean_field.held or R0.domain.held) or R0.domain.has_an_edge
+            ode = state.ode if state.settled else mean_field
+            return self._setting("_DISEASE_FREE", moving, ode, state.equilibrium, rivals)
 
-        is_sought = self.parameters and (state.matters or state.flow.held)
+        is_sought = self.parameters and (state.matters or state.ode.held)
         return Place(system, counts, setting if is_sought else None)
 
     def _call(self, head: str, before: Sequence[str], solved: Solved) -> Evaluator:
@@ -306,17 +318,17 @@ class Solvers:
         else:
             rows["_second"] = self._weights(moment.of[1])
             result = f"_covariance_between({_COVARIANCE}, _first, _second)"
-        return self.at_the_level(moment.name, rows, result)
+        return self.at_equilibrium(moment.name, rows, result)
 
     def whole(self, name: str) -> Solved:
         """The "equilibrium" or the "covariance" of all the states."""
-        return self.at_the_level(name, {}, _COVARIANCE if name == "covariance" else "_x")
+        return self.at_equilibrium(name, {}, _COVARIANCE if name == "covariance" else "_x")
 
     @cached_property
     def written(self) -> str:
         """The rates with a share of each offset, such as the 1 in X - 1, put back."""
         rates = graded_rates(self.result.model)
-        return self._rates("_written_rates", (*self.flow.states, SHARE), rates).name
+        return self._rates("_written_rates", (*self.ode.states, SHARE), rates).name
 
     def correction(self, term: Moment) -> Solved:
         assert term.term is not None
@@ -324,18 +336,18 @@ class Solvers:
         rows = {row: self._weights(name) for name, row in names.items()}
         cumulants = f"_Cumulants(_ode, {self.written}, _x, _point, {term.term})"
         result = f"{cumulants}.term({step_of(term)}, {', '.join(names[name] for name in term.of)})"
-        evaluator, place = self.at_the_level(term.name, rows, result)
-        size = len(self.flow.free) + 1
-        entries = size ** (2 * term.term - 1) * max(size, len(self.flow.rates))
+        evaluator, place = self.at_equilibrium(term.name, rows, result)
+        size = len(self.ode.free) + 1
+        entries = size ** (2 * term.term - 1) * max(size, len(self.ode.rates))
         block = max(1, min(self.block, 10 * _BLOCK_ENTRIES // entries))
         return Solved(replace(evaluator, block=block), place)
 
-    def barrier(self, name: str, size: sympy.Expr, result: str) -> Solved:
-        """`result` may use `_size`, and the exponent and the factor in counts as `_law`."""
+    def wkb(self, name: str, size: sympy.Expr, result: str) -> Solved:
+        """`result` may use `_size`, and the exponent and the factor in counts as `_action`."""
         rows = {"_size": [size]} if "_size" in result else {}
-        evaluator, place = self.at_the_level(name, rows, result)
-        law = f"_law = _barrier(_ode, {self.written}, _x, _point)"
-        lines = (*evaluator.lines[:-1], law, evaluator.lines[-1])
+        evaluator, place = self.at_equilibrium(name, rows, result)
+        action = f"_action = _wkb_action(_ode, {self.written}, _x, _point)"
+        lines = (*evaluator.lines[:-1], action, evaluator.lines[-1])
         # The formula is for one free state, which another equilibrium need not have.
         usual = place and place._replace(setting=None)
         return Solved(replace(evaluator, lines=lines, block=min(self.block, 256)), usual)
@@ -343,9 +355,9 @@ class Solvers:
     def spectrum(self, name: str, frequency: sympy.Symbol) -> Solved:
         rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}
         result = "_power_at(_ode, _x, _point, _weights, {0})"
-        return self.at_the_level(f"spectrum_{name}", rows, result, [frequency])
+        return self.at_equilibrium(f"spectrum_{name}", rows, result, [frequency])
 
-    def at_the_level(
+    def at_equilibrium(
         self,
         name: str,
         rows: Mapping[str, Sequence[sympy.Expr]],
@@ -368,13 +380,17 @@ class Solvers:
         return Solved(replace(evaluator, arguments=arguments), place)
 
     @cached_property
-    def _first_case(self) -> str:
-        """The arguments of the routines for a first case."""
+    def _index_case(self) -> str:
+        """The arguments of the routines for an index case."""
         thresholds = self.result.numbers.thresholds
         sites = (thresholds.invasion, thresholds.onset, thresholds.endless)
-        spread = next(s.transmission for s in sites if isinstance(s, Invasion | Onset))
-        ode = self._system("_WITHOUT_IMPORTS", spread.flow) if spread.imports else self.system
-        self.module.constants.append(f"_GAINS = {matrix_source(spread.gains, 0)}")
+        transmission = next(s.transmission for s in sites if isinstance(s, Invasion | Onset))
+        ode = (
+            self._system("_WITHOUT_IMPORTS", transmission.ode)
+            if transmission.importing_rows
+            else self.system
+        )
+        self.module.constants.append(f"_GAINS = {matrix_source(transmission.gains, 0)}")
         return f"{ode}, _GAINS, _x, _point"
 
     def _at_site(self, name: str, site: Invasion | Onset, result: str) -> Solved:
@@ -388,10 +404,10 @@ class Solvers:
         """Whether a closed form at `site` can fail where a numeric solve has an answer."""
         if isinstance(site, Onset):
             return formula.domain.has_an_edge
-        return bool(self.parameters and (site.state.matters or site.state.flow.held))
+        return bool(self.parameters and (site.state.matters or site.state.ode.held))
 
     def reproduction_number(self, name: str, site: Invasion | Onset) -> Solved:
-        return self._at_site(name, site, f"_next_generation_radius({self._first_case})")
+        return self._at_site(name, site, f"_next_generation_radius({self._index_case})")
 
     def slope_of_R0(self, quantity: Quantity) -> Evaluator:
         """An elasticity, by differences of the generated R0."""
@@ -410,12 +426,12 @@ class Solvers:
             place = self._at_site(quantity.name, quantity.site, "").place
             arguments = (*_AT, *slope.arguments)
             return Solved(replace(slope, name=f"_solved{slope.name}", arguments=arguments), place)
-        case = f"*_first_case({self._first_case})"
+        case = f"*_index_case({self._index_case})"
         result = f"_early_growth({case})"
         if quantity.measure is Measure.TYPE:
             result = f"_type_number({case}, {quantity.kind})"
         elif quantity.measure is Measure.OUTBREAK:
-            result = f"_outbreak_chances({case})[:, {quantity.kind}]"
+            result = f"_outbreak_probabilities({case})[:, {quantity.kind}]"
         return self._at_site(quantity.name, quantity.site, result)
 
 

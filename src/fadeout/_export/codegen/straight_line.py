@@ -27,7 +27,7 @@ def _held(formula: Formula) -> list[sympy.Expr]:
 
 
 def symbols_used(formula: Formula) -> set[sympy.Symbol]:
-    """Parameters and named levels. None is asked for just to test its range."""
+    """Parameters and named counts. None is asked for just to test its range."""
     parts = formula.parts()
     used = formula.parameters
     used |= {s for c in _conditions(formula) if c.strict for s in symbols_of(c.form)}

@@ -19,10 +19,16 @@ from fadeout._theory.dynamics import ode
 from fadeout._theory.expansion.counters import counter_names, counters_of, steps_of
 from fadeout._theory.fluctuations.spectrum import CONVENTION, frequency_symbol
 from fadeout._theory.formulas.formula import fresh_symbol
-from fadeout._theory.formulas.moment_names import LARGE_SIZE, means, offset_of, spreads, weights_of
-from fadeout._theory.results.time_records import ClosedEnding
+from fadeout._theory.formulas.moment_names import (
+    LARGE_SIZE,
+    means,
+    offset_of,
+    second_order,
+    weights_of,
+)
+from fadeout._theory.results.time_records import ClosedFinalSize
 
-_NUMERIC = "It is solved for numerically, and is NaN where there is no stable level."
+_NUMERIC = "It is solved for numerically, and is NaN where there is no stable equilibrium."
 
 
 def add_trajectory(module: Module, model: Table) -> None:
@@ -50,7 +56,7 @@ def add_trajectory(module: Module, model: Table) -> None:
             f"_edges = _window_edges(_forcing_bounds, _p, _edges, {ode.SLACK})",
         ]
     module.evaluators += [listed_rates(name, *part) for name, part in parts.items()]
-    moments = (*means(model, model.states), *spreads(model, model.states))
+    moments = (*means(model, model.states), *second_order(model, model.states))
     listed = (
         ", ".join([f'"{m.name}"', *(str(quantities.index(n)) for n in m.of)]) for m in moments
     )
@@ -67,7 +73,7 @@ def add_trajectory(module: Module, model: Table) -> None:
         *edges,
         "_x = np.array(_initial_counts(*_p), dtype=float)",
         f"_weights = np.reshape(_quantity_weights(*_p), ({len(rows)}, -1))",
-        "return _named_moments(*_course(_WHOLE_ODE, _edges, _times, _x, _p), _weights, _MOMENTS)",
+        "return _named_moments(*_moments_along(_WHOLE_ODE, _edges, _times, _x, _p), _weights, _MOMENTS)",
     ]
     module.evaluators.append(Evaluator("_trajectory", arguments, tuple(lines)))
     keywords = module.keywords(parameters, arguments, [own])
@@ -88,7 +94,7 @@ def add_counters(writer: Writer, closed: bool = True) -> None:
     result = writer.result
     frequency = frequency_symbol(result.model)
     interval = fresh_symbol("interval", result.model.symbols)
-    for counter in counters_of(result.model, result.flow):
+    for counter in counters_of(result.model, result.ode):
         job = "_ode, _x, _point, _steps"
         (mean, first), (variance, second) = counter_names(counter).items()
         spectrum = f"Power spectrum of the rate at which {counter} grows. {CONVENTION}"
@@ -102,15 +108,15 @@ def add_counters(writer: Writer, closed: bool = True) -> None:
         steps = list(map(sympy.Integer, steps_of(result.model, counter)))
         for name, (meaning, value, positional) in functions.items():
             solved = partial(
-                writer.solvers.at_the_level, name, {"_steps": steps}, value, positional
+                writer.solvers.at_equilibrium, name, {"_steps": steps}, value, positional
             )
             about = [meaning, f"{LARGE_SIZE} {_NUMERIC}"]
             formula = result.formulas.get(name) if closed else None
-            writer.add_at_the_level(name, formula, solved, about, *positional)
+            writer.add_at_equilibrium(name, formula, solved, about, *positional)
 
 
-def add_ending(module: Module, closed: ClosedEnding, model: Table) -> None:
-    parts = [closed.start, closed.spread, closed.first]
+def add_final_size(module: Module, closed: ClosedFinalSize, model: Table) -> None:
+    parts = [closed.start, closed.contact, closed.first]
     parameters = list(model.point)
     arguments = in_order(sympy.Tuple(*parts).free_symbols, parameters)
     code = as_written(python_names(arguments, private=True), parts)

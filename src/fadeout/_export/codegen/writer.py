@@ -6,14 +6,14 @@ from functools import cached_property, partial
 
 import sympy
 
-from fadeout._analysis.extinction.large_deviations.wkb_action import barrier_of
+from fadeout._analysis.extinction.large_deviations.wkb_action import wkb_of
 from fadeout._export.codegen.conditioning import keeps_its_digits
 from fadeout._export.codegen.evaluators import Evaluator, sum_evaluator
 from fadeout._export.codegen.module import Module, Recipe
 from fadeout._export.codegen.solvers import Solved, Solvers
 from fadeout._model.table import MANY_STATES, Table
-from fadeout._runtime.missing import Lack, attempt
-from fadeout._theory.crosscheck.compare import Witness
+from fadeout._runtime.missing import MissingResult, attempt
+from fadeout._theory.crosscheck.compare import CheckPoint
 from fadeout._theory.fluctuations.spectrum import (
     CONVENTION,
     frequency_symbol,
@@ -33,24 +33,28 @@ from fadeout._theory.formulas.moment_names import (
 from fadeout._theory.invasion import r0_symbolic
 from fadeout._theory.invasion.quantities import Measure, Quantity
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset
-from fadeout._theory.results.records import ClosedLevel, Fluctuations, Results
-from fadeout._theory.results.stage_checks import witnesses_of
+from fadeout._theory.results.records import ClosedEquilibrium, Fluctuations, Results
+from fadeout._theory.results.stage_checks import check_points_of
 
 _MOST_TERMS = 3_000
 _MOST_IN_A_CORRECTION = 600
 _SOLVED = "It is solved for numerically."
-_NUMERIC = "It is solved for numerically, and is NaN where no stable level is found."
+_NUMERIC = "It is solved for numerically, and is NaN where no stable equilibrium is found."
 _EXTINCTION = (
-    ("extinction_exponent", "The exponent A of the time to extinction.", "_law[0] / _size[:, 0]"),
+    (
+        "extinction_exponent",
+        "The exponent A of the time to extinction.",
+        "_action[0] / _size[:, 0]",
+    ),
     (
         "extinction_prefactor",
         "The prefactor C of the time to extinction.",
-        "_law[1] * np.sqrt(_size[:, 0])",
+        "_action[1] * np.sqrt(_size[:, 0])",
     ),
     (
         "log_extinction_time",
         "The natural logarithm of the time to extinction.",
-        "_law[0] + np.log(_law[1])",
+        "_action[0] + np.log(_action[1])",
     ),
 )
 
@@ -62,30 +66,39 @@ class Writer:
         self.result = result
         self.module = module
         self.closed = closed
-        self.solves = solves  # whether the target can, and so follow a level across a min or max
+        self.solves = (
+            solves  # whether the target can, and so follow an equilibrium across a min or max
+        )
         self.accepts = result.parameters
         self.solvers = Solvers(result, module, closed)
-        self.solvers.has_formulas = closed and self.sound_level
-        self.lacks: dict[str, Lack] = {}  # closed forms that only generated code would have had
+        self.solvers.has_formulas = closed and self.sound_equilibrium
+        self.lacks: dict[
+            str, MissingResult
+        ] = {}  # closed forms that only generated code would have had
 
     def usable(self, formula: Formula) -> bool:
-        """Whether a closed form around the level is short, and accurate."""
-        return self.closed and formula.terms <= _MOST_TERMS and self.sound_level
+        """Whether a closed form around the equilibrium is short, and accurate."""
+        return self.closed and formula.terms <= _MOST_TERMS and self.sound_equilibrium
 
     @cached_property
-    def sound_level(self) -> bool:
-        """Whether the closed level knows its branch and where it holds, and keeps its digits."""
-        level = self.result.level
+    def sound_equilibrium(self) -> bool:
+        """Whether the closed equilibrium knows its branch and where it holds, and keeps its
+        digits."""
+        equilibrium = self.result.equilibrium
         if groups := self.result.groups:
             domain = groups.formulas[groups.moments[0].name].domain
             return domain.complete and (domain.root is None or domain.root.radical is not None)
-        if isinstance(level, Lack) or not level.domain.complete or level.domain.solved:
+        if (
+            isinstance(equilibrium, MissingResult)
+            or not equilibrium.domain.complete
+            or equilibrium.domain.solved
+        ):
             return False
-        if level.steady.level.kind != "stable":
+        if equilibrium.steady.equilibrium.kind != "stable":
             return True
-        if level.linear.branches:
-            return not (self.solves or level.equilibrium.named)
-        return keeps_its_digits(level)
+        if equilibrium.linear.branches:
+            return not (self.solves or equilibrium.solution.named)
+        return keeps_its_digits(equilibrium)
 
     def add(
         self, formula: Formula, solved: Callable[[], Solved] | None, *positional: sympy.Symbol
@@ -104,7 +117,7 @@ class Writer:
         evaluator = self.solvers.numeric(solved)
         return self.module.add_evaluator(name, evaluator, about, self.accepts, positional)
 
-    def add_at_the_level(
+    def add_at_equilibrium(
         self,
         name: str,
         formula: Formula | None,
@@ -147,18 +160,18 @@ class Writer:
     def has_rivals(self) -> bool:
         return bool(as_expression(self.result.formulas["R0"].form).has(sympy.Max, sympy.Min))
 
-    def add_spreading(self) -> None:
+    def add_invasion_quantities(self) -> None:
         for quantity in self.result.quantities:
             if self.own([quantity.of]):
                 self.add_quantity(quantity)
 
     def add_quantity(self, quantity: Quantity) -> None:
-        formula = self.result.spreading_formulas.get(quantity.name) if self.closed else None
+        formula = self.result.invasion_formulas.get(quantity.name) if self.closed else None
         about = [f"{quantity.meaning}.", f"{quantity.caveat} {_SOLVED}"]
         if formula and quantity.measure is Measure.OUTBREAK:
             formula = _on_both_sides(formula, self.result)
         if quantity.measure is Measure.ELASTICITY:
-            # Of competing strains, the formula has only the one that leads at the example values.
+            # Of competing strains, the formula has only the one that leads at the given values.
             if not formula or self.has_rivals or not formula.domain.complete:
                 slope = self.solvers.slope_of_R0(quantity)
                 self.module.add_evaluator(quantity.name, slope, about, self.accepts)
@@ -170,7 +183,7 @@ class Writer:
     def add_moments(self) -> None:
         result = self.result
         order = self.result.order
-        if result.groups and self.closed and self.sound_level:
+        if result.groups and self.closed and self.sound_equilibrium:
             for moment in result.groups.moments:
                 self.add(result.formulas[moment.name], None)
             return
@@ -205,7 +218,7 @@ class Writer:
             return
         order = f"The last axes are in the order {', '.join(result.states)}."
         for name, meaning, shape in (
-            ("equilibrium", "The level of all the states.", (size,)),
+            ("equilibrium", "The equilibrium of all the states.", (size,)),
             (
                 "covariance",
                 "The covariance matrix of all the states, to leading order.",
@@ -222,15 +235,15 @@ class Writer:
         about = [f"{term.meaning}.", f"{LARGE_SIZE if leading else EXPANSION} {_NUMERIC}"]
         solved = partial(self.solvers.moment if leading else self.solvers.correction, term)
         short = formula if formula and (leading or _is_short(formula)) else None
-        return self.add_at_the_level(term.name, short, solved, about)
+        return self.add_at_equilibrium(term.name, short, solved, about)
 
     def add_extinction(self) -> None:
         """By quadrature, since a closed form such as log(R0) - 1 + 1/R0 cancels near R0 = 1."""
-        if (barrier := barrier_of(self.result.numbers)) is None:
+        if (wkb := wkb_of(self.result.numbers)) is None:
             return
         for name, meaning, value in _EXTINCTION:
-            solved = self.solvers.barrier(name, barrier.size, value)
-            self.add_numeric(name, solved, [meaning, f"{barrier.caveat} {_NUMERIC}"])
+            solved = self.solvers.wkb(name, wkb.size, value)
+            self.add_numeric(name, solved, [meaning, f"{wkb.caveat} {_NUMERIC}"])
 
     def closed_spectrum(self, name: str) -> Formula | None:
         """None if no closed form is sought, or if it fails; then `lacks` says why."""
@@ -239,24 +252,24 @@ class Writer:
             if not self.closed or (answer := response(self.result, name)) is None:
                 return None
             formula = spectrum_formula(answer)
-            require_spectrum(answer, formula, self.witnesses)
+            require_spectrum(answer, formula, self.check_points)
             return formula
 
-        if isinstance(formula := attempt(checked), Lack):
+        if isinstance(formula := attempt(checked), MissingResult):
             self.lacks[f"spectrum_{name}"] = formula
             return None
         return formula
 
     @cached_property
-    def witnesses(self) -> list[Witness]:
-        assert isinstance(self.result.level, ClosedLevel)
-        return witnesses_of(self.result.numbers, self.result.level)
+    def check_points(self) -> list[CheckPoint]:
+        assert isinstance(self.result.equilibrium, ClosedEquilibrium)
+        return check_points_of(self.result.numbers, self.result.equilibrium)
 
     def add_spectrum(self, name: str, formula: Formula | None) -> None:
         frequency = frequency_symbol(self.result.model)
         about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
         solved = partial(self.solvers.spectrum, name, frequency)
-        self.add_at_the_level(f"spectrum_{name}", formula, solved, about, frequency)
+        self.add_at_equilibrium(f"spectrum_{name}", formula, solved, about, frequency)
 
 
 def is_large(model: Table) -> bool:
@@ -265,7 +278,7 @@ def is_large(model: Table) -> bool:
 
 
 def _is_short(correction: Formula) -> bool:
-    """Its terms have both signs, and a named level brings rounding that they could magnify."""
+    """Its terms have both signs, and a named count brings rounding that they could magnify."""
     root = correction.domain.root
     named = root and root.symbol in correction.parameters
     return not correction.where and not named and correction.terms <= _MOST_IN_A_CORRECTION
@@ -285,13 +298,13 @@ def _away_from_ties(elasticity: Formula) -> Formula:
     return replace(elasticity, domain=domain, caveat=caveat.strip())
 
 
-def _on_both_sides(chance: Formula, result: Results) -> Formula | None:
-    """The chance of an outbreak as a formula that is 0 below the threshold. None if it has a
+def _on_both_sides(probability: Formula, result: Results) -> Formula | None:
+    """The probability of an outbreak as a formula that is 0 below the threshold. None if it has a
     root, which could lose digits."""
-    form = as_expression(chance.form)
+    form = as_expression(probability.form)
     if any(not power.exp.is_Integer for power in form.atoms(sympy.Pow)):
         return None
     at_start = isinstance(result.numbers.thresholds.outbreak_site, Onset)
     if (number := result.formulas.get("R_initial" if at_start else "R0")) is None:
         return None
-    return replace(chance, form=sympy.Max(0, form), domain=replace(number.domain, root=None))
+    return replace(probability, form=sympy.Max(0, form), domain=replace(number.domain, root=None))

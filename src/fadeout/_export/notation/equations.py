@@ -81,7 +81,7 @@ def matrix_equations(
 def formula_equation(
     formula: Formula, layout: Layout, name: Namer = str, shown: Sequence[Formula] = ()
 ) -> Equation:
-    """One formula, with its value if it has one at the example values. Parts that are `shown` have
+    """One formula, with its value if it has one at the given values. Parts that are `shown` have
     lines of their own."""
     known = formula.parameters <= formula.domain.point.keys()
     value = float(formula.value()) if known else None

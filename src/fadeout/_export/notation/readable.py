@@ -27,7 +27,7 @@ from fadeout._export.notation.vocabulary import (
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import PRECISE_ROUNDING, PRECISE_ZERO
-from fadeout._runtime.missing import Lack, attempt_each
+from fadeout._runtime.missing import MissingResult, attempt_each
 from fadeout._runtime.work import TooLong, allowance
 from fadeout._theory.formulas.formula import Form, as_expression, as_ratio, value_of
 from fadeout._theory.results.records import Results
@@ -47,7 +47,7 @@ class Readable:
     forms: Mapping[Key, sympy.Expr]
     abbreviations: Mapping[sympy.Symbol, sympy.Expr]
     thresholds: Mapping[sympy.Symbol, Ratio]  # the reproduction numbers among them
-    missing: Mapping[str, Lack]  # says so if the search was stopped before its end
+    missing: Mapping[str, MissingResult]  # says so if the search was stopped before its end
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def _jobs(result: Results) -> Iterator[_Job]:
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
         series = result.limit is not None or (bool(formula.where) and not basic)
         yield _Job(name, formula.form, hints, basic, series, routes(result) if name == "R0" else ())
-    closed = queries.closed_level(result)
+    closed = queries.closed_equilibrium(result)
     if closed and (root := closed.domain.root) and root.radical is not None:
         yield _Job((root.symbol.name, 0, 0), root.radical)
     squares = queries.matrices(result) | queries.next_generation(result)[1]
@@ -177,7 +177,7 @@ def _jobs(result: Results) -> Iterator[_Job]:
 
 
 def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Point) -> list[Unit]:
-    """Each state's total exit rate tends to be a factor of R0, a level or a variance."""
+    """Each state's total exit rate tends to be a factor of R0, an equilibrium or a variance."""
     ratios = [
         as_ratio(j.form) for j in jobs if j.size <= _QUICK and not str(j.key).startswith("el")
     ]

@@ -8,7 +8,7 @@ from fadeout._algebra.simplify.shortening import Unit
 from fadeout._export.notation.layout import Layout, usable_definitions
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._theory.formulas.formula import Form, as_expression, as_ratio
 from fadeout._theory.results.records import Results
 
@@ -32,7 +32,7 @@ def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
     if result.limit:
         return {}
     numbers: dict[sympy.Symbol, Ratio] = {}
-    types = [name for name in result.spreading_formulas if name.startswith("Rtype_")]
+    types = [name for name in result.invasion_formulas if name.startswith("Rtype_")]
     types.sort(key=lambda name: len(as_ratio(result.formulas[name].form)))
     for name in ("R0", *types) if "R0" in result.formulas else ():
         formula = result.formulas[name]
@@ -64,7 +64,7 @@ def own_units(model: Table, point: Point) -> list[Unit]:
 
 def exit_rates(result: Results) -> list[sympy.Expr]:
     """The infected states' total exit rates that are more than sums of parameters."""
-    exits = () if isinstance(result.next_generation, Lack) else result.next_generation["V"]
+    exits = () if isinstance(result.next_generation, MissingResult) else result.next_generation["V"]
     rates = (row[at] for at, row in enumerate(exits))
     long = (
         r for r in rates if r.bottom.is_one() and 2 < len(r.top) < 9 and r.top.total_degree() > 1
@@ -79,7 +79,7 @@ def exit_rates(result: Results) -> list[sympy.Expr]:
 
 def routes(result: Results) -> tuple[Ratio, ...]:
     """If all new infections enter one state: what each infectious state adds to R0."""
-    if isinstance(result.next_generation, Lack):
+    if isinstance(result.next_generation, MissingResult):
         return ()
     births = result.next_generation["F"]
     exits = result.next_generation["V"]

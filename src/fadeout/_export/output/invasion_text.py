@@ -8,7 +8,7 @@ from fadeout._algebra.text import as_text
 from fadeout._model.table import as_typed
 from fadeout._numerics.branching import linked
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._theory.equilibrium.point import describe
 from fadeout._theory.formulas.formula import as_ratio
 from fadeout._theory.invasion.index_cases import origins
@@ -30,13 +30,13 @@ def about_R0(result: Results) -> list[str]:
     return remarks
 
 
-def about_first_cases(result: Results) -> list[str]:
+def about_index_cases(result: Results) -> list[str]:
     if (site := result.numbers.thresholds.outbreak_site) is None or not result.quantities:
         return []
     state = "initial" if isinstance(site, Onset) else "disease-free"
     remark = f"In the {state} state, new infections grow at first at the growth rate."
     if result.measuring(Measure.OUTBREAK):
-        remark += " The chance of a major outbreak is from one case (branching approximation)."
+        remark += " The probability of a major outbreak is from one case (branching approximation)."
     return [remark]
 
 
@@ -47,18 +47,18 @@ def repeats_R0(result: Results, name: str) -> bool:
 
 def _host_to_host(result: Results, invasion: Invasion) -> str:
     change = "Set `new_infection` on a row to change what counts."
-    spread = invasion.transmission
-    offspring = spread.matrices(spread.case_rates(invasion.numbers))["K"]
+    transmission = invasion.transmission
+    offspring = transmission.matrices(transmission.case_rates(invasion.numbers))["K"]
     # A vector or a free pathogen is on a cycle of infection, but never infects its own kind.
     relayed = (
         linked(offspring[None])[0] & (np.diag(offspring) == 0) & ~np.eye(len(offspring), dtype=bool)
     )
     if not relayed.any():
         return f"R0 is the usual host-to-host number. {change}"
-    sources = origins(spread.flow)
+    sources = origins(transmission.ode)
     types = result.measuring(Measure.TYPE)
     hosts = [
-        q for q in types if relayed[q.kind].any() and sources.get(spread.flow.infected[q.kind])
+        q for q in types if relayed[q.kind].any() and sources.get(transmission.ode.infected[q.kind])
     ]
     if not hosts:
         return f"R0 takes each of these as one generation. {change}"
@@ -71,12 +71,13 @@ def _host_to_host(result: Results, invasion: Invasion) -> str:
 
 def _disease_free(result: Results, invasion: Invasion) -> str:
     if not invasion.state.settled:
-        return f"any number in {result.flow.names(np.flatnonzero(invasion.numbers))}"
-    if not isinstance(result.disease_free, Lack):
+        return f"any number in {result.ode.names(np.flatnonzero(invasion.numbers))}"
+    if not isinstance(result.disease_free, MissingResult):
         pairs = zip(result.states, result.disease_free, strict=True)
         written = ", ".join(
-            f"{name} = {as_text(as_ratio(level).tidy(result.model.point))}" for name, level in pairs
+            f"{name} = {as_text(as_ratio(equilibrium).tidy(result.model.point))}"
+            for name, equilibrium in pairs
         )
         if len(written) < 160:
             return written.replace("**", "^")
-    return describe(result.flow, invasion.numbers)
+    return describe(result.ode, invasion.numbers)

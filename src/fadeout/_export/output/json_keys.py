@@ -45,7 +45,7 @@ def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
     layout.glossary.offer(readable.abbreviations)
     texts = {}
     meanings: dict[sympy.Symbol, sympy.Expr] = {}
-    for name in {**result.threshold_formulas, **result.spreading_formulas, **result.formulas}:
+    for name in {**result.threshold_formulas, **result.invasion_formulas, **result.formulas}:
         if (short := readable.forms.get(name)) is None:
             texts[name] = result.formulas[name].text
             continue
@@ -85,14 +85,14 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
 
     readable, abbreviations = readable_texts(result)
     model = result.model
-    flow = result.flow
+    ode = result.ode
     states = result.states
     shown: dict[str, Any] = {
         name: _texts(rows)
         for name, rows in queries.matrices(result).items()
         if name != "covariance"
     }
-    level = shown["level"]
+    equilibrium = shown["equilibrium"]
     infected, squares = queries.next_generation(result)
     generations = {"states": infected} | {name: _texts(rows) for name, rows in squares.items()}
     keys = {
@@ -100,9 +100,11 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         "parameters": {name: float(value) for name, value in model.parameters.items()},
         "order": result.order,
         "states": states,
-        "ode": dict(zip(states, map(as_text, flow.derivatives), strict=True)),
-        "diffusion": dict(zip(states, map(as_text, diffusion(flow, flow.rates)), strict=True)),
-        "equilibrium": {} if level is None else dict(zip(states, level[0], strict=True)),
+        "ode": dict(zip(states, map(as_text, ode.derivatives), strict=True)),
+        "diffusion": dict(zip(states, map(as_text, diffusion(ode, ode.rates)), strict=True)),
+        "equilibrium": {}
+        if equilibrium is None
+        else dict(zip(states, equilibrium[0], strict=True)),
         "drift": shown["drift"],
         "noise": shown["noise"],
         "formulas": {name: formula.text for name, formula in chosen(result.formulas).items()},
@@ -112,7 +114,8 @@ def derivation_json(result: Results, only: Sequence[str] = ()) -> dict[str, Any]
         "missing": missing_texts(result),
         "roots": {symbol.name: value for symbol, value in queries.roots(result).items()},
         "equations": [as_text(equation) for equation in queries.equations(result)],
-        "levels": queries.stable_levels(result),
+        "equilibria": queries.stable_equilibria(result),
+        "levels": queries.stable_equilibria(result),
         "new_infections": [transition.number for transition in queries.new_infections(result)],
         "major_outbreak": queries.major_outbreak(result),
         "outbreak_by_time": queries.outbreak_by_time(result),

@@ -9,7 +9,7 @@ import sympy
 
 from fadeout._algebra.simplify.size import factored_terms
 from fadeout._analysis.derivation import queries
-from fadeout._analysis.extinction.large_deviations.wkb_action import barrier_formula, barrier_of
+from fadeout._analysis.extinction.large_deviations.wkb_action import wkb_formula, wkb_of
 from fadeout._errors import InputError, counted, unknown
 from fadeout._export.notation.conditions import MOMENTS, labelled_conditions
 from fadeout._export.notation.equations import (
@@ -28,17 +28,17 @@ from fadeout._export.notation.layout import Layout
 from fadeout._export.notation.readable import readable_forms
 from fadeout._export.notation.vocabulary import is_the_models
 from fadeout._export.output import time_text
-from fadeout._export.output.invasion_text import about_first_cases, about_R0, repeats_R0
+from fadeout._export.output.invasion_text import about_index_cases, about_R0, repeats_R0
 from fadeout._model.expressions import symbol
 from fadeout._model.time_dependence import sudden_rate
-from fadeout._runtime.missing import Lack
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._runtime.missing import MissingResult
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.fluctuations.diffusion import diffusion
 from fadeout._theory.formulas.formula import Domain, Form, Formula, as_ratio
-from fadeout._theory.formulas.moment_names import Kind, spreads
+from fadeout._theory.formulas.moment_names import Kind, second_order
 from fadeout._theory.invasion.quantities import Measure
-from fadeout._theory.results.records import ClosedLevel, Groups, Results
-from fadeout._theory.results.time_records import ClosedEnding, Cycle, Ending, Season
+from fadeout._theory.results.records import ClosedEquilibrium, Groups, Results
+from fadeout._theory.results.time_records import ClosedFinalSize, Cycle, NormalFinalSize, Season
 
 # Without `full`, a formula is shown if it has up to this many names and numbers.
 _SHORT = 40
@@ -76,15 +76,15 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
             lines.append(writer.result_line(key))
     formulas = {key: formula for key in wanted if (formula := result.formula_if_any(key))}
     domains = {key: formula.domain for key, formula in formulas.items()}
-    closed = queries.closed_level(result)
+    closed = queries.closed_equilibrium(result)
     domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
     roots = {(d.root and d.root.symbol, d.solved): d for d in domains.values()}
     for domain in roots.values():
-        if isinstance(result.closed_ending, ClosedEnding):
-            ends = time_text.final_root_lines(result.closed_ending, layout, str)
+        if isinstance(result.closed_final_size, ClosedFinalSize):
+            ends = time_text.final_root_lines(result.closed_final_size, layout, str)
             lines += ends if domain.solved else []
         lines += (
-            writer.named_levels(closed) if closed and domain.solved else writer.named_root(domain)
+            writer.named_counts(closed) if closed and domain.solved else writer.named_root(domain)
         )
     caveats = (part for f in formulas.values() for part in re.split(r"(?<=\.) ", f.caveat) if part)
     caveats = (part for part in caveats if not any(part in note for note in result.notes))
@@ -114,7 +114,9 @@ class _Outline:
     full: bool
     spent: int = 0  # terms shown so far
     printed: list[str] = field(default_factory=list)  # the results that got a formula
-    unprinted: dict[str, Lack] = field(default_factory=dict)  # what was sought only to print it
+    unprinted: dict[str, MissingResult] = field(
+        default_factory=dict
+    )  # what was sought only to print it
     left_out: bool = False
     held_back: bool = False  # whether `full` would show more formulas
 
@@ -177,15 +179,15 @@ class _Outline:
                 "It is in counts, with independent Brownian motions, and holds while the counts "
                 "are large."
             )
-            yield Section("Diffusion approximation", self.diffusion(result.flow), [remark])
+            yield Section("Diffusion approximation", self.diffusion(result.ode), [remark])
         yield from self.invasion()
         title = "Equilibrium" if result.order == 1 else "Means"
         if result.groups:
             yield from self.any_number(result.groups)
-        elif (closed := queries.closed_level(result)) is None:
+        elif (closed := queries.closed_equilibrium(result)) is None:
             yield Section(title, self.moments(Kind.MEAN))
         else:
-            yield Section(title, [*self.named_levels(closed), *self.levels(closed)])
+            yield Section(title, [*self.named_counts(closed), *self.coordinates(closed)])
             for key in ("drift", "noise") if self.lists(states < _FEW_STATES) else ():
                 rows = queries.matrices(result)[key]
                 yield Section(f"{key.title()} matrix", self.matrix(key, rows, result.states))
@@ -194,7 +196,7 @@ class _Outline:
             if self.lists(states <= _MANY_STATES / 2):
                 yield Section("Covariances", self.moments(Kind.COVARIANCE))
         yield Section("Third cumulants", self.moments(Kind.THIRD))
-        yield from self.over_time()
+        yield from self.time_results()
         yield from self.extinction() if self.full else ()
         yield self.validity()
         yield Section("Missing", (), [f"{what}: {why.text}." for what, why in self.missing()])
@@ -205,26 +207,26 @@ class _Outline:
             more = "--only NAME prints one result, or drift, noise or next_generation; --full, all."
             yield Section("More", (), [more])
 
-    def over_time(self) -> Iterator[Section]:
+    def time_results(self) -> Iterator[Section]:
         result = self.result
         model = self.result.model
         yield time_text.counter_section(result, self.result_line)
         if result.limit:
             return
         line = partial(self.result_line, most=2 * _SHORT)
-        yield time_text.ending_section(result, line, self.layout, self.name)
+        yield time_text.final_size_section(result, line, self.layout, self.name)
         if isinstance(result.cycle, Cycle):
             yield Section("Over the cycle", (), list(time_text.cycle_remarks(result.cycle)))
         few = len(model.states) <= _MANY_STATES / 2
         if result.is_transient and few and not sudden_rate(model) and self.shows(False):
-            yield time_text.course_section(model, self.layout, self.name)
+            yield time_text.trajectory_section(model, self.layout, self.name)
 
-    def missing(self) -> Iterator[tuple[str, Lack]]:
+    def missing(self) -> Iterator[tuple[str, MissingResult]]:
         """What has a final size, a cycle or a rate in its place is not missed."""
         result = self.result
         replaced: list[str] = []
-        if isinstance(result.ending, Ending):
-            replaced = ["equilibrium", "covariance", *result.ending.mean]
+        if isinstance(result.final_size, NormalFinalSize):
+            replaced = ["equilibrium", "covariance", *result.final_size.mean]
         elif isinstance(result.cycle, Cycle):
             replaced = ["equilibrium", "covariance"]
         for what, why in {**result.missing, **self.unprinted}.items():
@@ -264,28 +266,28 @@ class _Outline:
     def arrange(self, form: Form, domain: Domain) -> Arranged:
         return self.layout.fit(self.layout.tidy(form, domain.point, domain.known))
 
-    def rates(self, flow: Flow) -> list[sympy.Expr]:
+    def rates(self, ode: MeanField) -> list[sympy.Expr]:
         """The ODE's rates, as the user wrote them wherever they have no falling product."""
-        pairs = zip(self.result.model.transitions, flow.rates, strict=True)
+        pairs = zip(self.result.model.transitions, ode.rates, strict=True)
         return [row.written if row.rate == rate else rate for row, rate in pairs]
 
-    def diffusion(self, flow: Flow) -> list[Equation]:
-        pairs = zip(self.result.states, diffusion(flow, self.rates(flow)), strict=True)
+    def diffusion(self, ode: MeanField) -> list[Equation]:
+        pairs = zip(self.result.states, diffusion(ode, self.rates(ode)), strict=True)
         return [Equation(f"d{x}", f"d{self.name(x)}", *self.layout.fit(step)) for x, step in pairs]
 
     def ode(self) -> Iterator[Equation]:
-        flow = self.result.flow
-        rates = self.rates(flow)
+        ode = self.result.ode
+        rates = self.rates(ode)
         for at, state in enumerate(self.result.states):
-            change = sympy.Add(*(j[at] * rate for j, rate in zip(flow.jumps, rates, strict=True)))
+            change = sympy.Add(*(j[at] * rate for j, rate in zip(ode.jumps, rates, strict=True)))
             latex = rf"\frac{{d{self.name(state)}}}{{dt}}"
             yield Equation(f"{state}'", latex, *self.layout.fit(change))
-        for total in flow.totals if flow.start else ():
-            amount = flow.amounts[flow.totals.index(total)]
-            solved = (amount - flow.total(total)) / total.weights[total.dependent]
-            state = flow.states[total.dependent]
+        for total in ode.totals if ode.start else ():
+            amount = ode.amounts[ode.totals.index(total)]
+            solved = (amount - ode.total(total)) / total.weights[total.dependent]
+            state = ode.states[total.dependent]
             arranged = self.layout.fit(solved + state)
-            remark = "never filled" if total.dependent in flow.absent else "conserved total"
+            remark = "never filled" if total.dependent in ode.absent else "conserved total"
             yield Equation(str(state), self.name(str(state)), *arranged, remark=remark)
 
     def invasion(self) -> Iterator[Section]:
@@ -318,7 +320,7 @@ class _Outline:
             yield Section("Next-generation matrix", lines, [remark] if lines else [])
         keys = names[Measure.GROWTH] + names[Measure.OUTBREAK]
         lines = [self.result_line(key, _SHORT // 2) for key in keys]
-        yield Section("The first cases", lines, about_first_cases(exact) if exact else [])
+        yield Section("The index cases", lines, about_index_cases(exact) if exact else [])
         lines = [self.result_line(key, 0 if exact else _SHORT) for key in names[Measure.ELASTICITY]]
         remark = "Each is the relative change in R0 over the relative change in its parameter."
         yield Section("Elasticities of R0", lines, [remark] if lines and self.full else [])
@@ -369,16 +371,19 @@ class _Outline:
             and (moment.name in result.values or moment.name in result.formulas)
         ]
 
-    def levels(self, closed: ClosedLevel) -> list[Equation]:
+    def coordinates(self, closed: ClosedEquilibrium) -> list[Equation]:
         """The means, or at an unstable equilibrium the states themselves."""
-        if not isinstance(closed.steady.means, Lack):
+        if not isinstance(closed.steady.means, MissingResult):
             return self.moments(Kind.MEAN)
         domain = closed.domain
         return [
             Equation(
-                x, self.name(x), *self.arrange(level, domain), float(level.value(domain.point))
+                x,
+                self.name(x),
+                *self.arrange(coordinate, domain),
+                float(coordinate.value(domain.point)),
             )
-            for x, level in zip(self.result.states, closed.linear.levels, strict=True)
+            for x, coordinate in zip(self.result.states, closed.linear.coordinates, strict=True)
         ]
 
     def named_root(self, domain: Domain) -> list[Equation]:
@@ -400,7 +405,7 @@ class _Outline:
             Equation("0", "0", *self.layout.fit(polynomial)),
         ]
 
-    def named_levels(self, closed: ClosedLevel) -> list[Equation]:
+    def named_counts(self, closed: ClosedEquilibrium) -> list[Equation]:
         domain = closed.domain
         if not domain.solved:
             return self.named_root(domain)
@@ -415,7 +420,7 @@ class _Outline:
             )
             for s, _ in domain.solved
         ]
-        shown = (e for e in closed.equilibrium.equations if len(e) <= _READABLE)
+        shown = (e for e in closed.solution.equations if len(e) <= _READABLE)
         return [*values, *(Equation("0", "0", *self.arrange(e, domain)) for e in shown)]
 
     def matrix(self, key: str, rows: queries.Entries, labels: Sequence[str]) -> list[Equation]:
@@ -440,14 +445,14 @@ class _Outline:
 
     def extinction(self) -> Iterator[Section]:
         result = self.result
-        if barrier := barrier_of(result.numbers):
-            time = barrier_formula(result, barrier, result.budget.resumed())
-            if isinstance(time, Lack):
+        if wkb := wkb_of(result.numbers):
+            time = wkb_formula(result, wkb, result.budget.resumed())
+            if isinstance(time, MissingResult):
                 self.unprinted["extinction time formula"] = time
                 return
             lines = [*time.where, time]
             equations = [formula_equation(f, self.layout, self.name, lines) for f in lines]
-            yield Section("Time to extinction", equations, [barrier.caveat])
+            yield Section("Time to extinction", equations, [wkb.caveat])
 
     def validity(self) -> Section:
         result = self.result
@@ -458,16 +463,18 @@ class _Outline:
         if named:
             domains = {MOMENTS: named[0].domain} | domains
         conditions = labelled_conditions(result, domains, self.layout)
-        if any(moment.name in result.values for moment in spreads(result.model, result.states)):
+        if any(
+            moment.name in result.values for moment in second_order(result.model, result.states)
+        ):
             order = "the linear noise approximation"
-            if result.flow.scales:
+            if result.ode.scales:
                 order = f"the leading order as {result.model.size} grows"
             if result.order > 1:
                 order = f"sums of the first {result.order} terms of the system-size expansion"
-                if result.flow.scales:
+                if result.ode.scales:
                     order += f", each smaller than the last by a factor of {result.model.size}"
             remarks.append(
-                f"The moments are {order}, in counts. They need the level to be positive and "
+                f"The moments are {order}, in counts. They need the equilibrium to be positive and "
                 "stable, and the counts to stay at least three standard deviations from zero."
             )
         return Section("Where this holds", conditions, [*remarks, *result.notes])

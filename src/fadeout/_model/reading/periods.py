@@ -21,7 +21,7 @@ _LATER = (1, 7, 100)  # periods
 def require_repeating(
     row: Transition, point: Mapping[sympy.Symbol, Any], period: sympy.Expr
 ) -> None:
-    """Time must be inside a wave, unless the example values remove it. That the waves fit the
+    """Time must be inside a wave, unless the given values remove it. That the waves fit the
     period is tried at many times."""
     there = row.rate.xreplace({symbol: sympy.S(value) for symbol, value in point.items()})
     waves = there.atoms(sympy.sin, sympy.cos, Remainder)

@@ -68,7 +68,7 @@ class Sides:
 
 
 class Laws:
-    """What a model's formulas do at its example values. `species` are those that react."""
+    """What a model's formulas do at its given values. `species` are those that react."""
 
     def __init__(
         self,

@@ -1,8 +1,8 @@
-"""The quasi-stationary law of a chain that moves by one, at any size.
+"""The quasi-stationary distribution of a chain that moves by one, at any size.
 
 With potential p(n), the product of birth(k)/death(k + 1) for k below n, the time that a start from
-the law q spends in n is p(n) * sum over k <= n of P(q >= k)/(death(k) p(k)). Normalised, that is a
-better q. Nothing is subtracted, and all is kept in logarithms.
+the distribution q spends in n is p(n) * sum over k <= n of P(q >= k)/(death(k) p(k)). Normalised,
+that is a better q. Nothing is subtracted, and all is kept in logarithms.
 """
 
 import numpy as np
@@ -63,25 +63,25 @@ def passage_by_one(chain: Reduced) -> tuple[float, float, int]:
 def solve_birth_death(chain: Reduced) -> QuasiStationary:
     lack = "there is no quasi-stationary state"
     sizes, weights, log_death, potential = _far_enough(chain, 1, lack)
-    law = np.where(potential == potential.max(), 0.0, -np.inf)
+    distribution = np.where(potential == potential.max(), 0.0, -np.inf)
     log_time = change = np.inf
     rounding = _STEP_ROUNDING * (abs(potential).max() + np.sqrt(len(sizes)))
     for _ in range(5000):
-        at_least = np.logaddexp.accumulate(law[::-1])[::-1] - logsumexp(law)
-        law = (
+        at_least = np.logaddexp.accumulate(distribution[::-1])[::-1] - logsumexp(distribution)
+        distribution = (
             potential
             + weights
             + np.logaddexp.accumulate(at_least + weights - log_death - potential)
         )
         before = log_time
         last = change
-        log_time = float(logsumexp(law))
+        log_time = float(logsumexp(distribution))
         if (change := abs(log_time - before)) <= rounding:
             break
     else:
         change /= max(1 - change / last, _SLOWEST_CONTRACTION)
-    law -= log_time
-    if law[weights > 0].max(initial=-np.inf) > np.log(0.25):
+    distribution -= log_time
+    if distribution[weights > 0].max(initial=-np.inf) > np.log(0.25):
         raise TooLarge("a population so large that the logarithm itself loses its digits")
     listed = None
     if weights.any():
@@ -89,7 +89,9 @@ def solve_birth_death(chain: Reduced) -> QuasiStationary:
         _require_integral(chain, sizes[listed:], potential[listed:])
     counts = chain.counts(sizes[:, None])
     error = change + 10 * rounding
-    return QuasiStationary(log_time, error, counts, law - weights, int(sizes[-1]), listed, True)
+    return QuasiStationary(
+        log_time, error, counts, distribution - weights, int(sizes[-1]), listed, True
+    )
 
 
 def _require_integral(chain: Reduced, sizes: Array, potential: Array) -> None:
@@ -106,8 +108,8 @@ def _require_integral(chain: Reduced, sizes: Array, potential: Array) -> None:
     )
     if not abs(integral - rise) <= _INTEGRAL_GAP + _INTEGRAL_ERROR * abs(rise) + 10 * doubt:
         raise Unreliable(
-            f"a sum over sampled counts gives {rise:.12g} for the logarithm of the law's rise, "
-            f"and an integral {integral:.12g}"
+            f"a sum over sampled counts gives {rise:.12g} for the logarithm of the distribution's "
+            f"rise, and an integral {integral:.12g}"
         )
 
 
@@ -121,8 +123,8 @@ def _potential(chain: Reduced, top: int) -> tuple[Array, Array, Array, Array, bo
     """The sizes up to `top` or to where births stop, the logarithm of how many each stands for,
     of its death rate and of its potential, and whether births stopped.
 
-    Past the first million, sizes are sampled evenly. The law is then far wider than the gaps, so
-    sums over the samples are as good as sums over all.
+    Past the first million, sizes are sampled evenly. The distribution is then far wider than the
+    gaps, so sums over the samples are as good as sums over all.
     """
     gap = max(1, -(-(top - _EVERY_STATE) // _MOST_SAMPLED))
     sizes = np.concatenate(
@@ -145,9 +147,10 @@ def _potential(chain: Reduced, top: int) -> tuple[Array, Array, Array, Array, bo
     # A two-point Gauss rule sums the logarithms across a gap; it is exact for a gap of one.
     gaps = np.diff(sizes)
     middle = sizes[:-1] + (gaps - 1) / 2
-    spread = np.sqrt((gaps**2 - 1) / 12)
+    deviation = np.sqrt((gaps**2 - 1) / 12)
     ratios = [
-        _flows(chain, at)[0] / _flows(chain, at + 1)[1] for at in (middle - spread, middle + spread)
+        _flows(chain, at)[0] / _flows(chain, at + 1)[1]
+        for at in (middle - deviation, middle + deviation)
     ]
     steps = gaps * (np.log(ratios[0]) + np.log(ratios[1])) / 2
     potential = np.append(0, np.cumsum(steps))

@@ -29,9 +29,9 @@ _BELOW_BOUNDS = 1e-3  # of the gap between the bounds on a rate; the next shift 
 
 
 class Decay(NamedTuple):
-    log_law: Array  # on the slowest class and all that follows it, and -inf elsewhere
-    log_worth: Array  # how much likelier a state is to last than one drawn from the law
-    log_class_laws: Array  # each class's own law
+    log_distribution: Array  # on the slowest class and all that follows it, and -inf elsewhere
+    log_worth: Array  # how much likelier a state is to last than one drawn from the distribution
+    log_class_distributions: Array  # each class's own distribution
     classes: Array  # the number of each state's class
     slowest: int
     error: float
@@ -63,8 +63,9 @@ def slowest_decay(
 ) -> Decay:
     """`moves` has the rates between states, and `losses` those out of the chain.
 
-    `tilt` is roughly the logarithm of the law, where that would underflow. The own law of the
-    class of the state `watched` is accurate even if that class is not the slowest.
+    `tilt` is roughly the logarithm of the distribution, where that would underflow. The own
+    distribution of the class of the state `watched` is accurate even if that class is not the
+    slowest.
     """
     classes = _Classes(moves)
     entries = moves.tocoo()
@@ -76,12 +77,12 @@ def slowest_decay(
     within = sparse.csc_array(
         (tilted[inner], (entries.col[inner], entries.row[inner])), shape=moves.shape
     )
-    law, factors, rivals, error = _iterate(classes, within, leaving, watched, tick)
+    distribution, factors, rivals, error = _iterate(classes, within, leaving, watched, tick)
 
     # The flux out of a class stays accurate when its eigenvalue is too small to be.
-    log_laws = _log(law) + tilt
-    log_laws -= classes.each(np.logaddexp, log_laws)[classes.of]
-    log_flux = np.where(law > _TINY, log_laws + _log(losses), -np.inf)
+    log_distributions = _log(distribution) + tilt
+    log_distributions -= classes.each(np.logaddexp, log_distributions)[classes.of]
+    log_flux = np.where(distribution > _TINY, log_distributions + _log(losses), -np.inf)
     log_rates = np.where(rivals, classes.each(np.logaddexp, log_flux), np.inf)
     if (np.isneginf(log_rates) & (classes.each(np.add, losses) > 0)).any():
         raise TooLarge("numbers below the range of a float")
@@ -92,17 +93,17 @@ def slowest_decay(
     for _ in range(6):
         worth = factors.solve(worth, "T")
         worth /= worth.max()
-    law = law * inside
+    distribution = distribution * inside
     if len(later):
         rest = factorised(inflows[later][:, later], leaving[later] - np.exp(log_rates[slowest]))
-        law[later] = rest.solve((inflows @ law)[later])
-        if not (law >= 0).all():
+        distribution[later] = rest.solve((inflows @ distribution)[later])
+        if not (distribution >= 0).all():
             raise Unreliable("parts of the chain last so long that the solve loses its digits")
-    log_law = _log(law) + tilt
+    log_distribution = _log(distribution) + tilt
     log_worth = _log(worth) - tilt
-    log_law -= logsumexp(log_law)
-    log_worth -= logsumexp(log_law + log_worth)
-    return Decay(log_law, log_worth, log_laws, classes.of, slowest, error)
+    log_distribution -= logsumexp(log_distribution)
+    log_worth -= logsumexp(log_distribution + log_worth)
+    return Decay(log_distribution, log_worth, log_distributions, classes.of, slowest, error)
 
 
 def _log(values: Array) -> Array:
@@ -111,7 +112,8 @@ def _log(values: Array) -> Array:
 
 
 def factorised(inflows: sparse.csc_array, diagonal: Array) -> Any:
-    # With pivots on the diagonal the solves only add, so the law's far tail keeps its digits.
+    # With pivots on the diagonal the solves only add, so the distribution's far tail keeps its
+    # digits.
     matrix = (sparse.diags_array(diagonal) - inflows).tocsc()
     options = {"SymmetricMode": True, "Equil": False}
     try:
@@ -127,22 +129,23 @@ def _iterate(
     watched: int,
     tick: Callable[[], None],
 ) -> tuple[Array, Any, Array, float]:
-    """Each class's law, the last factors, which classes may be the slowest, and the error."""
+    """Each class's distribution, the last factors, which classes may be the slowest, and the
+    error."""
     # This margin keeps every pivot far above rounding, however long the mean time is.
     margin = _MARGIN * classes.each(np.add, leaving) / np.bincount(classes.of)
     shift = -margin
     factors = factorised(inflows, leaving - shift[classes.of])
     # From one state the far tail starts small, and so settles sooner than from an even spread.
-    law = (classes.of != classes.of[watched]) + (np.arange(len(leaving)) == watched) * 1.0
-    law = classes.scaled(factors.solve(law))
+    distribution = (classes.of != classes.of[watched]) + (np.arange(len(leaving)) == watched) * 1.0
+    distribution = classes.scaled(factors.solve(distribution))
     for _ in range(_MOST_SHIFTS):
         for _ in range(_ITERATIONS):
             tick()
-            after = factors.solve(law)
+            after = factors.solve(distribution)
             if not ((after >= 0) & (after < np.inf)).all():
                 raise TooLarge("numbers beyond the range of a float")
-            least, most = classes.ratios(law, after)
-            law = classes.scaled(after)
+            least, most = classes.ratios(distribution, after)
+            distribution = classes.scaled(after)
             low = shift + least
             high = shift + most
             rivals = (
@@ -154,8 +157,8 @@ def _iterate(
             if (spread[rivals] < _CONVERGED).all():
                 # Beside the margin, a small rate is not enclosed closely.
                 loose = rivals & (low < 100 * margin)
-                doubt = _memory(classes, factors, law, loose) if loose.any() else 0
-                return law, factors, rivals, 10 * _CONVERGED + doubt
+                doubt = _memory(classes, factors, distribution, loose) if loose.any() else 0
+                return distribution, factors, rivals, 10 * _CONVERGED + doubt
         nearer = low - np.maximum(margin, _BELOW_BOUNDS * (high - low))
         if (nearer > shift + margin)[rivals & (spread >= _CONVERGED)].any():
             shift = np.maximum(shift, nearer)
@@ -164,18 +167,18 @@ def _iterate(
     raise Unreliable("the chain has several nearly equal decay rates, and the solve did not settle")
 
 
-def _memory(classes: _Classes, factors: Any, law: Array, chosen: Array) -> float:
-    """How much of a disturbance to `law` the iteration keeps. Between two levels that both last
-    very long it keeps all, and then seems to have converged with any mixture of them."""
-    other = law * np.random.default_rng(0).uniform(1, 2, len(law))
+def _memory(classes: _Classes, factors: Any, distribution: Array, chosen: Array) -> float:
+    """How much of a disturbance to `distribution` the iteration keeps. Between two equilibria that
+    both last very long it keeps all, and then seems to have converged with any mixture of them."""
+    other = distribution * np.random.default_rng(0).uniform(1, 2, len(distribution))
     for _ in range(_MOST_SHIFTS * _ITERATIONS // 4):
         other = classes.scaled(factors.solve(other))
-        least, most = classes.ratios(other, law)
+        least, most = classes.ratios(other, distribution)
         if (kept := float((most / least - 1)[chosen].max())) < SAME_VALUE:
             return kept
     raise Unreliable(
         "the chain has several decay rates too small for floating point to tell apart, as when "
-        "two levels both last very long"
+        "two equilibria both last very long"
     )
 
 

@@ -21,7 +21,7 @@ from fadeout._stochastic.chains.reduction import Reduced, Unreliable
 
 _LEAK = 1e-8
 _MOST_REGIONS = 200
-_MOST_PRODUCTS = 4e8  # in following the law through time
+_MOST_PRODUCTS = 4e8  # in following the distribution through time
 _MOST_STEPS = 100_000
 _MOST_ROUNDING = 1e-6  # relative, in a mean time that is still given
 _LEAST_ERROR = 1e-13  # relative: no solve in floats is claimed to be better
@@ -68,25 +68,25 @@ def _start(chain: Reduced, cut: Cut) -> Array:
 
 
 def passage_quantiles(
-    chain: Reduced, cut: Cut, mean: float, chances: Sequence[float]
+    chain: Reduced, cut: Cut, mean: float, probabilities: Sequence[float]
 ) -> dict[float, float]:
     """Those that a short walk of the uniformised chain reaches, or its exponential tail."""
     leaving = cut.moves.sum(axis=1) + cut.exits + cut.leaks.sum(axis=1)
     speed = 1.05 * leaving.max()
     step = sparse.csr_array(cut.moves.T / speed + sparse.diags_array(1 - leaving / speed))
-    law = _start(chain, cut)
+    distribution = _start(chain, cut)
     alive = [1.0]
     settled = False
-    earlier = law
+    earlier = distribution
     enough = np.inf
     for count in range(1, min(int(_MOST_PRODUCTS / step.nnz), _MOST_STEPS)):
-        law = step @ law
-        alive.append(float(law.sum()))
-        if alive[-1] < 1 - max(chances):
+        distribution = step @ distribution
+        alive.append(float(distribution.sum()))
+        if alive[-1] < 1 - max(probabilities):
             enough = min(enough, count + 20 * np.sqrt(count) + 60)
         if count >= 256 and count & (count - 1) == 0 and alive[-1] > 0:
-            settled = abs(law / alive[-1] - earlier).sum() < _SETTLED_SHAPE
-            earlier = law / alive[-1]
+            settled = abs(distribution / alive[-1] - earlier).sum() < _SETTLED_SHAPE
+            earlier = distribution / alive[-1]
         if count > enough or settled:
             break
     steps = np.arange(len(alive))
@@ -98,12 +98,14 @@ def passage_quantiles(
     left = survival(horizon)
     spent = float(special.pdtrc(steps, speed * horizon) @ alive) / speed
     quantiles = {}
-    for chance in chances:
-        if left < 1 - chance:
+    for probability in probabilities:
+        if left < 1 - probability:
             root = brentq(
-                lambda t, q=chance: survival(t) - 1 + q, 0, horizon, xtol=CANCELLED * horizon
+                lambda t, q=probability: survival(t) - 1 + q, 0, horizon, xtol=CANCELLED * horizon
             )
-            quantiles[chance] = float(root)
+            quantiles[probability] = float(root)
         elif settled:
-            quantiles[chance] = float(horizon + (mean - spent) / left * np.log(left / (1 - chance)))
+            quantiles[probability] = float(
+                horizon + (mean - spent) / left * np.log(left / (1 - probability))
+            )
     return quantiles

@@ -1,4 +1,4 @@
-"""A second opinion on a quasi-stationary law: do the fluxes of the table as written balance?
+"""A cross-check on a quasi-stationary distribution: do the fluxes of the table as written balance?
 
 It uses every row of the table and the counts themselves, and none of the solvers' coordinates,
 matrices or recursions.
@@ -20,12 +20,12 @@ _LOG_ROUNDING = 1e-13  # of the log time, which a sum of logarithms loses
 
 
 def confirmed(model: Table, kept: list[int], solution: QuasiStationary) -> QuasiStationary:
-    """`found`, with an error that covers what does not balance. `kept` are the states that the law
-    is of."""
-    present = np.flatnonzero(solution.log_law[: solution.listed] > -np.inf)
+    """`found`, with an error that covers what does not balance. `kept` are the states that the
+    distribution is of."""
+    present = np.flatnonzero(solution.log_distribution[: solution.listed] > -np.inf)
     counts = np.rint(solution.counts[present])
-    law = solution.log_law[present]
-    inflow, outflow, dying, leaving = _fluxes(model, kept, counts, law)
+    distribution = solution.log_distribution[present]
+    inflow, outflow, dying, leaving = _fluxes(model, kept, counts, distribution)
     # Logarithms as large as these have lost some of their last digits.
     allowed = _TOLERANCE + _LOG_ROUNDING * abs(solution.log_time)
     rate = -solution.log_time
@@ -35,13 +35,13 @@ def confirmed(model: Table, kept: list[int], solution: QuasiStationary) -> Quasi
         raise Unreliable(
             f"the flux into extinction differs from one over the time by {_share(mismatch)}"
         )
-    if solution.listed is None and not abs(logsumexp(law)) <= allowed:
+    if solution.listed is None and not abs(logsumexp(distribution)) <= allowed:
         raise Unreliable("the quasi-stationary probabilities do not add up to 1")
 
     lost = float(logsumexp(leaving))
     if solution.reflects:
         # What is turned back changes the time by the weight beyond the edge, not by its flux.
-        beyond = solution.log_law[-1] if leaving[-1] > -np.inf else -np.inf
+        beyond = solution.log_distribution[-1] if leaving[-1] > -np.inf else -np.inf
         lost = np.logaddexp(logsumexp(leaving[:-1]), beyond + rate)
     leak = np.exp(min(lost - rate, 700)) if solution.listed is None else 0.0
     if not leak <= allowed:
@@ -49,8 +49,9 @@ def confirmed(model: Table, kept: list[int], solution: QuasiStationary) -> Quasi
             f"the flux that leaves the solved states is {leak:.2g} times that into extinction"
         )
 
-    # In the quasi-stationary law, what flows out of a state is what flows in and what decays.
-    residual = abs(np.logaddexp(inflow, law + rate) - outflow)
+    # In the quasi-stationary distribution, what flows out of a state is what flows in and what
+    # decays.
+    residual = abs(np.logaddexp(inflow, distribution + rate) - outflow)
     matters = outflow > rate - 30
     if solution.reflects:
         matters[-1] &= leaving[-1] == -np.inf
@@ -68,19 +69,19 @@ def _share(logarithm: float) -> str:
 
 
 def _fluxes(
-    model: Table, kept: list[int], counts: Array, law: Array
+    model: Table, kept: list[int], counts: Array, distribution: Array
 ) -> tuple[Array, Array, Array, Array]:
     """For each state, the logarithms of the flux in, out, into extinction and to states that are
     not listed."""
     states = counts[:, kept].astype(np.int64)
     number = Numbering(states)
     infected = counts[:, model.infected_at].sum(axis=1)
-    inflow, outflow, dying, leaving = np.full((4, len(law)), -np.inf)
+    inflow, outflow, dying, leaving = np.full((4, len(distribution)), -np.inf)
     for rates, change in zip(rate_function(model)(counts).T, model.changes, strict=True):
         if not change[kept].any():
             continue
         source = np.flatnonzero(rates > 0)
-        flux = law[source] + np.log(rates[source])
+        flux = distribution[source] + np.log(rates[source])
         arrival = number(states[source] + change[kept])
         ends = infected[source] + change[model.infected_at].sum() == 0
         stays = arrival >= 0

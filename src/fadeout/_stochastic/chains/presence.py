@@ -52,7 +52,7 @@ class Presence:
         return self.closure(np.flatnonzero(counts > 0.5).tolist())
 
 
-def imports(model: Table) -> list[int]:
+def importing_rows(model: Table) -> list[int]:
     """The transitions that can infect when nobody is infected."""
     healthy = frozenset(range(len(model.states))) - set(model.infected_at)
     infects: NDArray[np.bool_] = np.asarray((model.changes[:, model.infected_at] > 0).any(axis=1))

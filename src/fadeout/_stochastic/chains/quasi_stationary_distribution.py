@@ -1,4 +1,4 @@
-"""The quasi-stationary law of a chain in any dimension, by sparse linear algebra.
+"""The quasi-stationary distribution of a chain in any dimension, by sparse linear algebra.
 
 A small chain is solved whole. Any other is cut to a region, and a jump out of that is lost. The
 region grows round the states that carry weight, and round those that they jump to, until the mean
@@ -74,7 +74,7 @@ class _Solution(NamedTuple):
 
 
 def solve_whole(chain: Reduced, allowance: Allowance) -> QuasiStationary | None:
-    """The law on every state that can be reached, if those are few."""
+    """The distribution on every state that can be reached, if those are few."""
     if (reached := every_state(chain, _WHOLE)) is None:
         return None
     try:
@@ -123,12 +123,16 @@ def solve_truncated(
         if error <= (_ROUGHLY if beaten else _SETTLED):
             error += solution.relative_error
             return QuasiStationary(
-                solution.log_time, error, solution.counts, solution.log_law, solution.states
+                solution.log_time,
+                error,
+                solution.counts,
+                solution.log_distribution,
+                solution.states,
             )
         if not cut.exits.any():
             fewest = cut.counts[:, chain.infected].sum(axis=1).min()
             lowest, stuck = min(lowest, fewest), stuck + 1 if fewest >= lowest else 0
-            if stuck > 3 and solution.log_law[cut.leaks.any(axis=1)].max() < -30:
+            if stuck > 3 and solution.log_distribution[cut.leaks.any(axis=1)].max() < -30:
                 raise InputError(
                     f"{chain.model.place}: the infection does not seem to die out: from the "
                     f"state {_spelt(chain, anchor)} no way was found to under {lowest:.0f} infected"
@@ -139,7 +143,7 @@ def solve_truncated(
             threshold /= 30
         done = max(done + (1 - done) / 8, np.log(leak + LEAST_DIVISOR) / np.log(_SETTLED) * 0.8)
         done = min(done, 0.95)
-        # While the law presses against an edge, the region moves on rather than spreads.
+        # While the distribution presses against an edge, the region moves on rather than spreads.
         pressed = _ROUGHLY < leak < 1 and leak > leaked / 2
         heavy = solved.log_flux >= np.log(_HEAVY_LEAK if pressed else threshold)
         onward = 2 * (solved.heaviest - anchor) if pressed else 0 * anchor
@@ -183,7 +187,8 @@ def first_region(chain: Reduced, covariance: Array, margin: float, allowance: Al
     states = shape.prod(dtype=float) * squeeze * 0.75 ** (len(shape) - 1)
     far = chain.counts((chain.start + 2 * reach)[None])
     if margin > 2 and len(shape) > 1 and (far >= 0).all() and (chain.rates(far) >= 0).all():
-        # Where nothing caps the counts, their upper tails are far longer than a normal law's.
+        # Where nothing caps the counts, their upper tails are far longer than a normal
+        # distribution's.
         allowance.require(2 * states, 1.4 * states / shape.max())
     allowance.require(states, states / shape.max())
     _require_grid(shape)
@@ -273,11 +278,11 @@ def _solve(chain: Reduced, cut: Cut, anchor: Array, tick: Callable[[], None]) ->
         log_exits = np.log(cut.exits)
         log_leaks = np.log(leaks)
     log_leaving = np.log(cut.moves.sum(axis=1) + cut.exits + leaks)
-    log_rate = float(logsumexp(decay.log_law + log_exits))
+    log_rate = float(logsumexp(decay.log_distribution + log_exits))
     # A lost state that would have lasted longer than most counts for more.
-    weight = decay.log_law + np.maximum(decay.log_worth, 0)
+    weight = decay.log_distribution + np.maximum(decay.log_worth, 0)
     flux, leak = _beside(weight, log_leaving, log_leaks, log_rate)
-    own = np.where(decay.classes == decay.classes[watched], decay.log_class_laws, -np.inf)
+    own = np.where(decay.classes == decay.classes[watched], decay.log_class_distributions, -np.inf)
     if decay.classes[watched] != decay.slowest:
         # The start's class may only seem to be faster, because the region cuts it short.
         onward = cut.exits + cut.moves @ (decay.classes != decay.classes[watched])
@@ -285,7 +290,9 @@ def _solve(chain: Reduced, cut: Cut, anchor: Array, tick: Callable[[], None]) ->
         own_flux, own_leak = _beside(own, log_leaving, log_leaks, rate)
         flux = np.maximum(flux, own_flux)
         leak = max(leak, own_leak)
-    solution = QuasiStationary(-log_rate, decay.error, cut.counts, decay.log_law, len(leaks))
+    solution = QuasiStationary(
+        -log_rate, decay.error, cut.counts, decay.log_distribution, len(leaks)
+    )
     return _Solution(solution, flux, leak, cut.points[own.argmax()])
 
 
@@ -309,9 +316,10 @@ def require_way_out(chain: Reduced, cut: Cut, losses: Array) -> None:
 
 
 def _tilt(moves: sparse.csr_array, sizes: Array) -> Array:
-    """For one dimension, roughly the logarithm of the law. Dividing it out prevents underflow.
+    """For one dimension, roughly the logarithm of the distribution. Dividing it out prevents
+    underflow.
 
-    Where the law goes like exp(-slope*n), the flows balance: the sum over the jumps of
+    Where the distribution goes like exp(-slope*n), the flows balance: the sum over the jumps of
     rate*(exp(slope*step) - 1) is 0, with a slope that is not 0.
     """
     entries = moves.tocoo()
@@ -325,7 +333,7 @@ def _tilt(moves: sparse.csr_array, sizes: Array) -> Array:
         low = np.where(above, low, slope)
         high = np.where(above, slope, high)
     tilt = -np.concatenate([[0], np.cumsum((low[1:] + low[:-1]) / 2 * np.diff(sizes))])
-    # Below a barrier the chain only passes through, so the law does not rise again there.
+    # Below a barrier the chain only passes through, so the distribution does not rise again there.
     floor = np.minimum.accumulate(tilt)
     tilt -= np.maximum(floor, floor[(tilt - floor).argmax()])
     return tilt - tilt.max() if np.ptp(tilt) > 400 else np.zeros(len(sizes))

@@ -26,12 +26,12 @@ class Unreliable(Exception):
 
 @dataclass(frozen=True)
 class QuasiStationary:
-    """The quasi-stationary law, and the mean time to extinction from it."""
+    """The quasi-stationary distribution, and the mean time to extinction from it."""
 
     log_time: float
     relative_error: float
-    counts: Array  # a row for each state that the law gives weight to
-    log_law: Array
+    counts: Array  # a row for each state that the distribution gives weight to
+    log_distribution: Array
     states: int  # how many were solved for
     listed: int | None = None  # if the later rows are only a sample, how many come before them
     reflects: bool = False  # whether a jump out of the states is suppressed, and not lost
@@ -100,11 +100,11 @@ class Reduced:
     def marginals(self, solution: QuasiStationary) -> dict[str, tuple[Array, Array]]:
         """Each state's counts and their probabilities."""
         marginals = {}
-        present = solution.log_law > np.log(_UNSEEN)
+        present = solution.log_distribution > np.log(_UNSEEN)
         for state in self.kept:
             values, where = np.unique(np.rint(solution.counts[present, state]), return_inverse=True)
             marginals[self.model.states[state]] = (
                 values.astype(np.int64),
-                np.bincount(where, np.exp(solution.log_law[present])),
+                np.bincount(where, np.exp(solution.log_distribution[present])),
             )
         return marginals

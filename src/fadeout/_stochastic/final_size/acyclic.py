@@ -1,7 +1,7 @@
-"""The final state of a chain that cannot return, one level of states at a time.
+"""The final state of a chain that cannot return, one layer of states at a time.
 
-Probability only flows downhill, so a level is complete when it is reached. Nothing is
-subtracted, and only the levels within one jump of the current one are in memory. The same pass
+Probability only flows downhill, so a layer is complete when it is reached. Nothing is
+subtracted, and only the layers within one jump of the current one are in memory. The same pass
 gives Laplace transforms: P(v) = inflow/(v + rate of leaving).
 """
 
@@ -12,14 +12,14 @@ from fadeout._model.rates import rate_function, require_possible
 from fadeout._runtime.cost import TooLong
 from fadeout._runtime.workers import logged_progress
 from fadeout._stochastic.final_size.layers import SMALLEST, WIDEST, Waiting, seconds_for
-from fadeout._stochastic.final_size.outbreak import Law, Outbreak
+from fadeout._stochastic.final_size.outbreak import Outbreak, Outcomes
 from fadeout._stochastic.final_size.state_count import admit_sweep, advice
 
 _MOST_TRANSFORMS = 2_000_000
 _SHORT = 1.0  # seconds of work, within which most sweeps end and need no estimate
 
 
-def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
+def sweep_layers(outbreak: Outbreak, transform_at: float | None = None) -> Outcomes:
     """With `transform_at`, the probabilities are weighted by exp(-transform_at * duration)."""
     model = outbreak.model
     heights = outbreak.heights
@@ -36,14 +36,14 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
     transformed = []
     with logged_progress("Following the outbreak") as show:
         while waiting:
-            level, counts, inflow = waiting.pop()
+            layer, counts, inflow = waiting.pop()
             spent += seconds_for(model, len(counts), 1)
             if spent > _SHORT and not admitted:
                 admit_sweep(outbreak)
                 admitted = True
             if len(counts) * len(changes) > WIDEST:
                 raise TooLong(
-                    f"{model.place}: one level of the chain has {len(counts):,} states, "
+                    f"{model.place}: one layer of the chain has {len(counts):,} states, "
                     f"which is too many; {advice(outbreak)}"
                 )
             rates = rates_at(counts)
@@ -65,13 +65,13 @@ def sweep_levels(outbreak: Outbreak, transform_at: float | None = None) -> Law:
             stay[over] = 0
             duration = duration + float(stay.sum())
             visited = visited + len(counts)
-            waiting.spread(level, counts, stay, rates, changes, SMALLEST)
+            waiting.spread(layer, counts, stay, rates, changes, SMALLEST)
             if admitted:
-                show(1 - level / max(top, 1))
+                show(1 - layer / max(top, 1))
     states, probabilities = map(np.concatenate, zip(*ends, strict=True))
     transforms = {
         tuple(state): value
         for counts, values in transformed
         for state, value in zip(counts.tolist(), values.tolist(), strict=True)
     }
-    return Law(states, probabilities, duration, visited, transforms)
+    return Outcomes(states, probabilities, duration, visited, transforms)

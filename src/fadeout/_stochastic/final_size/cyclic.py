@@ -11,7 +11,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._runtime.cost import TooLong, admit
 from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
 from fadeout._stochastic.chains.reduction import TooLarge
-from fadeout._stochastic.final_size.outbreak import Law, Outbreak
+from fadeout._stochastic.final_size.outbreak import Outbreak, Outcomes
 
 MOST_STATES = 1_000_000
 _LOST = 1e-8  # of the total probability; a solve that loses more is not trusted
@@ -62,7 +62,7 @@ def explored(outbreak: Outbreak, most: int) -> tuple[Array, sparse.csr_array, in
     )
 
 
-def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
+def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Outcomes:
     model = outbreak.model
     try:
         states, moves, widest = explored(outbreak, MOST_STATES)
@@ -109,10 +109,10 @@ def solve_finite(outbreak: Outbreak, transform_at: float | None = None) -> Law:
                 f"{model.place}: the infection lasts so long that the solve loses its "
                 "digits; use --exact, or see `fadeout extinction`"
             )
-        return Law(states[over], np.ones(1), None, len(states), {})
+        return Outcomes(states[over], np.ones(1), None, len(states), {})
     transforms = {}
     if transform_at is not None:
         with np.errstate(divide="ignore"):
             values = stay / np.where(over, transform_at, 1)
         transforms = dict(zip(map(tuple, states.tolist()), values.tolist(), strict=True))
-    return Law(states[over], stay[over], duration, len(states), transforms)
+    return Outcomes(states[over], stay[over], duration, len(states), transforms)

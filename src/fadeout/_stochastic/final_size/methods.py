@@ -1,4 +1,4 @@
-"""The law of the state in which an outbreak ends."""
+"""The distribution of the state in which an outbreak ends."""
 
 from __future__ import annotations
 
@@ -19,24 +19,30 @@ from fadeout._model.time_dependence import varying_rate
 from fadeout._numerics.arrays import Array
 from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, OverBudget
 from fadeout._runtime.cost import TooLong
-from fadeout._runtime.missing import Lack, Missing
+from fadeout._runtime.missing import Missing, MissingResult
 from fadeout._runtime.workers import occasional_lines
-from fadeout._stochastic.final_size.acyclic import sweep_levels
+from fadeout._stochastic.final_size.acyclic import sweep_layers
 from fadeout._stochastic.final_size.closed_population import is_closed
 from fadeout._stochastic.final_size.cyclic import solve_finite
-from fadeout._stochastic.final_size.normal import CAVEAT, ending_of
-from fadeout._stochastic.final_size.normal_symbolic import attempted_ending
-from fadeout._stochastic.final_size.outbreak import LONGEST, Law, Outbreak, Unbounded, outbreak_of
+from fadeout._stochastic.final_size.normal import CAVEAT, normal_final_size
+from fadeout._stochastic.final_size.normal_symbolic import closed_final_size_of
+from fadeout._stochastic.final_size.outbreak import (
+    LONGEST,
+    Outbreak,
+    Outcomes,
+    Unbounded,
+    outbreak_of,
+)
 from fadeout._stochastic.final_size.rational import admit_exact, solve_exactly
 from fadeout._theory.dynamics.minor_outbreak import major_outbreak_from
-from fadeout._theory.results.time_records import ClosedEnding
+from fadeout._theory.results.time_records import ClosedFinalSize
 
 METHODS = ("auto", "exact", "normal")
 ARITHMETICS = ("float", "exact", "symbolic")
 
 
 @dataclass(frozen=True, eq=False)
-class FinalLaw:
+class FinalSizeResult:
     """How an outbreak ends. Numbers are floats, or SymPy's rationals or expressions."""
 
     model: Table
@@ -52,7 +58,7 @@ class FinalLaw:
     # These are the normal approximation's, given a major outbreak.
     mean: Mapping[str, float] = field(default_factory=dict)
     sd: Mapping[str, float] = field(default_factory=dict)
-    closed_ending: ClosedEnding | None = None
+    closed_final_size: ClosedFinalSize | None = None
     notes: tuple[str, ...] = ()
 
     def marginal(self, state: str) -> tuple[Array, Array]:
@@ -63,19 +69,19 @@ class FinalLaw:
         if state not in self.states:
             raise unknown("state", state, self.states)
         counts, where = np.unique(self.counts[:, self.states.index(state)], return_inverse=True)
-        law = np.zeros(len(counts), dtype=self.probabilities.dtype)
-        np.add.at(law, where, self.probabilities)
-        return counts, law
+        distribution = np.zeros(len(counts), dtype=self.probabilities.dtype)
+        np.add.at(distribution, where, self.probabilities)
+        return counts, distribution
 
     def number(self, value: Any) -> float:
-        """A result at the example values; NaN if it has a symbol that has none."""
+        """A result at the given values; NaN if it has a symbol that has none."""
         if isinstance(value, float):
             return value
         known = sympy.S(value).free_symbols <= self.model.point.keys()
         return float(evaluate(sympy.S(value), self.model.point)) if known else np.nan
 
 
-def final_law(
+def final_size_of(
     model: Table,
     method: str,
     arithmetic: str,
@@ -83,7 +89,7 @@ def final_law(
     reach: int | None,
     vaccination: float | None,
     timeout: float,
-) -> FinalLaw:
+) -> FinalSizeResult:
     if arithmetic not in ARITHMETICS:
         raise unknown("arithmetic", arithmetic, ARITHMETICS)
     if method not in METHODS:
@@ -105,9 +111,11 @@ def final_law(
     return solved(outbreak, arithmetic, at, timeout)
 
 
-def by_method(model: Table, method: str, timeout: float, longest: float = LONGEST) -> FinalLaw:
+def by_method(
+    model: Table, method: str, timeout: float, longest: float = LONGEST
+) -> FinalSizeResult:
     """`auto` is exact, unless that would take over `longest` seconds, or does not apply."""
-    why = varying_rate(model, "the exact law") if method == "auto" else None
+    why = varying_rate(model, "the exact distribution") if method == "auto" else None
     if method != "normal" and not why:
         try:
             return solved(outbreak_of(model, None, longest))
@@ -120,24 +128,26 @@ def by_method(model: Table, method: str, timeout: float, longest: float = LONGES
                 raise
             why = "the chain is not finite, as some states are born without limit"
     try:
-        ending = ending_of(model)
+        final_size = normal_final_size(model)
     except Missing as reason:
         first = f"{why}. And " if why else ""
         raise InputError(f"{model.place}: {first}there is no normal final size: {reason}") from None
-    notes = [f"The exact law is out of reach: {why.partition(';')[0]}."] if why else []
-    closed = attempted_ending(model, ending, Budget(timeout))
-    notes += [CAVEAT, *ending.notes]
-    notes += [f"There is no closed form: {closed.text}."] if isinstance(closed, Lack) else []
-    return FinalLaw(
+    notes = [f"The exact distribution is out of reach: {why.partition(';')[0]}."] if why else []
+    closed = closed_final_size_of(model, final_size, Budget(timeout))
+    notes += [CAVEAT, *final_size.notes]
+    notes += (
+        [f"There is no closed form: {closed.text}."] if isinstance(closed, MissingResult) else []
+    )
+    return FinalSizeResult(
         model,
         model.states,
         np.zeros((0, len(model.states)), dtype=int),
         np.zeros(0),
-        major_outbreak=ending.major_outbreak,
+        major_outbreak=final_size.major_outbreak,
         method="normal",
-        mean=ending.mean,
-        sd={name: variance**0.5 for name, variance in ending.variance.items()},
-        closed_ending=None if isinstance(closed, Lack) else closed,
+        mean=final_size.mean,
+        sd={name: variance**0.5 for name, variance in final_size.variance.items()},
+        closed_final_size=None if isinstance(closed, MissingResult) else closed,
         notes=tuple(notes),
     )
 
@@ -147,34 +157,35 @@ def solved(
     arithmetic: str = "float",
     at: sympy.Expr | None = None,
     timeout: float = DEFAULT_SECONDS,
-) -> FinalLaw:
+) -> FinalSizeResult:
     """The final size of an outbreak, with its transforms `at` a point if one is given."""
     model = outbreak.model
     if arithmetic == "float":
-        solve = solve_finite if outbreak.heights is None else sweep_levels
+        solve = solve_finite if outbreak.heights is None else sweep_layers
         # Transforms have the tighter limit, so they come first.
         transforms = {} if at is None else solve(outbreak, float(at)).transforms
-        law = solve(outbreak)._replace(transforms=transforms)
+        distribution = solve(outbreak)._replace(transforms=transforms)
     else:
         admit_exact(outbreak, timeout)
         try:
-            law = Budget(timeout).run(_in_closed_form, outbreak, arithmetic, at)
+            distribution = Budget(timeout).run(_in_closed_form, outbreak, arithmetic, at)
         except OverBudget as late:
             raise InputError(
-                f"{model.place}: the {arithmetic} law {late}; use floats or a smaller population"
+                f"{model.place}: the {arithmetic} distribution {late}; use floats or a smaller "
+                "population"
             ) from None
-    order = np.lexsort(-law.states.T[::-1])
-    probabilities = np.array(law.probabilities, dtype=float if arithmetic == "float" else object)[
-        order
-    ]
-    final_sizes = FinalLaw(
+    order = np.lexsort(-distribution.states.T[::-1])
+    probabilities = np.array(
+        distribution.probabilities, dtype=float if arithmetic == "float" else object
+    )[order]
+    final_sizes = FinalSizeResult(
         model,
         model.states,
-        law.states[order],
+        distribution.states[order],
         probabilities,
-        law.mean_duration,
-        transforms=law.transforms,
-        visited=law.visited,
+        distribution.mean_duration,
+        transforms=distribution.transforms,
+        visited=distribution.visited,
     )
     if outbreak.reach is not None:
         stopped = final_sizes.counts[:, model.infected_at].sum(axis=1) >= outbreak.reach
@@ -195,7 +206,7 @@ def _transform_point(model: Table, text: float | str, arithmetic: str) -> sympy.
         return point
 
 
-def _in_closed_form(outbreak: Outbreak, arithmetic: str, at: sympy.Expr | None) -> Law:
+def _in_closed_form(outbreak: Outbreak, arithmetic: str, at: sympy.Expr | None) -> Outcomes:
     model = outbreak.model
     values = outbreak.model.point
     if arithmetic == "symbolic":
@@ -204,28 +215,28 @@ def _in_closed_form(outbreak: Outbreak, arithmetic: str, at: sympy.Expr | None) 
         values = {s: value for s, value in values.items() if s in fixed or s.name == model.size}
     # Lines, not a bar: this process may be killed, and would leave a bar drawn.
     say = occasional_lines()
-    law = solve_exactly(outbreak, values, say=say)
+    distribution = solve_exactly(outbreak, values, say=say)
     transforms = {} if at is None else solve_exactly(outbreak, values, at, say).transforms
-    total = len(law.probabilities) + 1 + len(transforms)
+    total = len(distribution.probabilities) + 1 + len(transforms)
     done = count()
 
     def written(ratio: Ratio) -> sympy.Expr:
         say(f"Simplifying: {next(done):,} of {total:,} results")
         return ratio.tidy(model.point)
 
-    return Law(
-        law.states,
-        list(map(written, law.probabilities)),
-        written(law.mean_duration),
-        law.visited,
+    return Outcomes(
+        distribution.states,
+        list(map(written, distribution.probabilities)),
+        written(distribution.mean_duration),
+        distribution.visited,
         {state: written(value) for state, value in transforms.items()},
     )
 
 
-def _vaccinated(model: Table, theta: float) -> FinalLaw:
-    from fadeout._stochastic.final_size.vaccination import vaccinated_law
+def _vaccinated(model: Table, theta: float) -> FinalSizeResult:
+    from fadeout._stochastic.final_size.vaccination import vaccinated_distribution
 
     if not 0 <= theta < np.inf:
         raise InputError(f"--vaccination is a number of 0 or more, not {theta}")
-    law = vaccinated_law(model, float(theta))
-    return FinalLaw(model, ("cases",), np.arange(len(law))[:, None], law)
+    distribution = vaccinated_distribution(model, float(theta))
+    return FinalSizeResult(model, ("cases",), np.arange(len(distribution))[:, None], distribution)

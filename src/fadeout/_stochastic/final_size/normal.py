@@ -17,12 +17,12 @@ from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._numerics.trajectories import Work, rates_and_slopes
 from fadeout._runtime.missing import Missing
 from fadeout._stochastic.final_size.closed_population import Closed, NoOutbreak, require_closed
-from fadeout._theory.dynamics.minor_outbreak import failure_chance, failure_on_the_path
-from fadeout._theory.dynamics.ode import Motion, initial_amounts, joined, whole_way
+from fadeout._theory.dynamics.minor_outbreak import failure_on_the_path, failure_probability
+from fadeout._theory.dynamics.ode import TimeDependentODE, initial_amounts, joined, whole_way
 from fadeout._theory.dynamics.takeoff import Takeoff, are_independent, takeoff_of
 from fadeout._theory.expansion.error_estimate import Caution
 from fadeout._theory.fluctuations.diagnostics import MARGIN
-from fadeout._theory.results.time_records import Ending
+from fadeout._theory.results.time_records import NormalFinalSize
 
 CAVEAT = (
     "It is the normal approximation to the final state, given a major outbreak, and is good for a "
@@ -36,18 +36,18 @@ _MOST_EVALUATIONS = 300_000
 _SURE = 0.999  # a probability of take-off, beyond which the ODE itself stands for the runs
 _FEW = 30  # cases, from which even an outbreak that only declines is nearly normal
 _EMPTIED = 1e-5  # individuals
-_MOST_SHARE = 1e-3  # of a change in the rates that the first cases themselves may account for
+_MOST_SHARE = 1e-3  # of a change in the rates that the index cases themselves may account for
 _SLOWEST = 1e-9  # rate for each case, which gives an outbreak at rest a first span
 _OVER = 1e-7  # of one case, or of all if they are fewer: what is left to happen at the end
 _FLOOR = 1e-10  # absolute error of a step in the gradient and the covariance
 _VARIES = 1e-6  # a final count with a smaller variance is fixed
 
 
-def ending_of(model: Table) -> Ending:
+def normal_final_size(model: Table) -> NormalFinalSize:
     closed = require_closed(model)
     if len(model.states) > _MOST_STATES:
         raise Missing(f"it is for up to {_MOST_STATES} states")
-    motion = Motion(model)
+    dynamics = TimeDependentODE(model)
     start = initial_amounts(model)
     cases = start[model.infected_at].sum()
     if not cases:
@@ -57,37 +57,37 @@ def ending_of(model: Table) -> Ending:
     is_chancy = isinstance(takeoff, Takeoff) and takeoff.probability < _SURE
     origin = takeoff.mean if isinstance(takeoff, Takeoff) and is_chancy else start
     work = Work(_MOST_EVALUATIONS)
-    pieces, edges = _to_the_end(motion, origin, closed, work)
-    _require_rates(motion, pieces)
+    pieces, edges = _to_the_end(dynamics, origin, closed, work)
+    _require_rates(dynamics, pieces)
     infected = np.concatenate([piece.y[model.infected_at].sum(axis=0) for piece in pieces])
-    is_varying = model.is_timed or _is_drifting(motion, start, closed)
+    is_varying = model.is_timed or _is_drifting(dynamics, start, closed)
     if isinstance(takeoff, Takeoff):
         failing: float | None = 1 - takeoff.probability
     elif not independent:
         failing = None
     elif is_varying:
-        failing = failure_on_the_path(motion, start, float(edges[-1]))
+        failing = failure_on_the_path(dynamics, start, float(edges[-1]))
     else:
-        failing = failure_chance(motion, start, float(edges[-1]))
+        failing = failure_probability(dynamics, start, float(edges[-1]))
     declines = infected.max() <= infected[0] * (1 + SAME_VALUE)
     if cases < _FEW and not isinstance(takeoff, Takeoff) and (failing == 1 or declines):
         if independent:
-            raise Missing("the first cases do not spread, so there is no major outbreak")
+            raise Missing("the index cases do not spread, so there is no major outbreak")
         raise Missing(
-            f"the ODE's first cases do not spread, but {_DEPENDENT}, and {takeoff}; `fadeout "
+            f"the ODE's index cases do not spread, but {_DEPENDENT}, and {takeoff}; `fadeout "
             "simulate` gives the final size"
         )
     end = pieces[-1].y[:, -1]
-    gradient, covariance = _covariance(motion, pieces, edges, work)
+    gradient, covariance = _covariance(dynamics, pieces, edges, work)
     if isinstance(takeoff, Takeoff) and is_chancy:
         covariance = covariance + gradient @ takeoff.covariance @ gradient.T
     drained = [model.states[at] for at in closed.draining if end[at] < _EMPTIED]
     rows = {
         name: row
-        for name, row in zip(model.quantities, motion.quantities(), strict=True)
+        for name, row in zip(model.quantities, dynamics.quantities(), strict=True)
         if name not in drained
         and not row[model.infected_at].any()
-        and not (motion.jumps[closed.endless] @ row[:-1]).any()
+        and not (dynamics.jumps[closed.endless] @ row[:-1]).any()
     }
     if not rows:
         raise NoOutbreak("every state empties or goes on changing; add one that counts the cases")
@@ -106,48 +106,52 @@ def ending_of(model: Table) -> Ending:
     times = np.concatenate([piece.t for piece in pieces])
     duration = float(times[infected >= min(0.1, cases / 10)].max())
     major = None if failing is None or failing == 1 else 1 - failing
-    return Ending(mean, variance, major, duration, tuple(notes))
+    return NormalFinalSize(mean, variance, major, duration, tuple(notes))
 
 
-def _require_rates(motion: Motion, pieces: list[Any]) -> None:
-    rates = np.array([motion.rates(t, x) for p in pieces for t, x in zip(p.t, p.y.T, strict=True)])
+def _require_rates(dynamics: TimeDependentODE, pieces: list[Any]) -> None:
+    rates = np.array(
+        [dynamics.rates(t, x) for p in pieces for t, x in zip(p.t, p.y.T, strict=True)]
+    )
     lowest = rates.min(axis=0)
     if lowest.min() < -SAME_VALUE * rates.max():
-        row = motion.model.transitions[lowest.argmin()]
+        row = dynamics.model.transitions[lowest.argmin()]
         raise Missing(f"the rate of {row} is negative on the ODE's path")
 
 
-def _is_drifting(motion: Motion, start: Array, closed: Closed) -> bool:
-    """Whether the first cases meet a population that changes by itself, as by vaccination."""
-    infected = motion.model.infected_at
+def _is_drifting(dynamics: TimeDependentODE, start: Array, closed: Closed) -> bool:
+    """Whether the index cases meet a population that changes by itself, as by vaccination."""
+    infected = dynamics.model.infected_at
     x = np.where(np.isin(range(len(start)), infected), 0, start)
-    changes_cases = motion.jumps[:, infected].any(axis=1)
+    changes_cases = dynamics.jumps[:, infected].any(axis=1)
     with np.errstate(all="ignore"):
-        rates, slopes = rates_and_slopes(motion.system, x, motion.values, 0)
+        rates, slopes = rates_and_slopes(dynamics.system, x, dynamics.values, 0)
         before = slopes[changes_cases][:, infected]
         lifetime = 1 / abs(before).max()
-        later = (x + lifetime * rates @ motion.jumps).clip(0)
-        after = rates_and_slopes(motion.system, later, motion.values, 0)[1]
-    # The first cases themselves may be all that keeps a population from its equilibrium.
+        later = (x + lifetime * rates @ dynamics.jumps).clip(0)
+        after = rates_and_slopes(dynamics.system, later, dynamics.values, 0)[1]
+    # The index cases themselves may be all that keeps a population from its equilibrium.
     share = start[infected].sum() / x[x > 0].min(initial=np.inf) if closed.endless.any() else 0
     return not np.allclose(
         after[changes_cases][:, infected], before, rtol=SAME_VALUE + min(share, _MOST_SHARE)
     )
 
 
-def _to_the_end(motion: Motion, x: Array, closed: Closed, work: Work) -> tuple[list[Any], Array]:
+def _to_the_end(
+    dynamics: TimeDependentODE, x: Array, closed: Closed, work: Work
+) -> tuple[list[Any], Array]:
     """The path, in spans that grow, until next to nothing is left to happen."""
-    infected = motion.model.infected_at
+    infected = dynamics.model.infected_at
     pieces = []
     edges = np.zeros(1)
     first = x[infected].sum()
-    span = first / max(abs(motion.rates(0, x)).sum(), _SLOWEST * first)
+    span = first / max(abs(dynamics.rates(0, x)).sum(), _SLOWEST * first)
     for _ in range(100):
-        more = motion.edges(edges[-1], edges[-1] + span)
-        pieces += motion.pieces(more, x, work)
+        more = dynamics.edges(edges[-1], edges[-1] + span)
+        pieces += dynamics.pieces(more, x, work)
         x = pieces[-1].y[:, -1]
         edges = np.append(edges, more[1:])
-        rest = abs(motion.rates(edges[-1], x)[~closed.endless]).sum() * edges[-1]
+        rest = abs(dynamics.rates(edges[-1], x)[~closed.endless]).sum() * edges[-1]
         if max(x[infected].sum(), rest) < _OVER * min(first, 1):
             return pieces, edges
         if not x.max() < 1e30 or len(more) > _MOST_EVALUATIONS / 100:
@@ -156,18 +160,20 @@ def _to_the_end(motion: Motion, x: Array, closed: Closed, work: Work) -> tuple[l
     if x[infected].sum() < _OVER * min(first, 1):
         raise Missing("the infection ends, but the other states do not come to rest")
     raise Missing(
-        "the ODE's infection does not end; for an endemic level, see `fadeout extinction`"
+        "the ODE's infection does not end; for an endemic equilibrium, see `fadeout extinction`"
     )
 
 
-def _covariance(motion: Motion, pieces: list[Any], edges: Array, work: Work) -> tuple[Array, Array]:
+def _covariance(
+    dynamics: TimeDependentODE, pieces: list[Any], edges: Array, work: Work
+) -> tuple[Array, Array]:
     """The end's gradient in the start, and the covariance of the end."""
     path = joined(pieces)
-    size = len(motion.model.states)
+    size = len(dynamics.model.states)
 
     def change(time: float, y: Array) -> Array:
-        rates, slopes = rates_and_slopes(motion.system, path(time), motion.values, time)
-        moves = y[: size**2].reshape(size, size) @ motion.jumps.T
+        rates, slopes = rates_and_slopes(dynamics.system, path(time), dynamics.values, time)
+        moves = y[: size**2].reshape(size, size) @ dynamics.jumps.T
         return -np.append(moves @ slopes, (moves * rates) @ moves.T)
 
     last = np.append(np.eye(size), np.zeros(size**2))
@@ -197,7 +203,7 @@ def _notes(
         )
         yield Caution(
             f"The final {name} is under {MARGIN} standard deviations from 0 or from its start, so "
-            "its law is not near normal."
+            "its distribution is not near normal."
         )
     if is_varying and start[model.infected_at].sum() < _FEW:
         yield Caution(
@@ -211,6 +217,6 @@ def _notes(
         yield Caution(
             f"The ODE's infected fall to {infected[troughs].min():.2g} and rise again. A real "
             "outbreak may end there, and this final size is for one that does not."
-            + " So is the chance of a major outbreak."
+            + " So is the probability of a major outbreak."
             * is_varying
         )

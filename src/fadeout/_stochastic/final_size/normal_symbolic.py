@@ -18,11 +18,11 @@ from fadeout._model.table import Table
 from fadeout._numerics.tolerances import SOLVED_ALIKE
 from fadeout._numerics.trajectories import final_depth
 from fadeout._runtime.budget import Budget, Share
-from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
+from fadeout._runtime.missing import CrossCheckFailed, Missing, MissingResult, attempt
 from fadeout._stochastic.final_size.normal import CAVEAT
 from fadeout._theory.formulas.formula import NO_STATE, Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.formulas.moment_names import offset_of, weights_of
-from fadeout._theory.results.time_records import ClosedEnding, Ending
+from fadeout._theory.results.time_records import ClosedFinalSize, NormalFinalSize
 
 _SMALL_RESULT = 1e-3  # of the largest, and of one individual; it gives a result of 0 a scale
 _AGREEMENT = 1e-5  # relative: the ODE is stopped a little short of its end
@@ -31,20 +31,22 @@ _AGREEMENT = 1e-5  # relative: the ODE is stopped a little short of its end
 class _Reward(NamedTuple):
     """Something that adds up over an outbreak."""
 
-    first: Ratio  # what the first cases add, on average
+    first: Ratio  # what the index cases add, on average
     each: Ratio  # what one more infection adds, on average
     moves: list[Ratio]  # how far each transition moves that expectation
 
 
-def ending_names(quantity: str) -> tuple[str, str]:
+def final_size_names(quantity: str) -> tuple[str, str]:
     return f"final_mean_{quantity}", f"final_var_{quantity}"
 
 
-def attempted_ending(model: Table, ending: Ending, budget: Budget) -> ClosedEnding | Lack:
-    return attempt(budget.run, _closed_ending, model, ending, share=Share.FINAL_SIZE)
+def closed_final_size_of(
+    model: Table, final_size: NormalFinalSize, budget: Budget
+) -> ClosedFinalSize | MissingResult:
+    return attempt(budget.run, _closed_final_size, model, final_size, share=Share.FINAL_SIZE)
 
 
-def _closed_ending(model: Table, ending: Ending) -> ClosedEnding:
+def _closed_final_size(model: Table, final_size: NormalFinalSize) -> ClosedFinalSize:
     assert model.initial is not None
     infected = model.infected_at
     states = model.state_symbols
@@ -55,32 +57,34 @@ def _closed_ending(model: Table, ending: Ending) -> ClosedEnding:
     starts = list(model.initial.values())
     rates = _in_few_states(model, risk)
     root = fresh_symbol(f"{states[risk]}_final", model.symbols)
-    rows = {n: [*weights_of(model, model.states, n), offset_of(model, n)] for n in ending.mean}
+    rows = {n: [*weights_of(model, model.states, n), offset_of(model, n)] for n in final_size.mean}
     field = Field.of([root, *states, *rates, *starts, *(e for row in rows.values() for e in row)])
-    course = _Course(model, field, risk, list(map(field, rates)), list(map(field, starts)))
+    history = _CaseHistory(model, field, risk, list(map(field, rates)), list(map(field, starts)))
     left = field(root)
     start = field(starts[risk])
-    pressure = course.reward(course.force, [field(0)] * len(rates))
-    point = {**model.point, root: _root(model, start, pressure, ending.mean[states[risk].name])}
+    pressure = history.reward(history.force, [field(0)] * len(rates))
+    point = {**model.point, root: _root(model, start, pressure, final_size.mean[states[risk].name])}
     domain = Domain(point, solved=((root, NO_STATE),))
     cases = start - left
-    amounts = [*course.starts, *(slope for row in course.slopes for slope in row)]
+    amounts = [*history.starts, *(slope for row in history.slopes for slope in row)]
     domain = domain.requiring(Condition(amount, strict=False) for amount in amounts)
     slack = -(pressure.each * left) + 1
-    spread = left * cases / start + left**2 * course.covariance(pressure, pressure, cases)
+    spread = left * cases / start + left**2 * history.covariance(pressure, pressure, cases)
     formulas = {}
     for name, (*weights, offset) in ((name, map(field, row)) for name, row in rows.items()):
         steps = [_dot(weights, list(map(field, row.change))) for row in model.transitions]
-        own = course.reward(course.gains(steps), steps)
-        mean = offset + _dot(weights, course.starts) + own.first + own.each * cases
-        variance = (own.each / slack) ** 2 * spread + course.covariance(own, own, cases)
-        variance += own.each * left * course.covariance(pressure, own, cases) * 2 / slack
+        own = history.reward(history.gains(steps), steps)
+        mean = offset + _dot(weights, history.starts) + own.first + own.each * cases
+        variance = (own.each / slack) ** 2 * spread + history.covariance(own, own, cases)
+        variance += own.each * left * history.covariance(pressure, own, cases) * 2 / slack
         meanings = (f"Mean of the final {name}", f"Variance of the final {name}")
-        for key, meaning, form in zip(ending_names(name), meanings, (mean, variance), strict=True):
+        for key, meaning, form in zip(
+            final_size_names(name), meanings, (mean, variance), strict=True
+        ):
             formulas[key] = Formula(key, meaning, form, domain, caveat=CAVEAT)
-        _confirm(formulas, name, ending)
+        _confirm(formulas, name, final_size)
     size, first, each = (ratio.tidy(model.point) for ratio in (start, *pressure[:2]))
-    return ClosedEnding(root, size, each, first, formulas)
+    return ClosedFinalSize(root, size, each, first, formulas)
 
 
 def _in_few_states(model: Table, risk: int) -> list[sympy.Expr]:
@@ -102,7 +106,7 @@ def _dot(first: Sequence[Ratio], second: Sequence[Ratio]) -> Ratio:
     return sum((a * b for a, b in zip(first, second, strict=True)), first[0].field(0))
 
 
-class _Course:
+class _CaseHistory:
     """What cases do between their infection and their end."""
 
     def __init__(
@@ -181,12 +185,14 @@ def _root(model: Table, start: Ratio, pressure: _Reward, near: float) -> sympy.R
     size, first, each = (ratio.value(model.point) for ratio in (start, *pressure[:2]))
     depth = final_depth(size, each, first, mp, 200)
     if not abs(size * mp.exp(-depth) - near) <= SOLVED_ALIKE * size:
-        raise Doubt("the final-size equation has another root than the ODE's end")
+        raise CrossCheckFailed("the final-size equation has another root than the ODE's end")
     return exact(size * mp.exp(-depth))
 
 
-def _confirm(formulas: dict[str, Formula], name: str, ending: Ending) -> None:
-    for key, right in zip(ending_names(name), (ending.mean, ending.variance), strict=True):
+def _confirm(formulas: dict[str, Formula], name: str, final_size: NormalFinalSize) -> None:
+    for key, right in zip(
+        final_size_names(name), (final_size.mean, final_size.variance), strict=True
+    ):
         scale = abs(right[name]) + _SMALL_RESULT * max(map(abs, right.values())) + _SMALL_RESULT
         if not abs(formulas[key].value() - right[name]) <= _AGREEMENT * scale:
-            raise Doubt(f"{key} comes out differently")
+            raise CrossCheckFailed(f"{key} comes out differently")

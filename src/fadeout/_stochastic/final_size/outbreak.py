@@ -21,7 +21,7 @@ class Unbounded(InputError):
     """A count has no limit, so the chain is not finite."""
 
 
-class Law(NamedTuple):
+class Outcomes(NamedTuple):
     """The states in which an outbreak ends, with floats, rationals or formulas."""
 
     states: Array
@@ -39,7 +39,7 @@ class Outbreak:
     start: Array
     reach: int | None
     heights: Array | None  # weights whose sum every jump lowers, if there are any
-    longest: float  # the seconds that finding the law may be expected to take
+    longest: float  # the seconds that finding the distribution may be expected to take
 
     def is_over(self, counts: Array) -> Array:
         if not self.model.infected:

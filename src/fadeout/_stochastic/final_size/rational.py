@@ -15,7 +15,7 @@ from fadeout._model.rates import guarded, rate_function, require_possible
 from fadeout._runtime.cost import spoken
 from fadeout._stochastic.chains.reduction import TooLarge
 from fadeout._stochastic.final_size.cyclic import explored
-from fadeout._stochastic.final_size.outbreak import Law, Outbreak
+from fadeout._stochastic.final_size.outbreak import Outbreak, Outcomes
 
 State = tuple[int, ...]
 
@@ -80,7 +80,7 @@ def solve_exactly(
     values: Mapping[sympy.Symbol, Any],
     transform_at: sympy.Expr | None = None,
     say: Callable[[str], None] = lambda _: None,
-) -> Law:
+) -> Outcomes:
     """The parameters in `values` are put in, and the others stay symbols. Results are Ratios.
 
     `say` takes reports of progress.
@@ -119,4 +119,6 @@ def solve_exactly(
     transforms = {}
     if transform_at is not None:
         transforms = {s: stay[s] if table[s] else stay[s] / v for s in table if table[s] or v}
-    return Law(np.array(ends), [stay[state] for state in ends], duration, len(table), transforms)
+    return Outcomes(
+        np.array(ends), [stay[state] for state in ends], duration, len(table), transforms
+    )

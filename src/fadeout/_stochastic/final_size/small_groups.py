@@ -49,26 +49,26 @@ def group_final_size(
     before = None
     for digits in (30, 60, 120, 240, 480):
         with mpmath.workdps(digits):
-            law = _law(rates, each, infectives, susceptibles)
+            distribution = _distribution(rates, each, infectives, susceptibles)
         if before is not None and np.allclose(
-            law, before, rtol=_SETTLED, atol=10.0 ** (-digits / 3)
+            distribution, before, rtol=_SETTLED, atol=10.0 ** (-digits / 3)
         ):
             break
-        before = law
-    return np.maximum(law, 0)
+        before = distribution
+    return np.maximum(distribution, 0)
 
 
-def _law(
+def _distribution(
     rates: NDArray[np.float64],
     transforms: Sequence[Callable[[Any], Any]],
     infectives: Sequence[int],
     susceptibles: list[int],
 ) -> NDArray[np.float64]:
     """A triangular system: for each set A of susceptibles, the sum over B within A of
-    P(just B is infected)/(the chance that B and the infectives all miss everyone outside A) is
+    P(just B is infected)/(the probability that B and the infectives all miss everyone outside A) is
     1."""
-    chances: list[Any] = []
-    law = [mpmath.mpf(0)] * (len(susceptibles) + 1)
+    probabilities: list[Any] = []
+    distribution = [mpmath.mpf(0)] * (len(susceptibles) + 1)
     for chosen in range(2 ** len(susceptibles)):
         inside = [(1 << bit, j) for bit, j in enumerate(susceptibles) if chosen >> bit & 1]
         outside = [j for bit, j in enumerate(susceptibles) if not chosen >> bit & 1]
@@ -82,14 +82,14 @@ def _law(
                 )
             return value
 
-        # Each subset of A, with the chance that the rest of A misses everyone outside it.
+        # Each subset of A, with the probability that the rest of A misses everyone outside it.
         subsets = [chosen]
         weights = [mpmath.mpf(1)]
         for bit, member in inside:
             miss = misses(member)
             subsets = subsets + [s ^ bit for s in subsets]
             weights = weights + [w * miss for w in weights]
-        smaller = mpmath.fdot((chances[subset] for subset in subsets[1:]), weights[1:])
-        chances.append(weights[-1] * mpmath.fprod(map(misses, infectives)) - smaller)
-        law[len(inside)] += chances[-1]
-    return np.array(law, dtype=float)
+        smaller = mpmath.fdot((probabilities[subset] for subset in subsets[1:]), weights[1:])
+        probabilities.append(weights[-1] * mpmath.fprod(map(misses, infectives)) - smaller)
+        distribution[len(inside)] += probabilities[-1]
+    return np.array(distribution, dtype=float)

@@ -23,13 +23,13 @@ _TRIAL_SECONDS = 0.4
 
 class Extent(NamedTuple):
     states: float
-    levels: float
-    widest: float  # states in one level
+    layers: float
+    widest: float  # states in one layer
 
 
 class _Trial(NamedTuple):
     grain: int
-    depths: Array  # how far each level is below the first, on the true grid
+    depths: Array  # how far each layer is below the first, on the true grid
     widths: Array
     whole: bool  # whether it got to the end
 
@@ -39,7 +39,7 @@ def admit_sweep(outbreak: Outbreak) -> None:
     model = outbreak.model
     estimate = extent(outbreak)
     work = f"the final size needs about {rounded(estimate.states)} states or more"
-    seconds = seconds_for(model, estimate.states, estimate.levels)
+    seconds = seconds_for(model, estimate.states, estimate.layers)
     if seconds <= outbreak.longest and estimate.widest * len(model.transitions) > WIDEST:
         raise TooLong(
             f"{model.place}: {work}, too many at a time to hold in memory; {advice(outbreak)}"
@@ -58,9 +58,9 @@ def advice(outbreak: Outbreak) -> str:
 
     def fits(people: int) -> bool:
         states = math.comb(people + free, free)
-        levels = height * people
-        narrow = states < WIDEST * levels / (4 * len(model.transitions))
-        return narrow and seconds_for(model, states, levels) < outbreak.longest / 2
+        layers = height * people
+        narrow = states < WIDEST * layers / (4 * len(model.transitions))
+        return narrow and seconds_for(model, states, layers) < outbreak.longest / 2
 
     sizes = (digit * 10**power for power in range(10) for digit in range(1, 10))
     largest = max(filter(fits, sizes), default=total)
@@ -80,15 +80,15 @@ def extent(outbreak: Outbreak) -> Extent:
     growth = max(2.0, fine.widths.sum() / coarse.widths[shared].sum())
     growth = min(growth, 2.0 ** np.linalg.matrix_rank(outbreak.model.changes))
     states = float(coarse.widths.sum())
-    levels = float(len(coarse.widths))
+    layers = float(len(coarse.widths))
     if not coarse.whole:
-        further = max(0.0, _usual_depth(outbreak) / coarse.depths[-1] - 1) * levels
+        further = max(0.0, _usual_depth(outbreak) / coarse.depths[-1] - 1) * layers
         states = states + further * coarse.widths[-1]
-        levels = levels + further
+        layers = layers + further
     halvings = math.log2(coarse.grain)
     return Extent(
         states * growth**halvings,
-        levels * coarse.grain,
+        layers * coarse.grain,
         coarse.widths.max() * (growth / 2) ** halvings,
     )
 
@@ -101,7 +101,7 @@ def _trial(outbreak: Outbreak, grain: int) -> _Trial:
     rates_at = rate_function(model)
     changes = model.changes
     start = np.rint(outbreak.start / grain).astype(np.int64)
-    # The first cases must not be rounded away.
+    # The index cases must not be rounded away.
     for state in model.infected_at or range(len(start)):
         if outbreak.start[state]:
             start[state] = max(start[state], 1)
@@ -111,8 +111,8 @@ def _trial(outbreak: Outbreak, grain: int) -> _Trial:
     widths = []
     spent = 0.0
     while waiting and spent < _TRIAL_SECONDS:
-        level, counts, inflow = waiting.pop()
-        depths.append((top - level) * grain)
+        layer, counts, inflow = waiting.pop()
+        depths.append((top - layer) * grain)
         widths.append(len(counts))
         spent += seconds_for(model, len(counts), 1)
         # Rounding may lead where the true chain never goes, so impossible jumps are just left out.
@@ -122,9 +122,10 @@ def _trial(outbreak: Outbreak, grain: int) -> _Trial:
             rates[counts[:, state] < -changes[row, state], row] = 0
         leaving = rates.sum(axis=1)
         stay = np.divide(inflow, leaving, out=np.zeros(len(counts)), where=leaving > 0)
-        # Spreading over many states lowers each one's chance, and does not scale with the grain.
+        # Spreading over many states lowers each one's probability, and does not scale with the
+        # grain.
         smallest = SMALLEST ** (1 / grain) * inflow.max() / inflow.sum()
-        waiting.spread(level, counts, stay, rates, changes, smallest)
+        waiting.spread(layer, counts, stay, rates, changes, smallest)
     return _Trial(grain, np.array(depths), np.array(widths), whole=not waiting)
 
 

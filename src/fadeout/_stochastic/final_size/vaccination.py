@@ -20,7 +20,7 @@ from fadeout._runtime.cost import admit, rounded
 from fadeout._runtime.workers import logged_progress
 from fadeout._stochastic.final_size.outbreak import LONGEST
 
-_TAIL = 36.5  # standard deviations, at which a chance is below the recursion's cut-off
+_TAIL = 36.5  # standard deviations, at which a probability is below the recursion's cut-off
 _SECONDS = 1e-9  # for each state
 
 
@@ -88,7 +88,7 @@ def _states(model: Table, n: int, m: int, theta: float) -> float:
     return states
 
 
-def vaccinated_law(model: Table, theta: float) -> Array:
+def vaccinated_distribution(model: Table, theta: float) -> Array:
     """The probability of each number of new cases, from 0 to the initial susceptibles."""
     S, I, *rates = _roles(model)
     names = {symbol: f"c{k}" for k, symbol in enumerate(model.point)}
@@ -113,15 +113,15 @@ def vaccinated_law(model: Table, theta: float) -> Array:
     admit(model.place, work, states * _SECONDS, LONGEST, "use a smaller population")
     alive = np.zeros(n + 2)
     moved = np.zeros(n + 2)
-    law = np.zeros(n + 1)
-    (alive if m else law)[0] = 1
+    distribution = np.zeros(n + 1)
+    (alive if m else distribution)[0] = 1
     values = np.array([float(value) for value in model.parameters.values()])
     advance = compiled(source).advance
     window = np.array([0, 0 if m else -1])
     jump = 0
     with logged_progress("Following the outbreak") as show:
         while window[0] <= window[1]:
-            if (jump := advance(alive, moved, law, window, values, n, m, theta, jump)) < 0:
+            if (jump := advance(alive, moved, distribution, window, values, n, m, theta, jump)) < 0:
                 raise InputError(
                     f"{model.place}: a rate is negative or not finite, or removal stops, "
                     "during the outbreak"
@@ -129,4 +129,4 @@ def vaccinated_law(model: Table, theta: float) -> Array:
             show(jump / (2 * n + m))
     if alive[n + 1] > 0:
         raise InputError(f"{model.place}: infection goes on when {S} is 0")
-    return law
+    return distribution

@@ -84,7 +84,7 @@ def mean_path(model: Table, start: Floats, until: float) -> Iterator[tuple[float
 
 
 def _sure_events(model: Table, start: Floats, until: float) -> float:
-    """The events of a run that has taken off, but for those that chance may well cut short.
+    """The events of a run that has taken off, but for those that probability may well cut short.
 
     The ODE goes on for ever where the chain dies out, so only large counts are trusted.
     """

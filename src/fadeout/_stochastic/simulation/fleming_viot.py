@@ -1,7 +1,8 @@
-"""Bringing runs to the quasi-stationary law, by Fleming-Viot resampling.
+"""Bringing runs to the quasi-stationary distribution, by Fleming-Viot resampling.
 
 Runs are kept in independent groups. One that dies out is replaced by a copy of a survivor of its
-group. That reaches the law only after a long time and in large groups, and both are tested.
+group. That reaches the distribution only after a long time and in large groups, and both are
+tested.
 """
 
 from typing import NamedTuple
@@ -156,8 +157,8 @@ class Population:
     def _drifts(self, watched: list[int]) -> bool:
         """Whether some mean clearly moved between the last two quarters of the last round."""
         moved = np.array([last.means[3] - last.means[2] for last in self._rounds])[:, watched]
-        spread = np.vstack(self.groups)[:, watched].std(axis=0)
-        return is_clear(moved, 3, 0.02 * spread)
+        deviation = np.vstack(self.groups)[:, watched].std(axis=0)
+        return is_clear(moved, 3, 0.02 * deviation)
 
 
 def is_clear(changes: Floats, errors: float, least: Floats) -> bool:

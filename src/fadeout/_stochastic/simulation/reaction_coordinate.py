@@ -13,9 +13,10 @@ _HIGHEST = 600  # beyond this, weights underflow
 
 
 @dataclass(frozen=True)
-class Guide:
+class ReactionCoordinate:
     """How near a state is to a loss. Its height is about the logarithm of how much likelier the
-    loss is from there than from the level: `heights` at the highest of some planes, over CELL."""
+    loss is from there than from the equilibrium: `heights` at the highest of some planes, over
+    CELL."""
 
     start: Array
     exits: Array  # a row of 0 and 1 for each set of states whose emptying ends a run; ours first

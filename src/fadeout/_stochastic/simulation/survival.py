@@ -1,6 +1,7 @@
 """Times to extinction from quasi-stationarity, by simulation.
 
-A burn-in brings groups of runs to the quasi-stationary law. Then each runs until it dies out.
+A burn-in brings groups of runs to the quasi-stationary distribution. Then each runs until it dies
+out.
 """
 
 from dataclasses import dataclass
@@ -35,7 +36,7 @@ class Survival:
     burn_in: float
     bias: float  # the share that was added to the time, for the finite size of the groups
     exponential_p: float | None  # of a Kolmogorov-Smirnov test of the times
-    sample: Floats  # a row of counts from the quasi-stationary law for each run
+    sample: Floats  # a row of counts from the quasi-stationary distribution for each run
     doubt: str | None  # why the time cannot be trusted
 
 

@@ -1,7 +1,8 @@
 """The rate of a rare loss, by weighted ensembles (Huber and Kim, 1996) in independent groups.
 
 After each short interval, runs that have come nearer to the loss are split and the others are
-thinned, with weights that keep the law as it is. The weight that is lost per unit time is the rate.
+thinned, with weights that keep the distribution as it is. The weight that is lost per unit time is
+the rate.
 """
 
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ from fadeout._stochastic.simulation.kernel.plan import Status
 from fadeout._stochastic.simulation.kernel.random_numbers import streams
 from fadeout._stochastic.simulation.kernel.selection import Kernel
 from fadeout._stochastic.simulation.paths import Floats
-from fadeout._stochastic.simulation.reaction_coordinate import OVERHEAD, Guide
+from fadeout._stochastic.simulation.reaction_coordinate import OVERHEAD, ReactionCoordinate
 
 _BIN = 0.5
 _BLOCKS = 4  # in a burn-in
@@ -48,28 +49,38 @@ class _Group(NamedTuple):
 
 
 def rare_flux(
-    kernel: Kernel, guide: Guide, budget: float, precision: float, seed: int, workers: Workers
+    kernel: Kernel,
+    coordinate: ReactionCoordinate,
+    budget: float,
+    precision: float,
+    seed: int,
+    workers: Workers,
 ) -> Flux:
     """The rate to `precision`, or as near as `budget` allows. That must cover the least cost."""
-    return _Ensembles(kernel, guide, budget, seed, workers).flux(precision)
+    return _Ensembles(kernel, coordinate, budget, seed, workers).flux(precision)
 
 
 class _Ensembles:
     def __init__(
-        self, kernel: Kernel, guide: Guide, budget: float, seed: int, workers: Workers
+        self,
+        kernel: Kernel,
+        coordinate: ReactionCoordinate,
+        budget: float,
+        seed: int,
+        workers: Workers,
     ) -> None:
         self.kernel = kernel
-        self.guide = guide
+        self.coordinate = coordinate
         self.seed = seed
         self.workers = workers
-        at_ease = guide.least_cost(at_ease=True) <= budget
+        at_ease = coordinate.least_cost(at_ease=True) <= budget
         count, share = (16, 0.5) if at_ease else (8, 1)
-        affordable = int(share * budget / guide.cost(count, 2 * guide.burn_in))
-        runs = min(affordable, int(40 * guide.action) + 400)
-        start = np.tile(guide.start, (runs, 1))
+        affordable = int(share * budget / coordinate.cost(count, 2 * coordinate.burn_in))
+        runs = min(affordable, int(40 * coordinate.action) + 400)
+        start = np.tile(coordinate.start, (runs, 1))
         self.groups = [_Group(start, np.full(runs, 1 / runs), np.zeros(0), 0, start[:0])] * count
-        self.block = guide.burn_in / _BLOCKS
-        self.steps = int(self.block / guide.interval) + 1
+        self.block = coordinate.burn_in / _BLOCKS
+        self.steps = int(self.block / coordinate.interval) + 1
         self.hazards = np.zeros((count, 0))
         self.left = budget
         self.events = 0
@@ -82,14 +93,23 @@ class _Ensembles:
     @property
     def affordable(self) -> int:
         """How many more blocks the budget allows."""
-        each = self.guide.event_rate * self.block + OVERHEAD * self.steps
+        each = self.coordinate.event_rate * self.block + OVERHEAD * self.steps
         return int(self.left / (each * self.runs * len(self.groups)))
 
     def run(self, blocks: int) -> None:
         runs = self.runs
         interval = self.block / self.steps
         jobs = [
-            (self.kernel, self.guide, group[:2], interval, self.steps, blocks, self.seed, first)
+            (
+                self.kernel,
+                self.coordinate,
+                group[:2],
+                interval,
+                self.steps,
+                blocks,
+                self.seed,
+                first,
+            )
             for group, first in zip(self.groups, range(self.streams, 2**62, runs), strict=False)
         ]
         label = "Splitting runs towards extinction"
@@ -155,9 +175,9 @@ def _relative_error(hazards: Floats) -> float:
     count = len(hazards)
     if not rates.any():
         return np.inf
-    spread = float((rates / rates.mean()).std(ddof=1))
-    widening = special.stdtrit(count - 1, 0.975) / 1.96 * (1 + 2 * spread / np.sqrt(count))
-    return float(spread / np.sqrt(count) * widening)
+    deviation = float((rates / rates.mean()).std(ddof=1))
+    widening = special.stdtrit(count - 1, 0.975) / 1.96 * (1 + 2 * deviation / np.sqrt(count))
+    return float(deviation / np.sqrt(count) * widening)
 
 
 def _drifts(hazards: Floats) -> bool:
@@ -171,7 +191,7 @@ def _drifts(hazards: Floats) -> bool:
 
 def _advance(
     kernel: Kernel,
-    guide: Guide,
+    coordinate: ReactionCoordinate,
     state: tuple[Floats, Floats],
     interval: float,
     steps: int,
@@ -187,8 +207,14 @@ def _advance(
     runs = len(counts)
     draw = np.random.default_rng([seed, first])
     # A bin needs a few runs, or splitting has nothing to choose among.
-    bins = (guide.heights / max(_BIN, 4 * guide.heights[-1] / runs)).astype(np.int64)
-    planes = guide.exits, guide.slopes, guide.intercepts, np.exp(guide.heights), bins
+    bins = (coordinate.heights / max(_BIN, 4 * coordinate.heights[-1] / runs)).astype(np.int64)
+    planes = (
+        coordinate.exits,
+        coordinate.slopes,
+        coordinate.intercepts,
+        np.exp(coordinate.heights),
+        bins,
+    )
     bits = streams(seed, first, runs)
     events = np.zeros(runs, np.int64)
     clocks = np.zeros(runs)

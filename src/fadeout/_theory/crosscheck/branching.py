@@ -1,22 +1,22 @@
-"""What a first case leads to, by other formulas than the results use, for their cross-check."""
+"""What an index case leads to, by other formulas than the results use, for their cross-check."""
 
 from functools import cached_property
 
 import numpy as np
 
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.branching import outbreak_chances
-from fadeout._runtime.missing import Doubt
-from fadeout._theory.crosscheck.reference import Counts, Written
+from fadeout._numerics.branching import outbreak_probabilities
+from fadeout._runtime.missing import CrossCheckFailed
+from fadeout._theory.crosscheck.reference import Counts, ReferenceModel
 
 _RESIDUAL = 1e-9  # of a probability, in its fixed-point equation
 _CRITICAL = 1e-6  # by which the mean offspring of lines that end may exceed 1 through rounding
 
 
-class WrittenCases:
+class ReferenceBranching:
     """The cases of the table as written, while the other states stay at `counts`."""
 
-    def __init__(self, table: Written, counts: Counts) -> None:
+    def __init__(self, table: ReferenceModel, counts: Counts) -> None:
         self.rates = table.case_rates(counts)
         self.steps = table.jumps[:, table.infected]
         self.births = table.new_infections(self.rates)
@@ -55,7 +55,7 @@ class WrittenCases:
         """The usual routine's, once their complements are shown to be the least fixed point of the
         offspring's generating function: one at which the lines that end do not multiply."""
         with np.errstate(all="ignore"):
-            probabilities = outbreak_chances(self.rates[None], self.steps, self.steps)[0]
+            probabilities = outbreak_probabilities(self.rates[None], self.steps, self.steps)[0]
         ending = 1 - probabilities
         unit = np.eye(len(ending), dtype=int)
         slopes = np.zeros(unit.shape)
@@ -63,10 +63,12 @@ class WrittenCases:
             shares = rates[rates > 0] / rates.sum()
             offspring = self.steps[rates > 0] + unit[kind]
             if not abs(shares @ (ending**offspring).prod(axis=1) - ending[kind]) <= _RESIDUAL:
-                raise Doubt("the outbreak probabilities do not solve their equation")
+                raise CrossCheckFailed("the outbreak probabilities do not solve their equation")
             for other, one in enumerate(unit):
                 rest = (ending ** (offspring - one).clip(0)).prod(axis=1)
                 slopes[kind, other] = shares @ (offspring[:, other] * rest)
         if abs(np.linalg.eigvals(slopes)).max() > 1 + _CRITICAL:
-            raise Doubt("the outbreak probabilities are not the largest solution of their equation")
+            raise CrossCheckFailed(
+                "the outbreak probabilities are not the largest solution of their equation"
+            )
         return np.asarray(probabilities)

@@ -1,4 +1,4 @@
-"""Comparing results with the model as written, at the example values and at a nearby point."""
+"""Comparing results with the model as written, at the given values and at a nearby point."""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -19,9 +19,9 @@ from fadeout._numerics.tolerances import (
     SAME_VALUE,
     SMALL_DEVIATION,
 )
-from fadeout._runtime.missing import Doubt
+from fadeout._runtime.missing import CrossCheckFailed
 from fadeout._theory.crosscheck.paths import require_reached
-from fadeout._theory.crosscheck.reference import Counts, Stationary, Written
+from fadeout._theory.crosscheck.reference import Counts, ReferenceModel, Stationary
 from fadeout._theory.formulas.formula import Domain, value_of
 from fadeout._theory.formulas.moment_names import moments, offset_of, weights_of
 
@@ -36,11 +36,11 @@ class Expected(NamedTuple):
 
     def require(self, value: float, what: str) -> None:
         if not abs(value - self.value) <= TOLERANCE * self.scale:
-            raise Doubt(f"{what} comes out differently")
+            raise CrossCheckFailed(f"{what} comes out differently")
 
 
 @dataclass(frozen=True)
-class Opinion:
+class CrossCheck:
     """The model at one point. Unless `literal`, it has the simplification that formulas have."""
 
     model: Table
@@ -54,18 +54,20 @@ class Opinion:
             return rates
         dropped = offsets(self.model)
         if any(not (new - old).is_Rational for row in dropped for old, new in row.items()):
-            raise Doubt("a rate was simplified by more than a falling product allows")
+            raise CrossCheckFailed("a rate was simplified by more than a falling product allows")
         return [rate.xreplace(row) for rate, row in zip(rates, dropped, strict=True)]
 
-    def stationary(self, near: Counts, spread: bool) -> Stationary:
-        return Written(self.model, self.states, self.rates(), self.point).stationary(near, spread)
+    def stationary(self, near: Counts, with_covariance: bool) -> Stationary:
+        return ReferenceModel(self.model, self.states, self.rates(), self.point).stationary(
+            near, with_covariance
+        )
 
     def require_reached(self, counts: Counts) -> None:
-        require_reached(Written(self.model, self.states, self.rates(), self.point), counts)
+        require_reached(ReferenceModel(self.model, self.states, self.rates(), self.point), counts)
 
     def moments(self, reference: Stationary) -> dict[str, Expected]:
         """The means, and the variances and covariances if `found` has them."""
-        level = np.array(reference.level, dtype=float)
+        equilibrium = np.array(reference.equilibrium, dtype=float)
         expected = {}
         weights: dict[str, Array] = {}
         moved: dict[str, Array] = {}
@@ -76,8 +78,12 @@ class Opinion:
                 row = weights_of(self.model, self.states, name)
                 weights[name] = np.array([self._number(weight) for weight in row])
                 offset = self._number(offset_of(self.model, name))
-                scale = abs(weights[name]) @ abs(level) + abs(offset) + PRECISE_ZERO * level.max()
-                expected[moment.name] = Expected(weights[name] @ level + offset, scale)
+                scale = (
+                    abs(weights[name]) @ abs(equilibrium)
+                    + abs(offset)
+                    + PRECISE_ZERO * equilibrium.max()
+                )
+                expected[moment.name] = Expected(weights[name] @ equilibrium + offset, scale)
                 if reference.covariance is not None:
                     deviations = np.sqrt(abs(np.diag(reference.covariance)))
                     scales[name] = abs(weights[name]) @ (
@@ -96,7 +102,7 @@ class Opinion:
     def counts(self, expressions: Sequence[sympy.Expr]) -> Counts:
         return [evaluate(expr, self.point) for expr in expressions]
 
-    def nearby(self, domain: Domain) -> Iterator["Opinion"]:
+    def nearby(self, domain: Domain) -> Iterator["CrossCheck"]:
         """The model at points ever nearer to this one, with every parameter moved that may be."""
         fixed = {symbol for held in domain.held for symbol in held.free_symbols}
         for digits in (2, 4, 7, 11):
@@ -108,34 +114,41 @@ class Opinion:
             yield replace(self, point=point)
 
 
-class Witness(NamedTuple):
-    """A point with values for the named levels, and what the model as written gives there."""
+class CheckPoint(NamedTuple):
+    """A point with values for the named counts, and what the model as written gives there."""
 
     point: Point
     reference: Stationary
     moments: dict[str, Expected]
 
 
-def witnesses(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> list[Witness]:
-    """The level at the example values, and at the furthest nearby point on the same branch."""
-    here = [_witness(opinion, domain, near, spread)]
-    for other in opinion.nearby(domain):
-        with suppress(Doubt):
-            witness = _witness(other, domain, near, spread)
-            pairs = zip(near, witness.reference.level, strict=True)
+def check_points(
+    crosscheck: CrossCheck, domain: Domain, near: Counts, with_covariance: bool
+) -> list[CheckPoint]:
+    """The equilibrium at the given values, and at the furthest nearby point on the same branch."""
+    here = [_check_point(crosscheck, domain, near, with_covariance)]
+    for other in crosscheck.nearby(domain):
+        with suppress(CrossCheckFailed):
+            check_point = _check_point(other, domain, near, with_covariance)
+            pairs = zip(near, check_point.reference.equilibrium, strict=True)
             close = all(new >= 0 and (not old or abs(new / old - 1) < 0.3) for old, new in pairs)
-            if close and is_inside(domain, witness.point):
-                return [*here, witness]
+            if close and is_inside(domain, check_point.point):
+                return [*here, check_point]
     return here
 
 
-def _witness(opinion: Opinion, domain: Domain, near: Counts, spread: bool) -> Witness:
-    reference = opinion.stationary(near, spread)
+def _check_point(
+    crosscheck: CrossCheck, domain: Domain, near: Counts, with_covariance: bool
+) -> CheckPoint:
+    reference = crosscheck.stationary(near, with_covariance)
     named = dict(domain.solved)
     if domain.root is not None and domain.root.state is not None:
         named[domain.root.symbol] = domain.root.state
-    point = {**opinion.point, **{name: exact(reference.level[at]) for name, at in named.items()}}
-    return Witness(point, reference, opinion.moments(reference))
+    point = {
+        **crosscheck.point,
+        **{name: exact(reference.equilibrium[at]) for name, at in named.items()},
+    }
+    return CheckPoint(point, reference, crosscheck.moments(reference))
 
 
 def is_inside(domain: Domain, point: Point) -> bool:
@@ -151,13 +164,13 @@ def require_root(domain: Domain, point: Point) -> None:
     value = evaluate(root.symbol, point)
     terms = [c.value(point) * value**power for power, c in enumerate(root.coefficients)]
     if not abs(mp.fsum(terms)) <= SAME_VALUE * mp.fsum(terms, absolute=True):
-        raise Doubt(f"{root.symbol} does not solve its equation there")
+        raise CrossCheckFailed(f"{root.symbol} does not solve its equation there")
     if root.radical is not None:
         expected = Expected(float(value), abs(float(value)))
         expected.require(float(evaluate(root.radical, point)), f"the root {root.symbol}")
 
 
-def here_and_nearby(here: Opinion, domain: Domain) -> list[Opinion]:
+def here_and_nearby(here: CrossCheck, domain: Domain) -> list[CrossCheck]:
     for other in here.nearby(domain):
         if all(condition.form.value(other.point) >= 0 for condition in domain.conditions):
             return [here, other]

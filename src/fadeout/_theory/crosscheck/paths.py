@@ -10,8 +10,8 @@ import numpy as np
 from fadeout._algebra.evaluate import mp, precise
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import ROUGH_PATH
-from fadeout._runtime.missing import Doubt
-from fadeout._theory.crosscheck.reference import Counts, Written
+from fadeout._runtime.missing import CrossCheckFailed
+from fadeout._theory.crosscheck.reference import Counts, ReferenceModel
 
 _MOST_STEPS = 2_000  # after which the path counts as undecided
 _NEAR = 1e-3  # of each count; a path that comes so near a stable equilibrium stays there
@@ -21,7 +21,7 @@ _LONG = 1e13  # times the fastest time scale; by then the path has ended
 _ROUNDING = 1e-10  # of the largest eigenvalue, below which a real part is 0
 
 
-def require_settling(table: Written, counts: Counts) -> None:
+def require_settling(table: ReferenceModel, counts: Counts) -> None:
     """Doubt a disease-free state unless the initial state leads there without its cases."""
     assert table.start is not None
     start = np.array(table.start, dtype=float)
@@ -35,23 +35,23 @@ def require_settling(table: Written, counts: Counts) -> None:
     has_totals = not _eigenvalues(table, target, _present(table, start + target)).all()
     slack = cases * has_totals
     if all(_leads_elsewhere(table, x, target, slack) for x in (start, start + cases * at_risk)):
-        raise Doubt("without infection, the initial state leads to another state")
+        raise CrossCheckFailed("without infection, the initial state leads to another state")
 
 
-def require_reached(table: Written, counts: Counts) -> None:
+def require_reached(table: ReferenceModel, counts: Counts) -> None:
     """Doubt an equilibrium unless the initial state leads there."""
     assert table.start is not None
     start, target = (np.array(x, dtype=float) for x in (table.start, counts))
     if _leads_elsewhere(table, start, target, 0):
-        raise Doubt("the initial state leads to another equilibrium")
+        raise CrossCheckFailed("the initial state leads to another equilibrium")
 
 
-def _present(table: Written, start: Array) -> list[int]:
+def _present(table: ReferenceModel, start: Array) -> list[int]:
     occupied = set(np.flatnonzero(start).tolist())
     return sorted(table.live_rows(occupied, [mp.mpf(float(n)) for n in start])[1])
 
 
-def _eigenvalues(table: Written, x: Array, present: list[int]) -> Array:
+def _eigenvalues(table: ReferenceModel, x: Array, present: list[int]) -> Array:
     """Those of the drift among the states `present`, with 0 for what is within rounding of it."""
     drift = table.drift([precise(float(n)) for n in x]).astype(float)[np.ix_(present, present)]
     values = np.linalg.eigvals(np.nan_to_num(drift))
@@ -59,7 +59,7 @@ def _eigenvalues(table: Written, x: Array, present: list[int]) -> Array:
     return np.where(abs(values) > _ROUNDING * abs(values).max(initial=gross), values, 0)
 
 
-def _leads_elsewhere(table: Written, start: Array, target: Array, slack: float) -> bool:
+def _leads_elsewhere(table: ReferenceModel, start: Array, target: Array, slack: float) -> bool:
     """Whether the path from `start` is seen to end away from `target`, by more than `slack`."""
     allowed = (_NEAR + 4 * slack / (start.sum() or 1)) * target + _NEGLIGIBLE * target.max() + slack
     present = _present(table, start)

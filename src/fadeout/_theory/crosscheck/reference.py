@@ -1,6 +1,6 @@
 """The model as written, in numbers, by methods that nothing else uses.
 
-This is the second opinion on every result. It reads the rates from the Table and not from the
+This is the cross-check on every result. It reads the rates from the Table and not from the
 Flow, evaluates them to 60 digits, differentiates by differences and not by complex steps, solves
 for counts and not their logarithms, and takes the covariance from SciPy.
 """
@@ -26,7 +26,7 @@ from fadeout._numerics.tolerances import (
     PRECISE_ROUNDING,
     SAME_VALUE,
 )
-from fadeout._runtime.missing import Doubt
+from fadeout._runtime.missing import CrossCheckFailed
 
 Counts = Sequence[Precise]
 
@@ -44,14 +44,14 @@ _ROUGH_RESIDUAL = 1e-7  # of the deviations' product, where derivatives are in f
 class Stationary(NamedTuple):
     """An equilibrium, with the matrices of all states."""
 
-    level: Counts
+    equilibrium: Counts
     drift: Array
     noise: Array
     stable: bool
     covariance: Array | None  # None if it was not asked for
 
 
-class Written:
+class ReferenceModel:
     """The table in some of its states, with `rates` for its rows, at one point."""
 
     def __init__(
@@ -66,7 +66,7 @@ class Written:
         self.uses = [rate.free_symbols for rate in rates]
         self.reads = [[at for at, x in enumerate(self.symbols) if x in used] for used in self.uses]
         if any(not used <= {*self.point, *self.symbols} for used in self.uses):
-            raise Doubt("a rate depends on a state that was left out")
+            raise CrossCheckFailed("a rate depends on a state that was left out")
         self.start = None
         if model.initial is not None:
             self.start = [evaluate(model.initial[name], self.point) for name in states]
@@ -156,7 +156,7 @@ class Written:
         for counts in ([count or mp.pi for count in typical], [mp.e] * len(typical)):
             yield [count if at in present else mp.zero for at, count in enumerate(counts)]
 
-    def stationary(self, near: Counts, spread: bool) -> Stationary:
+    def stationary(self, near: Counts, with_covariance: bool) -> Stationary:
         """The equilibrium near `near` that has the totals of the initial state, and if `spread`
         is asked for its covariance."""
         x = [precise(count) for count in near]
@@ -164,7 +164,7 @@ class Written:
         occupied = {at for at, count in enumerate(self.start or [1] * len(x)) if count}
         rows, present = self.live_rows(occupied, x)
         if unreached := [self.symbols[at] for at in range(len(x)) if x[at] and at not in present]:
-            raise Doubt(f"{unreached[0]} is empty at the start, and nothing fills it")
+            raise CrossCheckFailed(f"{unreached[0]} is empty at the start, and nothing fills it")
         # The largest states are the ones to find by subtraction from a total.
         order = sorted(range(len(x)), key=lambda at: x[at])
         totals = conserved_totals(self.jumps[rows].tolist(), order)
@@ -174,17 +174,17 @@ class Written:
         drift = self.drift(x)
         flows = np.array(self.flows(x), dtype=object)
         noise = np.zeros(drift.shape, dtype=object)
-        for jump, flow in zip(self.jumps, flows, strict=True):
+        for jump, ode in zip(self.jumps, flows, strict=True):
             moved = np.flatnonzero(jump)
-            noise[np.ix_(moved, moved)] += np.outer(jump[moved], jump[moved]).astype(object) * flow
+            noise[np.ix_(moved, moved)] += np.outer(jump[moved], jump[moved]).astype(object) * ode
         reduced = drift[np.ix_(free, free)]
         for total in totals:
             reduced = reduced + np.outer(drift[free, total.dependent], link[total.dependent])
         if not np.isfinite(reduced.astype(float)).all():
-            raise Doubt("a rate has no derivative at the level")
+            raise CrossCheckFailed("a rate has no derivative at the equilibrium")
         stable = bool((np.linalg.eigvals(reduced.astype(float)).real < 0).all())
         covariance = None
-        if spread:
+        if with_covariance:
             sizes = np.sqrt([float(x[at] if x[at] > 0 else 1) for at in free])
             inner = _lyapunov(reduced, noise[np.ix_(free, free)], sizes)
             covariance = link.astype(float) @ inner @ link.astype(float).T
@@ -218,7 +218,7 @@ class Written:
                 x[at] -= step
             if (moved := abs(steps).max()) < PRECISE_ROUNDING:
                 return x
-        raise Doubt("Newton's method finds no equilibrium there")
+        raise CrossCheckFailed("Newton's method finds no equilibrium there")
 
     def case_rates(self, counts: Counts) -> Array:
         """By row and infected state, the rate for one case."""
@@ -262,7 +262,7 @@ class Written:
             matrix = np.linalg.solve(births - steps.T @ rates, births)
             return float(abs(np.linalg.eigvals(matrix)).max())
         except np.linalg.LinAlgError:
-            raise Doubt("there is no next-generation matrix") from None
+            raise CrossCheckFailed("there is no next-generation matrix") from None
 
     def require_disease_free(self, counts: Counts) -> None:
         """Doubt `counts` unless the uninfected rest there, and can come there from the start."""
@@ -270,9 +270,9 @@ class Written:
         flows = self.flows(x)
         gross = abs(np.array(flows, dtype=float)) @ abs(self.jumps)
         if any(x[state] for state in self.infected):
-            raise Doubt("the disease-free state has cases")
+            raise CrossCheckFailed("the disease-free state has cases")
         if not (abs(np.array(self.change(flows), dtype=float)) <= _STANDS_STILL * gross).all():
-            raise Doubt("the disease-free state is no equilibrium")
+            raise CrossCheckFailed("the disease-free state is no equilibrium")
         others = [at for at in range(len(x)) if at not in self.infected]
         occupied = {at for at in others if x[at] or self.start is None or self.start[at]}
         present = sorted(self.live_rows(occupied, x)[1].difference(self.infected))
@@ -284,7 +284,7 @@ class Written:
             sizes.max(), (gross[present] / float(max(x) or 1)).max()
         )
         if np.linalg.eigvals(drift).real.max() > 1e3 * rounding:
-            raise Doubt("the disease-free state is unstable even without infection")
+            raise CrossCheckFailed("the disease-free state is unstable even without infection")
         if self.start is None:
             return
         # What the ODE conserves can differ from the start only by the cases that were put back.
@@ -293,7 +293,9 @@ class Written:
         if np.linalg.norm(shift @ left[:, sizes <= rounding]) > allowed + _SAME_TOTAL * float(
             max(x)
         ):
-            raise Doubt("the disease-free state does not have the totals of the initial state")
+            raise CrossCheckFailed(
+                "the disease-free state does not have the totals of the initial state"
+            )
 
 
 def _coordinates(totals: Sequence[Total], states: int) -> tuple[list[int], Array]:
@@ -340,4 +342,4 @@ def _lyapunov(drift: Array, noise: Array, sizes: Array) -> Array:
         for i, k in np.argwhere(drift != 0):
             moved[i] += covariance[k] * drift[i, k]
         residual = moved + moved.T + noise
-    raise Doubt("the Lyapunov equation has no accurate solution")
+    raise CrossCheckFailed("the Lyapunov equation has no accurate solution")

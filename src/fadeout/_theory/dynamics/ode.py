@@ -1,4 +1,4 @@
-"""The model as written, moving in time: its ODE, and the branching of its first cases."""
+"""The model as written, moving in time: its ODE, and the branching of its index cases."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
@@ -25,9 +25,9 @@ from fadeout._numerics.trajectories import (
     solved_pieces,
 )
 from fadeout._runtime.missing import Missing, Reason
-from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.equilibrium.mean_field import mean_field_of
 from fadeout._theory.formulas.moment_names import offset_of, weights_of
-from fadeout._theory.invasion.r0_numeric import Transmission, transmission
+from fadeout._theory.invasion.r0_numeric import Transmission, transmission_of
 
 SLACK = 0.5  # of a function of time, in a window that the solver takes on its own
 LEAST_COUNT = 1e-30  # down to which a count keeps its digits, as in a trough between waves
@@ -44,7 +44,7 @@ class OutOfWork(Missing):
         super().__init__(text, Reason.OVER_BUDGET)
 
 
-class Motion:
+class TimeDependentODE:
     """The ODE of all the states."""
 
     def __init__(self, model: Table) -> None:
@@ -147,39 +147,40 @@ def clocked(model: Table) -> Table:
     return replace(model, parameters=parameters, symbols=symbols)
 
 
-class Lines:
+class BranchingProcess:
     """Lines of cases as a branching process, while the other states follow a path."""
 
     def __init__(self, model: Table) -> None:
         table = clocked(model)
-        self.spread: Transmission = transmission(table, flow_of(table))
-        self.flow = self.spread.flow
-        self.infected = list(self.flow.infected)
-        self.values = self.flow.numbers(model.point)[0]
-        self.steps = self.flow.system.jumps[:, self.infected]
-        self.kept = [model.states.index(name) for name in self.flow.state_names]
+        self.transmission: Transmission = transmission_of(table, mean_field_of(table))
+        self.ode = self.transmission.ode
+        self.infected = list(self.ode.infected)
+        self.values = self.ode.numbers(model.point)[0]
+        self.steps = self.ode.system.jumps[:, self.infected]
+        self.kept = [model.states.index(name) for name in self.ode.state_names]
         self._uninfected = ~np.isin(range(len(self.kept)), self.infected)
         self._changes_cases = self.steps.any(axis=1, keepdims=True)
 
     def case_rates(self, time: float, x: Array) -> Array:
         """By transition and type, the rate for one case. `x` has the states of the flow."""
         with np.errstate(all="ignore"):
-            slopes = rates_and_slopes(self.flow.system, x * self._uninfected, self.values, time)[1]
+            slopes = rates_and_slopes(self.ode.system, x * self._uninfected, self.values, time)[1]
         return np.where(self._changes_cases, slopes[:, self.infected], 0)
 
     def lasting(
         self, path: Path, edges: Array, last: Array, work: Work, floor: Any = NO_OUTBREAK
     ) -> list[Any]:
-        """Backwards in time, each type's chance that its line lasts; at the end it is `last`."""
+        """Backwards in time, each type's probability that its line lasts; at the end it is
+        `last`."""
         offspring = self.steps[None] + np.eye(len(self.infected))[:, None]
         removes_another = (offspring < 0).any(axis=2)
         offspring = offspring.clip(0)
 
-        def change(time: float, chances: Array) -> Array:
+        def change(time: float, probabilities: Array) -> Array:
             rates = self.case_rates(time, path(time)).T
             if (rates[removes_another] > 0).any():
                 raise Missing("one case can remove another, so their lines are not independent")
-            dying = offspring @ np.log1p(-np.minimum(chances, 1 - 2.0**-53))
-            return np.asarray((rates * (np.expm1(dying) + chances[:, None])).sum(axis=1))
+            dying = offspring @ np.log1p(-np.minimum(probabilities, 1 - 2.0**-53))
+            return np.asarray((rates * (np.expm1(dying) + probabilities[:, None])).sum(axis=1))
 
         return whole_way(change, edges[::-1], last, floor, work)

@@ -16,7 +16,7 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.equilibria import System
 from fadeout._numerics.tolerances import CANCELLED, NO_OUTBREAK
 from fadeout._numerics.trajectories import Work, rates_in
-from fadeout._runtime.missing import Doubt, Missing
+from fadeout._runtime.missing import CrossCheckFailed, Missing
 from fadeout._theory.dynamics.ode import (
     LEAST_PROBABILITY,
     OutOfWork,
@@ -41,14 +41,14 @@ _SUDDEN = 2.0**-200  # the complex step
 
 
 class SeasonCheck:
-    """Of `spread` it takes only the imports and the first cases' classes. `otherwise` has the
+    """Of `spread` it takes only the imports and the index cases' classes. `otherwise` has the
     counts of its states to start from, if the model has no [initial]. If `is_held`, the
     population stays at its start."""
 
     def __init__(
         self,
         model: Table,
-        spread: Transmission,
+        transmission: Transmission,
         edges: Array,
         otherwise: Array,
         work: Work,
@@ -59,8 +59,8 @@ class SeasonCheck:
         self.values = np.array([float(value) for value in model.parameters.values()])
         pairs = zip(model.transitions, offsets(model), strict=True)
         rates = [row.rate.xreplace(dropped) for row, dropped in pairs]
-        if spread.imports:
-            rows = zip(rates, spread.whole.rates, spread.flow.rates, strict=True)
+        if transmission.importing_rows:
+            rows = zip(rates, transmission.whole.rates, transmission.ode.rates, strict=True)
             rates = [written if old == new else new for written, old, new in rows]
         read = set().union(*(rate.free_symbols for rate in rates))
         self.infected = model.infected_at
@@ -79,7 +79,7 @@ class SeasonCheck:
         self.middles = (edges[1:] + edges[:-1]) / 2
         cases = {model.symbols[name] for name in model.infected}
         is_forced = any(emptied(rate, cases).has(TIME) for rate in rates)
-        start = _start(model, spread, otherwise) * followed
+        start = _start(model, transmission, otherwise) * followed
         self.path: Path = (lambda _: start) if is_held else self._disease_free(start, is_forced)
         samples = np.linspace(edges[:-1], edges[1:], 9)[1:-1].ravel()
         self.mean_rates = np.mean([abs(self.case_rates(time)) for time in samples], axis=0)
@@ -104,7 +104,9 @@ class SeasonCheck:
         except OutOfWork:
             raise
         except Missing as reason:
-            raise Doubt(f"from the initial state with nobody infected, {reason}") from None
+            raise CrossCheckFailed(
+                f"from the initial state with nobody infected, {reason}"
+            ) from None
 
     def _counts_make_no_difference(self, x: Array) -> bool:
         factors = np.random.default_rng(0).uniform(1, 9, (3, len(x))) * [[1e-6], [1], [1e9]]
@@ -161,15 +163,15 @@ class SeasonCheck:
             if births[np.ix_(types, types)].max() > _NO_BIRTHS * self.mean_rates.max()
         ]
         if bool(transmitting) != (R0 > 0):
-            raise Doubt("R0 comes out differently")
+            raise CrossCheckFailed("R0 comes out differently")
         if transmitting:
             exponent, error = max(self._exponent(group, R0) for group in transmitting)
             if not abs(exponent) <= error:
-                raise Doubt("R0 comes out differently")
+                raise CrossCheckFailed("R0 comes out differently")
         groups = transmitting or range(len(self.groups))
         exponent, error = max(self._exponent(group, 1) for group in groups)
         if not abs(exponent - growth_rate * self.edges[-1]) <= error:
-            raise Doubt("the growth rate comes out differently")
+            raise CrossCheckFailed("the growth rate comes out differently")
 
     def require_probabilities(self, times: Array, probabilities: Array) -> None:
         """They must solve the backward equation and repeat. Of such solutions only one is positive
@@ -177,7 +179,7 @@ class SeasonCheck:
         for group, types in enumerate(self.groups):
             exponent, error = self._exponent(group, 1)
             if exponent > error and not probabilities[types].any():
-                raise Doubt("a type of case that spreads is given no outbreak")
+                raise CrossCheckFailed("a type of case that spreads is given no outbreak")
         offspring = (self.steps[None] + np.eye(len(self.infected))[:, None]).clip(0)
 
         def change(time: float, lasting: Array) -> Array:
@@ -189,22 +191,22 @@ class SeasonCheck:
         path = joined(whole_way(change, self.edges[::-1], probabilities[:, 0], floor, self.work))
         own = np.array([path(time) for time in times]).T
         if not np.allclose(own, probabilities, rtol=10 * _AGREEMENT, atol=_SAME_PROBABILITY):
-            raise Doubt("the probability of a major outbreak comes out differently")
+            raise CrossCheckFailed("the probability of a major outbreak comes out differently")
 
 
-def _start(model: Table, spread: Transmission, otherwise: Array) -> Array:
+def _start(model: Table, transmission: Transmission, otherwise: Array) -> Array:
     """[initial], with its cases back among the uninfected."""
-    flow = spread.flow
-    places = [model.states.index(name) for name in flow.state_names]
+    ode = transmission.ode
+    places = [model.states.index(name) for name in ode.state_names]
     counts = np.zeros(len(model.states))
     if model.initial is None:
         counts[places] = otherwise
         return counts
     written = initial_amounts(model)
-    counts[places] = flow.numbers(put_back(flow))[0]
+    counts[places] = ode.numbers(put_back(ode))[0]
     uninfected = [at for at in places if at not in model.infected_at]
     added = (counts - written)[uninfected]
     rounding = CANCELLED * written.max()
     if abs(added).sum() > written[model.infected_at].sum() + rounding:
-        raise Doubt("the uninfected start differs from [initial] by more than its cases")
+        raise CrossCheckFailed("the uninfected start differs from [initial] by more than its cases")
     return counts

@@ -1,6 +1,6 @@
 """Whether a case spreads when the rates are periodic.
 
-R0 is the number by which new infections must be divided for the first cases neither to grow nor to
+R0 is the number by which new infections must be divided for the index cases neither to grow nor to
 decline over a period (Bacaër and Guernaoui, 2006; Wang and Zhao, 2008).
 """
 
@@ -22,14 +22,21 @@ from fadeout._numerics.branching import linked
 from fadeout._numerics.linear_noise import per_case_rates
 from fadeout._numerics.tolerances import NO_OUTBREAK, SAME_VALUE
 from fadeout._numerics.trajectories import Work
-from fadeout._runtime.missing import Doubt, Lack, Missing, attempt, lack_of
-from fadeout._theory.dynamics.ode import LEAST_PROBABILITY, Lines, Motion, Path, joined, path_pieces
+from fadeout._runtime.missing import CrossCheckFailed, Missing, MissingResult, attempt, missing_from
+from fadeout._theory.dynamics.ode import (
+    LEAST_PROBABILITY,
+    BranchingProcess,
+    Path,
+    TimeDependentODE,
+    joined,
+    path_pieces,
+)
 from fadeout._theory.dynamics.periodic_crosscheck import SeasonCheck
 from fadeout._theory.dynamics.shooting import PeriodMap, cycle_from
-from fadeout._theory.equilibrium.mean_field import Flow, flow_of
+from fadeout._theory.equilibrium.mean_field import MeanField, mean_field_of
 from fadeout._theory.equilibrium.reachable import confined
 from fadeout._theory.invasion.index_cases import are_few, origins, put_back
-from fadeout._theory.invasion.r0_numeric import Onset, invasion, onset, transmission
+from fadeout._theory.invasion.r0_numeric import Onset, invasion, onset, transmission_of
 from fadeout._theory.results.time_records import Season
 
 PHASES = 101
@@ -61,13 +68,13 @@ def period_of(model: Table) -> float:
     return float(model.period.xreplace(model.point))
 
 
-def averaged(model: Table, motion: Motion) -> Table:
-    edges = motion.edges(0, period_of(model))
+def averaged(model: Table, dynamics: TimeDependentODE) -> Table:
+    edges = dynamics.edges(0, period_of(model))
     nodes, weights = np.polynomial.legendre.leggauss(8)
     times = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
 
     def mean(part: sympy.Expr) -> sympy.Expr:
-        values = numeric_function([TIME, *model.point], [part])(times, *motion.values)[0]
+        values = numeric_function([TIME, *model.point], [part])(times, *dynamics.values)[0]
         return sympy.Rational(f"{np.diff(edges) @ (values @ weights) / 2 / edges[-1]:.12g}")
 
     rows = (
@@ -76,27 +83,29 @@ def averaged(model: Table, motion: Motion) -> Table:
     return replace(model, transitions=tuple(rows), period=None)
 
 
-def season_of(model: Table, motion: Motion) -> Season:
-    lines = Lines(model)
-    steady = averaged(model, motion)
-    mean = invasion(steady, transmission(steady, flow_of(steady)))
-    edges = motion.edges(0, period_of(model))
-    start = _seeded(lines.flow, mean.numbers)
-    if mean.state.settled and _is_forced(lines.flow):
-        path = _disease_free(lines, edges, start)
+def season_of(model: Table, dynamics: TimeDependentODE) -> Season:
+    process = BranchingProcess(model)
+    steady = averaged(model, dynamics)
+    mean = invasion(steady, transmission_of(steady, mean_field_of(steady)))
+    edges = dynamics.edges(0, period_of(model))
+    start = _seeded(process.ode, mean.numbers)
+    if mean.state.settled and _is_forced(process.ode):
+        path = _disease_free(process, edges, start)
     else:
         path = _constant(mean.numbers)
-    thresholds = _thresholds(lines, path, edges, mean.R0)
-    check = SeasonCheck(model, lines.spread, edges, start, Work(_MOST_EVALUATIONS))
+    thresholds = _thresholds(process, path, edges, mean.R0)
+    check = SeasonCheck(model, process.transmission, edges, start, Work(_MOST_EVALUATIONS))
     check.require_thresholds(thresholds.R0, thresholds.growth_rate)
     site = thresholds
     R_initial = None
     if isinstance(frozen := attempt(onset, steady, mean.transmission, mean), Onset) and are_few(
-        lines.flow
+        process.ode
     ):
-        held = _constant(lines.flow.numbers(put_back(lines.flow))[0])
-        initial = _thresholds(lines, held, edges, frozen.R)
-        at_start = SeasonCheck(model, lines.spread, edges, start, Work(_MOST_EVALUATIONS), True)
+        held = _constant(process.ode.numbers(put_back(process.ode))[0])
+        initial = _thresholds(process, held, edges, frozen.R)
+        at_start = SeasonCheck(
+            model, process.transmission, edges, start, Work(_MOST_EVALUATIONS), True
+        )
         at_start.require_thresholds(initial.R0, initial.growth_rate)
         R_initial = initial.R0
         if thresholds.R0 <= 1 < R_initial:
@@ -104,26 +113,30 @@ def season_of(model: Table, motion: Motion) -> Season:
             path = held
             check = at_start
     times = np.linspace(0, edges[-1], PHASES)
-    chances: dict[str, Array] | Lack
+    by_type: dict[str, Array] | MissingResult
     try:
-        probabilities = _probabilities(lines, path, edges, times, site.spreading)
+        probabilities = _probabilities(process, path, edges, times, site.spreading)
         check.require_probabilities(times, probabilities)
-        names = (lines.flow.state_names[at] for at in lines.infected)
-        chances = dict(zip(names, probabilities, strict=True))
-    except (Missing, Doubt) as failure:
-        chances = lack_of(failure)
+        names = (process.ode.state_names[at] for at in process.infected)
+        by_type = dict(zip(names, probabilities, strict=True))
+    except (Missing, CrossCheckFailed) as failure:
+        by_type = missing_from(failure)
     rows = [
-        row for row, gain in zip(model.transitions, lines.spread.gains, strict=True) if any(gain)
+        row
+        for row, gain in zip(model.transitions, process.transmission.gains, strict=True)
+        if any(gain)
     ]
-    is_present = ~np.isin(lines.infected, confined(lines.spread.whole, by_value=True).absent)
+    is_present = ~np.isin(
+        process.infected, confined(process.transmission.whole, by_value=True).absent
+    )
     return Season(
         R0=thresholds.R0,
         averaged_R0=mean.R0,
         growth_rate=site.growth_rate,
         new_infections=rows,
         times=times,
-        chances=chances,
-        has_imports=bool(lines.spread.imports),
+        probabilities=by_type,
+        has_importation=bool(process.transmission.importing_rows),
         present_R0=thresholds.numbers.max(initial=0, where=is_present),
         R_initial=R_initial,
         is_initial=site is not thresholds,
@@ -134,56 +147,56 @@ def _constant(counts: Array) -> Path:
     return lambda _: counts
 
 
-def _is_forced(flow: Flow) -> bool:
+def _is_forced(ode: MeanField) -> bool:
     """Whether the seasons still act when nobody is infected."""
-    infected = {flow.states[at] for at in flow.infected}
-    return any(emptied(rate, infected).has(TIME) for rate in flow.rates)
+    infected = {ode.states[at] for at in ode.infected}
+    return any(emptied(rate, infected).has(TIME) for rate in ode.rates)
 
 
-def _seeded(flow: Flow, counts: Array) -> Array:
+def _seeded(ode: MeanField, counts: Array) -> Array:
     """`counts`, with a few in each state that may be there at first. One that dies out under the
     mean rates can persist with seasons."""
-    possible = ~np.isin(range(len(counts)), flow.infected)
-    if flow.start is not None:
-        possible &= flow.numbers(put_back(flow))[0] > 0
+    possible = ~np.isin(range(len(counts)), ode.infected)
+    if ode.start is not None:
+        possible &= ode.numbers(put_back(ode))[0] > 0
     return np.where(possible & (counts == 0), _SEED * counts[counts > 0].min(initial=1), counts)
 
 
-def _disease_free(lines: Lines, edges: Array, start: Array) -> Path:
+def _disease_free(process: BranchingProcess, edges: Array, start: Array) -> Path:
     """The stable cycle that the uninfected follow."""
-    flow = lines.flow
-    uninfected = ~np.isin(range(len(start)), lines.infected)
-    system = flow.system._replace(jumps=flow.system.jumps * uninfected)
+    ode = process.ode
+    uninfected = ~np.isin(range(len(start)), process.infected)
+    system = ode.system._replace(jumps=ode.system.jumps * uninfected)
     work = Work(_MOST_EVALUATIONS)
     try:
-        x = cycle_from(PeriodMap(system, lines.values, edges, work), start)
-        if not x.any() and any(origins(flow).values()):
+        x = cycle_from(PeriodMap(system, process.values, edges, work), start)
+        if not x.any() and any(origins(ode).values()):
             raise Missing("the population dies out")
-        return joined(path_pieces(system, lines.values, edges, x, work))
+        return joined(path_pieces(system, process.values, edges, x, work))
     except Missing as reason:
         raise Missing(f"no disease-free cycle was found: with nobody infected, {reason}") from None
 
 
-def _thresholds(lines: Lines, path: Path, edges: Array, guess: float) -> _Thresholds:
+def _thresholds(process: BranchingProcess, path: Path, edges: Array, guess: float) -> _Thresholds:
     """By Magnus's method of order four, with ever shorter steps. As with constant rates, the
     growth rate is that of the types that take part in transmission."""
-    gains = np.array(lines.spread.gains, dtype=float)
+    gains = np.array(process.transmission.gains, dtype=float)
     middles = (edges[1:] + edges[:-1]) / 2
-    speed = max(abs(lines.case_rates(t, path(t))).sum(axis=0).max() for t in middles)
+    speed = max(abs(process.case_rates(t, path(t))).sum(axis=0).max() for t in middles)
     counts = np.ceil(np.diff(edges) * max(speed, 30 / edges[-1]))
     before = None
     while counts.sum() <= _MOST_STEPS:
         lengths = np.repeat(np.diff(edges) / counts, counts.astype(int))
         nodes = np.cumsum(lengths)[:, None] - lengths[:, None] * (0.5 + np.array([1, -1]) / 12**0.5)
         states = np.array([path(time) for time in nodes.ravel()]).clip(0)
-        states[:, lines.infected] = 0
-        p = np.column_stack([np.tile(lines.values, (nodes.size, 1)), nodes.ravel()])
+        states[:, process.infected] = 0
+        p = np.column_stack([np.tile(process.values, (nodes.size, 1)), nodes.ravel()])
         with np.errstate(all="ignore"):
-            rates = per_case_rates(lines.flow.system, states, p)
+            rates = per_case_rates(process.ode.system, states, p)
         if not (rates >= 0).all():
             raise Missing("at some time of the period, a rate is negative or has no derivative")
         births = gains.T @ rates
-        exits = (gains - lines.steps).T @ rates
+        exits = (gains - process.steps).T @ rates
         links = births.any(axis=0) | exits.any(axis=0)
         growth = np.zeros(len(links))
         transmits = np.zeros(len(links), dtype=bool)
@@ -232,7 +245,7 @@ def _reproduction_number(births: Array, exits: Array, lengths: Array, guess: flo
             high += width
         if growth(low) > 0 >= growth(high):
             return float(np.exp(optimize.brentq(growth, low, high, xtol=_ROOT_ERROR)))
-    raise Missing("no scaling of the new infections brings the first cases to a standstill")
+    raise Missing("no scaling of the new infections brings the index cases to a standstill")
 
 
 @np.errstate(all="ignore")
@@ -252,7 +265,9 @@ def _log_radius(matrices: Array, lengths: Array) -> float:
     return float(logarithm + np.log(abs(np.linalg.eigvals(steps[0])).max()))
 
 
-def _probabilities(lines: Lines, path: Path, edges: Array, times: Array, spreading: Array) -> Array:
+def _probabilities(
+    process: BranchingProcess, path: Path, edges: Array, times: Array, spreading: Array
+) -> Array:
     """The periodic solution of the backward equation, which is reached from above. It is 0 for
     the types that are not `spreading`."""
     if not spreading.any():
@@ -263,7 +278,7 @@ def _probabilities(lines: Lines, path: Path, edges: Array, times: Array, spreadi
         every_type = np.zeros(len(spreading))
         every_type[spreading] = last
         floor = np.where(spreading, LEAST_PROBABILITY, NO_OUTBREAK)
-        pieces = lines.lasting(path, edges, every_type, work, floor)
+        pieces = process.lasting(path, edges, every_type, work, floor)
         if min(piece.y[spreading].max(axis=0).min() for piece in pieces) < 1e10 * LEAST_PROBABILITY:
             raise Missing("in the off season they fall below 1e-90, and cannot be followed")
         return pieces

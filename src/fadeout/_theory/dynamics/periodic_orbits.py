@@ -5,12 +5,12 @@ from scipy import linalg
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.trajectories import Work, course
-from fadeout._runtime.missing import Lack, Missing
-from fadeout._theory.dynamics.ode import Motion, OutOfWork, initial_amounts
+from fadeout._numerics.trajectories import Work, moments_along
+from fadeout._runtime.missing import Missing, MissingResult
+from fadeout._theory.dynamics.ode import OutOfWork, TimeDependentODE, initial_amounts
 from fadeout._theory.dynamics.periodic_invasion import averaged, period_of
 from fadeout._theory.dynamics.shooting import NEUTRAL, Orbit, PeriodMap, distance, orbit_near
-from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.equilibrium.mean_field import mean_field_of
 from fadeout._theory.fluctuations.numeric import derive_numbers
 from fadeout._theory.results.time_records import Cycle
 
@@ -28,18 +28,18 @@ _LEAST_DEVIATION = 1e-6  # gives a state that stays put a scale
 _PERIODIC = 1e-5  # of the deviations' product, by which a covariance may differ after a round
 
 
-def orbit_of(model: Table, motion: Motion) -> Orbit:
-    """The one that the initial state leads to, or without one the level of the mean rates."""
-    flow = flow_of(model)
-    edges = motion.edges(0, period_of(model))
+def orbit_of(model: Table, dynamics: TimeDependentODE) -> Orbit:
+    """The one that the initial state leads to, or without one the equilibrium of the mean rates."""
+    flow = mean_field_of(model)
+    edges = dynamics.edges(0, period_of(model))
     kept = np.isin(model.states, flow.state_names)
     if kept.sum() > _MOST_STATES:
         raise Missing(f"it is sought in up to {_MOST_STATES} states")
-    period_map = PeriodMap(motion.system, motion.values, edges, Work(_MOST_EVALUATIONS))
-    history = [_first_counts(model, motion)]
+    period_map = PeriodMap(dynamics.system, dynamics.values, edges, Work(_MOST_EVALUATIONS))
+    history = [_first_counts(model, dynamics)]
     tried: dict[int, tuple[int, float]] = {}  # by length of the cycle: when, and at what gap
     for count in range(1, _MOST_PERIODS + 1):
-        x = motion.pieces(edges, history[-1], period_map.work, _ROUGH)[-1].y[:, -1] * kept
+        x = dynamics.pieces(edges, history[-1], period_map.work, _ROUGH)[-1].y[:, -1] * kept
         history.append(x)
         if model.infected and x[model.infected_at].sum() < _ABSENT:
             raise Missing("the ODE's infected fall below 1e-20, so the infection dies out")
@@ -70,7 +70,7 @@ def orbit_of(model: Table, motion: Motion) -> Orbit:
                     "size; nothing pulls a run back to it, so the variance grows without bound"
                 )
             return orbit
-        if count in _CHAOS_TESTS and _is_sensitive(motion, period_map, history[-count // 3 :]):
+        if count in _CHAOS_TESTS and _is_sensitive(dynamics, period_map, history[-count // 3 :]):
             raise Missing(
                 f"after {count} periods the ODE has settled on none, and it looks chaotic: a "
                 f"change of {_NUDGE:g} in the counts leads to a different path"
@@ -81,20 +81,20 @@ def orbit_of(model: Table, motion: Motion) -> Orbit:
     )
 
 
-def _first_counts(model: Table, motion: Motion) -> Array:
+def _first_counts(model: Table, dynamics: TimeDependentODE) -> Array:
     if model.initial is not None:
         return initial_amounts(model)
-    mean = derive_numbers(averaged(model, motion))
-    if isinstance(mean.steady, Lack):
+    mean = derive_numbers(averaged(model, dynamics))
+    if isinstance(mean.steady, MissingResult):
         raise Missing(
             f"there is no [initial] to start from, and with the mean rates {mean.steady.text}"
         )
     counts = np.zeros(len(model.states))
-    counts[np.isin(model.states, mean.states)] = mean.steady.level.counts
+    counts[np.isin(model.states, mean.states)] = mean.steady.equilibrium.counts
     return counts
 
 
-def _is_sensitive(motion: Motion, period_map: PeriodMap, history: list[Array]) -> bool:
+def _is_sensitive(dynamics: TimeDependentODE, period_map: PeriodMap, history: list[Array]) -> bool:
     """Whether a nudge at the start of `history` grows as large as the counts, on a path that does
     not nearly repeat at its end."""
     last = history[-1]
@@ -103,25 +103,25 @@ def _is_sensitive(motion: Motion, period_map: PeriodMap, history: list[Array]) -
         return False
     twin = history[0] * (1 + _NUDGE)
     for x in history[1:]:
-        twin = motion.pieces(period_map.edges, twin, period_map.work, _ROUGH)[-1].y[:, -1]
+        twin = dynamics.pieces(period_map.edges, twin, period_map.work, _ROUGH)[-1].y[:, -1]
         if distance(twin, x, present) > 1:
             return True
     return False
 
 
-def cycle_of(model: Table, motion: Motion) -> Cycle:
-    orbit = orbit_of(model, motion)
+def cycle_of(model: Table, dynamics: TimeDependentODE) -> Cycle:
+    orbit = orbit_of(model, dynamics)
     length = orbit.periods * period_of(model)
-    edges = motion.edges(0, length)
+    edges = dynamics.edges(0, length)
     times = np.linspace(0, length, _POINTS * orbit.periods + 1)
     work = Work()
     # Rounding must not seed a state that is absent, as it might invade.
-    kept = np.isin(model.states, flow_of(model).state_names)
-    system = motion.system._replace(jumps=motion.jumps * ((orbit.start > 0) | ~kept))
+    kept = np.isin(model.states, mean_field_of(model).state_names)
+    system = dynamics.system._replace(jumps=dynamics.jumps * ((orbit.start > 0) | ~kept))
 
     def moments(covariance: Array | None) -> tuple[Array, Array]:
-        job = system, edges, times, orbit.start, motion.values
-        means, covariances = course(*job, covariance, work=work)
+        job = system, edges, times, orbit.start, dynamics.values
+        means, covariances = moments_along(*job, covariance, work=work)
         if not np.isfinite(covariances).all():
             raise OutOfWork(work) if work.is_spent else Missing("its covariance has no value")
         return means, covariances
@@ -132,10 +132,10 @@ def cycle_of(model: Table, motion: Motion) -> Cycle:
     settled = linalg.solve_discrete_lyapunov(orbit.monodromy, added)
     means, covariances = moments(orbit.directions @ settled @ orbit.directions.T)
     first, last = (covariances[at][np.ix_(kept, kept)] for at in (0, -1))
-    spread = np.sqrt(abs(np.diag(first))) + _LEAST_DEVIATION
-    if not (abs(last - first) <= _PERIODIC * np.outer(spread, spread)).all():
+    deviation = np.sqrt(abs(np.diag(first))) + _LEAST_DEVIATION
+    if not (abs(last - first) <= _PERIODIC * np.outer(deviation, deviation)).all():
         raise Missing("the covariance along it does not come back to itself")
-    rows = dict(zip(model.quantities, motion.quantities(), strict=True))
+    rows = dict(zip(model.quantities, dynamics.quantities(), strict=True))
     rows = {name: row for name, row in rows.items() if not row[:-1][~kept].any()}
     return Cycle(
         orbit.periods,

@@ -1,7 +1,7 @@
-"""The start of an outbreak whose first cases are not independent, as when tracing saturates.
+"""The start of an outbreak whose index cases are not independent, as when tracing saturates.
 
 Neither a branching process nor the ODE then says whether it takes off. So the jump chain of the
-first cases is simulated, with a fixed seed, until each run has died out or is too large to.
+index cases is simulated, with a fixed seed, until each run has died out or is too large to.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ import numpy as np
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.branching import outbreak_chances
+from fadeout._numerics.branching import outbreak_probabilities
 from fadeout._numerics.tolerances import LEAST_DIVISOR
 
 _RUNS = 10_000
@@ -20,7 +20,7 @@ _MOST_WORK = 150_000_000  # rates and counts, over all events of all runs
 _LEAST_STEP = 500  # runs: a step of fewer costs as much
 _FIRST_GOAL = 32  # cases
 _LOST = 0.002  # of the runs, while the cases double: well under the standard error
-_ALIKE = 0.05  # the change in a first case's prospects that the branching approximation may ignore
+_ALIKE = 0.05  # the change in an index case's prospects that the branching approximation may ignore
 _ALONE = 1e-6  # cases: so few that they cannot affect each other
 
 
@@ -43,7 +43,7 @@ class Takeoff:
 
 
 def are_independent(model: Table, start: Array) -> bool:
-    """Whether the first cases fare as they would alone, for as long as their fate is open. With
+    """Whether the index cases fare as they would alone, for as long as their fate is open. With
     rates that depend on time, or with less than one case, there is no telling, and it is True."""
     infected = model.infected_at
     cases = start[infected].sum()
@@ -61,7 +61,7 @@ def are_independent(model: Table, start: Array) -> bool:
 
     def probability(rates: Array) -> float:
         with np.errstate(all="ignore"):
-            return float(outbreak_chances(rates[None], steps, steps).max())
+            return float(outbreak_probabilities(rates[None], steps, steps).max())
 
     alone = case_rates(_ALONE)
     single = probability(alone)
@@ -89,7 +89,7 @@ def takeoff_of(model: Table, start: Array) -> Takeoff | str:
         while len(running):
             work += max(len(running), _LEAST_STEP) * sum(model.changes.shape)
             if work > _MOST_WORK:
-                return "simulating the first cases takes too many events"
+                return "simulating the index cases takes too many events"
             rates = rates_at(running)
             if not ((rates >= 0) & (rates < np.inf)).all():
                 return "a rate is negative or has no value in a simulated run"

@@ -9,10 +9,10 @@ from fadeout._errors import InputError, at_least, positive
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import SOLVED_ALIKE
-from fadeout._numerics.trajectories import Work, course
+from fadeout._numerics.trajectories import Work, moments_along
 from fadeout._theory.dynamics.initial_state import ode_start
-from fadeout._theory.dynamics.minor_outbreak import failure_chance
-from fadeout._theory.dynamics.ode import Motion, OutOfWork
+from fadeout._theory.dynamics.minor_outbreak import failure_probability
+from fadeout._theory.dynamics.ode import OutOfWork, TimeDependentODE
 from fadeout._theory.expansion.error_estimate import Caution
 from fadeout._theory.fluctuations.diagnostics import MARGIN
 from fadeout._theory.results.comparison import Comparison, overall
@@ -27,7 +27,7 @@ _WATCHED = 200  # times at which the range is looked at, whatever is asked for
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class TrajectoryMoments:
     """`mean` and `sd` have an array over `times` for each state and observable. `new_mean` and
     `new_sd` have what each state that only fills gained since the time before."""
 
@@ -49,37 +49,37 @@ class Course:
         return None if self.comparisons is None else overall(self.comparisons.values())
 
 
-def course_of(model: Table, until: float, points: int) -> Course:
+def trajectory_of(model: Table, until: float, points: int) -> TrajectoryMoments:
     positive("until", until)
     at_least("points", points, 2)
     if points * len(model.states) ** 2 > _MOST_STORED:
         raise InputError(
             f"the covariances would hold over {_MOST_STORED:,} numbers; ask for fewer points"
         )
-    motion = Motion(model)
+    dynamics = TimeDependentODE(model)
     start = ode_start(model)
     size = len(model.states)
     read = set().union(*(row.rate.free_symbols for row in model.transitions))
     fills = zip(model.state_symbols, model.changes.min(axis=0) >= 0, strict=True)
     counters = [state.name for state, only_grows in fills if only_grows and state not in read]
     times = np.linspace(0, until, points)
-    edges = motion.edges(0, until)
+    edges = dynamics.edges(0, until)
     watched = np.union1d(times, np.linspace(0, until, _WATCHED if size <= 20 else 2))
-    means, covariances = _followed(motion, edges, watched, start)
-    rates = np.array([motion.rates(time, x) for time, x in zip(watched, means, strict=True)])
+    means, covariances = _followed(dynamics, edges, watched, start)
+    rates = np.array([dynamics.rates(time, x) for time, x in zip(watched, means, strict=True)])
     _require_possible(model, watched, rates, means)
-    failing = failure_chance(motion, start, until)
+    failing = failure_probability(dynamics, start, until)
     notes = (CAVEAT, *_notes(model, watched, means, covariances, failing))
     asked = np.searchsorted(watched, times)
     means = means[asked]
     covariances = covariances[asked]
     gains = np.zeros((points, size))
-    spreads = np.zeros((points, size, size))
+    second_order = np.zeros((points, size, size))
     if counters:
         at = [model.states.index(name) for name in counters]
-        gains, spreads = _followed(motion, edges, times, start, at)
-    rows = dict(zip(model.quantities, motion.quantities(), strict=True))
-    return Course(
+        gains, second_order = _followed(dynamics, edges, times, start, at)
+    rows = dict(zip(model.quantities, dynamics.quantities(), strict=True))
+    return TrajectoryMoments(
         model,
         start,
         times,
@@ -87,7 +87,7 @@ def course_of(model: Table, until: float, points: int) -> Course:
         {name: np.sqrt((row[:-1] @ covariances @ row[:-1]).clip(0)) for name, row in rows.items()},
         covariances,
         {name: gains[:, at] for at, name in enumerate(counters, size)},
-        {name: np.sqrt(spreads[:, at, at].clip(0)) for at, name in enumerate(counters, size)},
+        {name: np.sqrt(second_order[:, at, at].clip(0)) for at, name in enumerate(counters, size)},
         None if failing == 1 else failing,
         max(float(np.trapezoid(rates.sum(axis=1), watched)), 1000),
         notes,
@@ -95,12 +95,16 @@ def course_of(model: Table, until: float, points: int) -> Course:
 
 
 def _followed(
-    motion: Motion, edges: Array, times: Array, start: Array, counters: Sequence[int] = ()
+    dynamics: TimeDependentODE,
+    edges: Array,
+    times: Array,
+    start: Array,
+    counters: Sequence[int] = (),
 ) -> tuple[Array, Array]:
     """The means and covariances at every one of `times`."""
     work = Work()
-    means, covariances = course(
-        motion.system, edges, times, start, motion.values, counters=counters, work=work
+    means, covariances = moments_along(
+        dynamics.system, edges, times, start, dynamics.values, counters=counters, work=work
     )
     known = np.isfinite(means).all(axis=1)
     if known.all():
@@ -109,7 +113,7 @@ def _followed(
     if work.is_spent:
         why = f"{OutOfWork(work)}, being very stiff or having many waves; lower --until"
     raise InputError(
-        f"{motion.model.place}: the ODE cannot be followed to t = {times[known.argmin()]:.6g}; "
+        f"{dynamics.model.place}: the ODE cannot be followed to t = {times[known.argmin()]:.6g}; "
         f"{why}"
     )
 
@@ -138,14 +142,14 @@ def _notes(
     peak = mean.argmax()
     rising = np.arange(len(mean)) <= np.argmax(mean >= min(mean[peak], 100 * mean[0]))
     if (failing is not None and 0.01 < failing < 1) or (peak and (near & rising).any()):
-        chance = "" if failing in (None, 1) else f", with a chance of {failing:.2g},"
+        probability = "" if failing in (None, 1) else f", with a probability of {failing:.2g},"
         few = (
             "With so few cases, at first or between waves,"
             if model.is_timed
             else "From so few cases"
         )
         yield Caution(
-            f"{few} the band is wrong: the outbreak may fail{chance} or start early or "
+            f"{few} the band is wrong: the outbreak may fail{probability} or start early or "
             "late. The mean is then no average of runs; `fadeout simulate` gives that."
         )
     elif near.any():

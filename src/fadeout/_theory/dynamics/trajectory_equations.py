@@ -6,10 +6,10 @@ import sympy
 
 from fadeout._algebra.functions import Step
 from fadeout._model.table import Table
-from fadeout._theory.formulas.moment_names import Moment, covariance_names, means, spreads
+from fadeout._theory.formulas.moment_names import Moment, covariance_names, means, second_order
 
 
-def course_equations(model: Table, named: bool = False) -> dict[Moment, sympy.Expr]:
+def moment_derivatives(model: Table, named: bool = False) -> dict[Moment, sympy.Expr]:
     """Each moment's derivative: m' = F(m) and C' = B C + C B' + G. With `named`, definitions that
     have no state in them keep their names."""
     states = model.state_symbols
@@ -18,15 +18,17 @@ def course_equations(model: Table, named: bool = False) -> dict[Moment, sympy.Ex
     counted = {sympy.Symbol(n, positive=True): e for n, e in meanings.items() if e.has(*states)}
     rates = [row.written.xreplace(counted) if named else row.rate for row in model.transitions]
     rows = list(zip((row.change for row in model.transitions), rates, strict=True))
-    moments = {m.name: m for m in (*means(model, model.states), *spreads(model, model.states))}
-    levels = [next(m for m in moments.values() if m.of == (name,)) for name in model.states]
-    there = {x: moment_symbol(level.name) for x, level in zip(states, levels, strict=True)}
+    moments = {m.name: m for m in (*means(model, model.states), *second_order(model, model.states))}
+    coordinates = [next(m for m in moments.values() if m.of == (name,)) for name in model.states]
+    there = {
+        x: moment_symbol(coordinate.name) for x, coordinate in zip(states, coordinates, strict=True)
+    }
     names = covariance_names(model, model.states)
     changes = [sympy.Add(*(jump[i] * rate for jump, rate in rows if jump[i])) for i in size]
     drift = [
         {k: _slope(change, states[k]) for k in size if change.has(states[k])} for change in changes
     ]
-    equations = dict(zip(levels, changes, strict=True))
+    equations = dict(zip(coordinates, changes, strict=True))
     for i, j in sorted(combinations_with_replacement(size, 2), key=lambda pair: len(set(pair))):
         moved = (
             slope * moment_symbol(names[k][other])

@@ -1,6 +1,6 @@
 """The equilibrium in closed form, by eliminating one state after another.
 
-Each equation is factored, and the factor that vanishes at the numeric level is kept. So the
+Each equation is factored, and the factor that vanishes at the numeric equilibrium is kept. So the
 algebra follows one branch, and never splits into cases.
 """
 
@@ -21,7 +21,7 @@ from fadeout._algebra.rational_functions import (
     reduce_modulo,
 )
 from fadeout._model.empty_states import emptied
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.formulas.formula import Root, as_ratio, fresh_symbol, substituted
 
 _MOST_DEGREE = 12
@@ -30,40 +30,41 @@ _VANISHES = 1e-30  # of its gross terms, for a factor at an equilibrium known to
 
 
 @dataclass(frozen=True)
-class Equilibrium:
-    """Each state's level, in the parameters and in the named levels that could not be solved for.
+class Solution:
+    """Each state's equilibrium, in the parameters and in the named counts that could not be solved
+    for.
 
-    The named levels solve `equations`. If there is one, and it solves a polynomial, it is `root`.
+    The named counts solve `equations`. If there is one, and it solves a polynomial, it is `root`.
     """
 
-    levels: tuple[Ratio, ...]
-    named: dict[sympy.Symbol, int]  # the state whose level each is
+    coordinates: tuple[Ratio, ...]
+    named: dict[sympy.Symbol, int]  # the state whose equilibrium each is
     equations: tuple[Ratio, ...]
     root: Root | None
-    point: dict[sympy.Symbol, sympy.Expr]  # the parameters and the named levels
+    point: dict[sympy.Symbol, sympy.Expr]  # the parameters and the named counts
     is_alone: bool  # whether no other branch can have all of the same states occupied
 
 
-def _balance_equations(flow: Flow) -> list[sympy.Expr]:
+def _balance_equations(ode: MeanField) -> list[sympy.Expr]:
     """An expression for each state, all zero at an equilibrium with the right totals."""
-    equations = list(flow.derivatives)
-    for total, amount in zip(flow.totals, flow.amounts, strict=True):
-        equations[total.dependent] = flow.total(total) - amount
-    return [emptied(equation, flow.held) for equation in equations]
+    equations = list(ode.derivatives)
+    for total, amount in zip(ode.totals, ode.amounts, strict=True):
+        equations[total.dependent] = ode.total(total) - amount
+    return [emptied(equation, ode.held) for equation in equations]
 
 
-def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
-    """The branch of equilibria that passes through `counts` at the example values."""
-    names = [fresh_symbol(f"{state}_star", [*flow.states, *flow.point]) for state in flow.states]
-    point = {**flow.point, **dict(zip(names, counts, strict=True))}
-    renamed = dict(zip(flow.states, names, strict=True))
-    balances = [equation.xreplace(renamed) for equation in _balance_equations(flow)]
-    empty = _empty_throughout(flow, counts)
-    infected = {names[state] for state in flow.infected}
+def solve_equilibrium(ode: MeanField, counts: Sequence[sympy.Expr]) -> Solution:
+    """The branch of equilibria that passes through `counts` at the given values."""
+    names = [fresh_symbol(f"{state}_star", [*ode.states, *ode.point]) for state in ode.states]
+    point = {**ode.point, **dict(zip(names, counts, strict=True))}
+    renamed = dict(zip(ode.states, names, strict=True))
+    balances = [equation.xreplace(renamed) for equation in _balance_equations(ode)]
+    empty = _empty_throughout(ode, counts)
+    infected = {names[state] for state in ode.infected}
     work = _Elimination(names, balances, point, infected, [renamed[x] for x in empty])
     work.run()
-    field = Field.of(g for r in (*work.levels, *work.equations) for g in r.field.generators)
-    levels = tuple(level.moved(field) for level in work.levels)
+    field = Field.of(g for r in (*work.coordinates, *work.equations) for g in r.field.generators)
+    coordinates = tuple(coordinate.moved(field) for coordinate in work.coordinates)
     equations = tuple(equation.moved(field) for equation in work.equations)
     named = {name: names.index(name) for name in work.unknowns}
     root = None
@@ -75,20 +76,20 @@ def solve_equilibrium(flow: Flow, counts: Sequence[sympy.Expr]) -> Equilibrium:
             radical = radical_near(terms, point, float(point[symbol]))
             root = Root(symbol, terms, state=state, radical=radical)
     if not named:
-        _verify(balances, names, levels)
-    return Equilibrium(levels, named, equations, root, point, not work.has_left_a_branch)
+        _verify(balances, names, coordinates)
+    return Solution(coordinates, named, equations, root, point, not work.has_left_a_branch)
 
 
-def _empty_throughout(flow: Flow, counts: Sequence[sympy.Expr]) -> list[sympy.Symbol]:
-    """The states that are 0 along the whole branch. One that is empty only because an example
+def _empty_throughout(ode: MeanField, counts: Sequence[sympy.Expr]) -> list[sympy.Symbol]:
+    """The states that are 0 along the whole branch. One that is empty only because a given
     value is 0, in a rate or in a total, stays an unknown."""
-    empty = [state for state, count in zip(flow.states, counts, strict=True) if count == 0]
+    empty = [state for state, count in zip(ode.states, counts, strict=True) if count == 0]
     while True:
-        changes = zip(flow.states, flow.derivatives, strict=True)
+        changes = zip(ode.states, ode.derivatives, strict=True)
         filled = {x for x, change in changes if x in empty and emptied(change, empty) != 0}
-        for total, amount in zip(flow.totals, flow.amounts, strict=True):
-            members = flow.total(total).free_symbols
-            if members <= set(empty) and emptied(amount, flow.held) != 0:
+        for total, amount in zip(ode.totals, ode.amounts, strict=True):
+            members = ode.total(total).free_symbols
+            if members <= set(empty) and emptied(amount, ode.held) != 0:
                 filled |= members
         if not filled:
             return empty
@@ -96,12 +97,14 @@ def _empty_throughout(flow: Flow, counts: Sequence[sympy.Expr]) -> list[sympy.Sy
 
 
 def _verify(
-    balances: Sequence[sympy.Expr], names: Sequence[sympy.Symbol], levels: Sequence[Ratio]
+    balances: Sequence[sympy.Expr], names: Sequence[sympy.Symbol], coordinates: Sequence[Ratio]
 ) -> None:
-    at_level = dict(zip(names, (level.expression for level in levels), strict=True))
-    zeros = [name for name, level in at_level.items() if level == 0]
+    at_equilibrium = dict(
+        zip(names, (coordinate.expression for coordinate in coordinates), strict=True)
+    )
+    zeros = [name for name, coordinate in at_equilibrium.items() if coordinate == 0]
     for balance in balances:
-        residual = as_ratio(emptied(balance, zeros).xreplace(at_level))
+        residual = as_ratio(emptied(balance, zeros).xreplace(at_equilibrium))
         if residual and all(g.is_Symbol for g in residual.field.generators):
             raise AssertionError("the equilibrium does not satisfy the ODE")
 
@@ -131,11 +134,11 @@ class _Elimination:
         empty = dict.fromkeys(zeros, sympy.S.Zero)
         remaining = [emptied(balance, zeros) for balance in balances]
         self.unknowns = [name for name in names if name not in empty]
-        self.levels = [as_ratio(empty.get(name, name)) for name in names]
+        self.coordinates = [as_ratio(empty.get(name, name)) for name in names]
         self.equations = [self.branch(r) for r in map(as_ratio, remaining) if r]
 
     def branch(self, equation: Ratio) -> Ratio:
-        """The factor of the equation that holds at the level."""
+        """The factor of the equation that holds at the equilibrium."""
         field = equation.field
         factors = [factor for factor, _ in irreducible_factors(equation.top)[1]]
         factors = [f for f in factors if field.symbols(f).intersection(self.unknowns)]
@@ -147,11 +150,11 @@ class _Elimination:
 
     def empties_a_state(self, factor: Ratio) -> bool:
         """Whether some state's count is 0 wherever `factor` is."""
-        for level in filter(None, self.levels):
-            if factor.symbols <= level.symbols:
-                field = Field.of([*level.field.generators, *factor.field.generators])
+        for coordinate in filter(None, self.coordinates):
+            if factor.symbols <= coordinate.symbols:
+                field = Field.of([*coordinate.field.generators, *factor.field.generators])
                 divisor = factor.moved(field).top
-                if len(gcd(level.moved(field).top, divisor)) == len(divisor):
+                if len(gcd(coordinate.moved(field).top, divisor)) == len(divisor):
                     return True
         return False
 
@@ -169,7 +172,7 @@ class _Elimination:
                     continue
                 parts = coefficients(equation.top, field.index[unknown])
                 if len(parts) == 2 and not vanishes(field, parts[1], self.point):
-                    # Without subtraction a level stays accurate, and has no pole.
+                    # Without subtraction an equilibrium stays accurate, and has no pole.
                     rank = (
                         bool(field.symbols(equation.top).intersection(self.unknowns) - {unknown}),
                         any(_inside(other, unknown) for other in self.equations),
@@ -186,7 +189,7 @@ class _Elimination:
         _, used, unknown, value = min(options, key=lambda option: option[0])
         self.unknowns.remove(unknown)
         change = {unknown: value.expression}
-        self.levels = [substituted(level, change) for level in self.levels]
+        self.coordinates = [substituted(coordinate, change) for coordinate in self.coordinates]
         others = (substituted(e, change) for e in self.equations if e is not used)
         self.equations = [self.branch(equation) for equation in others if equation]
         return True

@@ -9,8 +9,8 @@ import sympy
 from fadeout._algebra.linear import Matrix, characteristic, multiply
 from fadeout._algebra.rational_functions import Field, Ratio, reduce_modulo
 from fadeout._runtime.missing import Missing
-from fadeout._theory.equilibrium.elimination import Equilibrium, vanishes
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.elimination import Solution, vanishes
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.formulas.formula import Condition, Domain, differences
 
 _MOST_STATES_FOR_ROUTH = 6
@@ -21,7 +21,7 @@ _MOST_TERMS_FOR_ROUTH = 400
 class Linear:
     """The Ornstein-Uhlenbeck process of the fluctuations, in counts. All is in one field."""
 
-    levels: tuple[Ratio, ...]
+    coordinates: tuple[Ratio, ...]
     rates: tuple[Ratio, ...]
     drift: Matrix  # of all states
     noise: Matrix
@@ -38,65 +38,68 @@ class Linear:
         return [[self.noise[i][j] for j in self.free] for i in self.free]
 
 
-def linearise(flow: Flow, equilibrium: Equilibrium, margins: Sequence[sympy.Expr] = ()) -> Linear:
+def linearise(ode: MeanField, solution: Solution, margins: Sequence[sympy.Expr] = ()) -> Linear:
     """The rates and their derivatives at the equilibrium, summed over the jumps."""
-    size = range(len(flow.states))
-    at_level = dict(zip(flow.states, (x.expression for x in equilibrium.levels), strict=True))
-    slopes = [[rate.diff(state).xreplace(at_level) for state in flow.states] for rate in flow.rates]
-    rates = [rate.xreplace(at_level) for rate in flow.rates]
-    branches = [margin.xreplace(at_level) for margin in margins]
+    size = range(len(ode.states))
+    at_equilibrium = dict(
+        zip(ode.states, (x.expression for x in solution.coordinates), strict=True)
+    )
+    slopes = [
+        [rate.diff(state).xreplace(at_equilibrium) for state in ode.states] for rate in ode.rates
+    ]
+    rates = [rate.xreplace(at_equilibrium) for rate in ode.rates]
+    branches = [margin.xreplace(at_equilibrium) for margin in margins]
     everything = [*rates, *branches, *(slope for row in slopes for slope in row)]
     if any(expr.has(sympy.nan, sympy.zoo) for expr in everything):
-        raise Missing("the rates have no derivative at the level, where a state is empty")
-    field = Field.of([*everything, *equilibrium.levels[0].field.generators])
-    jumps = [[field(jump[state]) for jump in flow.jumps] for state in size]
+        raise Missing("the rates have no derivative at the equilibrium, where a state is empty")
+    field = Field.of([*everything, *solution.coordinates[0].field.generators])
+    jumps = [[field(jump[state]) for jump in ode.jumps] for state in size]
     drift = multiply(jumps, [[field(slope) for slope in row] for row in slopes])
-    if equilibrium.root:
-        equation = equilibrium.equations[0].moved(field).top
-        index = field.index[equilibrium.root.symbol]
+    if solution.root:
+        equation = solution.equations[0].moved(field).top
+        index = field.index[solution.root.symbol]
         drift = [
             [field(0) if reduce_modulo(e.top, equation, index).is_zero() else e for e in row]
             for row in drift
         ]
     flows = tuple(map(field, rates))
-    weighted = [
-        [rate * step for step in jump] for rate, jump in zip(flows, flow.jumps, strict=True)
-    ]
-    link = [[field(int(state == other)) for other in flow.free] for state in size]
-    for total in flow.totals:
+    weighted = [[rate * step for step in jump] for rate, jump in zip(flows, ode.jumps, strict=True)]
+    link = [[field(int(state == other)) for other in ode.free] for state in size]
+    for total in ode.totals:
         own = total.weights[total.dependent]
-        link[total.dependent] = [field(-total.weights[other]) / own for other in flow.free]
-    levels = tuple(level.moved(field) for level in equilibrium.levels)
+        link[total.dependent] = [field(-total.weights[other]) / own for other in ode.free]
+    coordinates = tuple(coordinate.moved(field) for coordinate in solution.coordinates)
     noise = multiply(jumps, weighted)
-    return Linear(levels, flows, drift, noise, flow.free, link, tuple(map(field, branches)))
+    return Linear(coordinates, flows, drift, noise, ode.free, link, tuple(map(field, branches)))
 
 
-def parameter_domain(flow: Flow, hints: Sequence[sympy.Expr] = ()) -> Domain:
+def parameter_domain(ode: MeanField, hints: Sequence[sympy.Expr] = ()) -> Domain:
     """Where the factors of the rates that have only parameters, such as 1 - pi, are not
     negative."""
-    factors = (factor for rate in flow.rates for factor in sympy.Mul.make_args(rate))
-    constant = [f for f in factors if f.is_Add and not f.has(*flow.states)]
-    conditions = [Condition(f, strict=False) for f in differences(constant, flow.point)]
-    return Domain(flow.point, known=differences(hints, flow.point)).requiring(conditions)
+    factors = (factor for rate in ode.rates for factor in sympy.Mul.make_args(rate))
+    constant = [f for f in factors if f.is_Add and not f.has(*ode.states)]
+    conditions = [Condition(f, strict=False) for f in differences(constant, ode.point)]
+    return Domain(ode.point, known=differences(hints, ode.point)).requiring(conditions)
 
 
 def validity(
-    base: Domain, equilibrium: Equilibrium, linear: Linear, stable: bool, rank: int | None
+    base: Domain, solution: Solution, linear: Linear, stable: bool, rank: int | None
 ) -> Domain:
-    """Where the level is positive, no rate is negative and, if asked, the level is stable.
+    """Where the equilibrium is positive, no rate is negative and, if asked, the equilibrium is
+    stable.
 
     A root is chosen by the same conditions, so they move into it.
     """
-    base = replace(base, point=equilibrium.point)
-    root = equilibrium.root
+    base = replace(base, point=solution.point)
+    root = solution.root
     branches = [Condition(branch) for branch in linear.branches]
-    if equilibrium.named and root is None:
+    if solution.named and root is None:
         # The numeric solver tests feasibility and stability itself.
-        return replace(base.requiring(branches), solved=tuple(equilibrium.named.items()))
+        return replace(base.requiring(branches), solved=tuple(solution.named.items()))
     # A count may be 0 where a parameter is, as that of the vaccinated is without vaccination.
     counts = [
-        Condition(count, strict=not vanishes(count.field, count.top, equilibrium.point))
-        for count in linear.levels
+        Condition(count, strict=not vanishes(count.field, count.top, solution.point))
+        for count in linear.coordinates
         if count
     ]
     domain = base.requiring([*counts, *branches])

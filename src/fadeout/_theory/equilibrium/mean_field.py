@@ -22,19 +22,19 @@ from fadeout._runtime.missing import Missing
 
 
 @dataclass(frozen=True)
-class Flow:
+class MeanField:
     """The ODE x' = sum of rate * jump, with a row for each transition of the model."""
 
     states: tuple[sympy.Symbol, ...]
     jumps: tuple[tuple[int, ...], ...]
     rates: tuple[sympy.Expr, ...]
-    point: Mapping[sympy.Symbol, sympy.Expr]  # the parameters' example values
+    point: Mapping[sympy.Symbol, sympy.Expr]  # the parameters' given values
     infected: tuple[int, ...]
     size: sympy.Symbol | None
     start: tuple[sympy.Expr, ...] | None
     totals: tuple[Total, ...]
     absent: tuple[int, ...] = ()  # states that the start cannot fill; each is a total of its own
-    held: tuple[sympy.Expr, ...] = ()  # 0 at the example values, and the totals rely on that
+    held: tuple[sympy.Expr, ...] = ()  # 0 at the given values, and the totals rely on that
 
     @cached_property
     def derivatives(self) -> tuple[sympy.Expr, ...]:
@@ -99,7 +99,7 @@ class Flow:
         return ", ".join(str(self.states[state]) for state in states)
 
     def at(self, counts: Any) -> dict[sympy.Symbol, Any]:
-        """The example values of the parameters, and `counts` for the states."""
+        """The given values of the parameters, and `counts` for the states."""
         return {**self.point, **dict(zip(self.states, counts, strict=True))}
 
     def numbers(self, expressions: Any) -> Array:
@@ -124,8 +124,8 @@ def _number(value: Any, point: Mapping[sympy.Symbol, sympy.Expr]) -> float:
     return float(evaluate(value, point))
 
 
-def flow_of(model: Table) -> Flow:
-    """The model's ODE. States that only count events, and so have no level, are left out."""
+def mean_field_of(model: Table) -> MeanField:
+    """The model's ODE. States that only count events, and so have no equilibrium, are left out."""
     pairs = zip(model.transitions, offsets(model), strict=True)
     rates = tuple(transition.rate.xreplace(dropped) for transition, dropped in pairs)
     changes = [transition.change for transition in model.transitions]
@@ -140,7 +140,7 @@ def flow_of(model: Table) -> Flow:
     jumps = tuple(tuple(change[at] for at in kept) for change in changes)
     infected = tuple(at for at, name in enumerate(names) if name in model.infected)
     moving = [jump for jump, rate in zip(jumps, rates, strict=True) if rate != 0]
-    return Flow(
+    return MeanField(
         states=tuple(model.symbols[name] for name in names),
         jumps=jumps,
         rates=rates,

@@ -1,4 +1,4 @@
-"""An equilibrium at the example values."""
+"""An equilibrium at the given values."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,7 +13,7 @@ from fadeout._numerics.equilibria import drift_eigenvalues, rate_slopes, rates_a
 from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._runtime.missing import Missing
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 
 Kind = Literal["stable", "centre", "singular", "unstable"]
 
@@ -24,7 +24,7 @@ _REFINED = 1e-45  # relative: 15 of the 60 digits are left for rounding
 
 
 @dataclass(frozen=True)
-class Level:
+class Equilibrium:
     counts: Array
     eigenvalues: Array
     kind: Kind
@@ -34,9 +34,9 @@ class Level:
         return bool(np.allclose(self.counts, counts, rtol=_SAME, atol=0))
 
 
-def classified(flow: Flow, x: Array, p: Array) -> Level | None:
-    """The level at the counts `x`, if the ODE stands still there."""
-    system = flow.system
+def classified(ode: MeanField, x: Array, p: Array) -> Equilibrium | None:
+    """The equilibrium at the counts `x`, if the ODE stands still there."""
+    system = ode.system
     rates = rates_at(system, x[None], p)[0]
     if not (abs(rates @ system.jumps) <= _STANDS_STILL * abs(rates) @ abs(system.jumps)).all():
         return None
@@ -48,24 +48,24 @@ def classified(flow: Flow, x: Array, p: Array) -> Level | None:
         kind = "singular"
     elif (values.real >= -rounding).any():
         kind = "centre"
-    return Level(x, values, kind, not system.infected or bool(x[system.infected].any()))
+    return Equilibrium(x, values, kind, not system.infected or bool(x[system.infected].any()))
 
 
-def describe(flow: Flow, counts: Array, digits: int = 6) -> str:
-    pairs = zip(flow.states, counts, strict=True)
+def describe(ode: MeanField, counts: Array, digits: int = 6) -> str:
+    pairs = zip(ode.states, counts, strict=True)
     listed = [f"{state} = {count:.{digits}g}" for state, count in pairs]
     return ", ".join(listed if len(listed) <= MANY_STATES else [*listed[:6], "...", *listed[-2:]])
 
 
-def refine(flow: Flow, level: Level) -> list[sympy.Rational]:
-    return refined(flow, level.counts)
+def refine(ode: MeanField, equilibrium: Equilibrium) -> list[sympy.Rational]:
+    return refined(ode, equilibrium.counts)
 
 
-def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
-    """The level to 45 digits, by Newton's method with residuals in high precision."""
-    system = flow.system
+def refined(ode: MeanField, counts: Array) -> list[sympy.Rational]:
+    """The equilibrium to 45 digits, by Newton's method with residuals in high precision."""
+    system = ode.system
     present = np.flatnonzero(counts)
-    p = flow.numbers(flow.point)
+    p = ode.numbers(ode.point)
     with np.errstate(all="ignore"):
         matrix = np.vstack(
             [system.jumps.T @ rate_slopes(system, counts[None], p)[0], system.totals]
@@ -74,11 +74,11 @@ def refined(flow: Flow, counts: Array) -> list[sympy.Rational]:
     matrix = matrix[:, present] * counts[present]
     scales = np.maximum(abs(matrix).max(axis=1, initial=0), LEAST_DIVISOR)
     inverse = counts[present, None] * np.linalg.pinv(matrix / scales[:, None], _SINGULAR)
-    totals = zip(flow.totals, flow.amounts, strict=True)
-    equations = [*flow.derivatives, *(flow.total(total) - amount for total, amount in totals)]
+    totals = zip(ode.totals, ode.amounts, strict=True)
+    equations = [*ode.derivatives, *(ode.total(total) - amount for total, amount in totals)]
 
     def improve(x: list[Precise]) -> tuple[list[Precise], bool]:
-        residuals = np.array([float(evaluate(equation, flow.at(x))) for equation in equations])
+        residuals = np.array([float(evaluate(equation, ode.at(x))) for equation in equations])
         steps = inverse @ (np.nan_to_num(residuals) / scales)
         for state, step in zip(present, steps, strict=True):
             x[state] -= float(step)

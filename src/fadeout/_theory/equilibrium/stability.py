@@ -9,26 +9,26 @@ from fadeout._algebra.linear import Matrix, irreducible_blocks
 from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._model.empty_states import emptied
 from fadeout._theory.equilibrium.linearise import routh_column
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.formulas.formula import Condition, Domain
 
 
-def where_stable(flow: Flow, counts: Sequence[sympy.Expr], domain: Domain) -> Domain:
+def where_stable(ode: MeanField, counts: Sequence[sympy.Expr], domain: Domain) -> Domain:
     """The part of `domain` where the equilibrium `counts` is stable. If the conditions for that
     are too long, the domain is not complete."""
-    if not flow.free:
+    if not ode.free:
         return domain
-    drift = _drift(flow, counts)
+    drift = _drift(ode, counts)
     if drift is None:
         return replace(domain, complete=False)
-    present = [state for state in range(len(drift)) if state not in flow.absent]
+    present = [state for state in range(len(drift)) if state not in ode.absent]
     if _is_compartmental(_block(drift, present), domain):
         return domain
-    reduced = _block(drift, flow.free)
-    for total in flow.totals:
+    reduced = _block(drift, ode.free)
+    for total in ode.totals:
         own = total.weights[total.dependent]
-        for row, state in zip(reduced, flow.free, strict=True):
-            for at, other in enumerate(flow.free):
+        for row, state in zip(reduced, ode.free, strict=True):
+            for at, other in enumerate(ode.free):
                 row[at] -= drift[state][total.dependent] * total.weights[other] / own
     for states in irreducible_blocks(reduced):
         if not _is_compartmental(block := _block(reduced, states), domain):
@@ -38,15 +38,15 @@ def where_stable(flow: Flow, counts: Sequence[sympy.Expr], domain: Domain) -> Do
     return domain
 
 
-def _drift(flow: Flow, counts: Sequence[sympy.Expr]) -> Matrix | None:
+def _drift(ode: MeanField, counts: Sequence[sympy.Expr]) -> Matrix | None:
     """The Jacobian, or None if a rate has no derivative there."""
-    there = dict(zip(flow.states, counts, strict=True))
+    there = dict(zip(ode.states, counts, strict=True))
     empty = [state for state, count in there.items() if count == 0]
     slopes = {
         (row, column): emptied(rate.diff(state), empty).xreplace(there)
-        for row, rate in enumerate(flow.rates)
-        for column, state in enumerate(flow.states)
-        if rate.has(state) and column not in flow.absent
+        for row, rate in enumerate(ode.rates)
+        for column, state in enumerate(ode.states)
+        if rate.has(state) and column not in ode.absent
     }
     if any(slope.has(sympy.nan, sympy.zoo) for slope in slopes.values()):
         return None
@@ -54,7 +54,7 @@ def _drift(flow: Flow, counts: Sequence[sympy.Expr]) -> Matrix | None:
     drift = [[field(0)] * len(counts) for _ in counts]
     for (row, column), slope in slopes.items():
         entry = field(slope)
-        for state, step in enumerate(flow.jumps[row]):
+        for state, step in enumerate(ode.jumps[row]):
             if step:
                 drift[state][column] += entry * step
     return drift

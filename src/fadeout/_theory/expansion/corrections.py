@@ -14,7 +14,7 @@ from fadeout._numerics.cumulants import Cumulants
 from fadeout._numerics.tolerances import SMALL_DEVIATION
 from fadeout._runtime.missing import Missing
 from fadeout._theory.crosscheck.compare import Expected
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.formulas.moment_names import (
     HIGHEST_ORDER,
     Moment,
@@ -38,61 +38,63 @@ def later_terms(model: Table, states: Sequence[str], order: int) -> list[Moment]
     return [term for term in terms if term.term != 1]
 
 
-def require_within_reach(flow: Flow, order: int) -> None:
+def require_within_reach(ode: MeanField, order: int) -> None:
     if order > HIGHEST_ORDER:
         raise Missing(f"the highest order is {HIGHEST_ORDER}")
-    if len(flow.free) > _MOST_STATES[order]:
+    if len(ode.free) > _MOST_STATES[order]:
         raise Missing(
             f"order {order} is for up to {_MOST_STATES[order]} free states, and this model has "
-            f"{len(flow.free)}"
+            f"{len(ode.free)}"
         )
-    if len(flow.rates) * (len(flow.free) + 1) ** (2 * order - 1) > _MOST_DERIVATIVES:
-        raise Missing(f"{len(flow.rates):,} transitions are too many for order {order}")
+    if len(ode.rates) * (len(ode.free) + 1) ** (2 * order - 1) > _MOST_DERIVATIVES:
+        raise Missing(f"{len(ode.rates):,} transitions are too many for order {order}")
 
 
 def term_values(
-    model: Table, flow: Flow, counts: Sequence[float], point: Point, order: int
+    model: Table, ode: MeanField, counts: Sequence[float], point: Point, order: int
 ) -> dict[Moment, float]:
-    """Each later term at the level `counts` of the parameter values `point`."""
-    require_within_reach(flow, order)
-    written = numeric_function([*flow.states, SHARE, *flow.point], graded_rates(model))
+    """Each later term at the equilibrium `counts` of the parameter values `point`."""
+    require_within_reach(ode, order)
+    written = numeric_function([*ode.states, SHARE, *ode.point], graded_rates(model))
     x = np.array([counts], dtype=float)
-    p = np.array([[float(point[s]) for s in flow.point]])
+    p = np.array([[float(point[s]) for s in ode.point]])
     weights = {
-        name: flow.function(weights_of(model, flow.state_names, name))(p)
+        name: ode.function(weights_of(model, ode.state_names, name))(p)
         if name in model.observables
-        else np.array([[float(state == name) for state in flow.state_names]])
-        for name in quantities(model, flow.state_names)
+        else np.array([[float(state == name) for state in ode.state_names]])
+        for name in quantities(model, ode.state_names)
     }
     with np.errstate(all="ignore"):
-        cumulants = Cumulants(flow.system, written, x, p, order)
+        cumulants = Cumulants(ode.system, written, x, p, order)
         values = {
             term: float(cumulants.term(step_of(term), *(weights[name] for name in term.of))[0])
             + 0.0
-            for term in later_terms(model, flow.state_names, order)
+            for term in later_terms(model, ode.state_names, order)
         }
     if not all(np.isfinite(tensor).all() for tensor in cumulants.derivatives):
-        raise Missing("a rate lacks the higher derivatives at the level, where a state is empty")
+        raise Missing(
+            "a rate lacks the higher derivatives at the equilibrium, where a state is empty"
+        )
     if not all(map(isfinite, values.values())):
         raise Missing("their equations have no accurate solution")
     return values
 
 
-def example_terms(model: Table, spread: Fluctuations, order: int) -> dict[Moment, float]:
-    steady = spread.steady
-    return term_values(model, steady.flow, steady.level.counts.tolist(), model.point, order)
+def example_terms(model: Table, fluctuations: Fluctuations, order: int) -> dict[Moment, float]:
+    steady = fluctuations.steady
+    return term_values(model, steady.ode, steady.equilibrium.counts.tolist(), model.point, order)
 
 
-def deviations(model: Table, spread: Fluctuations) -> dict[str, float]:
+def deviations(model: Table, fluctuations: Fluctuations) -> dict[str, float]:
     """For each quantity, the standard deviation that it would have if nothing in it cancelled."""
-    flow = spread.steady.flow
-    own = [sqrt(max(v, 0)) for v in np.diag(spread.covariance)]
+    ode = fluctuations.steady.ode
+    own = [sqrt(max(v, 0)) for v in np.diag(fluctuations.covariance)]
     own = [deviation + SMALL_DEVIATION * max(own) for deviation in own]
     return {
         name: float(
-            abs(flow.numbers(map(sympy.S, weights_of(model, flow.state_names, name))))[0] @ own
+            abs(ode.numbers(map(sympy.S, weights_of(model, ode.state_names, name))))[0] @ own
         )
-        for name in quantities(model, flow.state_names)
+        for name in quantities(model, ode.state_names)
     }
 
 

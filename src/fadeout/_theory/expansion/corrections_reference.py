@@ -1,4 +1,4 @@
-"""The second opinion on the terms after the leading order.
+"""The cross-check on the terms after the leading order.
 
 It differentiates the table by differences in high precision and not by dual numbers, follows the
 recursion entry by entry and not in tensors, and solves its equations by elimination.
@@ -18,38 +18,44 @@ from fadeout._model.rates import guarded
 from fadeout._model.table import Table
 from fadeout._numerics.equilibria import free_coordinates
 from fadeout._theory.crosscheck.reference import Counts
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.formulas.moment_names import Moment, step_of, weights_of
 
 _DIGITS = 20  # that each difference costs
 
 
-def written_terms(
-    model: Table, flow: Flow, level: Counts, terms: Sequence[Moment], order: int
+def reference_terms(
+    model: Table, ode: MeanField, equilibrium: Counts, terms: Sequence[Moment], order: int
 ) -> dict[Moment, float]:
-    free, link = free_coordinates(flow.system)
+    free, link = free_coordinates(ode.system)
     moves = [[sympy.nsimplify(move, rational=True) for move in row] for row in link]
     with mp.workdps(_DIGITS * (2 * order + 2)):
-        rates = [_taylor(rate, flow, moves, level, order) for rate in graded_rates(model)]
-    jumps = [[jump[state] for state in free] for jump in flow.jumps]
+        rates = [_taylor(rate, ode, moves, equilibrium, order) for rate in graded_rates(model)]
+    jumps = [[jump[state] for state in free] for jump in ode.jumps]
     recursion = Recursion(jumps, rates, 1.0, lambda pairs: fsum(a * b for a, b in pairs), _solve)
 
     @cache
     def weights(name: str) -> list[float]:
-        return list(flow.numbers(weights_of(model, flow.state_names, name))[0] @ link)
+        return list(ode.numbers(weights_of(model, ode.state_names, name))[0] @ link)
 
     return {t: recursion.cumulant(list(map(weights, t.of)), step_of(t)) for t in terms}
 
 
 def _taylor(
-    rate: sympy.Expr, flow: Flow, moves: Sequence[Sequence[sympy.Expr]], level: Counts, order: int
+    rate: sympy.Expr,
+    ode: MeanField,
+    moves: Sequence[Sequence[sympy.Expr]],
+    equilibrium: Counts,
+    order: int,
 ) -> Taylor:
     used = rate.free_symbols
-    safe = guarded(rate, flow.states)
-    read = [(x, n, row) for x, n, row in zip(flow.states, level, moves, strict=True) if x in used]
-    values = {symbol: precise(value) for symbol, value in flow.point.items() if symbol in used}
-    step = min([mp.one, *(count for count in level if count > 0)]) / 10**_DIGITS
-    offset = len(flow.free)  # the share of the offsets is one more direction
+    safe = guarded(rate, ode.states)
+    read = [
+        (x, n, row) for x, n, row in zip(ode.states, equilibrium, moves, strict=True) if x in used
+    ]
+    values = {symbol: precise(value) for symbol, value in ode.point.items() if symbol in used}
+    step = min([mp.one, *(count for count in equilibrium if count > 0)]) / 10**_DIGITS
+    offset = len(ode.free)  # the share of the offsets is one more direction
 
     @cache
     def after(steps: Index) -> Precise:

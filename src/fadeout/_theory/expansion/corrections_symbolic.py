@@ -13,11 +13,11 @@ from fadeout._algebra.rational_functions import Field, Polynomial, Ratio, coeffi
 from fadeout._model.empty_states import emptied
 from fadeout._model.offsets import SHARE, graded_rates
 from fadeout._model.table import Table
-from fadeout._runtime.missing import Lack, Missing, lack_of
+from fadeout._runtime.missing import Missing, MissingResult, missing_from
 from fadeout._theory.formulas.formula import Formula, Root, fresh_symbol
 from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.moment_names import EXPANSION, Moment, quantities, step_of, weights_of
-from fadeout._theory.results.records import ClosedLevel
+from fadeout._theory.results.records import ClosedEquilibrium
 
 _MOST_UNKNOWNS = 20  # as for the third cumulants of four states
 _MOST_PRODUCTS = 3e7  # of two terms, in one of the products that make up an entry
@@ -25,15 +25,15 @@ _MOST_RESTORED = 600  # terms; sums that are multiplied out make a formula ten t
 
 
 def closed_terms(
-    model: Table, closed: ClosedLevel, terms: Sequence[Moment], order: int
-) -> Iterator[Formula | Lack]:
+    model: Table, closed: ClosedEquilibrium, terms: Sequence[Moment], order: int
+) -> Iterator[Formula | MissingResult]:
     """A formula for each of `terms` in turn, or why it has none."""
-    flow = closed.steady.flow
+    ode = closed.steady.ode
     linear = closed.linear
-    series = level_series(model, closed, order)
-    rows = {n: weights_of(model, flow.state_names, n) for n in quantities(model, flow.state_names)}
+    series = equilibrium_series(model, closed, order)
+    rows = {n: weights_of(model, ode.state_names, n) for n in quantities(model, ode.state_names)}
     entries = (e for group in (*(s.values() for s in series), *rows.values()) for e in group)
-    field = Field.of([*linear.levels[0].field.generators, *entries])
+    field = Field.of([*linear.coordinates[0].field.generators, *entries])
     sums = abbreviations_for(entry.moved(field) for row in linear.reduced_drift for entry in row)
     weights = {
         name: [
@@ -43,13 +43,13 @@ def closed_terms(
         for name, row in rows.items()
     }
     recursion = Recursion(
-        [[jump[state] for state in linear.free] for jump in flow.jumps],
+        [[jump[state] for state in linear.free] for jump in ode.jumps],
         [{key: abbreviated(field(e), sums) for key, e in rate.items()} for rate in series],
         field(1),
         weighted_sum,
         _solve,
     )
-    failed: dict[tuple[int, int], Lack] = {}
+    failed: dict[tuple[int, int], MissingResult] = {}
     for term in terms:
         if (stage := (len(term.of), step_of(term))) not in failed:
             try:
@@ -57,30 +57,32 @@ def closed_terms(
                 yield _formula(term, cumulant, sums, closed)
                 continue
             except Missing as reason:
-                failed[stage] = lack_of(reason)
+                failed[stage] = missing_from(reason)
         yield failed[stage]
 
 
-def level_series(
-    model: Table, closed: ClosedLevel, order: int
+def equilibrium_series(
+    model: Table, closed: ClosedEquilibrium, order: int
 ) -> list[dict[tuple[Index, int], sympy.Expr]]:
-    """For each rate, the coefficients at the level that terms up to `order` need."""
+    """For each rate, the coefficients at the equilibrium that terms up to `order` need."""
     return [_taylor(rate, closed, order) for rate in _rates(model, closed)]
 
 
-def _rates(model: Table, closed: ClosedLevel) -> list[sympy.Expr]:
-    """The rates on the level's side of each min and max."""
-    flow = closed.steady.flow
-    there = flow.at(level.value(closed.domain.point) for level in closed.linear.levels)
-    rates = smooth(graded_rates(model), flow.states, {**there, SHARE: 0})[0]
-    return [emptied(rate, [held for held in flow.held if held.is_Symbol]) for rate in rates]
+def _rates(model: Table, closed: ClosedEquilibrium) -> list[sympy.Expr]:
+    """The rates on the equilibrium's side of each min and max."""
+    ode = closed.steady.ode
+    there = ode.at(
+        coordinate.value(closed.domain.point) for coordinate in closed.linear.coordinates
+    )
+    rates = smooth(graded_rates(model), ode.states, {**there, SHARE: 0})[0]
+    return [emptied(rate, [held for held in ode.held if held.is_Symbol]) for rate in rates]
 
 
 def _taylor(
-    rate: sympy.Expr, closed: ClosedLevel, order: int
+    rate: sympy.Expr, closed: ClosedEquilibrium, order: int
 ) -> dict[tuple[Index, int], sympy.Expr]:
-    """A rate's coefficients at the level, in the deviations of the free states."""
-    states = closed.steady.flow.states
+    """A rate's coefficients at the equilibrium, in the deviations of the free states."""
+    states = closed.steady.ode.states
     linear = closed.linear
     moves = [(x, row) for x, row in zip(states, linear.link, strict=True) if rate.has(x)]
     directions = [at for at in range(len(linear.free)) if any(row[at] for _, row in moves)]
@@ -93,12 +95,18 @@ def _taylor(
             derivatives[index, power] = sympy.Add(*slopes) / index.count(last)
         else:
             derivatives[index, power] = derivatives[(), power - 1].diff(SHARE) / power
-    levels = {x: level.expression for x, level in zip(states, linear.levels, strict=True)}
+    coordinates = {
+        x: coordinate.expression for x, coordinate in zip(states, linear.coordinates, strict=True)
+    }
     derivatives = {
-        key: e.xreplace({**levels, SHARE: sympy.S.Zero}) for key, e in derivatives.items() if e != 0
+        key: e.xreplace({**coordinates, SHARE: sympy.S.Zero})
+        for key, e in derivatives.items()
+        if e != 0
     }
     if any(entry.has(sympy.nan, sympy.zoo) for entry in derivatives.values()):
-        raise Missing("a rate lacks the higher derivatives at the level, where a state is empty")
+        raise Missing(
+            "a rate lacks the higher derivatives at the equilibrium, where a state is empty"
+        )
     return derivatives
 
 
@@ -140,7 +148,7 @@ def _reduced(ratio: Ratio, root: Root | None) -> Ratio:
 
 
 def _formula(
-    term: Moment, ratio: Ratio, sums: Sequence[Abbreviation], closed: ClosedLevel
+    term: Moment, ratio: Ratio, sums: Sequence[Abbreviation], closed: ClosedEquilibrium
 ) -> Formula:
     """`found` is in the abbreviations `sums`. If it is long, they stay, as its parts."""
     field = ratio.field

@@ -1,4 +1,4 @@
-"""States that only count events: how fast their mean and their variance grow at the level."""
+"""States that only count events: how fast their mean and their variance grow at the equilibrium."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,18 +12,18 @@ from fadeout._numerics.arrays import Array
 from fadeout._numerics.counters import counter_power, counting
 from fadeout._numerics.tolerances import NEGLIGIBLE_PART
 from fadeout._runtime.budget import Budget, Share
-from fadeout._runtime.missing import Lack, attempt, without_formulas
+from fadeout._runtime.missing import MissingResult, attempt, without_formulas
 from fadeout._theory.crosscheck.compare import Expected
-from fadeout._theory.equilibrium.mean_field import Flow
-from fadeout._theory.expansion.corrections_symbolic import level_series
+from fadeout._theory.equilibrium.mean_field import MeanField
+from fadeout._theory.expansion.corrections_symbolic import equilibrium_series
 from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.formulas.moment_names import LARGE_SIZE
-from fadeout._theory.results.records import ClosedLevel, Fluctuations, Results
-from fadeout._theory.results.stage_checks import witnesses_of
+from fadeout._theory.results.records import ClosedEquilibrium, Fluctuations, Results
+from fadeout._theory.results.stage_checks import check_points_of
 
 
-def counters_of(model: Table, flow: Flow) -> list[str]:
-    return [state for state in model.states if state not in flow.state_names]
+def counters_of(model: Table, ode: MeanField) -> list[str]:
+    return [state for state in model.states if state not in ode.state_names]
 
 
 def counter_names(counter: str) -> dict[str, str]:
@@ -38,13 +38,13 @@ def steps_of(model: Table, counter: str) -> list[int]:
     return [row.change[model.states.index(counter)] for row in model.transitions]
 
 
-def _values(model: Table, flow: Flow, x: Array, p: Array) -> dict[str, Expected]:
+def _values(model: Table, ode: MeanField, x: Array, p: Array) -> dict[str, Expected]:
     by_name: dict[str, Expected] = {}
-    for counter in counters_of(model, flow):
+    for counter in counters_of(model, ode):
         steps = np.array([steps_of(model, counter)], dtype=float)
         with np.errstate(all="ignore"):
-            rates = counting(flow.system, x, p, steps)[0][0]
-            values = rates @ steps[0], counter_power(flow.system, x, p, steps, 0)[0]
+            rates = counting(ode.system, x, p, steps)[0][0]
+            values = rates @ steps[0], counter_power(ode.system, x, p, steps, 0)[0]
         scale = NEGLIGIBLE_PART * rates @ steps[0] ** 2
         pairs = zip(counter_names(counter), values, strict=True)
         by_name |= {name: Expected(float(value), abs(value) + scale) for name, value in pairs}
@@ -54,47 +54,53 @@ def _values(model: Table, flow: Flow, x: Array, p: Array) -> dict[str, Expected]
 class Counted(NamedTuple):
     values: dict[str, float]
     formulas: dict[str, Formula]
-    missing: dict[str, Lack]
+    missing: dict[str, MissingResult]
 
 
 def counter_results(result: Results, budget: Budget) -> Counted:
     """The values, and the closed forms that are found and agree with the numbers."""
-    flow = result.flow
-    spread = result.numbers.fluctuations
-    if not isinstance(spread, Fluctuations) or not counters_of(result.model, flow):
+    ode = result.ode
+    fluctuations = result.numbers.fluctuations
+    if not isinstance(fluctuations, Fluctuations) or not counters_of(result.model, ode):
         return Counted({}, {}, {})
-    counts = spread.steady.level.counts[None]
-    numbers = attempt(_values, result.model, flow, counts, flow.numbers(flow.point))
-    if isinstance(numbers, Lack):
+    counts = fluctuations.steady.equilibrium.counts[None]
+    numbers = attempt(_values, result.model, ode, counts, ode.numbers(ode.point))
+    if isinstance(numbers, MissingResult):
         return Counted({}, {}, {"rates of the counters": numbers})
     values = {name: expected.value for name, expected in numbers.items()}
-    level = result.level
-    formulas = level if isinstance(level, Lack) else attempt(_checked, result, level, budget)
-    if isinstance(formulas, Lack):
+    equilibrium = result.equilibrium
+    formulas = (
+        equilibrium
+        if isinstance(equilibrium, MissingResult)
+        else attempt(_checked, result, equilibrium, budget)
+    )
+    if isinstance(formulas, MissingResult):
         return Counted(values, {}, without_formulas(dict.fromkeys(values, formulas)))
     return Counted(values, formulas, {})
 
 
-def _checked(result: Results, level: ClosedLevel, budget: Budget) -> dict[str, Formula]:
-    flow = result.flow
-    formulas = list(budget.stream(_formulas, result.model, level, share=Share.COUNTERS))
-    for point, there, _ in witnesses_of(result.numbers, level):
-        p = np.array([[float(point[symbol]) for symbol in flow.point]])
-        expected = _values(result.model, flow, np.array([there.level], dtype=float), p)
+def _checked(result: Results, equilibrium: ClosedEquilibrium, budget: Budget) -> dict[str, Formula]:
+    ode = result.ode
+    formulas = list(budget.stream(_formulas, result.model, equilibrium, share=Share.COUNTERS))
+    for point, there, _ in check_points_of(result.numbers, equilibrium):
+        p = np.array([[float(point[symbol]) for symbol in ode.point]])
+        expected = _values(result.model, ode, np.array([there.equilibrium], dtype=float), p)
         for formula in formulas:
             expected[formula.name].require(float(formula.value(point)), formula.name)
     return {formula.name: formula for formula in formulas}
 
 
-def _formulas(model: Table, closed: ClosedLevel) -> Iterator[Formula]:
+def _formulas(model: Table, closed: ClosedEquilibrium) -> Iterator[Formula]:
     """Each event adds its own step, and all that its jump makes the counter gain later."""
     linear = closed.linear
-    series = level_series(model, closed, 1)
-    field = Field.of([*linear.levels[0].field.generators, *(e for s in series for e in s.values())])
+    series = equilibrium_series(model, closed, 1)
+    field = Field.of(
+        [*linear.coordinates[0].field.generators, *(e for s in series for e in s.values())]
+    )
     drift = linear.reduced_drift
     free = range(len(linear.free))
     rates = [rate.moved(field) for rate in linear.rates]
-    for counter in counters_of(model, closed.steady.flow):
+    for counter in counters_of(model, closed.steady.ode):
         steps = list(map(field, steps_of(model, counter)))
         slopes = (
             weighted_sum(
@@ -106,7 +112,7 @@ def _formulas(model: Table, closed: ClosedLevel) -> Iterator[Formula]:
         later = solve(list(zip(rows, slopes, strict=True)))
         effects = [
             sum((-later[i] * jump[linear.free[i]] for i in free), step)
-            for step, jump in zip(steps, closed.steady.flow.jumps, strict=True)
+            for step, jump in zip(steps, closed.steady.ode.jumps, strict=True)
         ]
         forms = (zip(weights, rates, strict=True) for weights in (steps, [e * e for e in effects]))
         for (name, meaning), pairs in zip(counter_names(counter).items(), forms, strict=True):

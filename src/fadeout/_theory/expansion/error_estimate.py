@@ -8,7 +8,7 @@ import numpy as np
 from fadeout._algebra.evaluate import evaluate
 from fadeout._algebra.text import as_text
 from fadeout._model.offsets import offsets
-from fadeout._runtime.missing import Lack, Missing, lack_of
+from fadeout._runtime.missing import Missing, MissingResult, missing_from
 from fadeout._theory.expansion.corrections import example_terms
 from fadeout._theory.fluctuations.diagnostics import MARGIN
 from fadeout._theory.formulas.kinks import smooth
@@ -25,32 +25,32 @@ class Caution(str):
     """A note that the command line also gives as a warning."""
 
 
-def next_terms(result: Results) -> dict[str, float] | Lack:
-    """What one more order would add to each moment, at the example values."""
-    if isinstance(spread := result.numbers.fluctuations, Lack):
-        return spread
+def next_terms(result: Results) -> dict[str, float] | MissingResult:
+    """What one more order would add to each moment, at the given values."""
+    if isinstance(fluctuations := result.numbers.fluctuations, MissingResult):
+        return fluctuations
     model = result.model
     order = result.order + 1
     try:
-        values = example_terms(model, spread, order)
+        values = example_terms(model, fluctuations, order)
     except Missing as reason:
-        return lack_of(reason)
+        return missing_from(reason)
     return {w.name: values[terms_of(w, order)[-1]] for w in wholes(model, result.states, order)}
 
 
 def about_the_expansion(result: Results) -> Iterator[str]:
-    if isinstance(spread := result.numbers.fluctuations, Lack):
+    if isinstance(fluctuations := result.numbers.fluctuations, MissingResult):
         return
     order = result.order
     further = next_terms(result)
     subject = "the next term"
-    if isinstance(further, Lack) and order > 1:
+    if isinstance(further, MissingResult) and order > 1:
         named = wholes(result.model, result.states, order)
         further = {w.name: result.values[terms_of(w, order)[-1].name] for w in named}
         subject = f"the term of order {order}, which is the last within reach,"
     if negative := _impossible(result):
         yield Caution(f"At these values the expansion breaks down: {negative[0]} is negative.")
-    if isinstance(further, Lack):
+    if isinstance(further, MissingResult):
         yield f"The size of the next term is not known: {further.text}."
     elif shares := _shares(result, further):
         moves = _moves(result, shares)
@@ -67,7 +67,7 @@ def about_the_expansion(result: Results) -> Iterator[str]:
         yield f"At these values, {subject} is 0 in every mean and variance."
     if order > 1 and any(offsets(result.model)):
         yield "Only the first term takes a count less a few as the count. The others put that back."
-    yield from about_corners(spread)
+    yield from about_corners(fluctuations)
 
 
 def _impossible(result: Results) -> list[str]:
@@ -119,17 +119,17 @@ def _percent(share: float) -> str:
     return f"{size:,.0f}%" if 10 <= size < 1e6 else f"{size:g}%"
 
 
-def about_corners(spread: Fluctuations) -> Iterator[str]:
-    """No term feels a min or a max that is not at the level itself."""
-    flow = spread.steady.flow
-    there = flow.at(spread.steady.level.counts.tolist())
-    for margin in smooth(flow.rates, flow.states, there)[1]:
-        slopes = np.array([float(evaluate(margin.diff(state), there)) for state in flow.states])
+def about_corners(fluctuations: Fluctuations) -> Iterator[str]:
+    """No term feels a min or a max that is not at the equilibrium itself."""
+    ode = fluctuations.steady.ode
+    there = ode.at(fluctuations.steady.equilibrium.counts.tolist())
+    for margin in smooth(ode.rates, ode.states, there)[1]:
+        slopes = np.array([float(evaluate(margin.diff(state), there)) for state in ode.states])
         gap = float(evaluate(margin, there))
-        variance = slopes @ spread.covariance @ slopes
+        variance = slopes @ fluctuations.covariance @ slopes
         if gap * gap < MARGIN**2 * variance:
             yield Caution(
                 f"A rate has a corner where {as_text(margin)} = 0, which is only "
-                f"{gap / sqrt(variance):.2g} standard deviations from the level. No order allows "
-                "for what happens beyond it."
+                f"{gap / sqrt(variance):.2g} standard deviations from the equilibrium. No order "
+                "allows for what happens beyond it."
             )

@@ -17,10 +17,10 @@ from fadeout._theory.formulas.moment_names import (
     Kind,
     Moment,
     offset_of,
-    spreads,
+    second_order,
     weights_of,
 )
-from fadeout._theory.results.records import ClosedLevel
+from fadeout._theory.results.records import ClosedEquilibrium
 
 _MOST_TERMS = 500_000  # in all, with every formula written out in the parameters
 
@@ -34,7 +34,7 @@ class Spread:
     pair: Pair | None  # None unless it is of free states
 
 
-def solved_spreads(model: Table, closed: ClosedLevel) -> Iterator[Spread]:
+def solved_covariances(model: Table, closed: ClosedEquilibrium) -> Iterator[Spread]:
     """Each variance and covariance, factored, after those that it is written in.
 
     Raises Missing at the first that would make them too long in all.
@@ -51,13 +51,15 @@ def solved_spreads(model: Table, closed: ClosedLevel) -> Iterator[Spread]:
         yield Spread(moment, entry.image or entry, pair)
 
 
-def _unfactored(model: Table, closed: ClosedLevel) -> Iterator[tuple[Moment, Entry, Pair | None]]:
+def _unfactored(
+    model: Table, closed: ClosedEquilibrium
+) -> Iterator[tuple[Moment, Entry, Pair | None]]:
     linear = closed.linear
-    states = closed.steady.flow.state_names
+    states = closed.steady.ode.state_names
     free = {states[state]: at for at, state in enumerate(linear.free)}
     own: dict[Pair, Moment] = {}
     waiting: dict[Moment, Entry] = {}
-    for moment in spreads(model, states):
+    for moment in second_order(model, states):
         if all(name in free for name in moment.of):
             own[pair_of(*(free[name] for name in moment.of))] = moment
         else:
@@ -76,11 +78,11 @@ def _unfactored(model: Table, closed: ClosedLevel) -> Iterator[tuple[Moment, Ent
         yield from ready()
 
 
-def _in_free_states(model: Table, closed: ClosedLevel, moment: Moment) -> Entry:
+def _in_free_states(model: Table, closed: ClosedEquilibrium, moment: Moment) -> Entry:
     """A moment of an observable, or of a state that a total fixes."""
-    states = closed.steady.flow.state_names
+    states = closed.steady.ode.state_names
     rows = [weights_of(model, states, name) for name in moment.of]
-    wider = closed.linear.levels[0].field
+    wider = closed.linear.coordinates[0].field
     if moment.of[0] not in states:
         wider = Field.of([*wider.generators, *rows[0], offset_of(model, moment.of[0])])
     first, second = (
@@ -106,7 +108,7 @@ def _plain_if_its_parts_are(entry: Entry, known: Mapping[Pair, Entry]) -> Entry:
     return Entry(weighted_sum(terms), {})
 
 
-def as_formulas(solved: list[Spread], closed: ClosedLevel) -> Iterator[Formula]:
+def as_formulas(solved: list[Spread], closed: ClosedEquilibrium) -> Iterator[Formula]:
     """The formulas in the same order, each with those that it is written in as its parts."""
     of_pair: dict[Pair | None, Formula] = {}
     for spread in solved:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import sympy
 
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.formulas.formula import fresh_symbol
 
 
-def noise_sources(flow: Flow, rates: Sequence[sympy.Expr]) -> dict[tuple[int, ...], sympy.Expr]:
+def noise_sources(ode: MeanField, rates: Sequence[sympy.Expr]) -> dict[tuple[int, ...], sympy.Expr]:
     """Each direction of jump with its summed rate. A jump and its reverse share one noise."""
     sources: dict[tuple[int, ...], sympy.Expr] = {}
-    for jump, rate in zip(flow.jumps, rates, strict=True):
+    for jump, rate in zip(ode.jumps, rates, strict=True):
         if any(jump) and rate != 0:
             reverse = tuple(-step for step in jump)
             key = reverse if reverse in sources else jump
@@ -19,19 +19,19 @@ def noise_sources(flow: Flow, rates: Sequence[sympy.Expr]) -> dict[tuple[int, ..
     return sources
 
 
-def diffusion(flow: Flow, rates: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+def diffusion(ode: MeanField, rates: Sequence[sympy.Expr]) -> list[sympy.Expr]:
     """Each state's increment, in counts, in terms of dt and of independent dW1, dW2, ..."""
-    sources = noise_sources(flow, rates)
-    taken = [*flow.states, *flow.point]
+    sources = noise_sources(ode, rates)
+    taken = [*ode.states, *ode.point]
     names = ["dt", *(f"dW{k}" for k in range(1, len(sources) + 1))]
     dt, *noises = (sympy.Symbol(fresh_symbol(name, taken).name, complex=True) for name in names)
     return [
-        dt * sympy.Add(*(jump[state] * rate for jump, rate in zip(flow.jumps, rates, strict=True)))
+        dt * sympy.Add(*(jump[state] * rate for jump, rate in zip(ode.jumps, rates, strict=True)))
         + sympy.Add(
             *(
                 jump[state] * sympy.sqrt(rate) * dW
                 for (jump, rate), dW in zip(sources.items(), noises, strict=True)
             )
         )
-        for state in range(len(flow.states))
+        for state in range(len(ode.states))
     ]

@@ -1,7 +1,7 @@
 """Closed forms in the number K of exchangeable groups.
 
-At a level where all groups are alike, fluctuations fall into two parts that are independent. The
-groups' totals move as a model of their own. A group's departure from the mean has another drift
+At an equilibrium where all groups are alike, fluctuations fall into two parts that are independent.
+The groups' totals move as a model of their own. A group's departure from the mean has another drift
 matrix, and its own Lyapunov equation. Each moment is a sum of the two.
 """
 
@@ -25,10 +25,10 @@ from fadeout._model.reading.validation import read_table, with_parameters
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import SMALL_DEVIATION, SOLVED_ALIKE
 from fadeout._runtime.budget import Budget, Share
-from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
-from fadeout._theory.crosscheck.compare import Expected, Opinion
+from fadeout._runtime.missing import CrossCheckFailed, Missing, MissingResult, attempt
+from fadeout._theory.crosscheck.compare import CrossCheck, Expected
 from fadeout._theory.equilibrium.linearise import routh_column
-from fadeout._theory.equilibrium.mean_field import flow_of
+from fadeout._theory.equilibrium.mean_field import mean_field_of
 from fadeout._theory.fluctuations import symbolic
 from fadeout._theory.fluctuations.numeric import derive_numbers
 from fadeout._theory.formulas.formula import Condition, Domain, Formula
@@ -44,16 +44,19 @@ from fadeout._theory.formulas.moment_names import (
 )
 from fadeout._theory.invasion.checks import require_number
 from fadeout._theory.invasion.r0_numeric import Invasion
-from fadeout._theory.results.records import ClosedLevel, Fluctuations, Groups, Numbers
+from fadeout._theory.results.records import ClosedEquilibrium, Fluctuations, Groups, Numbers
 
 Weights = Mapping[tuple[str, int], sympy.Expr]  # by kind and group; a shared state's group is 0
 
 
-def any_number(numbers: Numbers, budget: Budget) -> Groups | Lack | None:
+def any_number(numbers: Numbers, budget: Budget) -> Groups | MissingResult | None:
     """None if the model has no such groups."""
-    if isinstance(numbers.fluctuations, Lack) or (sample := sample_of(numbers.model)) is None:
+    if (
+        isinstance(numbers.fluctuations, MissingResult)
+        or (sample := sample_of(numbers.model)) is None
+    ):
         return None
-    counts = numbers.fluctuations.steady.level.counts
+    counts = numbers.fluctuations.steady.equilibrium.counts
 
     def checked(sample: Sample) -> Groups:
         _require_alike(sample, numbers.states, counts)
@@ -64,15 +67,15 @@ def any_number(numbers: Numbers, budget: Budget) -> Groups | Lack | None:
     return attempt(checked, sample)
 
 
-def _require_alike(sample: Sample, states: Sequence[str], level: np.ndarray) -> None:
+def _require_alike(sample: Sample, states: Sequence[str], equilibrium: np.ndarray) -> None:
     first: dict[str, tuple[str, float]] = {}
-    for state, count in zip(states, level, strict=True):
+    for state, count in zip(states, equilibrium, strict=True):
         if state in sample.members:
             other, usual = first.setdefault(sample.members[state].kind, (state, count))
             if abs(count - usual) > SOLVED_ALIKE * max(count, usual, 1):
                 raise Missing(
-                    f"the groups are not alike at this level, where {other} is {usual:.6g} and "
-                    f"{state} is {count:.6g}"
+                    f"the groups are not alike at this equilibrium, where {other} is {usual:.6g} "
+                    f"and {state} is {count:.6g}"
                 )
 
 
@@ -84,7 +87,7 @@ def _lumped(sample: Sample) -> Table:
     shares = {symbol(s): symbol(kind) / count for s, kind in kinds.items() if kind != s}
     rows = []
     for row, rate, involved in zip(
-        table.transitions, flow_of(table).rates, sample.involved, strict=True
+        table.transitions, mean_field_of(table).rates, sample.involved, strict=True
     ):
         steps = dict.fromkeys(kinds.values(), 0)
         for state, step in zip(table.states, row.change, strict=True):
@@ -118,17 +121,17 @@ def _lumped(sample: Sample) -> Table:
 
 def _derived(model: Table, states: Sequence[str], sample: Sample) -> Groups:
     totals = derive_numbers(lumped := _lumped(sample))
-    if isinstance(totals.fluctuations, Lack) or len(totals.stable) > 1:
-        raise Missing("the groups have no single stable level at which they are all alike")
-    level = symbolic.level(lumped, totals.fluctuations.steady)
-    if level.domain.solved:
-        raise Missing("the level at which they are all alike has no closed form")
-    parts = _Parts(sample, level)
+    if isinstance(totals.fluctuations, MissingResult) or len(totals.stable) > 1:
+        raise Missing("the groups have no single stable equilibrium at which they are all alike")
+    equilibrium = symbolic.equilibrium(lumped, totals.fluctuations.steady)
+    if equilibrium.domain.solved:
+        raise Missing("the equilibrium at which they are all alike has no closed form")
+    parts = _Parts(sample, equilibrium)
     named = [*_first_of_each(model, states, sample), *_totals(sample, parts)]
     formulas = {moment.name: parts.formula(moment, weights) for moment, weights in named}
     lacks = {}
     if isinstance(site := totals.thresholds.invasion, Invasion):
-        if isinstance(closed := attempt(symbolic.R0, lumped, site), Lack):
+        if isinstance(closed := attempt(symbolic.R0, lumped, site), MissingResult):
             lacks["R0"] = closed
         else:
             formulas["R0"] = closed[0]
@@ -170,25 +173,27 @@ def _totals(sample: Sample, parts: "_Parts") -> Iterator[tuple[Moment, list[Weig
 
 
 class _Parts:
-    """The level, the covariance of the totals, and that of the departures."""
+    """The equilibrium, the covariance of the totals, and that of the departures."""
 
-    def __init__(self, sample: Sample, level: ClosedLevel) -> None:
+    def __init__(self, sample: Sample, equilibrium: ClosedEquilibrium) -> None:
         self.sample = sample
-        self.names = level.steady.flow.state_names
-        linear = level.linear
+        self.names = equilibrium.steady.ode.state_names
+        linear = equilibrium.linear
         self.kinds = [name for name in self.names if name not in sample.table.states]
         table = sample.table
-        point = level.domain.point
+        point = equilibrium.domain.point
         count = sample.count
-        levels = dict(zip(self.names, (x.expression for x in linear.levels), strict=True))
-        there = {symbol(name): x for name, x in levels.items() if name not in self.kinds}
+        coordinates = dict(zip(self.names, (x.expression for x in linear.coordinates), strict=True))
+        there = {symbol(name): x for name, x in coordinates.items() if name not in self.kinds}
         members: dict[sympy.Symbol, tuple[str, int]] = {
             symbol(n): m for n, m in sample.members.items() if n in table.states
         }
-        there |= {x: levels[kind] / count for x, (kind, _) in members.items() if kind in levels}
+        there |= {
+            x: coordinates[kind] / count for x, (kind, _) in members.items() if kind in coordinates
+        }
         self.states = {member: x for x, member in members.items()}
         near = {**point, **{x: e.xreplace(point) for x, e in there.items()}}
-        rates = smooth(flow_of(table).rates, table.state_symbols, near)[0]
+        rates = smooth(mean_field_of(table).rates, table.state_symbols, near)[0]
         slopes = [{m: rate.diff(x).xreplace(there) for x, m in members.items()} for rate in rates]
         rates = [rate.xreplace(there) for rate in rates]
         used = [*rates, *(e for row in slopes for e in row.values()), count]
@@ -198,9 +203,9 @@ class _Parts:
             for expr in table.observables.values()
             for symbol in expr.free_symbols & point.keys()
         ]
-        field = self.field = Field.of([*linear.levels[0].field.generators, *used])
+        field = self.field = Field.of([*linear.coordinates[0].field.generators, *used])
         self.count = field(count)
-        self.levels = [x.moved(field) for x in linear.levels]
+        self.coordinates = [x.moved(field) for x in linear.coordinates]
         moved = [
             [[e.moved(field) for e in row] for row in m]
             for m in (linear.reduced_drift, linear.reduced_noise, linear.link)
@@ -209,7 +214,7 @@ class _Parts:
         drift, noise, link = self.departures(rates, slopes)
         self.apart = _covariance(drift, noise, link)
         column = routh_column(drift)
-        domain = level.domain
+        domain = equilibrium.domain
         own = [Condition(entry) for entry in column or ()]
         root = domain.root and replace(domain.root, rank=-1)
         domain = replace(domain, root=root, complete=domain.complete and column is not None)
@@ -271,7 +276,10 @@ class _Parts:
             for w, s in zip(weights, sums, strict=True)
         ]
         if moment.kind is Kind.MEAN:
-            terms = [*zip(means[0], self.levels, strict=True), (of(weights[0], "", 0), field(1))]
+            terms = [
+                *zip(means[0], self.coordinates, strict=True),
+                (of(weights[0], "", 0), field(1)),
+            ]
         else:
             size = range(len(self.names))
             terms = [(means[0][i] * means[1][j], self.common[i][j]) for i, j in product(size, size)]
@@ -305,7 +313,7 @@ def _confirm(groups: Groups, sample: Sample, numbers: Numbers) -> None:
     _compare(groups, sample, numbers)
     model = numbers.model
     count = groups.count.name
-    point = next(Opinion(model, numbers.states, model.point).nearby(Domain())).point
+    point = next(CrossCheck(model, numbers.states, model.point).nearby(Domain())).point
     moved = {x.name: str(value) for x, value in point.items() if x.name not in model.fixed}
     for number, values in product((3, 5, model.fixed[count] - 1), (moved, {})):
         with suppress(InputError):
@@ -313,44 +321,47 @@ def _confirm(groups: Groups, sample: Sample, numbers: Numbers) -> None:
                 other = derive_numbers(with_parameters(model, {**values, count: number}))
                 if isinstance(other.fluctuations, Fluctuations):
                     return _compare(groups, sample_of(other.model) or sample, other)
-    raise Doubt(f"no other {count} was found at which to compare")
+    raise CrossCheckFailed(f"no other {count} was found at which to compare")
 
 
 def _compare(groups: Groups, sample: Sample, numbers: Numbers) -> None:
-    spread = numbers.fluctuations
+    fluctuations = numbers.fluctuations
     point = dict(numbers.model.point)
-    assert isinstance(spread, Fluctuations)
+    assert isinstance(fluctuations, Fluctuations)
     model = numbers.model
     states = numbers.states
-    level = spread.steady.level.counts
+    equilibrium = fluctuations.steady.equilibrium.counts
     kinds = np.array([sample.members[s].kind if s in sample.members else s for s in states])
     deviations = (
-        np.sqrt(abs(np.diag(spread.covariance))) + SMALL_DEVIATION * spread.covariance.max() ** 0.5
+        np.sqrt(abs(np.diag(fluctuations.covariance)))
+        + SMALL_DEVIATION * fluctuations.covariance.max() ** 0.5
     )
 
     def weights(name: str) -> tuple[np.ndarray, float]:
         if name not in model.quantities:
             return 1.0 * (kinds == name), 0
-        *row, offset = numbers.flow.numbers(
+        *row, offset = numbers.ode.numbers(
             [*weights_of(model, states, name), offset_of(model, name)]
         )[0]
         return np.array(row), offset
 
     if root := groups.formulas[groups.moments[0].name].domain.root:
         point[root.symbol] = sympy.Rational(
-            level[kinds == root.symbol.name.rpartition("_star")[0]].sum()
+            equilibrium[kinds == root.symbol.name.rpartition("_star")[0]].sum()
         )
     for moment in groups.moments:
         (first, offset) = weights(moment.of[0])
         (second, _) = weights(moment.of[-1])
         if moment.kind is Kind.MEAN:
-            expected = Expected(first @ level + offset, abs(first) @ level + abs(offset))
+            expected = Expected(
+                first @ equilibrium + offset, abs(first) @ equilibrium + abs(offset)
+            )
         else:
             scale = abs(first) @ deviations * (abs(second) @ deviations) / len(states) ** 2
-            value = first @ spread.covariance @ second
+            value = first @ fluctuations.covariance @ second
             expected = Expected(value, abs(value) + scale)
         expected.require(float(groups.formulas[moment.name].value(point)), moment.name)
     if "R0" in groups.formulas:
         if not isinstance(invasion := numbers.thresholds.invasion, Invasion):
-            raise Doubt("the model itself has no R0")
+            raise CrossCheckFailed("the model itself has no R0")
         require_number(groups.formulas["R0"], point, Expected(invasion.R0, invasion.R0))

@@ -12,8 +12,8 @@ from fadeout._algebra.linear import characteristic, multiply
 from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import NEGLIGIBLE_PART, SAME_VALUE
-from fadeout._runtime.missing import Doubt, Lack
-from fadeout._theory.crosscheck.compare import Expected, Witness, is_inside
+from fadeout._runtime.missing import CrossCheckFailed, MissingResult
+from fadeout._theory.crosscheck.compare import CheckPoint, Expected, is_inside
 from fadeout._theory.crosscheck.reference import Stationary
 from fadeout._theory.formulas.formula import Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.formulas.moment_names import LARGE_SIZE, weights_of
@@ -45,10 +45,13 @@ class Response:
 
 def response(result: Results, name: str) -> Response | None:
     """None where the closed form would be too long, or there is none."""
-    if isinstance(result.level, Lack) or not 0 < len(result.level.linear.free) <= _MOST_STATES:
+    if (
+        isinstance(result.equilibrium, MissingResult)
+        or not 0 < len(result.equilibrium.linear.free) <= _MOST_STATES
+    ):
         return None
-    linear = result.level.linear
-    domain = result.level.domain
+    linear = result.equilibrium.linear
+    domain = result.equilibrium.domain
     if sum(len(entry) for row in linear.reduced_drift for entry in row) > _MOST_TERMS:
         return None
     weights = weights_of(result.model, result.states, name)
@@ -151,7 +154,7 @@ def multiscale(of: Response) -> list[Formula]:
     ]
 
 
-def require_spectrum(of: Response, spectrum: Formula, against: Sequence[Witness]) -> None:
+def require_spectrum(of: Response, spectrum: Formula, against: Sequence[CheckPoint]) -> None:
     """Doubt the closed form unless it matches the matrices of the model as written."""
     for point, reference, _ in against:
         row = [float(evaluate(weight, point)) for weight in of.weights]
@@ -171,18 +174,20 @@ def _power(reference: Stationary, weights: Sequence[float], frequency: float) ->
 
 
 def require_peak(
-    of: Response, spectrum: Formula, peak: Formula, against: Sequence[Witness]
+    of: Response, spectrum: Formula, peak: Formula, against: Sequence[CheckPoint]
 ) -> None:
-    for point in (witness.point for witness in against if is_inside(peak.domain, witness.point)):
+    for point in (
+        check_point.point for check_point in against if is_inside(peak.domain, check_point.point)
+    ):
         w = exact(peak.value(point))
         below, at, above = (
             spectrum.value({**point, of.frequency: w * (1 + sympy.Rational(step, 10**15))})
             for step in (-1, 0, 1)
         )
         if not at >= max(below, above):
-            raise Doubt("the spectrum has no peak at peak_frequency")
+            raise CrossCheckFailed("the spectrum has no peak at peak_frequency")
 
 
-def require_amplitude(of: Response, amplitude: Formula, against: Sequence[Witness]) -> None:
+def require_amplitude(of: Response, amplitude: Formula, against: Sequence[CheckPoint]) -> None:
     for point, _, moments in against:
         moments[f"var_{of.name}"].require(float(amplitude.value(point)), amplitude.name)

@@ -7,10 +7,10 @@ import sympy
 
 from fadeout._model.empty_states import emptied
 from fadeout._model.table import Table
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._theory.equilibrium.elimination import solve_equilibrium
 from fadeout._theory.equilibrium.linearise import linearise, parameter_domain, validity
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.equilibrium.point import refine
 from fadeout._theory.formulas.formula import Domain, Formula
 from fadeout._theory.formulas.kinks import smooth
@@ -22,57 +22,57 @@ from fadeout._theory.invasion.r0_symbolic import (
     initial_number,
     reproduction_number,
 )
-from fadeout._theory.results.records import ClosedLevel, Numbers, Steady
+from fadeout._theory.results.records import ClosedEquilibrium, Numbers, Steady
 
 
-def _domain(model: Table, flow: Flow) -> Domain:
+def _domain(model: Table, ode: MeanField) -> Domain:
     """The differences in the user's definitions are worth keeping whole."""
     hints = [expr for expr in model.definitions.values() if not expr.has(*model.state_symbols)]
-    return parameter_domain(flow, hints)
+    return parameter_domain(ode, hints)
 
 
 def R0(model: Table, invasion: Invasion) -> tuple[Formula, list[sympy.Expr]]:
-    return reproduction_number(invasion, _domain(model, invasion.transmission.flow))
+    return reproduction_number(invasion, _domain(model, invasion.transmission.ode))
 
 
 def disease_free(model: Table, site: Invasion) -> tuple[list[sympy.Expr], Domain]:
     """For a model that has no R0: the state, and where the rates of a case there hold."""
-    counts, domain = closed_disease_free(site, _domain(model, site.transmission.flow))
-    return counts, domain.requiring(case_rates(site.transmission.flow, counts)[1])
+    counts, domain = closed_disease_free(site, _domain(model, site.transmission.ode))
+    return counts, domain.requiring(case_rates(site.transmission.ode, counts)[1])
 
 
 def R_initial(model: Table, start: Onset) -> Formula:
-    return initial_number(start, _domain(model, start.transmission.flow))
+    return initial_number(start, _domain(model, start.transmission.ode))
 
 
-def level(model: Table, steady: Steady) -> ClosedLevel:
-    flow = steady.flow
-    counts = refine(flow, steady.level)
-    rates, margins = smooth(flow.rates, flow.states, flow.at(counts))
-    zeros = [held for held in flow.held if held.is_Symbol]
-    flow = replace(flow, rates=tuple(emptied(rate, zeros) for rate in rates))
-    equilibrium = solve_equilibrium(flow, counts)
-    linear = linearise(flow, equilibrium, margins)
+def equilibrium(model: Table, steady: Steady) -> ClosedEquilibrium:
+    ode = steady.ode
+    counts = refine(ode, steady.equilibrium)
+    rates, margins = smooth(ode.rates, ode.states, ode.at(counts))
+    zeros = [held for held in ode.held if held.is_Symbol]
+    ode = replace(ode, rates=tuple(emptied(rate, zeros) for rate in rates))
+    solution = solve_equilibrium(ode, counts)
+    linear = linearise(ode, solution, margins)
     rank = None
-    if equilibrium.root and not steady.choice.by_flow:
-        state = equilibrium.root.state
+    if solution.root and not steady.choice.by_start:
+        state = solution.root.state
         rivals = [other.counts[state] for other in steady.choice.stable if other.endemic]
-        below = int(np.count_nonzero(np.array(rivals) < steady.level.counts[state]))
+        below = int(np.count_nonzero(np.array(rivals) < steady.equilibrium.counts[state]))
         rank = -1 if below >= len(rivals) - 1 else below
-    stable = steady.level.kind == "stable"
-    domain = validity(_domain(model, flow), equilibrium, linear, stable, rank)
-    return ClosedLevel(steady, equilibrium, linear, replace(domain, held=flow.held))
+    stable = steady.equilibrium.kind == "stable"
+    domain = validity(_domain(model, ode), solution, linear, stable, rank)
+    return ClosedEquilibrium(steady, solution, linear, replace(domain, held=ode.held))
 
 
-def means_of(numbers: Numbers, closed: ClosedLevel) -> list[Formula]:
-    if isinstance(closed.steady.means, Lack):
+def means_of(numbers: Numbers, closed: ClosedEquilibrium) -> list[Formula]:
+    if isinstance(closed.steady.means, MissingResult):
         return []
-    levels = closed.linear.levels
+    coordinates = closed.linear.coordinates
     return [
         Formula(
             moment.name,
             moment.meaning,
-            closed_mean(numbers.model, numbers.states, moment.of[0], levels),
+            closed_mean(numbers.model, numbers.states, moment.of[0], coordinates),
             closed.domain,
             caveat=LARGE_SIZE,
         )

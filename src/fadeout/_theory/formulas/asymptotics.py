@@ -17,7 +17,7 @@ from fadeout._theory.formulas.limit_path import Approach, approach
 
 
 def unstable_in(limit: Limit) -> str:
-    return f"as {limit}, the level stops being positive and stable"
+    return f"as {limit}, the equilibrium stops being positive and stable"
 
 
 def on_the_way(formula: Formula, limit: Limit) -> tuple[Formula, Approach]:
@@ -28,7 +28,7 @@ def on_the_way(formula: Formula, limit: Limit) -> tuple[Formula, Approach]:
     root = formula.domain.root
     named = {}
     if domain.solved or (root and root.radical is None):
-        raise Missing("the level has no closed form to expand")
+        raise Missing("the equilibrium has no closed form to expand")
     if formula.where:
         form = formula.ratio if formula.is_staged else formula.expression
         formula = replace(formula, form=form, where=(), is_staged=False)
@@ -78,7 +78,7 @@ def _at_its_zeros(formula: Formula, way: Approach) -> tuple[Formula, Approach]:
 
 
 def _point_on_path(formula: Formula, limit: Limit) -> dict[sympy.Expr, sympy.Expr]:
-    """The example values, with those of the path's new parameters that put it through them."""
+    """The given values, with those of the path's new parameters that put it through them."""
     point = dict(formula.domain.point)
     for variable, path in limit.along:
         for new in sorted(path.free_symbols - point.keys(), key=str):

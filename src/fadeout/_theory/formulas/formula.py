@@ -16,11 +16,11 @@ from fadeout._algebra.rational_functions import Field, Point, Ratio, has_one_sig
 from fadeout._algebra.simplify import size
 from fadeout._algebra.simplify.signs import proven_sign
 from fadeout._algebra.text import as_text
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 
 Form: TypeAlias = Ratio | sympy.Expr
 
-NO_STATE = -1  # in `Domain.solved`, for a number that is solved for and is no level
+NO_STATE = -1  # in `Domain.solved`, for a number that is solved for and is no equilibrium
 
 
 def as_ratio(form: Form) -> Ratio:
@@ -77,7 +77,7 @@ class Root:
     """A real root of a polynomial, which formulas call `symbol`.
 
     Of the roots that meet `conditions`, it is the one of `rank` (from 0 up; -1 is the largest).
-    Without a rank it is the level of `state` that the initial state leads to.
+    Without a rank it is the equilibrium of `state` that the initial state leads to.
     """
 
     symbol: sympy.Symbol
@@ -85,7 +85,7 @@ class Root:
     rank: int | None = None
     conditions: tuple[Condition, ...] = ()
     state: int | None = None
-    radical: sympy.Expr | None = None  # its closed form on the branch of the example values
+    radical: sympy.Expr | None = None  # its closed form on the branch of the given values
     required: bool = False  # whether, with too few roots for `rank`, there is none (or the last)
     matrix: tuple[tuple[Ratio, ...], ...] = ()  # one of which it is the spectral radius, if known
 
@@ -99,13 +99,13 @@ class Root:
 class Domain:
     """Where formulas hold, besides every parameter being 0 or more."""
 
-    point: Point = field(default_factory=dict)  # example values inside it
+    point: Point = field(default_factory=dict)  # given values inside it
     conditions: tuple[Condition, ...] = ()
     known: tuple[sympy.Expr, ...] = ()  # quantities that are usually positive, such as R0 - 1
     root: Root | None = None
-    solved: tuple[tuple[sympy.Symbol, int], ...] = ()  # levels of states, found numerically
+    solved: tuple[tuple[sympy.Symbol, int], ...] = ()  # counts of states, found numerically
     complete: bool = True  # False if stability has no closed form, and needs eigenvalues
-    held: tuple[sympy.Expr, ...] = ()  # what must stay 0, as it is at the example values
+    held: tuple[sympy.Expr, ...] = ()  # what must stay 0, as it is at the given values
 
     def requiring(self, conditions: Iterable[Condition]) -> Domain:
         """The part of this domain where `conditions` hold. Those that always hold are dropped."""
@@ -244,7 +244,7 @@ class Formula:
         return as_text(self.form, self.replacements, self.domain.point)
 
     def value(self, point: Point | None = None) -> Precise:
-        """The value at `point`, or at the domain's example values."""
+        """The value at `point`, or at the domain's given values."""
         point = self.domain.point if point is None else point
         return _value(self, point, {})
 
@@ -302,4 +302,4 @@ def _value(formula: Formula, point: Point, known: dict[int, Precise]) -> Precise
     return known[id(formula)]
 
 
-Attempts = dict[str, Formula | Lack]
+Attempts = dict[str, Formula | MissingResult]

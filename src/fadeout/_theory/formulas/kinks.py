@@ -27,7 +27,7 @@ def smooth(
         first, *others = sorted(kink.args, key=lambda part: sign * evaluate(part, point))
         scale = abs(evaluate(first, point))
         if abs(evaluate(others[0] - first, point)) <= corner * scale:
-            raise Missing(f"the rates have no derivative at the level, a corner of {kink}")
+            raise Missing(f"the rates have no derivative at the equilibrium, a corner of {kink}")
         margins.update(dict.fromkeys(sign * (other - first) for other in others))
         return first
 

@@ -1,4 +1,4 @@
-"""The way from the example values to a limit, and the expansions and checks along it."""
+"""The way from the given values to a limit, and the expansions and checks along it."""
 
 import random
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from fadeout._algebra.functions import RealCubeRoot
 from fadeout._algebra.radical_series import NotAlgebraic, radical_terms
 from fadeout._algebra.rational_functions import Point, Ratio
 from fadeout._algebra.series import is_rational_in, rational_terms
-from fadeout._runtime.missing import Doubt
+from fadeout._runtime.missing import CrossCheckFailed
 from fadeout._theory.formulas.formula import Condition, Domain, Form, as_ratio, value_of
 from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.formulas.limit import Limit, terms_by_sympy
@@ -129,7 +129,7 @@ class Approach:
             if error < 0.6 * before < 0.1 or (error < _ARRIVED and digits > 10):
                 return
             before = error
-        raise Doubt("the full formula does not approach it")
+        raise CrossCheckFailed("the full formula does not approach it")
 
 
 def _exactly(expr: sympy.Expr, point: Point) -> sympy.Expr:
@@ -138,7 +138,7 @@ def _exactly(expr: sympy.Expr, point: Point) -> sympy.Expr:
 
 
 def approach(limit: Limit, domain: Domain, named: Mapping[sympy.Symbol, sympy.Expr]) -> Approach:
-    """From the example values. One that is on its target leaves it upwards, if `domain` allows."""
+    """From the given values. One that is on its target leaves it upwards, if `domain` allows."""
     point = {symbol: _exactly(symbol, {symbol: sympy.S(v)}) for symbol, v in domain.point.items()}
     gaps = [1 if to == sympy.oo else _exactly(x - to, point) for x, to in limit.steps]
     ways = [

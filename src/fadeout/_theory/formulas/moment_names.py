@@ -13,7 +13,7 @@ from fadeout._algebra.rational_functions import Field, Ratio
 from fadeout._model.table import Table
 
 LARGE_SIZE = (
-    "It is the large-population (linear noise) approximation around the stable level, and is "
+    "It is the large-population (linear noise) approximation around the stable equilibrium, and is "
     "good while the counts stay at least three standard deviations from zero."
 )
 
@@ -53,13 +53,13 @@ def means(model: Table, states: Sequence[str]) -> list[Moment]:
     return [Moment(f"mean_{name}", f"Mean of {name}", (name,), Kind.MEAN) for name in names]
 
 
-def spreads(model: Table, states: Sequence[str]) -> list[Moment]:
+def second_order(model: Table, states: Sequence[str]) -> list[Moment]:
     """The variances, and then the covariances."""
-    return list(_spreads(model, tuple(states)))
+    return list(_second_order(model, tuple(states)))
 
 
 @lru_cache(maxsize=4)
-def _spreads(model: Table, states: tuple[str, ...]) -> list[Moment]:
+def _second_order(model: Table, states: tuple[str, ...]) -> list[Moment]:
     second_moments = [
         Moment(f"var_{name}", f"Variance of {name}", (name, name), Kind.VARIANCE)
         for name in quantities(model, states)
@@ -73,7 +73,7 @@ def _spreads(model: Table, states: tuple[str, ...]) -> list[Moment]:
 
 
 def moments(model: Table, states: Sequence[str]) -> list[Moment]:
-    return [*means(model, states), *spreads(model, states)]
+    return [*means(model, states), *second_order(model, states)]
 
 
 def thirds(model: Table, states: Sequence[str]) -> list[Moment]:
@@ -147,19 +147,21 @@ def offset_of(model: Table, name: str) -> sympy.Expr:
     return model.observables[name].xreplace(dict.fromkeys(model.state_symbols, sympy.S.Zero))
 
 
-def closed_mean(model: Table, states: Sequence[str], name: str, levels: Sequence[Ratio]) -> Ratio:
+def closed_mean(
+    model: Table, states: Sequence[str], name: str, coordinates: Sequence[Ratio]
+) -> Ratio:
     if name in states:
-        return levels[states.index(name)]
+        return coordinates[states.index(name)]
     weights = weights_of(model, states, name)
     offset = offset_of(model, name)
-    field = Field.of([*levels[0].field.generators, *weights, offset])
+    field = Field.of([*coordinates[0].field.generators, *weights, offset])
     used = [(at, field(weight)) for at, weight in enumerate(weights) if weight != 0]
-    return sum((weight * levels[at].moved(field) for at, weight in used), field(offset))
+    return sum((weight * coordinates[at].moved(field) for at, weight in used), field(offset))
 
 
 def covariance_names(model: Table, states: Sequence[str]) -> list[list[str]]:
     """The name of each entry of the states' covariance matrix."""
-    names = {frozenset(moment.of): moment.name for moment in spreads(model, states)}
+    names = {frozenset(moment.of): moment.name for moment in second_order(model, states)}
     return [[names[frozenset((row, column))] for column in states] for row in states]
 
 

@@ -21,7 +21,7 @@ _FLAT = 1e-6  # of the slopes on either side
 class StationaryPoint:
     """A value of a parameter at which a formula's derivative is zero.
 
-    `value` and `kind` (minimum, maximum or inflection) are at the example values of the other
+    `value` and `kind` (minimum, maximum or inflection) are at the given values of the other
     parameters. `expression` is in radicals up to degree three, and None above; `equation` is
     the polynomial that it solves. `inside` says whether the formula holds there.
     """
@@ -48,7 +48,7 @@ def stationary_factors(formula: Formula, variable: sympy.Symbol) -> list[tuple[R
 
 
 def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[StationaryPoint]:
-    """The real stationary points at the example values, in ascending order.
+    """The real stationary points at the given values, in ascending order.
 
     At those values a factor of the derivative may cancel against its denominator, or against a
     factor that is 0. So each root is kept only if the formula's own slope vanishes there.
@@ -58,7 +58,7 @@ def stationary_points(formula: Formula, variable: sympy.Symbol) -> list[Stationa
     factors = stationary_factors(formula, variable)
     slope = formula.ratio.derivative(variable)
     if slope.value({**point, variable: exact(mp.pi)}) == 0:
-        raise Missing(f"at the example values, {formula.name} does not depend on {variable}")
+        raise Missing(f"at the given values, {formula.name} does not depend on {variable}")
     for terms in factors:
         equation = Root(variable, terms).polynomial
         vanished = terms[-1].value(point) == 0

@@ -23,5 +23,5 @@ def in_words(domains: Sequence[Domain]) -> str:
     solved = any(state != NO_STATE for domain in domains for _, state in domain.solved)
     unwritten = "" in conditions or not all(domain.complete for domain in domains)
     if unwritten or solved or any(d.root and d.root.state is not None for d in domains):
-        listed.append("a level that is positive and stable")
+        listed.append("an equilibrium that is positive and stable")
     return " and ".join(listed)

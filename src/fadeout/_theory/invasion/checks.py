@@ -3,10 +3,10 @@
 from fadeout._algebra.evaluate import mp
 from fadeout._algebra.rational_functions import Point
 from fadeout._numerics.tolerances import CANCELLED, SMALLEST_R0
-from fadeout._runtime.missing import Doubt
-from fadeout._theory.crosscheck.compare import Expected, Opinion
+from fadeout._runtime.missing import CrossCheckFailed
+from fadeout._theory.crosscheck.compare import CrossCheck, Expected
 from fadeout._theory.crosscheck.paths import require_settling
-from fadeout._theory.crosscheck.reference import Counts, Written
+from fadeout._theory.crosscheck.reference import Counts, ReferenceModel
 from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.invasion.r0_numeric import Transmission
 from fadeout._theory.invasion.r0_symbolic import perron_root
@@ -24,32 +24,38 @@ def require_number(formula: Formula, point: Point, expected: Expected) -> None:
     expected.require(float(formula.value(point)), formula.name)
 
 
-def require_disease_free(opinion: Opinion, spread: Transmission, counts: Counts) -> None:
+def require_disease_free(
+    crosscheck: CrossCheck, transmission: Transmission, counts: Counts
+) -> None:
     """Doubt `counts` unless the ODE as written settles there without infection."""
-    table = without_importation(opinion, spread)
+    table = reference_without_importation(crosscheck, transmission)
     table.require_disease_free(counts)
     if table.start is not None:
         require_settling(table, counts)
 
 
-def without_importation(opinion: Opinion, spread: Transmission) -> Written:
-    """The table without imports. Its rates are replaced only if some import does fire."""
-    rates = opinion.rates()
-    table = Written(opinion.model, opinion.states, rates, opinion.point)
-    nobody = [mp.zero if at in table.infected else mp.pi for at in range(len(opinion.states))]
-    if all(table.rate(row, nobody) == 0 for row in spread.imports):
+def reference_without_importation(
+    crosscheck: CrossCheck, transmission: Transmission
+) -> ReferenceModel:
+    """The table without importation. Its rates are replaced only if some import does fire."""
+    rates = crosscheck.rates()
+    table = ReferenceModel(crosscheck.model, crosscheck.states, rates, crosscheck.point)
+    nobody = [mp.zero if at in table.infected else mp.pi for at in range(len(crosscheck.states))]
+    if all(table.rate(row, nobody) == 0 for row in transmission.importing_rows):
         return table
-    changes = zip(rates, spread.whole.rates, spread.flow.rates, strict=True)
+    changes = zip(rates, transmission.whole.rates, transmission.ode.rates, strict=True)
     rates = [written if old == new else new for written, old, new in changes]
-    return Written(opinion.model, opinion.states, rates, opinion.point)
+    return ReferenceModel(crosscheck.model, crosscheck.states, rates, crosscheck.point)
 
 
-def expected_R0(opinion: Opinion, spread: Transmission, counts: Counts, settled: bool) -> Expected:
+def expected_R0(
+    crosscheck: CrossCheck, transmission: Transmission, counts: Counts, settled: bool
+) -> Expected:
     """R0 at `counts`, which must be the disease-free state or else make no difference."""
-    table = without_importation(opinion, spread)
+    table = reference_without_importation(crosscheck, transmission)
     number = table.reproduction_number(counts)
     if settled:
-        require_disease_free(opinion, spread, counts)
+        require_disease_free(crosscheck, transmission, counts)
     else:
         written = counts if table.start is None else table.start
         others = [
@@ -60,13 +66,15 @@ def expected_R0(opinion: Opinion, spread: Transmission, counts: Counts, settled:
     return Expected(number, number + SMALLEST_R0)
 
 
-def expected_R_initial(opinion: Opinion, spread: Transmission, counts: Counts) -> Expected:
-    """The reproduction number at `counts`, which must be the start but for its first cases."""
-    table = without_importation(opinion, spread)
+def expected_R_initial(
+    crosscheck: CrossCheck, transmission: Transmission, counts: Counts
+) -> Expected:
+    """The reproduction number at `counts`, which must be the start but for its index cases."""
+    table = reference_without_importation(crosscheck, transmission)
     assert table.start is not None
     cases = mp.fsum(table.start[state] for state in table.infected)
     moved = mp.fsum(abs(new - old) for new, old in zip(counts, table.start, strict=True))
     if moved > 2 * cases + CANCELLED * max(table.start):
-        raise Doubt("more than the first cases of the initial state were moved")
+        raise CrossCheckFailed("more than the index cases of the initial state were moved")
     number = table.reproduction_number(counts)
     return Expected(number, number + SMALLEST_R0)

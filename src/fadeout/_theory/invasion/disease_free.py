@@ -13,11 +13,11 @@ from fadeout._model.empty_states import emptied, out_of_reach
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.equilibria import rate_slopes
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._runtime.missing import Lack, Missing
-from fadeout._theory.equilibrium.mean_field import Flow, totals_of
-from fadeout._theory.equilibrium.point import Level
+from fadeout._runtime.missing import Missing, MissingResult
+from fadeout._theory.equilibrium.mean_field import MeanField, totals_of
+from fadeout._theory.equilibrium.point import Equilibrium
 from fadeout._theory.equilibrium.reachable import confined, has_the_same_structure
-from fadeout._theory.equilibrium.search import choose_level
+from fadeout._theory.equilibrium.search import choose_equilibrium
 from fadeout._theory.invasion.index_cases import origins, put_back
 
 Origin = Literal["initial", "size", "rates"]
@@ -27,91 +27,96 @@ Origin = Literal["initial", "size", "rates"]
 class DiseaseFree:
     """The state at which R0 is taken.
 
-    It is `settled` if it is the stable level of `flow`. Otherwise `flow` has no such level, but
-    R0 is the same at all counts of the occupied classes, and `flow` is made to stand still.
+    It is `settled` if it is the stable equilibrium of `flow`. Otherwise `flow` has no such
+    equilibrium, but R0 is the same at all counts of the occupied classes, and `flow` is made to
+    stand still.
     """
 
-    flow: Flow  # the ODE with nobody infected
-    level: Level
+    ode: MeanField  # the ODE with nobody infected
+    equilibrium: Equilibrium
     settled: bool
     origin: Origin  # what fixes it
     matters: bool  # False if cases spread alike at all counts of the occupied classes
 
 
-def disease_free(flow: Flow) -> DiseaseFree:
-    """The disease-free state of an ODE that has no imports.
+def disease_free(ode: MeanField) -> DiseaseFree:
+    """The disease-free state of an ODE that has no importation.
 
     It is that of the given values, at which a 0 may keep a population out. Its flow relies on
     such a 0 only if the state would be another without it.
     """
-    without = without_infection(flow)
-    known = flow.start is not None
+    without = without_infection(ode)
+    known = ode.start is not None
     general = confined(without) if known else without
     strict = confined(without, by_value=True)
     if not known or has_the_same_structure(confined(without), strict):
-        return _first_settled(flow, without, _candidates(general, without, (False, True)))
-    state = _first_settled(flow, without, _candidates(strict, without, (True,)))
-    if state.flow.held:
+        return _first_settled(ode, without, _candidates(general, without, (False, True)))
+    state = _first_settled(ode, without, _candidates(strict, without, (True,)))
+    if state.ode.held:
         with suppress(Missing):
-            wider = _first_settled(flow, without, _candidates(general, without, (False,)))
-            if not wider.flow.held and wider.level.is_at(state.level.counts):
+            wider = _first_settled(ode, without, _candidates(general, without, (False,)))
+            if not wider.ode.held and wider.equilibrium.is_at(state.equilibrium.counts):
                 return wider
     return state
 
 
-def without_infection(flow: Flow) -> Flow:
-    """The ODE with nobody infected, from the population before its first cases."""
-    infected = {flow.states[state] for state in flow.infected}
-    rates = tuple(emptied(rate, infected) for rate in flow.rates)
-    moving = [jump for jump, rate in zip(flow.jumps, rates, strict=True) if rate != 0]
+def without_infection(ode: MeanField) -> MeanField:
+    """The ODE with nobody infected, from the population before its index cases."""
+    infected = {ode.states[state] for state in ode.infected}
+    rates = tuple(emptied(rate, infected) for rate in ode.rates)
+    moving = [jump for jump, rate in zip(ode.jumps, rates, strict=True) if rate != 0]
     return replace(
-        flow,
+        ode,
         rates=rates,
         infected=(),
-        start=_all_susceptible(flow) if flow.start is None else put_back(flow),
-        totals=totals_of(moving, len(flow.states), ()),
+        start=_all_susceptible(ode) if ode.start is None else put_back(ode),
+        totals=totals_of(moving, len(ode.states), ()),
     )
 
 
-def _first_settled(flow: Flow, without: Flow, candidates: Iterable[Flow]) -> DiseaseFree:
+def _first_settled(
+    ode: MeanField, without: MeanField, candidates: Iterable[MeanField]
+) -> DiseaseFree:
     causes = []
-    anywhere = _at_any_counts(flow, without, confined(without))
+    anywhere = _at_any_counts(ode, without, confined(without))
     for candidate in candidates:
-        choice = choose_level(candidate, follow=flow.start is not None)
-        if isinstance(choice.level, Lack):
-            causes.append(choice.level.text)
-        elif choice.level.kind != "stable":
+        choice = choose_equilibrium(candidate, follow=ode.start is not None)
+        if isinstance(choice.equilibrium, MissingResult):
+            causes.append(choice.equilibrium.text)
+        elif choice.equilibrium.kind != "stable":
             causes.append(choice.remark or "it is a centre")
-        elif not choice.level.counts.any() and any(origins(flow).values()):
+        elif not choice.equilibrium.counts.any() and any(origins(ode).values()):
             causes.append("the population dies out")
-        elif (origin := _origin(flow, candidate)) is not None:
+        elif (origin := _origin(ode, candidate)) is not None:
             if candidate.held and anywhere:
                 return anywhere
-            return DiseaseFree(candidate, choice.level, True, origin, anywhere is None)
+            return DiseaseFree(candidate, choice.equilibrium, True, origin, anywhere is None)
         elif anywhere:
             return anywhere
         else:
             raise Missing("the disease-free state is not fixed; give counts under [initial]")
-    if state := anywhere or _at_any_counts(flow, without, _with_zeros_held(flow, without)):
+    if state := anywhere or _at_any_counts(ode, without, _with_zeros_held(ode, without)):
         return state
     raise Missing(f"no disease-free equilibrium: with nobody infected, {causes[0]}")
 
 
-def _with_zeros_held(flow: Flow, without: Flow) -> Flow:
+def _with_zeros_held(ode: MeanField, without: MeanField) -> MeanField:
     strict = confined(without, by_value=True)
-    zeros = (p for p, value in flow.point.items() if value == 0)
-    in_rates = [p for p in zeros if any(rate.has(p) for rate in flow.rates)]
+    zeros = (p for p, value in ode.point.items() if value == 0)
+    in_rates = [p for p in zeros if any(rate.has(p) for rate in ode.rates)]
     return replace(strict, held=tuple(dict.fromkeys([*strict.held, *in_rates])))
 
 
-def _all_susceptible(flow: Flow) -> tuple[sympy.Expr, ...]:
+def _all_susceptible(ode: MeanField) -> tuple[sympy.Expr, ...]:
     """What stands in for an initial state that the model does not give."""
-    susceptible = set().union(*origins(flow).values())
-    count = sympy.S.One if flow.size is None else flow.size
-    return tuple(count if at in susceptible else sympy.S.Zero for at in range(len(flow.states)))
+    susceptible = set().union(*origins(ode).values())
+    count = sympy.S.One if ode.size is None else ode.size
+    return tuple(count if at in susceptible else sympy.S.Zero for at in range(len(ode.states)))
 
 
-def _candidates(first: Flow, without: Flow, by_values: Iterable[bool]) -> Iterator[Flow]:
+def _candidates(
+    first: MeanField, without: MeanField, by_values: Iterable[bool]
+) -> Iterator[MeanField]:
     """The ODE with ever more totals, which can turn a line of equilibria into a point."""
     tried = [first]
     yield first
@@ -122,62 +127,62 @@ def _candidates(first: Flow, without: Flow, by_values: Iterable[bool]) -> Iterat
             yield candidate
 
 
-def _origin(flow: Flow, without: Flow) -> Origin | None:
+def _origin(ode: MeanField, without: MeanField) -> Origin | None:
     """What fixes the totals of `without`; None if nothing in the model does."""
-    if flow.start is not None:
+    if ode.start is not None:
         return "initial"
-    susceptible = set().union(*origins(flow).values())
+    susceptible = set().union(*origins(ode).values())
     held = {state for total in without.totals for state in np.flatnonzero(total.weights)}
-    held.difference_update(flow.infected)
+    held.difference_update(ode.infected)
     if not held:
         return "rates"
     # Classes that the infection fills, such as the recovered, are empty before it. Others, such
     # as treatment beds, are not.
-    unfilled = out_of_reach(flow.states, flow.jumps, flow.rates, [*flow.infected, *susceptible])
+    unfilled = out_of_reach(ode.states, ode.jumps, ode.rates, [*ode.infected, *susceptible])
     if not susceptible or held.intersection(unfilled):
         return None
     if held.isdisjoint(susceptible):
         return "rates"
-    return "size" if len(susceptible) == 1 and flow.size is not None else None
+    return "size" if len(susceptible) == 1 and ode.size is not None else None
 
 
-def is_fixed_by_size(flow: Flow) -> bool:
+def is_fixed_by_size(ode: MeanField) -> bool:
     """Whether `size` alone gives the disease-free state of any closed form of this population."""
-    susceptible = set().union(*origins(flow).values())
-    unfilled = out_of_reach(flow.states, flow.jumps, flow.rates, [*flow.infected, *susceptible])
-    return len(susceptible) == 1 and flow.size is not None and not unfilled
+    susceptible = set().union(*origins(ode).values())
+    unfilled = out_of_reach(ode.states, ode.jumps, ode.rates, [*ode.infected, *susceptible])
+    return len(susceptible) == 1 and ode.size is not None and not unfilled
 
 
-def _at_any_counts(flow: Flow, without: Flow, reach: Flow) -> DiseaseFree | None:
+def _at_any_counts(ode: MeanField, without: MeanField, reach: MeanField) -> DiseaseFree | None:
     """The population as it starts, if cases spread alike however large its classes become.
     `reach` has the classes that stay empty, and what must stay 0."""
     assert without.start is not None
     start = without.numbers(without.start)[0]
-    if flow.start is None and len(set().union(*origins(flow).values())) != 1:
+    if ode.start is None and len(set().union(*origins(ode).values())) != 1:
         return None
     draw = random.Random(0)
     points = [start]
-    values = [flow.numbers(flow.point)[0]]
+    values = [ode.numbers(ode.point)[0]]
     for scale in (1e-3, 1, 1e3, 1e9):
         counts = [scale * draw.uniform(1, 9) * (at not in reach.absent) for at in range(len(start))]
         points.append(np.array(counts))
-    # Zeros among the example values must not hide what the formula would depend on.
+    # Zeros among the given values must not hide what the formula would depend on.
     moved = np.array([(value or 0.1) * draw.uniform(0.9, 1) for value in values[0]])
-    is_held = [any(expr.has(symbol) for expr in reach.held) for symbol in flow.point]
+    is_held = [any(expr.has(symbol) for expr in reach.held) for symbol in ode.point]
     values.append(np.where(is_held, values[0], moved))
     for p in values:
-        slopes = _case_slopes(flow, np.array(points), p)
+        slopes = _case_slopes(ode, np.array(points), p)
         if not np.allclose(slopes, slopes[0], rtol=CANCELLED, atol=0):
             return None
     still = replace(without, rates=tuple(sympy.S.Zero for _ in without.rates), absent=reach.absent)
     still = replace(still, totals=totals_of([], len(start), ()), held=reach.held)
-    level = Level(start, np.zeros(0), "stable", True)
-    return DiseaseFree(still, level, False, "rates", False)
+    equilibrium = Equilibrium(start, np.zeros(0), "stable", True)
+    return DiseaseFree(still, equilibrium, False, "rates", False)
 
 
-def _case_slopes(flow: Flow, points: Array, p: Array) -> Array:
+def _case_slopes(ode: MeanField, points: Array, p: Array) -> Array:
     """At each point, the slopes in the infected states of the rates that change them."""
-    system = flow.system
+    system = ode.system
     rows = system.jumps[:, system.infected].any(axis=1)
     with np.errstate(all="ignore"):
         slopes = rate_slopes(system, points, np.tile(p, (len(points), 1)))

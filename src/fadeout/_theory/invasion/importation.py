@@ -11,18 +11,18 @@ from fadeout._model.empty_states import emptied, out_of_reach
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._runtime.missing import Missing
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 
 
-def without_imports(model: Table, flow: Flow) -> tuple[Flow, tuple[int, ...]]:
+def without_importation(model: Table, ode: MeanField) -> tuple[MeanField, tuple[int, ...]]:
     """`flow` with only the infection that cases cause, and the rows that had imports.
 
     Where a share of the arrivals is infected, they all arrive uninfected instead.
     """
-    infected = {flow.states[state] for state in flow.infected}
+    infected = {ode.states[state] for state in ode.infected}
     rows = []
-    for row, (jump, rate) in enumerate(zip(flow.jumps, flow.rates, strict=True)):
-        steps = [jump[state] for state in flow.infected]
+    for row, (jump, rate) in enumerate(zip(ode.jumps, ode.rates, strict=True)):
+        steps = [jump[state] for state in ode.infected]
         if not any(steps) or emptied(rate, infected) == 0:
             continue
         if min(steps) < 0:
@@ -30,41 +30,41 @@ def without_imports(model: Table, flow: Flow) -> tuple[Flow, tuple[int, ...]]:
                 f"no disease-free state: {model.transitions[row]} goes on when nobody is infected"
             )
         rows.append(row)
-    rates = [emptied(rate, _shares(flow, rows)) for rate in flow.rates] if rows else flow.rates
-    rates = _with_the_rest_made_whole(flow, rates, rows)
+    rates = [emptied(rate, _shares(ode, rows)) for rate in ode.rates] if rows else ode.rates
+    rates = _with_the_rest_made_whole(ode, rates, rows)
     for row in rows:
         rates[row] = _caused(rates[row], infected)
-    return replace(flow, rates=tuple(rates)), tuple(rows)
+    return replace(ode, rates=tuple(rates)), tuple(rows)
 
 
-def _shares(flow: Flow, rows: Sequence[int]) -> set[sympy.Symbol]:
+def _shares(ode: MeanField, rows: Sequence[int]) -> set[sympy.Symbol]:
     """The parameters such as p in the pair of rates p*A and (1 - p)*A: each switches an import
     off when it is 0, and only lowers the other rates that have it."""
-    infected = {flow.states[state] for state in flow.infected}
-    imported = [emptied(flow.rates[row], infected) for row in rows]
-    others = [rate for row, rate in enumerate(flow.rates) if row not in rows]
-    there = flow.at(sympy.prime(at + 1) for at in range(len(flow.states)))
+    infected = {ode.states[state] for state in ode.infected}
+    imported = [emptied(ode.rates[row], infected) for row in rows]
+    others = [rate for row, rate in enumerate(ode.rates) if row not in rows]
+    there = ode.at(sympy.prime(at + 1) for at in range(len(ode.states)))
     there = {symbol: value or sympy.Rational(1, 1000) for symbol, value in there.items()}
 
     def is_share(p: sympy.Symbol) -> bool:
         having = [rate for rate in others if rate.has(p)]
         lowers = all(evaluate(rate.diff(p), there) < 0 for rate in having)
         # A size that divides the other rates lowers them too.
-        lowers &= not any(emptied(rate, {p}).has(sympy.zoo, sympy.nan) for rate in flow.rates)
+        lowers &= not any(emptied(rate, {p}).has(sympy.zoo, sympy.nan) for rate in ode.rates)
         return bool(having) and lowers and any(emptied(rate, {p}) == 0 for rate in imported)
 
     return set(
-        filter(is_share, flow.point.keys() & set().union(*(r.free_symbols for r in imported)))
+        filter(is_share, ode.point.keys() & set().union(*(r.free_symbols for r in imported)))
     )
 
 
 def _with_the_rest_made_whole(
-    flow: Flow, rates: Sequence[sympy.Expr], rows: Sequence[int]
+    ode: MeanField, rates: Sequence[sympy.Expr], rows: Sequence[int]
 ) -> list[sympy.Expr]:
     """The same for a share that is a number, as in 0.02*A and 0.98*A."""
     whole_rates = list(rates)
     split = [rate.as_coeff_Mul() for rate in rates]
-    arriving = [row for row, jump in enumerate(flow.jumps) if min(jump) >= 0 and sum(jump) == 1]
+    arriving = [row for row, jump in enumerate(ode.jumps) if min(jump) >= 0 and sum(jump) == 1]
     for whole in {split[row][1] for row in rows if row in arriving}:
         parts = [row for row in arriving if split[row][1] == whole]
         rest = [row for row in parts if row not in rows]
@@ -74,8 +74,8 @@ def _with_the_rest_made_whole(
     return whole_rates
 
 
-def require_true_imports(
-    model: Table, flow: Flow, rows: Sequence[int], counts: Array, susceptible: Set[int]
+def require_true_importation(
+    model: Table, ode: MeanField, rows: Sequence[int], counts: Array, susceptible: Set[int]
 ) -> None:
     """Refuse an import that is a route from cases, through a state that is not `infected`.
 
@@ -83,16 +83,16 @@ def require_true_imports(
     that are `susceptible` at the start are no such states.
     """
     present = {*np.flatnonzero(counts).tolist(), *susceptible}
-    infected = {flow.states[state] for state in flow.infected}
-    empty = {x for at, x in enumerate(flow.states) if at not in present}
-    never = out_of_reach(flow.states, flow.jumps, flow.rates, [*present, *flow.infected])
-    imported = {row: emptied(flow.rates[row], infected) for row in rows}
+    infected = {ode.states[state] for state in ode.infected}
+    empty = {x for at, x in enumerate(ode.states) if at not in present}
+    never = out_of_reach(ode.states, ode.jumps, ode.rates, [*present, *ode.infected])
+    imported = {row: emptied(ode.rates[row], infected) for row in rows}
     live = [rate for rate in imported.values() if emptied(rate, empty) != 0]
     for row, rate in imported.items():
-        if rate in live or emptied(rate, {flow.states[state] for state in never}) == 0:
+        if rate in live or emptied(rate, {ode.states[state] for state in never}) == 0:
             continue
         # Spillover into the recovered has the parameters of spillover into the susceptible.
-        if any(other.free_symbols & flow.point.keys() <= rate.free_symbols for other in live):
+        if any(other.free_symbols & ode.point.keys() <= rate.free_symbols for other in live):
             continue
         names = ", ".join(sorted(x.name for x in rate.free_symbols & empty))
         raise Missing(

@@ -1,18 +1,18 @@
-"""The population before the infection: the initial state, with its first cases put back."""
+"""The population before the infection: the initial state, with its index cases put back."""
 
 import sympy
 
 from fadeout._algebra.evaluate import evaluate, mp
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 
 
-def origins(flow: Flow) -> dict[int, set[int]]:
+def origins(ode: MeanField) -> dict[int, set[int]]:
     """For each infected state, the classes that its members were in before they were infected."""
-    sources: dict[int, set[int]] = {state: set() for state in flow.infected}
+    sources: dict[int, set[int]] = {state: set() for state in ode.infected}
     moves = [
         (source, target)
-        for jump, rate in zip(flow.jumps, flow.rates, strict=True)
-        for target in flow.infected
+        for jump, rate in zip(ode.jumps, ode.rates, strict=True)
+        for target in ode.infected
         if jump[target] > 0 and rate != 0
         for source, step in enumerate(jump)
         if step == -jump[target]
@@ -24,35 +24,35 @@ def origins(flow: Flow) -> dict[int, set[int]]:
     return sources
 
 
-def are_plain(flow: Flow) -> bool:
+def are_plain(ode: MeanField) -> bool:
     """Whether the initial infected are plain numbers, or 0."""
-    assert flow.start is not None
-    counts = flow.numbers(flow.start)[0]
-    return all(flow.start[state].is_number or not counts[state] for state in flow.infected)
+    assert ode.start is not None
+    counts = ode.numbers(ode.start)[0]
+    return all(ode.start[state].is_number or not counts[state] for state in ode.infected)
 
 
-def are_few(flow: Flow) -> bool:
+def are_few(ode: MeanField) -> bool:
     """Whether an outbreak has yet to start: there is one case, or at most a twentieth are."""
-    assert flow.start is not None
-    counts = flow.numbers(flow.start)[0]
-    return bool(counts[list(flow.infected)].sum() <= max(1, counts.sum() / 20))
+    assert ode.start is not None
+    counts = ode.numbers(ode.start)[0]
+    return bool(counts[list(ode.infected)].sum() <= max(1, counts.sum() / 20))
 
 
-def put_back(flow: Flow) -> tuple[sympy.Expr, ...]:
+def put_back(ode: MeanField) -> tuple[sympy.Expr, ...]:
     """The initial state, with the infected in the class that they came from.
 
     Of several classes, that is one written as something less the cases, or else the one most at
     risk, or else the largest.
     A few cases beside S = N did not come from S, but from outside; they are left out.
     """
-    assert flow.start is not None
-    written = [sympy.expand_mul(count) for count in flow.start]
+    assert ode.start is not None
+    written = [sympy.expand_mul(count) for count in ode.start]
     counts = list(written)
-    numbers = flow.numbers(written)[0]
-    for state, classes in origins(flow).items():
+    numbers = ode.numbers(written)[0]
+    for state, classes in origins(ode).items():
         cases = written[state]
         counts[state] = sympy.S.Zero
-        risks = {c: _risk(flow, c) if len(classes) > 1 else 0 for c in classes}
+        risks = {c: _risk(ode, c) if len(classes) > 1 else 0 for c in classes}
         ranks = {c: (_has_room(written[c], cases), risks[c], numbers[c]) for c in classes}
         chosen = [c for c in sorted(classes) if ranks[c] == max(ranks.values())]
         for source in chosen:
@@ -61,17 +61,15 @@ def put_back(flow: Flow) -> tuple[sympy.Expr, ...]:
     return tuple(counts)
 
 
-def _risk(flow: Flow, state: int) -> float:
+def _risk(ode: MeanField, state: int) -> float:
     """The rate at which a class is infected, were all classes alike and the cases few."""
-    assert flow.start is not None
-    size = flow.numbers(flow.start).mean() or 1
-    there = flow.at(
-        [size / 1000 if at in flow.infected else size for at in range(len(flow.states))]
-    )
+    assert ode.start is not None
+    size = ode.numbers(ode.start).mean() or 1
+    there = ode.at([size / 1000 if at in ode.infected else size for at in range(len(ode.states))])
     rates = (
         evaluate(rate, there)
-        for jump, rate in zip(flow.jumps, flow.rates, strict=True)
-        if jump[state] < 0 and any(jump[other] > 0 for other in flow.infected)
+        for jump, rate in zip(ode.jumps, ode.rates, strict=True)
+        if jump[state] < 0 and any(jump[other] > 0 for other in ode.infected)
     )
     return float(mp.fsum(rates))
 

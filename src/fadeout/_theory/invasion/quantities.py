@@ -1,4 +1,4 @@
-"""The threshold quantities besides R0, at the example values."""
+"""The threshold quantities besides R0, at the given values."""
 
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
@@ -10,15 +10,15 @@ import sympy
 
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._numerics.branching import early_growth, log_slope, outbreak_chances, type_number
-from fadeout._numerics.equilibria import stable_level
+from fadeout._numerics.branching import early_growth, log_slope, outbreak_probabilities, type_number
+from fadeout._numerics.equilibria import stable_equilibrium
 from fadeout._numerics.linear_noise import next_generation_radius
-from fadeout._runtime.missing import Lack, attempt
-from fadeout._theory.crosscheck.branching import WrittenCases
-from fadeout._theory.crosscheck.compare import Expected, Opinion
+from fadeout._runtime.missing import MissingResult, attempt
+from fadeout._theory.crosscheck.branching import ReferenceBranching
+from fadeout._theory.crosscheck.compare import CrossCheck, Expected
 from fadeout._theory.invasion import branching
 from fadeout._theory.invasion.checks import (
-    without_importation,
+    reference_without_importation,
 )
 from fadeout._theory.invasion.r0_numeric import Invasion, Onset
 from fadeout._theory.invasion.thresholds import Thresholds
@@ -55,15 +55,15 @@ class Quantity:
     @property
     def kind(self) -> int:
         """Its state's place among the infected ones."""
-        flow = self.site.transmission.flow
-        return flow.infected.index(flow.state_names.index(self.of))
+        ode = self.site.transmission.ode
+        return ode.infected.index(ode.state_names.index(self.of))
 
     @property
     def meaning(self) -> str:
         return {
             Measure.TYPE: f"Type reproduction number of {self.of}",
             Measure.GROWTH: "Exponential growth rate of the first new infections",
-            Measure.OUTBREAK: f"Chance that one case in {self.of} starts a major outbreak",
+            Measure.OUTBREAK: f"Probability that one case in {self.of} starts a major outbreak",
             Measure.ELASTICITY: f"Elasticity of R0 in {self.of}, ({self.of}/R0) dR0/d{self.of}",
         }[self.measure]
 
@@ -75,15 +75,15 @@ class Quantity:
 
     def value(self, rates: Array) -> float:
         """From each transition's rate for one case of each type. An elasticity needs more."""
-        case = self.site.transmission.first_case(rates)
+        case = self.site.transmission.index_case(rates)
         with np.errstate(all="ignore"):
             if self.measure is Measure.TYPE:
                 return float(type_number(*case, self.kind)[0])
             if self.measure is Measure.GROWTH:
                 return float(early_growth(*case)[0])
-            return float(outbreak_chances(*case)[0, self.kind])
+            return float(outbreak_probabilities(*case)[0, self.kind])
 
-    def expected(self, cases: WrittenCases) -> Expected:
+    def expected(self, cases: ReferenceBranching) -> Expected:
         if self.measure is Measure.GROWTH:
             value = cases.growth_rate()
             return Expected(value, abs(value) + _FLOOR_OF_GROWTH * cases.rates.max())
@@ -95,30 +95,36 @@ class Quantity:
 
 
 @dataclass(frozen=True)
-class Spreading:
+class InvasionQuantities:
     quantities: tuple[Quantity, ...]
     values: Mapping[str, float]
-    withheld: Mapping[str, Lack]
+    withheld: Mapping[str, MissingResult]
     notes: tuple[str, ...]
 
 
-def spreading(model: Table, thresholds: Thresholds, in_R0: Container[sympy.Symbol]) -> Spreading:
+def invasion_quantities(
+    model: Table, thresholds: Thresholds, in_R0: Container[sympy.Symbol]
+) -> InvasionQuantities:
     """A parameter that is `in_R0` has an elasticity even where that is 0."""
     if (site := thresholds.outbreak_site) is None:
-        return Spreading((), {}, {}, ())
-    if len(site.transmission.flow.infected) > _MOST_STATES:
+        return InvasionQuantities((), {}, {}, ())
+    if len(site.transmission.ode.infected) > _MOST_STATES:
         note = (
             f"With over {_MOST_STATES} infected states, there are no type reproduction numbers, "
             "growth rate or elasticities."
         )
-        return Spreading((), {}, {}, (note,))
-    further = attempt(_spreading, model, thresholds, site, in_R0)
-    return Spreading((), {}, {"first cases": further}, ()) if isinstance(further, Lack) else further
+        return InvasionQuantities((), {}, {}, (note,))
+    further = attempt(_invasion_quantities, model, thresholds, site, in_R0)
+    return (
+        InvasionQuantities((), {}, {"index cases": further}, ())
+        if isinstance(further, MissingResult)
+        else further
+    )
 
 
-def _spreading(
+def _invasion_quantities(
     model: Table, thresholds: Thresholds, site: Site, in_R0: Container[sympy.Symbol]
-) -> Spreading:
+) -> InvasionQuantities:
     kept = []
     values = {}
     withheld = {}
@@ -126,10 +132,10 @@ def _spreading(
     sites = [
         stage
         for stage in (thresholds.invasion, thresholds.onset, site)
-        if not isinstance(stage, Lack)
+        if not isinstance(stage, MissingResult)
     ]
     own = {id(s): s.transmission.case_rates(s.numbers) for s in sites}
-    written = {id(s): written_cases(model, s, s.numbers.tolist(), model.point) for s in sites}
+    written = {id(s): reference_branching(model, s, s.numbers.tolist(), model.point) for s in sites}
 
     def check(quantity: Quantity, value: float) -> None:
         quantity.expected(written[id(quantity.site)]).require(value, quantity.name)
@@ -152,18 +158,18 @@ def _spreading(
             elif abs(value) > _NO_EFFECT or parameter in in_R0:
                 kept.append(quantity)
                 values[quantity.name] = value
-    return Spreading(tuple(kept), values, withheld, tuple(_notes(model, absent)))
+    return InvasionQuantities(tuple(kept), values, withheld, tuple(_notes(model, absent)))
 
 
-def written_cases(model: Table, site: Site, counts: Any, point: Any) -> WrittenCases:
-    """The first cases, by the second opinion."""
-    opinion = Opinion(model, site.transmission.flow.state_names, point)
-    return WrittenCases(without_importation(opinion, site.transmission), counts)
+def reference_branching(model: Table, site: Site, counts: Any, point: Any) -> ReferenceBranching:
+    """The index cases, by the cross-check."""
+    crosscheck = CrossCheck(model, site.transmission.ode.state_names, point)
+    return ReferenceBranching(reference_without_importation(crosscheck, site.transmission), counts)
 
 
 def _candidates(thresholds: Thresholds, site: Site) -> Iterator[Quantity]:
-    flow = site.transmission.flow
-    names = [flow.state_names[state] for state in flow.infected]
+    ode = site.transmission.ode
+    names = [ode.state_names[state] for state in ode.infected]
     if isinstance(thresholds.invasion, Invasion):
         yield from (Quantity(Measure.TYPE, name, thresholds.invasion) for name in names)
     yield Quantity(Measure.GROWTH, "", site)
@@ -172,10 +178,10 @@ def _candidates(thresholds: Thresholds, site: Site) -> Iterator[Quantity]:
 
 def _elasticities(invasion: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
     """By differences, with the disease-free state moving along."""
-    spread = invasion.transmission
-    without = invasion.state.flow
+    transmission = invasion.transmission
+    without = invasion.state.ode
     parameters = list(without.point)
-    gains = np.array(spread.gains, dtype=float)
+    gains = np.array(transmission.gains, dtype=float)
     if len(parameters) > _MOST_PARAMETERS:
         return
     amounts = without.function(without.amounts)
@@ -183,8 +189,8 @@ def _elasticities(invasion: Invasion) -> Iterator[tuple[sympy.Symbol, float]]:
     def R0(shift: Array) -> Array:
         p = without.numbers(parameters) * np.where(np.eye(len(parameters)), shift, 1)
         x = invasion.numbers[None]
-        x = stable_level(without.system, p, amounts(p), x, estimate=x)
-        return next_generation_radius(spread.flow.system, gains, x, p)
+        x = stable_equilibrium(without.system, p, amounts(p), x, estimate=x)
+        return next_generation_radius(transmission.ode.system, gains, x, p)
 
     with np.errstate(all="ignore"):
         slopes = log_slope(R0, [1.0], 0).tolist() if parameters else []
@@ -195,7 +201,7 @@ def _notes(model: Table, absent: list[Quantity]) -> Iterator[str]:
     causes = {
         Measure.TYPE: "new infections into the other states keep the infection going",
         Measure.OUTBREAK: "one case removes another, or stays for ever and infects nobody, so the "
-        "first cases are no branching process",
+        "index cases are no branching process",
         Measure.ELASTICITY: "R0 has no derivative at these values",
     }
     for measure, cause in causes.items():

@@ -13,11 +13,11 @@ from fadeout._algebra.rational_functions import Ratio
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import CANCELLED
 from fadeout._runtime.budget import Budget, Share
-from fadeout._runtime.missing import Doubt, Lack, Missing, attempt
+from fadeout._runtime.missing import CrossCheckFailed, Missing, MissingResult, attempt
 from fadeout._theory.crosscheck.compare import (
     TOLERANCE,
+    CrossCheck,
     Expected,
-    Opinion,
     here_and_nearby,
     is_inside,
 )
@@ -33,7 +33,13 @@ from fadeout._theory.formulas.formula import (
 )
 from fadeout._theory.formulas.kinks import smooth
 from fadeout._theory.invasion import branching
-from fadeout._theory.invasion.quantities import Measure, Quantity, Site, Spreading, written_cases
+from fadeout._theory.invasion.quantities import (
+    InvasionQuantities,
+    Measure,
+    Quantity,
+    Site,
+    reference_branching,
+)
 from fadeout._theory.invasion.r0_numeric import Invasion, Transmission
 from fadeout._theory.invasion.r0_symbolic import (
     births_and_exits,
@@ -63,39 +69,39 @@ class ClosedSite:
         return ClosedSite(site, counts, replace(number.domain, root=None), number)
 
     def slopes(self) -> list[list[sympy.Expr]]:
-        return case_rates(self.site.transmission.flow, self.counts)[0]
+        return case_rates(self.site.transmission.ode, self.counts)[0]
 
 
 @dataclass(frozen=True)
-class ClosedSpreading:
+class ClosedQuantities:
     formulas: Mapping[str, Formula]
     matrices: Mapping[str, Matrix]  # F, V and K, or none of them
-    lacks: Mapping[str, Lack]
+    lacks: Mapping[str, MissingResult]
 
 
-def closed_spreading(
-    model: Table, numeric: Spreading, sites: Sequence[ClosedSite], budget: Budget
-) -> ClosedSpreading:
-    """The closed forms that are found and pass their second opinion, and why others are not."""
-    no_site = Lack("the reproduction number has no closed form either")
+def closed_quantities(
+    model: Table, numeric: InvasionQuantities, sites: Sequence[ClosedSite], budget: Budget
+) -> ClosedQuantities:
+    """The closed forms that are found and pass their cross-check, and why others are not."""
+    no_site = MissingResult("the reproduction number has no closed form either")
     attempts: Attempts = {quantity.name: no_site for quantity in numeric.quantities}
-    matrices: Mapping[str, Matrix] | Lack = {}
+    matrices: Mapping[str, Matrix] | MissingResult = {}
     for closed in sites:
         mine = [quantity for quantity in numeric.quantities if quantity.site is closed.site]
         tried = (
             attempt(_checked_forms, model, closed, mine, numeric.values, budget) if mine else None
         )
-        if isinstance(tried, Lack):
+        if isinstance(tried, MissingResult):
             attempts |= {quantity.name: tried for quantity in mine}
         elif tried:
             attempts |= tried[0]
         if tried and isinstance(closed.site, Invasion) and closed.number:
-            matrices = tried if isinstance(tried, Lack) else tried[1]
+            matrices = tried if isinstance(tried, MissingResult) else tried[1]
     formulas = {name: form for name, form in attempts.items() if isinstance(form, Formula)}
-    lacks = {name: lack for name, lack in attempts.items() if isinstance(lack, Lack)}
-    if isinstance(matrices, Lack):
-        return ClosedSpreading(formulas, {}, lacks | {"next_generation": matrices})
-    return ClosedSpreading(formulas, matrices, lacks)
+    lacks = {name: lack for name, lack in attempts.items() if isinstance(lack, MissingResult)}
+    if isinstance(matrices, MissingResult):
+        return ClosedQuantities(formulas, {}, lacks | {"next_generation": matrices})
+    return ClosedQuantities(formulas, matrices, lacks)
 
 
 def _checked_forms(
@@ -104,22 +110,29 @@ def _checked_forms(
     wanted: Sequence[Quantity],
     values: Mapping[str, float],
     budget: Budget,
-) -> tuple[Attempts, Mapping[str, Matrix] | Lack]:
-    if len(closed.site.transmission.flow.infected) > _MOST_STATES:
+) -> tuple[Attempts, Mapping[str, Matrix] | MissingResult]:
+    if len(closed.site.transmission.ode.infected) > _MOST_STATES:
         raise Missing(f"closed forms are sought for up to {_MOST_STATES} infected states")
     linear = [quantity for quantity in wanted if quantity.measure is not Measure.OUTBREAK]
     attempts, matrices = budget.run(_linear_forms, closed, linear, share=Share.THRESHOLD_QUANTITIES)
-    if chances := [quantity for quantity in wanted if quantity.measure is Measure.OUTBREAK]:
+    if probabilities := [quantity for quantity in wanted if quantity.measure is Measure.OUTBREAK]:
         forms = attempt(
-            budget.run, _outbreaks, closed, chances, values, share=Share.OUTBREAK_PROBABILITIES
+            budget.run,
+            _outbreaks,
+            closed,
+            probabilities,
+            values,
+            share=Share.OUTBREAK_PROBABILITIES,
         )
-        attempts |= {q.name: forms for q in chances} if isinstance(forms, Lack) else forms
+        attempts |= (
+            {q.name: forms for q in probabilities} if isinstance(forms, MissingResult) else forms
+        )
     check = _Check(model, closed, values)
     for quantity in wanted:
         if isinstance(formula := attempts[quantity.name], Formula):
             failure = attempt(check.require, quantity, formula)
             attempts[quantity.name] = failure or formula
-    if matrices and not isinstance(matrices, Lack):
+    if matrices and not isinstance(matrices, MissingResult):
         matrices = attempt(check.require_matrices, matrices) or matrices
     return attempts, matrices
 
@@ -134,10 +147,10 @@ def _formula(quantity: Quantity, form: Form, domain: Domain) -> Formula:
 
 def _linear_forms(
     closed: ClosedSite, wanted: Sequence[Quantity]
-) -> tuple[Attempts, Mapping[str, Matrix] | Lack]:
-    spread = closed.site.transmission
+) -> tuple[Attempts, Mapping[str, Matrix] | MissingResult]:
+    transmission = closed.site.transmission
     number = closed.number
-    births, exits = births_and_exits(spread, closed.slopes())
+    births, exits = births_and_exits(transmission, closed.slopes())
     change = [[f - v for f, v in zip(*r, strict=True)] for r in zip(births, exits, strict=True)]
     equation = cache(lambda: _equation_of(closed))
 
@@ -149,7 +162,9 @@ def _linear_forms(
         assert number is not None
         try:
             if quantity.measure is Measure.TYPE:
-                closed_form = _type_number(spread, births, change, quantity.kind, closed.domain)
+                closed_form = _type_number(
+                    transmission, births, change, quantity.kind, closed.domain
+                )
             else:
                 closed_form = _elasticity(number, quantity.of, equation())
         except ZeroDivisionError:
@@ -169,12 +184,12 @@ def _linear_forms(
 
 
 def _type_number(
-    spread: Transmission, births: Matrix, change: Matrix, kind: int, domain: Domain
+    transmission: Transmission, births: Matrix, change: Matrix, kind: int, domain: Domain
 ) -> tuple[Form, Domain]:
     zero = births[0][0].field(0)
     cycle = next(b for b in irreducible_blocks(change) if kind in b)
     counted = births[kind]
-    if not any(gain[kind] for gain in spread.gains):
+    if not any(gain[kind] for gain in transmission.gains):
         counted = [zero if j == kind else entry for j, entry in enumerate(change[kind])]
     exits = [[-entry for entry in row] for row in change]
     exits[kind] = [entry + more for entry, more in zip(exits[kind], counted, strict=True)]
@@ -257,36 +272,36 @@ def _elasticity(
 def _outbreaks(
     closed: ClosedSite, wanted: Sequence[Quantity], values: Mapping[str, float]
 ) -> Attempts:
-    chances = branching.outbreak_forms(closed.site.transmission, closed.slopes())
+    probabilities = branching.outbreak_forms(closed.site.transmission, closed.slopes())
     number = closed.number
     single = number and not (as_expression(number.form).has(sympy.Max) or number.domain.root)
 
     def formula_of(quantity: Quantity) -> Formula:
-        if (chance := chances.get(quantity.kind)) is None:
+        if (probability := probabilities.get(quantity.kind)) is None:
             raise Missing("it solves a polynomial of high degree")
         if values[quantity.name] == 0:
-            return _formula(quantity, sympy.Max(0, as_expression(chance)), closed.domain)
-        margin = as_expression(number.form) - 1 if number and single else chance
-        return _formula(quantity, chance, closed.domain.requiring([Condition(margin)]))
+            return _formula(quantity, sympy.Max(0, as_expression(probability)), closed.domain)
+        margin = as_expression(number.form) - 1 if number and single else probability
+        return _formula(quantity, probability, closed.domain.requiring([Condition(margin)]))
 
     return {quantity.name: attempt(formula_of, quantity) for quantity in wanted}
 
 
 class _Check:
-    """The second opinion, at the example values and nearby."""
+    """The cross-check, at the given values and nearby."""
 
     def __init__(self, model: Table, closed: ClosedSite, values: Mapping[str, float]) -> None:
         self.values = values
-        here = Opinion(model, closed.site.transmission.flow.state_names, model.point)
+        here = CrossCheck(model, closed.site.transmission.ode.state_names, model.point)
         self.cases = [
-            (o.point, written_cases(model, closed.site, o.counts(closed.counts), o.point))
+            (o.point, reference_branching(model, closed.site, o.counts(closed.counts), o.point))
             for o in here_and_nearby(here, closed.domain)
         ]
 
     def require(self, quantity: Quantity, formula: Formula) -> None:
         """An elasticity is compared with differences of R0, which shares no code with it."""
         if not is_inside(formula.domain, formula.domain.point):
-            raise Missing("the example values are on the edge of where its closed form holds")
+            raise Missing("the given values are on the edge of where its closed form holds")
         if quantity.measure is Measure.ELASTICITY:
             value = self.values[quantity.name]
             Expected(value, abs(value) + 0.01).require(float(formula.value()), formula.name)
@@ -302,4 +317,4 @@ class _Check:
                 if not np.allclose(
                     entries, right, rtol=TOLERANCE, atol=CANCELLED * abs(right).max()
                 ):
-                    raise Doubt(f"the matrix {name} comes out differently")
+                    raise CrossCheckFailed(f"the matrix {name} comes out differently")

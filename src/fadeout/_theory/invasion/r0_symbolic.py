@@ -28,7 +28,7 @@ from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import TRACE_COUNT
 from fadeout._runtime.missing import Missing
 from fadeout._theory.equilibrium.elimination import solve_equilibrium
-from fadeout._theory.equilibrium.mean_field import Flow
+from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.equilibrium.point import refine
 from fadeout._theory.equilibrium.stability import where_stable
 from fadeout._theory.formulas.formula import (
@@ -54,38 +54,38 @@ _IS_ROOT = 1e-55  # of the gross terms; a repeated root needs nearly all the 60 
 
 def reproduction_number(invasion: Invasion, domain: Domain) -> tuple[Formula, list[sympy.Expr]]:
     """R0 in closed form, and the disease-free state."""
-    levels, domain = closed_disease_free(invasion, domain)
-    return number_at(invasion.transmission, levels, domain), levels
+    coordinates, domain = closed_disease_free(invasion, domain)
+    return number_at(invasion.transmission, coordinates, domain), coordinates
 
 
 def closed_disease_free(invasion: Invasion, domain: Domain) -> tuple[list[sympy.Expr], Domain]:
     """The disease-free state in closed form, and where it is the stable one."""
-    without = invasion.state.flow
-    counts = refine(without, invasion.state.level)
+    without = invasion.state.ode
+    counts = refine(without, invasion.state.equilibrium)
     rates, margins = smooth(without.rates, without.states, without.at(counts))
     without = replace(without, rates=tuple(emptied(rate, without.held) for rate in rates))
-    equilibrium = solve_equilibrium(without, counts)
+    solution = solve_equilibrium(without, counts)
     zeros = [p for p, value in without.point.items() if value == 0]
     zeros = [p for p in zeros if any(rate.has(p) for rate in without.rates)]
-    if equilibrium.named and zeros:
+    if solution.named and zeros:
         # A root in a parameter that is 0 would hide the plain formula that holds there.
         rates = [emptied(rate, zeros) for rate in without.rates]
         plain = replace(without, rates=tuple(rates), held=(*without.held, *zeros))
         if not (simpler := solve_equilibrium(plain, counts)).named:
             without = plain
-            equilibrium = simpler
-    root = equilibrium.root
-    if equilibrium.named and (root is None or root.radical is None):
+            solution = simpler
+    root = solution.root
+    if solution.named and (root is None or root.radical is None):
         raise Missing("the disease-free state has no closed form")
     radical = {root.symbol: root.radical} if root else {}
-    levels = [level.expression.xreplace(radical) for level in equilibrium.levels]
+    coordinates = [coordinate.expression.xreplace(radical) for coordinate in solution.coordinates]
     if not invasion.state.matters:
-        return levels, replace(domain, held=without.held)
-    there = dict(zip(without.states, levels, strict=True))
+        return coordinates, replace(domain, held=without.held)
+    there = dict(zip(without.states, coordinates, strict=True))
     domain = replace(domain, held=without.held)
     domain = domain.requiring(Condition(margin.xreplace(there)) for margin in margins)
-    domain = where_stable(without, levels, domain)
-    return levels, feasible(levels, domain)
+    domain = where_stable(without, coordinates, domain)
+    return coordinates, feasible(coordinates, domain)
 
 
 def feasible(counts: Sequence[sympy.Expr], domain: Domain) -> Domain:
@@ -101,36 +101,34 @@ def initial_number(start: Onset, domain: Domain) -> Formula:
 
 
 def number_at(
-    spread: Transmission, counts: Sequence[sympy.Expr], domain: Domain, name: str = "R0"
+    transmission: Transmission, counts: Sequence[sympy.Expr], domain: Domain, name: str = "R0"
 ) -> Formula:
     """The spectral radius of the next-generation matrix at `counts`."""
-    rates, margins = case_rates(spread.flow, counts)
+    rates, margins = case_rates(transmission.ode, counts)
     domain = domain.requiring(margins)
-    form, domain = spectral_radius(next_generation(spread, rates), domain, f"{name}_root")
+    form, domain = spectral_radius(next_generation(transmission, rates), domain, f"{name}_root")
     return Formula(name, MEANING, form, domain, caveat=CAVEAT)
 
 
 def case_rates(
-    flow: Flow, counts: Sequence[sympy.Expr]
+    ode: MeanField, counts: Sequence[sympy.Expr]
 ) -> tuple[list[list[sympy.Expr]], list[Condition]]:
     """Each transition's rate for one case of each type, which is its slope with nobody infected;
     and the conditions on which each min and max keeps its side.
 
     Where `counts` has cases, the slopes are scaled so that those cases have the whole rate.
     """
-    there = dict(zip(flow.states, counts, strict=True))
-    infected = [flow.states[state] for state in flow.infected]
+    there = dict(zip(ode.states, counts, strict=True))
+    infected = [ode.states[state] for state in ode.infected]
     before = there | dict.fromkeys(infected, sympy.S.Zero)
-    moving = [any(jump[state] for state in flow.infected) for jump in flow.jumps]
-    rates = [
-        rate if moves else sympy.S.Zero for rate, moves in zip(flow.rates, moving, strict=True)
-    ]
+    moving = [any(jump[state] for state in ode.infected) for jump in ode.jumps]
+    rates = [rate if moves else sympy.S.Zero for rate, moves in zip(ode.rates, moving, strict=True)]
     sides = rates
     margins: list[Condition] = []
     if any(rate.has(sympy.Min, sympy.Max) for rate in rates):
         # Just beside the state, a rate such as min(g*I, c) has one side.
-        beside = [count or TRACE_COUNT for count in flow.numbers(before.values())[0]]
-        sides, gaps = smooth(rates, flow.states, flow.at(beside))
+        beside = [count or TRACE_COUNT for count in ode.numbers(before.values())[0]]
+        sides, gaps = smooth(rates, ode.states, ode.at(beside))
         for gap in gaps:
             if gap.xreplace(before) != 0:
                 margins.append(Condition(gap.xreplace(before)))
@@ -139,7 +137,7 @@ def case_rates(
                 margins += [Condition(gap.diff(x).xreplace(before), strict=False) for x in infected]
     by_row = []
     for rate, side in zip(rates, sides, strict=True):
-        empty = [x for x in flow.states if before[x] == 0]
+        empty = [x for x in ode.states if before[x] == 0]
         slopes = [emptied(side.diff(x), empty).xreplace(before) for x in infected]
         if any(slope.has(sympy.nan, sympy.zoo) for slope in slopes):
             raise Missing("the rates have no derivative at the disease-free state")
@@ -154,21 +152,21 @@ def case_rates(
 
 
 def births_and_exits(
-    spread: Transmission, written: Sequence[Sequence[sympy.Expr]]
+    transmission: Transmission, written: Sequence[Sequence[sympy.Expr]]
 ) -> tuple[Matrix, Matrix]:
     """The matrices F and V, from each transition's rate for one case of each type."""
-    flow = spread.flow
+    ode = transmission.ode
     field = Field.of(slope for row in written for slope in row)
-    types = range(len(flow.infected))
+    types = range(len(ode.infected))
     slopes = [[field(slope) for slope in row] for row in written]
-    births = multiply([[field(gain[i]) for gain in spread.gains] for i in types], slopes)
-    growth = multiply([[field(jump[i]) for jump in flow.jumps] for i in flow.infected], slopes)
+    births = multiply([[field(gain[i]) for gain in transmission.gains] for i in types], slopes)
+    growth = multiply([[field(jump[i]) for jump in ode.jumps] for i in ode.infected], slopes)
     return births, [[births[i][j] - growth[i][j] for j in types] for i in types]
 
 
-def next_generation(spread: Transmission, written: Sequence[Sequence[sympy.Expr]]) -> Matrix:
+def next_generation(transmission: Transmission, written: Sequence[Sequence[sympy.Expr]]) -> Matrix:
     """The next-generation matrix, for the states that new infections enter."""
-    births, exits = births_and_exits(spread, written)
+    births, exits = births_and_exits(transmission, written)
     types = range(len(births))
     born = [i for i in types if any(births[i])] or [0]
     times = [inverse_column(exits, types, first) for first in born]
@@ -235,7 +233,7 @@ def _in_the_same_symbols(block: Matrix, terms: Sequence[Ratio]) -> tuple[tuple[R
 
 
 def generic(point: Point) -> Point:
-    """An example value of 0 would hide a block's structure."""
+    """A given value of 0 would hide a block's structure."""
     return {symbol: value or sympy.Rational(1, 1000) for symbol, value in point.items()}
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadeout._model.table import Table, Transition
-from fadeout._runtime.missing import Lack, Reason, attempt
-from fadeout._theory.crosscheck.compare import Opinion
-from fadeout._theory.equilibrium.mean_field import Flow
-from fadeout._theory.invasion.branching import chances_at
+from fadeout._runtime.missing import MissingResult, Reason, attempt
+from fadeout._theory.crosscheck.compare import CrossCheck
+from fadeout._theory.equilibrium.mean_field import MeanField
+from fadeout._theory.invasion.branching import probabilities_at
 from fadeout._theory.invasion.checks import (
     expected_R0,
     expected_R_initial,
@@ -19,17 +19,17 @@ from fadeout._theory.invasion.r0_numeric import (
     Invasion,
     Onset,
     Transmission,
-    first_case,
+    index_case,
     onset,
-    require_ending,
-    transmission,
+    require_finite,
+    transmission_of,
 )
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    invasion: Invasion | Lack
-    onset: Onset | Lack
+    invasion: Invasion | MissingResult
+    onset: Onset | MissingResult
     endless: Invasion | None = None  # where R0 is infinite, as some cases never end
 
     @property
@@ -43,21 +43,29 @@ class Thresholds:
 
     @property
     def outbreak_site(self) -> Invasion | Onset | None:
-        """Where the chance of a major outbreak is taken: in the disease-free state, unless a case
-        can spread only in an initial state that has few."""
+        """Where the probability of a major outbreak is taken: in the disease-free state, unless a
+        case can spread only in an initial state that has few."""
         invasion = self.invasion
         start = self.onset
-        if isinstance(start, Onset) and are_few(start.transmission.flow):
-            return start if isinstance(invasion, Lack) or invasion.R0 <= 1 < start.R else invasion
-        return self.endless if isinstance(invasion, Lack) else invasion
+        if isinstance(start, Onset) and are_few(start.transmission.ode):
+            return (
+                start
+                if isinstance(invasion, MissingResult) or invasion.R0 <= 1 < start.R
+                else invasion
+            )
+        return self.endless if isinstance(invasion, MissingResult) else invasion
 
     def major_outbreak(self) -> dict[str, float]:
         if (site := self.outbreak_site) is None:
             return {}
-        flow = site.transmission.flow
-        chances = chances_at(site.transmission, site.numbers)
-        names = (flow.state_names[state] for state in flow.infected)
-        return {} if np.isnan(chances).any() else dict(zip(names, chances.tolist(), strict=True))
+        ode = site.transmission.ode
+        probabilities = probabilities_at(site.transmission, site.numbers)
+        names = (ode.state_names[state] for state in ode.infected)
+        return (
+            {}
+            if np.isnan(probabilities).any()
+            else dict(zip(names, probabilities.tolist(), strict=True))
+        )
 
     def new_infections(self, model: Table) -> list[Transition]:
         for site in (self.invasion, self.onset, self.endless):
@@ -67,34 +75,34 @@ class Thresholds:
         return []
 
 
-def thresholds(model: Table, flow: Flow) -> Thresholds:
-    """R0 and R_initial at the example values, each with its second opinion."""
-    opinion = Opinion(model, flow.state_names, model.point)
-    spread = attempt(transmission, model, flow)
-    if isinstance(spread, Lack):
-        return Thresholds(spread, Lack(spread.text, Reason.REDUNDANT))
+def thresholds(model: Table, ode: MeanField) -> Thresholds:
+    """R0 and R_initial at the given values, each with its cross-check."""
+    crosscheck = CrossCheck(model, ode.state_names, model.point)
+    transmission = attempt(transmission_of, model, ode)
+    if isinstance(transmission, MissingResult):
+        return Thresholds(transmission, MissingResult(transmission.text, Reason.REDUNDANT))
 
-    def checked_site(spread: Transmission) -> Invasion:
-        site = first_case(model, spread)
+    def checked_site(transmission: Transmission) -> Invasion:
+        site = index_case(model, transmission)
         if np.isfinite(site.R0):
-            expected_R0(opinion, spread, list(site.numbers), site.state.settled).require(
+            expected_R0(crosscheck, transmission, list(site.numbers), site.state.settled).require(
                 site.R0, "R0"
             )
         elif site.state.settled:
-            require_disease_free(opinion, spread, list(site.numbers))
+            require_disease_free(crosscheck, transmission, list(site.numbers))
         return site
 
-    def checked_onset(spread: Transmission) -> Onset:
-        start = onset(model, spread, site)
-        expected_R_initial(opinion, spread, opinion.counts(start.counts)).require(
+    def checked_onset(transmission: Transmission) -> Onset:
+        start = onset(model, transmission, site)
+        expected_R_initial(crosscheck, transmission, crosscheck.counts(start.counts)).require(
             start.R, "R_initial"
         )
         return start
 
-    site = attempt(checked_site, spread)
-    start = attempt(checked_onset, spread)
+    site = attempt(checked_site, transmission)
+    start = attempt(checked_onset, transmission)
     if isinstance(site, Invasion) and (
-        infinite := attempt(require_ending, spread, site.numbers, "disease-free")
+        infinite := attempt(require_finite, transmission, site.numbers, "disease-free")
     ):
         return Thresholds(infinite, start, site)
     return Thresholds(site, start)

@@ -16,35 +16,35 @@ from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._runtime.budget import Budget
-from fadeout._runtime.missing import Lack, Reason
-from fadeout._theory.equilibrium.elimination import Equilibrium
+from fadeout._runtime.missing import MissingResult, Reason
+from fadeout._theory.equilibrium.elimination import Solution
 from fadeout._theory.equilibrium.linearise import Linear
-from fadeout._theory.equilibrium.mean_field import Flow
-from fadeout._theory.equilibrium.point import Level
+from fadeout._theory.equilibrium.mean_field import MeanField
+from fadeout._theory.equilibrium.point import Equilibrium
 from fadeout._theory.equilibrium.search import Choice
 from fadeout._theory.formulas.formula import Domain, Formula
 from fadeout._theory.formulas.limit import Limit
 from fadeout._theory.formulas.moment_names import HIGHEST_ORDER, Moment, likeness, with_terms
 from fadeout._theory.invasion.quantities import Measure, Quantity
 from fadeout._theory.invasion.thresholds import Thresholds
-from fadeout._theory.results.time_records import ClosedEnding, Cycle, Ending, Season
+from fadeout._theory.results.time_records import ClosedFinalSize, Cycle, NormalFinalSize, Season
 
 
 @dataclass(frozen=True)
 class Steady:
-    """The chosen equilibrium and its matrices, at the example values."""
+    """The chosen equilibrium and its matrices, at the given values."""
 
-    flow: Flow
+    ode: MeanField
     choice: Choice
-    level: Level
+    equilibrium: Equilibrium
     drift: Array
     noise: Array
-    means: Mapping[str, float] | Lack
+    means: Mapping[str, float] | MissingResult
 
 
 @dataclass(frozen=True)
 class Fluctuations:
-    """The stationary covariance around a stable level, at the example values."""
+    """The stationary covariance around a stable equilibrium, at the given values."""
 
     steady: Steady
     covariance: Array
@@ -56,30 +56,30 @@ class Numbers:
     """All that is found without algebra."""
 
     model: Table
-    flow: Flow
+    ode: MeanField
     thresholds: Thresholds
-    stable: tuple[Level, ...]
-    steady: Steady | Lack
-    fluctuations: Fluctuations | Lack
+    stable: tuple[Equilibrium, ...]
+    steady: Steady | MissingResult
+    fluctuations: Fluctuations | MissingResult
 
     @property
     def states(self) -> tuple[str, ...]:
-        return self.flow.state_names
+        return self.ode.state_names
 
 
 @dataclass(frozen=True)
-class ClosedLevel:
+class ClosedEquilibrium:
     """The equilibrium and its matrices in closed form, and where that holds."""
 
     steady: Steady
-    equilibrium: Equilibrium
+    solution: Solution
     linear: Linear
     domain: Domain
 
 
 @dataclass(frozen=True)
 class ClosedCovariance:
-    level: ClosedLevel
+    equilibrium: ClosedEquilibrium
     matrix: Matrix
 
 
@@ -91,7 +91,7 @@ class Groups:
     members: Mapping[str, tuple[str, int]]  # each quantity of a group: its total, and the group
     moments: tuple[Moment, ...]  # of the first groups, of what is shared, and of the totals
     formulas: Mapping[str, Formula]  # of those, and R0
-    lacks: Mapping[str, Lack]  # why R0 is not among them
+    lacks: Mapping[str, MissingResult]  # why R0 is not among them
 
     def first_like(self, moment: Moment) -> str | None:
         """The name of the moment with a formula that is equal to this one."""
@@ -103,7 +103,7 @@ class NoFormula(InputError, KeyError):
     __str__ = InputError.__str__
 
 
-NOT_SOUGHT = Lack("it was not sought for this model", Reason.REDUNDANT)
+NOT_SOUGHT = MissingResult("it was not sought for this model", Reason.REDUNDANT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,30 +112,30 @@ class Results:
     reason why there is none. In a `limit`, all those parts are missing."""
 
     model: Table
-    flow: Flow
+    ode: MeanField
     budget: Budget  # what its algebra was given
     parameters: tuple[sympy.Symbol, ...]  # the model's, as the path of a limit has left them
     numbers: Numbers
 
     values: Mapping[str, float]
-    missing: Mapping[str, Lack]
+    missing: Mapping[str, MissingResult]
     notes: tuple[str, ...]
     quantities: tuple[Quantity, ...]  # the threshold quantities besides R0, with a formula or not
     threshold_formulas: Mapping[str, Formula]
     moment_formulas: Mapping[str, Formula]
-    spreading_formulas: Mapping[str, Formula] = field(default_factory=dict)
+    invasion_formulas: Mapping[str, Formula] = field(default_factory=dict)
     other_formulas: Mapping[str, Formula] = field(default_factory=dict)
 
     # The closed forms behind the formulas, at the leading order.
-    disease_free: tuple[sympy.Expr, ...] | Lack = NOT_SOUGHT
-    next_generation: Mapping[str, Matrix] | Lack = NOT_SOUGHT  # F, V and K
-    level: ClosedLevel | Lack = NOT_SOUGHT
-    covariance: ClosedCovariance | Lack = NOT_SOUGHT
+    disease_free: tuple[sympy.Expr, ...] | MissingResult = NOT_SOUGHT
+    next_generation: Mapping[str, Matrix] | MissingResult = NOT_SOUGHT  # F, V and K
+    equilibrium: ClosedEquilibrium | MissingResult = NOT_SOUGHT
+    covariance: ClosedCovariance | MissingResult = NOT_SOUGHT
 
-    ending: Ending | Lack = NOT_SOUGHT
-    closed_ending: ClosedEnding | Lack = NOT_SOUGHT
-    season: Season | Lack = NOT_SOUGHT
-    cycle: Cycle | Lack = NOT_SOUGHT
+    final_size: NormalFinalSize | MissingResult = NOT_SOUGHT
+    closed_final_size: ClosedFinalSize | MissingResult = NOT_SOUGHT
+    season: Season | MissingResult = NOT_SOUGHT
+    cycle: Cycle | MissingResult = NOT_SOUGHT
 
     # What the formulas are for, if not the model as it is written out, at the leading order.
     groups: Groups | None = None
@@ -146,15 +146,17 @@ class Results:
     @property
     def is_transient(self) -> bool:
         """Whether it is about a course in time, and not about an equilibrium."""
-        return self.limit is None and (isinstance(self.ending, Ending) or self.model.is_timed)
+        return self.limit is None and (
+            isinstance(self.final_size, NormalFinalSize) or self.model.is_timed
+        )
 
     @property
     def states(self) -> tuple[str, ...]:
-        return self.flow.state_names
+        return self.ode.state_names
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
-        first = {**self.threshold_formulas, **self.moment_formulas, **self.spreading_formulas}
+        first = {**self.threshold_formulas, **self.moment_formulas, **self.invasion_formulas}
         return {**first, **self.other_formulas}
 
     @cached_property

@@ -6,12 +6,12 @@ import sympy
 
 from fadeout._model.table import Transition
 from fadeout._numerics.arrays import Array
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._theory.formulas.formula import Formula
 
 
 @dataclass(frozen=True)
-class Ending:
+class NormalFinalSize:
     """`mean` and `variance` are of each state and observable that comes to rest, and has no
     infected state in it."""
 
@@ -23,12 +23,12 @@ class Ending:
 
 
 @dataclass(frozen=True)
-class ClosedEnding:
-    """`root` solves log(start/root) = first + spread*(start - root)."""
+class ClosedFinalSize:
+    """`root` solves log(start/root) = first + contact*(start - root)."""
 
     root: sympy.Symbol
     start: sympy.Expr
-    spread: sympy.Expr
+    contact: sympy.Expr
     first: sympy.Expr
     formulas: dict[str, Formula]
 
@@ -37,7 +37,7 @@ class ClosedEnding:
         """What the root makes zero."""
         pressure = sympy.Add(
             self.first,
-            sympy.Mul(self.spread, self.start - self.root, evaluate=False),
+            sympy.Mul(self.contact, self.start - self.root, evaluate=False),
             evaluate=False,
         )
         return self.root - self.start * sympy.exp(-pressure, evaluate=False)
@@ -50,8 +50,10 @@ class Season:
     growth_rate: float
     new_infections: list[Transition]
     times: Array
-    chances: dict[str, Array] | Lack  # of a major outbreak, from one case that arrives at `times`
-    has_imports: bool
+    probabilities: (
+        dict[str, Array] | MissingResult
+    )  # of a major outbreak, from one case that arrives at `times`
+    has_importation: bool
     present_R0: float  # of the types of case that can arise from the initial state
     R_initial: float | None  # with the population held at its start, if that is not disease-free
     is_initial: bool  # whether the growth rate and the probabilities are for that population

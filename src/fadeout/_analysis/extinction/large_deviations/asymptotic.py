@@ -1,4 +1,4 @@
-"""The mean time to extinction by its asymptotic law, T ~ C exp(A N)/sqrt(N).
+"""The mean time to extinction by its asymptotic formula, T ~ C exp(A N)/sqrt(N).
 
 A comes from the likeliest path. C comes from true times of smaller copies of the model, and is
 tested on one more.
@@ -17,21 +17,21 @@ from fadeout._analysis.derivation.derive import with_closed_forms
 from fadeout._analysis.extinction.exact import exact_time
 from fadeout._analysis.extinction.large_deviations.metastable_states import (
     Landscape,
+    MetastableState,
     NotRare,
-    Refuge,
     landscape_of,
 )
 from fadeout._analysis.extinction.large_deviations.rare_events import rare_time
 from fadeout._analysis.extinction.large_deviations.rescaling import scaled_setting
-from fadeout._analysis.extinction.large_deviations.wkb_action import Barrier, barrier_formula
+from fadeout._analysis.extinction.large_deviations.wkb_action import WKB, wkb_formula
 from fadeout._analysis.extinction.mean_time import MeanTime
 from fadeout._analysis.extinction.starts import Setting, keeps_a_parity
 from fadeout._errors import InputError, cause
 from fadeout._model.offsets import offsets
 from fadeout._runtime.budget import Budget
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._runtime.workers import Workers
-from fadeout._stochastic.chains.presence import imports
+from fadeout._stochastic.chains.presence import importing_rows
 from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
 from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
 
@@ -45,7 +45,7 @@ _LEAST_ERROR = 1e-3  # of a copy's log time, so that an exact one does not outwe
 
 
 class _Copy(NamedTuple):
-    """A true time at a smaller scale. `rest` is its logarithm less the law's, without C."""
+    """A true time at a smaller scale. `rest` is its logarithm less the formula's, without C."""
 
     scale: float
     rest: float
@@ -53,38 +53,40 @@ class _Copy(NamedTuple):
     method: str
 
 
-def closed_law_time(setting: Setting, barrier: Barrier, memory: float, timeout: float) -> MeanTime:
-    """For one free state that moves by one, where the exact time is at hand to test the law."""
+def closed_asymptotic_time(setting: Setting, wkb: WKB, memory: float, timeout: float) -> MeanTime:
+    """For one free state that moves by one, where the exact time is at hand to test the formula."""
     model = setting.model
     budget = Budget(timeout)
-    formula = barrier_formula(with_closed_forms(setting.hints, budget), barrier, budget)
-    action = barrier.exponent * float(barrier.size.xreplace(model.point))
+    formula = wkb_formula(with_closed_forms(setting.hints, budget), wkb, budget)
+    action = wkb.exponent * float(wkb.size.xreplace(model.point))
     error = 2 / action
-    test = "The error is a guess at the law's next term."
+    test = "The error is a guess at the formula's next term."
     with suppress(TooLarge, Unreliable):
         exact = exact_time(setting, Allowance(memory * 2**30), quiet=True)
-        miss = barrier.log_time - exact.log10_mean_time * math.log(10)
+        miss = wkb.log_time - exact.log10_mean_time * math.log(10)
         error = abs(miss) + (exact.relative_error or 0)
         test = f"The error is its distance from the exact time: {_factor(miss)}."
-    notes = [f"By the law T ~ {barrier.law}, which is derived from the rates. {test}"]
-    if isinstance(formula, Lack):
+    notes = [f"By the formula T ~ {wkb.asymptotic_text}, which is derived from the rates. {test}"]
+    if isinstance(formula, MissingResult):
         notes.append(f"There is no closed form: {formula.text}.")
-    closed = None if isinstance(formula, Lack) else formula
-    for level in sorted(closed.parameters - model.point.keys(), key=str) if closed else ():
-        notes.append(f"{level} is the endemic level; `fadeout derive` has its equation.")
+    closed = None if isinstance(formula, MissingResult) else formula
+    for equilibrium in sorted(closed.parameters - model.point.keys(), key=str) if closed else ():
+        notes.append(
+            f"{equilibrium} is the endemic equilibrium; `fadeout derive` has its equation."
+        )
     return MeanTime(
         model,
         "asymptotic",
-        barrier.log_time / math.log(10),
+        wkb.log_time / math.log(10),
         error,
         notes=(*notes, *_about_the_size(setting, action)),
         closed_form=closed,
-        exponent=None if barrier.size == 1 else barrier.exponent,
-        prefactor=None if barrier.size == 1 else barrier.prefactor,
+        exponent=None if wkb.size == 1 else wkb.exponent,
+        prefactor=None if wkb.size == 1 else wkb.prefactor,
     )
 
 
-def law_time(
+def asymptotic_time(
     setting: Setting,
     landscape: Landscape,
     budget: float,
@@ -95,16 +97,19 @@ def law_time(
     """`landscape` must have its limits."""
     if keeps_a_parity(setting.chain):
         raise Unreliable("the jumps keep a parity or the like, which a smaller copy would not")
-    share = budget / len(landscape.refuges)
+    share = budget / len(landscape.metastable_states)
 
     def true_time(small: Setting, own: Landscape, part: float, number: int) -> MeanTime:
         with suppress(TooLarge, Unreliable):
-            if own.refuges[0].is_alone:
+            if own.metastable_states[0].is_alone:
                 return workers.one(exact_time, small, Allowance(memory * 2**30, _QUICK_WORK), True)
         stream = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
         return rare_time(small, own, part * share, stream, workers, _PRECISION)
 
-    times = [_by_copies(setting, refuge, true_time, workers) for refuge in landscape.refuges]
+    times = [
+        _by_copies(setting, metastable, true_time, workers)
+        for metastable in landscape.metastable_states
+    ]
     longest = max(times, key=lambda time: time.log10_mean_time)
     return replace(longest, notes=(*longest.notes, *landscape.notes))
 
@@ -112,27 +117,29 @@ def law_time(
 TrueTime = Callable[[Setting, Landscape, float, int], MeanTime]
 
 
-def _by_copies(setting: Setting, refuge: Refuge, true_time: TrueTime, workers: Workers) -> MeanTime:
+def _by_copies(
+    setting: Setting, metastable: MetastableState, true_time: TrueTime, workers: Workers
+) -> MeanTime:
     model = setting.model
-    way = refuge.ways[0]
+    way = metastable.ways[0]
     assert way.limit is not None
     action, doubt = way.limit
     # The last steps set the power: over a saddle, against imports, or as usual.
-    power = 0.0 if way.coasts else 1.0 if imports(model) else 0.5
+    power = 0.0 if way.coasts else 1.0 if importing_rows(model) else 0.5
 
     def copy(number: int, exponent: float) -> _Copy:
         scale = _round_scale(setting, exponent / action)
         try:
-            small = plain = workers.one(scaled_setting, model, refuge.level, scale, True)
+            small = plain = workers.one(scaled_setting, model, metastable.equilibrium, scale, True)
             if any(offsets(model)):
-                plain = workers.one(scaled_setting, model, refuge.level, scale, False)
+                plain = workers.one(scaled_setting, model, metastable.equilibrium, scale, False)
             own = workers.one(landscape_of, plain, True, True)
             time = true_time(small, own, _SHARES[number], number)
         except (InputError, NotRare) as failure:
             why = cause(failure, model.place) if isinstance(failure, InputError) else failure
             raise Unreliable(f"a copy at {float(scale):.3g} times its size fails: {why}") from None
         # Its own action allows for totals and capacities that were rounded.
-        limit = own.refuges[0].ways[0].limit
+        limit = own.metastable_states[0].ways[0].limit
         assert limit is not None
         rest = time.log10_mean_time * math.log(10) - limit[0] + power * math.log(scale)
         return _Copy(float(scale), rest, time.relative_error or 0, time.method)
@@ -146,7 +153,7 @@ def _by_copies(setting: Setting, refuge: Refuge, true_time: TrueTime, workers: W
     last = copies[-1]
     miss = _fitted(copies[:-1], last.scale)[0] - last.rest
     rest, noise = _fitted(copies, 1)
-    # What the law missed at the last copy may go on growing with the logarithm of the size.
+    # What the formula missed at the last copy may go on growing with the logarithm of the size.
     reach = 1 + abs(math.log(last.scale)) / math.log(last.scale / copies[-2].scale)
     spread = math.hypot(_fitted(copies[:-1], last.scale)[1], last.error)
     drift = max(abs(miss) - 2 * spread, 0) * reach
@@ -172,8 +179,8 @@ def _fitted(copies: list[_Copy], scale: float) -> tuple[float, float]:
 
 def _size(setting: Setting) -> float | None:
     """The size, if the model scales with it."""
-    flow = setting.hints.flow
-    return float(flow.point[flow.size]) if flow.size is not None and flow.scales else None
+    ode = setting.hints.ode
+    return float(ode.point[ode.size]) if ode.size is not None and ode.scales else None
 
 
 def _round_scale(setting: Setting, scale: float) -> sympy.Rational:
@@ -200,9 +207,9 @@ def _about_the_fit(
     first, second, last = (f"{one.scale * (size or 1):.4g} ({one.method})" for one in copies)
     below = {0: "", 0.5: f"/sqrt({name})", 1: f"/{name}"}[power]
     yield (
-        f"By the law T ~ C*exp(A*{name}){below}, with A from the likeliest path to extinction. C "
-        f"and a term in 1/{name} were fitted to true times at {name} = {first} and {second}. That "
-        f"fit is {_factor(miss)} at {name} = {last}, which sets the error; the result uses "
+        f"By the formula T ~ C*exp(A*{name}){below}, with A from the likeliest path to extinction. "
+        f"C and a term in 1/{name} were fitted to true times at {name} = {first} and {second}. "
+        f"That fit is {_factor(miss)} at {name} = {last}, which sets the error; the result uses "
         "all three."
     )
 
@@ -212,11 +219,12 @@ def _about_the_size(setting: Setting, action: float) -> Iterator[str]:
         name = setting.model.size
         why = f"The model does not scale with {name}" if name else "The model has no `size`"
         yield (
-            f"{why}, so there is no exponent per individual. The law is that of copies with every "
-            f"count and rate s times as large, taken at s = 1, where its exponent is {action:.6g}."
+            f"{why}, so there is no exponent per individual. The formula is that of copies with "
+            "every count and rate s times as large, taken at s = 1, where its exponent is "
+            f"{action:.6g}."
         )
     if action < _TOO_SMALL:
         yield (
-            f"The size is too small for the law: its whole exponent is {action:.3g}, and it needs "
-            f"about {_TOO_SMALL:g}. Use --method auto."
+            f"The size is too small for the formula: its whole exponent is {action:.3g}, and it "
+            f"needs about {_TOO_SMALL:g}. Use --method auto."
         )

@@ -12,10 +12,12 @@ WEAK = 0.05
 _OWN = 0.35  # a part that gets less than this from the others may last without them
 
 
-def loose_part(chain: Reduced, level: Array, states: list[int]) -> tuple[list[int], float] | None:
+def loose_part(
+    chain: Reduced, equilibrium: Array, states: list[int]
+) -> tuple[list[int], float] | None:
     """Some of `states` that get only a small share of their inflow from the rest, and that share,
     if some of the rest mostly sustain themselves too."""
-    nudged = np.tile(level, (len(states) + 1, 1))
+    nudged = np.tile(equilibrium, (len(states) + 1, 1))
     nudged[np.arange(len(states)), states] *= 1 + SMALL_STEP
     inflows = chain.rates(nudged)[:, chain.rows] @ chain.changes[:, states].clip(0)
     shares = (

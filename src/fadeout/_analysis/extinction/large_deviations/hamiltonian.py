@@ -13,25 +13,26 @@ from fadeout._numerics.duals import derivative_tensors
 from fadeout._numerics.tolerances import LEAST_DIVISOR
 from fadeout._stochastic.chains.reduction import Reduced
 
-_ROUNDED = 0.05  # of the way from the level to a corner
+_ROUNDED = 0.05  # of the way from the equilibrium to a corner
 
 
 class Hamiltonian:
-    """Around a stable level, in the chain's free coordinates.
+    """Around a stable equilibrium, in the chain's free coordinates.
 
-    A point of phase space has the logarithm of each count over its level, and then the momenta.
+    A point of phase space has the logarithm of each count over its equilibrium, and then the
+    momenta.
     """
 
-    def __init__(self, chain: Reduced, rates: Sequence[sympy.Expr], level: Array) -> None:
+    def __init__(self, chain: Reduced, rates: Sequence[sympy.Expr], equilibrium: Array) -> None:
         model = chain.model
         free = chain.free
-        self.level = level
+        self.equilibrium = equilibrium
         self.jumps = chain.jumps.astype(float)
         self.size = len(free)
         origin = chain.counts(np.zeros((1, self.size)))
         self.link = (chain.counts(np.eye(self.size)) - origin).T  # how each state moves with them
-        self.centre = level[free]
-        there = {**model.point, **dict(zip(model.state_symbols, level.tolist(), strict=True))}
+        self.centre = equilibrium[free]
+        there = {**model.point, **dict(zip(model.state_symbols, equilibrium.tolist(), strict=True))}
         self._rates = []
         for row in chain.rows:
             rate = _without_corners(rates[row], there)
@@ -57,7 +58,7 @@ class Hamiltonian:
 
     def counts(self, points: Array) -> Array:
         """Every state's count, from the free ones."""
-        return self.level + (points - self.centre) @ self.link.T
+        return self.equilibrium + (points - self.centre) @ self.link.T
 
     def split(self, phase: Array) -> tuple[Array, Array]:
         """The free counts and the momenta."""
@@ -78,7 +79,7 @@ class Hamiltonian:
             curvature[:, moving[:, None], moving] += weights[:, row, None, None] * tensors[2][:, 0]
         return flows, slopes, curvature
 
-    def motion(self, phase: Array) -> tuple[Array, Array, Array]:
+    def dynamics(self, phase: Array) -> tuple[Array, Array, Array]:
         """At each point H, Hamilton's equations, and their Jacobian."""
         (x, momenta) = self.split(phase)
         jumps = self.jumps
@@ -105,7 +106,7 @@ class Hamiltonian:
         return action.sum(axis=1), (flows * np.exp(steps) * steps**2).sum(axis=1)
 
 
-def _without_corners(rate: sympy.Expr, level: dict[sympy.Symbol, float]) -> sympy.Expr:
+def _without_corners(rate: sympy.Expr, equilibrium: dict[sympy.Symbol, float]) -> sympy.Expr:
     """Each min and max rounded off near its corner, so that Newton's method can pass it."""
 
     def rounded(kink: sympy.Expr) -> sympy.Expr:
@@ -113,7 +114,7 @@ def _without_corners(rate: sympy.Expr, level: dict[sympy.Symbol, float]) -> symp
         rest = kink.func(*kink.args[1:])
         rest = rounded(rest) if kink.args[2:] else rest
         width = sympy.Rational(
-            _ROUNDED * abs(float(evaluate(first - rest, level))) or LEAST_DIVISOR
+            _ROUNDED * abs(float(evaluate(first - rest, equilibrium))) or LEAST_DIVISOR
         )
         near = sympy.Max(width - sympy.Abs(first - rest, evaluate=False), 0, evaluate=False)
         sign = 1 if isinstance(kink, sympy.Max) else -1
@@ -121,5 +122,5 @@ def _without_corners(rate: sympy.Expr, level: dict[sympy.Symbol, float]) -> symp
 
     if not rate.has(sympy.Min, sympy.Max):
         return rate
-    rebuilt = rate.func(*(_without_corners(part, level) for part in rate.args))
+    rebuilt = rate.func(*(_without_corners(part, equilibrium) for part in rate.args))
     return rounded(rebuilt) if isinstance(rebuilt, sympy.Min | sympy.Max) else rebuilt

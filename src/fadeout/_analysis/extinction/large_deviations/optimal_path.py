@@ -1,9 +1,9 @@
-"""The likeliest path from a stable level to the emptying of some states, and its action.
+"""The likeliest path from a stable equilibrium to the emptying of some states, and its action.
 
 The path solves Hamilton's equations. It starts where the linear noise approximation holds, and ends
-where a weighted sum of those states has fallen to a given share of its level. Lowering that share
-step by step follows one family of paths, from a small fluctuation to extinction. Each is found by
-Newton's method on Hermite-Simpson collocation, with a mesh that follows its curvature.
+where a weighted sum of those states has fallen to a given share of its equilibrium. Lowering that
+share step by step follows one family of paths, from a small fluctuation to extinction. Each is
+found by Newton's method on Hermite-Simpson collocation, with a mesh that follows its curvature.
 """
 
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ _CONVERGED = 1e-5  # a Newton step this short leaves its square, far below the m
 
 @dataclass(frozen=True)
 class Path:
-    """It ends at time 0. `action` is minus the logarithm of the chance to have come so far."""
+    """It ends at time 0. `action` is minus the logarithm of the probability to have come so far."""
 
     times: Array
     counts: Array  # of every state
@@ -243,7 +243,7 @@ class Descent:
     def _motion(self, unknowns: Array) -> tuple[Array, Array, Array]:
         n = self.system.size
         growth = unknowns[:, -1:]
-        energy, speed, slopes = self.system.motion(unknowns[:, :-1])
+        energy, speed, slopes = self.system.dynamics(unknowns[:, :-1])
         speed = np.pad(speed, ((0, 0), (0, 1)))
         slopes = np.pad(slopes, ((0, 0), (0, 1), (0, 1)))
         speed[:, n:-1] += growth * unknowns[:, n:-1]
@@ -274,14 +274,15 @@ def _middles(points: Array, speed: Array, gaps: Array) -> Array:
 
 
 def _reproductive_values(system: Hamiltonian, states: list[int]) -> Array:
-    """What one of each of `states` is worth to their survival, as a share of all at the level."""
+    """What one of each of `states` is worth to their survival, as a share of all at the
+    equilibrium."""
     block = (system.link @ system.drift @ np.linalg.pinv(system.link))[np.ix_(states, states)]
     block = np.where(np.eye(len(states)), block, np.maximum(block, 0))
     values, vectors = np.linalg.eig(block.T)
     worth = abs(vectors[:, values.real.argmax()])
-    level = system.level[states]
+    equilibrium = system.equilibrium[states]
     # A state that infects nobody must still be emptied.
-    worth = worth / (worth @ level) + 0.1 / (len(states) * level)
-    weights = np.zeros(len(system.level))
-    weights[states] = worth / (worth @ level)
+    worth = worth / (worth @ equilibrium) + 0.1 / (len(states) * equilibrium)
+    weights = np.zeros(len(system.equilibrium))
+    weights[states] = worth / (worth @ equilibrium)
     return weights

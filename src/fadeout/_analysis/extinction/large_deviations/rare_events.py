@@ -23,8 +23,8 @@ _RELAXATIONS = 10  # in the shortest time that counts as rare
 
 def rare_cost(landscape: Landscape, at_ease: bool) -> float:
     """In events: of a precise time, or of the roughest that is worth having."""
-    ways = (way for refuge in landscape.refuges for way in refuge.ways)
-    return sum(way.guide.least_cost(at_ease) for way in ways)
+    ways = (way for metastable in landscape.metastable_states for way in metastable.ways)
+    return sum(way.coordinate.least_cost(at_ease) for way in ways)
 
 
 def rare_time(
@@ -43,10 +43,12 @@ def rare_time(
         raise TooLarge(need if least == math.inf else f"at least {least:.2g} events")
     kernel = kernel_for(setting.model)
     tried = []
-    for refuge in landscape.refuges:
-        shares = [budget * way.guide.least_cost(False) / least for way in refuge.ways]
-        pairs = zip(refuge.ways, shares, strict=True)
-        tried.append([rare_flux(kernel, w.guide, s, precision, seed, workers) for w, s in pairs])
+    for metastable in landscape.metastable_states:
+        shares = [budget * way.coordinate.least_cost(False) / least for way in metastable.ways]
+        pairs = zip(metastable.ways, shares, strict=True)
+        tried.append(
+            [rare_flux(kernel, w.coordinate, s, precision, seed, workers) for w, s in pairs]
+        )
     for flux in (flux for fluxes in tried for flux in fluxes if flux.doubt):
         raise Unreliable(
             f"in a weighted ensemble of {flux.groups * flux.runs:,} runs, {flux.doubt}; try a "

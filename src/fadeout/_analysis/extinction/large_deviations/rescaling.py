@@ -1,4 +1,4 @@
-"""A model with every count and rate some times as large, started at its level."""
+"""A model with every count and rate some times as large, started at its equilibrium."""
 
 import warnings
 
@@ -15,7 +15,9 @@ from fadeout._numerics.arrays import Array
 from fadeout._theory.formulas.formula import fresh_symbol
 
 
-def scaled_setting(model: Table, level: Array, scale: sympy.Rational, offsets: bool) -> Setting:
+def scaled_setting(
+    model: Table, equilibrium: Array, scale: sympy.Rational, offsets: bool
+) -> Setting:
     """With `offsets`, X - 1 stays one less than X; without, it is X, as in the exponent."""
     factor = fresh_symbol("scale", [*model.symbols, *model.written])
     changes = {x: x / factor for x in model.state_symbols}
@@ -25,7 +27,7 @@ def scaled_setting(model: Table, level: Array, scale: sympy.Rational, offsets: b
         for rate in graded_rates(model)
     )
     rows = zip(model.flat["transitions"], rates, strict=True)
-    counts = np.where(level > 0, np.maximum(np.round(level * float(scale)), 1), 0)
+    counts = np.where(equilibrium > 0, np.maximum(np.round(equilibrium * float(scale)), 1), 0)
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
         copy = {
             "transitions": [{**row, "rate": text.replace("acos(-1)", "pi")} for row, text in rows],

@@ -1,8 +1,9 @@
-"""The law T ~ C exp(A N)/sqrt(N) of the time to extinction, for one free state that moves by one.
+"""The formula T ~ C exp(A N)/sqrt(N) of the time to extinction, for one free state that moves by
+one.
 
-With births b and deaths d at the count n, and the level at n*, A N is the integral of log(b/d) up
-to n*. Laplace's method on the exact sum for T gives the rest: sqrt(2 pi R/k)/((R - 1) b(n*)), where
-R is b/d for the first cases and k is the slope of log(d/b) at the level.
+With births b and deaths d at the count n, and the equilibrium at n*, A N is the integral of
+log(b/d) up to n*. Laplace's method on the exact sum for T gives the rest: sqrt(2 pi R/k)/((R - 1)
+b(n*)), where R is b/d for the index cases and k is the slope of log(d/b) at the equilibrium.
 """
 
 from dataclasses import dataclass
@@ -15,17 +16,17 @@ from fadeout._algebra.programs.numpy_printer import numeric_function
 from fadeout._algebra.rational_functions import coefficients
 from fadeout._model.offsets import SHARE, graded_rates
 from fadeout._model.table import Table
-from fadeout._numerics.wkb import barrier
+from fadeout._numerics.wkb import wkb_action
 from fadeout._runtime.budget import Budget, Share
-from fadeout._runtime.missing import Lack, attempt
+from fadeout._runtime.missing import MissingResult, attempt
 from fadeout._theory.crosscheck.compare import Expected
 from fadeout._theory.formulas.formula import Formula, as_ratio, fresh_symbol
-from fadeout._theory.results.records import ClosedLevel, Fluctuations, Numbers, Results
+from fadeout._theory.results.records import ClosedEquilibrium, Fluctuations, Numbers, Results
 
 
 @dataclass(frozen=True)
-class Barrier:
-    """A and C at the example values. If the model does not scale with a size, that is 1."""
+class WKB:
+    """A and C at the given values. If the model does not scale with a size, that is 1."""
 
     size: sympy.Expr
     exponent: float
@@ -34,7 +35,7 @@ class Barrier:
     names: tuple[str, str]  # for A and C, which the model may have uses for
 
     @property
-    def law(self) -> str:
+    def asymptotic_text(self) -> str:
         exponent, prefactor = self.names
         if self.size == 1:
             return f"{prefactor}*exp({exponent})"
@@ -43,32 +44,32 @@ class Barrier:
     @property
     def caveat(self) -> str:
         return (
-            f"The mean time to extinction from quasi-stationarity is about {self.law}. That is "
-            "asymptotic: its relative error falls like one over the whole exponent."
+            f"The mean time to extinction from quasi-stationarity is about {self.asymptotic_text}. "
+            "That is asymptotic: its relative error falls like one over the whole exponent."
         )
 
 
-def barrier_of(numbers: Numbers) -> Barrier | None:
+def wkb_of(numbers: Numbers) -> WKB | None:
     """None for any other kind of model, and for one with imports or a threshold number of cases."""
-    flow = numbers.flow
+    ode = numbers.ode
     model = numbers.model
-    if not isinstance(numbers.fluctuations, Fluctuations) or len(flow.free) != 1:
+    if not isinstance(numbers.fluctuations, Fluctuations) or len(ode.free) != 1:
         return None
-    if list(flow.infected) != flow.free or any(abs(jump[flow.free[0]]) > 1 for jump in flow.jumps):
+    if list(ode.infected) != ode.free or any(abs(jump[ode.free[0]]) > 1 for jump in ode.jumps):
         return None
     if (
         len(numbers.stable) > 1
-        or flow.held
-        or any(rate.has(sympy.Min, sympy.Max) for rate in flow.rates)
+        or ode.held
+        or any(rate.has(sympy.Min, sympy.Max) for rate in ode.rates)
     ):
         return None
-    written = numeric_function([*flow.states, SHARE, *flow.point], graded_rates(model))
-    level = numbers.fluctuations.steady.level.counts[None]
+    written = numeric_function([*ode.states, SHARE, *ode.point], graded_rates(model))
+    equilibrium = numbers.fluctuations.steady.equilibrium.counts[None]
     with np.errstate(all="ignore"):
-        (action,), (factor,) = barrier(flow.system, written, level, flow.numbers(flow.point))
+        (action,), (factor,) = wkb_action(ode.system, written, equilibrium, ode.numbers(ode.point))
     if not (isfinite(action) and 0 < factor < np.inf):
         return None
-    size = flow.size if flow.size is not None and flow.scales else sympy.S.One
+    size = ode.size if ode.size is not None and ode.scales else sympy.S.One
     count = float(size.xreplace(model.point))
     taken = [*model.symbols, *model.written]
     exponent, prefactor = (
@@ -76,33 +77,37 @@ def barrier_of(numbers: Numbers) -> Barrier | None:
         for names in ("AWZ", "CKQ")
     )
     values = action / count, factor * count**0.5, action + log(factor)
-    return Barrier(size, *values, (exponent, prefactor))
+    return WKB(size, *values, (exponent, prefactor))
 
 
-def barrier_formula(result: Results, barrier: Barrier, budget: Budget) -> Formula | Lack:
+def wkb_formula(result: Results, wkb: WKB, budget: Budget) -> Formula | MissingResult:
     """The time, with A and C as its parts, checked against the numbers `found`."""
 
-    def checked(level: ClosedLevel) -> Formula:
-        time = budget.run(_formula, result.model, level, barrier, share=Share.WKB)
-        for part, value in zip(time.where, (barrier.exponent, barrier.prefactor), strict=True):
+    def checked(equilibrium: ClosedEquilibrium) -> Formula:
+        time = budget.run(_formula, result.model, equilibrium, wkb, share=Share.WKB)
+        for part, value in zip(time.where, (wkb.exponent, wkb.prefactor), strict=True):
             Expected(value, value).require(float(part.value()), part.name)
         return time
 
-    return result.level if isinstance(result.level, Lack) else attempt(checked, result.level)
+    return (
+        result.equilibrium
+        if isinstance(result.equilibrium, MissingResult)
+        else attempt(checked, result.equilibrium)
+    )
 
 
-def _formula(model: Table, closed: ClosedLevel, barrier: Barrier) -> Formula:
-    flow = closed.steady.flow
+def _formula(model: Table, closed: ClosedEquilibrium, wkb: WKB) -> Formula:
+    ode = closed.steady.ode
     linear = closed.linear
-    size = barrier.size
-    state = flow.free[0]
+    size = wkb.size
+    state = ode.free[0]
     point = closed.domain.point
     x = fresh_symbol("x", [*point, *model.symbols.values()])
-    along = {flow.states[state]: size * x}
-    for total, amount in zip(flow.totals, flow.amounts, strict=True):
+    along = {ode.states[state]: size * x}
+    for total, amount in zip(ode.totals, ode.amounts, strict=True):
         rest = amount - total.weights[state] * size * x
-        along[flow.states[total.dependent]] = rest / total.weights[total.dependent]
-    steps = [jump[state] for jump in flow.jumps]
+        along[ode.states[total.dependent]] = rest / total.weights[total.dependent]
+    steps = [jump[state] for jump in ode.jumps]
     rates = graded_rates(model)
     births, deaths = (
         sympy.Add(*(r for r, step in zip(rates, steps, strict=True) if step == sign)).xreplace(
@@ -118,11 +123,11 @@ def _formula(model: Table, closed: ClosedLevel, barrier: Barrier) -> Formula:
         return tidy(births.diff(symbol) / births - deaths.diff(symbol) / deaths)
 
     odds = tidy(births / deaths)
-    end = tidy(linear.levels[state].expression / size)
+    end = tidy(linear.coordinates[state].expression / size)
     first = tidy(
         sympy.limit(odds, x, 0) if odds.xreplace({x: 0}).has(sympy.nan) else odds.subs(x, 0)
     )
-    # Its square is rational in the level, so the root is taken last.
+    # Its square is rational in the equilibrium, so the root is taken last.
     scale = ((first - 1) * births.xreplace({x: end}) / size) ** 2
     square = tidy(-2 * first / (log_slope(x).xreplace({x: end}) * scale))
     constant, factors = as_ratio(square).oriented(point)
@@ -134,13 +139,13 @@ def _formula(model: Table, closed: ClosedLevel, barrier: Barrier) -> Formula:
     shift = _integral(tidy(size * log_slope(SHARE)), x, end)
     forms = _log_integral(odds, x, end), outside * sympy.sqrt(sympy.pi * inside) * sympy.exp(shift)
     exponent, prefactor = (
-        Formula(name, name, form, closed.domain, (), barrier.caveat, name.replace("_", "'"))
-        for name, form in zip(barrier.names, forms, strict=True)
+        Formula(name, name, form, closed.domain, (), wkb.caveat, name.replace("_", "'"))
+        for name, form in zip(wkb.names, forms, strict=True)
     )
     time = prefactor.symbol * sympy.exp(exponent.symbol * size) / sympy.sqrt(size)
     meaning = "Mean time to extinction from quasi-stationarity"
     parts = (exponent, prefactor)
-    return Formula("tau", meaning, time, closed.domain, parts, barrier.caveat, r"\tau")
+    return Formula("tau", meaning, time, closed.domain, parts, wkb.caveat, r"\tau")
 
 
 def _linear_factors(expr: sympy.Expr, x: sympy.Symbol) -> list[tuple[sympy.Expr, int]] | None:

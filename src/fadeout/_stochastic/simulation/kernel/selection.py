@@ -11,7 +11,7 @@ from fadeout._model.time_dependence import Schedule
 from fadeout._numerics.arrays import Array
 from fadeout._stochastic.simulation.kernel.compilation import machine_code
 from fadeout._stochastic.simulation.kernel.plan import Plan
-from fadeout._stochastic.simulation.kernel.simd import LANES, Lanes
+from fadeout._stochastic.simulation.kernel.simd import LANES, SimdBatch
 from fadeout._stochastic.simulation.kernel.sparse import Layout, Sparse
 
 _SPARSE = 45  # nanoseconds for an event that touches nothing; these costs were measured on rings
@@ -69,7 +69,7 @@ def kernel_for(model: Table, lanes: int = LANES, sparse: bool | None = None) -> 
             return Kernel(
                 model, one.code.text(), one.constants, layout.tables(), one.workspace, cost, None
             )
-    many = Lanes(plan, lanes)
+    many = SimdBatch(plan, lanes)
     schedule = Schedule(model, plan.forcings) if plan.waves else None
     nothing = np.zeros(0, dtype=np.int32)
     return Kernel(model, many.code.text(), plan.constants, nothing, many.workspace, dense, schedule)

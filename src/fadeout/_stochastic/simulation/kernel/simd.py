@@ -38,7 +38,7 @@ class Rows:
         self.memory[row * self.lanes] = value
 
 
-class Lanes:
+class SimdBatch:
     """Writes the kernel. The first rows of its workspace are the states."""
 
     def __init__(self, plan: Plan, lanes: int) -> None:

@@ -17,7 +17,8 @@ def general_epidemic(n, m, beta):
 
 
 def by_whittle(n, m, rate):
-    """The law of new cases from the classical triangular system, for exponential periods."""
+    """The distribution of new cases from the classical triangular system, for exponential
+    periods."""
     law = []
     for k in range(n + 1):
         escape = 1 / (1 + rate * (n - k))

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 import fadeout
 from fadeout._analysis.extinction import exact as extinction_exact
 from fadeout._analysis.extinction import starts
-from fadeout._runtime.missing import Lack
+from fadeout._runtime.missing import MissingResult
 from fadeout._stochastic.chains import birth_death, quasi_stationary_distribution
 from fadeout._theory.fluctuations.numeric import derive_numbers
 from support import CASES, case, open_sir, refusal, run, table
@@ -121,7 +121,7 @@ def model_of(states, rows, infected, initial):
 def test_random_chains_against_a_dense_solve(seed, monkeypatch):
     # Without any hint from the ODE, the answer can only come from the chain.
     def no_hints(model, **_):
-        nothing = Lack("no ODE")
+        nothing = MissingResult("no ODE")
         return replace(derive_numbers(model), stable=(), steady=nothing, fluctuations=nothing)
 
     monkeypatch.setattr(starts, "derive_numbers", no_hints)

@@ -12,6 +12,7 @@ import pytest
 import sympy
 
 import fadeout
+from export.test_generate import scattered
 from fadeout._api.holding import record_of
 from precision import assert_accurate, value_inside
 from support import (
@@ -26,7 +27,6 @@ from support import (
     table,
     values_of,
 )
-from test_generate import scattered
 
 TARGETS = pytest.mark.parametrize("target", ["r", "c"])
 
@@ -150,7 +150,7 @@ def test_roots_by_rank_and_the_final_size(target, tmp_path):
 
 
 @TARGETS
-@pytest.mark.filterwarnings("ignore:Where several levels")
+@pytest.mark.filterwarnings("ignore:Where several equilibria")
 def test_several_stable_levels_are_never_guessed(target, tmp_path):
     model = case("bistable")
     at = columns_of(scattered(model, 200, 0.15))

@@ -1,4 +1,4 @@
-"""Type reproduction numbers, growth rates, outbreak chances and elasticities."""
+"""Type reproduction numbers, growth rates, outbreak probabilities and elasticities."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Rare-event simulation, the asymptotic law and the choice of method, against exact times."""
+"""Rare-event simulation, the asymptotic formula and the choice of method, against exact times."""
 
 import math
 from dataclasses import replace
@@ -116,13 +116,13 @@ def test_partners_that_last_longer_together():
 @pytest.mark.slow
 def test_what_is_not_rare_is_simulated_or_refused():
     below = rare(fadeout.load("closed_sis").with_parameters(beta=0.5))
-    assert below.method == "simulate" and "no stable endemic level" in below.notes[0]
+    assert below.method == "simulate" and "no stable endemic equilibrium" in below.notes[0]
     assert "--method asymptotic" in refusal("extinction", "seirs", "--method", "rare")
-    assert "no asymptotic law" in refusal(
+    assert "no asymptotic formula" in refusal(
         "extinction", "sir", "--method", "asymptotic", "--set", "R0=0.5"
     )
     two = table("I", "-> I @ 1.5*I + 9*I^5/(N^4 + I^4)", "I -> @ I + 3*I^2/N", infected="I", N=60)
-    with pytest.raises(fadeout.InputError, match="2 stable levels"):
+    with pytest.raises(fadeout.InputError, match="2 stable equilibria"):
         rare(two)
 
 
@@ -222,7 +222,7 @@ def test_the_law_of_four_states_that_lump_into_two():
 
 @pytest.mark.slow
 def test_the_law_says_when_it_does_not_apply():
-    assert "too small for the law" in " ".join(
+    assert "too small for the distribution" in " ".join(
         law(fadeout.load("closed_sis").with_parameters(N=20)).notes
     )
     fixed = table("I", "I -> 3 I @ I", "I -> @ I + I^2/500", infected="I", initial={"I": 9}, N=5)

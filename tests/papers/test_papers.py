@@ -329,7 +329,7 @@ def test_every_closed_form_is_accurate(paper):
         columns = {name: pool(name) for name in symbols}
         example, draw = result.formula.domain.point, np.random.default_rng(0)
         for name, symbol in symbols.items():
-            # For a narrow domain, the last candidates are near the example values.
+            # For a narrow domain, the last candidates are near the given values.
             near = float(example.get(symbol, 1)) * draw.uniform(0.9, 1, 200)
             columns[name] = np.append(columns[name], np.round(near) if name == "k" else near)
         size = abs(function(dict(columns)))

@@ -1,4 +1,4 @@
-"""The terms after the leading order, against exact chains, known laws and simulation."""
+"""The terms after the leading order, against exact chains, known distributions and simulation."""
 
 import re
 
@@ -90,7 +90,7 @@ def test_closed_sis_has_the_known_terms():
 
 
 def test_a_falling_product_comes_back():
-    # Reversible dimerisation is a product of Poisson laws, and a plain square is not.
+    # Reversible dimerisation is a product of Poisson distributions, and a plain square is not.
     rows = ["-> A @ N", "A -> @ A", "B -> 2 A @ d*B"]
     falling = fadeout.derive(table("A B", *rows, "2 A -> B @ A*(A - 1)/N", N=50, d=2), order=3)
     for name in ("mean", "var", "cum3"):
@@ -240,7 +240,7 @@ def test_a_check_reports_third_cumulants_and_a_module_of_another_order():
 def test_a_fault_in_either_recursion_is_caught(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(tensors, "factorial", lambda number: max(number, 1.0))
-        with pytest.raises(fadeout.InputError, match="second calculation"):
+        with pytest.raises(fadeout.InputError, match="cross-check"):
             numbers(EXACTLY_SOLVED["SIS with deaths"], 2)
     source = recursion.Recursion.source
 

@@ -79,7 +79,7 @@ def test_the_command():
 @pytest.mark.slow
 def test_refusals():
     assert 'did you mean "var_I"' in refusal("verify", "sir", "var_i = N")
-    assert "its level is mean_S" in refusal("verify", "sir", "S = N/R0")
+    assert "its equilibrium is mean_S" in refusal("verify", "sir", "S = N/R0")
     assert "expected something like" in refusal("verify", "sir", "var_I")
     assert "names no result" in refusal("verify", "sir", "N = N")
     assert "below threshold" in refusal("verify", "sir", "var_I = N", "--set", "R0=0.5")

@@ -7,16 +7,16 @@ from scipy import integrate
 import fadeout
 from fadeout._api.holding import record_of
 from fadeout._theory.dynamics import periodic_invasion, periodic_orbits
-from fadeout._theory.dynamics.ode import Motion
+from fadeout._theory.dynamics.ode import TimeDependentODE
+from stochastic.test_time_simulation import SEASONAL, periodic
 from support import CASES
-from test_time_simulation import SEASONAL, periodic
 
 FIELD = CASES / "field"
 
 
 def season_of(model):
     model = record_of(fadeout.load(model))
-    return periodic_invasion.season_of(model, Motion(model))
+    return periodic_invasion.season_of(model, TimeDependentODE(model))
 
 
 @pytest.mark.slow
@@ -34,7 +34,7 @@ def test_four_seasons():
 
 
 def test_a_weak_strain_has_no_outbreak_and_leaves_the_other_its_own():
-    chances = season_of(FIELD / "seasonal_weak_strain.toml").chances
+    chances = season_of(FIELD / "seasonal_weak_strain.toml").probabilities
     assert chances["I1"][0] == pytest.approx(0.416753915868, rel=1e-7)
     assert not chances["I2"].any()
 
@@ -55,7 +55,7 @@ def test_a_weak_strain_spreads_through_its_mutants_and_a_dead_end_does_not():
         return -((1 + np.cos(2 * np.pi * time)) / 2 * p * (1 - p) + (2 / 3 - p) / 10 - p)
 
     weak = integrate.solve_ivp(backwards, (60, 0), [1], rtol=1e-10, atol=1e-12).y[0, -1]
-    assert [season.chances[name][0] for name in "ABH"] == pytest.approx([weak, 2 / 3, 0], rel=1e-7)
+    assert [season.probabilities[name][0] for name in "ABH"] == pytest.approx([weak, 2 / 3, 0], rel=1e-7)
     assert season.growth_rate == pytest.approx(2)
 
 
@@ -64,7 +64,7 @@ def test_outbreaks_on_either_side_of_a_long_off_season():
     rows = "S -> I @ 200*step(sin(2*pi*t))*S*I/N", "I -> S @ 90*I"
     model = periodic("S I", *rows, infected="I", initial={"S": "N - 1", "I": 1}, N=1000)
     odds = (9 / 11 * -np.expm1(-55) + np.exp(-55) * np.expm1(45)) / -np.expm1(-10)
-    probabilities = season_of(model).chances["I"]
+    probabilities = season_of(model).probabilities["I"]
     assert probabilities[0] == pytest.approx(1 / (1 + odds), rel=1e-7)
     assert probabilities[50] == pytest.approx(np.exp(-45) / (1 + odds), rel=1e-6, abs=0)
 
@@ -72,7 +72,7 @@ def test_outbreaks_on_either_side_of_a_long_off_season():
 @pytest.mark.slow
 def test_at_the_threshold_there_is_no_outbreak():
     rows = "-> S @ N*(1 + cos(2*pi*t))", "S -> @ S", "S -> I @ 2*S*I/N", "I -> @ 2*I"
-    assert not season_of(periodic("S I", *rows, infected="I", N=10_000)).chances["I"].any()
+    assert not season_of(periodic("S I", *rows, infected="I", N=10_000)).probabilities["I"].any()
 
 
 def with_predators(phase, death):
@@ -115,7 +115,7 @@ def test_predators_that_start_at_zero_never_lower_R0():
 
 def test_the_cross_check_finds_a_wrong_disease_free_cycle(monkeypatch):
     monkeypatch.setattr(periodic_invasion, "_seeded", lambda _, counts: counts)
-    with pytest.raises(periodic_invasion.Doubt, match="R0"):
+    with pytest.raises(periodic_invasion.CrossCheckFailed, match="R0"):
         season_of(with_predators(0, 2.2))
 
 
@@ -127,7 +127,7 @@ def test_the_cross_check_finds_a_wrong_growth_rate(monkeypatch):
         return thresholds._replace(growth_rate=1.0001 * thresholds.growth_rate)
 
     monkeypatch.setattr(periodic_invasion, "_thresholds", wrong)
-    with pytest.raises(periodic_invasion.Doubt, match="growth rate"):
+    with pytest.raises(periodic_invasion.CrossCheckFailed, match="growth rate"):
         season_of(SEASONAL)
 
 
@@ -137,7 +137,7 @@ def test_the_cross_check_finds_wrong_probabilities(monkeypatch, factor):
     monkeypatch.setattr(
         periodic_invasion, "_probabilities", lambda *arguments: factor * right(*arguments)
     )
-    assert "withheld" in season_of(SEASONAL).chances.text
+    assert "withheld" in season_of(SEASONAL).probabilities.text
 
 
 def test_a_search_that_runs_out_of_work_says_so_and_leaves_R0(monkeypatch):

@@ -150,6 +150,7 @@ def test_dsmts(number):
         z = np.sqrt(runs) * (result.mean[name][1:] - mean) / sd
         y = np.sqrt(runs / 2) * (result.sd[name][1:] ** 2 / sd**2 - 1)
         # The suite's bands are 3 and 5, with a few points outside by chance. Over its 1,500 points,
-        # none should pass 4.5 (a chance of 1%). Case 3's tails are too heavy for the second band.
+        # none should pass 4.5 (a probability of 1%). Case 3's tails are too heavy for the second
+        # band.
         assert (abs(z) > 3).sum() <= 3 and abs(z).max() < 4.5
         assert number == "00003" or abs(y).max() < 5

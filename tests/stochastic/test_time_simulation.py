@@ -1,4 +1,4 @@
-"""Rates in t: reading them, their bounds, and simulation against exact laws."""
+"""Rates in t: reading them, their bounds, and simulation against exact distributions."""
 
 import numpy as np
 import pytest
@@ -22,7 +22,7 @@ def periodic(*rows, period=1, **keys):
 
 
 def kendall(birth, death, until, breaks=None):
-    """The law of a linear birth-death process from one individual (Kendall, 1948)."""
+    """The distribution of a linear birth-death process from one individual (Kendall, 1948)."""
 
     def rho(time):
         return integrate.quad(lambda s: death(s) - birth(s), 0, time, points=breaks)[0]

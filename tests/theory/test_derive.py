@@ -31,7 +31,7 @@ from support import (
 
 
 def by_scipy(model, start):
-    """The level by integrating the rates as written, and the covariance by SciPy's solver."""
+    """The equilibrium by integrating the rates as written, and the covariance by SciPy's solver."""
     states, jumps = record_of(model).state_symbols, record_of(model).changes
     rates = sympy.Matrix([t.rate.xreplace(record_of(model).point) for t in model.transitions])
     rate, slope = (
@@ -334,11 +334,11 @@ def test_several_stable_levels():
     assert run("derive", CASES / "bistable.toml", "--level", 1, "--json").json()["values"][
         "mean_X"
     ] == pytest.approx(2000)
-    assert "no level 3" in refusal("derive", CASES / "bistable.toml", "--level", 3)
+    assert "no equilibrium 3" in refusal("derive", CASES / "bistable.toml", "--level", 3)
 
 
 def test_the_generated_root_takes_the_branch_of_the_initial_state():
-    # The levels are the three roots in each row, and the initial state is 4.
+    # The equilibria are the three roots in each row, and the initial state is 4.
     roots = np.array([[1, 2, 3], [1, 5, 9], [1, 3.5, 9], [5, 6, 7], [0.1, 0.2, 0.3]])
     c, b, a = abs(np.array([np.poly(row)[1:] for row in roots]).T)
     assert generated(derived("bistable")).mean_X(V=1, a=a, b=b, c=c) == pytest.approx(

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import fadeout
 from hunting import HUNT, hunt
+from stochastic.test_time_simulation import periodic
 from support import table
-from test_time_simulation import periodic
 
 # Each result is good to about 1e-7, and a cycle's covariance is checked to 1e-5.
 CLOSE = {"rel": 1e-5, "abs": 1e-7}

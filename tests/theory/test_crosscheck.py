@@ -1,4 +1,4 @@
-"""The second opinion catches a fault that is planted in the engine."""
+"""The cross-check catches a fault that is planted in the engine."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ import sympy
 import fadeout
 from fadeout._api.holding import record_of
 from fadeout._export.codegen import writer
-from fadeout._runtime.missing import Doubt
+from fadeout._runtime.missing import CrossCheckFailed
 from fadeout._theory.crosscheck import compare
 from fadeout._theory.equilibrium import mean_field, reachable
 from fadeout._theory.expansion import counters
@@ -49,7 +49,9 @@ def without(name):
     ],
 )
 def test_a_term_dropped_from_the_rates(monkeypatch, name, dropped, lost):
-    plant(monkeypatch, numeric, "flow_of", lambda f: replace(f, rates=without(dropped)(f.rates)))
+    plant(
+        monkeypatch, numeric, "mean_field_of", lambda f: replace(f, rates=without(dropped)(f.rates))
+    )
     result = fadeout.derive(case(f"field/{name}"))
     assert withheld(result) == lost and not result.levels and result.drift is None
     assert main_values(result).keys() == {"R0"} - lost
@@ -60,7 +62,7 @@ def test_a_second_population_dropped(monkeypatch):
     def spoil(found):
         return replace(found, rates=without("Nv")(found.rates), start=without("Nv")(found.start))
 
-    plant(monkeypatch, numeric, "flow_of", spoil)
+    plant(monkeypatch, numeric, "mean_field_of", spoil)
     result = fadeout.derive(case("field/ross_macdonald"))
     assert not result.values and "dies out" not in str(result)
 
@@ -110,7 +112,7 @@ def test_a_disease_free_state_that_the_start_does_not_lead_to(monkeypatch):
     [
         ("type_number", "Rtype_I"),
         ("early_growth", "growth_rate"),
-        ("outbreak_chances", "outbreak_I"),
+        ("outbreak_probabilities", "outbreak_I"),
     ],
 )
 def test_a_wrong_threshold_quantity(monkeypatch, routine, name):
@@ -138,7 +140,7 @@ def test_deep_recursion_is_not_called_a_lack_of_memory(monkeypatch):
 
 def test_a_withheld_formula_of_a_counter_is_listed(monkeypatch):
     def doubt(*_):
-        raise Doubt("planted")
+        raise CrossCheckFailed("planted")
 
     monkeypatch.setattr(counters, "_checked", doubt)
     result = fadeout.derive(case("field/incidence"))
@@ -202,7 +204,7 @@ def test_a_limit_that_misses_a_cancellation(monkeypatch):
 
     monkeypatch.setattr(limit_path, "radical_terms", by_sympy)
     result = fadeout.derive(case("field/saturating_treatment"))
-    with pytest.raises(Doubt, match="does not approach"):
+    with pytest.raises(CrossCheckFailed, match="does not approach"):
         asymptotic(record_of(result).formulas["mean_I"], tending((result.model.symbols["a"], 0)))
 
 
@@ -237,7 +239,7 @@ def test_a_numeric_solve_that_misses_gives_nan(monkeypatch):
     model = table("X", "-> X @ a", "X -> @ X", a=5)
     module = generated(fadeout.derive(model, timeout=0))
     assert module.var_X(a=7) == pytest.approx(7)
-    level = module._level(7.0)
-    monkeypatch.setattr(module, "_level", lambda a: level)
+    level = module._equilibrium_counts(7.0)
+    monkeypatch.setattr(module, "_equilibrium_counts", lambda a: level)
     plant(monkeypatch, module, "_inverted", lambda matrix: matrix * 0.9)
     assert np.isnan(module.var_X(a=7))

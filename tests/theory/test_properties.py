@@ -15,7 +15,7 @@ import fadeout
 from epidemics import model_of, random_epidemic
 from hunting import HUNT, hunt
 from support import generated, table
-from test_invariance import assert_same, results, rewritings
+from theory.test_invariance import assert_same, results, rewritings
 
 MOMENTS = ("mean_", "var_", "cov_")
 THRESHOLDS = ("R0", "growth_rate", "outbreak_", "Rtype_")
@@ -48,7 +48,7 @@ def one_parameter(keys, seed, but=("N", "M", "K")):
 
 
 def a_zero_is_the_terms_deleted(keys, seed):
-    # Without its infections, a strain's first cases have no class to be put back in.
+    # Without its infections, a strain's index cases have no class to be put back in.
     name = one_parameter(keys, seed, but=("N", "M", "K", "beta", "beta2"))
     deleted = epidemics.without(keys, name)
     # A state that no transition changes or reads any more is another kind of model.
@@ -69,7 +69,7 @@ def generated_functions_are_derive_elsewhere(keys, seed):
         factor = draw.choice([0.03, 0.2, 0.6, 1.7, 5, 30] + [0] * (name != "K"))
         moved = epidemics.with_values(keys, {name: keys["parameters"][name] * factor})
         there = derived(moved)
-        # Among several stable equilibria, or sites of the first cases, a function keeps its own.
+        # Among several stable equilibria, or sites of the index cases, a function keeps its own.
         names = THRESHOLDS[:1] if "R_initial" in result.values | there.values else THRESHOLDS
         names += MOMENTS if max(len(result.levels), len(there.levels)) < 2 else ()
         names = [name for name in result.values if name.startswith(names)]

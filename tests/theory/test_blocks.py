@@ -23,7 +23,7 @@ FIELD = Field.of([a, b, c, d])
 
 
 def by_scipy(model):
-    """The variances and covariances from the rates as written, at the numeric level."""
+    """The variances and covariances from the rates as written, at the numeric equilibrium."""
     record, level = record_of(model), fadeout.derive(model, timeout=0).values
     point = {**record.point, **{model.symbols[x]: level[f"mean_{x}"] for x in model.states}}
     rates = sympy.Matrix([transition.rate for transition in record.transitions])

@@ -6,8 +6,8 @@ import sympy
 from scipy import integrate, linalg, optimize
 
 import fadeout
+from stochastic.test_time_simulation import LOCKDOWN, SEASONAL, periodic
 from support import CASES, at_values, compile_latex, generated, run, table, values_of
-from test_time_simulation import LOCKDOWN, SEASONAL, periodic
 
 INCIDENCE = fadeout.load(CASES / "field" / "incidence.toml")
 CLOSED_SIR = fadeout.load("closed_sir").with_parameters(beta=2)

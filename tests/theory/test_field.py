@@ -189,13 +189,13 @@ def test_what_is_assumed_is_said():
     def notes(model):
         return " ".join(fadeout.derive(model, timeout=0).notes)
 
-    assert "imports switched off: transition 3 (S -> I) has the rate 0" in notes(
+    assert "importation switched off: transition 3 (S -> I) has the rate 0" in notes(
         case("field/spillover")
     )
     assert "Without them it is 1.3" in notes(case("field/absent_strain"))
     assert "R0 is for N susceptibles" in notes(closed("S I R", *SIR))
     assert "the reproduction number is 1.9" in notes(case("closed_sis"))
-    assert "the level is for 1050" in notes(closed("S I", *SIS, initial={"S": "N", "I": 50}))
+    assert "the equilibrium is for 1050" in notes(closed("S I", *SIS, initial={"S": "N", "I": 50}))
     plain = notes(closed("S I", *SIS, initial={"S": "N - 1", "I": 1}))
     assert plain.startswith("At these values, the next term")
 
@@ -255,7 +255,7 @@ def test_generated_functions_at_any_weak_coupling(b1):
     module, coupling = generated(case("field/weak_coupling")), np.array([0, 1e-20, 1e-12, 1e-4, 1])
     found = [f(N=1, b1=b1, b2=3, g=1, c=coupling) for f in (module.mean_I1, module.var_I1)]
     for c, mean, variance in zip(coupling, *found, strict=True):
-        # Each level solves a quadratic in the other, in a form that does not cancel.
+        # Each equilibrium solves a quadratic in the other, in a form that does not cancel.
         x = y = 1.0
         for _ in range(200):
             x, y = (

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import fadeout
+from model.sbml.test_sbml import written
 from support import CASES, refusal
-from test_sbml import written
 
 
 def events(*listed, **parameters):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fadeout._algebra.evaluate import mp
-from fadeout._numerics.double_double import Twofold
+from fadeout._numerics.double_double import DoubleDouble
 from fadeout._runtime.budget import Budget, OverBudget
 from support import ROOT
 
@@ -82,7 +82,7 @@ def test_nothing_relies_on_long_double():
 def test_twofold_functions_have_28_digits(name):
     x = np.append(10 ** np.random.default_rng(0).uniform(-12, 2, 60), 1 + 1e-5)
     other = [0.37] if name in ("divide", "power") else []
-    found = getattr(np, name)(Twofold(x) / 3, *other)
+    found = getattr(np, name)(DoubleDouble(x) / 3, *other)
     right = {"divide": mp.fdiv, "power": mp.power}.get(name) or getattr(mp, name)
     for at, value in enumerate(x):
         exact = right(mp.mpf(value) / 3, *other)

@@ -1,4 +1,4 @@
-"""Moment equations, against the chain's own generator and known laws."""
+"""Moment equations, against the chain's own generator and known distributions."""
 
 import numpy as np
 import pytest
@@ -108,7 +108,7 @@ def test_a_closure_without_a_valid_solution_says_so():
     out = run("moments", "closed_sis", "--closure", "normal", "--set", "N=15", "--json").json()
     assert not out["values"] and "no valid solution" in out["missing"]["stationary values"]
     below = fadeout.moments(case("sir").with_parameters(R0=0.5), closure="lognormal")
-    assert not below.values and "stable level" in below.missing["stationary values"]
+    assert not below.values and "stable equilibrium" in below.missing["stationary values"]
 
 
 def test_an_absent_strain_stays_absent():

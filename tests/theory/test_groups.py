@@ -11,8 +11,8 @@ from fadeout._model.rates import initial_counts
 from fadeout._stochastic.simulation.ensemble import Ensemble
 from fadeout._stochastic.simulation.kernel.selection import kernel_for
 from fadeout._theory.fluctuations import exchangeable
+from model.test_indices import indexed
 from support import at_values, case, generated, values_of
-from test_indices import indexed
 
 BOTH = {"i": "K", "j": "K"}
 TOWNS = case("field/towns").with_parameters(K=4)
@@ -76,7 +76,7 @@ def test_groups_that_differ_get_no_formula_in_their_number():
 def test_groups_with_unlike_totals_say_so():
     model = EXCHANGEABLE["closed households"].with_initial({"S[i]": "N", "S[2]": "2*N", "I[1]": 3})
     why = fadeout.derive(model.with_parameters(K=2)).missing
-    assert "not alike at this level" in why["formulas for any number of groups"]
+    assert "not alike at this equilibrium" in why["formulas for any number of groups"]
 
 
 def test_a_wrong_formula_for_groups_is_withheld(monkeypatch):

@@ -1,4 +1,4 @@
-"""The time from the initial state, against dense linear algebra and known laws."""
+"""The time from the initial state, against dense linear algebra and known distributions."""
 
 import math
 
@@ -18,7 +18,7 @@ def from_initial(model, method="auto", **options):
 
 
 def dense(model, ranges, start, fixed=None):
-    """The mean, and the chance that the infection outlasts a time."""
+    """The mean, and the probability that the infection outlasts a time."""
     counts, matrix = generator(model, ranges, fixed)
     at = np.all([counts[name] == count for name, count in start.items()], axis=0).argmax()
     matrix = matrix.toarray()

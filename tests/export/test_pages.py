@@ -88,7 +88,7 @@ def test_a_wide_rate_stays_on_the_page(tmp_path):
     [
         ("As alpha1 -> oo, then R0 -> 1.", r"As $\alpha_{1} \to \infty$, then $R_{0} \to 1$."),
         ("var_I has 1 - pi", r"$\operatorname{Var}(I)$ has $1 - \pi$"),
-        ("A level has a factor a/level", r"A level has a factor $a/\mathit{level}$"),
+        ("An equilibrium has a factor a/level", r"An equilibrium has a factor $a/\mathit{level}$"),
         ("Variance of A, and of B", "Variance of $A$, and of $B$"),
         ("transition 3 (-> I)", r"transition 3 $(\emptyset \to I)$"),
         ("transition 3 (I ->)", r"transition 3 $(I \to \emptyset)$"),
