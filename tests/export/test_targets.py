@@ -290,4 +290,4 @@ def test_a_choice_among_levels_that_r_cannot_make_is_announced():
     model = table("X", "-> X @ 6 + 6*X^2", "X -> @ 11*X + a*X^3", initial={"X": 5}, a=1)
     with pytest.warns(fadeout.ModelWarning) as caught:
         fadeout.generate(model, target="r")
-    assert any("--level" in str(warning.message) for warning in caught)
+    assert any("--equilibrium" in str(warning.message) for warning in caught)

@@ -55,7 +55,9 @@ def test_a_weak_strain_spreads_through_its_mutants_and_a_dead_end_does_not():
         return -((1 + np.cos(2 * np.pi * time)) / 2 * p * (1 - p) + (2 / 3 - p) / 10 - p)
 
     weak = integrate.solve_ivp(backwards, (60, 0), [1], rtol=1e-10, atol=1e-12).y[0, -1]
-    assert [season.probabilities[name][0] for name in "ABH"] == pytest.approx([weak, 2 / 3, 0], rel=1e-7)
+    assert [season.probabilities[name][0] for name in "ABH"] == pytest.approx(
+        [weak, 2 / 3, 0], rel=1e-7
+    )
     assert season.growth_rate == pytest.approx(2)
 
 

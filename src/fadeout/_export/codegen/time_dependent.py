@@ -73,7 +73,8 @@ def add_trajectory(module: Module, model: Table) -> None:
         *edges,
         "_x = np.array(_initial_counts(*_p), dtype=float)",
         f"_weights = np.reshape(_quantity_weights(*_p), ({len(rows)}, -1))",
-        "return _named_moments(*_moments_along(_WHOLE_ODE, _edges, _times, _x, _p), _weights, _MOMENTS)",
+        "return _named_moments(*_moments_along(_WHOLE_ODE, _edges, _times, _x, _p), _weights, "
+        "_MOMENTS)",
     ]
     module.evaluators.append(Evaluator("_trajectory", arguments, tuple(lines)))
     keywords = module.keywords(parameters, arguments, [own])

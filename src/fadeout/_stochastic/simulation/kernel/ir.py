@@ -16,7 +16,6 @@ from llvmlite import ir
 FLOAT = ir.DoubleType()
 WHOLE = ir.IntType(64)
 SHORT = ir.IntType(32)
-TRUTH = ir.IntType(1)
 
 
 def _element(kind: Any) -> Any:
