@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._validation.generated import module_from_source
 from timing import Ratio, best_times
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from timing import in_child, peak_megabytes
 
 

@@ -22,7 +22,7 @@ import numpy as np
 import rebop
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._theory.dynamics.initial_state import usual_start
 from timing import Ratio, best_times
 from workloads import Workload, workloads

@@ -8,7 +8,7 @@ import pytest
 
 import fadeout
 from fadeout._algebra.evaluate import mp, precise
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from precision import assert_accurate, value_inside
 from support import (
     AWKWARD_TITLE,

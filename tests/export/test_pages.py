@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._export.notation.prose import inline_formula, prose
 from fadeout._export.output.latex import render
 from fadeout._export.output.outline import Section

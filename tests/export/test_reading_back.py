@@ -10,7 +10,7 @@ import fadeout
 from fadeout._algebra import functions
 from fadeout._algebra.evaluate import _FUNCTIONS, evaluate
 from fadeout._algebra.text import as_text
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._model.expressions import parse, symbol
 from fadeout._model.reading.tomlfile import write_toml
 from support import CASES, run, table

@@ -13,7 +13,7 @@ import sympy
 
 import fadeout
 from export.test_generate import scattered
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from precision import assert_accurate, value_inside
 from support import (
     AWKWARD_TITLE,

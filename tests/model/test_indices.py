@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._report import diagram
 from support import CASES, case, compile_latex, generated, refusal
 

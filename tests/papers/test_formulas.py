@@ -210,7 +210,7 @@ def test_chains_for_any_k_are_accurate(name):
 
 
 def test_the_papers_simulation_protocol_against_the_reference():
-    from fadeout._api.holding import record_of
+    from fadeout._api.record_holder import record_of
     from fadeout._stochastic.simulation.ensemble import Ensemble
     from fadeout._stochastic.simulation.kernel.selection import kernel_for
 

@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from support import AWKWARD_TITLE, case, derived, refusal, run
 
 CLIPPED = """() => [...document.querySelectorAll(".fo-equation .fo-scroll")]

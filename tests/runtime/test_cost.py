@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._runtime import workers
 from fadeout._stochastic.final_size import acyclic
 from fadeout._stochastic.final_size.outbreak import outbreak_of

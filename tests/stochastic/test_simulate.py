@@ -12,7 +12,7 @@ from scipy import stats
 
 import fadeout
 from fadeout._algebra.programs.program import Operation
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._stochastic.simulation.ensemble import Ensemble
 from fadeout._stochastic.simulation.kernel import random_numbers
 from fadeout._stochastic.simulation.kernel.arithmetic import OPERATIONS

@@ -13,7 +13,7 @@ from fadeout._algebra import factoring, lyapunov
 from fadeout._algebra.abbreviations import abbreviated, abbreviations_for, restored
 from fadeout._algebra.rational_functions import Field
 from fadeout._algebra.symmetry import symmetries
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._runtime.budget import Budget, OverBudget
 from fadeout._theory.fluctuations import covariances
 from support import at_values, case, derived, generated, table, values_of

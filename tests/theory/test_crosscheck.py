@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._export.codegen import writer
 from fadeout._runtime.missing import CrossCheckFailed
 from fadeout._theory.crosscheck import compare

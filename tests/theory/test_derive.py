@@ -11,7 +11,7 @@ from scipy.linalg import solve_continuous_lyapunov
 import fadeout
 from fadeout._algebra.linear import satisfies_lyapunov
 from fadeout._algebra.rational_functions import Field
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._model.expressions import parse
 from fadeout._runtime.budget import Budget, OverBudget
 from support import (

@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._model.expressions import parse
 from support import CASES, case, generated, main_values, open_sir, reference, run, table, values_of
 

@@ -6,7 +6,7 @@ import sympy
 from scipy import linalg, stats
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._model.rates import initial_counts
 from fadeout._stochastic.simulation.ensemble import Ensemble
 from fadeout._stochastic.simulation.kernel.selection import kernel_for

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._theory.results.comparison import overall
 from fadeout._validation.periodogram import compare_periodogram
 from support import CASES, EXPECTED, derived, generated, reference, refusal, run, values_of

@@ -14,8 +14,8 @@ from fadeout._analysis.derivation import queries
 from fadeout._analysis.derivation.higher_order import expanded, require_order
 from fadeout._analysis.derivation.in_limit import limited
 from fadeout._analysis.derivation.time_dependent import time_results
-from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
+from fadeout._api.record_holder import Holder, chosen, hold, record_of
 from fadeout._errors import InputError, located
 from fadeout._model.table import Transition
 from fadeout._runtime.budget import DEFAULT_SECONDS, Budget

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import chosen, record_of
 from fadeout._api.model import written
+from fadeout._api.record_holder import chosen, record_of
 from fadeout._errors import unknown, warn
 from fadeout._export.codegen.generate import TARGETS, generated_source
 from fadeout._export.output.latex import latex_source

@@ -10,8 +10,8 @@ from fadeout._analysis.extinction.critical_size import Crossing, crossing
 from fadeout._analysis.extinction.driver import extinction_time
 from fadeout._analysis.extinction.mean_time import Estimate, MeanTime
 from fadeout._analysis.extinction.methods import BUDGET, MEMORY, RUNS, Options
-from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model, ModelSource, load, model_of
+from fadeout._api.record_holder import Holder, chosen, hold, record_of
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 from fadeout._runtime.budget import DEFAULT_SECONDS

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
+from fadeout._api.record_holder import Holder, hold, record_of
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 from fadeout._runtime.budget import DEFAULT_SECONDS

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from fadeout._api.holding import Holder, record_of
+from fadeout._api.record_holder import Holder, record_of
 from fadeout._files import write_whole
 from fadeout._model.reading import validation
 from fadeout._model.reading.loading import bundled_files, read_file, relabelled

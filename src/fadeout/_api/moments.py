@@ -7,8 +7,8 @@ import sympy
 
 from fadeout._analysis.moment_closure.closures import CLOSURES
 from fadeout._analysis.moment_closure.system import MomentSystem, moment_system
-from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
+from fadeout._api.record_holder import Holder, chosen, hold, record_of
 from fadeout._errors import at_least, unknown
 from fadeout._export.output.moment_text import sympy_script
 from fadeout._report import moment_summaries

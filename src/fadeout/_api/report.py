@@ -3,8 +3,8 @@
 import os
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import chosen, record_of
 from fadeout._api.model import written
+from fadeout._api.record_holder import chosen, record_of
 from fadeout._errors import at_least, positive
 from fadeout._report.page import BUDGET, page
 from fadeout._runtime.budget import DEFAULT_SECONDS

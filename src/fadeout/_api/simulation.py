@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
+from fadeout._api.record_holder import Holder, hold, record_of
 from fadeout._files import write_whole
 from fadeout._report import summaries
 from fadeout._stochastic.simulation.ensemble import MAX_EVENTS

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fadeout._api.derivation import Derivable, derived
-from fadeout._api.holding import Holder, chosen, hold, record_of
 from fadeout._api.model import Model
+from fadeout._api.record_holder import Holder, chosen, hold, record_of
 from fadeout._errors import unknown
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries

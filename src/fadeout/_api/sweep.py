@@ -4,8 +4,8 @@ import os
 from collections.abc import Mapping, Sequence
 
 from fadeout._analysis.extinction import methods
-from fadeout._api.holding import record_of
 from fadeout._api.model import ModelSource, load
+from fadeout._api.record_holder import record_of
 from fadeout._runtime.budget import DEFAULT_SECONDS
 from fadeout._validation import check
 from fadeout._validation.sweep import Row, swept

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from fadeout._api.holding import Holder, hold, record_of
 from fadeout._api.model import Model, ModelSource, load
+from fadeout._api.record_holder import Holder, hold, record_of
 from fadeout._numerics.arrays import Array
 from fadeout._report import trajectory_summaries
 from fadeout._runtime.workers import Workers

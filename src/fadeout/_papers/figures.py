@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from numpy.typing import ArrayLike, NDArray
 
-from fadeout._api.holding import Holder, record_of
 from fadeout._api.model import Model
+from fadeout._api.record_holder import Holder, record_of
 from fadeout._errors import InputError, at_least
 from fadeout._export.output.csv_tables import csv_text
 from fadeout._files import make_folder, write_whole

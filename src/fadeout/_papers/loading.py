@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeAlias
 
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._errors import InputError, unknown
 from fadeout._papers.contents import Contents
 from fadeout._papers.paper import Paper

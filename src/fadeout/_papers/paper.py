@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from fadeout._algebra.evaluate import evaluate
-from fadeout._api.holding import Holder, chosen
 from fadeout._api.model import ModelSource, load
+from fadeout._api.record_holder import Holder, chosen
 from fadeout._errors import InputError, located, unknown
 from fadeout._papers.contents import Chapter, Contents
 from fadeout._papers.notation import (

@@ -11,10 +11,10 @@ from fadeout._analysis.derivation.higher_order import expanded
 from fadeout._analysis.derivation.queries import closed_equilibrium
 from fadeout._analysis.extinction import approximations_symbolic
 from fadeout._api.derivation import Derivation, derive
-from fadeout._api.holding import record_of
 from fadeout._api.model import Model
+from fadeout._api.record_holder import record_of
 from fadeout._errors import InputError, unknown, warn
-from fadeout._model.generator import forward_equation, generator
+from fadeout._model.markov_generator import forward_equation, generator
 from fadeout._model.table import Table
 from fadeout._runtime.budget import Budget
 from fadeout._runtime.missing import Missing, MissingResult

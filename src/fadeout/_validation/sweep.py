@@ -30,7 +30,7 @@ from fadeout._theory.results.comparison import validate
 from fadeout._theory.results.records import Results
 from fadeout._validation import check
 from fadeout._validation.generated import module_from_source
-from fadeout._validation.journal import Journal
+from fadeout._validation.sweep_progress import Journal
 from fadeout._version import VERSION
 
 Row = dict[str, Any]

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import eigs
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._stochastic.chains import birth_death
 from support import CASES, at_values, case, open_sir, reference, refusal, run, table
 

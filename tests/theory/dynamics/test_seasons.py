@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._theory.dynamics import periodic_invasion, periodic_orbits
 from fadeout._theory.dynamics.ode import TimeDependentODE
 from stochastic.test_time_simulation import SEASONAL, periodic

@@ -19,7 +19,7 @@ from fadeout._model.reading.validation import with_parameters
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._runtime.workers import Workers
-from fadeout._stochastic.chains.presence import importing_rows
+from fadeout._stochastic.chains.present_states import importing_rows
 from fadeout._stochastic.chains.reduction import Unreliable
 
 _LARGEST = 10**13

@@ -21,7 +21,7 @@ from fadeout._model.table import Table
 from fadeout._model.time_dependence import require_constant, varying_rate
 from fadeout._runtime.budget import Budget
 from fadeout._runtime.workers import Workers
-from fadeout._stochastic.chains.presence import has_strains, importing_rows
+from fadeout._stochastic.chains.present_states import has_strains, importing_rows
 from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
 from fadeout._stochastic.chains.reachable import faces
 from fadeout._stochastic.chains.reduction import TooLarge, Unreliable

@@ -17,7 +17,7 @@ from fadeout._model.reading.validation import with_initial
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._runtime.missing import MissingResult, Reason
-from fadeout._stochastic.chains.presence import Presence, importing_rows
+from fadeout._stochastic.chains.present_states import Presence, importing_rows
 from fadeout._stochastic.chains.reachable import (
     approach,
     climbs_back,

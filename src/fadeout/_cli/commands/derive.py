@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._cli.app import (
     EquilibriumNumber,
     Infected,
@@ -17,7 +17,7 @@ from fadeout._cli.app import (
     pairs,
     print_json,
 )
-from fadeout._cli.shaping import Along, Limit, Stationary, Terms, cautioned, limited
+from fadeout._cli.derive_options import Along, Limit, Stationary, Terms, cautioned, limited
 from fadeout._errors import DEFAULT_SECONDS, located
 from fadeout._model.spelling import normalise
 

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._cli.app import (
     Budget,
     EquilibriumNumber,

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 import fadeout
-from fadeout._api.holding import record_of
+from fadeout._api.record_holder import record_of
 from fadeout._cli.app import (
     Infected,
     Json,
@@ -18,7 +18,7 @@ from fadeout._cli.app import (
     open_model,
     print_json,
 )
-from fadeout._cli.shaping import warn_of
+from fadeout._cli.derive_options import warn_of
 from fadeout._errors import DEFAULT_SECONDS
 
 

@@ -16,7 +16,7 @@ from fadeout._cli.app import (
     open_model,
     pairs,
 )
-from fadeout._cli.shaping import Along, Limit, Stationary, Terms, cautioned, limited
+from fadeout._cli.derive_options import Along, Limit, Stationary, Terms, cautioned, limited
 from fadeout._errors import DEFAULT_SECONDS
 
 

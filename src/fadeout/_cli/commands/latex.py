@@ -15,7 +15,7 @@ from fadeout._cli.app import (
     app,
     open_model,
 )
-from fadeout._cli.shaping import Along, Limit, Terms, cautioned, limited
+from fadeout._cli.derive_options import Along, Limit, Terms, cautioned, limited
 from fadeout._errors import DEFAULT_SECONDS
 
 

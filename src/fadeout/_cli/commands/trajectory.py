@@ -23,7 +23,7 @@ from fadeout._cli.app import (
     print_json,
     public_fields,
 )
-from fadeout._cli.shaping import warn_of
+from fadeout._cli.derive_options import warn_of
 from fadeout._errors import InputError
 
 

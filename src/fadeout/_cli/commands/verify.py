@@ -17,7 +17,7 @@ from fadeout._cli.app import (
     print_json,
     public_fields,
 )
-from fadeout._cli.shaping import Along, Limit, limit_and_path
+from fadeout._cli.derive_options import Along, Limit, limit_and_path
 from fadeout._errors import DEFAULT_SECONDS
 
 

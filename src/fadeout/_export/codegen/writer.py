@@ -7,8 +7,8 @@ from functools import cached_property, partial
 import sympy
 
 from fadeout._analysis.extinction.large_deviations.wkb_action import wkb_of
-from fadeout._export.codegen.conditioning import keeps_its_digits
 from fadeout._export.codegen.evaluators import Evaluator, sum_evaluator
+from fadeout._export.codegen.lost_digits import keeps_its_digits
 from fadeout._export.codegen.module import Module, Recipe
 from fadeout._export.codegen.solvers import Solved, Solvers
 from fadeout._model.table import MANY_STATES, Table

@@ -14,9 +14,9 @@ from fadeout._algebra.rational_functions import Field, Point, Ratio, product
 from fadeout._algebra.simplify.shortening import Shortener, Unit, recurring_sums
 from fadeout._algebra.simplify.size import operations, terms
 from fadeout._analysis.derivation import queries
+from fadeout._export.notation.common_sums import Key, with_names
 from fadeout._export.notation.glossary import Blank
 from fadeout._export.notation.layout import Layout, usable_definitions
-from fadeout._export.notation.recurring import Key, with_names
 from fadeout._export.notation.vocabulary import (
     exit_rates,
     is_the_models,

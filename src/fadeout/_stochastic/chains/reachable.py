@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from fadeout._model.rates import MAX_COUNT
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import CANCELLED
-from fadeout._stochastic.chains.presence import Face
+from fadeout._stochastic.chains.present_states import Face
 from fadeout._stochastic.chains.reduction import Reduced, Unreliable
 
 _EVERY_COUNT = 500_000

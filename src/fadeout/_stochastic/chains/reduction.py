@@ -8,7 +8,7 @@ from fadeout._model.conservation import conserved_totals
 from fadeout._model.rates import rate_function
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
-from fadeout._stochastic.chains.presence import Face, Presence
+from fadeout._stochastic.chains.present_states import Face, Presence
 
 # What stands in for a state that is left out. No rate that matters reads it.
 _PLENTY = 10**7

@@ -31,7 +31,7 @@ from fadeout._model.offsets import offsets
 from fadeout._runtime.budget import Budget
 from fadeout._runtime.missing import MissingResult
 from fadeout._runtime.workers import Workers
-from fadeout._stochastic.chains.presence import importing_rows
+from fadeout._stochastic.chains.present_states import importing_rows
 from fadeout._stochastic.chains.quasi_stationary_distribution import Allowance
 from fadeout._stochastic.chains.reduction import TooLarge, Unreliable
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadeout._analysis.extinction.large_deviations.coupling import loose_part
 from fadeout._analysis.extinction.large_deviations.hamiltonian import Hamiltonian
 from fadeout._analysis.extinction.large_deviations.optimal_path import Descent, Path
+from fadeout._analysis.extinction.large_deviations.weak_coupling import loose_part
 from fadeout._analysis.extinction.starts import Setting, Start
 from fadeout._model.rates import rate_function
 from fadeout._numerics.arrays import Array
