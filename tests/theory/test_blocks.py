@@ -169,7 +169,7 @@ def test_a_stream_gives_its_results_before_it_is_stopped():
 @pytest.mark.slow
 def test_three_types_by_symmetry():
     result = record_of(derived("three_type"))
-    linear, other = result.level.linear, elsewhere(case("three_type"))
+    linear, other = result.equilibrium.linear, elsewhere(case("three_type"))
     exchanges = symmetries([linear.drift, linear.noise])
     assert {exchange.states[0] for exchange in exchanges} >= {2, 4}
     expected, point = by_scipy(other), record_of(other).point

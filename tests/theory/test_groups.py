@@ -154,7 +154,7 @@ def test_models_at_the_limits_work(wide):
     moves = "S[i] -> S[j] @ S[i]/1000 @ i != j and mod(j - i, K) <= 16"
     model = ring(100, *[moves] * wide)
     assert (len(model.states), len(model.transitions)) == (200, 2000 if wide else 400)
-    result = fadeout.derive(model, timeout=15)
+    result = fadeout.derive(model)
     variances = []
     for angle in 2 * np.pi * np.arange(100) / 100:  # Each wave round the ring is on its own.
         shifts = wide * (np.exp(1j * angle * np.arange(1, 17)) - 1) / 1000

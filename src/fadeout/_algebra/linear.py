@@ -135,15 +135,15 @@ def satisfies_lyapunov(drift: Matrix, noise: Matrix, covariance: Matrix) -> bool
     )
 
 
-def multiply(left: Matrix, right: Matrix) -> list[list[Ratio]]:
-    zero = left[0][0].field(0)
-    return [
-        [
-            sum((a * b for a, b in zip(row, column, strict=True)), zero)
-            for column in zip(*right, strict=True)
-        ]
-        for row in left
-    ]
+def multiply(first: Matrix, second: Matrix) -> list[list[Ratio]]:
+    zero = first[0][0].field(0)
+    nonzero = [[(at, entry) for at, entry in enumerate(row) if entry] for row in second]
+    product = [[zero] * len(second[0]) for _ in first]
+    for row, sums in zip(first, product, strict=True):
+        for factor, entries in zip(row, nonzero, strict=True):
+            for at, entry in entries if factor else ():
+                sums[at] += factor * entry
+    return product
 
 
 def characteristic(matrix: Matrix) -> tuple[list[Ratio], list[Matrix]]:

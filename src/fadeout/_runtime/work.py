@@ -5,15 +5,17 @@ fitted to the bundled models, so that a unit is about a microsecond on a fast co
 """
 
 import math
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 _PER_OPERATION = 15.0
 _PER_PAIR_OF_TERMS = 0.025  # in a product
 _PER_TERM_IN_A_GCD = 0.8
 _TERMS_THAT_DOUBLE_IT = 1e6
+_USUAL_GENERATORS = 25  # with more of them, each term takes longer in proportion
 _PER_FACTORING = 400.0
 _PER_TERM_TO_FACTOR = 15.0
 
@@ -60,14 +62,24 @@ def _charge(units: float) -> None:
         meter.left -= units
 
 
-def charge_product(first: Sized, second: Sized) -> None:
-    _charge(_PER_OPERATION + _PER_PAIR_OF_TERMS * len(first) * len(second))
+def _width(polynomial: Any) -> float:
+    return float(max(1, polynomial.context().nvars() / _USUAL_GENERATORS))
 
 
-def charge_gcd(first: Sized, second: Sized) -> None:
+def charge_steps(count: int) -> None:
+    """For so many small steps besides the arithmetic, such as looking at an equation."""
+    _charge(_PER_OPERATION * count)
+
+
+def charge_product(first: Any, second: Any) -> None:
+    _charge(_width(first) * (_PER_OPERATION + _PER_PAIR_OF_TERMS * len(first) * len(second)))
+
+
+def charge_gcd(first: Any, second: Any) -> None:
     terms = len(first) + len(second) if min(len(first), len(second)) > 1 else 0
-    _charge(_PER_OPERATION + _PER_TERM_IN_A_GCD * terms * (1 + terms / _TERMS_THAT_DOUBLE_IT))
+    per_term = _PER_TERM_IN_A_GCD * (1 + terms / _TERMS_THAT_DOUBLE_IT)
+    _charge(_width(first) * (_PER_OPERATION + per_term * terms))
 
 
-def charge_factoring(polynomial: Sized) -> None:
-    _charge(_PER_FACTORING + _PER_TERM_TO_FACTOR * len(polynomial))
+def charge_factoring(polynomial: Any) -> None:
+    _charge(_width(polynomial) * (_PER_FACTORING + _PER_TERM_TO_FACTOR * len(polynomial)))

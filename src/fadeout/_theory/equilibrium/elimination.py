@@ -21,11 +21,14 @@ from fadeout._algebra.rational_functions import (
     reduce_modulo,
 )
 from fadeout._model.empty_states import emptied
+from fadeout._runtime.missing import Missing
+from fadeout._runtime.work import charge_steps
 from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.formulas.formula import Root, as_ratio, fresh_symbol, substituted
 
 _MOST_DEGREE = 12
 _MOST_TERMS = 2_000
+_HIGHEST_DEGREE = 40  # of a count that is solved for, in each of those that are left
 _VANISHES = 1e-30  # of its gross terms, for a factor at an equilibrium known to 45 digits
 
 
@@ -165,6 +168,9 @@ class _Elimination:
     def eliminate(self) -> bool:
         """Solve an equation for a state in which it is linear, if there is one."""
         options = []
+        charge_steps(len(self.equations) * len(self.unknowns))
+        calls = (g for e in self.equations for g in e.field.used(e.top) if not g.is_Symbol)
+        in_a_call = set().union(*(call.free_symbols for call in calls))
         for equation in self.equations:
             field = equation.field
             for order, unknown in enumerate(self.unknowns):
@@ -175,7 +181,7 @@ class _Elimination:
                     # Without subtraction an equilibrium stays accurate, and has no pole.
                     rank = (
                         bool(field.symbols(equation.top).intersection(self.unknowns) - {unknown}),
-                        any(_inside(other, unknown) for other in self.equations),
+                        unknown in in_a_call,
                         not has_one_sign(parts[1]),
                         unknown in self.infected,
                         not has_one_sign(parts[0]),
@@ -187,12 +193,20 @@ class _Elimination:
         if not options:
             return False
         _, used, unknown, value = min(options, key=lambda option: option[0])
+        degree = max(map(self.degree_of, (value, *self.coordinates)))
+        if len(value) > _MOST_TERMS or degree > _HIGHEST_DEGREE:
+            raise Missing("solving for the equilibrium leads to polynomials that are too large")
         self.unknowns.remove(unknown)
         change = {unknown: value.expression}
         self.coordinates = [substituted(coordinate, change) for coordinate in self.coordinates]
         others = (substituted(e, change) for e in self.equations if e is not used)
         self.equations = [self.branch(equation) for equation in others if equation]
         return True
+
+    def degree_of(self, form: Ratio) -> int:
+        """Its highest power of an unknown."""
+        degrees = zip(form.field.generators, form.top.degrees(), form.bottom.degrees(), strict=True)
+        return max((max(both) for g, *both in degrees if g in self.unknowns), default=0)
 
     def lower_a_degree(self) -> bool:
         """Take Euclid's remainders of two equations in one state, until one is linear in it."""

@@ -27,6 +27,7 @@ from fadeout._model.empty_states import emptied
 from fadeout._numerics.newton import newton
 from fadeout._numerics.tolerances import TRACE_COUNT
 from fadeout._runtime.missing import Missing
+from fadeout._runtime.work import charge_steps
 from fadeout._theory.equilibrium.elimination import solve_equilibrium
 from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.equilibrium.point import refine
@@ -104,6 +105,7 @@ def number_at(
     transmission: Transmission, counts: Sequence[sympy.Expr], domain: Domain, name: str = "R0"
 ) -> Formula:
     """The spectral radius of the next-generation matrix at `counts`."""
+    charge_steps(len(transmission.ode.rates) * len(counts))
     rates, margins = case_rates(transmission.ode, counts)
     domain = domain.requiring(margins)
     form, domain = spectral_radius(next_generation(transmission, rates), domain, f"{name}_root")
