@@ -19,6 +19,8 @@ import fadeout
 from fadeout._runtime.budget import Budget, OverBudget
 result = fadeout.derive("sir")
 print(result["mean_S"], "def var_I(" in fadeout.generate(result), "R_0" in fadeout.latex(result))
+import warnings
+warnings.filterwarnings("ignore", "the timeout")
 try:
     Budget(1.5).run(pow, 7, 10**9)
 except OverBudget as late:

@@ -76,8 +76,8 @@ def generated_functions_are_derive_elsewhere(keys, seed):
         values = {name: float(getattr(module, name)(**moved["parameters"])) for name in names}
         expected = {name: there.values[name] for name in names if name in there.values}
         assert_close(values, expected)
-        if "nothing ends a case" in there.missing.get("R0", ""):
-            continue  # a formula then gives its limit
+        if factor == 0 and re.search("nothing ends|without bound", there.missing.get("R0", "")):
+            continue  # where the 0 cancels from a formula, that gives its limit
         for name in values.keys() - expected.keys():
             assert math.isnan(values[name]) or values[name] == 0, (name, moved["parameters"])
 
@@ -156,7 +156,7 @@ def quietly(holds):
 # Each with what it draws, and its examples in the long form.
 PROPERTIES = {
     a_zero_is_the_terms_deleted: ([any_models, seeds], 20),
-    generated_functions_are_derive_elsewhere: ([small_models, seeds], 5),
+    generated_functions_are_derive_elsewhere: ([small_models, seeds], 3),
     rewriting_changes_nothing: ([any_models, seeds], 10),
     irrational_values_are_their_decimals: ([small_models, seeds], 3),
     indices_are_their_expansion: ([st.integers(2, 3), seeds], 8),

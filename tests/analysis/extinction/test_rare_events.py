@@ -203,8 +203,8 @@ def test_a_wrong_exponent_shows_in_the_error(monkeypatch):
 
     def wrong(*job):
         found = landscape(*job)
-        way = found.refuges[0].ways[0]
-        found.refuges[0].ways[0] = replace(way, limit=(1.1 * way.limit[0], 0))
+        way = found.metastable_states[0].ways[0]
+        found.metastable_states[0].ways[0] = replace(way, limit=(1.1 * way.limit[0], 0))
         return found
 
     right = law(model).relative_error
@@ -222,7 +222,7 @@ def test_the_law_of_four_states_that_lump_into_two():
 
 @pytest.mark.slow
 def test_the_law_says_when_it_does_not_apply():
-    assert "too small for the distribution" in " ".join(
+    assert "too small for the formula" in " ".join(
         law(fadeout.load("closed_sis").with_parameters(N=20)).notes
     )
     fixed = table("I", "I -> 3 I @ I", "I -> @ I + I^2/500", infected="I", initial={"I": 9}, N=5)

@@ -181,8 +181,8 @@ def test_no_stable_cycle_is_said():
 @pytest.mark.parametrize(
     ("model", "titles"),
     [
-        (CLOSED_SIR.with_parameters(N=6000), ("Course from", "Verdict: agrees", "Final size")),
-        (SEASONAL, ("On the cycle", "Outbreaks by time of arrival", "Verdict on the course")),
+        (CLOSED_SIR.with_parameters(N=6000), ("Trajectory from", "Verdict: agrees", "Final size")),
+        (SEASONAL, ("On the cycle", "Outbreaks by time of arrival", "Verdict on the trajectory")),
     ],
     ids=["closed", "seasonal"],
 )

@@ -75,6 +75,8 @@ def averaged(model: Table, dynamics: TimeDependentODE) -> Table:
 
     def mean(part: sympy.Expr) -> sympy.Expr:
         values = numeric_function([TIME, *model.point], [part])(times, *dynamics.values)[0]
+        if not np.any(values):
+            return part.xreplace({TIME: sympy.S.Zero})  # a rate that is 0 keeps its parameters
         return sympy.Rational(f"{np.diff(edges) @ (values @ weights) / 2 / edges[-1]:.12g}")
 
     rows = (
