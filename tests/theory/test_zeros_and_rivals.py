@@ -63,7 +63,7 @@ def test_a_limit_and_a_claim_follow_the_stable_disease_free_state():
     assert limit.values["elasticity_d"] == pytest.approx(1)
     assert "d - a*e*K" not in str(limit)
     assert fadeout.verify(result, "R0 = beta*K/v", limit={"K": "oo"}).verdict == "wrong"
-    assert "d - a*e*K > 0" in " ".join(fadeout.verify(result, "R0 = beta*K/v").notes)
+    assert "d > a*e*K" in " ".join(fadeout.verify(result, "R0 = beta*K/v").notes)
 
 
 def test_no_R0_where_the_host_has_died_out():

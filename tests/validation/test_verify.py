@@ -120,7 +120,7 @@ def test_a_verdict_says_which_regime_it_is_for():
     model, claim = sis("gamma*I + r*min(I, K)", r=1, K=900), "mean_I = N*(1 - (gamma + r)/beta)"
     found = fadeout.verify(model, claim)
     assert found.verdict == "exact"
-    assert "beta*K + gamma*N + r*N - beta*N > 0" in found.notes[0]
+    assert "beta*K + gamma*N + r*N > beta*N" in found.notes[0]
     # In a large population the capacity K no longer counts.
     assert fadeout.verify(model, claim, limit={"N": "oo"}).verdict == "wrong"
     unaided = fadeout.verify(model, "mean_I = N*(1 - gamma/beta)", limit={"N": "oo"})

@@ -2,18 +2,29 @@
 
 from collections.abc import Sequence
 
+import sympy
+
 from fadeout._algebra.text import as_text
-from fadeout._theory.formulas.formula import NO_STATE, Domain, as_ratio
+from fadeout._theory.formulas.formula import NO_STATE, Condition, Domain, as_ratio
 
 _MOST_TERMS = 12
+
+
+def _inequality(condition: Condition) -> str:
+    """With no minus on either side, and a number on the right: R0 > 1 and p <= 1."""
+    terms = sympy.Add.make_args(as_ratio(condition.form).tidy({}).expand())
+    larger = sympy.Add(*(term for term in terms if term.as_coeff_Mul()[0] > 0))
+    smaller = sympy.Add(*(-term for term in terms if term.as_coeff_Mul()[0] < 0))
+    equal = "" if condition.strict else "="
+    if larger.is_number:
+        return f"{as_text(smaller)} <{equal} {as_text(larger)}"
+    return f"{as_text(larger)} >{equal} {as_text(smaller)}"
 
 
 def in_words(domains: Sequence[Domain]) -> str:
     """The conditions of `domains`, joined by "and". Long ones give way to what they mean."""
     conditions = {
-        f"{as_text(as_ratio(c.form).tidy({}).expand())} {'>' if c.strict else '>='} 0"
-        if len(as_ratio(c.form)) < _MOST_TERMS
-        else "": None
+        _inequality(c) if len(as_ratio(c.form)) < _MOST_TERMS else "": None
         for domain in domains
         for c in domain.conditions
         if not c.is_for_rounding
