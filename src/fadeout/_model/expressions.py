@@ -52,6 +52,7 @@ OF_CONSTANTS = {
     "atan": sympy.atan,
     "erf": sympy.erf,
     "erfc": sympy.erfc,
+    "harmonic": sympy.harmonic,
 }
 FUNCTIONS |= OF_CONSTANTS
 BUILT_IN = {"t": TIME, "pi": sympy.pi, "π": sympy.pi}  # unless the model declares the name
