@@ -24,11 +24,12 @@ if TYPE_CHECKING:
     from fadeout._api.sweep import sweep
     from fadeout._api.trajectory import trajectory
     from fadeout._api.verify import verify
-    from fadeout._papers.figures import Figure, figures
-    from fadeout._papers.ledger import papers
+    from fadeout._papers.documents.figures import Figure, figures
+    from fadeout._papers.documents.ledger import papers
     from fadeout._papers.paper import Paper
     from fadeout._papers.regenerate import regenerate
     from fadeout._papers.section import Section
+    from fadeout._papers.show import show
     from fadeout._stochastic.final_size.small_groups import group_final_size
 
 __version__ = VERSION
@@ -54,10 +55,11 @@ _HOMES = {
     "verify": "_api.verify",
     "Paper": "_papers.paper",
     "Section": "_papers.section",
-    "Figure": "_papers.figures",
-    "papers": "_papers.ledger",
+    "Figure": "_papers.documents.figures",
+    "show": "_papers.show",
+    "papers": "_papers.documents.ledger",
     "regenerate": "_papers.regenerate",
-    "figures": "_papers.figures",
+    "figures": "_papers.documents.figures",
     "report": "_api.report",
 }
 
@@ -84,6 +86,7 @@ __all__ = [
     "papers",
     "regenerate",
     "report",
+    "show",
     "simulate",
     "spectrum",
     "sweep",

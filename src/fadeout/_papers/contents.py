@@ -1,7 +1,7 @@
 """What a paper holds once it has been reproduced."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from fadeout._model.table import Table
+from fadeout._papers.authors_forms import AuthorsForm
 from fadeout._papers.notation import Notation
 from fadeout._papers.rows import Entry, Row
 from fadeout._theory.formulas.formula import Formula
@@ -93,6 +94,9 @@ class Contents:
     latex: Mapping[str, str]
     places: Mapping[str, str]
     routines: str
+    summary: Sequence[str] = ()
+    forms: dict[str, AuthorsForm] = field(default_factory=dict)
+    tables: dict[str, str] = field(default_factory=dict)  # the caption for each recomputed one
     chapters: list[Chapter] = field(default_factory=list)
     rows: dict[str, Row] = field(default_factory=dict)
     definitions: dict[str, str] = field(default_factory=dict)

@@ -6,32 +6,17 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import cache
-from importlib import import_module, resources
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import TypeAlias
 
 from fadeout._api.record_holder import record_of
-from fadeout._errors import InputError, unknown
+from fadeout._errors import InputError
 from fadeout._papers.contents import Contents
+from fadeout._papers.names import PaperSource, is_a_file, paper_names
 from fadeout._papers.paper import Paper
 
-PaperSource: TypeAlias = str | os.PathLike[str]
-
 _MODULE = "fadeout_paper"
-
-
-def paper_names(only: PaperSource | None = None) -> list[str]:
-    """The bundled papers, or just the one that is asked for."""
-    folders = resources.files("fadeout_derivations").iterdir()
-    names = sorted(folder.name for folder in folders if folder.joinpath("printed.py").is_file())
-    if only is not None and only not in names:
-        raise unknown("paper", only, names)
-    return names if only is None else [str(only)]
-
-
-def is_a_file(source: PaperSource) -> bool:
-    return not isinstance(source, str) or source.endswith(".py") or os.sep in source
 
 
 def load_papers(source: PaperSource | None) -> list[Contents]:

@@ -2,7 +2,7 @@
 
 import ast
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,10 @@ from typing import Any
 from fadeout._algebra.evaluate import evaluate
 from fadeout._api.model import ModelSource, load
 from fadeout._api.record_holder import Holder, chosen
-from fadeout._errors import InputError, located, unknown
-from fadeout._papers.contents import Chapter, Contents
+from fadeout._errors import InputError, located, quoted, unknown
+from fadeout._export.notation.symbols import name_latex
+from fadeout._papers.authors_forms import AuthorsForm, checked_form, require_marks
+from fadeout._papers.contents import Chapter, Contents, Result
 from fadeout._papers.notation import (
     adopted,
     adopted_symbol,
@@ -45,7 +47,7 @@ class Paper(Holder[Contents]):
     for one that cannot be read. Symbols are matched with the model's by name, and are positive;
     `example` has values for those that no model has. `latex` says how to set a name. `routines` is
     a Python file whose functions join the generated ones. `places` says where a reader finds a
-    reference that has no number.
+    reference that has no number. `summary` has what a user of its results must know.
 
     >>> import sympy
     >>> N, R0 = sympy.symbols("N R0")
@@ -67,10 +69,12 @@ class Paper(Holder[Contents]):
         latex: Mapping[str, str] | None = None,
         routines: str | os.PathLike[str] | None = None,
         places: Mapping[str, str] | None = None,
+        summary: Sequence[str] = (),
     ) -> None:
         if not isinstance(printed, Mapping) or not all(isinstance(ref, str) for ref in printed):
             raise InputError('`printed` is a dictionary such as {"(1)": N / R0}')
-        require_text(citation, *(latex or {}).values(), *(places or {}).values())
+        summary = [summary] if isinstance(summary, str) else list(summary)
+        require_text(citation, *summary, *(latex or {}).values(), *(places or {}).values())
         self._record = Contents(
             name=checked_name("paper's", name),
             citation=" ".join(citation.split()),
@@ -78,6 +82,7 @@ class Paper(Holder[Contents]):
             notation=notation_of(printed, example or {}),
             latex=dict(latex or {}),
             places=dict(places or {}),
+            summary=summary,
             routines="" if routines is None else _source(Path(routines)),
         )
 
@@ -233,8 +238,9 @@ class Paper(Holder[Contents]):
         """Say why a row disagrees, and whether a conclusion changes.
 
         `cause` is slip, error, notation, scan or refuted conjecture; scan makes the row undecided.
-        `follows_from` is the row whose fault it inherits. `mended` is the printed form after the
-        fix that `remark` describes, and must agree.
+        A row that agrees only as it is `read` may have the cause notation. `follows_from` is the
+        row whose fault it inherits. `mended` is the printed form after the fix that `remark`
+        describes, and must agree.
 
         >>> paper = Paper("a", "", {"(1)": 3})
         >>> paper.identity("(1)", "A sum", 4 + 4)
@@ -249,7 +255,7 @@ class Paper(Holder[Contents]):
                 raise InputError("make the claim before explaining it")
             if cause not in list(Cause):
                 raise unknown("cause", cause, Cause)
-            if rows[ref].agrees:
+            if rows[ref].agrees and cause != Cause.NOTATION:
                 raise InputError("it agrees with the derivation, so there is nothing to explain")
             explained = [other for other, row in rows.items() if row.explanation and other != ref]
             if follows_from is not None and follows_from not in explained:
@@ -258,6 +264,90 @@ class Paper(Holder[Contents]):
                 raise InputError("the mended form disagrees with the derivation too")
         explanation = Explanation(Cause(cause), remark, consequence, follows_from, mended)
         rows[ref] = replace(rows[ref], explanation=explanation)
+
+    def authors_form(
+        self,
+        name: str,
+        ref: str | Sequence[str],
+        text: str | Sequence[Sequence[str]],
+        where: Mapping[str, str] | None = None,
+        *,
+        holds: str = "",
+        regime: str = "",
+        main: bool = False,
+        simplified: bool = False,
+        derived: Any = None,
+        latex: str = "",
+        meaning: str = "",
+        at: Mapping[Any, Any] | None = None,
+    ) -> None:
+        """Show the result `name` as `text`, which is refused unless it is equal to the derived one.
+
+        `text` is in the model file's grammar, with braces around each correction, and `where` has
+        abbreviations for it. `ref` is its row, or a list with those of its abbreviations after it.
+        For a display, `text` is a list of rows. `holds` has comparisons that say where it does;
+        forms that have a `regime` are set as a table. `fadeout show` starts with those that are
+        `main`. A form that is `simplified` goes beyond the paper's. What is no result needs its
+        `derived` expression, and a left side in `latex`.
+
+        >>> import sympy
+        >>> N, R0 = sympy.symbols("N R0")
+        >>> paper = Paper("a", "", {"(1)": N - N / R0}, example={R0: 2})
+        >>> rest = paper.derive("", "closed_sis").given({"beta": R0, "gamma": 1})
+        >>> paper.identity("(1)", "The mean", rest.result("mean", "m", "mean_I"))
+        >>> paper.authors_form("mean", "(1)", "N*(1 - s)", {"s": "1/R0"}, holds="R0 > 1")
+        """
+        contents = self._record
+        refs = [ref] if isinstance(ref, str) else list(ref)
+        cells = [[text]] if isinstance(text, str) else [list(row) for row in text]
+        with located(f"the author's form of {quoted(name)}"):
+            require_text(
+                *leaves([cells, refs]), *(where or {}).values(), holds, regime, latex, meaning
+            )
+            for missing in (ref for ref in refs or [""] if ref not in contents.rows):
+                raise unknown("claim", missing, contents.rows)
+            items = {item.name: item for item in contents.items}
+            if name in contents.forms or (derived is not None and name in items):
+                raise InputError("that name is taken")
+            if derived is None and name not in items:
+                raise unknown("result", name, items)
+            point = contents.notation.point()
+            left = name_latex(checked_name("result's", name))
+            if isinstance(item := items.get(name), Result):
+                derived = item.formula
+                left = item.formula.latex or left
+                point |= item.formula.domain.point
+            elif item:
+                left, derived = next(iter(item.sides.items()))
+            meaning = meaning or (item.meaning if item else contents.rows[refs[0]].what)
+            form = AuthorsForm(
+                name,
+                latex or left,
+                meaning,
+                cells,
+                where or {},
+                refs,
+                holds,
+                regime,
+                main,
+                simplified,
+            )
+            form = checked_form(form, derived, point | adopted_values(at))
+            require_marks(form, [contents.rows[ref] for ref in refs])
+        contents.forms[name] = form
+
+    def recomputed(self, ref: str, caption: str) -> None:
+        """Show our digits for a table that `rounded` has checked, with those that differ marked.
+
+        >>> paper = Paper("a", "", {"Table 1": "0.33 0.66"})
+        >>> paper.rounded("Table 1", "Thirds", [[1 / 3, 2 / 3]])
+        >>> paper.recomputed("Table 1", "One third, and two")
+        """
+        require_text(ref, caption)
+        row = self._record.rows.get(ref)
+        if row is None or not isinstance(row.claim, Digits) or len(row.claim.values) < 2:
+            raise InputError(f"{ref}: check the table with `rounded` first")
+        self._record.tables[ref] = caption
 
     def definition(self, ref: str, what: str) -> None:
         """List what cannot be right or wrong. It is not counted.

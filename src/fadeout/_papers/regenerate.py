@@ -1,6 +1,8 @@
 """Writing the papers' generated files, or finding those that are stale."""
 
+import json
 import os
+import textwrap
 from dataclasses import replace
 from importlib import resources
 from pathlib import Path
@@ -8,11 +10,15 @@ from pathlib import Path
 from fadeout._errors import InputError, located
 from fadeout._export.codegen.generate import USAGE
 from fadeout._export.codegen.module import Module
+from fadeout._export.notation.as_typed import unmarked
 from fadeout._files import make_folder, write_whole
-from fadeout._papers.contents import Contents
-from fadeout._papers.ledger import ledger_markdown, paper_markdown
-from fadeout._papers.loading import PaperSource, is_a_file, load_papers
-from fadeout._papers.typeset import latex_files
+from fadeout._papers.contents import Contents, Result
+from fadeout._papers.documents.displays import note_on
+from fadeout._papers.documents.ledger import ledger_markdown, paper_markdown
+from fadeout._papers.documents.shown import shown_data
+from fadeout._papers.documents.typeset import latex_files
+from fadeout._papers.loading import load_papers
+from fadeout._papers.names import PaperSource, is_a_file
 
 _PACKAGE = '"""Numeric functions for the papers\' results. Written by `fadeout regenerate`."""\n'
 
@@ -54,6 +60,8 @@ def _bundled_files(only: PaperSource | None, out: str | os.PathLike[str] | None)
     for paper in papers:
         texts |= latex_files(paper)
         texts[f"fadeout_formulas/{paper.name}.py"] = _module(paper)
+        shown = json.dumps(shown_data(paper), indent=1, ensure_ascii=False)
+        texts[f"fadeout_formulas/{paper.name}.json"] = f"{shown}\n"
     files = {folder / name: text for name, text in texts.items()}
     if out is None and only is None:
         files[folder.parent / "docs" / "ledger.md"] = ledger_markdown(papers)
@@ -84,13 +92,27 @@ def _checkout() -> Path:
     raise InputError("this is not a checkout of fadeout; say where to write with --out DIR")
 
 
+def _about(paper: Contents, result: Result, caveat: str) -> list[str] | None:
+    """The docstring of a result that has an author's form."""
+    if (form := paper.forms.get(result.name)) is None:
+        return None
+    lines = [unmarked(form.text), *(f"{n} = {unmarked(t)}" for n, t in form.where.items())]
+    formula, *where = (
+        textwrap.fill(line, 88, initial_indent=" " * 4, subsequent_indent=" " * 8) for line in lines
+    )
+    holds = f"It holds for {form.holds}." if form.holds else ""
+    remarks = " ".join(filter(None, (holds, caveat, note_on(paper, form))))
+    return [f"{result.meaning}.", formula, *(["where", "\n".join(where)] if where else []), remarks]
+
+
 def _module(paper: Contents) -> str:
     module = Module()
     for result in paper.results:
         caveat = f"{result.provenance} {result.formula.caveat}".strip()
         formula = replace(result.formula, caveat=caveat)
         try:
-            module.add_formula(formula, result.arguments, result.positional)
+            about = _about(paper, result, caveat)
+            module.add_formula(formula, result.arguments, result.positional, about=about)
         except KeyError as function:
             raise InputError(
                 f'result "{result.name}": generated code cannot compute {function}'

@@ -27,6 +27,19 @@ class Verdict(StrEnum):
     UNDECIDED = "undecided"
 
 
+class Label(StrEnum):
+    """What readers are shown. Each refines one verdict."""
+
+    REPRODUCED = "reproduced"
+    ASYMPTOTIC = "asymptotically exact"
+    RELETTERED = "right in other notation"
+    CONDITIONAL = "right under an assumption"
+    APPROXIMATION = "approximation"
+    IN_PART = "holds in part"
+    CORRECTED = "corrected"
+    UNDECIDED = "undecided"
+
+
 class Cause(StrEnum):
     SLIP = "slip"
     ERROR = "error"
@@ -59,6 +72,7 @@ class Entry(NamedTuple):
     follows_from: str | None = None
     consequence: str | None = None
     place: str = ""  # where a reader finds it in the paper
+    label: str = ""  # the verdict, more finely
 
 
 class Judged(NamedTuple):
@@ -235,7 +249,16 @@ class Row:
             cause=why.cause.value if why else None,
             follows_from=why.follows_from if why else None,
             consequence=why.consequence if why else None,
+            label=str(self._label(finding.verdict)),
         )
+
+    def _label(self, verdict: str) -> str:
+        cause = self.explanation.cause if self.explanation else None
+        if verdict == Verdict.APPROXIMATION and isinstance(self.claim, Forms):
+            return Label.ASYMPTOTIC if self.claim.limit else Label.CONDITIONAL
+        if verdict == Verdict.REPRODUCED and cause is Cause.NOTATION:
+            return Label.RELETTERED
+        return Label.IN_PART if cause is Cause.CONJECTURE else Label(verdict)
 
 
 def agrees(judged: Judged) -> bool:

@@ -95,7 +95,7 @@ class Section:
         return self._matrix("covariance", self.derivation.covariance)
 
     def forward_equation(self, chance: Callable[..., sympy.Expr]) -> sympy.Expr:
-        """The derivative of the probability of a state, where `probability` takes any state's
+        """The derivative of the probability of a state, where `chance` takes any state's
         counts.
 
         >>> import fadeout, sympy

@@ -15,7 +15,7 @@ def papers(
     as_json: Json = False,
 ) -> None:
     """Compare each printed result with the one derived from the paper's table."""
-    from fadeout._papers.ledger import ledger_text
+    from fadeout._papers.documents.ledger import ledger_text
     from fadeout._papers.loading import load_papers
 
     if as_json:

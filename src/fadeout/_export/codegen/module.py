@@ -82,9 +82,13 @@ def docstring(paragraphs: Iterable[str], indent: int) -> str:
     return textwrap.indent(text, " " * indent).lstrip()
 
 
-def _where_it_holds(formula: Formula) -> str:
+def _about(formula: Formula) -> list[str]:
+    short = not formula.where and len(getattr(formula.form, "top", ())) < 20
+    text = formula.text if short else ""
     needs = in_words([part.domain for part in formula.parts()])
-    return f"It needs {needs}." if needs else ""
+    holds = f"It needs {needs}." if needs else ""
+    shown = f"    {text}" if 0 < len(text) < 85 else ""
+    return [f"{formula.meaning}.", shown, f"{formula.caveat} {holds}".strip()]
 
 
 @dataclass
@@ -119,8 +123,10 @@ class Module:
         positional: Sequence[sympy.Symbol] = (),
         chooser: Evaluator | None = None,
         complete: Completion | None = None,
+        about: Sequence[str] | None = None,
     ) -> Evaluator:
-        """Add a closed form. `complete` extends it to where it does not hold."""
+        """Add a closed form. `complete` extends it to where it does not hold, and `about`
+        replaces the paragraphs of its docstring."""
         order = [*positional, *accepts]
         helpers = dict(self.helpers)
         for part in formula.parts():
@@ -130,14 +136,7 @@ class Module:
         if complete:
             self.evaluators.append(closed := replace(evaluator, name=f"_closed{evaluator.name}"))
             evaluator = complete(closed)
-        short = not formula.where and len(getattr(formula.form, "top", ())) < 20
-        text = formula.text if short else ""
-        shown = f"    {text}" if 0 < len(text) < 85 else ""
-        about = [
-            f"{formula.meaning}.",
-            shown,
-            f"{formula.caveat} {_where_it_holds(formula)}".strip(),
-        ]
+        about = about or _about(formula)
         self.recipes.append(Recipe(formula.name, about, accepts, positional, formula))
         return self.add_evaluator(formula.name, evaluator, about, accepts, positional, self.free)
 

@@ -123,3 +123,25 @@ def table_html(
 ) -> str:
     sections = [formulas_section("Formulas", formulas, model)] if model else []
     return notebook(title=title, rows=rows, notes=notes, sections=sections)
+
+
+def displays_html(title: str, entries: Iterable[tuple[str, str, str, Sequence[str]]]) -> str:
+    """Each entry has a heading, a meaning, a display from our own printer, and remarks."""
+    shown = [(head, about, _rows_of(latex), remarks) for head, about, latex, remarks in entries]
+    return TEMPLATES.get_template("displays.html.j2").render(title=title, entries=shown)
+
+
+def _rows_of(display: str) -> list[tuple[str, str]]:
+    if not display.startswith(r"\begin{align*}"):
+        return [("", _framed(display[2:-2]))]
+    rows = (row.removesuffix(r" \\").partition(" &") for row in display.split("\n")[1:-1])
+    return [
+        (_framed(left) if left.strip() else "", _framed("{}" + right)) for left, _, right in rows
+    ]
+
+
+def _framed(latex: str) -> Markup:
+    """Not all browsers draw MathML's own boxes."""
+    box = '<mrow style="border: 1px solid; padding: 2px">'
+    text = re.sub("<menclose[^>]*>", box, mathml(latex)).replace("</menclose>", "</mrow>")
+    return Markup(text)

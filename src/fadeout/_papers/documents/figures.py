@@ -15,7 +15,8 @@ from fadeout._api.record_holder import Holder, record_of
 from fadeout._errors import InputError, at_least
 from fadeout._export.output.csv_tables import csv_text
 from fadeout._files import make_folder, write_whole
-from fadeout._papers.loading import PaperSource, is_a_file, paper_names, running
+from fadeout._papers.loading import running
+from fadeout._papers.names import PaperSource, is_a_file, paper_names
 from fadeout._report.canvas import label, save
 from fadeout._runtime.workers import Workers
 from fadeout._stochastic.simulation.kernel.selection import kernel_for

@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 
 from fadeout._errors import counted
 from fadeout._papers.contents import Contents, findable
-from fadeout._papers.loading import PaperSource, load_papers
-from fadeout._papers.rows import Cause, Entry, Relation, Verdict
+from fadeout._papers.loading import load_papers
+from fadeout._papers.names import PaperSource
+from fadeout._papers.rows import Cause, Entry, Label, Relation, Verdict
 
 _SHORT = 200  # characters of a formula that is shown in a table
 _FIVE_DIGITS = 1e-4  # a relative gap that shows in them
@@ -16,7 +17,6 @@ _FAULTS = {
     Cause.SLIP: "slip",
     Cause.ERROR: "error",
     Cause.NOTATION: "clash of notation",
-    Cause.CONJECTURE: "refuted conjecture",
 }
 
 
@@ -80,22 +80,23 @@ def _numbers(entry: Entry) -> str:
 
 
 def cause_of(entry: Entry) -> str:
-    """Such as "slip, as in (18)"."""
-    if entry.follows_from:
-        return f"{entry.cause}, as in {findable(entry.follows_from)}"
-    return entry.cause or ""
+    """Such as "slip, as in (18)". A label may already have said what the cause is."""
+    is_said = entry.cause in (Cause.CONJECTURE, Cause.NOTATION) and entry.label != Label.CORRECTED
+    cause = "" if is_said else entry.cause or ""
+    inherited = f"as in {findable(entry.follows_from)}" if entry.follows_from else ""
+    return ", ".join(filter(None, (cause, inherited)))
 
 
 def tally(entries: Sequence[Entry]) -> str:
-    """The verdicts, and the distinct faults behind the corrected rows."""
-    counts = Counter(entry.verdict for entry in entries)
-    text = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict)
-    first = [e for e in entries if e.verdict == Verdict.CORRECTED and not e.follows_from]
+    """The labels, and the distinct faults behind the corrected rows."""
+    counts = Counter(entry.label for entry in entries)
+    text = ", ".join(f"{counts[label]} {label}" for label in Label if counts[label])
+    first = [e for e in entries if e.label == Label.CORRECTED and not e.follows_from]
     causes = Counter(entry.cause for entry in first)
     faults = [counted(causes[cause], noun) for cause, noun in _FAULTS.items() if causes[cause]]
     if causes[None]:
         faults.append(f"{causes[None]} not explained")
-    return f"{text}. Distinct faults: {', '.join(faults) or 'none'}."
+    return f"{text or 'No rows'}. Distinct faults: {', '.join(faults) or 'none'}."
 
 
 def uncounted(paper: Contents) -> list[str]:
@@ -116,11 +117,13 @@ def ledger_text(papers_read: Sequence[Contents]) -> str:
         lines = [
             textwrap.fill(text, 100) for text in (f"{paper.name}: {paper.citation}", tally(entries))
         ]
+        lines += [textwrap.fill(f"- {text}", 100, subsequent_indent="  ") for text in paper.summary]
         lines.append("")
+        longest = max((len(entry.label) for entry in entries), default=0)
         for entry in entries:
-            verdict = entry.verdict.upper() if entry.counterexample else entry.verdict
-            head = f"  {entry.place:<{width}}  {verdict:<13}  "
-            cause = f" ({cause_of(entry)})" if entry.cause else ""
+            verdict = entry.label.upper() if entry.label == Label.CORRECTED else entry.label
+            head = f"  {entry.place:<{width}}  {verdict:<{longest}}  "
+            cause = f" ({cause_of(entry)})" if cause_of(entry) else ""
             text = f"{entry.what}{cause}. {evidence(entry)}"
             room = max(100, len(head) + 50)
             indent = " " * len(head)
@@ -141,12 +144,17 @@ def _code(formula: str) -> str:
     return _markdown(formula) if set(formula) & set("`|\n") else f"`{formula}`"
 
 
-def paper_markdown(paper: Contents, heading: str) -> str:
+def _summary(paper: Contents) -> list[str]:
+    return [*(f"- {_markdown(text)}" for text in paper.summary), ""] if paper.summary else []
+
+
+def paper_markdown(paper: Contents, heading: str, summary: bool = True) -> str:
     entries = paper.ledger
     lines = [f"{heading} {paper.name}", "", _markdown(paper.citation), "", tally(entries), ""]
+    lines += _summary(paper) if summary else []
     lines += ["| place | result | verdict | cause | evidence |", "|---|---|---|---|---|"]
     for entry in entries:
-        verdict = f"**{entry.verdict}**" if entry.counterexample else entry.verdict
+        verdict = f"**{entry.label}**" if entry.counterexample else entry.label
         why = evidence(entry, _markdown, _code)
         if entry.verdict == Verdict.REPRODUCED and is_short(entry.printed):
             why = f"{_code(with_carets(entry.printed))} {why}".strip()
@@ -161,16 +169,19 @@ def ledger_markdown(papers_read: Sequence[Contents]) -> str:
     introduction = (
         "Written by `fadeout regenerate`; do not edit. Each verdict is computed by comparing the "
         "result as printed in our copy with one derived from the paper's transition table. Causes "
-        "and consequences are our reading. Our copies are scans: a row where the scan is the "
-        "likely cause is undecided, and any other slip may still be the scanner's. "
-        "[Adding a paper](adding-a-paper.md#claims-and-verdicts) explains the verdicts, and "
-        "`fadeout papers --json` has both forms in full."
+        "and consequences are our reading. [Adding a paper](adding-a-paper.md#claims-and-verdicts) "
+        "explains the labels, and `fadeout papers --json` has both forms in full."
+    )
+    rule = (
+        "Our copies are scans, so one rule holds for all of them. A row is undecided if its copy "
+        "is visibly damaged, or if its fault lies only in subscripts or indices, which the scans "
+        "confuse. Any other fault is corrected as printed in our copy."
     )
     total = f"In all: {tally([entry for paper in papers_read for entry in paper.ledger])}"
-    head = [
-        "# The papers' ledger",
-        *(textwrap.fill(text, 100, break_on_hyphens=False) for text in (introduction, total)),
-    ]
-    return (
-        "\n\n".join(head) + "\n\n" + "\n".join(paper_markdown(paper, "##") for paper in papers_read)
-    )
+    blocks = ["# The papers' ledger"]
+    blocks += [textwrap.fill(t, 100, break_on_hyphens=False) for t in (introduction, rule, total)]
+    blocks.append("## What to know before you use a result")
+    for paper in papers_read:
+        blocks += [f"[{paper.name}](#{paper.name})", "\n".join(_summary(paper)).rstrip()]
+    rows = "\n".join(paper_markdown(paper, "##", summary=False) for paper in papers_read)
+    return "\n\n".join([*blocks, rows])
