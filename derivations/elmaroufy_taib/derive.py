@@ -20,11 +20,20 @@ AT_V = terms(V)
 AT_0 = terms(sympy.S.Zero)
 SETTING = "Compared exactly, at unrelated rational rates."
 LATEX = {f"beta{i}{j}": rf"\beta_{{{i}{j}}}" for i in (1, 2) for j in (1, 2)}
+SUMMARY = [
+    "The recursions give the exact final size, once their subscripts are mended. Our copy has "
+    "wrong ones in (2), (4), (6), (12), (16) and (17), and in the second infection rate. Followed "
+    "as printed, (16) and (17) give wrong probabilities.",
+    "Tables 1 and 3 are right but for three cells. Table 2 was computed with beta22 = 4, and not "
+    "the 5 of its heading.",
+]
 
 
 def reproduce() -> Paper:
     example = {X1: 4, X2: 3, Y1: 1, Y2: 2}
-    paper = Paper("elmaroufy_taib", CITATION, PRINTED, example=example, latex=LATEX)
+    paper = Paper(
+        "elmaroufy_taib", CITATION, PRINTED, example=example, latex=LATEX, summary=SUMMARY
+    )
     groups = paper.derive("Two groups", table("two_groups"), list(RATES))
     closed_forms(groups)
     section_2(paper, groups)
@@ -33,7 +42,23 @@ def reproduce() -> Paper:
     section_5(paper)
     section_6(paper, groups)
     appendix(paper)
+    main_results(paper, groups)
     return paper
+
+
+def main_results(paper: Paper, groups: Section) -> None:
+    """As the authors arrange them. Braces mark a correction."""
+    rates = {
+        "first rate in 6": "X1*(beta11 * Y1/(X1 + Y1) + beta12 * Y2/(X1 + Y2))",
+        "rate in 6": "X2*(beta21 * {Y1/(X2 + Y1)} + beta22 * Y2/(X2 + Y2))",
+    }
+    for at, (ref, text) in enumerate(rates.items()):
+        paper.authors_form(f"f{at + 1}", ref, text, derived=groups.rates[at], main=True)
+    headings = dict(HEADINGS)
+    headings["Table 2 at beta22 = 4"] = (*headings["Table 2"][:3], 4)
+    for ref in sorted(headings):
+        values = ", ".join(f"{x} = {v}" for x, v in zip(RATES, headings[ref], strict=False))
+        paper.recomputed(ref, f"New cases in group 1 (rows) and group 2 (columns), at {values}")
 
 
 def compare(
@@ -144,7 +169,7 @@ def section_4(paper: Paper) -> None:
     compare(paper, "(12)", "The recursion for C_ij", [c for c in ABOVE if c[2] < c[3]], AT_V.C)
     paper.explain(
         "(12)",
-        "slip",
+        "scan",
         "The last factor is C_ij(v, l, h - 1, r, p), as in the appendix's proof.",
         consequence="None for (8), which gives the same quantity directly.",
         mended=mended_12,
@@ -169,15 +194,15 @@ def section_4(paper: Paper) -> None:
         return printed.equation_16_first(x, *state) + mended_16(x, *state)
 
     remark = "The transform after an infection in group 2 has the index (h, s - 1)."
-    consequence = "None, since the probabilities of Section 5 have the right index."
+    consequence = "Section 5 takes its transforms from here, so it needs the right index."
     compare(paper, "(15)", "The transforms before any infection", states(2, 2), AT_V.P)
     compare(paper, "(16)", "The transforms after infections in group 1", states(1, 2), AT_V.P)
     compare(paper, "(16), second line", "Those after infections in group 2", states(2, 1), AT_V.P)
-    paper.explain("(16), second line", "slip", remark, consequence=consequence, mended=mended_16)
+    paper.explain("(16), second line", "scan", remark, consequence=consequence, mended=mended_16)
     compare(paper, "(17)", "The general recursion", states(1, 1), AT_V.P)
     paper.explain(
         "(17)",
-        "slip",
+        "scan",
         remark,
         consequence=consequence,
         follows_from="(16), second line",
@@ -225,7 +250,7 @@ def section_6(paper: Paper, groups: Section) -> None:
     paper.identity("rate in 6", "The infection rate in group 2", groups.rates[1])
     paper.explain(
         "rate in 6",
-        "slip",
+        "scan",
         "The text calls beta21 the rate of infection by group 1, and the tables follow from "
         "Y1/(X2 + Y1) beside it.",
         consequence="None, since the tables were computed with the right rate.",
@@ -253,6 +278,17 @@ def section_6(paper: Paper, groups: Section) -> None:
 
 
 def appendix(paper: Paper) -> None:
+    paper.not_checked(
+        "T in 3", "the entries of that matrix, whose range of r is damaged in our copy"
+    )
+    paper.not_checked(
+        "the edges in 5", "pi where one group escapes whole, special cases of its formula"
+    )
+    paper.not_checked(
+        "Section 6", "the words above and below the threshold, which it does not define"
+    )
+    paper.not_checked("Section 7", "that rounding errors do not grow, for which it gives no bound")
+    paper.not_checked("the appendix", "its unnumbered steps")
     paper.not_checked("(A.1) to (A.3)", "steps in the proof of (7) and (8), which are checked")
     compare(paper, "(A.4)", "The diagonal blocks of M", LEVEL, level)
     paper.explain(

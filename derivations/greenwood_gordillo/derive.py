@@ -9,7 +9,7 @@ import fadeout
 from fadeout import Paper, Section
 
 from ..tables import table
-from .final_sizes import section_4, section_6
+from .final_sizes import limiting_diffusion, section_4, section_6
 from .printed import (
     CITATION,
     PRINTED,
@@ -19,6 +19,7 @@ from .printed import (
     a,
     b,
     beta,
+    discriminant,
     equilibria,
     gamma,
     i,
@@ -34,6 +35,13 @@ from .printed import (
 
 EXAMPLE = {s: Rational(1, 15), i: Rational(1, 800), lam: 1.5, a: 1, b: 1, n: 10, m: 1, k: 3, j: 5}
 EXAMPLE |= {theta: 0.5, S: 7, I: 2}
+SUMMARY = [
+    "The rates of Example 3 have slips: susceptibles die at the rate mu S, the variance of Z3 has "
+    "a factor I, and each G of (18) a factor 1/sqrt(N).",
+    "The recursion (20) to (23) for the final size is right while susceptibles are left.",
+    "The limit (24) is right on the clock jumps/(2 N^(2/3)). It is approached slowly.",
+    "The final size has two modes in all but small populations just above the threshold.",
+]
 
 
 def reproduce() -> Paper:
@@ -45,6 +53,7 @@ def reproduce() -> Paper:
         example=EXAMPLE,
         places={"always bimodal": "Section 4: bimodality"},
         routines=routines,
+        summary=SUMMARY,
     )
     paper.definition("(1) to (3)", "the Poisson process and the pure birth process")
     closed = paper.derive("The general epidemic", table("closed_sir").with_parameters(beta=2))
@@ -55,7 +64,50 @@ def reproduce() -> Paper:
     section_5(paper, endemic)
     section_6(paper, closed.model)
     section_7(paper, paper.derive("A leaky vaccine", table("leaky_vaccine")))
+    main_results(paper, closed, endemic)
     return paper
+
+
+def main_results(paper: Paper, closed: Section, endemic: Section) -> None:
+    """As the chapter arranges them. Braces mark a correction."""
+    form = paper.authors_form
+    form("closed_R0", "R0 in Example 2", "beta/gamma", main=True)
+    infection, recovery = (rate.subs({beta: lam, gamma: 1}) for rate in closed.rates)
+    form(
+        "p",
+        "(20)",
+        "lambda*(n - k - theta*(j - 1))/(lambda*(n - k - theta*(j - 1)) + (n + m))",
+        holds="n - k >= theta*(j - 1), j >= 1",
+        derived=sympy.cancel(infection / (infection + recovery)).subs(
+            {S: n - k - theta * (j - 1), N: n + m}
+        ),
+        latex="p_{k,j}",
+        main=True,
+    )
+    form(
+        "mean_of_Y",
+        "(24)",
+        "b + a*s - (1 + 2*theta)*s^2/2",
+        derived=limiting_diffusion(closed)[0],
+        latex="E(Y_s)",
+        meaning="Mean of the limiting diffusion; its noise is sqrt(2) W_s",
+        main=True,
+    )
+    in_beta = {endemic.model.symbols["R0"]: beta / (gamma + mu)}
+    birth, death, infection, removal = (
+        rate.subs(in_beta).xreplace({S: N * s, I: N * i}) for rate in endemic.rates
+    )
+    for at, (rate, text) in enumerate(
+        ((birth + death, "mu*(1 + s)"), (infection, "beta*s*i"), (removal, "(gamma + mu)*i")), 1
+    ):
+        form(
+            f"G{at}",
+            "(18)",
+            f"{{1/sqrt(N)}} * sqrt({text})",
+            derived=sqrt(sympy.factor(rate / N**2)),
+            meaning=f"The size of noise {at} in the diffusion of Example 3",
+            main=True,
+        )
 
 
 def examples_1_and_2(paper: Paper, closed: Section) -> None:
@@ -76,6 +128,7 @@ def examples_1_and_2(paper: Paper, closed: Section) -> None:
     )
     paper.identity("(9)", "The mean increment of S", closed.ode[0])
     paper.identity("(10)", "The mean increment of I", closed.ode[1])
+    paper.identity("under (10)", "The variances of Z1 and Z2, over dt", closed.rates)
     paper.identity(
         "(11)", "The ODE for S, with beta for beta/N", closed.ode[0].subs(beta, beta * N)
     )
@@ -175,6 +228,20 @@ def section_5(paper: Paper, endemic: Section) -> None:
     meaning = "Variance of A, and of B, as gamma -> oo"
     brief = endemic.limit({gamma: oo})
     brief.result(f"{name}_asymptotic", variance, name, meaning, ref=ref, origin="assumed")
+    R0 = endemic.model.symbols["R0"]
+    turning = endemic.drift.trace() ** 2 - 4 * endemic.drift.det()
+    cases = [{R0: x, gamma: 14.6, mu: Rational(1, 55)} for x in (15, 2, Rational(10_001, 10_000))]
+    paper.statement(
+        "oscillations in 5",
+        "Above the threshold the ODE oscillates as it settles",
+        [case | {discriminant: turning.subs(case)} for case in cases],
+    )
+    paper.explain(
+        "oscillations in 5",
+        "refuted conjecture",
+        "It holds if mu R0^2 < 4 (gamma + mu) (R0 - 1), and so fails just above R0 = 1.",
+        consequence="None for the childhood diseases that the section is about.",
+    )
     paper.not_checked("Section 5", "the multiscale form, which it describes without a formula")
 
 
@@ -189,6 +256,7 @@ def section_7(paper: Paper, vaccine: Section) -> None:
         "endemic_I", "I_{+}", "larger_I", meaning.format("stable endemic equilibrium")
     )
 
+    paper.not_checked("start of Section 7", "the equilibria of SIS, and of Example 3 for R0 < 1")
     model = vaccine.model
     stand_in = "The chapter gives no equations, so our leaky-vaccine model stands in for Brauer's."
     case = {"R0": vaccine.derivation.values["R0"], equilibria: len(vaccine.derivation.equilibria)}

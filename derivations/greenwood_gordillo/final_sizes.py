@@ -42,6 +42,26 @@ def section_4(paper: Paper, closed: Section) -> None:
     paper.identity("(21)", "The probability of a removal", 1 - vaccinated)
     recursion(paper, closed)
 
+    mean, variance = limiting_diffusion(closed)
+    meaning = "Mean of the limiting diffusion, on the clock s = jumps/(2 N^(2/3))"
+    closed.display("martin_lof_mean", {"E(Y_s)": mean}, meaning, ref="(24)")
+    what = "The limiting diffusion's mean, and the size of its noise"
+    paper.identity(
+        "(24)",
+        what,
+        [mean, sqrt(variance)],
+        "The chapter has s = t N^(-2/3), so its t must count pairs of jumps.",
+    )
+    paper.not_checked("above (22)", "that the parity of j - m fixes the new cases")
+    paper.not_checked("under (25)", "the hitting time's convergence, and the figures' comparisons")
+    paper.not_checked("under (18)", "the diffusion's error of order log(N)/N, which is cited")
+    paper.definition("(25)", "the scaled number of index cases")
+
+
+def limiting_diffusion(closed: Section) -> tuple[sympy.Expr, sympy.Expr]:
+    """Its mean, and its variance per unit time."""
+    infection, recovery = (rate.subs({beta: lam, gamma: 1}) for rate in closed.rates)
+    up = sympy.cancel(infection / (infection + recovery))
     # With N = t^3, the clock s = jumps/(2 N^(2/3)) and Y = I/N^(1/3). Half the jumps infect.
     t = sympy.Symbol("t", positive=True)
     jumps = 2 * t**2 * s
@@ -50,12 +70,7 @@ def section_4(paper: Paper, closed: Section) -> None:
         sympy.limit(sympy.cancel(form), t, oo)
         for form in (2 * t * (2 * probability - 1), 8 * probability * (1 - probability))
     )
-    mean = b + sympy.integrate(sympy.expand(drift), s)
-    meaning = "Mean of the limiting diffusion, on the clock s = jumps/(2 N^(2/3))"
-    closed.display("martin_lof_mean", {"E(Y_s)": mean}, meaning, ref="(24)")
-    what = "The limiting diffusion's mean, and the size of its noise"
-    paper.identity("(24)", what, [mean, sqrt(variance)], "Its clock is jumps/(2 N^(2/3)).")
-    paper.definition("(25)", "the scaled number of index cases")
+    return b + sympy.integrate(sympy.expand(drift), s), variance
 
 
 def bimodality(paper: Paper, closed: Model) -> None:
@@ -74,7 +89,7 @@ def bimodality(paper: Paper, closed: Model) -> None:
         "refuted conjecture",
         "The chapter reports only some degree of bimodality, from simulations, and says that it "
         "has no proof. In a small population just above the threshold, the exact distribution has "
-        "a shoulder but one mode.",
+        "a shoulder but one mode. For n = 20 it holds at lambda = 1.5 and 2, and fails at 1.2.",
         consequence="None for the large populations that it goes on to study.",
     )
 
@@ -119,7 +134,9 @@ def recursion(paper: Paper, closed: Section) -> None:
 def section_6(paper: Paper, closed: Model) -> None:
     paper.definition("(26) and (28)", "the hazard of a contact, and the integrated infectiousness")
     paper.not_checked(
-        "(27)", "the survival function of a random hazard, which no transition table gives"
+        "(27)",
+        "the survival function of a random hazard and the product under (28), which no transition "
+        "table gives",
     )
     plain = closed.with_parameters(N=4)
     rows = [("S -> E", "beta*S*I/N"), ("E -> I", "sigma*E"), ("I -> R", "gamma*I")]

@@ -11,8 +11,8 @@ CITATION = "P. E. Greenwood and L. F. Gordillo. Stochastic epidemic modeling (a 
 N, beta, gamma, mu, S, I, s, i = sympy.symbols("N beta gamma mu S I s i", positive=True)
 lam, n, m, k, j, theta, a, b = sympy.symbols("lambda n m k j theta a b", positive=True)
 # What the chapter says in words.
-modes, equilibria, first, second, tolerance = sympy.symbols(
-    "modes equilibria first second tolerance"
+modes, equilibria, discriminant, first, second, tolerance = sympy.symbols(
+    "modes equilibria discriminant first second tolerance"
 )
 
 Step = Callable[[int, int], sympy.Expr]  # a function of k and j, or of j and k
@@ -43,6 +43,7 @@ PRINTED: dict[str, Any] = {
     "(8)": -(beta*S*I/N + gamma)*I,
     "(9)": -beta*S*I/N,
     "(10)": beta*S*I/N - gamma*I,
+    "under (10)": [beta*S*I/N, gamma*I],
     "(11)": -beta*S*I,
     "(12)": beta*S*I - gamma*I,
 
@@ -66,6 +67,9 @@ PRINTED: dict[str, Any] = {
     "(22)": stopping,
     "(23)": going_on,
     "(24)": [b + a*s - (1 + 2*theta)*s**2/2, sqrt(2)],  # the mean, and the factor of W
+
+    # Section 5, in words: the discriminant of the drift matrix
+    "oscillations in 5": discriminant < 0,
 
     # Section 6: two distributions of the final size are the same
     "Section 6, latency": Eq(first, second),

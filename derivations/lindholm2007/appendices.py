@@ -144,13 +144,12 @@ def appendix_b(paper: Paper, by_beta: Section, at: Values) -> None:
 def cardano(
     paper: Paper, roots: Section, equation: sympy.Expr, root: sympy.Expr, at: Values
 ) -> None:
-    remark = "Here a1 to a4 are the coefficients of a general cubic, and not those of (47)."
     general = depressed(a1 * delta**3 + a2 * delta**2 + a3 * delta + a4)
     any_cubic = {a1: 2, a2: 3, a3: 5, a4: 7}
     for ref, what, form in zip(
         ("(48)", "(49)", "(50)"), ("The shift b0", "b1", "b2"), general, strict=True
     ):
-        paper.identity(ref, what, form, remark, at=any_cubic)
+        paper.identity(ref, what, form, at=any_cubic)
     paper.identity(
         "(51)", "D is the discriminant over -108", discriminant(b1, b2), at={b1: 2, b2: 3}
     )
@@ -188,6 +187,20 @@ def cardano(
     meaning = "The real stationary point of var_Y_beta besides 0, whether or not it lies in [0, 1]"
     add("critical_delta", r"\delta_1", root, meaning, "(52)")
     paper.identity("(52)", "The real root, for the right cubic", root, read=filled, at=at)
+
+    remark = (
+        "As printed, a1 to a4 must stand for the coefficients of the cubic, from the highest down."
+    )
+    for ref in ("(48)", "(49)", "(50)", "(51)", "(52)"):
+        paper.explain(
+            ref,
+            "notation",
+            remark
+            if ref < "(51)"
+            else "As printed, it needs b0, b1 and b2 as they are read in (48) to (50).",
+            consequence="With the a1 to a4 of (17) and (18), the roots are wrong.",
+            follows_from=None if ref == "(48)" else "(48)",
+        )
 
     # Dividing the real root x out leaves y^2 + x*y + x^2 + b1.
     x = sympy.factor(root + shift)

@@ -11,7 +11,9 @@ from fadeout import Paper, Section
 
 from ..beyond import add_corrections
 from ..tables import table
+from . import forms
 from .appendices import appendix_a, appendix_b, polynomials
+from .in_words import endemic_for_any_R0, in_words
 from .printed import (
     CITATION,
     PRINTED,
@@ -52,6 +54,19 @@ EXAMPLE |= {x1: 0.2, y1: 0.05, x2: 0.15, y2: 0.1}
 IN_DELTA = (n, gamma, R0, pi, delta, mu)
 # At mu = 1, a wrong power of mu would not show.
 AWAY = FIGURE_1 | {mu: 2}
+LATEX = {"force": r"\lambda", "alpha_pi": r"\alpha_{\pi}"}
+SUMMARY = [
+    "The variances (12), (16) and (21) are right. (13) lacks a factor 1/beta.",
+    "Take a4 from the first line of (18), or with R0^2 (mu gamma)^3. The cubic (47) also lacks a "
+    "term, so roots computed from the page are wrong. The right cubic has one real root, which is "
+    "short.",
+    "The value in (19) for delta = 1 is the limit from below. At delta = 1 itself the variance is "
+    "far smaller.",
+    "The bounds (28) and (30) assume that the variance is largest at an end of [0, 1]. That holds "
+    "whenever gamma >= 2 R0, as for childhood diseases. (31) lacks a factor 1/R0.",
+    "The times to extinction rest on an assumed normal form. They show the trend in delta, but can "
+    "be too short by orders of magnitude.",
+]
 
 
 def spread(first: sympy.Symbol, second: sympy.Symbol) -> dict[sympy.Symbol, sympy.Expr]:
@@ -60,9 +75,10 @@ def spread(first: sympy.Symbol, second: sympy.Symbol) -> dict[sympy.Symbol, symp
 
 
 def reproduce() -> Paper:
-    paper = Paper("lindholm2007", CITATION, PRINTED, example=EXAMPLE, latex={"force": r"\lambda"})
+    paper = Paper("lindholm2007", CITATION, PRINTED, example=EXAMPLE, latex=LATEX, summary=SUMMARY)
     general = paper.derive("Bartlett's model with two types", table("two_type"))
     section_2(paper, general)
+    endemic_for_any_R0(paper, general)
     appendix_a(paper, general)
 
     by_beta = general.given({alpha1: 1, alpha2: 1, **spread(beta1, beta2)}, at=FIGURE_1)
@@ -74,6 +90,9 @@ def reproduce() -> Paper:
     section_2_3(paper, by_beta, by_alpha)
     conclusions(paper)
     appendix_b(paper, by_beta, AWAY)
+    in_words(paper, by_beta, by_alpha)
+    forms.section_2(paper)
+    forms.in_delta(paper, by_beta, by_alpha, FIGURE_1)
     one_type(paper)
     return paper
 
@@ -138,7 +157,7 @@ def section_2(paper: Paper, general: Section) -> None:
     paper.definition("(6)", "the probability of one case")
     paper.definition("(7)", "the scaled process")
     paper.definition("(8)", "the Lyapunov equation, which our derivation solves too")
-    paper.definition("(9)", "the moments of Y1 + Y2")
+    paper.definition("(9)", "the moments of Y1 + Y2, of which our copy has the mean as E(Y1 + Y1)")
     paper.definition("(10)", "the truncated normal distribution, an assumed form")
 
     mean = general.result("mean_Y", r"\mu_Y", "mean_infected", ref="(11)")
@@ -204,9 +223,9 @@ def second_type_alone(model: fadeout.Model) -> fadeout.Model:
 
 def section_2_1(paper: Paper, by_beta: Section) -> None:
     meaning = (
-        "Variance of the number infected when the types differ in susceptibility, by delta in "
-        "[0, 1]. At delta = 1 it is the limit from below, and not the variance of the model there, "
-        "in which type 1 is never infected"
+        "Variance of the number infected when the susceptibilities are 1 - delta and "
+        "1 + delta (1 - pi)/pi times their mean, as in (15). At "
+        "delta = 1, where type 1 is never infected, it is only the limit from below"
     )
     variance = by_beta.result(
         "var_Y_beta", r"\sigma^2_{Y,\beta}", "var_infected", meaning, ref="(16)"
@@ -271,7 +290,8 @@ def section_2_1(paper: Paper, by_beta: Section) -> None:
 
 def section_2_2(paper: Paper, by_alpha: Section) -> None:
     meaning = (
-        "Variance of the number infected when the types differ in infectivity, by delta in [0, 1]"
+        "Variance of the number infected when the infectivities are 1 - delta and "
+        "1 + delta (1 - pi)/pi times their mean"
     )
     variance = by_alpha.result(
         "var_Y_alpha", r"\sigma^2_{Y,\alpha}", "var_infected", meaning, ref="(21)"
@@ -323,7 +343,9 @@ def section_2_3(paper: Paper, by_beta: Section, by_alpha: Section) -> None:
     paper.identity("(27)", "The deviation at delta = 0", deviation.subs(delta, 0))
     size = bound("n_bound_beta_0", r"n_\beta(0)", by_beta, 0, "(28)", "var_Y_beta")
     paper.identity("(28)", "The bound on n at delta = 0", size)
-    paper.rounded("n from (28)", "The bound for the figures", size, at={R0: 10, gamma: 500})
+    paper.rounded(
+        "n from (28)", "The bound (28) at the figures' R0 and gamma", size, at={R0: 10, gamma: 500}
+    )
     size = bound("n_bound_beta_1", r"n_\beta(1)", by_beta, 1, "(30)", "var_Y_beta")
     paper.identity(
         "(30)", "The bound on n as delta tends to 1", size, "It rests on the limit in (19)."
@@ -365,16 +387,12 @@ def largest_at_an_end(paper: Paper, mean: sympy.Expr, variance: sympy.Expr) -> N
     paper.statement("(26)", "For pi >= R0/gamma, the variance is largest at delta = 0", above)
     paper.statement("(29)", "For pi < R0/gamma, the variance is largest at delta = 1", below)
     remark = (
-        "The paper states this as an assumption. With gamma near R0, the maximum can lie inside."
+        "The paper assumes this, and does not claim it. It fails just where the stationary point "
+        "(52) is a maximum inside [0, 1]: for gamma < 2 R0 and pi > (R0^2/(2 gamma^2))^(1/3). It "
+        "holds everywhere else, and so for the paper's examples."
     )
-    unharmed = "On a grid of delta, it holds at the figures' R0 = 10 and gamma = 500."
-    paper.explain(
-        "(26)", "refuted conjecture", remark, consequence=f"There (28) is too small. {unharmed}"
-    )
-    paper.explain(
-        "(29)",
-        "refuted conjecture",
-        remark,
-        consequence=f"There (30) is too small. {unharmed}",
-        follows_from="(26)",
-    )
+    for ref, bound, earlier in (("(26)", "(28)", None), ("(29)", "(30)", "(26)")):
+        consequence = f"In that region {bound} is too small."
+        paper.explain(
+            ref, "refuted conjecture", remark, consequence=consequence, follows_from=earlier
+        )

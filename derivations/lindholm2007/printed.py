@@ -40,6 +40,7 @@ def cbrt(z: sympy.Expr) -> sympy.Expr:
 
 
 g_of_u = u * phi(u) / Phi(u)
+slope, least, gap = sympy.symbols("slope least gap", real=True)  # what the paper says in words
 longer, shorter = sympy.symbols("longer shorter", positive=True)  # times to extinction
 
 # fmt: off
@@ -49,6 +50,7 @@ PRINTED: dict[str, Any] = {
     "(2)": [[mu*p - b*x*force, b*x*force - nu*y] for p, b, x, y in TYPES],
     "(3)": (alpha1*beta1*pi1 + alpha2*beta2*pi2)/nu,
     "(4)": [[p*mu*gamma/(alpha_pi*b), p/gamma] for p, b, _, _ in TYPES],
+    "endemic for any R0 in 2": least > 0,  # in words: of the Hurwitz minors at (4)
     "(5)": 1/(mu*gamma*q1),
     "(11)": n/gamma,
     "(12)": n/gamma + n*mu*gamma/alpha
@@ -72,16 +74,22 @@ PRINTED: dict[str, Any] = {
         - (R0*mu*gamma)**3*(1 - pi)*(1 - 2*pi)*delta**3,
     "(19)": [n/gamma + n/R0, n/(gamma*pi) + n*pi/R0],
     "(19) at delta = 1": n/(gamma*pi) + n*pi/R0,  # which the text reads as the second type's
+    "equal ends in 2.1": R0/gamma,  # the pi at which the two values of (19) are equal
+    "order of the ends in 2.1": gap > 0,  # in words: their difference times pi - R0/gamma
+    "delta_0 in 2.1": 0,
     "(20)": n*2/((mu*gamma)**2*R0**3) * (2*R0 - gamma)/(2*R0 + gamma) * (1 - pi)/pi,
+    "kind of delta_0 in 2.1": gamma/2,  # the R0 at which the maximum becomes a minimum
 
     # Section 2.2
     "(21)": n/gamma + n/R0*(2*R0 + gamma + gamma*(1 - pi)/pi*delta**2)/(2*R0 + gamma),
+    "monotone in 2.2": slope > 0,  # in words
     "(22)": [n/gamma + n/R0, n/gamma + n/R0*(2*R0 + gamma/pi)/(2*R0 + gamma)],
 
     # Section 2.3
     "(23)": 1/sigma_Y * phi(mu_Y/sigma_Y)/Phi(mu_Y/sigma_Y),
     "(24)": 1/mu_Y * g_of_u,
     "(25)": g/u*(1 - u**2 - g),
+    "g falls in 2.3": slope < 0,  # for u >= 1
     "(26)": mu_Y/sigma_Y >= mu_Y/sigma_0,
     "(27)": sqrt(n/gamma + n/R0),
     "(28)": gamma**2*(1/gamma + 1/R0),

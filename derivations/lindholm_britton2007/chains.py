@@ -164,7 +164,7 @@ def with_immunity(paper: Paper, chains: Section, rate: sympy.Expr) -> None:
     )
 
     # For k = 2 the states (s, i) are (0, 2), (0, 1) and (1, 1).
-    paper.definition("(25)", "the matrix form of (24)")
+    paper.definition("(25)", "the matrix form of (24), where our copy has zeta for xi")
     two = community_chain(2, immunity=True)
     times = [mean_time(two), mean_time(two, I=1, R=1), mean_time(two, S=1, I=1)]
     v = Matrix([tau_n / 2, 1 / (1 / tau_n + 1 / tau_R), 1 / (c + 1 / tau_n)])

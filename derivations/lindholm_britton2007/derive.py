@@ -8,6 +8,7 @@ from sympy import Matrix, Rational, exp, log, oo, sqrt
 import fadeout
 from fadeout import Paper, Section
 
+from . import forms
 from .chains import section_3, section_4
 from .models import bundled_communities, communities, community_chain, mean_time, one_among_many
 from .printed import (
@@ -30,6 +31,7 @@ from .printed import (
     s,
     shorter,
     sigma_Y,
+    slope,
     t,
     tau_0,
     tau_1,
@@ -42,6 +44,15 @@ from .printed import (
 
 EXAMPLE = {k: 2, j: 1, s: 1, i: 1, t: 1, q1: 0.1, x: 0.5, y: 0.001, z: 0.002}
 EXAMPLE |= {"c": 400, tau_n: Rational(1, 250), tau_R: Rational(1, 15), X1: 3000, Y1: 10, Z: 20}
+SUMMARY = [
+    "The moments (8) are right. The variance of all the infected does not depend on eps, but that "
+    "within one community does.",
+    "(22) lacks a factor n. (27) has an extra tau_R, and eps for eps/(1 + eps); the first passes "
+    "into (32) and its example. No conclusion changes.",
+    "(11) and (12) need n R0^2/alpha^3 to be small, besides a large alpha.",
+    "The times to extinction are heuristics, and miss the chain's own by a factor of two or more. "
+    "That more mixing lengthens the time holds in simulation.",
+]
 
 
 def reproduce() -> Paper:
@@ -50,11 +61,12 @@ def reproduce() -> Paper:
         CITATION,
         PRINTED,
         example=EXAMPLE,
-        latex={"tau_n": r"\tau_n", "tau_1": r"\tau(1)"},
+        latex={"tau_n": r"\tau_n", "tau_0": r"\tau(0)", "tau_1": r"\tau(1)"},
         places={
             "independent of eps": "Section 2: the variance is independent of eps",
             "increasing in eps": "Section 6: the time is increasing in eps",
         },
+        summary=SUMMARY,
         routines=Path(__file__).with_name("routines.py"),
     )
     one = paper.derive("One community", communities(1), (n, R0, alpha, mu))
@@ -67,6 +79,8 @@ def reproduce() -> Paper:
     section_3(paper, chains)
     section_4(paper, chains)
     section_5(paper)
+    in_words(paper, one, chains)
+    forms.results(paper, one, chains)
     return paper
 
 
@@ -159,7 +173,8 @@ def several_communities(paper: Paper, one: Section, two: Section) -> None:
         "independent of eps",
         "The derivative in eps of the variance of all the infected, for k = 2",
         two["var_Y"].diff(eps),
-        "The paper's concern is the total. The variance within one community does depend on eps.",
+        "The paper says this of the whole limiting process. We read it as of the total, which is "
+        "all that it uses; the variance within one community does depend on eps.",
     )
 
 
@@ -230,6 +245,36 @@ def two_extremes(paper: Paper, one: Section) -> None:
     ]
     paper.statement("(17)", "Mixing prolongs the infection, given (13)", cases)
     paper.identity("(18)", f"{what} (12)", [low / high for low, high in large], read=for_each_size)
+
+
+def in_words(paper: Paper, one: Section, chains: Section) -> None:
+    """What the paper says between its formulas."""
+    deviation = sqrt(one["var_Y"])
+    what = "The deviation of Y for a large alpha"
+    paper.leading_order("sigma_Y under (10)", what, deviation, {alpha: oo})
+    c = sympy.Symbol("c", positive=True)
+    time = mean_time(community_chain(2, immunity=True))
+    ends = [time.subs(tau_R, 0), sympy.limit(time, tau_R, oo)]
+    without = mean_time(community_chain(2, immunity=False))
+    paper.identity(
+        "limits of tau_R under (30)",
+        "tau_SIR less tau_SI at tau_R = 0, and less tau(0) as tau_R grows, for k = 2",
+        [ends[0] - without, ends[1] - without.subs(c, 0)],
+        "It holds for the chain, and so for the corrected (27) alone.",
+    )
+    rise = time.subs(c, chains.given({k: 2})["reinfection_rate"]).diff(eps)
+    at = {n: 50_000, R0: 14, mu: 1, tau_n: Rational(1, 250), tau_R: Rational(1, 15)}
+    cases = [{eps: mixing, slope: rise.subs(at | {eps: mixing})} for mixing in (0, 0.01, 1)]
+    paper.statement("rising under (27)", "tau_SIR rises with eps, for k = 2", cases)
+    paper.leading_order("tau_R above (32)", "tau_R for a large R0", chains["tau_R"], {R0: oo})
+    paper.definition(
+        "eta and xi in (21) and (23)", "the rates 1/tau_n and 1/tau_R for each community"
+    )
+    paper.not_checked("Proposition 1", "that the time is exponential, as for any such chain")
+    paper.not_checked("under (18)", "that the ratio is below 1 for a large n, which (18) shows")
+    paper.not_checked("under (23)", "the number of states")
+    paper.not_checked("under (31)", "the value and slope of tau_Exp at 0, which define it")
+    paper.not_checked("Section 5", "the sizes at which each approximation does best")
 
 
 def section_5(paper: Paper) -> None:

@@ -15,6 +15,7 @@ tau_n, tau_R, tau_0, tau_1 = sympy.symbols("tau_n tau_R tau_0 tau_1", positive=T
 mu_Y, sigma_Y, q1, p, x, y, t = sympy.symbols("mu_Y sigma_Y q1 p x y t", positive=True)
 X1, Y1, j, s, i = sympy.symbols("X1 Y1 j s i", positive=True)
 Z, z = sympy.symbols("Z z", positive=True)  # the infected in the other communities, and Z/n
+slope = sympy.Symbol("slope", real=True)
 zeta, eta, xi = sympy.symbols("zeta eta xi", positive=True)
 longer, shorter = sympy.symbols("longer shorter", positive=True)  # times to extinction
 time = sympy.Function("t")  # to extinction, from s susceptible and i endemic communities
@@ -52,6 +53,7 @@ PRINTED: dict[str, Any] = {
     "(4)": 1/(mu*alpha*q1),
     "(8)": [sqrt(n)/R0*sqrt(R0 - 1 + R0**2/alpha), n*(R0 - 1)/(alpha*R0)],
     "(10)": 1/sigma_Y*phi(mu_Y/sigma_Y),
+    "sigma_Y under (10)": sqrt(n*(R0 - 1))/R0,
     "(11)": R0/sqrt(2*sympy.pi*n*(R0 - 1))*exp(-n*(R0 - 1)/(2*alpha**2)),
     "(12)": sqrt(2*sympy.pi*n*(R0 - 1))/(mu*alpha*R0)*exp(n*(R0 - 1)/(2*alpha**2)),
     "independent of eps": 0,  # in words, so as a derivative in eps
@@ -72,12 +74,15 @@ PRINTED: dict[str, Any] = {
     "(26)": solution,
     "(27)": tau_0 + eps*mu*n*R0*(1 - 1/R0)**2*tau_R*tau_n**3
         / (2*(eps*mu*n*R0*(1 - 1/R0)**2*tau_R*tau_n + tau_R + tau_n)),
+    "rising under (27)": slope > 0,  # in words
     "x in 3": 2/(R0 + 1),
     "(28)": mu*(1 - x),
     "(29)": 1 - (1 - 1/R0)*exp(-mu*t),
     "(30)": 1/mu*log((R0 + 1)/R0),
+    "limits of tau_R under (30)": [0, 0],  # in words
 
     # Section 4
+    "tau_R above (32)": 1/(mu*R0),
     "slope above (32)": mu*n*(R0 - 1)**2*tau_R*tau_n**3/(2*R0*(tau_R + tau_n)),
     "(32)": -n**3*(R0 - 1)**4/(R0**3*mu*alpha**2*(alpha**2 + n*(R0 - 1)))*eps,
     "example under (32)": "-475",

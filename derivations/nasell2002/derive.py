@@ -12,6 +12,7 @@ from fadeout import Paper, Section
 
 from ..beyond import add_corrections
 from ..tables import table
+from . import forms
 from .printed import (
     CITATION,
     PRINTED,
@@ -54,15 +55,26 @@ SECTIONS = {
     "5": ["rho for SIRS", "rho for SIRS, theta", "SIRS to SIR", "SIRS to SIS", "theta to SIS"],
 }
 PLACES = {ref: f"Section {number}: {ref}" for number, refs in SECTIONS.items() for ref in refs}
+SUMMARY = [
+    "Every printed moment is right: for SI as it stands, and for SIS, SIR and SIRS as the leading "
+    "term for a large alpha1. So is each rho, as R0 tends to 1.",
+    "For SIR and SIRS, alpha1 must grow before R0 tends to 1. The other order gives another rho.",
+    "The matrix Sigma in Section 2.4 has its diagonal entries exchanged; the variances under it "
+    "are right.",
+    "The normal form fits the body of the quasi-stationary distribution. The time to extinction "
+    "that it gives can be out by orders of magnitude once that time is long.",
+]
 
 
 def reproduce() -> Paper:
-    paper = Paper("nasell2002", CITATION, PRINTED, example=EXAMPLE, places=PLACES)
+    paper = Paper("nasell2002", CITATION, PRINTED, example=EXAMPLE, places=PLACES, summary=SUMMARY)
     si = section_2(paper)
     sis, closed = section_3(paper)
     sir = section_4(paper)
     section_5(paper, sis, sir)
     section_6(paper, sis)
+    in_words(paper, sis, closed)
+    forms.moments(paper)
     for model in (si, sis, closed):
         title = f"Beyond the paper: the next terms in the {model.title} model"
         add_corrections(model.section.subsection(title), model.kind)
@@ -107,6 +119,8 @@ def section_2(paper: Paper) -> Study:
     si.claim_moments("2.5")
     needed = si.add_rho(THRESHOLD)
     si.claim_rho("rho for SI", THRESHOLD)
+    remark = "It is for R0 near 1; at R0 = 2 and N = 9 the mean is 1.7 deviations, and not 3."
+    paper.identity("bound on N in 2.6", "The population needed for SI", needed, remark)
     paper.rounded("N in 2.6", "The population needed for SI", needed, at={rho: 3, R0: 2})
     return si
 
@@ -271,6 +285,25 @@ def section_5(paper: Paper, sis: Study, sir: Study) -> None:
     brief.claim_rho("rho for SIRS, theta", SHORT_CASES | THRESHOLD, SHORT_IMMUNITY)
 
 
+def in_words(paper: Paper, sis: Study, closed: Study) -> None:
+    """What the paper says between its formulas."""
+    leading = sis.section.limit(SHORT_CASES)
+    names = ("mean_S", "var_S", "mean_I", "var_I")
+    grid = [{N: 1000, R0: x, delta1: y} for x in (Rational(101, 100), 2, 20) for y in (1, 2, 100)]
+    cases = [at | {slope: leading[x].diff(delta1).subs(at)} for at in grid for x in names]
+    paper.statement("falling moments in 3", "All four moments fall as delta_1 rises", cases)
+    excess = [leading[x].subs(delta1, 1) - closed.section[x] for x in names]
+    paper.identity("same means in 3", "Demography leaves the means as they are", excess[::2])
+    cases = [at | {slope: more.subs(at)} for at in grid[::3] for more in excess[1::2]]
+    paper.statement("larger variances in 3", "Demography adds to the variances", cases)
+    total = sis.section["mean_S"] + sis.section["mean_I"]
+    paper.identity("mean of S + I in 3", "The mean of the total", total.subs(delta1, 1))
+    paper.not_checked("Section 1", "the three regions of the parameters, and the two incidences")
+    paper.not_checked("Sections 2 to 5", "that the ODE has just two equilibria")
+    paper.not_checked("S + I in 3, its distribution", "Poisson; its mean and variance have rows")
+    paper.not_checked("end of 4", "that the times of the author's earlier paper carry over")
+
+
 def section_6(paper: Paper, sis: Study) -> None:
     """The two conjectures, against the chain itself, well above the transition region."""
     body = []
@@ -297,8 +330,7 @@ def section_6(paper: Paper, sis: Study) -> None:
         "Section 6, second conjecture",
         "refuted conjecture",
         "The paper offers it as a conjecture, in words, which we read as within a factor of 10. It "
-        "is tried for SIS against the exact time.",
+        "is tried for SIS against the exact time, and holds there while that time is short.",
         consequence="The estimate can be out by orders of magnitude where the time is very "
-        "long. No "
-        "other result rests on it.",
+        "long. No other result rests on it.",
     )

@@ -72,6 +72,7 @@ PRINTED: dict[str, Any] = {
     "mu_I in 2.5": (R0 - 1)/K*N,
     "sigma_I^2 in 2.5": ((delta1*(R0 - 1)**3 + R0**2)*K + delta1**2*(R0 - 1)**2*R0)/(K**3*R0)*N,
     "rho for SI": (R0 - 1)*sqrt(N),
+    "bound on N in 2.6": rho**2/(R0 - 1)**2,
     "N in 2.6": "9",
 
     # Section 3: SIS
@@ -89,6 +90,7 @@ PRINTED: dict[str, Any] = {
     "sigma_S^2 in 3": (R0 + 1)/(R0*K)*N,
     "mu_I in 3": (R0 - 1)/K*N,
     "sigma_I^2 in 3": (R0**2 - R0 + 1)/(R0*K)*N,
+    "falling moments in 3": slope < 0,  # in delta_1
     "CV of S in 3": slope > 0,  # in delta_1
     "CV of I in 3": slope > 0,
     "mu_S in 3, delta_1 = 1": 1/R0*N,
@@ -99,6 +101,9 @@ PRINTED: dict[str, Any] = {
     "sigma_S^2 in 3, closed": 1/R0*N,
     "mu_I in 3, closed": (R0 - 1)/R0*N,
     "sigma_I^2 in 3, closed": 1/R0*N,
+    "same means in 3": [0, 0],  # with demography, less without
+    "larger variances in 3": slope > 0,
+    "mean of S + I in 3": N,
     "S + I in 3": N,
     "rho for closed SIS": (R0 - 1)*sqrt(N),
     "rho for SIS": (R0 - 1)*sqrt(N),
