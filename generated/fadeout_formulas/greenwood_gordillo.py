@@ -73,7 +73,7 @@ def mean_S(
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0.
+    deviations from zero. It needs R0 > 1.
     """
     return _evaluate(_mean_S, [N, R0], ignored=[gamma, mu])
 
@@ -85,7 +85,7 @@ def mean_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayLike) -> _
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0.
+    deviations from zero. It needs R0 > 1.
     """
     return _evaluate(_mean_I, [N, R0, gamma, mu])
 
@@ -97,7 +97,7 @@ def var_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayLike) -> _R
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0.
+    deviations from zero. It needs R0 > 1.
     """
     return _evaluate(_var_I, [N, R0, gamma, mu])
 
@@ -117,7 +117,7 @@ def spectrum_I(
     time, with the frequency in radians per unit time: the variance is its integral over all
     frequencies, divided by 2*pi. It is the large-population (linear noise) approximation around
     the stable equilibrium, and is good while the counts stay at least three standard deviations
-    from zero. It needs R0 - 1 > 0.
+    from zero. It needs R0 > 1.
     """
     return _evaluate(_spectrum_I, [frequency, N, R0, gamma, mu])
 
@@ -133,7 +133,7 @@ def peak_frequency(
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0 and an equilibrium that is positive and stable.
+    deviations from zero. It needs R0 > 1 and an equilibrium that is positive and stable.
     """
     return _evaluate(_peak_frequency, [R0, gamma, mu], ignored=[N])
 
@@ -149,7 +149,7 @@ def period(
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0 and an equilibrium that is positive and stable.
+    deviations from zero. It needs R0 > 1 and an equilibrium that is positive and stable.
     """
     return _evaluate(_period, [R0, gamma, mu], ignored=[N])
 
@@ -169,7 +169,7 @@ def carrier_frequency(
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
     equilibrium, and is good while the counts stay at least three standard deviations from zero.
-    It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
+    It needs R0 > 1 and 4*gamma*R0 + 4*mu*R0 > mu*R0**2 + 4*gamma + 4*mu.
     """
     return _evaluate(_carrier_frequency, [R0, gamma, mu], ignored=[N])
 
@@ -189,7 +189,7 @@ def amplitude_decay(
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
     equilibrium, and is good while the counts stay at least three standard deviations from zero.
-    It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
+    It needs R0 > 1 and 4*gamma*R0 + 4*mu*R0 > mu*R0**2 + 4*gamma + 4*mu.
     """
     return _evaluate(_amplitude_decay, [R0, gamma, mu], ignored=[N])
 
@@ -203,7 +203,7 @@ def amplitude_var_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayL
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
     equilibrium, and is good while the counts stay at least three standard deviations from zero.
-    It needs R0 - 1 > 0 and 4*gamma*R0 + 4*mu*R0 - mu*R0**2 - 4*gamma - 4*mu > 0.
+    It needs R0 > 1 and 4*gamma*R0 + 4*mu*R0 > mu*R0**2 + 4*gamma + 4*mu.
     """
     return _evaluate(_amplitude_var_I, [N, R0, gamma, mu])
 
@@ -223,7 +223,7 @@ def amplitude_var_I_asymptotic(
     derived from the transition table. It needs the damping to be much slower than the
     oscillation. It is the large-population (linear noise) approximation around the stable
     equilibrium, and is good while the counts stay at least three standard deviations from zero.
-    It keeps the leading term as gamma -> oo. It needs R0 - 1 > 0.
+    It keeps the leading term as gamma -> oo. It needs R0 > 1.
     """
     return _evaluate(_amplitude_var_I_asymptotic, [N, R0], ignored=[gamma, mu])
 

@@ -84,9 +84,15 @@ def R0(
 ) -> _Result:
     """Basic reproduction number, with n*pi_j susceptibles of type j.
 
-        (alpha2*beta2*pi + alpha1*beta1 - alpha1*beta1*pi)/(gamma*mu)
+        (alpha1*beta1*pi1 + alpha2*beta2*pi2)/nu
 
-    Derived from the transition table; compare (3) of the paper. It needs 1 - pi >= 0.
+    where
+
+        pi1 = 1 - pi
+        pi2 = pi
+        nu = mu*gamma
+
+    It holds for 0 < pi < 1. Derived from the transition table; compare (3) of the paper.
     """
     return _evaluate(_R0, [mu, gamma, pi, alpha1, alpha2, beta1, beta2], ignored=[n])
 
@@ -104,11 +110,17 @@ def mean_X1(
 ) -> _Result:
     """Mean of X1.
 
-        n*gamma*mu*(1 - pi)/(beta1*(alpha2*pi + alpha1 - alpha1*pi))
+        n*pi1*mu*gamma/(alpha_pi*beta1)
 
-    Derived from the transition table; compare (4) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    where
+
+        alpha_pi = alpha1*pi1 + alpha2*pi2
+        pi1 = 1 - pi
+        pi2 = pi
+
+    It holds for 0 < pi < 1. Derived from the transition table; compare (4) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_mean_X1, [n, mu, gamma, pi, alpha1, alpha2, beta1], ignored=[beta2])
 
@@ -130,7 +142,7 @@ def mean_Y1(
 
     Derived from the transition table; compare (4) of the paper. It is the large-population
     (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    stay at least three standard deviations from zero. It needs pi <= 1.
     """
     return _evaluate(_mean_Y1, [n, gamma, pi], ignored=[mu, alpha1, alpha2, beta1, beta2])
 
@@ -148,11 +160,17 @@ def mean_X2(
 ) -> _Result:
     """Mean of X2.
 
-        n*pi*gamma*mu/(beta2*(alpha2*pi + alpha1 - alpha1*pi))
+        n*pi2*mu*gamma/(alpha_pi*beta2)
 
-    Derived from the transition table; compare (4) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    where
+
+        alpha_pi = alpha1*pi1 + alpha2*pi2
+        pi1 = 1 - pi
+        pi2 = pi
+
+    It holds for 0 < pi < 1. Derived from the transition table; compare (4) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_mean_X2, [n, mu, gamma, pi, alpha1, alpha2, beta2], ignored=[beta1])
 
@@ -174,7 +192,7 @@ def mean_Y2(
 
     Derived from the transition table; compare (4) of the paper. It is the large-population
     (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    stay at least three standard deviations from zero. It needs pi <= 1.
     """
     return _evaluate(_mean_Y2, [n, gamma, pi], ignored=[mu, alpha1, alpha2, beta1, beta2])
 
@@ -194,9 +212,9 @@ def mean_Y(
 
         n/gamma
 
-    Derived from the transition table; compare (11) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    It holds for 0 < pi < 1. Derived from the transition table; compare (11) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_mean_Y, [n, gamma], ignored=[mu, pi, alpha1, alpha2, beta1, beta2])
 
@@ -216,7 +234,7 @@ def var_Y(
 
     Derived from the transition table; compare (9) of the paper. It is the large-population
     (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    stay at least three standard deviations from zero. It needs pi <= 1.
     """
     return _evaluate(_var_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -236,7 +254,7 @@ def cv_Y(
 
     Derived from the transition table; compare (14) of the paper. It is the large-population
     (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    stay at least three standard deviations from zero. It needs pi <= 1.
     """
     return _evaluate(_cv_Y, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -256,7 +274,7 @@ def log_q1(
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs 1 - pi >= 0.
+    approximation, and may be wrong by orders of magnitude. It needs pi <= 1.
     """
     return _evaluate(_log_q1, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -277,7 +295,7 @@ def q1(
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_q1. It needs 1 - pi >= 0.
+    log_q1. It needs pi <= 1.
     """
     return _evaluate(_q1, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -297,7 +315,7 @@ def log_tau_Q(
 
     An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs 1 - pi >= 0.
+    approximation, and may be wrong by orders of magnitude. It needs pi <= 1.
     """
     return _evaluate(_log_tau_Q, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -318,7 +336,7 @@ def tau_Q(
     An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_tau_Q. It needs 1 - pi >= 0.
+    log_tau_Q. It needs pi <= 1.
     """
     return _evaluate(_tau_Q, [n, mu, gamma, pi, alpha1, alpha2, beta1, beta2])
 
@@ -335,9 +353,18 @@ def var_Y_equal_alpha(
 ) -> _Result:
     """Variance of the number infected, for one infectivity alpha.
 
-    Derived from the transition table; compare (12) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+        n/gamma + n*mu*gamma/alpha*(beta1^2*pi2 + beta2^2*pi1 + beta1*beta2 + (beta1*pi1 +
+            beta2*pi2)*mu*gamma^2/alpha)/(beta1^2*(beta2 + mu*gamma^2/alpha*pi1) +
+            beta2^2*(beta1 + mu*gamma^2/alpha*pi2))
+
+    where
+
+        pi1 = 1 - pi
+        pi2 = pi
+
+    It holds for 0 < pi < 1. Derived from the transition table; compare (12) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_var_Y_equal_alpha, [n, mu, gamma, pi, alpha, beta1, beta2])
 
@@ -354,9 +381,19 @@ def var_Y_equal_beta(
 ) -> _Result:
     """Variance of the number infected, for one susceptibility beta.
 
-    Derived from the transition table; compare (13) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+        n/gamma + n*mu*gamma/(beta*alpha_pi)*(2*beta + ((alpha1 + alpha2)*alpha_pi -
+            alpha1*alpha2)*mu*gamma^2/alpha_pi^3)/(2*beta + mu*gamma^2/alpha_pi)
+
+    where
+
+        alpha_pi = alpha1*pi1 + alpha2*pi2
+        pi1 = 1 - pi
+        pi2 = pi
+
+    It holds for 0 < pi < 1. Derived from the transition table; compare (13) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. The second term lacks a
+    factor 1/beta.
     """
     return _evaluate(_var_Y_equal_beta, [n, mu, gamma, pi, alpha1, alpha2, beta])
 
@@ -370,13 +407,26 @@ def var_Y_beta(
     delta: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of the number infected when the types differ in susceptibility, by delta in [0, 1].
-    At delta = 1 it is the limit from below, and not the variance of the model there, in which
-    type 1 is never infected.
+    """Variance of the number infected when the susceptibilities are 1 - delta and 1 + delta (1 -
+    pi)/pi times their mean, as in (15). At delta = 1, where type 1 is never infected, it is
+    only the limit from below.
 
-    Derived from the transition table; compare (16) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+        n/gamma + n*f/(mu*gamma*R0*f + g)*mu*gamma
+
+    where
+
+        f = a1 + a2*delta + a3*delta^2
+        g = a4*delta^2 + a5*delta^3
+        a1 = R0*(mu*gamma)^2*(2*R0 + gamma)*pi^2
+        a2 = 3*(R0*mu*gamma)^2*(1 - 2*pi)*pi
+        a3 = (R0*mu*gamma)^2*(1 - 2*pi)^2
+        a4 = R0^2*(mu*gamma)^3*(gamma - 2*R0)*pi*(1 - pi)
+        a5 = -(R0*mu*gamma)^3*(1 - pi)*(1 - 2*pi)
+
+    It holds for 0 <= delta < 1, 0 < pi < 1. Derived from the transition table; compare (16) of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    In (18), second line: a4 has R0^2 (mu gamma)^3, not R0^3 (mu gamma)^4.
     """
     return _evaluate(_var_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -394,7 +444,7 @@ def cv_Y_beta(
 
     Derived from the transition table; compare (14) of the paper. It is the large-population
     (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    stay at least three standard deviations from zero. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_cv_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -412,8 +462,7 @@ def log_q1_beta(
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
-    >= 0.
+    approximation, and may be wrong by orders of magnitude. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_log_q1_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -432,7 +481,7 @@ def q1_beta(
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_q1_beta. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    log_q1_beta. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_q1_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -450,8 +499,7 @@ def log_tau_Q_beta(
 
     An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
-    >= 0.
+    approximation, and may be wrong by orders of magnitude. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_log_tau_Q_beta, [n, gamma, R0, pi, delta, mu])
 
@@ -470,7 +518,7 @@ def tau_Q_beta(
     An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_tau_Q_beta. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    log_tau_Q_beta. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_tau_Q_beta, [n, gamma, R0, pi, delta, mu])
 
@@ -486,11 +534,12 @@ def var_Y_beta_curvature(
 ) -> _Result:
     """Second derivative of var_Y_beta in delta, at 0.
 
-        -2*n*(gamma - 2*R0)*(1 - pi)/(R0*pi*(2*R0 + gamma))
+        n*2/R0*(2*R0 - gamma)/(2*R0 + gamma)*(1 - pi)/pi
 
-    Derived from the transition table; compare (20) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    It holds for 0 < pi < 1. Derived from the transition table; compare (20) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. It is too small by a
+    factor (mu gamma R0)^2.
     """
     return _evaluate(_var_Y_beta_curvature, [n, gamma, R0, pi], ignored=[delta, mu])
 
@@ -504,11 +553,11 @@ def n_bound_beta_0(
 ) -> _Result:
     """The n above which the mean infected exceeds its deviation in var_Y_beta, at delta = 0.
 
-        gamma*(R0 + gamma)/R0
+        gamma^2*(1/gamma + 1/R0)
 
-    Derived from the transition table; compare (28) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    It holds for 0 < pi < 1. Derived from the transition table; compare (28) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_n_bound_beta_0, [gamma, R0], ignored=[pi, mu])
 
@@ -522,11 +571,11 @@ def n_bound_beta_1(
 ) -> _Result:
     """The n above which the mean infected exceeds its deviation in var_Y_beta, at delta = 1.
 
-        gamma*(gamma*pi**2 + R0)/(R0*pi)
+        gamma^2*(1/(gamma*pi) + pi/R0)
 
-    Derived from the transition table; compare (30) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    It holds for 0 < pi < 1. Derived from the transition table; compare (30) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_n_bound_beta_1, [gamma, R0, pi], ignored=[mu])
 
@@ -540,11 +589,14 @@ def var_Y_alpha(
     delta: ArrayLike,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """Variance of the number infected when the types differ in infectivity, by delta in [0, 1].
+    """Variance of the number infected when the infectivities are 1 - delta and 1 + delta (1 -
+    pi)/pi times their mean.
 
-    Derived from the transition table; compare (21) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+        n/gamma + n/R0*(2*R0 + gamma + gamma*(1 - pi)/pi*delta^2)/(2*R0 + gamma)
+
+    It holds for 0 <= delta <= 1, 0 < pi < 1. Derived from the transition table; compare (21) of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_var_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -562,7 +614,7 @@ def cv_Y_alpha(
 
     Derived from the transition table; compare (14) of the paper. It is the large-population
     (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    stay at least three standard deviations from zero. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_cv_Y_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -580,8 +632,7 @@ def log_q1_alpha(
 
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
-    >= 0.
+    approximation, and may be wrong by orders of magnitude. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_log_q1_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -600,7 +651,7 @@ def q1_alpha(
     An assumed form, after (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_q1_alpha. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    log_q1_alpha. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_q1_alpha, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -618,8 +669,7 @@ def log_tau_Q_alpha(
 
     An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs 1 - delta >= 0 and 1 - pi
-    >= 0.
+    approximation, and may be wrong by orders of magnitude. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_log_tau_Q_alpha, [n, gamma, R0, pi, delta, mu])
 
@@ -638,7 +688,7 @@ def tau_Q_alpha(
     An assumed form, after (5) and (10) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_tau_Q_alpha. It needs 1 - delta >= 0 and 1 - pi >= 0.
+    log_tau_Q_alpha. It needs delta <= 1 and pi <= 1.
     """
     return _evaluate(_tau_Q_alpha, [n, gamma, R0, pi, delta, mu])
 
@@ -652,11 +702,12 @@ def n_bound_alpha(
 ) -> _Result:
     """The n above which the mean infected exceeds its deviation in var_Y_alpha, at delta = 1.
 
-        gamma*(2*R0**2*pi + 3*R0*gamma*pi + gamma**2)/(R0*pi*(2*R0 + gamma))
+        gamma^2*(1/gamma + 1/R0*(2*R0 + gamma/pi)/(2*R0 + gamma))
 
-    Derived from the transition table; compare (31) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs 1 - pi >= 0.
+    It holds for 0 < pi < 1. Derived from the transition table; compare (31) of the paper. It is
+    the large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero. The fraction lacks a
+    factor 1/R0.
     """
     return _evaluate(_n_bound_alpha, [gamma, R0, pi], ignored=[mu])
 
@@ -672,9 +723,9 @@ def stationary_cubic(
 ) -> _Result:
     """The cubic whose roots, with 0, are the stationary points of var_Y_beta.
 
-    Derived from the transition table; compare (47) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (47) of the paper. It needs pi <= 1 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 > 192*pi**5*R0**4 +
+    160*pi**3*R0**4 + 12*pi*R0**4.
     """
     return _evaluate(_stationary_cubic, [gamma, R0, pi, delta], ignored=[n, mu])
 
@@ -691,9 +742,9 @@ def b0(
 
         2*pi/(1 - 2*pi)
 
-    Derived from the transition table; compare (48) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (48) of the
+    paper. This form is ours, simplified from the paper's. As printed, a1 to a4 must stand for
+    the coefficients of the cubic, from the highest down.
     """
     return _evaluate(_b0, [R0, pi], ignored=[gamma, n, mu])
 
@@ -710,9 +761,9 @@ def b1(
 
         0
 
-    Derived from the transition table; compare (49) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (49) of the
+    paper. This form is ours, simplified from the paper's. As printed, a1 to a4 must stand for
+    the coefficients of the cubic, from the highest down.
     """
     return _evaluate(_b1, [R0, pi], ignored=[gamma, n, mu])
 
@@ -727,11 +778,11 @@ def b2(
 ) -> _Result:
     """The coefficient b2 in x^3 + b1*x + b2.
 
-        -2*gamma**2*pi**3/(R0**2*(1 - 2*pi)**3)
+        -2*gamma^2*pi^3/(R0^2*(1 - 2*pi)^3)
 
-    Derived from the transition table; compare (50) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (50) of the
+    paper. This form is ours, simplified from the paper's. As printed, a1 to a4 must stand for
+    the coefficients of the cubic, from the highest down.
     """
     return _evaluate(_b2, [gamma, R0, pi], ignored=[n, mu])
 
@@ -746,11 +797,11 @@ def D(
 ) -> _Result:
     """Cardano's discriminant; it is positive, so one root is real.
 
-        gamma**4*pi**6/(R0**4*(1 - 2*pi)**6)
+        gamma^4*pi^6/(R0^4*(1 - 2*pi)^6)
 
-    Derived from the transition table; compare (51) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (51) of the
+    paper. This form is ours, simplified from the paper's. As printed, it needs b0, b1 and b2 as
+    they are read in (48) to (50).
     """
     return _evaluate(_D, [gamma, R0, pi], ignored=[n, mu])
 
@@ -765,11 +816,11 @@ def critical_delta(
 ) -> _Result:
     """The real stationary point of var_Y_beta besides 0, whether or not it lies in [0, 1].
 
-        pi*(2 - cbrt(2*gamma**2/R0**2))/(2*pi - 1)
+        pi*((2*gamma^2/R0^2)^(1/3) - 2)/(1 - 2*pi)
 
-    Derived from the transition table; compare (52) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (52) of the
+    paper. This form is ours, simplified from the paper's. As printed, it needs b0, b1 and b2 as
+    they are read in (48) to (50).
     """
     return _evaluate(_critical_delta, [gamma, R0, pi], ignored=[n, mu])
 
@@ -786,9 +837,9 @@ def complex_delta_real(
 
         pi*cbrt(2*gamma**2/R0**2)/(2*(2*pi - 1)) + 2*pi/(2*pi - 1)
 
-    Derived from the transition table; compare (53) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (53) of the paper. It needs pi <= 1 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 > 192*pi**5*R0**4 +
+    160*pi**3*R0**4 + 12*pi*R0**4.
     """
     return _evaluate(_complex_delta_real, [gamma, R0, pi], ignored=[n, mu])
 
@@ -805,9 +856,9 @@ def complex_delta_imag(
 
         pi*sqrt(3*cbrt(2*gamma**2/R0**2)**2/(2*pi - 1)**2)/2
 
-    Derived from the transition table; compare (53) of the paper. It needs 1 - pi >= 0 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 - 192*pi**5*R0**4 -
-    160*pi**3*R0**4 - 12*pi*R0**4 > 0.
+    Derived from the transition table; compare (53) of the paper. It needs pi <= 1 and
+    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 > 192*pi**5*R0**4 +
+    160*pi**3*R0**4 + 12*pi*R0**4.
     """
     return _evaluate(_complex_delta_imag, [gamma, R0, pi], ignored=[n, mu])
 

@@ -55,11 +55,11 @@ def mean_X(
 ) -> _Result:
     """Mean number susceptible in a community.
 
-        n/R0
+        n*1/R0
 
-    Derived from the transition table; compare (3) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare (3) of the paper. It is the
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_mean_X, [n, R0], ignored=[alpha, mu])
 
@@ -73,11 +73,11 @@ def mean_Y(
 ) -> _Result:
     """Mean number infected in a community.
 
-        n*(R0 - 1)/(R0*alpha)
+        n*(R0 - 1)/(alpha*R0)
 
-    Derived from the transition table; compare (8) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare (8) of the paper. It is the
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_mean_Y, [n, R0, alpha], ignored=[mu])
 
@@ -89,7 +89,7 @@ def var_X(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0.
+    deviations from zero. It needs R0 > 1.
     """
     return _evaluate(_var_X, [n, R0, alpha], ignored=[mu])
 
@@ -107,7 +107,7 @@ def cov_X_Y(
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0.
+    deviations from zero. It needs R0 > 1.
     """
     return _evaluate(_cov_X_Y, [n, R0], ignored=[alpha, mu])
 
@@ -115,11 +115,11 @@ def cov_X_Y(
 def var_Y(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None = None) -> _Result:
     """Variance of the number infected in a lone community.
 
-        n*(R0**2 + R0*alpha - alpha)/(R0**2*alpha)
+        (sqrt(n)/R0*sqrt(R0 - 1 + R0^2/alpha))^2
 
-    Derived from the transition table; compare (8) of the paper. It is the large-population
-    (linear noise) approximation around the stable equilibrium, and is good while the counts
-    stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare (8) of the paper. It is the
+    large-population (linear noise) approximation around the stable equilibrium, and is good
+    while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_var_Y, [n, R0, alpha], ignored=[mu])
 
@@ -135,7 +135,7 @@ def log_q1(
 
     An assumed form, after (7) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs R0 > 1.
     """
     return _evaluate(_log_q1, [n, R0, alpha], ignored=[mu])
 
@@ -146,7 +146,7 @@ def q1(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike | None = 
     An assumed form, after (7) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_q1. It needs R0 - 1 > 0.
+    log_q1. It needs R0 > 1.
     """
     return _evaluate(_q1, [n, R0, alpha], ignored=[mu])
 
@@ -156,7 +156,7 @@ def log_tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: Array
 
     An assumed form, after (9) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs R0 > 1.
     """
     return _evaluate(_log_tau_n_normal, [n, R0, alpha, mu])
 
@@ -167,7 +167,7 @@ def tau_n_normal(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike
     An assumed form, after (9) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    log_tau_n_normal. It needs R0 - 1 > 0.
+    log_tau_n_normal. It needs R0 > 1.
     """
     return _evaluate(_tau_n_normal, [n, R0, alpha, mu])
 
@@ -177,7 +177,7 @@ def tau_n_geometric(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayL
 
     An assumed form, after (13) of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as geometric, which suits small populations.
-    It is an approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    It is an approximation, and may be wrong by orders of magnitude. It needs R0 > 1.
     """
     return _evaluate(_tau_n_geometric, [n, R0, alpha, mu])
 
@@ -196,7 +196,7 @@ def log_tau_n_large_alpha(
     An assumed form, after (12) of the paper: only what goes into it is derived from the
     transition table. It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes
     the number infected as normal, also in the far tail, and may be wrong by orders of
-    magnitude. It needs R0 - 1 > 0.
+    magnitude. It needs R0 > 1.
     """
     return _evaluate(_log_tau_n_large_alpha, [n, R0, alpha, mu])
 
@@ -204,10 +204,12 @@ def log_tau_n_large_alpha(
 def tau_n_large_alpha(*, n: ArrayLike, R0: ArrayLike, alpha: ArrayLike, mu: ArrayLike) -> _Result:
     """The mean time to extinction from quasi-stationarity, for a large alpha.
 
-    An assumed form, after (12) of the paper: only what goes into it is derived from the
-    transition table. It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be small. It takes
-    the number infected as normal, also in the far tail, and may be wrong by orders of
-    magnitude. Past the range of a float, use log_tau_n_large_alpha. It needs R0 - 1 > 0.
+        sqrt(2*pi*n*(R0 - 1))/(mu*alpha*R0)*exp(n*(R0 - 1)/(2*alpha^2))
+
+    It holds for R0 > 1. An assumed form, after (12) of the paper: only what goes into it is
+    derived from the transition table. It needs n/alpha^2 to be large and n*R0^2/alpha^3 to be
+    small. It takes the number infected as normal, also in the far tail, and may be wrong by
+    orders of magnitude. Past the range of a float, use log_tau_n_large_alpha.
     """
     return _evaluate(_tau_n_large_alpha, [n, R0, alpha, mu])
 
@@ -225,7 +227,7 @@ def var_Yj(
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
+    deviations from zero. It needs R0 > 1 and eps <= 1 and k >= 1.
     """
     return _evaluate(_var_Yj, [n, R0, alpha, k, eps], ignored=[mu])
 
@@ -243,7 +245,7 @@ def cov_YiYj(
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
+    deviations from zero. It needs R0 > 1 and eps <= 1 and k >= 1.
     """
     return _evaluate(_cov_YiYj, [n, R0, alpha, k, eps], ignored=[mu])
 
@@ -263,7 +265,7 @@ def var_total(
 
     Derived from the transition table. It is the large-population (linear noise) approximation
     around the stable equilibrium, and is good while the counts stay at least three standard
-    deviations from zero. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
+    deviations from zero. It needs R0 > 1 and eps <= 1 and k >= 1.
     """
     return _evaluate(_var_total, [n, R0, alpha, k], ignored=[mu, eps])
 
@@ -271,10 +273,10 @@ def var_total(
 def take_off(*, x: ArrayLike, R0: ArrayLike) -> _Result:
     """Probability that one case takes off where a share x is susceptible.
 
-        (R0*x - 1)/(R0*x)
+        1 - 1/(x*R0)
 
-    Derived from the transition table; compare (20) of the paper. It is the branching
-    approximation, good for a few cases in a large population. It needs x*R0 - 1 > 0.
+    It holds for x*R0 > 1. Derived from the transition table; compare (20) of the paper. It is
+    the branching approximation, good for a few cases in a large population.
     """
     return _evaluate(_take_off, [x, R0])
 
@@ -290,11 +292,11 @@ def reinfection_rate(
 ) -> _Result:
     """Rate at which an endemic community makes a susceptible one endemic.
 
-        eps*mu*n*(R0 - 1)**2/(R0*(eps*k + 1 - eps))
+        eps*n*mu*R0/(1 + eps*(k - 1))*(1 - 1/R0)^2
 
-    An assumed form, after (21) of the paper: only what goes into it is derived from the
-    transition table. It treats whole communities as endemic or not, and may miss by a factor of
-    two or more. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
+    It holds for R0 > 1, 0 <= eps <= 1, k >= 1. An assumed form, after (21) of the paper: only
+    what goes into it is derived from the transition table. It treats whole communities as
+    endemic or not, and may miss by a factor of two or more.
     """
     return _evaluate(_reinfection_rate, [n, R0, mu, k, eps], ignored=[alpha])
 
@@ -311,10 +313,17 @@ def tau_SI(
 ) -> _Result:
     """Mean time to extinction of the birth-death chain.
 
-    Transcribed from (22) of the paper, and not derived. A missing factor n is put back, and it
-    then agrees with the chain (21) for k = 2 to 8. It is of first order in eps, and needs
-    eps*n*tau_n to be small. It treats whole communities as endemic or not, and may miss by a
-    factor of two or more. It needs R0 - 1 > 0 and 1 - eps >= 0 and k - 1 >= 0.
+        tau_0 + eps*((k + 1)*harmonic(k) - 2*k)*tau_n^2*n*mu*R0*(1 - 1/R0)^2
+
+    where
+
+        tau_0 = tau_n*harmonic(k)
+
+    It holds for R0 > 1, 0 <= eps <= 1, k >= 1. Transcribed from (22) of the paper, and not
+    derived. A missing factor n is put back, and it then agrees with the chain (21) for k = 2 to
+    8. It is of first order in eps, and needs eps*n*tau_n to be small. It treats whole
+    communities as endemic or not, and may miss by a factor of two or more. The term in eps
+    lacks a factor n. The counter-example is for k = 2.
     """
     return _evaluate(_tau_SI, [n, R0, mu, k, eps, tau_n], ignored=[alpha])
 
@@ -329,10 +338,10 @@ def tau_R(
     """Time for which a community counts as immune: until the probability of taking off is half its
     most.
 
-        log1p(1/R0)/mu
+        1/mu*log((R0 + 1)/R0)
 
-    An assumed form, after (30) of the paper: only what goes into it is derived from the
-    transition table. It needs R0 - 1 > 0.
+    It holds for R0 > 1. An assumed form, after (30) of the paper: only what goes into it is
+    derived from the transition table.
     """
     return _evaluate(_tau_R, [R0, mu], ignored=[n, alpha])
 
@@ -350,7 +359,7 @@ def tau_SIR_k2(
 
     An assumed form, after (23) of the paper: only what goes into it is derived from the
     transition table. It treats whole communities as endemic or not, and may miss by a factor of
-    two or more. It needs R0 - 1 > 0 and 1 - eps >= 0.
+    two or more. It needs R0 > 1 and eps <= 1.
     """
     return _evaluate(_tau_SIR_k2, [n, R0, mu, eps, tau_n], ignored=[alpha])
 
@@ -368,7 +377,7 @@ def tau_SIR_k3(
 
     An assumed form, after (23) of the paper: only what goes into it is derived from the
     transition table. It treats whole communities as endemic or not, and may miss by a factor of
-    two or more. It needs R0 - 1 > 0 and 1 - eps >= 0.
+    two or more. It needs R0 > 1 and eps <= 1.
     """
     return _evaluate(_tau_SIR_k3, [n, R0, mu, eps, tau_n], ignored=[alpha])
 
@@ -383,12 +392,13 @@ def exponent_k2(
 ) -> _Result:
     """The exponent of tau_Exp for k = 2.
 
-        -eps*n**3*(R0 - 1)**4/(R0**2*alpha**2*(R0*n + alpha**2 - n))
+        -n^3*(R0 - 1)^4/(R0^2*alpha^2*(alpha^2 + n*(R0 - 1)))*eps
 
-    An assumed form, after (31) and (32) of the paper: only what goes into it is derived from
-    the transition table. It takes the geometric tau_n, and tau_R as 1/(mu*R0). It treats whole
-    communities as endemic or not, and may miss by a factor of two or more. It needs R0 - 1 > 0
-    and 1 - eps >= 0.
+    It holds for R0 > 1, 0 <= eps <= 1. An assumed form, after (31) and (32) of the paper: only
+    what goes into it is derived from the transition table. It takes the geometric tau_n, and
+    tau_R as 1/(mu*R0). It treats whole communities as endemic or not, and may miss by a factor
+    of two or more. The denominator should have R0^2, and no mu: the factor 1/(mu R0) is the
+    extra tau_R.
     """
     return _evaluate(_exponent_k2, [n, R0, alpha, eps], ignored=[mu])
 

@@ -147,12 +147,11 @@ def si_mean_S(
 ) -> _Result:
     """Mean of S, in the SI model.
 
-        N/(R0*delta1 + 1 - delta1)
+        1/(delta1*(R0 - 1) + 1)*N
 
-    Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 2 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_si_mean_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -168,12 +167,11 @@ def si_mean_I(
 ) -> _Result:
     """Mean of I, in the SI model.
 
-        N*(R0 - 1)/(R0*delta1 + 1 - delta1)
+        (R0 - 1)/(delta1*(R0 - 1) + 1)*N
 
-    Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 2 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_si_mean_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -189,10 +187,12 @@ def si_var_S(
 ) -> _Result:
     """Variance of S, in the SI model.
 
-    Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+        ((delta1*R0 + 1)*R0*(delta1*(R0 - 1) + 1) + delta1*(delta1 - 1))/((delta1*(R0 - 1) +
+            1)^3*R0)*N
+
+    It holds for R0 > 1. Derived from the transition table; compare Section 2 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_si_var_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -208,10 +208,12 @@ def si_var_I(
 ) -> _Result:
     """Variance of I, in the SI model.
 
-    Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+        ((delta1*(R0 - 1)^3 + R0^2)*(delta1*(R0 - 1) + 1) + delta1^2*(R0 -
+            1)^2*R0)/((delta1*(R0 - 1) + 1)^3*R0)*N
+
+    It holds for R0 > 1. Derived from the transition table; compare Section 2 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_si_var_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -229,8 +231,8 @@ def si_cov_S_I(
 
     Derived from the transition table; compare Section 2 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 -
-    delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs delta1*R0 + 1 >
+    delta1 and R0 > 1.
     """
     return _evaluate(_si_cov_S_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -248,8 +250,8 @@ def si_log_q1(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs delta1*R0 + 1 - delta1 > 0
-    and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs delta1*R0 + 1 > delta1 and
+    R0 > 1.
     """
     return _evaluate(_si_log_q1, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -267,8 +269,8 @@ def si_log_tau_Q(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs delta1*R0 + 1 - delta1 > 0
-    and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs delta1*R0 + 1 > delta1 and
+    R0 > 1.
     """
     return _evaluate(_si_log_tau_Q, [N, R0, delta1, mu], ignored=[alpha1, alpha2])
 
@@ -287,7 +289,7 @@ def si_tau_Q(
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    si_log_tau_Q. It needs delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    si_log_tau_Q. It needs delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_tau_Q, [N, R0, delta1, mu], ignored=[alpha1, alpha2])
 
@@ -303,12 +305,12 @@ def si_rho(
 ) -> _Result:
     """The mean of I over its standard deviation, as R0 -> 1, in the SI model.
 
-        sqrt(N)*abs(R0 - 1)
+        (R0 - 1)*sqrt(N)
 
-    Derived from the transition table; compare Section 2 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 2 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as R0 -> 1.
     """
     return _evaluate(_si_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -329,7 +331,7 @@ def si_population_needed(
     Derived from the transition table; compare Section 2 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    term as R0 -> 1. It needs R0 > 1.
     """
     return _evaluate(_si_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -349,8 +351,8 @@ def sis_mean_S(
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_mean_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -370,8 +372,8 @@ def sis_mean_I(
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_mean_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -389,8 +391,8 @@ def sis_var_S(
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_var_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -408,8 +410,8 @@ def sis_var_I(
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_var_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -427,8 +429,8 @@ def sis_cov_S_I(
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_cov_S_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -447,8 +449,8 @@ def sis_log_q1(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 >= delta1 and
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_log_q1, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -466,8 +468,8 @@ def sis_log_tau_Q(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 >= delta1 and
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_log_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -486,7 +488,7 @@ def sis_tau_Q(
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    sis_log_tau_Q. It needs alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    sis_log_tau_Q. It needs alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -502,12 +504,12 @@ def sis_mean_S_asymptotic(
 ) -> _Result:
     """Mean of S, as alpha1 -> oo, in the SIS model.
 
-        N/(R0*delta1 + 1 - delta1)
+        1/(delta1*(R0 - 1) + 1)*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sis_mean_S_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -523,12 +525,12 @@ def sis_mean_I_asymptotic(
 ) -> _Result:
     """Mean of I, as alpha1 -> oo, in the SIS model.
 
-        N*(R0 - 1)/(R0*delta1 + 1 - delta1)
+        (R0 - 1)/(delta1*(R0 - 1) + 1)*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sis_mean_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -544,12 +546,12 @@ def sis_var_S_asymptotic(
 ) -> _Result:
     """Variance of S, as alpha1 -> oo, in the SIS model.
 
-        N*(R0 + 1)/(R0*(R0*delta1 + 1 - delta1))
+        (R0 + 1)/(R0*(delta1*(R0 - 1) + 1))*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sis_var_S_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -565,12 +567,12 @@ def sis_var_I_asymptotic(
 ) -> _Result:
     """Variance of I, as alpha1 -> oo, in the SIS model.
 
-        N*(R0**2 + 1 - R0)/(R0*(R0*delta1 + 1 - delta1))
+        (R0^2 - R0 + 1)/(R0*(delta1*(R0 - 1) + 1))*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sis_var_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -591,7 +593,7 @@ def sis_cov_S_I_asymptotic(
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    term as alpha1 -> oo. It needs R0 > 1.
     """
     return _evaluate(_sis_cov_S_I_asymptotic, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -608,12 +610,12 @@ def sis_rho(
     """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, in the SIS
     model.
 
-        sqrt(N)*abs(R0 - 1)
+        (R0 - 1)*sqrt(N)
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo, then R0 -> 1.
     """
     return _evaluate(_sis_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -635,7 +637,7 @@ def sis_population_needed(
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 > 1.
     """
     return _evaluate(_sis_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -651,11 +653,11 @@ def closed_sis_mean_S(
 ) -> _Result:
     """Mean of S, in the closed SIS model.
 
-        N/R0
+        1/R0*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_closed_sis_mean_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -671,11 +673,11 @@ def closed_sis_mean_I(
 ) -> _Result:
     """Mean of I, in the closed SIS model.
 
-        N*(R0 - 1)/R0
+        (R0 - 1)/R0*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_closed_sis_mean_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -691,11 +693,11 @@ def closed_sis_var_S(
 ) -> _Result:
     """Variance of S, in the closed SIS model.
 
-        N/R0
+        1/R0*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_closed_sis_var_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -711,11 +713,11 @@ def closed_sis_var_I(
 ) -> _Result:
     """Variance of I, in the closed SIS model.
 
-        N/R0
+        1/R0*N
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero.
     """
     return _evaluate(_closed_sis_var_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -735,7 +737,7 @@ def closed_sis_cov_S_I(
 
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs R0 > 1.
     """
     return _evaluate(_closed_sis_cov_S_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -754,7 +756,7 @@ def closed_sis_log_q1(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs R0 > 1.
     """
     return _evaluate(_closed_sis_log_q1, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -772,7 +774,7 @@ def closed_sis_log_tau_Q(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs R0 > 1.
     """
     return _evaluate(_closed_sis_log_tau_Q, [N, R0, alpha1, mu], ignored=[alpha2, delta1])
 
@@ -791,7 +793,7 @@ def closed_sis_tau_Q(
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    closed_sis_log_tau_Q. It needs R0 - 1 > 0.
+    closed_sis_log_tau_Q. It needs R0 > 1.
     """
     return _evaluate(_closed_sis_tau_Q, [N, R0, alpha1, mu], ignored=[alpha2, delta1])
 
@@ -807,12 +809,12 @@ def closed_sis_rho(
 ) -> _Result:
     """The mean of I over its standard deviation, as R0 -> 1, in the closed SIS model.
 
-        sqrt(N)*abs(R0 - 1)
+        (R0 - 1)*sqrt(N)
 
-    Derived from the transition table; compare Section 3 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 3 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as R0 -> 1.
     """
     return _evaluate(_closed_sis_rho, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -834,7 +836,7 @@ def closed_sis_population_needed(
     Derived from the transition table; compare Section 3 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0.
+    term as R0 -> 1. It needs R0 > 1.
     """
     return _evaluate(_closed_sis_population_needed, [rho, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -854,8 +856,8 @@ def sir_mean_S(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_mean_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -875,8 +877,8 @@ def sir_mean_I(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_mean_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -896,8 +898,8 @@ def sir_mean_R(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_mean_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -915,8 +917,8 @@ def sir_var_S(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_var_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -934,8 +936,8 @@ def sir_var_I(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_var_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -953,8 +955,8 @@ def sir_var_R(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_var_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -972,8 +974,8 @@ def sir_cov_S_I(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_cov_S_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -991,8 +993,8 @@ def sir_cov_S_R(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_cov_S_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1010,8 +1012,8 @@ def sir_cov_I_R(
 
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_cov_I_R, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1030,8 +1032,8 @@ def sir_log_q1(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 >= delta1 and
+    alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_log_q1, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1049,8 +1051,8 @@ def sir_log_tau_Q(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
-    alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 >= delta1 and
+    alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_log_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -1069,7 +1071,7 @@ def sir_tau_Q(
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    sir_log_tau_Q. It needs alpha1 - delta1 >= 0 and alpha1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    sir_log_tau_Q. It needs alpha1 >= delta1 and alpha1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sir_tau_Q, [N, R0, alpha1, delta1, mu], ignored=[alpha2])
 
@@ -1085,12 +1087,12 @@ def sir_mean_S_asymptotic(
 ) -> _Result:
     """Mean of S, as alpha1 -> oo, in the SIR model.
 
-        N/R0
+        1/R0*N
 
-    Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 4 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sir_mean_S_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1106,12 +1108,12 @@ def sir_mean_I_asymptotic(
 ) -> _Result:
     """Mean of I, as alpha1 -> oo, in the SIR model.
 
-        N*(R0 - 1)/(R0*alpha1)
+        (R0 - 1)/(R0*alpha1)*N
 
-    Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 4 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sir_mean_I_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1127,12 +1129,12 @@ def sir_mean_R_asymptotic(
 ) -> _Result:
     """Mean of R, as alpha1 -> oo, in the SIR model.
 
-        N*(R0 - 1)/R0
+        (R0 - 1)/R0*N
 
-    Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 4 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sir_mean_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1148,12 +1150,12 @@ def sir_var_S_asymptotic(
 ) -> _Result:
     """Variance of S, as alpha1 -> oo, in the SIR model.
 
-        N*alpha1/R0**2
+        alpha1/R0^2*N
 
-    Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 4 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sir_var_S_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1169,12 +1171,12 @@ def sir_var_I_asymptotic(
 ) -> _Result:
     """Variance of I, as alpha1 -> oo, in the SIR model.
 
-        N*(R0 - 1)/R0**2
+        (R0 - 1)/R0^2*N
 
-    Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 4 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sir_var_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1190,12 +1192,12 @@ def sir_var_R_asymptotic(
 ) -> _Result:
     """Variance of R, as alpha1 -> oo, in the SIR model.
 
-        N*alpha1/R0**2
+        alpha1/R0^2*N
 
-    Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 4 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo.
     """
     return _evaluate(_sir_var_R_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1216,7 +1218,7 @@ def sir_cov_S_I_asymptotic(
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    term as alpha1 -> oo. It needs R0 > 1.
     """
     return _evaluate(_sir_cov_S_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1237,7 +1239,7 @@ def sir_cov_S_R_asymptotic(
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    term as alpha1 -> oo. It needs R0 > 1.
     """
     return _evaluate(_sir_cov_S_R_asymptotic, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1258,7 +1260,7 @@ def sir_cov_I_R_asymptotic(
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0.
+    term as alpha1 -> oo. It needs R0 > 1.
     """
     return _evaluate(_sir_cov_I_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1275,12 +1277,12 @@ def sir_rho(
     """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, in the SIR
     model.
 
-        sqrt(N*(R0 - 1))/alpha1
+        sqrt(R0 - 1)*sqrt(N)/alpha1
 
-    Derived from the transition table; compare Section 4 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 4 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo, then R0 -> 1.
     """
     return _evaluate(_sir_rho, [N, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1302,7 +1304,7 @@ def sir_population_needed(
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0.
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 > 1.
     """
     return _evaluate(_sir_population_needed, [rho, R0, alpha1], ignored=[alpha2, delta1, mu])
 
@@ -1323,7 +1325,7 @@ def sir_rho_threshold_first(
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
+    term as R0 -> 1. It needs R0 > 1 and alpha1 + 1 > delta1 and alpha1 >= delta1.
     """
     return _evaluate(_sir_rho_threshold_first, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -1344,7 +1346,7 @@ def sir_population_needed_threshold_first(
     Derived from the transition table; compare Section 4 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as R0 -> 1. It needs R0 - 1 > 0 and alpha1 + 1 - delta1 > 0 and alpha1 - delta1 >= 0.
+    term as R0 -> 1. It needs R0 > 1 and alpha1 + 1 > delta1 and alpha1 >= delta1.
     """
     return _evaluate(
         _sir_population_needed_threshold_first,
@@ -1366,9 +1368,9 @@ def sirs_mean_S(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_mean_S, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1386,9 +1388,9 @@ def sirs_mean_I(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_mean_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1406,9 +1408,9 @@ def sirs_mean_R(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_mean_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1426,9 +1428,9 @@ def sirs_var_S(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_var_S, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1446,9 +1448,9 @@ def sirs_var_I(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_var_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1466,9 +1468,9 @@ def sirs_var_R(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_var_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1486,9 +1488,9 @@ def sirs_cov_S_I(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_cov_S_I, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1506,9 +1508,9 @@ def sirs_cov_S_R(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_cov_S_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1526,9 +1528,9 @@ def sirs_cov_I_R(
 
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It needs alpha1 - delta1
-    >= 0 and alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 -
-    alpha2*delta1 > 0 and R0 - 1 > 0.
+    while the counts stay at least three standard deviations from zero. It needs alpha1 >=
+    delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1
+    and R0 > 1.
     """
     return _evaluate(_sirs_cov_I_R, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1547,9 +1549,8 @@ def sirs_log_q1(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 >= delta1 and alpha2
+    >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1 and R0 > 1.
     """
     return _evaluate(_sirs_log_q1, [N, R0, alpha1, alpha2, delta1], ignored=[mu])
 
@@ -1567,9 +1568,8 @@ def sirs_log_tau_Q(
 
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
-    approximation, and may be wrong by orders of magnitude. It needs alpha1 - delta1 >= 0 and
-    alpha2 - 1 >= 0 and alpha1*R0 + alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0
-    and R0 - 1 > 0.
+    approximation, and may be wrong by orders of magnitude. It needs alpha1 >= delta1 and alpha2
+    >= 1 and alpha1*R0 + alpha2*delta1*R0 + alpha2 > delta1*R0 + alpha2*delta1 and R0 > 1.
     """
     return _evaluate(_sirs_log_tau_Q, [N, R0, alpha1, alpha2, delta1, mu])
 
@@ -1588,8 +1588,8 @@ def sirs_tau_Q(
     An assumed form, after Section 2.3 of the paper: only what goes into it is derived from the
     transition table. It takes the number infected as normal, also in the far tail. It is an
     approximation, and may be wrong by orders of magnitude. Past the range of a float, use
-    sirs_log_tau_Q. It needs alpha1 - delta1 >= 0 and alpha2 - 1 >= 0 and alpha1*R0 +
-    alpha2*delta1*R0 + alpha2 - delta1*R0 - alpha2*delta1 > 0 and R0 - 1 > 0.
+    sirs_log_tau_Q. It needs alpha1 >= delta1 and alpha2 >= 1 and alpha1*R0 + alpha2*delta1*R0 +
+    alpha2 > delta1*R0 + alpha2*delta1 and R0 > 1.
     """
     return _evaluate(_sirs_tau_Q, [N, R0, alpha1, alpha2, delta1, mu])
 
@@ -1605,12 +1605,12 @@ def sirs_mean_S_asymptotic(
 ) -> _Result:
     """Mean of S, as alpha1 -> oo, in the SIRS model.
 
-        N/R0
+        1/R0*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    It holds for R0 > 1, alpha2 >= 1. Derived from the transition table; compare Section 5 of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as alpha1 -> oo.
     """
     return _evaluate(_sirs_mean_S_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1626,12 +1626,12 @@ def sirs_mean_I_asymptotic(
 ) -> _Result:
     """Mean of I, as alpha1 -> oo, in the SIRS model.
 
-        N*alpha2*(R0 - 1)/(R0*alpha1)
+        alpha2*(R0 - 1)/(alpha1*R0)*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    It holds for R0 > 1, alpha2 >= 1. Derived from the transition table; compare Section 5 of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as alpha1 -> oo.
     """
     return _evaluate(_sirs_mean_I_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1647,12 +1647,12 @@ def sirs_mean_R_asymptotic(
 ) -> _Result:
     """Mean of R, as alpha1 -> oo, in the SIRS model.
 
-        N*(R0 - 1)/R0
+        (R0 - 1)/R0*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    It holds for R0 > 1, alpha2 >= 1. Derived from the transition table; compare Section 5 of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as alpha1 -> oo.
     """
     return _evaluate(_sirs_mean_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1668,12 +1668,12 @@ def sirs_var_S_asymptotic(
 ) -> _Result:
     """Variance of S, as alpha1 -> oo, in the SIRS model.
 
-        N*alpha1/(R0**2*alpha2)
+        alpha1/(alpha2*R0^2)*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    It holds for R0 > 1, alpha2 >= 1. Derived from the transition table; compare Section 5 of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as alpha1 -> oo.
     """
     return _evaluate(_sirs_var_S_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1689,12 +1689,12 @@ def sirs_var_I_asymptotic(
 ) -> _Result:
     """Variance of I, as alpha1 -> oo, in the SIRS model.
 
-        N*(R0 - 1)/R0**2
+        (R0 - 1)/R0^2*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    It holds for R0 > 1, alpha2 >= 1. Derived from the transition table; compare Section 5 of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as alpha1 -> oo.
     """
     return _evaluate(_sirs_var_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1710,12 +1710,12 @@ def sirs_var_R_asymptotic(
 ) -> _Result:
     """Variance of R, as alpha1 -> oo, in the SIRS model.
 
-        N*alpha1/(R0**2*alpha2)
+        alpha1/(alpha2*R0^2)*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    It holds for R0 > 1, alpha2 >= 1. Derived from the transition table; compare Section 5 of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as alpha1 -> oo.
     """
     return _evaluate(_sirs_var_R_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1736,7 +1736,7 @@ def sirs_cov_S_I_asymptotic(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    term as alpha1 -> oo. It needs R0 > 1 and alpha2 >= 1.
     """
     return _evaluate(_sirs_cov_S_I_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1757,7 +1757,7 @@ def sirs_cov_S_R_asymptotic(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    term as alpha1 -> oo. It needs R0 > 1 and alpha2 >= 1.
     """
     return _evaluate(_sirs_cov_S_R_asymptotic, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1778,7 +1778,7 @@ def sirs_cov_I_R_asymptotic(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    term as alpha1 -> oo. It needs R0 > 1 and alpha2 >= 1.
     """
     return _evaluate(_sirs_cov_I_R_asymptotic, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -1795,12 +1795,12 @@ def sirs_rho(
     """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, in the SIRS
     model.
 
-        alpha2*sqrt(N*(R0 - 1))/alpha1
+        alpha2/alpha1*sqrt(R0 - 1)*sqrt(N)
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    It holds for R0 > 1, alpha2 >= 1. Derived from the transition table; compare Section 5 of
+    the paper. It is the large-population (linear noise) approximation around the stable
+    equilibrium, and is good while the counts stay at least three standard deviations from zero.
+    It keeps the leading term as alpha1 -> oo, then R0 -> 1.
     """
     return _evaluate(_sirs_rho, [N, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1822,7 +1822,7 @@ def sirs_population_needed(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo, then R0 -> 1. It needs R0 - 1 > 0 and alpha2 - 1 >= 0.
+    term as alpha1 -> oo, then R0 -> 1. It needs R0 > 1 and alpha2 >= 1.
     """
     return _evaluate(_sirs_population_needed, [rho, R0, alpha1, alpha2], ignored=[delta1, mu])
 
@@ -1838,12 +1838,12 @@ def sirs_mean_S_asymptotic_theta(
 ) -> _Result:
     """Mean of S, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
-        N*(theta + 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
+        (theta + 1)/(delta1*(R0 - 1)*theta + theta + R0)*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 5 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo along alpha2 = alpha1*theta.
     """
     return _evaluate(_sirs_mean_S_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1859,12 +1859,12 @@ def sirs_mean_I_asymptotic_theta(
 ) -> _Result:
     """Mean of I, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
-        N*theta*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
+        (R0 - 1)*theta/(delta1*(R0 - 1)*theta + theta + R0)*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 5 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo along alpha2 = alpha1*theta.
     """
     return _evaluate(_sirs_mean_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1880,12 +1880,12 @@ def sirs_mean_R_asymptotic_theta(
 ) -> _Result:
     """Mean of R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
-        N*(R0 - 1)/(R0*delta1*theta + R0 + theta - delta1*theta)
+        (R0 - 1)/(delta1*(R0 - 1)*theta + theta + R0)*N
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 5 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo along alpha2 = alpha1*theta.
     """
     return _evaluate(_sirs_mean_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1901,10 +1901,13 @@ def sirs_var_S_asymptotic_theta(
 ) -> _Result:
     """Variance of S, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+        (theta + 1)*((R0 + 1)*theta^2 + R0*(R0 + 2)*theta + R0)/(R0*theta*(theta +
+            R0)*(delta1*(R0 - 1)*theta + theta + R0))*N
+
+    It holds for R0 > 1. Derived from the transition table; compare Section 5 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo along alpha2 = alpha1*theta.
     """
     return _evaluate(_sirs_var_S_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1920,10 +1923,13 @@ def sirs_var_I_asymptotic_theta(
 ) -> _Result:
     """Variance of I, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+        ((R0^2 - R0 + 1)*theta^3 + (R0^3 + R0)*theta^2 + (R0^3 + R0^2 - R0)*theta + R0^2 -
+            R0)/(R0*(theta + R0)*(theta + 1)*(delta1*(R0 - 1)*theta + theta + R0))*N
+
+    It holds for R0 > 1. Derived from the transition table; compare Section 5 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo along alpha2 = alpha1*theta.
     """
     return _evaluate(_sirs_var_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1939,10 +1945,13 @@ def sirs_var_R_asymptotic_theta(
 ) -> _Result:
     """Variance of R, as alpha1 -> oo, with alpha2 = alpha1*theta, in the SIRS model.
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+        (R0*(R0 - 1)*theta^3 + (R0^3 - R0 + 1)*theta^2 + R0*(R0^2 - 2*R0 + 3)*theta +
+            R0)/(R0*theta*(theta + R0)*(theta + 1)*(delta1*(R0 - 1)*theta + theta + R0))*N
+
+    It holds for R0 > 1. Derived from the transition table; compare Section 5 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo along alpha2 = alpha1*theta.
     """
     return _evaluate(_sirs_var_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1963,7 +1972,7 @@ def sirs_cov_S_I_asymptotic_theta(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 > 1.
     """
     return _evaluate(_sirs_cov_S_I_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -1982,7 +1991,7 @@ def sirs_cov_S_R_asymptotic_theta(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 > 1.
     """
     return _evaluate(_sirs_cov_S_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -2001,7 +2010,7 @@ def sirs_cov_I_R_asymptotic_theta(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 - 1 > 0.
+    term as alpha1 -> oo along alpha2 = alpha1*theta. It needs R0 > 1.
     """
     return _evaluate(_sirs_cov_I_R_asymptotic_theta, [N, R0, theta, delta1], ignored=[alpha1, mu])
 
@@ -2018,12 +2027,12 @@ def sirs_rho_theta(
     """The mean of I over its standard deviation, as alpha1 -> oo and then R0 -> 1, with alpha2 =
     alpha1*theta, in the SIRS model.
 
-        sqrt(theta*N/(theta + 1))*abs(R0 - 1)
+        sqrt(theta/(theta + 1))*(R0 - 1)*sqrt(N)
 
-    Derived from the transition table; compare Section 5 of the paper. It is the
-    large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
+    It holds for R0 > 1. Derived from the transition table; compare Section 5 of the paper. It
+    is the large-population (linear noise) approximation around the stable equilibrium, and is
+    good while the counts stay at least three standard deviations from zero. It keeps the
+    leading term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1.
     """
     return _evaluate(_sirs_rho_theta, [N, R0, theta], ignored=[delta1, alpha1, mu])
 
@@ -2045,7 +2054,7 @@ def sirs_population_needed_theta(
     Derived from the transition table; compare Section 5 of the paper. It is the
     large-population (linear noise) approximation around the stable equilibrium, and is good
     while the counts stay at least three standard deviations from zero. It keeps the leading
-    term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 - 1 > 0.
+    term as alpha1 -> oo along alpha2 = alpha1*theta, then R0 -> 1. It needs R0 > 1.
     """
     return _evaluate(_sirs_population_needed_theta, [rho, R0, theta], ignored=[delta1, alpha1, mu])
 
@@ -2063,7 +2072,7 @@ def si_mean_S_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_mean_S_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
 
@@ -2081,7 +2090,7 @@ def si_mean_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_mean_I_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
 
@@ -2099,7 +2108,7 @@ def si_var_S_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_var_S_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
 
@@ -2117,7 +2126,7 @@ def si_var_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_var_I_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
 
@@ -2135,7 +2144,7 @@ def si_cov_S_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_cov_S_I_correction, [R0, delta1], ignored=[N, alpha1, alpha2, mu])
 
@@ -2153,7 +2162,7 @@ def si_cum3_S(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_cum3_S, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -2171,7 +2180,7 @@ def si_cum3_I(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_si_cum3_I, [N, R0, delta1], ignored=[alpha1, alpha2, mu])
 
@@ -2189,7 +2198,7 @@ def sis_mean_S_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_mean_S_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
 
@@ -2207,7 +2216,7 @@ def sis_mean_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_mean_I_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
 
@@ -2225,7 +2234,7 @@ def sis_var_S_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_var_S_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
 
@@ -2243,7 +2252,7 @@ def sis_var_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_var_I_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
 
@@ -2261,7 +2270,7 @@ def sis_cov_S_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_cov_S_I_correction, [R0, alpha1, delta1], ignored=[N, alpha2, mu])
 
@@ -2279,7 +2288,7 @@ def sis_cum3_S(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_cum3_S, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -2297,7 +2306,7 @@ def sis_cum3_I(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    alpha1 - delta1 >= 0 and delta1*R0 + 1 - delta1 > 0 and R0 - 1 > 0.
+    alpha1 >= delta1 and delta1*R0 + 1 > delta1 and R0 > 1.
     """
     return _evaluate(_sis_cum3_I, [N, R0, alpha1, delta1], ignored=[alpha2, mu])
 
@@ -2317,7 +2326,7 @@ def closed_sis_mean_S_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    R0 - 1 > 0.
+    R0 > 1.
     """
     return _evaluate(_closed_sis_mean_S_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
 
@@ -2337,7 +2346,7 @@ def closed_sis_mean_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    R0 - 1 > 0.
+    R0 > 1.
     """
     return _evaluate(_closed_sis_mean_I_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
 
@@ -2357,7 +2366,7 @@ def closed_sis_var_S_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    R0 - 1 > 0.
+    R0 > 1.
     """
     return _evaluate(_closed_sis_var_S_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
 
@@ -2377,7 +2386,7 @@ def closed_sis_var_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    R0 - 1 > 0.
+    R0 > 1.
     """
     return _evaluate(_closed_sis_var_I_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
 
@@ -2397,7 +2406,7 @@ def closed_sis_cov_S_I_correction(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    R0 - 1 > 0.
+    R0 > 1.
     """
     return _evaluate(_closed_sis_cov_S_I_correction, [R0], ignored=[N, alpha1, alpha2, delta1, mu])
 
@@ -2417,7 +2426,7 @@ def closed_sis_cum3_S(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    R0 - 1 > 0.
+    R0 > 1.
     """
     return _evaluate(_closed_sis_cum3_S, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
@@ -2437,7 +2446,7 @@ def closed_sis_cum3_I(
 
     Derived from the transition table. The expansion in the size is asymptotic: later terms help
     only while they shrink. It is for the time before extinction, which it leaves out. It needs
-    R0 - 1 > 0.
+    R0 > 1.
     """
     return _evaluate(_closed_sis_cum3_I, [N, R0], ignored=[alpha1, alpha2, delta1, mu])
 
