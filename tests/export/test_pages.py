@@ -13,8 +13,9 @@ from fadeout._api.record_holder import record_of
 from fadeout._export.notation.prose import inline_formula, prose
 from fadeout._export.output.latex import render
 from fadeout._export.output.outline import Section
-from fadeout._papers.loading import paper_names, reproduced
-from fadeout._papers.typeset import latex_files
+from fadeout._papers.documents.typeset import latex_files
+from fadeout._papers.loading import reproduced
+from fadeout._papers.names import paper_names
 from support import AWKWARD_TITLE, compile_latex, derived, run
 
 NAMES = {"var_I": r"\operatorname{Var}(I)", "level": r"\mathit{level}", "I": "I", "a": "a"}

@@ -13,7 +13,8 @@ import pytest
 import sympy
 
 import fadeout
-from fadeout._papers.loading import paper_names, reproduced
+from fadeout._papers.loading import reproduced
+from fadeout._papers.names import paper_names
 from fadeout._papers.rows import Cases, Digits
 from precision import assert_accurate, value_inside
 from support import ROOT, compile_latex, refusal, run
@@ -41,21 +42,26 @@ CORRECTED = {
         **dict.fromkeys(["slope above (32)", "(32)"], "(27)"),
     },
     "elmaroufy_taib": {
-        **dict.fromkeys(["(12)", "(16), second line", "rate in 6"], "slip"),
         **dict.fromkeys(["Table 1", "Table 2", "Table 2 at beta22 = 4", "Table 3"], "slip"),
-        "(17)": "(16), second line",
     },
     "greenwood_gordillo": {
         **dict.fromkeys(["(8)", "Table 1", "(17)", "(18)"], "slip"),
         "(13)": "Table 1",
-        "always bimodal": "refuted conjecture",
+        **dict.fromkeys(["always bimodal", "oscillations in 5"], "refuted conjecture"),
     },
 }
 UNDECIDED = {
     "lindholm2007": ["(53)"],
     "nasell2002": ["(2.6)", "q in 2.3"],
     "lindholm_britton2007": ["Table 1", "(24)"],
-    "elmaroufy_taib": ["(2)", "(4)", "(6)", "(19)", "(A.4)"],
+    "elmaroufy_taib": [
+        *["(2)", "(4)", "(6)", "(12)"],
+        "(16), second line",
+        "(17)",
+        "(19)",
+        "rate in 6",
+        "(A.4)",
+    ],
     "greenwood_gordillo": [],
 }
 MOMENTS = [
@@ -72,7 +78,7 @@ APPROXIMATIONS = {
         *(f"sigma_{state}^2 in 3" for state in "SI"),
         *(f"{moment} in {section}" for section in ("4", "5", "5, theta") for moment in MOMENTS),
     ],
-    "lindholm_britton2007": [*numbers((10, 12)), "(14)"],
+    "lindholm_britton2007": [*numbers((10, 12)), "(14)", "sigma_Y under (10)", "tau_R above (32)"],
     "elmaroufy_taib": [],
     "greenwood_gordillo": ["Section 7"],
 }
@@ -100,7 +106,7 @@ def test_every_verdict(paper):
     assert [entry["ref"] for entry in having("undecided")] == UNDECIDED[paper]
     assert {entry["ref"] for entry in having("approximation")} == set(APPROXIMATIONS[paper])
     for entry in entries:
-        assert " ".join(entry) == f"{RELEASED_KEYS} cause follows_from consequence place"
+        assert " ".join(entry) == f"{RELEASED_KEYS} cause follows_from consequence place label"
         verdict, example = entry["verdict"], entry["counterexample"]
         assert (verdict == "corrected") == bool(
             example and example["printed"] != example["derived"]
@@ -108,7 +114,8 @@ def test_every_verdict(paper):
         assert (verdict == "approximation") == bool(entry["limit"])
         assert (verdict == "undecided") == (entry["cause"] == "scan")
         agrees = verdict in ("reproduced", "approximation")
-        assert agrees == (entry["cause"] is None) == (entry["consequence"] is None)
+        assert (entry["cause"] is None) == (entry["consequence"] is None)
+        assert agrees == (entry["cause"] in (None, "notation"))
 
 
 @pytest.mark.parametrize("paper", paper_names())
@@ -128,9 +135,35 @@ def test_summaries_count_a_repeated_slip_once():
     assert "Definitions, not counted: (5)" in shown and "(slip, as in (27))" in shown
 
 
+def test_labels_are_fair():
+    labels = {(e.paper, e.ref): e.label for e in fadeout.papers()}
+    assert labels["lindholm2007", "(26)"] == labels["lindholm2007", "(29)"] == "holds in part"
+    assert labels["greenwood_gordillo", "always bimodal"] == "holds in part"
+    assert {labels["nasell2002", r] for r in APPROXIMATIONS["nasell2002"]} == {
+        "asymptotically exact"
+    }
+    assert {labels["lindholm2007", r] for r in numbers((48, 52))} == {"right in other notation"}
+
+
+def test_where_lindholms_variance_is_largest_inside():
+    """The region that the ledger names for (26) and (29), against a grid in delta."""
+    from fadeout_formulas.lindholm2007 import var_Y_beta
+
+    draw, delta, outcomes = np.random.default_rng(0), np.linspace(0, 1, 4001), set()
+    for R0, ratio, pi in draw.uniform([1.1, 0.5, 0.02], [12, 3, 0.98], (600, 3)):
+        gamma = ratio * R0
+        edge = (R0**2 / (2 * gamma**2)) ** (1 / 3)
+        if min(abs(ratio - 2), abs(pi - edge)) > 0.02:
+            variance = var_Y_beta(n=1e4, gamma=gamma, R0=R0, pi=pi, delta=delta)
+            is_inside = 0 < variance.argmax() < len(delta) - 1
+            assert is_inside == (gamma < 2 * R0 and pi > edge)
+            outcomes.add(is_inside)
+    assert outcomes == {False, True}
+
+
 def test_no_paper_is_credited_with_a_number_of_ours():
     refuted = {e.ref: e.counterexample for e in fadeout.papers() if e.cause == "refuted conjecture"}
-    assert [example["printed"] for example in refuted.values()] == [None] * 4
+    assert [example["printed"] for example in refuted.values()] == [None] * 5
     assert refuted["always bimodal"]["at"]["lambda"] > 1
     # The figures' own values are tried first, and pass.
     assert refuted["(26)"]["at"]["gamma"] == refuted["(29)"]["at"]["gamma"] == 15
@@ -238,7 +271,9 @@ def test_every_function_says_where_it_comes_from(paper):
         (sentence,) = re.findall(
             r"(?:Derived from|Transcribed|An assumed form).*?(?:paper|table|chapter)", about
         )
-        assert sentence.replace("-", "-{}").replace("ö", r"\"{o}") in document
+        # The document says once that a result is derived unless its caption says otherwise.
+        if not sentence.startswith("Derived"):
+            assert sentence.replace("-", "-{}").replace("ö", r"\"{o}") in document
         assert all(words in sentence for words in NOT_DERIVED.get(name, ()))
 
 
