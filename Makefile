@@ -7,10 +7,17 @@ test test-slow test-oldest: export OPENBLAS_NUM_THREADS = 1
 .PHONY: run test test-slow test-oldest lint bench
 
 run: .venv/installed
-	mkdir -p build
-	$(BIN)/fadeout derive two_type
-	$(BIN)/fadeout generate two_type -o build/two_type.py
-	$(BIN)/fadeout check two_type --module build/two_type.py
+	@printf '\n== The transition table of Lindholm (2007)\n'
+	$(BIN)/fadeout models two_type
+	@printf '\n== Its drift and noise matrices, two variances and the root, derived afresh\n'
+	$(BIN)/fadeout show lindholm2007 39 40 var_Y_beta var_Y_alpha critical_delta --fresh
+	@printf '\n== An asymptotic moment of Nåsell (2002)\n'
+	$(BIN)/fadeout show nasell2002 sir_var_I_asymptotic
+	@printf '\n== The generated functions, against exact Monte Carlo\n'
+	$(BIN)/python examples/lindholm.py
+	@printf '\n== The LaTeX and the functions\n'
+	$(BIN)/fadeout regenerate lindholm2007 --out build/papers
+	@printf 'They are in build/papers: latex/lindholm2007.tex is the document.\n'
 
 test: .venv/installed
 	$(BIN)/pytest -q -n 2 -m "not slow"
