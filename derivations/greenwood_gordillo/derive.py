@@ -40,7 +40,8 @@ SUMMARY = [
     "a factor I, and each G of (18) a factor 1/sqrt(N).",
     "The recursion (20) to (23) for the final size is right while susceptibles are left.",
     "The limit (24) is right on the clock jumps/(2 N^(2/3)). It is approached slowly.",
-    "The final size has two modes in all but small populations just above the threshold.",
+    "The final size has two modes when R0 is well above 1. Below the threshold, at it and just "
+    "above it there is one; how far above depends on the population's size.",
 ]
 
 
@@ -90,7 +91,8 @@ def main_results(paper: Paper, closed: Section, endemic: Section) -> None:
         "b + a*s - (1 + 2*theta)*s^2/2",
         derived=limiting_diffusion(closed)[0],
         latex="E(Y_s)",
-        meaning="Mean of the limiting diffusion; its noise is sqrt(2) W_s",
+        meaning="Mean of the limiting diffusion, on the clock s = jumps/(2 N^(2/3)); its noise is "
+        "sqrt(2) W_s",
         main=True,
     )
     in_beta = {endemic.model.symbols["R0"]: beta / (gamma + mu)}

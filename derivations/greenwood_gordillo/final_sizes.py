@@ -88,9 +88,9 @@ def bimodality(paper: Paper, closed: Model) -> None:
         "always bimodal",
         "refuted conjecture",
         "The chapter reports only some degree of bimodality, from simulations, and says that it "
-        "has no proof. In a small population just above the threshold, the exact distribution has "
-        "a shoulder but one mode. For n = 20 it holds at lambda = 1.5 and 2, and fails at 1.2.",
-        consequence="None for the large populations that it goes on to study.",
+        "has no proof. Just above the threshold, the exact distribution has a shoulder but one "
+        "mode. For n = 20 it holds at lambda = 1.5 and 2, and fails at 1.2.",
+        consequence="None where R0 is well above 1.",
     )
 
 

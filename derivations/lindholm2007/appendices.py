@@ -184,7 +184,10 @@ def cardano(
     def filled(form: Any) -> Any:
         return form.xreplace(known)
 
-    meaning = "The real stationary point of var_Y_beta besides 0, whether or not it lies in [0, 1]"
+    meaning = (
+        "Cardano's real root: the stationary point of var_Y_beta besides 0, whether or not it lies "
+        "in [0, 1]"
+    )
     add("critical_delta", r"\delta_1", root, meaning, "(52)")
     paper.identity("(52)", "The real root, for the right cubic", root, read=filled, at=at)
 

@@ -61,7 +61,7 @@ SUMMARY = [
     "term, so roots computed from the page are wrong. The right cubic has one real root, which is "
     "short.",
     "The value in (19) for delta = 1 is the limit from below. At delta = 1 itself the variance is "
-    "far smaller.",
+    "smaller, and far smaller if pi is small.",
     "The bounds (28) and (30) assume that the variance is largest at an end of [0, 1]. That holds "
     "whenever gamma >= 2 R0, as for childhood diseases. (31) lacks a factor 1/R0.",
     "The times to extinction rest on an assumed normal form. They show the trend in delta, but can "

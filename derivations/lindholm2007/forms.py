@@ -67,7 +67,7 @@ def in_delta(
             is_limit = kind == "beta" and end == 1
             form(
                 f"var_Y_{kind}_at_{end}",
-                ref,
+                [ref, "(19) at delta = 1"] if is_limit else ref,
                 text,
                 derived=section.given({delta: end})[f"var_Y_{kind}"],
                 latex=rf"\sigma^2_{{Y,\{kind}}}({end})",
@@ -126,8 +126,21 @@ def in_delta(
     )
     at_1 = "n/gamma + n/R0 * (2*R0 + gamma/pi)/(2*R0 + gamma)"
     ends("(22)", by_alpha, "alpha", "n/gamma + n/R0", at_1)
-    form("n_bound_beta_0", "(28)", "gamma^2*(1/gamma + 1/R0)", holds=SHARE)
-    form("n_bound_beta_1", "(30)", "gamma^2*(1/(gamma*pi) + pi/R0)", holds=SHARE)
+    meaning = "The n above which the mean infected exceeds its deviation, {}. The paper takes it {}"
+    form(
+        "n_bound_beta_0",
+        "(28)",
+        "gamma^2*(1/gamma + 1/R0)",
+        holds=SHARE,
+        meaning=meaning.format("at delta = 0", "as the bound for pi >= R0/gamma"),
+    )
+    form(
+        "n_bound_beta_1",
+        "(30)",
+        "gamma^2*(1/(gamma*pi) + pi/R0)",
+        holds=SHARE,
+        meaning=meaning.format("as delta tends to 1", "as the bound for pi < R0/gamma"),
+    )
     bound = "gamma^2*(1/gamma + {1/R0} * (2*R0 + gamma/pi)/(2*R0 + gamma))"
     form("n_bound_alpha", "(31)", bound, holds=SHARE)
 
@@ -150,7 +163,15 @@ def in_delta(
     ):
         form(name, ref, text, holds=UNEQUAL, simplified=True, at=at)
     root = "pi*((2*gamma^2/R0^2)^(1/3) - 2)/(1 - 2*pi)"
-    form("critical_delta", "(52)", root, holds=UNEQUAL, simplified=True, main=True, at=at)
+    form(
+        "critical_delta",
+        ["(52)", "(47)", "(44)"],
+        root,
+        holds=UNEQUAL,
+        simplified=True,
+        main=True,
+        at=at,
+    )
 
 
 def matrices(paper: Paper) -> None:

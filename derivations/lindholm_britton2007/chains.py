@@ -91,10 +91,9 @@ def without_immunity(paper: Paper, chains: Section, rate: sympy.Expr) -> None:
     paper.explain(
         "(22)",
         "slip",
-        "The term in eps lacks a factor n. The counter-example is for k = 2.",
+        "The term in eps lacks a factor n.",
         consequence="None, since it is quoted from earlier work, and the paper's own "
-        "approximations do "
-        "not use it.",
+        "approximations do not use it.",
         mended=mended,
     )
     chains.result(

@@ -50,7 +50,7 @@ SUMMARY = [
     "(22) lacks a factor n. (27) has an extra tau_R, and eps for eps/(1 + eps); the first passes "
     "into (32) and its example. No conclusion changes.",
     "(11) and (12) need n R0^2/alpha^3 to be small, besides a large alpha.",
-    "The times to extinction are heuristics, and miss the chain's own by a factor of two or more. "
+    "The times to extinction are heuristics, and can miss the chain's own by a factor of two. "
     "That more mixing lengthens the time holds in simulation.",
 ]
 

@@ -27,6 +27,8 @@ def results(paper: Paper, one: Section, chains: Section) -> None:
         "sqrt(2*pi*n*(R0 - 1))/(mu*alpha*R0) * exp(n * (R0 - 1)/(2*alpha^2))",
         holds=ENDEMIC,
         main=True,
+        meaning="The normal form (9) of the mean time to extinction, for a large alpha. "
+        "The verdict is against (9), and not against the true time",
     )
     form("take_off", "(20)", "1 - 1/(x*R0)", holds="x*R0 > 1", main=True)
     form(
@@ -44,6 +46,7 @@ def results(paper: Paper, one: Section, chains: Section) -> None:
         {"tau_0": "tau_n*harmonic(k)"},
         holds=f"{ENDEMIC}, 0 <= eps <= 1, k >= 1",
         main=True,
+        meaning="Mean time to extinction of the birth-death chain, to first order in eps",
     )
     rate = chains.given({k: 2})["reinfection_rate"]
     time = mean_time(community_chain(2, immunity=True))

@@ -392,8 +392,8 @@ def var_Y_equal_beta(
 
     It holds for 0 < pi < 1. Derived from the transition table; compare (13) of the paper. It is
     the large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. The second term lacks a
-    factor 1/beta.
+    while the counts stay at least three standard deviations from zero. On the printed form: The
+    second term lacks a factor 1/beta.
     """
     return _evaluate(_var_Y_equal_beta, [n, mu, gamma, pi, alpha1, alpha2, beta])
 
@@ -426,7 +426,7 @@ def var_Y_beta(
     It holds for 0 <= delta < 1, 0 < pi < 1. Derived from the transition table; compare (16) of
     the paper. It is the large-population (linear noise) approximation around the stable
     equilibrium, and is good while the counts stay at least three standard deviations from zero.
-    In (18), second line: a4 has R0^2 (mu gamma)^3, not R0^3 (mu gamma)^4.
+    On the printed (18), second line: a4 has R0^2 (mu gamma)^3, not R0^3 (mu gamma)^4.
     """
     return _evaluate(_var_Y_beta, [n, gamma, R0, pi, delta], ignored=[mu])
 
@@ -538,8 +538,8 @@ def var_Y_beta_curvature(
 
     It holds for 0 < pi < 1. Derived from the transition table; compare (20) of the paper. It is
     the large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. It is too small by a
-    factor (mu gamma R0)^2.
+    while the counts stay at least three standard deviations from zero. On the printed form: It
+    is too small by a factor (mu gamma R0)^2.
     """
     return _evaluate(_var_Y_beta_curvature, [n, gamma, R0, pi], ignored=[delta, mu])
 
@@ -706,8 +706,8 @@ def n_bound_alpha(
 
     It holds for 0 < pi < 1. Derived from the transition table; compare (31) of the paper. It is
     the large-population (linear noise) approximation around the stable equilibrium, and is good
-    while the counts stay at least three standard deviations from zero. The fraction lacks a
-    factor 1/R0.
+    while the counts stay at least three standard deviations from zero. On the printed form: The
+    fraction lacks a factor 1/R0.
     """
     return _evaluate(_n_bound_alpha, [gamma, R0, pi], ignored=[mu])
 
@@ -723,9 +723,8 @@ def stationary_cubic(
 ) -> _Result:
     """The cubic whose roots, with 0, are the stationary points of var_Y_beta.
 
-    Derived from the transition table; compare (47) of the paper. It needs pi <= 1 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 > 192*pi**5*R0**4 +
-    160*pi**3*R0**4 + 12*pi*R0**4.
+    Derived from the transition table; compare (47) of the paper. It needs pi <= 1 and 2*pi - 1
+    != 0.
     """
     return _evaluate(_stationary_cubic, [gamma, R0, pi, delta], ignored=[n, mu])
 
@@ -743,8 +742,8 @@ def b0(
         2*pi/(1 - 2*pi)
 
     It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (48) of the
-    paper. This form is ours, simplified from the paper's. As printed, a1 to a4 must stand for
-    the coefficients of the cubic, from the highest down.
+    paper. This form is ours, simplified from the paper's. On the printed form: As printed, a1
+    to a4 must stand for the coefficients of the cubic, from the highest down.
     """
     return _evaluate(_b0, [R0, pi], ignored=[gamma, n, mu])
 
@@ -762,8 +761,8 @@ def b1(
         0
 
     It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (49) of the
-    paper. This form is ours, simplified from the paper's. As printed, a1 to a4 must stand for
-    the coefficients of the cubic, from the highest down.
+    paper. This form is ours, simplified from the paper's. On the printed form: As printed, a1
+    to a4 must stand for the coefficients of the cubic, from the highest down.
     """
     return _evaluate(_b1, [R0, pi], ignored=[gamma, n, mu])
 
@@ -781,8 +780,8 @@ def b2(
         -2*gamma^2*pi^3/(R0^2*(1 - 2*pi)^3)
 
     It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (50) of the
-    paper. This form is ours, simplified from the paper's. As printed, a1 to a4 must stand for
-    the coefficients of the cubic, from the highest down.
+    paper. This form is ours, simplified from the paper's. On the printed form: As printed, a1
+    to a4 must stand for the coefficients of the cubic, from the highest down.
     """
     return _evaluate(_b2, [gamma, R0, pi], ignored=[n, mu])
 
@@ -800,8 +799,8 @@ def D(
         gamma^4*pi^6/(R0^4*(1 - 2*pi)^6)
 
     It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (51) of the
-    paper. This form is ours, simplified from the paper's. As printed, it needs b0, b1 and b2 as
-    they are read in (48) to (50).
+    paper. This form is ours, simplified from the paper's. On the printed form: As printed, it
+    needs b0, b1 and b2 as they are read in (48) to (50).
     """
     return _evaluate(_D, [gamma, R0, pi], ignored=[n, mu])
 
@@ -814,13 +813,16 @@ def critical_delta(
     n: ArrayLike | None = None,
     mu: ArrayLike | None = None,
 ) -> _Result:
-    """The real stationary point of var_Y_beta besides 0, whether or not it lies in [0, 1].
+    """Cardano's real root: the stationary point of var_Y_beta besides 0, whether or not it lies in
+    [0, 1].
 
         pi*((2*gamma^2/R0^2)^(1/3) - 2)/(1 - 2*pi)
 
     It holds for 0 < pi < 1, pi != 1/2. Derived from the transition table; compare (52) of the
-    paper. This form is ours, simplified from the paper's. As printed, it needs b0, b1 and b2 as
-    they are read in (48) to (50).
+    paper. This form is ours, simplified from the paper's. On the printed form: As printed, it
+    needs b0, b1 and b2 as they are read in (48) to (50). On the printed (47): The cubic lacks
+    the term (3 a1 a5 + a2 a4) delta. Both sides are compared after division by a3 a5. On the
+    printed (44): a4 has R0^2 (mu gamma)^3, not R0^3 (mu gamma)^4.
     """
     return _evaluate(_critical_delta, [gamma, R0, pi], ignored=[n, mu])
 
@@ -837,9 +839,8 @@ def complex_delta_real(
 
         pi*cbrt(2*gamma**2/R0**2)/(2*(2*pi - 1)) + 2*pi/(2*pi - 1)
 
-    Derived from the transition table; compare (53) of the paper. It needs pi <= 1 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 > 192*pi**5*R0**4 +
-    160*pi**3*R0**4 + 12*pi*R0**4.
+    Derived from the transition table; compare (53) of the paper. It needs pi <= 1 and 2*pi - 1
+    != 0.
     """
     return _evaluate(_complex_delta_real, [gamma, R0, pi], ignored=[n, mu])
 
@@ -856,9 +857,8 @@ def complex_delta_imag(
 
         pi*sqrt(3*cbrt(2*gamma**2/R0**2)**2/(2*pi - 1)**2)/2
 
-    Derived from the transition table; compare (53) of the paper. It needs pi <= 1 and
-    64*pi**6*R0**4 + 240*pi**4*R0**4 + 60*pi**2*R0**4 + R0**4 > 192*pi**5*R0**4 +
-    160*pi**3*R0**4 + 12*pi*R0**4.
+    Derived from the transition table; compare (53) of the paper. It needs pi <= 1 and 2*pi - 1
+    != 0.
     """
     return _evaluate(_complex_delta_imag, [gamma, R0, pi], ignored=[n, mu])
 

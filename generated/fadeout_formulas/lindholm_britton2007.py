@@ -322,8 +322,8 @@ def tau_SI(
     It holds for R0 > 1, 0 <= eps <= 1, k >= 1. Transcribed from (22) of the paper, and not
     derived. A missing factor n is put back, and it then agrees with the chain (21) for k = 2 to
     8. It is of first order in eps, and needs eps*n*tau_n to be small. It treats whole
-    communities as endemic or not, and may miss by a factor of two or more. The term in eps
-    lacks a factor n. The counter-example is for k = 2.
+    communities as endemic or not, and may miss by a factor of two or more. On the printed form:
+    The term in eps lacks a factor n.
     """
     return _evaluate(_tau_SI, [n, R0, mu, k, eps, tau_n], ignored=[alpha])
 
@@ -397,8 +397,8 @@ def exponent_k2(
     It holds for R0 > 1, 0 <= eps <= 1. An assumed form, after (31) and (32) of the paper: only
     what goes into it is derived from the transition table. It takes the geometric tau_n, and
     tau_R as 1/(mu*R0). It treats whole communities as endemic or not, and may miss by a factor
-    of two or more. The denominator should have R0^2, and no mu: the factor 1/(mu R0) is the
-    extra tau_R.
+    of two or more. On the printed form: The denominator should have R0^2, and no mu: the factor
+    1/(mu R0) is the extra tau_R.
     """
     return _evaluate(_exponent_k2, [n, R0, alpha, eps], ignored=[mu])
 

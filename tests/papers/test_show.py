@@ -19,7 +19,7 @@ def reproduce():
     paper = fadeout.Paper("own", "", {"(1)": N / R0, "(2)": N * (R0 - 1) / alpha})
     sir = paper.derive("SIR", "sir")
     paper.identity("(1)", "Mean of S", sir.result("mean_S", "m", "mean_S"))
-    paper.identity("(2)", "Mean of I", sir.result("mean_I", "y", "mean_I"))
+    paper.identity("(2)", "Mean of I", sir.result("mean_I", "y", "mean_I", ref="(2)"))
     paper.explain("(2)", "slip", "It lacks 1/R0.", consequence="None.")
     paper.authors_form(%s)
     return paper
@@ -53,6 +53,7 @@ def test_every_formula_has_its_value_and_so_has_its_function(paper):
     module = import_module(f"fadeout_formulas.{paper}")
     results = run("show", paper, "--all", "--json").json()
     assert {result["name"] for result in results if result["is_function"]} <= set(module.__all__)
+    assert {result.name for result in fadeout.show(paper, all=True)} >= set(module.__all__)
     for result in (result for result in results if result["value"] is not None):
         close = pytest.approx(result["value"], rel=1e-9, abs=1e-300)
         assert evaluated(result) == close, result["name"]
@@ -92,6 +93,7 @@ def test_a_result_is_found_by_name_or_number_and_a_wrong_name_gets_the_nearest()
     for wanted in ("var_Y_beta", 16, "(16)"):
         assert [result.name for result in fadeout.show("lindholm2007", wanted)] == ["var_Y_beta"]
     assert '"var_Y_beta"' in refusal("show", "lindholm2007", "var_y_bta")
+    assert '"critical_delta"' in refusal("show", "lindholm2007", "cardano")
     assert '"lindholm2007"' in refusal("show", "lindholm")
     assert "has its row" in refusal("show", "lindholm2007", "26")
     assert "not both" in refusal("show", "lindholm2007", "16", "--all")
@@ -120,6 +122,10 @@ def test_the_latex_needs_only_amsmath(tmp_path):
         ('"mean_S", "(1)", "N*s", {"s": "1/alpha"}, holds="R0 > 1"', "not the derived formula"),
         ('"mean_S", "(1)", "N*s", {"s": "s"}, holds="R0 > 1"', "defined by itself"),
         ('"mean_S", "(1)", "N/R0"', "must imply R0 > 1"),
+        ('"mean_S", "(1)", "N/R0", holds="R0 > 0.999"', "must imply R0 > 1"),
+        ('"mean_S", "(1)", "N/R0", holds="R0 >= 1 and N > 0"', "must imply R0 > 1"),
+        ('"mean_S", "(1)", "N/min(R0, 10^6)", holds="R0 > 1"', "has no min("),
+        ('"mean_I", "(1)", "N*(R0 - 1)/(R0*alpha)", holds="R0 > 1"', "is compared with (2)"),
         ('"mean_S", "(1)", "N/{R0}", holds="R0 > 1"', "the printed form is right"),
         ('"mean_I", "(2)", "N*(R0 - 1)/(R0*alpha)", holds="R0 > 1"', "put braces around"),
         ('"mean_I", "(2)", "N*(R0 - 1)/alpha", holds="R0 > 1"', "not the derived formula"),

@@ -3,25 +3,30 @@
 import graphlib
 import random
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import sympy
 
 from fadeout._algebra.evaluate import evaluate
+from fadeout._algebra.functions import Remainder, Step
+from fadeout._algebra.text import as_text
 from fadeout._errors import InputError, located, quoted
 from fadeout._export.notation.as_typed import typed_latex, unmarked
 from fadeout._model.expressions import BUILT_IN, names_in, parse
 from fadeout._model.reading.subscripts import COMPARISONS
-from fadeout._numerics.tolerances import PRECISE_ROUNDING
+from fadeout._numerics.tolerances import PRECISE_ROUNDING, SAME_VALUE
 from fadeout._papers.notation import Values, adopted, checked_name, leaves, require_values
 from fadeout._papers.rows import Row, Verdict
-from fadeout._theory.formulas.formula import Formula, as_ratio, symbols_of, value_of
+from fadeout._theory.formulas.formula import Form, Formula, as_ratio, symbols_of, value_of
 from fadeout._theory.formulas.validity import in_words
 
 _POINTS = 24
 _MOST_DRAWS = 5_000
+_HALVINGS = 48
+_KINKS = (sympy.Min, sympy.Max, sympy.Abs, sympy.sign, Step, Remainder)
 
 
 @dataclass(frozen=True)
@@ -90,31 +95,47 @@ def _expression(text: str, where: Mapping[str, str], point: Values, brackets: st
     return parse(text.translate(marks), names)
 
 
-def points_where(holds: str, point: Values) -> list[Values]:
-    """Points near `point` and far from it that meet `holds`: comparisons such as 0 <= x < 1, with
-    commas between them."""
-    comparisons: list[tuple[sympy.Expr, str, sympy.Expr]] = []
-    for chain in filter(str.strip, holds.split(",")):
+Comparison = tuple[sympy.Expr, str, sympy.Expr]
+
+
+def _comparisons(holds: str, point: Values) -> list[Comparison]:
+    """`holds` has chains such as 0 <= x < 1, with a comma or "and" between them."""
+    comparisons: list[Comparison] = []
+    for chain in filter(str.strip, re.split(r",|\band\b", holds)):
         first, *rest = re.split("([<>!]=|[<>])", chain)
         if not rest:
             raise InputError(f"`holds` has comparisons such as R0 > 1, not {quoted(chain.strip())}")
         sides = [_expression(side.strip(), {}, point, "  ") for side in (first, *rest[1::2])]
         comparisons += zip(sides, rest[::2], sides[1:], strict=False)
+    return comparisons
+
+
+def _meets(comparisons: Sequence[Comparison], there: Values, slack: float = 0) -> bool:
+    """With `slack`, a point that near to an end which is included counts too."""
+    pairs = ((evaluate(a, there), is_, evaluate(b, there)) for a, is_, b in comparisons)
+    return all(
+        COMPARISONS[is_](a, b) or (is_ in ("<=", ">=") and abs(a - b) <= slack * abs(b))
+        for a, is_, b in pairs
+    )
+
+
+def _draws(point: Values) -> Iterator[Values]:
+    """`point`, and others near it and far from it."""
     draw = random.Random(0)
-    points = []
     for attempt in range(_MOST_DRAWS):
         decades = 2 * draw.random() if attempt else 0
-        there = {
+        yield {
             symbol: value * sympy.Rational(f"{10 ** draw.uniform(-decades, decades):.3g}")
             for symbol, value in sorted(point.items(), key=str)
         }
-        if all(
-            COMPARISONS[is_](evaluate(a, there), evaluate(b, there)) for a, is_, b in comparisons
-        ):
-            points.append(there)
-        if len(points) == _POINTS:
-            return points
-    raise InputError(f"too few points near the given values meet {quoted(holds)}")
+
+
+def points_where(holds: str, point: Values) -> list[Values]:
+    comparisons = _comparisons(holds, point)
+    points = list(islice((p for p in _draws(point) if _meets(comparisons, p)), _POINTS))
+    if len(points) < _POINTS:
+        raise InputError(f"too few points near the given values meet {quoted(holds)}")
+    return points
 
 
 def prove(
@@ -132,6 +153,8 @@ def prove(
         raise InputError("braces must go around a whole term or factor")
     if evidence := _first_difference(written, derived, points):
         raise InputError(f"it is not the derived formula: {evidence}")
+    if kinks := written.atoms(*_KINKS) - derived.atoms(*_KINKS):
+        raise InputError(f"the derived formula has no {as_text(min(kinks, key=str))}")
     for power in (1, 2):
         excess = as_ratio(written**power - derived**power)
         if excess and all(generator.is_Symbol for generator in excess.field.generators):
@@ -149,13 +172,31 @@ def _first_difference(written: sympy.Expr, derived: sympy.Expr, points: Sequence
     return ""
 
 
-def require_inside(formula: Formula, points: Sequence[Values]) -> None:
-    """Refuse conditions that let in a point where the derived formula does not hold."""
+def require_inside(formula: Formula, holds: str, points: Sequence[Values]) -> None:
+    """Refuse conditions that let in a point where the derived formula does not hold. They are tried
+    at `points`, and just beyond the edge of each of the formula's own."""
     domains = [part.domain for part in formula.parts()]
-    for condition in (condition for domain in domains for condition in domain.conditions):
-        for there in points if symbols_of(condition.form) <= points[0].keys() else ():
-            if value_of(condition.form, there) < 0:
-                raise InputError(f"`holds` must imply {in_words(domains)}")
+    comparisons = _comparisons(holds, points[0])
+    own = {id(c): c for domain in domains for c in domain.conditions}.values()
+    for condition in (c for c in own if symbols_of(c.form) <= points[0].keys()):
+        form = condition.form
+        outside = (p for p in islice(_draws(points[0]), 4 * _POINTS) if value_of(form, p) < 0)
+        edges = (_beyond_the_edge(form, points[0], there) for there in islice(outside, 3))
+        if any(value_of(form, there) < 0 for there in points) or any(
+            _meets(comparisons, edge, SAME_VALUE * condition.strict) for edge in edges
+        ):
+            raise InputError(f"`holds` must imply {in_words(domains)}")
+
+
+def _beyond_the_edge(form: Form, inside: Values, outside: Values) -> Values:
+    """By bisection, a point where `form` is only just negative."""
+    for _ in range(_HALVINGS):
+        middle = {symbol: (value + outside[symbol]) / 2 for symbol, value in inside.items()}
+        if value_of(form, middle) < 0:
+            outside = middle
+        else:
+            inside = middle
+    return outside
 
 
 def checked_form(form: AuthorsForm, source: Any, point: Values) -> AuthorsForm:
@@ -172,7 +213,7 @@ def checked_form(form: AuthorsForm, source: Any, point: Values) -> AuthorsForm:
     points = points_where(form.holds, point)
     written = [prove(text, where, expr, points) for text, expr in zip(texts, derived, strict=True)]
     if isinstance(source, Formula):
-        require_inside(source, points)
+        require_inside(source, form.holds, points)
     values = [float(evaluate(expr, point)) for expr in written]
     return replace(form, where=where, point=point, values=values)
 

@@ -311,6 +311,9 @@ class Paper(Holder[Contents]):
                 raise InputError("that name is taken")
             if derived is None and name not in items:
                 raise unknown("result", name, items)
+            cited = items[name].provenance.ref if name in items else ""
+            if cited in contents.rows and cited not in refs:
+                raise InputError(f"the result is compared with {cited}, and not with {refs[0]}")
             point = contents.notation.point()
             left = name_latex(checked_name("result's", name))
             if isinstance(item := items.get(name), Result):

@@ -186,5 +186,6 @@ def _named(
     lower = {name.lower(): name for name in names}
     near = [lower[name] for name in difflib.get_close_matches(word, lower, n=4)]
     near = near or [name for name in names if word in name.lower()][:4]
+    near = near or [result.name for result in listed if word in result.meaning.lower()][:6]
     hint = f"did you mean {', '.join(map(quoted, near))}?" if near else "--all lists them"
     raise InputError(f"{data['name']} has no result {quoted(wanted)}; {hint}")

@@ -13,6 +13,7 @@ from fadeout._papers.authors_forms import AuthorsForm
 from fadeout._papers.contents import Chapter, Contents, Display, Origin, Result, findable
 from fadeout._papers.rows import Digits
 from fadeout._theory.formulas.formula import as_ratio
+from fadeout._theory.formulas.moment_names import LARGE_SIZE
 
 
 def layout_of(chapter: Chapter, tex: Tex) -> Layout:
@@ -53,15 +54,21 @@ def note_on(paper: Contents, form: AuthorsForm) -> str:
     notes = ["This form is ours, simplified from the paper's."] if form.is_simplified else []
     for at, ref in enumerate(form.refs):
         if why := paper.rows[ref].explanation:
-            notes.append(f"In {findable(ref)}: {why.remark}" if at else why.remark)
+            notes.append(f"On the printed {findable(ref) if at else 'form'}: {why.remark}")
     return " ".join(notes)
 
 
 def full_note_on(paper: Contents, form: AuthorsForm) -> str:
-    """The note, and where the result comes from if it is not derived."""
+    """The note, and where the result comes from if it is not derived, and where it is good."""
     sources = (item.provenance for item in paper.items if item.name == form.name)
     others = (str(source) for source in sources if source.origin is not Origin.DERIVED)
-    return " ".join([note_on(paper, form), *others]).strip()
+    caveats = (caveat_of(result) for result in paper.results if result.name == form.name)
+    return " ".join(filter(None, [note_on(paper, form), *others, *caveats]))
+
+
+def caveat_of(result: Result) -> str:
+    """Less what holds for every moment."""
+    return result.formula.caveat.replace(LARGE_SIZE, "").strip()
 
 
 def table_cells(paper: Contents, ref: str) -> list[list[str]]:

@@ -1,5 +1,6 @@
 """A paper's results as plain data, which `show` prints and `regenerate` stores."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,12 +16,14 @@ from fadeout._model.expressions import names_in
 from fadeout._papers.authors_forms import AuthorsForm, in_order_of_use
 from fadeout._papers.contents import Contents, Display, Origin, Result, findable, place_of
 from fadeout._papers.documents.displays import (
+    caveat_of,
     display_of,
     form_rows,
     full_note_on,
     table_cells,
     table_latex,
 )
+from fadeout._papers.documents.typeset import routines_in
 from fadeout._papers.rows import Entry
 from fadeout._theory.formulas.formula import as_ratio
 from fadeout._theory.formulas.validity import in_words
@@ -40,6 +43,9 @@ def shown_data(paper: Contents) -> Fields:
             own = _of_display(item) if isinstance(item, Display) else _of_result(paper, item)
             latex = display_of(paper, chapter, item)
             results.append(_fields(item.name, item.meaning, latex) | own | _source(item, rows))
+            if isinstance(item, Result):
+                results[-1]["note"] = f"{results[-1]['note']} {caveat_of(item)}".strip()
+    results += [_of_routine(name, about) for name, about in routines_in(paper.routines)]
     return {
         "name": paper.name,
         "citation": paper.citation,
@@ -103,6 +109,20 @@ def _of_table(paper: Contents, entry: Entry, caption: str) -> Fields:
         else "",
         "is_main": True,
         "lines": [" ".join(unmarked(c) + " *"["{" in c] for c in row).rstrip() for row in cells],
+    }
+
+
+def _of_routine(name: str, about: str) -> Fields:
+    meaning, _, note = about.partition("\n\n")
+    number = re.search(r"\(\d+\)", about)
+    label = "a numeric function"
+    return _fields(name, " ".join(meaning.split()).removesuffix("."), "") | {
+        "ref": number[0] if number else "",
+        "place": number[0] if number else "",
+        "verdict": label,
+        "label": label,
+        "note": " ".join(note.split()),
+        "is_function": True,
     }
 
 

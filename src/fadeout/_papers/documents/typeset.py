@@ -40,7 +40,7 @@ def macro_name(paper: str, result: str) -> str:
     return re.sub("[0-9]", lambda digit: _DIGITS[int(digit[0])], joined)
 
 
-def _routines(source: str) -> list[tuple[str, str]]:
+def routines_in(source: str) -> list[tuple[str, str]]:
     """Each numeric function with its docstring, which says where it comes from."""
     functions = (node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
     return [
@@ -194,7 +194,7 @@ def latex_files(paper: Contents) -> dict[str, str]:
         "macros": macros,
         "main": list(main.values()),
         "others": others,
-        "routines": _routines(paper.routines),
+        "routines": routines_in(paper.routines),
         "tally": tally(paper.ledger),
         "ledger": [(row, cause_of(row), _evidence(row, names, written)) for row in paper.ledger],
         "uncounted": uncounted(paper),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import sympy
 
+from fadeout._algebra.rational_functions import has_one_sign
 from fadeout._algebra.text import as_text
 from fadeout._theory.formulas.formula import NO_STATE, Condition, Domain, as_ratio
 
@@ -12,7 +13,12 @@ _MOST_TERMS = 12
 
 def _inequality(condition: Condition) -> str:
     """With no minus on either side, and a number on the right: R0 > 1 and p <= 1."""
-    terms = sympy.Add.make_args(as_ratio(condition.form).tidy({}).expand())
+    ratio = as_ratio(condition.form)
+    constant, factors = ratio.factors
+    mixed = [factor for factor, _ in factors if not has_one_sign(factor)]
+    if condition.strict and constant > 0 and mixed and all(power % 2 == 0 for _, power in factors):
+        return " and ".join(f"{as_text(ratio.field.expression(f))} != 0" for f in mixed)
+    terms = sympy.Add.make_args(ratio.tidy({}).expand())
     larger = sympy.Add(*(term for term in terms if term.as_coeff_Mul()[0] > 0))
     smaller = sympy.Add(*(-term for term in terms if term.as_coeff_Mul()[0] < 0))
     equal = "" if condition.strict else "="
