@@ -47,28 +47,29 @@ def joined(index: Index, state: int) -> Index:
 
 @dataclass
 class Recursion:
-    """`total` adds up products. `solve` takes equations and, by unknown, their right sides."""
+    """`total` adds up products. `solve` takes equations and, by unknown, their right sides.
+    `solved` may start with what is known, by degree and step."""
 
     jumps: Sequence[Sequence[int]]  # in the independent states
     rates: Sequence[Taylor]
     one: Number
     total: Callable[[Products], Number]
     solve: Solver
-    _solved: dict[tuple[int, int], Solution] = field(default_factory=dict)
+    solved: dict[tuple[int, int], Solution] = field(default_factory=dict)
     _tilted: dict[tuple[Index, Index, int], Number] = field(default_factory=dict)
     _moved: dict[Index, Taylor] = field(default_factory=dict)
 
     def term(self, states: Index, step: int) -> Number:
         """One step of a joint cumulant. Only what it rests on is solved for."""
-        if (stage := (len(states), step)) not in self._solved:
+        if (stage := (len(states), step)) not in self.solved:
             unknowns = list(combinations_with_replacement(range(len(self.jumps[0])), len(states)))
             sides = {index: -self.source(index, step) for index in unknowns}
             if any(sides.values()):
                 rows = [self.equation(index) for index in unknowns]
-                self._solved[stage] = cache(self.solve(rows, sides))
+                self.solved[stage] = cache(self.solve(rows, sides))
             else:
-                self._solved[stage] = sides.__getitem__
-        return self._solved[stage](states)
+                self.solved[stage] = sides.__getitem__
+        return self.solved[stage](states)
 
     def cumulant(self, weights: Sequence[Sequence[Number]], step: int) -> Number:
         """One step of the joint cumulant of some weighted sums of states."""

@@ -66,6 +66,11 @@ def solve_lyapunov(drift: Matrix, noise: Matrix) -> Iterator[tuple[Pair, Entry]]
             yield pair, solved
 
 
+def largest_block(drift: Matrix) -> int:
+    """The most entries that must be solved for together."""
+    return max(map(len, _blocks(drift)), default=0)
+
+
 def _blocks(drift: Matrix) -> list[list[Pair]]:
     """The entries that must be solved for together, each group after those that it needs."""
     size = range(len(drift))
