@@ -38,6 +38,7 @@ class LinearSystem:
         self.noise = noise
         self.suffix = suffix
         self.states = tuple(range(len(drift)))
+        self._inline = 5 if len(drift) < _FEW_STATES else 2  # names and numbers that need no name
         self._minor = cache(self._expanded)
         self._answer = cache(self._answer_of)
         self._in_routh_rows = cache(self._reduced)
@@ -73,15 +74,14 @@ class LinearSystem:
         for i, j, sign, rest in self._sparsest(minor):
             for power, coefficient in enumerate(self._minor(rest)):
                 if coefficient and self.drift[i][j]:
-                    terms[power].append(sympy.Mul(-sign, self.drift[i][j], coefficient))
+                    terms[power].append(-sign * _upright(self.drift[i][j], coefficient))
                 if coefficient and i == j:
                     terms[power + 1].append(sign * coefficient)
         return terms
 
     def _expanded(self, minor: Minor) -> Powers:
-        inline = 5 if len(self.states) <= _FEW_STATES else 3
         terms = self._terms(minor) if minor[0] else [[ONE]]
-        return [self.layers.total(of_power, inline=inline) for of_power in terms]
+        return [self.layers.total(of_power, inline=self._inline) for of_power in terms]
 
     @cached_property
     def _by_traces(self) -> tuple[list[sympy.Expr], list[list[list[sympy.Expr]]]]:
@@ -127,7 +127,7 @@ class LinearSystem:
         columns = [[(w, self._adjugate(i, j)) for i, w in used] for j in self.states]
         return [
             tuple(
-                self.layers.total((w * powers[k] for w, powers in column), inline=5)
+                self.layers.total((w * powers[k] for w, powers in column), inline=self._inline)
                 for column in columns
             )
             for k in self.states

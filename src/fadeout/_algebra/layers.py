@@ -72,6 +72,9 @@ class Layers:
         """`expr` with pieces of it named, until it is no longer than a layer may be."""
         while characters(expr) > LONGEST and expr.args and not isinstance(expr, sympy.Integral):
             parts = sorted(expr.args, key=lambda part: (characters(part), str(part)))
+            if inner := _longest_sum(expr):
+                expr = expr.xreplace({inner: self.named(Role.PIECE, inner)})
+                continue
             if characters(parts[-1]) > LONGEST / 2:
                 pieces = parts[-1:]
             else:
@@ -86,6 +89,13 @@ class Layers:
             else:
                 expr = expr.func(*(name if part == whole else part for part in expr.args))
         return expr
+
+
+def _longest_sum(expr: sympy.Expr) -> sympy.Expr | None:
+    """The longest sum inside `expr`, if it is worth a name."""
+    inner = () if expr.has(sympy.Integral) else expr.atoms(sympy.Add) - {expr}
+    long = [part for part in inner if characters(part) > LONGEST / 4]
+    return max(long, key=lambda part: (characters(part), str(part)), default=None)
 
 
 @lru_cache(maxsize=65_536)

@@ -83,7 +83,8 @@ def _reading_order(factor: sympy.Expr) -> tuple[Any, ...]:
     if is_differential(base):
         return 6, 0, base.name
     letter = base.name[0]
-    kind = 3 if base.is_real is None else 2 if letter.isupper() else 1
+    is_count = base.is_real is None or base.name.startswith(("mean_", "term1_mean_"))
+    kind = 3 if is_count else 2 if letter.isupper() else 1
     return kind, ("NRSXEIY" + letter).index(letter), _padded(base.name)
 
 

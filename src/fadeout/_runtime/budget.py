@@ -36,6 +36,8 @@ class Share:
     OUTBREAK_PROBABILITIES = 0.05
     WKB = 0.3
     COVARIANCE = 0.4
+    LARGE_COVARIANCE = 0.02  # where layers are sure to be the shorter form
+    LAYERS = 0.6
     FINAL_SIZE = 0.5
 
 

@@ -1,7 +1,7 @@
 """Shortening rational functions by trading parameters for named quantities, such as R0."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import sympy
@@ -20,6 +20,7 @@ from fadeout._algebra.simplify.shapes import Shaper
 _Values = Mapping[sympy.Symbol, Ratio]
 
 _NEW_POLE = 6.0
+_FAVOUR = 1.25
 _LARGE = 30  # terms from which the search is narrow
 
 
@@ -73,8 +74,11 @@ class Shortener:
                 term = self.field.ring.from_dict({monomial: 1})
                 self.shaper.aliases[str(name - total + term)] = term
 
-    def shortened(self, ratio: Ratio, hints: Sequence[Ratio] = ()) -> sympy.Expr:
-        """`ratio` in the units. It is proved equal by putting their values back."""
+    def shortened(
+        self, ratio: Ratio, hints: Sequence[Ratio] = (), favoured: Set[sympy.Symbol] = frozenset()
+    ) -> sympy.Expr:
+        """`ratio` in the units. It is proved equal by putting their values back. A form with one
+        that is `favoured` may be somewhat longer than the shortest."""
         if not ratio:
             return sympy.S.Zero
         ratio = ratio.moved(self.field)
@@ -90,13 +94,23 @@ class Shortener:
         finalists = sorted(candidates, key=lambda state: (state.bulk, len(state.trades)))[
             : width + 1
         ]
+
+        def is_favoured(state: _State) -> bool:
+            return not state.ratio.symbols.isdisjoint(favoured)
+
+        if not any(map(is_favoured, finalists)):
+            finalists += sorted(filter(is_favoured, candidates), key=lambda state: state.bulk)[:1]
         shapes = [
             self.shaper.shortest(s.ratio, [self._traded(hint, s.trades) for hint in hints])
             for s in finalists
         ]
         # SymPy would merge generators such as exp(x) with each other before the proof.
         names = {g if g.is_Symbol else sympy.Dummy(): g for g in self.field.generators}
-        shortest = min(shapes, key=lambda shape: round(shape.length, 6))
+        costs = [
+            round(shape.length / (_FAVOUR if is_favoured(state) else 1), 6)
+            for shape, state in zip(shapes, finalists, strict=True)
+        ]
+        shortest = shapes[costs.index(min(costs))]
         expr = self.shaper.expression(shortest, list(names))
         values = {name: self.values.get(g) or self.field(g) for name, g in names.items()}
         if self._restored(expr, values) - ratio:

@@ -118,10 +118,18 @@ def limited(result: Results, limit: Limit, budget: Budget) -> Results:
         parameters=tuple(s for s in dict.fromkeys([*result.parameters, *new]) if s not in path),
         budget=budget,
         limit=limit,
+        keeps_R0=_keeps_R0(result, limit) and "R0" not in moved,
         numbers=without_numbers(result.model, _IN_A_LIMIT),
         order=result.order,
         groups=result.groups,
     )
+
+
+def _keeps_R0(result: Results, limit: Limit) -> bool:
+    R0 = result.formulas.get("R0")
+    if R0 is None or R0.domain.root or (result.limit and not result.keeps_R0):
+        return False
+    return R0.parameters.isdisjoint(parameter for parameter, _ in (*limit.steps, *limit.along))
 
 
 def _derived(numbers: Numbers, order: int, budget: Budget) -> Results:

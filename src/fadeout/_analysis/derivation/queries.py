@@ -13,6 +13,8 @@ from fadeout._numerics.arrays import Array
 from fadeout._runtime.budget import Budget, OverBudget
 from fadeout._runtime.missing import Missing, MissingResult
 from fadeout._theory.equilibrium.bifurcation import backward_margin
+from fadeout._theory.equilibrium.elimination import balance_equations
+from fadeout._theory.fluctuations.layered import counts_of, is_unsolved
 from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.formulas.moment_names import covariance_names
 from fadeout._theory.formulas.stationary_points import StationaryPoint, stationary_points
@@ -82,6 +84,8 @@ def roots(result: Results) -> dict[sympy.Symbol, float]:
         if domain.root:
             symbols.append(domain.root.symbol)
         values |= {symbol: float(domain.point[symbol]) for symbol in symbols}
+    if is_unsolved(result) and not isinstance(steady := result.numbers.steady, MissingResult):
+        values |= zip(counts_of(result), steady.equilibrium.counts.tolist(), strict=True)
     return values
 
 
@@ -91,6 +95,9 @@ def equations(result: Results) -> list[sympy.Expr]:
     zeros = [root.polynomial for root in named.values()]
     if (closed := closed_equilibrium(result)) and closed.domain.solved:
         zeros += [equation.expression for equation in closed.solution.equations]
+    if is_unsolved(result):
+        counts = dict(zip(result.ode.states, counts_of(result), strict=True))
+        zeros += [balance.xreplace(counts) for balance in balance_equations(result.ode)]
     if isinstance(result.closed_final_size, ClosedFinalSize):
         zeros.append(result.closed_final_size.equation)
     return zeros

@@ -48,7 +48,7 @@ class Solution:
     is_alone: bool  # whether no other branch can have all of the same states occupied
 
 
-def _balance_equations(ode: MeanField) -> list[sympy.Expr]:
+def balance_equations(ode: MeanField) -> list[sympy.Expr]:
     """An expression for each state, all zero at an equilibrium with the right totals."""
     equations = list(ode.derivatives)
     for total, amount in zip(ode.totals, ode.amounts, strict=True):
@@ -61,7 +61,7 @@ def solve_equilibrium(ode: MeanField, counts: Sequence[sympy.Expr]) -> Solution:
     names = [fresh_symbol(f"{state}_star", [*ode.states, *ode.point]) for state in ode.states]
     point = {**ode.point, **dict(zip(names, counts, strict=True))}
     renamed = dict(zip(ode.states, names, strict=True))
-    balances = [equation.xreplace(renamed) for equation in _balance_equations(ode)]
+    balances = [equation.xreplace(renamed) for equation in balance_equations(ode)]
     empty = _empty_throughout(ode, counts)
     infected = {names[state] for state in ode.infected}
     work = _Elimination(names, balances, point, infected, [renamed[x] for x in empty])

@@ -78,31 +78,39 @@ def _rates(model: Table, closed: ClosedEquilibrium) -> list[sympy.Expr]:
     return [emptied(rate, [held for held in ode.held if held.is_Symbol]) for rate in rates]
 
 
-def _taylor(
-    rate: sympy.Expr, closed: ClosedEquilibrium, order: int
+def taylor_series(
+    rate: sympy.Expr,
+    states: Sequence[sympy.Symbol],
+    link: Sequence[Sequence[sympy.Expr]],
+    order: int,
 ) -> dict[tuple[Index, int], sympy.Expr]:
-    """A rate's coefficients at the equilibrium, in the deviations of the free states."""
-    states = closed.steady.ode.states
-    linear = closed.linear
-    moves = [(x, row) for x, row in zip(states, linear.link, strict=True) if rate.has(x)]
-    directions = [at for at in range(len(linear.free)) if any(row[at] for _, row in moves)]
+    """A rate's coefficients in any state, in the deviations of the free states."""
+    moves = [(x, row) for x, row in zip(states, link, strict=True) if rate.has(x)]
+    directions = [at for at in range(len(link[0])) if any(row[at] for _, row in moves)]
     derivatives: dict[tuple[Index, int], sympy.Expr] = {((), 0): rate}
     for index, power in taylor_keys(directions, order, rate.has(SHARE))[1:]:
         if index:
             before = derivatives[index[:-1], power]
             last = index[-1]
-            slopes = (row[last].expression * before.diff(x) for x, row in moves if row[last])
+            slopes = (row[last] * before.diff(x) for x, row in moves if row[last])
             derivatives[index, power] = sympy.Add(*slopes) / index.count(last)
         else:
             derivatives[index, power] = derivatives[(), power - 1].diff(SHARE) / power
+    return {key: e.xreplace({SHARE: sympy.S.Zero}) for key, e in derivatives.items() if e != 0}
+
+
+def _taylor(
+    rate: sympy.Expr, closed: ClosedEquilibrium, order: int
+) -> dict[tuple[Index, int], sympy.Expr]:
+    """Those coefficients at the equilibrium."""
+    states = closed.steady.ode.states
+    linear = closed.linear
+    link = [[move.expression for move in row] for row in linear.link]
     coordinates = {
         x: coordinate.expression for x, coordinate in zip(states, linear.coordinates, strict=True)
     }
-    derivatives = {
-        key: e.xreplace({**coordinates, SHARE: sympy.S.Zero})
-        for key, e in derivatives.items()
-        if e != 0
-    }
+    series = taylor_series(rate, states, link, order)
+    derivatives = {key: e.xreplace(coordinates) for key, e in series.items()}
     if any(entry.has(sympy.nan, sympy.zoo) for entry in derivatives.values()):
         raise Missing(
             "a rate lacks the higher derivatives at the equilibrium, where a state is empty"

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fadeout._runtime.budget import Budget, Share
+from fadeout._algebra.lyapunov import largest_block
+from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, Share
 from fadeout._runtime.missing import (
     NO_NUMBERS,
     CrossCheckFailed,
@@ -20,6 +21,8 @@ from fadeout._theory.formulas.moment_names import covariance_names, second_order
 from fadeout._theory.results import stage_checks
 from fadeout._theory.results.records import ClosedCovariance, ClosedEquilibrium, Numbers
 
+_LARGE_BLOCK = 36  # unknowns, as for eight states that all feed each other
+
 
 def second_moments(
     numbers: Numbers,
@@ -30,8 +33,11 @@ def second_moments(
     """The matrix if every entry is a plain Ratio, and each formula that was finished."""
     if isinstance(equilibrium, MissingResult) or isinstance(numbers.fluctuations, MissingResult):
         return NO_NUMBERS, {}
+    is_large = largest_block(equilibrium.linear.reduced_drift) >= _LARGE_BLOCK
+    is_brief = is_large and budget.seconds <= DEFAULT_SECONDS
+    share = Share.LARGE_COVARIANCE if is_brief else Share.COVARIANCE
     solved, unfinished = attempt_each(
-        budget.stream(solved_covariances, numbers.model, equilibrium, share=Share.COVARIANCE)
+        budget.stream(solved_covariances, numbers.model, equilibrium, share=share)
     )
     formulas = []
     for formula in as_formulas(solved, equilibrium):

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from fadeout._algebra.linear import Matrix, inverse_column, irreducible_blocks, multiply
-from fadeout._algebra.rational_functions import Ratio
+from fadeout._algebra.rational_functions import Field, Ratio, reduce_modulo
 from fadeout._model.table import Table
 from fadeout._numerics.tolerances import CANCELLED
 from fadeout._runtime.budget import Budget, Share
@@ -53,6 +53,8 @@ from fadeout._theory.invasion.r0_symbolic import (
 _MOST_STATES = 12
 _MOST_TERMS = 2_000
 _LARGEST_BLOCK = 4
+
+_MOST_GENERATIONS = 12  # in a cycle of transmission, whose R0 is a root of that degree
 
 
 @dataclass(frozen=True)
@@ -256,7 +258,8 @@ def _elasticity(
     (parameter,) = (symbol for symbol in domain.point if symbol.name == name)
     if equation:
         unknown, zero = equation
-        return as_ratio(-parameter * zero.diff(parameter) / (unknown * zero.diff(unknown))), domain
+        ratio = as_ratio(-parameter * zero.diff(parameter) / (unknown * zero.diff(unknown)))
+        return _number_if_it_is_one(ratio, unknown, zero, domain), domain
     (form,), margins = smooth([form], list(form.free_symbols), domain.point)
     domain = domain.requiring(map(Condition, margins))
     if domain.root:
@@ -267,6 +270,20 @@ def _elasticity(
         for base, power in factors
     )
     return as_ratio(parameter * sympy.Add(*slopes)), domain
+
+
+def _number_if_it_is_one(
+    ratio: Ratio, root: sympy.Symbol, polynomial: sympy.Expr, domain: Domain
+) -> Ratio:
+    """A function of a root may be constant there, as the elasticity to a factor of R0 is."""
+    if root not in ratio.symbols or root not in domain.point:
+        return ratio
+    guess = sympy.Rational(float(ratio.value(domain.point))).limit_denominator(_MOST_GENERATIONS)
+    field = Field.of([*ratio.field.generators, polynomial])
+    excess = ratio.moved(field) - field(guess)
+    modulus = field(polynomial).top
+    is_constant = reduce_modulo(excess.top, modulus, field.index[root]).is_zero()
+    return as_ratio(guess) if is_constant else ratio
 
 
 def _outbreaks(

@@ -140,6 +140,7 @@ class Results:
     # What the formulas are for, if not the model as it is written out, at the leading order.
     groups: Groups | None = None
     limit: Limit | None = None
+    keeps_R0: bool = False  # whether that limit leaves R0's parameters alone
     order: int = 1  # of the moments, in one over the size
     leading: "Results | None" = None  # the record that further orders and results were added to
 
