@@ -16,6 +16,7 @@ from fadeout._theory.results.records import Results
 MOMENTS = "the moments"
 
 _MOST_TERMS = 30
+_MOST_COMPARED = 400
 
 
 def labelled_conditions(
@@ -25,16 +26,37 @@ def labelled_conditions(
     users: dict[tuple[sympy.Expr, sympy.Expr, bool], list[str]] = {}
     signs = [(a, b, Domain().sign_of(gap).expression) for a, b, gap in _comparisons(result) if gap]
     for name, domain in domains.items():
-        for condition in domain.conditions:
-            if len(as_ratio(condition.form)) < _MOST_TERMS:
-                sides = _sides(signs, condition, domain, layout)
-                users.setdefault((*sides, condition.strict), []).append(name)
+        for sides in _for_a_root(domain, layout):
+            users.setdefault(sides, []).append(name)
+        root = domain.root
+        for condition in (*domain.conditions, *(root.conditions if root else ())):
+            if pair := _sides(signs, condition, domain, layout):
+                users.setdefault((*pair, condition.strict), []).append(name)
     lines = []
     for (larger, smaller, strict), names in users.items():
         general = len(names) == len(domains) or "R0" in names or MOMENTS in names
         listed = ", ".join(names) if len(names) < 5 else f"{', '.join(names[:3])} and others"
         lines.append(_line(larger, smaller, strict, layout, "" if general else f"for {listed}"))
     return lines
+
+
+def _for_a_root(domain: Domain, layout: Layout) -> Iterator[tuple[sympy.Expr, sympy.Expr, bool]]:
+    """An equilibrium that solves a polynomial must be real and positive."""
+    if (root := domain.root) is None or root.state is None:
+        return
+    yield root.symbol, sympy.S.Zero, True
+    if len(root.coefficients) == 3 and sum(map(len, root.coefficients)) < 2 * _MOST_TERMS:
+        c, b, a = root.coefficients
+        if b and not domain.keeps_nonnegative(-a * c):
+            turned = b * (1 if b.value(domain.point) > 0 else -1)
+            square, product = (
+                layout.tidy(turned, domain.point) ** 2,
+                layout.tidy(a * c * 4, domain.point),
+            )
+            above, below = square.as_powers_dict(), product.as_powers_dict()
+            shared = (x for x in above if x.is_Symbol and x in below)
+            common = sympy.Mul(*(x ** min(above[x], below[x]) for x in shared))
+            yield square / common, product / common, False
 
 
 def _line(
@@ -58,12 +80,15 @@ def _sides(
     condition: Condition,
     domain: Domain,
     layout: Layout,
-) -> tuple[sympy.Expr, sympy.Expr]:
-    """The larger side and the smaller. `signs` has known pairs, each with the sign of its gap."""
+) -> tuple[sympy.Expr, sympy.Expr] | None:
+    """The larger side and the smaller, unless they are long. `signs` has known pairs, each with the
+    sign of its gap."""
     ratio = as_ratio(condition.form)
-    for larger, smaller, gap in signs:
+    for larger, smaller, gap in signs if len(ratio) < _MOST_COMPARED else ():
         if not as_ratio(gap - ratio.expression):
             return larger, smaller
+    if len(ratio) >= _MOST_TERMS:
+        return None
     if not ratio.bottom.is_constant():
         return ratio.tidy(domain.point), sympy.S.Zero
     ring = ratio.field.ring

@@ -38,6 +38,14 @@ class Section:
     remarks: Sequence[str] = field(default_factory=tuple)
 
 
+def lines_in(section: Section) -> int:
+    """About how many lines it takes as text. Bare values share theirs."""
+    bare = sum(e.expr is None and not e.remark for e in section.equations)
+    rows = (getattr(e.expr, "rows", 1) + len(e.where) for e in section.equations)
+    lines = sum(rows) - 2 * bare // 3 + sum(1 + len(text) // 95 for text in section.remarks)
+    return lines and lines + 2
+
+
 def definitions(model: Table, layout: Layout, name: Namer) -> list[Equation]:
     for defined in model.written:
         layout.glossary.mark(symbol(defined))

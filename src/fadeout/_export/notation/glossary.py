@@ -10,7 +10,7 @@ import sympy
 from fadeout._algebra.simplify import size
 from fadeout._algebra.text import as_text
 
-_STEMS = {"k": "kcqwh", "D": "DCHWJ", "P": "PQUWKG"}
+_STEMS = {"k": "kcqwh", "D": "DCHW", "P": "PQUWK"}
 
 
 class Blank(sympy.Symbol):
@@ -38,6 +38,7 @@ class Glossary:
             self.stems[kind] = next(free, f"{kind}part")
         self.meanings: dict[sympy.Symbol, sympy.Expr] = {}
         self.introduced: dict[sympy.Symbol, sympy.Symbol] = {}
+        self.layers: dict[sympy.Symbol, int] = {}  # the place of each, from the bottom
         self._counts = Counter[str]()
 
     def offer(self, meanings: Mapping[sympy.Symbol, sympy.Expr]) -> None:
@@ -51,6 +52,9 @@ class Glossary:
         """Numbers the abbreviations that `expr` is the first to use, and returns them."""
         new = [s for s in expr.free_symbols if s in self.meanings and s not in self.introduced]
         new.sort(key=str)
+        if not any(isinstance(name, Blank) for name in new):
+            self.introduced |= {name: name for name in new}
+            return new
         before = self._counts.copy()
         # Terms are printed in the order of their names, so new numbers can move them once more.
         for _ in range(4):
@@ -70,21 +74,36 @@ class Glossary:
         self._counts[stem] += 1
         return sympy.Symbol(f"{stem}{self._counts[stem]}", real=True)
 
-    def length(self, expr: sympy.Expr) -> int:
-        """The names and numbers in `expr`, and in the abbreviations that it would bring in."""
+    def lines(self, expr: sympy.Expr) -> list[sympy.Expr]:
+        """`expr`, and the meanings of the abbreviations that it would bring in."""
         waiting = [expr]
         seen = set(self.introduced)
-        total = 0
         for line in waiting:  # which grows
-            total += size.length(line)
-            new = (line.free_symbols & self.meanings.keys()) - seen
+            new = {name for name in line.free_symbols if name in self.meanings} - seen
             waiting += [self.meanings[name] for name in new]
             seen |= new
-        return total
+        return waiting
+
+    def length(self, expr: sympy.Expr) -> int:
+        """The names and numbers in those lines."""
+        return sum(map(size.length, self.lines(expr)))
 
     def written(self, expr: sympy.Expr) -> sympy.Expr:
         """`expr` with the numbers that its abbreviations have."""
         return expr.xreplace(self.introduced)
+
+
+def numbering(
+    forms: Iterable[sympy.Expr], meanings: Mapping[sympy.Symbol, sympy.Expr], taken: Iterable[str]
+) -> dict[sympy.Symbol, sympy.Symbol]:
+    """The final name of each abbreviation, in the order in which `forms` first use them."""
+    glossary = Glossary(taken)
+    glossary.offer(meanings)
+    for form in forms:
+        names = glossary.new_in(form)
+        for name in names:  # which grows
+            names += glossary.new_in(meanings[name])
+    return glossary.introduced
 
 
 def _text(expr: sympy.Expr) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
+from math import inf
 
 import sympy
 
@@ -112,7 +113,8 @@ class Layout:
             lines.append(self._fitted(glossary.meanings[name]))
             names += glossary.new_in(lines[-1])
         main, *parts = (self._over_two(glossary.written(line)) for line in lines)
-        return Arranged(main, list(zip(map(glossary.introduced.get, names), parts, strict=True)))
+        where = list(zip((glossary.introduced[name] for name in names), parts, strict=True))
+        return Arranged(main, sorted(where, key=lambda line: glossary.layers.get(line[0], inf)))
 
     def _over_two(self, expr: sympy.Expr) -> sympy.Expr:
         """(a + b)/2 for a/2 + b/2, if that fits a line."""

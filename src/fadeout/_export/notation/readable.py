@@ -1,7 +1,7 @@
 """A derivation's formulas as an author would write them: in R0, and with recurring sums named."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -12,10 +12,12 @@ import sympy
 from fadeout._algebra.evaluate import Precise, evaluate, exact
 from fadeout._algebra.rational_functions import Field, Point, Ratio, product
 from fadeout._algebra.simplify.shortening import Shortener, Unit, recurring_sums
-from fadeout._algebra.simplify.size import operations, terms
+from fadeout._algebra.simplify.size import length, operations, terms
 from fadeout._analysis.derivation import queries
+from fadeout._analysis.derivation.in_layers import InLayers
 from fadeout._export.notation.common_sums import Key, with_names
-from fadeout._export.notation.glossary import Blank
+from fadeout._export.notation.glossary import Blank, numbering
+from fadeout._export.notation.layer_choice import candidates, chosen_layers, leading_quantities
 from fadeout._export.notation.layout import Layout, usable_definitions
 from fadeout._export.notation.vocabulary import (
     exit_rates,
@@ -29,7 +31,9 @@ from fadeout._model.table import Table
 from fadeout._numerics.tolerances import PRECISE_ROUNDING, PRECISE_ZERO
 from fadeout._runtime.missing import MissingResult, attempt_each
 from fadeout._runtime.work import TooLong, allowance
-from fadeout._theory.formulas.formula import Form, as_expression, as_ratio, value_of
+from fadeout._theory.fluctuations.layered import is_unsolved, names_of
+from fadeout._theory.formulas.formula import Form, as_expression, as_ratio, fresh_symbol, value_of
+from fadeout._theory.formulas.moment_names import Kind, terms_of, wholes
 from fadeout._theory.results.records import Results
 
 _WORK = 20e6  # units for the whole search, whatever the timeout
@@ -37,6 +41,7 @@ _MOST_SUMS = 5
 _SMALL_MODEL = 45  # terms in its longest formula; it keeps gamma + mu written out
 _ROUTES_MAY_COST = 1.8
 _QUICK = 150
+_LEADING = 1_000
 _MOST_TERMS = 3_000
 
 
@@ -48,6 +53,8 @@ class Readable:
     abbreviations: Mapping[sympy.Symbol, sympy.Expr]
     thresholds: Mapping[sympy.Symbol, Ratio]  # the reproduction numbers among them
     missing: Mapping[str, MissingResult]  # says so if the search was stopped before its end
+    layers: Sequence[sympy.Symbol] = ()  # those among the abbreviations, from the bottom
+    in_layers: frozenset[str] = frozenset()  # the results that are written in them
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,10 @@ class _Job:
     @property
     def size(self) -> int:
         return terms(self.form)
+
+    @property
+    def is_moment(self) -> bool:
+        return str(self.key).removeprefix("term1_").startswith(("mean_", "var_", "cov_"))
 
     @property
     def is_rational(self) -> bool:
@@ -84,7 +95,11 @@ def readable_forms(result: Results, long: bool = True) -> Readable:
 
 
 def _search(result: Results, most: int) -> Readable:
-    jobs = sorted((j for j in _jobs(result) if j.size <= most), key=lambda job: job.size)
+    # Beyond these sizes a formula is seldom shortened to less than its layers.
+    leads = [f"var_{name}" for name in leading_quantities(result)]
+    limits = {m.name: _LEADING if m.name in leads else _QUICK for m in candidates(result)}
+    jobs = [job for job in _jobs(result) if job.size <= limits.get(str(job.key), most)]
+    jobs.sort(key=lambda job: job.size)
     if result.order > 1:
         # A sum of terms is only as readable as they are.
         keys = {job.key for job in jobs}
@@ -100,27 +115,103 @@ def _search(result: Results, most: int) -> Readable:
     own = own_units(result.model, point)
     own = [unit for unit in own if unit.symbol not in numbers]
     units = [*own, *_sums(result, jobs, own, point)]
-    work = result.model, jobs, units, numbers, point
-    shortened, failure = attempt_each(
-        result.budget.resumed().stream(_shortest_first, *work) if jobs else ()
-    )
-    short_forms = dict(shortened)
+    missing: dict[str, MissingResult] = {}
+
+    def shortened(jobs: Sequence[_Job]) -> dict[Key, sympy.Expr]:
+        work = result.model, jobs, units, numbers, point
+        pairs, failure = attempt_each(
+            result.budget.resumed().stream(_shortest_first, *work) if jobs else ()
+        )
+        missing.update({"readable forms": failure} if failure else {})
+        return dict(pairs)
+
+    short_forms = shortened(jobs)
     named = {unit.symbol: unit.value for unit in units}
     named |= {n: short_forms.get(n.name, ratio.tidy(point)) for n, ratio in numbers.items()}
     short_forms |= _alike(jobs, short_forms)
+    raw = (job for job in jobs if job.key in limits and job.key not in short_forms)
+    rivals = {job.key: result.formulas[str(job.key)].expression for job in raw} | short_forms
+    layered = chosen_layers(result, rivals, most > _QUICK)
+    missing |= _lacking_layers(layered)
+    short_forms = {key: form for key, form in short_forms.items() if key not in layered.forms}
+    entries = {name: _Job((name.name, 0, 0), r) for name, r in layered.closed_entries.items()}
+    short_forms |= shortened([job for job in entries.values() if job.is_rational])
     usable = [name for name in result.formulas if not is_the_models(result.model, name)]
     used = set().union(*(form.free_symbols for form in short_forms.values()))
     earlier = {s: symbol(p.name) for s, p in parts.items() if p.name in usable and s in used}
     short_forms = {key: form.xreplace(earlier) for key, form in short_forms.items()}
     for part, name in earlier.items():
-        named.setdefault(name, short_forms.get(name.name, parts[part].expression))
+        form = short_forms.get(name.name, layered.forms.get(name.name))
+        named.setdefault(name, parts[part].expression if form is None else form)
     written_out = {unit.symbol for unit in units if unit.length > 1}
     forms, named = with_names(short_forms, named, written_out)
     doubtful = {
         j.key for j in jobs if j.key in forms and not _agrees(j, forms[j.key], named, point)
     }
     kept = {key: form for key, form in forms.items() if key not in doubtful}
-    return Readable(kept, named, numbers, {"readable forms": failure} if failure else {})
+    layers = dict(layered.meanings)
+    for name, job in entries.items():
+        options = (kept.pop(job.key, layers[name]), layers[name])
+        layers[name] = min(options, key=length)
+    kept, named = _numbered(result, kept | dict(layered.forms), named | layers)
+    in_layers = _with_results(result, kept, named, set(layered.forms))
+    return Readable(kept, named, numbers, missing, list(layers), frozenset(in_layers))
+
+
+def _lacking_layers(layered: InLayers) -> dict[str, MissingResult]:
+    """One entry for each reason."""
+    by_reason = defaultdict(list)
+    for name, lack in layered.missing.items():
+        by_reason[lack].append(name)
+    return {
+        f"{first} in layers" + f", and {len(rest)} more" * bool(rest): lack
+        for lack, (first, *rest) in by_reason.items()
+    }
+
+
+def _numbered(
+    result: Results, forms: Mapping[Key, sympy.Expr], named: Mapping[sympy.Symbol, sympy.Expr]
+) -> tuple[dict[Key, sympy.Expr], dict[sympy.Symbol, sympy.Expr]]:
+    """The abbreviations get their numbers once, so that they are the same wherever they stand."""
+    leads = [f"var_{name}" for name in leading_quantities(result)]
+    means = [moment.name for moment in result.moments if moment.kind is Kind.MEAN]
+    order = dict.fromkeys([*result.threshold_formulas, *means, *leads, *result.formulas, *forms])
+    first = (forms[key] for key in order if key in forms)
+    final = numbering([*first, *named], named, names_of(result.model))
+    final = {old: new for old, new in final.items() if old != new}
+    return (
+        {key: form.xreplace(final) for key, form in forms.items()},
+        {final.get(name, name): value.xreplace(final) for name, value in named.items()},
+    )
+
+
+def _with_results(
+    result: Results,
+    forms: dict[Key, sympy.Expr],
+    named: dict[sympy.Symbol, sympy.Expr],
+    in_layers: set[str],
+) -> set[str]:
+    """Adds the sums of terms that are in layers, and the results that layers are written in.
+    Returns all that is then in layers."""
+    if not in_layers:
+        return in_layers
+    taken = list(map(symbol, names_of(result.model)))
+
+    def stand_in(name: str) -> sympy.Symbol:
+        form = forms[name] if name in forms else result.formulas[name].expression
+        named.setdefault(own := fresh_symbol(name, taken), form)
+        return own
+
+    prefix = "term1_" if result.order > 1 else ""
+    for state in () if is_unsolved(result) else result.states:
+        stand_in(f"{prefix}mean_{state}")
+    for whole in wholes(result.model, result.states, result.order):
+        names = [term.name for term in terms_of(whole, result.order)]
+        is_known = all(name in forms or name in result.formulas for name in names)
+        if names[1:] and in_layers.intersection(names) and is_known:
+            forms[whole.name] = sympy.Add(*map(stand_in, names))
+            in_layers = in_layers | {whole.name}
+    return in_layers
 
 
 def _agrees(
@@ -190,8 +281,8 @@ def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Poi
         ):
             named = 1 not in value.args and (large or (len(value.args) > 2 and count > 3))
             # Written out, a sum of two is read almost as one name.
-            length = 1 if named else 1.4 * len(value.args) - 1.2
-            units.append(Unit(Blank.of("k", len(units)), value, length))
+            cost = 1 if named else 1.4 * len(value.args) - 1.2
+            units.append(Unit(Blank.of("k", len(units)), value, cost))
     return units
 
 
@@ -233,6 +324,10 @@ def _shortened(
     renamed = {u.value: u.symbol for u in units if u.value.is_Symbol}
     traded = [unit for unit in units if unit.value not in shares | renamed]
 
+    # A user's own name for a reproduction number is as good as ours.
+    own = (u for u in traded for r in numbers.values() if not as_ratio(u.value - r.expression))
+    thresholds = {*numbers, *(unit.symbol for unit in own)}
+
     @cache
     def shortener_for(basic: bool, signed: bool) -> Shortener:
         """Where signs count, a user's name for a difference would be taken to be positive."""
@@ -245,7 +340,8 @@ def _shortened(
         options = list(_nested(job, layout, point)) if shares else []
         if not options or job.size <= _SMALL_MODEL or shortener.values:
             with suppress(ArithmeticError):
-                options.append(_short(job.form, job.hints, shortener, job.series))
+                favoured = thresholds if job.is_moment else set()
+                options.append(_short(job.form, job.hints, shortener, job.series, favoured))
         names = shares | renamed if job.is_rational else renamed
         if not options:
             continue
@@ -293,7 +389,11 @@ def _insides(expr: sympy.Expr) -> Iterator[sympy.Expr]:
 
 
 def _short(
-    form: Form, hints: Sequence[Ratio], shortener: Shortener, series: bool = False
+    form: Form,
+    hints: Sequence[Ratio],
+    shortener: Shortener,
+    series: bool = False,
+    favoured: Set[sympy.Symbol] = frozenset(),
 ) -> sympy.Expr:
     """The insides of roots and functions are shortened too."""
     if not isinstance(form, Ratio):
@@ -304,9 +404,9 @@ def _short(
             if (form.is_Add and not series) or form.is_Mul:
                 plain = [part for part in parts if part.is_rational_function()]
                 parts = [form.func(*plain), *(part for part in parts if part not in plain)]
-            first, *rest = (_short(part, (), shortener) for part in parts)
+            first, *rest = (_short(part, (), shortener, favoured=favoured) for part in parts)
             return product(first, rest) if form.is_Mul else form.func(first, *rest)
         form = as_ratio(form)
-    expr = shortener.shortened(form, hints)
+    expr = shortener.shortened(form, hints, favoured)
     inner = (g for g in form.field.generators if g.args and not g.is_Pow and expr.has(g))
     return expr.xreplace({g: _short(g, (), shortener) for g in inner})

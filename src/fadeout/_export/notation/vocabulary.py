@@ -1,11 +1,16 @@
 """The named quantities that results may be written in: reproduction numbers and definitions."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import sympy
 
 from fadeout._algebra.linear import inverse_column
 from fadeout._algebra.rational_functions import Point, Ratio
 from fadeout._algebra.simplify.shortening import Unit
+from fadeout._export.notation.equations import Equation
 from fadeout._export.notation.layout import Layout, usable_definitions
+from fadeout._export.notation.symbols import name_latex
 from fadeout._model.expressions import symbol
 from fadeout._model.table import Table
 from fadeout._runtime.missing import MissingResult
@@ -29,7 +34,7 @@ def _is_plain(form: Form) -> bool:
 
 def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
     """R0, or where that is a root or a maximum the shortest type reproduction numbers."""
-    if result.limit:
+    if result.limit and not result.keeps_R0:
         return {}
     numbers: dict[sympy.Symbol, Ratio] = {}
     types = [name for name in result.invasion_formulas if name.startswith("Rtype_")]
@@ -51,6 +56,30 @@ def reproduction_numbers(result: Results) -> dict[sympy.Symbol, Ratio]:
         if numbers and not as_expression(result.formulas["R0"].form).has(sympy.Max):
             break
     return dict(list(numbers.items())[:3])
+
+
+def with_own_names(result: Results, lines: Sequence[Equation]) -> list[Equation]:
+    """A reproduction number that is the root of a polynomial is called by its own name."""
+    names = {
+        formula.domain.root.symbol: symbol(name)
+        for name, formula in result.threshold_formulas.items()
+        if formula.domain.root and as_expression(formula.form) == formula.domain.root.symbol
+        if not is_the_models(result.model, name)
+    }
+    if not names:
+        return list(lines)
+    latex = {line.name: line.latex for line in lines}
+    roots = {root.name: name.name for root, name in names.items()}
+    renamed = []
+    for line in lines:
+        if (name := roots.get(line.name)) is not None:
+            renamed.append(replace(line, name=name, latex=latex.get(name, name_latex(name))))
+        elif line.expr is None:
+            renamed.append(line)
+        elif line.expr.xreplace(names) != symbol(line.name):
+            where = [(part, meaning.xreplace(names)) for part, meaning in line.where]
+            renamed.append(replace(line, expr=line.expr.xreplace(names), where=where))
+    return renamed
 
 
 def own_units(model: Table, point: Point) -> list[Unit]:

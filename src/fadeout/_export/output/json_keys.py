@@ -7,14 +7,18 @@ from typing import Any
 
 import sympy
 
+from fadeout._algebra.layers import LONGEST, Layers
+from fadeout._algebra.simplify.size import factored_terms
 from fadeout._algebra.text import as_text
 from fadeout._analysis.derivation import queries
+from fadeout._export.notation.equations import PRINTABLE
 from fadeout._export.notation.layout import layout_for
 from fadeout._export.notation.readable import readable_forms
 from fadeout._export.notation.vocabulary import is_the_models
 from fadeout._export.output.plain import Stationary
 from fadeout._model.table import Table
 from fadeout._theory.fluctuations.diffusion import diffusion
+from fadeout._theory.fluctuations.layered import has_layers, names_of
 from fadeout._theory.results.records import Results
 
 
@@ -43,23 +47,39 @@ def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
     readable = readable_forms(result)
     layout = layout_for(result.model, lambda _: 0, math.inf)
     layout.glossary.offer(readable.abbreviations)
+    pieces = Layers([*names_of(result.model), *(name.name for name in readable.layers)])
     texts = {}
     meanings: dict[sympy.Symbol, sympy.Expr] = {}
-    for name in {**result.threshold_formulas, **result.invasion_formulas, **result.formulas}:
-        if (short := readable.forms.get(name)) is None:
-            texts[name] = result.formulas[name].text
-            continue
-        expr, where = layout.fit(short)
-        texts[name] = as_text(expr)
-        meanings |= where
+    moments = [m.name for m in result.moments] if has_layers(result) else []
+    listed = [*result.formulas, *(name for name in moments if name in readable.forms)]
+    for name in dict.fromkeys([*result.threshold_formulas, *result.invasion_formulas, *listed]):
+        if (short := readable.forms.get(name)) is not None:
+            expr, where = layout.fit(short)
+            texts[name] = as_text(pieces.bounded(expr))
+            meanings |= {part: pieces.bounded(meaning) for part, meaning in where}
+        elif len(text := result.formulas[name].text) > LONGEST and _can_be_cut(result, name):
+            texts[name] = as_text(pieces.bounded(result.formulas[name].expression))
+        else:
+            texts[name] = text
+    # Exchangeable groups share the formulas of the first.
+    for moment in result.moments if result.groups and moments else ():
+        if result.groups and (first := result.groups.first_like(moment)) in texts:
+            texts[moment.name] = texts[first or ""]
+            listed.append(moment.name)
+    meanings |= pieces.meanings
     order = {
-        s: sorted(expr.free_symbols & meanings.keys(), key=str) for s, expr in meanings.items()
+        name: sorted((s for s in expr.free_symbols if s in meanings), key=str)
+        for name, expr in meanings.items()
     }
     names = {s.name: as_text(meanings[s]) for s in TopologicalSorter(order).static_order()}
     if "R0" in texts and not is_the_models(result.model, "R0"):
         names.setdefault("R0", texts["R0"])
     model = result.model
-    return _with_pi({name: texts[name] for name in result.formulas}, model), _with_pi(names, model)
+    return _with_pi({name: texts[name] for name in listed}, model), _with_pi(names, model)
+
+
+def _can_be_cut(result: Results, name: str) -> bool:
+    return sum(factored_terms(part.form) for part in result.formulas[name].parts()) <= PRINTABLE
 
 
 def _with_pi(part: Any, model: Table) -> Any:

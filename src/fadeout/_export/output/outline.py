@@ -1,5 +1,6 @@
 """What a derivation shows, in order. Text, LaTeX and HTML all print this outline."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,14 +20,17 @@ from fadeout._export.notation.equations import (
     Section,
     definitions,
     formula_equation,
+    lines_in,
     matrix_equations,
     moment_latex,
 )
 from fadeout._export.notation.glossary import Arranged
 from fadeout._export.notation.indexed import Templates
+from fadeout._export.notation.indexed_ode import in_index_notation
+from fadeout._export.notation.layer_choice import about_layers, leading_quantities
 from fadeout._export.notation.layout import Layout
 from fadeout._export.notation.readable import readable_forms
-from fadeout._export.notation.vocabulary import is_the_models
+from fadeout._export.notation.vocabulary import is_the_models, with_own_names
 from fadeout._export.output import time_text
 from fadeout._export.output.invasion_text import about_index_cases, about_R0, repeats_R0
 from fadeout._model.expressions import symbol
@@ -35,7 +39,7 @@ from fadeout._runtime.missing import MissingResult
 from fadeout._theory.equilibrium.mean_field import MeanField
 from fadeout._theory.fluctuations.diffusion import diffusion
 from fadeout._theory.formulas.formula import Domain, Form, Formula, as_ratio
-from fadeout._theory.formulas.moment_names import Kind, second_order
+from fadeout._theory.formulas.moment_names import LARGE_SIZE, Kind, Moment, second_order
 from fadeout._theory.invasion.quantities import Measure
 from fadeout._theory.results.records import ClosedEquilibrium, Groups, Results
 from fadeout._theory.results.time_records import ClosedFinalSize, Cycle, NormalFinalSize, Season
@@ -49,6 +53,10 @@ _MANY_STATES = 12
 _BRIEF = 60  # terms
 _READABLE = 1_000
 _IN_ALL = 10_000
+_TWO_SCREENS = 64  # lines, before the conditions and notes
+_LAYERS = 36  # lines in all
+_LAYERS_IN_FULL = 500
+_LEADING = {Kind.MEAN: 3, Kind.VARIANCE: 10}  # times as many, in what the output leads with
 
 _MATRICES = {"drift": "B", "noise": "G", "F": "F", "V": "V", "K": "K"}
 
@@ -65,7 +73,7 @@ def outline(
 
 def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Section]:
     """The `wanted` results or matrices in full, with all that is needed to read them."""
-    writer = _Outline(result, layout, str, full=True)
+    writer = _Outline(result, layout, str, full=True, room_for_layers=math.inf)
     lines: list[Equation] = []
     for key in wanted:
         if key == "next_generation":
@@ -78,6 +86,8 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
     domains = {key: formula.domain for key, formula in formulas.items()}
     closed = queries.closed_equilibrium(result)
     domains |= {key: closed.domain for key in ("drift", "noise") if closed and key in wanted}
+    in_layers = [key for key in wanted if key in writer.readable.in_layers]
+    domains |= {key: closed.domain for key in in_layers if closed}
     roots = {(d.root and d.root.symbol, d.solved): d for d in domains.values()}
     for domain in roots.values():
         if isinstance(result.closed_final_size, ClosedFinalSize):
@@ -86,11 +96,18 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
         lines += (
             writer.named_counts(closed) if closed and domain.solved else writer.named_root(domain)
         )
-    caveats = (part for f in formulas.values() for part in re.split(r"(?<=\.) ", f.caveat) if part)
+    texts = [f.caveat for f in formulas.values()] + [LARGE_SIZE] * (
+        result.order == 1 and bool(in_layers)
+    )
+    caveats = (part for text in texts for part in re.split(r"(?<=\.) ", text) if part)
     caveats = (part for part in caveats if not any(part in note for note in result.notes))
     conditions = labelled_conditions(result, domains, layout)
     holds = Section("Where this holds", conditions, [*dict.fromkeys(caveats), *result.notes])
-    return [Section("Results", lines), *([holds] if holds.equations or holds.remarks else [])]
+    about = [about_layers(result)] if writer.has_layers else []
+    return [
+        Section("Results", with_own_names(result, lines), about),
+        *([holds] if holds.equations or holds.remarks else []),
+    ]
 
 
 def require_shown(result: Results, wanted: Sequence[str]) -> None:
@@ -119,11 +136,16 @@ class _Outline:
     )  # what was sought only to print it
     left_out: bool = False
     held_back: bool = False  # whether `full` would show more formulas
+    has_layers: bool = False  # whether a formula has been shown in layers
+    room_for_layers: float = 0  # lines
 
     def __post_init__(self) -> None:
         self.readable = readable_forms(self.result, self.full or self.result.limit is not None)
         self.layout.glossary.offer(self.readable.abbreviations)
+        self.layout.glossary.layers = {name: at for at, name in enumerate(self.readable.layers)}
         self.unprinted |= self.readable.missing
+        self.room_for_layers = self.room_for_layers or (_LAYERS_IN_FULL if self.full else _LAYERS)
+        self.leads = [f"var_{name}" for name in leading_quantities(self.result)]
 
     @cached_property
     def symbols(self) -> dict[str, str]:
@@ -153,50 +175,16 @@ class _Outline:
         }
         lines = [
             e if e.expr is None and not e.remark else replace(e, symbols={**results, **e.symbols})
-            for e in section.equations
+            for e in with_own_names(self.result, section.equations)
         ]
         return replace(section, equations=lines)
 
     def sections(self) -> Iterator[Section]:
         result = self.result
-        states = len(self.result.states)
         for moment in result.moments:
-            if states <= 5 * _MANY_STATES or moment.name in result.formulas:
+            if len(result.states) <= 5 * _MANY_STATES or moment.name in result.formulas:
                 self.layout.glossary.mark(symbol(moment.name))
-        named = definitions(result.model, self.layout, self.name)
-        if result.model.is_indexed and self.name is not str:
-            named = Templates(result.model).definitions()
-        yield Section(
-            "Definitions",
-            named
-            if self.name is not str
-            or self.shows(len(named) <= _MANY_STATES or not result.model.is_indexed)
-            else [],
-        )
-        yield Section("ODE", list(self.ode()) if self.lists(states <= _MANY_STATES) else [])
-        if self.full and self.lists(False):
-            remark = (
-                "It is in counts, with independent Brownian motions, and holds while the counts "
-                "are large."
-            )
-            yield Section("Diffusion approximation", self.diffusion(result.ode), [remark])
-        yield from self.invasion()
-        title = "Equilibrium" if result.order == 1 else "Means"
-        if result.groups:
-            yield from self.any_number(result.groups)
-        elif (closed := queries.closed_equilibrium(result)) is None:
-            yield Section(title, self.moments(Kind.MEAN))
-        else:
-            yield Section(title, [*self.named_counts(closed), *self.coordinates(closed)])
-            for key in ("drift", "noise") if self.lists(states < _FEW_STATES) else ():
-                rows = queries.matrices(result)[key]
-                yield Section(f"{key.title()} matrix", self.matrix(key, rows, result.states))
-        if not result.groups:
-            yield Section("Variances", self.moments(Kind.VARIANCE))
-            if self.lists(states <= _MANY_STATES / 2):
-                yield Section("Covariances", self.moments(Kind.COVARIANCE))
-        yield Section("Third cumulants", self.moments(Kind.THIRD))
-        yield from self.time_results()
+        yield from self.in_order_of_derivation() if self.full else self.answer_first()
         yield from self.extinction() if self.full else ()
         yield self.validity()
         yield Section("Missing", (), [f"{what}: {why.text}." for what, why in self.missing()])
@@ -206,6 +194,78 @@ class _Outline:
         if self.held_back:
             more = "--only NAME prints one result, or drift, noise or next_generation; --full, all."
             yield Section("More", (), [more])
+
+    def in_order_of_derivation(self) -> Iterator[Section]:
+        yield from self.the_model()
+        yield from self.invasion()
+        yield from self.equilibrium_and_variances(with_matrices=True)
+        yield from self.covariances()
+        yield Section("Third cumulants", self.moments(Kind.THIRD))
+        yield from self.time_results()
+
+    def answer_first(self) -> Iterator[Section]:
+        """R0, the equilibrium and the variances, and then what else fits in two screens."""
+        invasion = self.invasion()
+        answer = [next(invasion), *self.equilibrium_and_variances(with_matrices=False)]
+        answer += [Section("Third cumulants", self.moments(Kind.THIRD)), *self.time_results()]
+        if not self.result.moment_formulas and not self.readable.in_layers:
+            answer += invasion
+        yield from answer
+        room = _TWO_SCREENS - sum(map(lines_in, answer))
+        glossary = self.layout.glossary
+        for group in (self.covariances(), self.the_model(), invasion, self.matrices()):
+            before = (dict(glossary.introduced), list(self.printed), self.has_layers)
+            for section in group:
+                if lines_in(section) <= max(room, 0):
+                    room -= lines_in(section)
+                    yield section
+                else:
+                    glossary.introduced, self.printed, self.has_layers = before
+                    self.held_back = True
+                before = (dict(glossary.introduced), list(self.printed), self.has_layers)
+
+    def the_model(self) -> Iterator[Section]:
+        result = self.result
+        named = definitions(result.model, self.layout, self.name)
+        if result.model.is_indexed and self.name is not str:
+            named = Templates(result.model).definitions()
+        is_short = len(named) <= _MANY_STATES or not result.model.is_indexed
+        yield Section("Definitions", named if self.name is not str or self.shows(is_short) else [])
+        few = len(result.states) <= _MANY_STATES
+        ode, noisy = in_index_notation(result) if self.name is not str else ([], [])
+        yield Section("ODE", ode or (list(self.ode()) if self.lists(few) else []))
+        if self.full and (noisy or self.lists(False)):
+            remark = (
+                "It is in counts, with independent Brownian motions, and holds while the counts "
+                "are large."
+            )
+            yield Section("Diffusion approximation", noisy or self.diffusion(result.ode), [remark])
+
+    def equilibrium_and_variances(self, with_matrices: bool) -> Iterator[Section]:
+        result = self.result
+        title = "Equilibrium" if result.order == 1 else "Means"
+        if result.groups:
+            yield from self.any_number(result.groups)
+            return
+        if (closed := queries.closed_equilibrium(result)) is None:
+            yield Section(title, self.moments(Kind.MEAN))
+        else:
+            yield Section(title, [*self.named_counts(closed), *self.coordinates(closed)])
+        yield from self.matrices() if with_matrices else ()
+        lines = self.moments(Kind.VARIANCE)
+        yield Section("Variances", lines, [about_layers(result)] if self.has_layers else [])
+
+    def matrices(self) -> Iterator[Section]:
+        result = self.result
+        is_closed = queries.closed_equilibrium(result) is not None
+        is_shown = is_closed and self.lists(len(result.states) < _FEW_STATES)
+        for key in ("drift", "noise") if is_shown else ():
+            rows = queries.matrices(result)[key]
+            yield Section(f"{key.title()} matrix", self.matrix(key, rows, result.states))
+
+    def covariances(self) -> Iterator[Section]:
+        if not self.result.groups and self.lists(len(self.result.states) <= _MANY_STATES / 2):
+            yield Section("Covariances", self.moments(Kind.COVARIANCE))
 
     def time_results(self) -> Iterator[Section]:
         result = self.result
@@ -222,13 +282,16 @@ class _Outline:
             yield time_text.trajectory_section(model, self.layout, self.name)
 
     def missing(self) -> Iterator[tuple[str, MissingResult]]:
-        """What has a final size, a cycle or a rate in its place is not missed."""
+        """What has a final size, a cycle, a rate or layers in its place is not missed."""
         result = self.result
         replaced: list[str] = []
         if isinstance(result.final_size, NormalFinalSize):
             replaced = ["equilibrium", "covariance", *result.final_size.mean]
         elif isinstance(result.cycle, Cycle):
             replaced = ["equilibrium", "covariance"]
+        if self.readable.in_layers and not self.readable.missing:
+            later = (what for what in result.missing if re.match(r"(term\d|cum3)_.* formula", what))
+            replaced += ["covariance formulas", *later]
         for what, why in {**result.missing, **self.unprinted}.items():
             if what not in replaced and f"rate_{what}" not in result.values:
                 yield what, why
@@ -333,6 +396,8 @@ class _Outline:
         formula = self.result.formula_if_any(key)
         value = self.result.values.get(key)
         bare = Equation(key, self.symbols.get(key, key), None, value=value)
+        if key in self.readable.in_layers:
+            return self.layered_line(bare, most)
         if formula is None:
             return bare
         short = self.readable.forms.get(key)
@@ -355,6 +420,22 @@ class _Outline:
         own = f"on the right, {key} is the model's own" if arranged.expr.has(symbol(key)) else ""
         return Equation(key, bare.latex, *arranged, value, own)
 
+    def layered_line(self, bare: Equation, most: int) -> Equation:
+        """With all its layers if there is room. Otherwise a leading variance has the top one."""
+        form = self.readable.forms[bare.name]
+        glossary = self.layout.glossary
+        count = len(glossary.lines(form)) - 1
+        is_leading = bare.name.removeprefix("term1_") in self.leads
+        is_wanted = is_leading or self.shows(glossary.length(form) <= most)
+        if not is_wanted or (form.is_Symbol and form.name.rstrip("_").endswith("_star")):
+            return bare
+        if count <= self.room_for_layers:
+            self.room_for_layers -= count
+            self.has_layers |= count > 0 and not form.is_Atom
+            return Equation(bare.name, bare.latex, *self.layout.fit(form), bare.value)
+        remark = f"--only {bare.name} prints its {counted(count, 'layer')}"
+        return replace(bare, expr=form if is_leading else None, remark=remark)
+
     def raw(self, formula: Formula) -> Arranged:
         """Parts that are results have lines of their own."""
         return self.layout.formula(formula, self.result.formulas)
@@ -364,12 +445,20 @@ class _Outline:
         most = _SHORT
         if kind is Kind.COVARIANCE or len(result.states) > _MANY_STATES:
             most = _VERY_SHORT if len(result.states) <= _FEW_STATES else 0
-        return [
-            self.result_line(moment.name, most * (_ASKED_FOR if (moment.term or 0) > 1 else 1))
-            for moment in result.moments
-            if moment.kind is kind
-            and (moment.name in result.values or moment.name in result.formulas)
-        ]
+
+        def is_leading(moment: Moment) -> bool:
+            return moment.kind is Kind.MEAN or f"var_{moment.of[0]}" in self.leads
+
+        def line(moment: Moment) -> Equation:
+            factor = _LEADING.get(kind, 1) if is_leading(moment) else 1
+            factor = _ASKED_FOR if (moment.term or 0) > 1 else factor
+            return self.result_line(moment.name, most * factor)
+
+        known = result.values.keys() | result.formulas.keys()
+        listed = [m for m in result.moments if m.kind is kind and m.name in known]
+        if kind is Kind.VARIANCE and (self.readable.in_layers or not self.full):
+            listed.sort(key=lambda moment: not is_leading(moment))
+        return list(map(line, listed))
 
     def coordinates(self, closed: ClosedEquilibrium) -> list[Equation]:
         """The means, or at an unstable equilibrium the states themselves."""
@@ -440,8 +529,10 @@ class _Outline:
                 return short or self.layout.tidy(raw.form, raw.domain.point, raw.domain.known)
 
             entries = sympy.Matrix(len(rows), len(rows), entry)
-        latex = rf"\mathbf{{{_MATRICES[key]}}}"
-        return matrix_equations(key, latex, entries, labels, self.layout, self.name)
+        is_taken = is_the_models(self.result.model, letter := _MATRICES[key])
+        latex = rf"\math{'cal' if is_taken else 'bf'}{{{letter}}}"
+        title = f"{key}_matrix" if is_the_models(self.result.model, key) else key
+        return matrix_equations(title, latex, entries, labels, self.layout, self.name)
 
     def extinction(self) -> Iterator[Section]:
         result = self.result
