@@ -104,7 +104,6 @@ def var_I(*, N: ArrayLike, R0: ArrayLike, gamma: ArrayLike, mu: ArrayLike) -> _R
 
 def spectrum_I(
     frequency: ArrayLike,
-    /,
     *,
     N: ArrayLike,
     R0: ArrayLike,

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from fadeout._algebra.text import as_text
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.model import Model
 from fadeout._api.record_holder import Holder, chosen, hold, record_of
@@ -13,6 +14,7 @@ from fadeout._errors import unknown
 from fadeout._numerics.arrays import Array
 from fadeout._report import summaries
 from fadeout._runtime.budget import DEFAULT_SECONDS
+from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.results.comparison import Comparison
 from fadeout._validation.spectrum import PowerSpectrum, Simulated, power_spectrum
 
@@ -28,7 +30,8 @@ class Spectrum(Holder[PowerSpectrum]):
     largest at 0. `damping` is the decay rate of the mode that makes the peak, or else of the
     slowest. `result[name]` is the SymPy expression for a name in `formulas`, and `values`
     has those that do not depend on the frequency. After a check,
-    `bands` has a comparison for each band of frequencies, by its middle.
+    `bands` has a comparison for each band of frequencies, by its middle. `autocorrelation` is at
+    `lags`; a state that only counts events has none.
     """
 
     model: Model
@@ -42,11 +45,27 @@ class Spectrum(Holder[PowerSpectrum]):
     notes: tuple[str, ...]
     bands: Mapping[float, Comparison] | None
     verdict: str | None
+    lags: Array | None
+    autocorrelation: Array | None
 
     @property
     def formulas(self) -> dict[str, str]:
         with_pi = self._record.model.with_pi
         return {name: with_pi(formula.text) for name, formula in self._record.closed_forms.items()}
+
+    @property
+    def readable(self) -> dict[str, str]:
+        """Each formula in terms of `abbreviations`, also where it is too long for `formulas`."""
+        return {name: self._text(formula) for name, formula in self._record.shown.items()}
+
+    @property
+    def abbreviations(self) -> dict[str, str]:
+        """What the names in `readable` stand for, each after those that it uses."""
+        parts = (part for formula in self._record.shown.values() for part in formula.parts()[:-1])
+        return {part.name: self._text(part) for part in parts}
+
+    def _text(self, formula: Formula) -> str:
+        return self._record.model.with_pi(as_text(formula.form, point=formula.domain.point))
 
     def __getitem__(self, name: str) -> Any:
         if name not in (formulas := self._record.closed_forms):
@@ -70,7 +89,7 @@ class Spectrum(Holder[PowerSpectrum]):
             self.model.name,
             summaries.spectrum_rows(result),
             [summaries.spectrum_summary(result), *self.notes],
-            result.closed_forms.values(),
+            result.shown.values(),
             result.model,
         )
 

@@ -96,6 +96,39 @@ def power_at(system: System, x: Array, p: Array, weights: Array, frequency: Any)
     return np.where(known, (abs(response[:, 0]) ** 2 * rates_at(system, x, p)).sum(1), np.nan)
 
 
+def exponential(matrices: Array) -> Array:
+    """The exponentials of stable matrices, by scaling and squaring.
+
+    What is squared is the difference from the identity, until every mode has begun to decay. So a
+    slow mode keeps its digits beside fast ones.
+    """
+    unit = np.eye(matrices.shape[1])
+    size = abs(matrices).sum(axis=1).max(axis=1, initial=0)
+    halvings = np.maximum(np.frexp(size)[1] + 2, 0)[:, None, None]
+    small = np.ldexp(matrices, -halvings)
+    change = small
+    for power in range(14, 1, -1):
+        change = small + small @ change / power
+    whole = unit + change
+    for step in range(halvings.max(initial=0)):
+        has_decayed = abs(whole).max(axis=(1, 2), keepdims=True, initial=0) < 0.5
+        change = 2 * change + change @ change
+        doubled = np.where(has_decayed, whole @ whole, unit + change)
+        whole = np.where(step < halvings, doubled, whole)
+    return whole
+
+
+def autocovariance_at(system: System, x: Array, p: Array, weights: Array, lag: Any) -> Array:
+    """The covariance of a weighted sum of states with itself, `lag` later."""
+    x, p = by_point(x.astype(float), p)
+    free, link = free_coordinates(system)
+    start = applied(stationary_covariance(system, x, p), weights)[:, free]
+    moved = linearised(system, x, p)[0].real * abs(np.reshape(lag, (-1, 1, 1)))
+    known = np.isfinite(moved).all(axis=(1, 2))
+    later = applied(exponential(np.where(known[:, None, None], moved, 0)), start)
+    return np.where(known, (weights @ link * later).sum(axis=1), np.nan)
+
+
 def per_case_rates(system: System, x: Array, p: Array) -> Array:
     """For each transition that changes the infected, its rate for one case of each type.
 

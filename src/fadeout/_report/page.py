@@ -201,7 +201,7 @@ class _Panels:
         return Panel(
             [summaries.spectrum_summary(spectrum), CONVENTION, *spectrum.remarks],
             image=image_of(plots.plot_spectrum(spectrum, new_axes())),
-            formulas=formulas_section("", spectrum.closed_forms.values(), spectrum.model),
+            formulas=formulas_section("", spectrum.shown.values(), spectrum.model),
         )
 
     def extinction(self) -> Panel:

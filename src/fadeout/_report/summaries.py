@@ -122,7 +122,14 @@ def spectrum_summary(result: PowerSpectrum) -> str:
     shape = "has no peak" + ": it is largest at 0" * bool(result.power[0] >= result.power[-1])
     if result.peak_frequency is not None:
         shape = f"peaks at frequency {result.peak_frequency:.6g}, a period of {result.period:.6g}"
-    return f"The spectrum of {result.of} {shape}. The damping is {result.damping:.6g}."
+    summary = f"The spectrum of {result.of} {shape}. The damping is {result.damping:.6g}."
+    if result.lags is None or result.autocorrelation is None:
+        return summary
+    below = result.lags[result.autocorrelation < 1 / math.e]
+    fall = (
+        f" The autocorrelation falls to 1/e at a lag of about {below[0]:.2g}." if len(below) else ""
+    )
+    return summary + fall
 
 
 def spectrum_rows(result: PowerSpectrum) -> Rows:
@@ -134,7 +141,7 @@ def spectrum_rows(result: PowerSpectrum) -> Rows:
 
 
 def spectrum_text(result: PowerSpectrum) -> str:
-    formulas = "\n".join(formula_text(f, result.model) for f in result.closed_forms.values())
+    formulas = "\n".join(formula_text(f, result.model) for f in result.shown.values())
     checked = ""
     if result.bands:
         checked = _blocks(columns(spectrum_rows(result)), f"Verdict: {result.verdict}.")

@@ -12,15 +12,22 @@ from scipy import optimize
 from fadeout._analysis.derivation.notes import about_the_equilibrium
 from fadeout._errors import InputError, located, unknown
 from fadeout._export.codegen.generate import spectrum_source
+from fadeout._export.notation.layer_choice import about_layers
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array
 from fadeout._numerics.tolerances import SAME_VALUE
 from fadeout._runtime.budget import Budget, OverBudget
-from fadeout._runtime.missing import CrossCheckFailed, MissingResult, missing_from
+from fadeout._runtime.missing import CrossCheckFailed, MissingResult, attempt, missing_from
 from fadeout._theory.expansion.counters import counters_of
 from fadeout._theory.fluctuations import spectrum as oscillations
+from fadeout._theory.fluctuations.autocovariance import (
+    autocovariance_formulas,
+    lag_symbol,
+    require_autocovariance,
+)
 from fadeout._theory.fluctuations.diagnostics import stationary
+from fadeout._theory.fluctuations.layered import has_layers
 from fadeout._theory.formulas.formula import Formula
 from fadeout._theory.formulas.moment_names import LARGE_SIZE, quantities
 from fadeout._theory.results.comparison import Comparison, overall
@@ -30,6 +37,9 @@ from fadeout._validation.generated import call_at, module_from_source
 
 _SLOPE_STEP = 1e-4  # of the slowest damping, which is the width of the sharpest peak
 _PEAK_ERROR = 1e-14  # relative, in the frequency: near the floats' own
+_DECAYS = 4  # times of the slowest mode, over which the autocorrelation is given
+_LAGS = 601
+_SHORT = 200  # characters in a coefficient of the spectrum, beyond which layers are shorter
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,13 @@ class PowerSpectrum:
     remarks: tuple[str, ...]  # beyond what holds for every spectrum
     closed_forms: Mapping[str, Formula]
     bands: Mapping[float, Comparison] | None
+    in_layers: Mapping[str, Formula]  # where they are the shorter form, or the only one
+    lags: Array | None
+    autocorrelation: Array | None
+
+    @property
+    def shown(self) -> dict[str, Formula]:
+        return {**self.in_layers, **self.closed_forms} | dict(self.in_layers)
 
     @property
     def period(self) -> float | None:
@@ -68,9 +85,9 @@ class PowerSpectrum:
 
     @property
     def values(self) -> dict[str, float]:
-        """The closed forms that do not depend on the frequency, at the given values."""
-        frequency = oscillations.frequency_symbol(self.model)
-        fixed = (f for f in self.closed_forms.values() if frequency not in f.parameters)
+        """The closed forms that do not depend on the frequency or the lag, at the given values."""
+        own = {oscillations.frequency_symbol(self.model), lag_symbol(self.model)}
+        fixed = (f for f in self.closed_forms.values() if own.isdisjoint(f.parameters))
         return {formula.name: float(formula.value()) for formula in fixed}
 
 
@@ -87,7 +104,7 @@ def power_spectrum(
             raise unknown("state or observable", of, names)
         if not len(modes):
             raise InputError("nothing fluctuates")
-    lack = "is too long or was not found"
+    lack = ""
     try:
         formulas = {} if of in counters else Budget(timeout).run(_closed_forms, result, of)
     except OverBudget:
@@ -95,6 +112,19 @@ def power_spectrum(
     except CrossCheckFailed as doubt:
         formulas = {}
         lack = f"is {missing_from(doubt).text}"
+    in_layers = {}
+    if (
+        of not in counters
+        and has_layers(result)
+        and timeout
+        and not lack
+        and not _is_short(formulas, of)
+    ):
+        layered = attempt(Budget(timeout).run, oscillations.layered_spectrum, result, of)
+        if isinstance(layered, MissingResult):
+            lack = f"was not found ({layered.text})"
+        else:
+            in_layers[layered.name] = layered
     module = module_from_source(spectrum_source(result, of, formulas.get(f"spectrum_{of}")))
     power = partial(call_at, model, module, f"spectrum_{of}")
     peak = (
@@ -118,10 +148,29 @@ def power_spectrum(
             "numerically. At 0 it is the long-run variance per unit time, and at high frequencies "
             "it levels off at the noise of single events."
         )
-    elif not formulas:
-        remarks.append(f"The closed form {lack}, so the spectrum is solved for numerically.")
+    elif lack or not (formulas or in_layers):
+        why = lack or "is too long or was not found"
+        remarks.append(f"The closed form {why}, so the spectrum is solved for numerically.")
+    if in_layers:
+        remarks.append(about_layers(result))
+    lags = autocorrelation = None
+    if of not in counters and result.values[f"var_{of}"] > 0:
+        lags = np.linspace(0, _DECAYS / float(-modes.real.max()), _LAGS)
+        covariances = call_at(model, module, f"autocovariance_{of}", lags)
+        autocorrelation = covariances / covariances[0]
     spectrum = PowerSpectrum(
-        model, of, frequencies, power(frequencies), peak, damping, tuple(remarks), formulas, None
+        model=model,
+        of=of,
+        frequencies=frequencies,
+        power=power(frequencies),
+        peak_frequency=peak,
+        damping=damping,
+        remarks=tuple(remarks),
+        closed_forms=formulas,
+        bands=None,
+        in_layers=in_layers,
+        lags=lags,
+        autocorrelation=autocorrelation,
     )
     if check is None:
         return spectrum
@@ -129,6 +178,11 @@ def power_spectrum(
 
     effort = (check.tolerance, check.budget, check.seed, check.threads)
     return replace(spectrum, bands=compare_periodogram(result, of, power, frequencies[-1], *effort))
+
+
+def _is_short(formulas: Mapping[str, Formula], of: str) -> bool:
+    spectrum = formulas.get(f"spectrum_{of}")
+    return spectrum is not None and all(len(part.text) <= _SHORT for part in spectrum.where)
 
 
 def main_quantity(result: Results) -> str:
@@ -153,7 +207,10 @@ def _closed_forms(result: Results, of: str) -> dict[str, Formula]:
         formulas.append(peak)
     if multiscale := oscillations.multiscale(answer):
         oscillations.require_amplitude(answer, multiscale[-1], against)
-    return {formula.name: formula for formula in (*formulas, *multiscale)}
+    lag = lag_symbol(result.model)
+    if in_time := autocovariance_formulas(answer, lag):
+        require_autocovariance(answer, in_time[0], lag, against)
+    return {formula.name: formula for formula in (*formulas, *multiscale, *in_time)}
 
 
 def _peak(power: Callable[[Any], Any], modes: Array) -> float | None:

@@ -67,6 +67,10 @@ def spectrum(
             "frequencies",
             "power",
             "notes",
+            "readable",
+            "abbreviations",
+            "lags",
+            "autocorrelation",
         )
         fields = {key: getattr(result, key) for key in keys}
         if result.bands:

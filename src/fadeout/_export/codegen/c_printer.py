@@ -52,6 +52,11 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
     return identifiers
 
 
+def _argument(function: str) -> str:
+    """What a function takes besides the parameters, if it takes anything."""
+    return "lag" if function.startswith("autocovariance_") else "frequency"
+
+
 def c_source(module: Module, about: Sequence[str], stem: str) -> tuple[str, list[str]]:
     """The file, and the functions that it lacks. Its names start with `stem`."""
     prefix = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_") or "model"
@@ -60,7 +65,9 @@ def c_source(module: Module, about: Sequence[str], stem: str) -> tuple[str, list
     symbols = dict.fromkeys(s for recipe in module.recipes for s in recipe.accepts)
     whole = (owners[s].array.name if s in owners else s.name for s in symbols)
     fields = _identifiers(name for name in whole if name not in module.fixed or name == module.free)
-    names: dict[sympy.Expr, str] = {s: "frequency" for r in module.recipes for s in r.positional}
+    names: dict[sympy.Expr, str] = {
+        s: _argument(r.name) for r in module.recipes for s in r.positional
+    }
     for s in symbols:
         array, place = (owners[s].array, owners[s].place) if s in owners else (s, ())
         names[s] = f"p->{fields.get(array.name)}" + "".join(f"[{n}]" for n in place)
@@ -81,7 +88,8 @@ def c_source(module: Module, about: Sequence[str], stem: str) -> tuple[str, list
             for recipe, body in translation.functions
         ],
         translation=translation,
-        takes_frequency=lambda body: any(names[s] == "frequency" for s in body.arguments),
+        argument=lambda body: _argument(body.name),
+        takes_argument=lambda body: any(names[s] in ("frequency", "lag") for s in body.arguments),
         positional={body.name for recipe, body in translation.functions if recipe.positional},
     )
     return text, translation.left_out

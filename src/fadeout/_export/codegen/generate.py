@@ -1,6 +1,6 @@
 """A model's results as an importable module."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fadeout._algebra.text import as_text
@@ -10,6 +10,7 @@ from fadeout._export.codegen.fallback_settings import decisive_zeros
 from fadeout._export.codegen.module import Module
 from fadeout._export.codegen.r_and_c import left_out_note
 from fadeout._export.codegen.writer import Writer
+from fadeout._export.notation.docstrings import formula_lines
 from fadeout._export.output.plain import values_text
 from fadeout._model.reading.tomlfile import write_toml
 from fadeout._model.time_dependence import sudden_rate
@@ -57,7 +58,8 @@ def generated_source(
         raise InputError(f"{result.model.place}: there is nothing to generate: {why.text}")
     if lack and not result.is_transient:
         warn(f"not every moment is generated: {lack.text}")
-    return module_source(result, target, stationary, timeout, stem=stem)
+    shown = formula_lines(result) if timeout else {}
+    return module_source(result, target, stationary, timeout, stem=stem, shown=shown)
 
 
 def module_source(
@@ -67,8 +69,10 @@ def module_source(
     timeout: float = DEFAULT_SECONDS,
     spectra: bool = True,
     stem: str = "",
+    shown: Mapping[str, Sequence[str]] = {},
 ) -> str:
-    job = (result, target, stem, stationary, spectra)
+    """`shown` has the formulas for docstrings."""
+    job = (result, target, stem, stationary, spectra, dict(shown))
     try:
         source, lacking = Budget(timeout).run(_write, *job, True)
     except OverBudget as late:
@@ -95,10 +99,12 @@ def _write(
     stem: str,
     stationary: Sequence[tuple[str, str]],
     spectra: bool,
+    shown: Mapping[str, Sequence[str]],
     closed: bool,
 ) -> tuple[str, list[str] | None]:
     """The source, and what its language left out; None if that is everything."""
     module = _module_for(result, target == "numba")
+    module.shown = shown
     lacks: dict[str, MissingResult] = {}
     if not result.limit:
         writer = Writer(result, module, closed, solves=target not in ("r", "c"))
@@ -110,6 +116,7 @@ def _write(
         if spectra and isinstance(result.numbers.fluctuations, Fluctuations):
             for name in writer.own(quantities(result.model, result.states)):
                 writer.add_spectrum(name, writer.closed_spectrum(name))
+                writer.add_autocovariance(name)
             writer.add_extinction()
             time_dependent.add_counters(writer)
             lacks = without_formulas(writer.lacks)
@@ -189,13 +196,14 @@ def _has_a_trajectory(result: Results) -> bool:
 
 
 def spectrum_source(result: Results, name: str, formula: Formula | None) -> str:
-    """A module with the spectrum of `name`, and no moments."""
+    """A module with the spectrum and the autocovariance of `name`, and no moments."""
     writer = Writer(result, _module_for(result), closed=True)
     writer.add_R0()
     if name in counters_of(result.model, result.ode):
         time_dependent.add_counters(writer, closed=False)
     else:
         writer.add_spectrum(name, formula)
+        writer.add_autocovariance(name)
     return writer.module.source(_about(result))
 
 

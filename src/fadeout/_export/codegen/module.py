@@ -106,6 +106,7 @@ class Module:
     recipes: list[Recipe] = field(default_factory=list)
     final_equations: dict[sympy.Symbol, list[sympy.Expr]] = field(default_factory=dict)
     contest: str = "never"  # when the disease-free state competes with the only endemic equilibrium
+    shown: Mapping[str, Sequence[str]] = field(default_factory=dict)  # formulas, for docstrings
     _roots: dict[tuple[str, ...], Evaluator] = field(default_factory=dict)
 
     @cached_property
@@ -136,9 +137,19 @@ class Module:
         if complete:
             self.evaluators.append(closed := replace(evaluator, name=f"_closed{evaluator.name}"))
             evaluator = complete(closed)
-        about = about or _about(formula)
+        about = self.with_formula(formula.name, about or _about(formula))
         self.recipes.append(Recipe(formula.name, about, accepts, positional, formula))
         return self.add_evaluator(formula.name, evaluator, about, accepts, positional, self.free)
+
+    def with_formula(self, name: str, about: Sequence[str]) -> Sequence[str]:
+        """A docstring's paragraphs with the result's readable form, in place of any other."""
+        if name not in self.shown:
+            return about
+        formula, *where = (
+            textwrap.fill(line, 88, initial_indent=" " * 4, subsequent_indent=" " * 8)
+            for line in self.shown[name]
+        )
+        return [about[0], formula, *(["where", "\n".join(where)] if where else []), about[-1]]
 
     def root_solver(
         self, root: Root, domain: Domain, order: Sequence[sympy.Symbol], chooser: Evaluator | None
@@ -195,7 +206,7 @@ class Module:
         handed = {owners[s].array if s in owners else s for s in used}
         needed = {owners[s].array if s in owners else s for s in used if s not in optional}
         fixed = {s: self.fixed[s.name] for s in names if s.name in self.fixed and s.name != free}
-        declared = [f"{names[s]}: ArrayLike" for s in positional] + ["/"] * bool(positional)
+        declared = [f"{names[s]}: ArrayLike" for s in positional]
         declared += ["*"] * bool(accepts)
         for s in (s for s in names if s not in positional):
             kind = (

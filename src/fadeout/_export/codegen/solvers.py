@@ -357,6 +357,11 @@ class Solvers:
         result = "_power_at(_ode, _x, _point, _weights, {0})"
         return self.at_equilibrium(f"spectrum_{name}", rows, result, [frequency])
 
+    def autocovariance(self, name: str, lag: sympy.Symbol) -> Solved:
+        rows: dict[str, Sequence[sympy.Expr]] = {"_weights": self._weights(name)}
+        result = "_autocovariance_at(_ode, _x, _point, _weights, {0})"
+        return self.at_equilibrium(f"autocovariance_{name}", rows, result, [lag])
+
     def at_equilibrium(
         self,
         name: str,

@@ -14,6 +14,12 @@ from fadeout._export.codegen.solvers import Solved, Solvers
 from fadeout._model.table import MANY_STATES, Table
 from fadeout._runtime.missing import MissingResult, attempt
 from fadeout._theory.crosscheck.compare import CheckPoint
+from fadeout._theory.fluctuations.autocovariance import (
+    autocovariance_formulas,
+    lag_symbol,
+    meaning_of,
+    require_autocovariance,
+)
 from fadeout._theory.fluctuations.spectrum import (
     CONVENTION,
     frequency_symbol,
@@ -115,6 +121,7 @@ class Writer:
         self, name: str, solved: Solved, about: Sequence[str], *positional: sympy.Symbol
     ) -> Evaluator:
         evaluator = self.solvers.numeric(solved)
+        about = self.module.with_formula(name, about)
         return self.module.add_evaluator(name, evaluator, about, self.accepts, positional)
 
     def add_at_equilibrium(
@@ -270,6 +277,24 @@ class Writer:
         about = [f"Power spectrum of {name}.", f"{CONVENTION} {LARGE_SIZE} {_NUMERIC}"]
         solved = partial(self.solvers.spectrum, name, frequency)
         self.add_at_equilibrium(f"spectrum_{name}", formula, solved, about, frequency)
+
+    def add_autocovariance(self, name: str) -> None:
+        """Python solves for it, since the closed form changes at critical damping."""
+        lag = lag_symbol(self.result.model)
+
+        def checked() -> Formula | None:
+            answer = response(self.result, name) if self.closed and not self.solves else None
+            if answer is None or not (formulas := autocovariance_formulas(answer, lag)):
+                return None
+            require_autocovariance(answer, formulas[0], lag, self.check_points)
+            return formulas[0]
+
+        if isinstance(formula := attempt(checked), MissingResult):
+            self.lacks[f"autocovariance_{name}"] = formula
+            formula = None
+        about = [f"{meaning_of(name)}.", f"{LARGE_SIZE} {_NUMERIC}"]
+        solved = partial(self.solvers.autocovariance, name, lag)
+        self.add_at_equilibrium(f"autocovariance_{name}", formula, solved, about, lag)
 
 
 def is_large(model: Table) -> bool:

@@ -1,7 +1,7 @@
 """The power spectrum of the fluctuations, and their slowly varying amplitudes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy
@@ -15,6 +15,7 @@ from fadeout._numerics.tolerances import NEGLIGIBLE_PART, SAME_VALUE
 from fadeout._runtime.missing import CrossCheckFailed, MissingResult
 from fadeout._theory.crosscheck.compare import CheckPoint, Expected, is_inside
 from fadeout._theory.crosscheck.reference import Stationary
+from fadeout._theory.fluctuations.layered import Layered
 from fadeout._theory.formulas.formula import Condition, Domain, Formula, fresh_symbol
 from fadeout._theory.formulas.moment_names import LARGE_SIZE, weights_of
 from fadeout._theory.results.records import Results
@@ -154,13 +155,38 @@ def multiscale(of: Response) -> list[Formula]:
     ]
 
 
+def layered_spectrum(result: Results, name: str) -> Formula:
+    """The spectrum with layers as its parts, after its cross-check."""
+    layered = Layered(result)
+    frequency = frequency_symbol(result.model)
+    form = layered.spectrum(name, frequency)
+    spectrum = replace(
+        layered.formula(f"spectrum_{name}", form),
+        meaning=f"Power spectrum of {name}",
+        caveat=f"{CONVENTION} {LARGE_SIZE}",
+        latex=r"f(\mathsf{w})",
+    )
+    weights = weights_of(result.model, result.states, name)
+    _require_power(weights, frequency, spectrum, layered.check_points)
+    return spectrum
+
+
 def require_spectrum(of: Response, spectrum: Formula, against: Sequence[CheckPoint]) -> None:
+    _require_power(of.weights, of.frequency, spectrum, against)
+
+
+def _require_power(
+    weights: Sequence[sympy.Expr],
+    frequency: sympy.Symbol,
+    spectrum: Formula,
+    against: Sequence[CheckPoint],
+) -> None:
     """Doubt the closed form unless it matches the matrices of the model as written."""
     for point, reference, _ in against:
-        row = [float(evaluate(weight, point)) for weight in of.weights]
+        row = [float(evaluate(weight, point)) for weight in weights]
         modes = abs(np.linalg.eigvals(reference.drift))
         for w in (1.1 * modes.max(), 0.3 * modes[modes > SAME_VALUE * modes.max()].min()):
-            there = {**point, of.frequency: sympy.Rational(w)}
+            there = {**point, frequency: sympy.Rational(w)}
             _power(reference, row, w).require(float(spectrum.value(there)), spectrum.name)
 
 
