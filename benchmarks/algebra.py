@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from itertools import combinations_with_replacement
+from pathlib import Path
 
 import sympy
 from sympy.polys.matrices import DomainMatrix
@@ -74,8 +75,22 @@ def measure() -> list[Ratio]:
     what = "whole `fadeout derive two_type` process"
     return [
         *rows,
+        stages(),
         Ratio(what, f"SymPy `{fastest}` alone", f"{whole:.2f} s", f"{best:.1f} s", best / whole),
     ]
+
+
+def stages() -> Ratio:
+    """Nine coupled states, whose variances are in layers, against the smallest model."""
+
+    def process(model: object) -> object:
+        command = [sys.executable, "-m", "fadeout", "derive", str(model)]
+        return subprocess.run(command, capture_output=True, check=True)
+
+    model = Path(__file__).parent.parent / "tests" / "cases" / "field" / "erlang_stages.toml"
+    large, small = best_times(lambda: process(model), lambda: process("sir"))
+    what = "whole `fadeout derive` process, SEIR with nine states"
+    return Ratio(what, "that of `sir`", f"{large:.2f} s", f"{small:.2f} s", small / large)
 
 
 if __name__ == "__main__":

@@ -64,8 +64,7 @@ def test_every_formula_has_its_value_and_so_has_its_function(paper):
             wanted = inspect.signature(function).parameters
             given = {n: v for n, v in result["parameters"].items() if n in wanted}
             if all(p.default is not p.empty or n in given for n, p in wanted.items()):
-                first = [given.pop(n) for n, p in wanted.items() if p.kind is p.POSITIONAL_ONLY]
-                assert function(*first, **given) == close, result["name"]
+                assert function(**given) == close, result["name"]
 
 
 @pytest.mark.parametrize("paper", paper_names())

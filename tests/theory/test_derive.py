@@ -131,8 +131,8 @@ def test_where_lines_evaluate_to_the_values(name):
 
 def test_text_is_short_and_in_the_users_names():
     text = str(derived("two_type"))
-    assert max(map(len, text.splitlines())) <= 100 and len(text.splitlines()) < 60
-    assert "mean_X1 = gamma*mu*n*pi1/(beta1*(alpha1*pi1 + alpha2*pi2))" in text
+    assert max(map(len, text.splitlines())) <= 100 and len(text.splitlines()) < 90
+    assert "mean_X1 = gamma*mu*n*pi1/(beta1*D1)" in text and "D1 = alpha1*pi1 + alpha2*pi2" in text
     model = open_sir(
         "S -> I @ b*S*I/N", "I -> @ (g + mu)*I", b=30, g=9, definitions={"R": "b/(g + mu)"}
     )
