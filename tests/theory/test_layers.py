@@ -112,8 +112,8 @@ def test_the_answer_comes_first_and_a_long_one_shows_its_top_layer():
 
 def test_text_json_latex_and_docstrings_have_the_same_layers():
     result = derived("seirs")
-    only = run("derive", CASES / "seirs.toml", "--only", "var_E").out
-    for text in (str(result), only, generated(result).var_E.__doc__):
+    only = run("derive", CASES / "seirs.toml", "--only", "var_I").out
+    for text in (str(result), only, generated(result).var_I.__doc__):
         for name in ("J22", "G23", "u5", "a4", "k2"):
             assert f"{name} = {result.abbreviations[name]}" in text.replace("^", "**")
     assert result.abbreviations["a1"] == "u6 - J33"
@@ -171,6 +171,17 @@ def test_the_autocovariance_of_two_states(alpha):
     function = generated(result).autocovariance_I
     assert function(lag=lags, **values) == pytest.approx(right, rel=1e-9, abs=0)
     assert np.isnan(function(1, **values | {"R0": 0.5}))
+
+
+def test_a_named_root_is_defined_wherever_it_is_used():
+    result = fadeout.derive("leaky_vaccine")
+    assert evaluated(result, values_of(result.model))["var_I"] == pytest.approx(
+        result.values["var_I"]
+    )
+    spectrum = fadeout.spectrum(result, "I")
+    assert "\n  I_star = " in str(spectrum) and spectrum.equations
+    assert spectrum.roots == pytest.approx({"I_star": result.values["mean_I"]})
+    assert any("eigenvalues are" in note for note in spectrum.notes)
 
 
 def test_the_autocovariance_of_one_state_in_r(tmp_path):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fadeout._algebra.text import as_text
+from fadeout._analysis.derivation import queries
 from fadeout._api.derivation import Derivable, derived
 from fadeout._api.model import Model
 from fadeout._api.record_holder import Holder, chosen, hold, record_of
@@ -63,6 +64,18 @@ class Spectrum(Holder[PowerSpectrum]):
         """What the names in `readable` stand for, each after those that it uses."""
         parts = (part for formula in self._record.shown.values() for part in formula.parts()[:-1])
         return {part.name: self._text(part) for part in parts}
+
+    @property
+    def roots(self) -> dict[str, float]:
+        """The named counts that the formulas use, such as I_star, with their values."""
+        return {symbol.name: value for symbol, value in self._record.roots.items()}
+
+    @property
+    def equations(self) -> list[str]:
+        """Expressions that the named counts make zero."""
+        record = self._record
+        zeros = queries.equations(record.results) if record.roots else []
+        return [record.model.with_pi(as_text(zero)) for zero in zeros]
 
     def _text(self, formula: Formula) -> str:
         return self._record.model.with_pi(as_text(formula.form, point=formula.domain.point))

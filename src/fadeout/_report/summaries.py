@@ -19,6 +19,7 @@ from fadeout._export.output.plain import (
     LINE,
     columns,
     formula_text,
+    formulas_text,
     heading,
     paragraph,
     printable,
@@ -141,7 +142,8 @@ def spectrum_rows(result: PowerSpectrum) -> Rows:
 
 
 def spectrum_text(result: PowerSpectrum) -> str:
-    formulas = "\n".join(formula_text(f, result.model) for f in result.shown.values())
+    counts = result.results if result.roots else None
+    formulas = formulas_text(result.shown.values(), result.model, counts)
     checked = ""
     if result.bands:
         checked = _blocks(columns(spectrum_rows(result)), f"Verdict: {result.verdict}.")

@@ -7,8 +7,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import sympy
 from scipy import optimize
 
+from fadeout._analysis.derivation import queries
 from fadeout._analysis.derivation.notes import about_the_equilibrium
 from fadeout._errors import InputError, located, unknown
 from fadeout._export.codegen.generate import spectrum_source
@@ -64,12 +66,20 @@ class PowerSpectrum:
     closed_forms: Mapping[str, Formula]
     bands: Mapping[float, Comparison] | None
     in_layers: Mapping[str, Formula]  # where they are the shorter form, or the only one
+    results: Results
     lags: Array | None
     autocorrelation: Array | None
 
     @property
     def shown(self) -> dict[str, Formula]:
         return {**self.in_layers, **self.closed_forms} | dict(self.in_layers)
+
+    @property
+    def roots(self) -> dict[sympy.Symbol, float]:
+        """The named counts that the formulas use."""
+        used = {symbol for formula in self.shown.values() for symbol in formula.parameters}
+        roots = queries.roots(self.results)
+        return {} if used.isdisjoint(roots) else roots
 
     @property
     def period(self) -> float | None:
@@ -151,6 +161,8 @@ def power_spectrum(
     elif lack or not (formulas or in_layers):
         why = lack or "is too long or was not found"
         remarks.append(f"The closed form {why}, so the spectrum is solved for numerically.")
+    if in_time := formulas.get(f"autocovariance_{of}"):
+        remarks += filter(None, [in_time.caveat.removesuffix(LARGE_SIZE).strip()])
     if in_layers:
         remarks.append(about_layers(result))
     lags = autocorrelation = None
@@ -169,6 +181,7 @@ def power_spectrum(
         closed_forms=formulas,
         bands=None,
         in_layers=in_layers,
+        results=result,
         lags=lags,
         autocorrelation=autocorrelation,
     )

@@ -69,6 +69,8 @@ def spectrum(
             "notes",
             "readable",
             "abbreviations",
+            "roots",
+            "equations",
             "lags",
             "autocorrelation",
         )

@@ -292,7 +292,7 @@ class Writer:
         if isinstance(formula := attempt(checked), MissingResult):
             self.lacks[f"autocovariance_{name}"] = formula
             formula = None
-        about = [f"{meaning_of(name)}.", f"{LARGE_SIZE} {_NUMERIC}"]
+        about = [f"{meaning_of(name, lag)}.", f"{LARGE_SIZE} {_NUMERIC}"]
         solved = partial(self.solvers.autocovariance, name, lag)
         self.add_at_equilibrium(f"autocovariance_{name}", formula, solved, about, lag)
 

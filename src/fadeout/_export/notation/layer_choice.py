@@ -20,11 +20,16 @@ _WORTH_A_NAME = 4  # names and numbers in a sum
 
 
 def leading_quantities(result: Results) -> list[str]:
-    """Whose variances come first: that of all the infected, or else of the infected states."""
+    """Whose variances come first: that of all the infected, or else of the infectious states."""
     model = result.model
     total = sum(model.symbols[name] for name in model.infected)
     whole = [name for name, expr in model.observables.items() if expr == total]
-    names = whole[:1] or list(model.infected or result.states)
+    infecting = (
+        t.rate for t in model.transitions if sum(t.change[at] for at in model.infected_at) > 0
+    )
+    used = {symbol.name for rate in infecting for symbol in rate.free_symbols}
+    infectious = [name for name in model.infected if name in used]
+    names = whole[:1] or infectious or list(model.infected or result.states)
     return names if len(names) <= _FEW_LEADS else names[-1:]
 
 
@@ -91,6 +96,7 @@ def about_layers(result: Results) -> str:
     about = (
         f"In layers, {stems[Role.DRIFT]} and {stems[Role.NOISE]} are entries of the drift and the "
         f"noise, numbered in the order {result.ode.names(result.ode.free)}. The characteristic "
-        f"polynomial has the coefficients {stems[Role.CHARACTERISTIC]}."
+        f"polynomial has the coefficients {stems[Role.CHARACTERISTIC]}, and the other layers "
+        "lead from those to the variance."
     )
     return about + " A name with _star is that state's equilibrium." * is_unsolved(result)

@@ -66,6 +66,11 @@ def readable_texts(result: Results) -> tuple[dict[str, str], dict[str, str]]:
         if result.groups and (first := result.groups.first_like(moment)) in texts:
             texts[moment.name] = texts[first or ""]
             listed.append(moment.name)
+    closed = queries.closed_equilibrium(result)
+    root = closed.domain.root if closed else None
+    if root and len(root.coefficients) == 3 and root.radical is not None:
+        expr, where = layout.fit(readable.forms.get((root.symbol.name, 0, 0), root.radical))
+        meanings |= {name: pieces.bounded(form) for name, form in (*where, (root.symbol, expr))}
     meanings |= pieces.meanings
     order = {
         name: sorted((s for s in expr.free_symbols if s in meanings), key=str)

@@ -81,7 +81,8 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
         elif key in _MATRICES:
             lines += writer.matrix(key, queries.matrices(result)[key], result.states)
         else:
-            lines.append(writer.result_line(key))
+            terms = writer.terms_in_layers(key)
+            lines += [writer.result_line(name) for name in (key, *terms)]
     formulas = {key: formula for key in wanted if (formula := result.formula_if_any(key))}
     domains = {key: formula.domain for key, formula in formulas.items()}
     closed = queries.closed_equilibrium(result)
@@ -108,6 +109,15 @@ def excerpt(result: Results, layout: Layout, wanted: Sequence[str]) -> list[Sect
         Section("Results", with_own_names(result, lines), about),
         *([holds] if holds.equations or holds.remarks else []),
     ]
+
+
+def named_equilibrium(result: Results, layout: Layout) -> list[Equation]:
+    """The counts that formulas have by name, and what they solve."""
+    if closed := queries.closed_equilibrium(result):
+        return _Outline(result, layout, str, full=False).named_counts(closed)
+    counts = queries.roots(result).items()
+    values = [Equation(s.name, s.name, None, (), x, "it solves what follows") for s, x in counts]
+    return [*values, *(Equation("0", "0", *layout.fit(e)) for e in queries.equations(result))]
 
 
 def require_shown(result: Results, wanted: Sequence[str]) -> None:
@@ -420,6 +430,14 @@ class _Outline:
         own = f"on the right, {key} is the model's own" if arranged.expr.has(symbol(key)) else ""
         return Equation(key, bare.latex, *arranged, value, own)
 
+    def terms_in_layers(self, key: str) -> list[str]:
+        """The terms of a sum that is in layers. They are to have lines of their own."""
+        names = (f"term{order}_{key}" for order in range(1, self.result.order + 1))
+        terms = [n for n in names if key in self.readable.in_layers and n in self.result.values]
+        for name in terms:
+            self.layout.glossary.mark(symbol(name))
+        return terms
+
     def layered_line(self, bare: Equation, most: int) -> Equation:
         """With all its layers if there is room. Otherwise a leading variance has the top one."""
         form = self.readable.forms[bare.name]
@@ -433,6 +451,7 @@ class _Outline:
             self.room_for_layers -= count
             self.has_layers |= count > 0 and not form.is_Atom
             return Equation(bare.name, bare.latex, *self.layout.fit(form), bare.value)
+        self.has_layers |= is_leading
         remark = f"--only {bare.name} prints its {counted(count, 'layer')}"
         return replace(bare, expr=form if is_leading else None, remark=remark)
 
@@ -456,7 +475,7 @@ class _Outline:
 
         known = result.values.keys() | result.formulas.keys()
         listed = [m for m in result.moments if m.kind is kind and m.name in known]
-        if kind is Kind.VARIANCE and (self.readable.in_layers or not self.full):
+        if kind is Kind.VARIANCE:
             listed.sort(key=lambda moment: not is_leading(moment))
         return list(map(line, listed))
 

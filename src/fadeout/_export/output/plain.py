@@ -11,7 +11,7 @@ import sympy
 from fadeout._algebra.text import as_text, positive_first
 from fadeout._export.notation.equations import Equation, Section, formula_equation
 from fadeout._export.notation.layout import layout_for
-from fadeout._export.output.outline import excerpt, outline
+from fadeout._export.output.outline import excerpt, named_equilibrium, outline
 from fadeout._model.expressions import BUILT_IN, parse
 from fadeout._model.table import Table
 from fadeout._theory.formulas.formula import Formula
@@ -119,6 +119,14 @@ def formula_text(formula: Formula, model: Table) -> str:
     """One formula with its "where" lines and its value."""
     equation = formula_equation(formula, layout_for(model, width, LINE))
     return "\n".join(equation_lines(equation, model))
+
+
+def formulas_text(formulas: Iterable[Formula], model: Table, counts: Results | None) -> str:
+    """Formulas that share their abbreviations, and then the named counts of a derivation."""
+    layout = layout_for(model, width, LINE)
+    equations = [formula_equation(formula, layout) for formula in formulas]
+    equations += named_equilibrium(counts, layout) if counts else []
+    return "\n".join(line for equation in equations for line in equation_lines(equation, model))
 
 
 def values_text(model: Table) -> str:

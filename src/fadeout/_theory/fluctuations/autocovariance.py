@@ -19,8 +19,8 @@ def lag_symbol(model: Table) -> sympy.Symbol:
     return fresh_symbol("lag", model.symbols.values(), positive=False)
 
 
-def meaning_of(name: str) -> str:
-    return f"Covariance of {name} with itself a time `lag` later"
+def meaning_of(name: str, lag: sympy.Symbol) -> str:
+    return f"Covariance of {name} with itself a time `{lag}` later"
 
 
 def autocovariance_formulas(of: Response, lag: sympy.Symbol) -> list[Formula]:
@@ -30,6 +30,7 @@ def autocovariance_formulas(of: Response, lag: sympy.Symbol) -> list[Formula]:
         return []
     domain = of.domain
     time = abs(lag)
+    caveat = LARGE_SIZE
 
     def part(name: str, form: Form) -> Formula:
         return Formula(fresh_symbol(name, domain.point).name, name, form, domain)
@@ -46,6 +47,11 @@ def autocovariance_formulas(of: Response, lag: sympy.Symbol) -> list[Formula]:
         if not (sign := int(mp.sign(square.value(domain.point)))):
             return []
         domain = domain.requiring([Condition(square * sign)])
+        caveat = (
+            f"The autocovariance's form holds while the drift's eigenvalues are "
+            f"{'complex' if sign > 0 else 'real and distinct'}, as they are at the given values. "
+            f"{LARGE_SIZE}"
+        )
         whole = (b0 / a0 + b1) / (a1 * 2)
         variance = part("variance", whole)
         # The slope of the autocovariance at 0 is minus half of the noise, which is b1.
@@ -62,17 +68,17 @@ def autocovariance_formulas(of: Response, lag: sympy.Symbol) -> list[Formula]:
             shape = (slow + (w - tilt) * sympy.exp(-(w + d) * time)) / (2 * w)
     covariance = Formula(
         f"autocovariance_{of.name}",
-        meaning_of(of.name),
+        meaning_of(of.name, lag),
         variance.symbol * shape,
         domain,
         (variance, *parts),
-        LARGE_SIZE,
+        caveat,
         r"C(\mathit{lag})",
     )
-    meaning = meaning_of(of.name).replace("Covariance", "Correlation", 1)
+    meaning = meaning_of(of.name, lag).replace("Covariance", "Correlation", 1)
     name = f"autocorrelation_{of.name}"
     latex = r"\rho(\mathit{lag})"
-    return [covariance, Formula(name, meaning, shape, domain, tuple(parts), LARGE_SIZE, latex)]
+    return [covariance, Formula(name, meaning, shape, domain, tuple(parts), caveat, latex)]
 
 
 def require_autocovariance(
