@@ -207,7 +207,7 @@ def test_a_wrong_arrangement_fails_its_proof(monkeypatch):
 
 
 def test_without_work_for_the_search_the_raw_forms_stay(monkeypatch):
-    monkeypatch.setattr("fadeout._export.notation.readable._WORK", 0)
+    monkeypatch.setattr("fadeout._export.readable.short_forms._WORK", 0)
     result = fadeout.derive(case("field/sir_raw"))
     assert all(result.readable[n] == result.formulas[n] for n in ("R0", "mean_I", "var_S"))
     assert "mean_S = N*(gamma + mu)/beta" in str(result)

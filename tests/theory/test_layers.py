@@ -95,9 +95,9 @@ def test_an_equilibrium_without_a_closed_form_is_named(monkeypatch):
 
 
 def test_a_wrong_layer_is_withheld(monkeypatch):
-    right = layered_lyapunov._integrals(4)
+    right = layered_lyapunov._integrals(3)
     monkeypatch.setattr(layered_lyapunov, "_integrals", lambda _: (*right[:2], right[2] * 1.001))
-    result = fadeout.derive(case("seirs"))
+    result = fadeout.derive(case(ROSS))
     assert "J11" not in result.abbreviations
     assert any("in layers" in what and "withheld" in why for what, why in result.missing.items())
 

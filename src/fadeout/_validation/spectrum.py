@@ -14,7 +14,7 @@ from fadeout._analysis.derivation import queries
 from fadeout._analysis.derivation.notes import about_the_equilibrium
 from fadeout._errors import InputError, located, unknown
 from fadeout._export.codegen.generate import spectrum_source
-from fadeout._export.notation.layer_choice import about_layers
+from fadeout._export.readable.layer_choice import about_layers
 from fadeout._model.spelling import normalise
 from fadeout._model.table import Table
 from fadeout._numerics.arrays import Array

@@ -10,8 +10,8 @@ from fadeout._export.codegen.fallback_settings import decisive_zeros
 from fadeout._export.codegen.module import Module
 from fadeout._export.codegen.r_and_c import left_out_note
 from fadeout._export.codegen.writer import Writer
-from fadeout._export.notation.docstrings import formula_lines
 from fadeout._export.output.plain import values_text
+from fadeout._export.readable.docstrings import formula_lines
 from fadeout._model.reading.tomlfile import write_toml
 from fadeout._model.time_dependence import sudden_rate
 from fadeout._runtime.budget import DEFAULT_SECONDS, Budget, OverBudget

@@ -13,9 +13,9 @@ from fadeout._algebra.text import as_text
 from fadeout._analysis.derivation import queries
 from fadeout._export.notation.equations import PRINTABLE
 from fadeout._export.notation.layout import layout_for
-from fadeout._export.notation.readable import readable_forms
-from fadeout._export.notation.vocabulary import is_the_models
 from fadeout._export.output.plain import Stationary
+from fadeout._export.readable.search import readable_forms
+from fadeout._export.readable.vocabulary import is_the_models
 from fadeout._model.table import Table
 from fadeout._theory.fluctuations.diffusion import diffusion
 from fadeout._theory.fluctuations.layered import has_layers, names_of

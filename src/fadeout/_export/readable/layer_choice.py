@@ -8,7 +8,7 @@ import sympy
 from fadeout._algebra.layers import Layers, Role, needed
 from fadeout._algebra.simplify.size import length
 from fadeout._analysis.derivation.in_layers import InLayers, in_layers
-from fadeout._export.notation.common_sums import Key
+from fadeout._export.readable.common_sums import Key
 from fadeout._theory.fluctuations.layered import has_layers, is_unsolved, names_of
 from fadeout._theory.formulas.moment_names import Kind, Moment, terms_of, wholes
 from fadeout._theory.results.records import Results
@@ -36,6 +36,9 @@ def leading_quantities(result: Results) -> list[str]:
 def candidates(result: Results) -> list[Moment]:
     """The moments, or their terms, that can be put in layers. The leading variances come first."""
     if not has_layers(result) or result.groups:
+        return []
+    means = (f"{'term1_' * (result.order > 1)}mean_{state}" for state in result.states)
+    if not is_unsolved(result) and any(name not in result.formulas for name in means):
         return []
     leads = leading_quantities(result)
     terms = [

@@ -5,7 +5,7 @@ import math
 from fadeout._algebra.layers import LONGEST
 from fadeout._algebra.text import as_text
 from fadeout._export.notation.layout import layout_for
-from fadeout._export.notation.readable import readable_forms
+from fadeout._export.readable.search import readable_forms
 from fadeout._theory.results.records import Results
 
 _MOST_LINES = 48

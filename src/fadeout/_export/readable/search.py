@@ -1,25 +1,29 @@
 """A derivation's formulas as an author would write them: in R0, and with recurring sums named."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence, Set
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from weakref import WeakKeyDictionary
 
 import sympy
 
 from fadeout._algebra.evaluate import Precise, evaluate, exact
-from fadeout._algebra.rational_functions import Field, Point, Ratio, product
-from fadeout._algebra.simplify.shortening import Shortener, Unit, recurring_sums
-from fadeout._algebra.simplify.size import length, operations, terms
+from fadeout._algebra.rational_functions import Point, Ratio
+from fadeout._algebra.simplify.shortening import Unit, recurring_sums
+from fadeout._algebra.simplify.size import length
 from fadeout._analysis.derivation import queries
 from fadeout._analysis.derivation.in_layers import InLayers
-from fadeout._export.notation.common_sums import Key, with_names
 from fadeout._export.notation.glossary import Blank, numbering
-from fadeout._export.notation.layer_choice import candidates, chosen_layers, leading_quantities
-from fadeout._export.notation.layout import Layout, usable_definitions
-from fadeout._export.notation.vocabulary import (
+from fadeout._export.readable.common_sums import Key, with_names
+from fadeout._export.readable.layer_choice import candidates, chosen_layers, leading_quantities
+from fadeout._export.readable.short_forms import (
+    QUICK,
+    SMALL_MODEL,
+    Job,
+    awkwardness,
+    shortest_first,
+)
+from fadeout._export.readable.vocabulary import (
     exit_rates,
     is_the_models,
     own_units,
@@ -27,21 +31,15 @@ from fadeout._export.notation.vocabulary import (
     routes,
 )
 from fadeout._model.expressions import symbol
-from fadeout._model.table import Table
 from fadeout._numerics.tolerances import PRECISE_ROUNDING, PRECISE_ZERO
 from fadeout._runtime.missing import MissingResult, attempt_each
-from fadeout._runtime.work import TooLong, allowance
 from fadeout._theory.fluctuations.layered import is_unsolved, names_of
-from fadeout._theory.formulas.formula import Form, as_expression, as_ratio, fresh_symbol, value_of
+from fadeout._theory.formulas.formula import as_ratio, fresh_symbol, value_of
 from fadeout._theory.formulas.moment_names import Kind, terms_of, wholes
 from fadeout._theory.results.records import Results
 
-_WORK = 20e6  # units for the whole search, whatever the timeout
 _MOST_SUMS = 5
-_SMALL_MODEL = 45  # terms in its longest formula; it keeps gamma + mu written out
-_ROUTES_MAY_COST = 1.8
-_QUICK = 150
-_LEADING = 1_000
+_LEADING = 1_000  # terms in a leading variance that may still be shortened
 _MOST_TERMS = 3_000
 
 
@@ -57,30 +55,6 @@ class Readable:
     in_layers: frozenset[str] = frozenset()  # the results that are written in them
 
 
-@dataclass(frozen=True)
-class _Job:
-    key: Key
-    form: Form
-    hints: tuple[Ratio, ...] = ()
-    basic: bool = False  # whether it must do without reproduction numbers
-    series: bool = False  # whether its terms must stay apart, as those of different orders do
-    routes: tuple[Ratio, ...] = ()  # terms that add up to it, and each mean something
-
-    @property
-    def size(self) -> int:
-        return terms(self.form)
-
-    @property
-    def is_moment(self) -> bool:
-        return str(self.key).removeprefix("term1_").startswith(("mean_", "var_", "cov_"))
-
-    @property
-    def is_rational(self) -> bool:
-        """Otherwise SymPy simplifies its roots and maxima by the signs that it assumes."""
-        parts = self.form.field.generators if isinstance(self.form, Ratio) else [self.form]
-        return all(part.is_rational_function() for part in parts)
-
-
 _KNOWN: WeakKeyDictionary[Results, dict[int, Readable]] = WeakKeyDictionary()
 
 
@@ -88,7 +62,7 @@ def readable_forms(result: Results, long: bool = True) -> Readable:
     """They are searched for when they are first shown, in the time that the derivation left.
     Without `long`, formulas are passed over that could never become short."""
     known = _KNOWN.setdefault(result, {})
-    most = _MOST_TERMS if long else _QUICK
+    most = _MOST_TERMS if long else QUICK
     if most not in known:
         known[most] = _search(result, most)
     return known[most]
@@ -97,7 +71,7 @@ def readable_forms(result: Results, long: bool = True) -> Readable:
 def _search(result: Results, most: int) -> Readable:
     # Beyond these sizes a formula is seldom shortened to less than its layers.
     leads = [f"var_{name}" for name in leading_quantities(result)]
-    limits = {m.name: _LEADING if m.name in leads else _QUICK for m in candidates(result)}
+    limits = {m.name: _LEADING if m.name in leads else QUICK for m in candidates(result)}
     jobs = [job for job in _jobs(result) if job.size <= limits.get(str(job.key), most)]
     jobs.sort(key=lambda job: job.size)
     if result.order > 1:
@@ -117,10 +91,10 @@ def _search(result: Results, most: int) -> Readable:
     units = [*own, *_sums(result, jobs, own, point)]
     missing: dict[str, MissingResult] = {}
 
-    def shortened(jobs: Sequence[_Job]) -> dict[Key, sympy.Expr]:
+    def shortened(jobs: Sequence[Job]) -> dict[Key, sympy.Expr]:
         work = result.model, jobs, units, numbers, point
         pairs, failure = attempt_each(
-            result.budget.resumed().stream(_shortest_first, *work) if jobs else ()
+            result.budget.resumed().stream(shortest_first, *work) if jobs else ()
         )
         missing.update({"readable forms": failure} if failure else {})
         return dict(pairs)
@@ -131,10 +105,10 @@ def _search(result: Results, most: int) -> Readable:
     short_forms |= _alike(jobs, short_forms)
     raw = (job for job in jobs if job.key in limits and job.key not in short_forms)
     rivals = {job.key: result.formulas[str(job.key)].expression for job in raw} | short_forms
-    layered = chosen_layers(result, rivals, most > _QUICK)
+    layered = chosen_layers(result, rivals, most > QUICK)
     missing |= _lacking_layers(layered)
     short_forms = {key: form for key, form in short_forms.items() if key not in layered.forms}
-    entries = {name: _Job((name.name, 0, 0), r) for name, r in layered.closed_entries.items()}
+    entries = {name: Job((name.name, 0, 0), r) for name, r in layered.closed_entries.items()}
     short_forms |= shortened([job for job in entries.values() if job.is_rational])
     usable = [name for name in result.formulas if not is_the_models(result.model, name)]
     used = set().union(*(form.free_symbols for form in short_forms.values()))
@@ -145,8 +119,10 @@ def _search(result: Results, most: int) -> Readable:
         named.setdefault(name, parts[part].expression if form is None else form)
     written_out = {unit.symbol for unit in units if unit.length > 1}
     forms, named = with_names(short_forms, named, written_out)
+    point |= {name: point[part] for part, name in earlier.items()}
+    inner = {name: form for name, form in named.items() if name not in earlier.values()}
     doubtful = {
-        j.key for j in jobs if j.key in forms and not _agrees(j, forms[j.key], named, point)
+        j.key for j in jobs if j.key in forms and not _agrees(j, forms[j.key], inner, point)
     }
     kept = {key: form for key, form in forms.items() if key not in doubtful}
     layers = dict(layered.meanings)
@@ -215,7 +191,7 @@ def _with_results(
 
 
 def _agrees(
-    job: _Job, form: sympy.Expr, named: Mapping[sympy.Symbol, sympy.Expr], point: Point
+    job: Job, form: sympy.Expr, named: Mapping[sympy.Symbol, sympy.Expr], point: Point
 ) -> bool:
     """The insides of a root or a maximum are proved one by one, and the whole is checked here."""
     if job.is_rational:
@@ -229,20 +205,20 @@ def _agrees(
     return bool(abs(value(form) - right) <= PRECISE_ZERO * abs(right) + PRECISE_ROUNDING)
 
 
-def _alike(jobs: Sequence[_Job], short_forms: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:
+def _alike(jobs: Sequence[Job], short_forms: Mapping[Key, sympy.Expr]) -> dict[Key, sympy.Expr]:
     """Variances that are equal, as those of S and of N - S, share the shortest of their forms."""
     groups = defaultdict(list)
     for job in jobs:
         if job.hints and job.key in short_forms and isinstance(job.form, Ratio):
             groups[job.form.field, str(job.form.top), str(job.form.bottom)].append(job.key)
     return {
-        key: min((short_forms[other] for other in keys), key=_awkwardness)
+        key: min((short_forms[other] for other in keys), key=awkwardness)
         for keys in groups.values()
         for key in keys
     }
 
 
-def _jobs(result: Results) -> Iterator[_Job]:
+def _jobs(result: Results) -> Iterator[Job]:
     formulas = {name: formula.shown or formula for name, formula in result.formulas.items()}
     for name, formula in formulas.items():
         if not formula.parameters <= formula.domain.point.keys():
@@ -255,24 +231,22 @@ def _jobs(result: Results) -> Iterator[_Job]:
         hints = (mean.form,) if mean and isinstance(mean.form, Ratio) and not mean.where else ()
         basic = name in result.threshold_formulas or name.startswith("elasticity_")
         series = result.limit is not None or (bool(formula.where) and not basic)
-        yield _Job(name, formula.form, hints, basic, series, routes(result) if name == "R0" else ())
+        yield Job(name, formula.form, hints, basic, series, routes(result) if name == "R0" else ())
     closed = queries.closed_equilibrium(result)
     if closed and (root := closed.domain.root) and root.radical is not None:
-        yield _Job((root.symbol.name, 0, 0), root.radical)
+        yield Job((root.symbol.name, 0, 0), root.radical)
     squares = queries.matrices(result) | queries.next_generation(result)[1]
     for name, rows in squares.items():
         for i, row in enumerate(rows if isinstance(rows, list) and name != "covariance" else ()):
             for j, entry in enumerate(row):
                 if entry.form:
-                    yield _Job((name, i, j), entry.form, basic=name in ("F", "V", "K"))
+                    yield Job((name, i, j), entry.form, basic=name in ("F", "V", "K"))
 
 
-def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Point) -> list[Unit]:
+def _sums(result: Results, jobs: Sequence[Job], own: Sequence[Unit], point: Point) -> list[Unit]:
     """Each state's total exit rate tends to be a factor of R0, an equilibrium or a variance."""
-    ratios = [
-        as_ratio(j.form) for j in jobs if j.size <= _QUICK and not str(j.key).startswith("el")
-    ]
-    large = any(job.size > _SMALL_MODEL for job in _jobs(result))
+    ratios = [as_ratio(j.form) for j in jobs if j.size <= QUICK and not str(j.key).startswith("el")]
+    large = any(job.size > SMALL_MODEL for job in _jobs(result))
     compound = [rate for rate in exit_rates(result) if all(rate != unit.value for unit in own)]
     units = [Unit(Blank.of("k", at), rate) for at, rate in enumerate(compound[:_MOST_SUMS])]
     for value, count in recurring_sums(ratios, _MOST_SUMS, point).items():
@@ -284,129 +258,3 @@ def _sums(result: Results, jobs: Sequence[_Job], own: Sequence[Unit], point: Poi
             cost = 1 if named else 1.4 * len(value.args) - 1.2
             units.append(Unit(Blank.of("k", len(units)), value, cost))
     return units
-
-
-def _shortest_first(
-    model: Table,
-    jobs: Sequence[_Job],
-    units: Sequence[Unit],
-    numbers: Mapping[sympy.Symbol, Ratio],
-    point: Point,
-) -> Iterator[tuple[Key, sympy.Expr]]:
-    """Short forms for as long as the work lasts. The rest keep their raw forms."""
-    # What was printed before the search must have no bearing on the work that it is charged.
-    for job in jobs:
-        for form in (job.form, *job.hints, *job.routes):
-            assert not isinstance(form, Ratio) or not form or form.factors
-    batches = [j for j in jobs if j.size <= _QUICK], [j for j in jobs if j.size > _QUICK]
-    with suppress(TooLong), allowance(_WORK):
-        for batch in filter(None, batches):
-            yield from _shortened(model, batch, units, numbers, point)
-
-
-def _shortened(
-    model: Table,
-    jobs: Sequence[_Job],
-    units: Sequence[Unit],
-    numbers: Mapping[sympy.Symbol, Ratio],
-    point: Point,
-) -> Iterator[tuple[Key, sympy.Expr]]:
-    wholes = [as_expression(j.form) for j in jobs if not isinstance(j.form, Ratio)]
-    ratios = [r for j in jobs for r in (j.form, *j.hints, *j.routes) if isinstance(r, Ratio)]
-    generators = [g for ratio in ratios for g in ratio.field.generators]
-    generators += [part for expr in (*wholes, *generators) for part in _insides(expr)]
-    further = [Unit(name, ratio.expression, 0.97) for name, ratio in numbers.items()]
-    # Shares such as pi and 1 - pi are best side by side, which no trade can do.
-    layout = Layout(lambda _: 0, 1, usable_definitions(model))
-    shares = {
-        u.value: u.symbol for u in units if _is_share(u.value) and u.symbol in layout.definitions
-    }
-    renamed = {u.value: u.symbol for u in units if u.value.is_Symbol}
-    traded = [unit for unit in units if unit.value not in shares | renamed]
-
-    # A user's own name for a reproduction number is as good as ours.
-    own = (u for u in traded for r in numbers.values() if not as_ratio(u.value - r.expression))
-    thresholds = {*numbers, *(unit.symbol for unit in own)}
-
-    @cache
-    def shortener_for(basic: bool, signed: bool) -> Shortener:
-        """Where signs count, a user's name for a difference would be taken to be positive."""
-        usable = [*traded, *([] if basic else further)]
-        return Shortener(generators, [u for u in usable if not (signed and _may_mislead(u))], point)
-
-    for job in jobs:
-        basic = job.basic or symbol(str(job.key)) in numbers
-        shortener = shortener_for(basic, not job.is_rational)
-        options = list(_nested(job, layout, point)) if shares else []
-        if not options or job.size <= _SMALL_MODEL or shortener.values:
-            with suppress(ArithmeticError):
-                favoured = thresholds if job.is_moment else set()
-                options.append(_short(job.form, job.hints, shortener, job.series, favoured))
-        names = shares | renamed if job.is_rational else renamed
-        if not options:
-            continue
-        best = min((option.xreplace(names) for option in options), key=_awkwardness)
-        if job.routes:
-            with suppress(ArithmeticError):
-                summed = sympy.Add(*map(shortener.shortened, job.routes)).xreplace(names)
-                if _awkwardness(summed) <= _ROUTES_MAY_COST * _awkwardness(best):
-                    best = summed
-        yield job.key, best
-
-
-def _may_mislead(unit: Unit) -> bool:
-    return bool(unit.symbol.is_positive and not unit.value.is_positive)
-
-
-def _is_share(value: sympy.Expr) -> bool:
-    return bool(value.is_Add and 1 in value.args)
-
-
-def _nested(job: _Job, layout: Layout, point: Point) -> Iterator[sympy.Expr]:
-    """The layout's own form, whole and with each hint split off, if it is proved equal."""
-    if not isinstance(job.form, Ratio):
-        return
-    splits = ([hint, as_ratio(job.form.expression - hint.expression)] for hint in job.hints)
-    for pieces in ([job.form], *splits):
-        expr = sympy.Add(*(layout.tidy(piece, point) for piece in pieces))
-        raw = expr.xreplace(layout.definitions)
-        field = Field.of([raw, *job.form.field.generators])
-        if not field(raw) - job.form.moved(field):
-            yield expr
-
-
-def _awkwardness(expr: sympy.Expr) -> int:
-    minus = sum(part == -1 for term in expr.atoms(sympy.Mul) for part in term.args)
-    return operations(expr) + minus
-
-
-def _insides(expr: sympy.Expr) -> Iterator[sympy.Expr]:
-    """The generators of `expr`, and those inside them."""
-    for generator in Field.of([expr]).generators:
-        yield generator
-        for part in generator.args:
-            yield from _insides(part)
-
-
-def _short(
-    form: Form,
-    hints: Sequence[Ratio],
-    shortener: Shortener,
-    series: bool = False,
-    favoured: Set[sympy.Symbol] = frozenset(),
-) -> sympy.Expr:
-    """The insides of roots and functions are shortened too."""
-    if not isinstance(form, Ratio):
-        if form.is_Atom:
-            return form
-        if not form.is_rational_function() or (series and form.is_Add):
-            parts = list(form.args)
-            if (form.is_Add and not series) or form.is_Mul:
-                plain = [part for part in parts if part.is_rational_function()]
-                parts = [form.func(*plain), *(part for part in parts if part not in plain)]
-            first, *rest = (_short(part, (), shortener, favoured=favoured) for part in parts)
-            return product(first, rest) if form.is_Mul else form.func(first, *rest)
-        form = as_ratio(form)
-    expr = shortener.shortened(form, hints, favoured)
-    inner = (g for g in form.field.generators if g.args and not g.is_Pow and expr.has(g))
-    return expr.xreplace({g: _short(g, (), shortener) for g in inner})

@@ -8,7 +8,7 @@ import sympy
 from fadeout._algebra.rational_functions import Ratio
 from fadeout._export.notation.equations import Equation
 from fadeout._export.notation.layout import Layout
-from fadeout._export.notation.vocabulary import is_the_models, reproduction_numbers
+from fadeout._export.readable.vocabulary import is_the_models, reproduction_numbers
 from fadeout._model.expressions import symbol
 from fadeout._theory.formulas.formula import Condition, Domain, as_expression, as_ratio
 from fadeout._theory.results.records import Results
