@@ -111,6 +111,11 @@ def an_expression_opens_or_is_refused(text, place):
     )
 
 
+@pytest.mark.parametrize("text", ["t ^ 1e-300 ^ 2", "2 ^ 1e-300 ^ 2", "(3*a) ^ (1e-200*1e-200)"])
+def test_an_exponent_below_the_range_of_floats(text):
+    an_expression_opens_or_is_refused(text, "rate")
+
+
 def a_subscript_opens_or_is_refused(text, place):
     texts = {"index": "K", "state": "i", "jump": "i", "rate": "j", "sum": "1", "where": "1"}
     texts |= {"count": "1", place: text}

@@ -154,8 +154,9 @@ def _check_exponent(base: sympy.Expr, exponent: sympy.Expr) -> None:
         constant = part.as_independent(*part.free_symbols, as_Add=False)[0]
         if part.is_number and abs(evaluate(part, {})) > MAX_EXPONENT:
             raise InputError(f"an exponent is over the limit of {MAX_EXPONENT}")
-        if constant.is_Rational and constant.q * _bulk(base.as_coeff_Mul()[0]).degree > 100_000:
-            raise InputError("an exponent has too many digits; make it a parameter")
+        degree = _bulk(base.as_coeff_Mul()[0]).degree
+    if constant.is_Rational and constant.q > 100_000 / degree:
+        raise InputError("an exponent has too many digits; make it a parameter")
     if exponent.is_Rational and _bulk(base).degree * abs(float(exponent)) > MAX_DEGREE:
         raise InputError("the expression has a power or a number that is too large")
 
