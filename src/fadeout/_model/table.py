@@ -76,6 +76,12 @@ class Table:
     arrays: Mapping[str, tuple[int, ...]]  # the shape of each parameter that is one
 
     @property
+    def infected_totals(self) -> list[str]:
+        """The observables that count all the infected."""
+        total = sum(self.symbols[name] for name in self.infected)
+        return [name for name, expr in self.observables.items() if expr == total]
+
+    @property
     def is_indexed(self) -> bool:
         return bool(self.source["indices"] or self.arrays)
 

@@ -2,14 +2,13 @@
 
 import json
 import os
-import textwrap
 from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
 from fadeout._errors import InputError, located
 from fadeout._export.codegen.generate import USAGE
-from fadeout._export.codegen.module import Module
+from fadeout._export.codegen.module import Module, formula_paragraphs
 from fadeout._export.notation.as_typed import unmarked
 from fadeout._files import make_folder, write_whole
 from fadeout._papers.contents import Contents, Result
@@ -97,12 +96,9 @@ def _about(paper: Contents, result: Result, caveat: str) -> list[str] | None:
     if (form := paper.forms.get(result.name)) is None:
         return None
     lines = [unmarked(form.text), *(f"{n} = {unmarked(t)}" for n, t in form.where.items())]
-    formula, *where = (
-        textwrap.fill(line, 88, initial_indent=" " * 4, subsequent_indent=" " * 8) for line in lines
-    )
     holds = f"It holds for {form.holds}." if form.holds else ""
     remarks = " ".join(filter(None, (holds, caveat, note_on(paper, form))))
-    return [f"{result.meaning}.", formula, *(["where", "\n".join(where)] if where else []), remarks]
+    return [f"{result.meaning}.", *formula_paragraphs(lines), remarks]
 
 
 def _module(paper: Contents) -> str:

@@ -18,7 +18,6 @@ from fadeout._export.notation.layout import layout_for
 from fadeout._export.output.plain import (
     LINE,
     columns,
-    formula_text,
     formulas_text,
     heading,
     paragraph,
@@ -181,7 +180,7 @@ def extinction_notes(result: MeanTime) -> Iterator[str]:
 
 
 def extinction_text(result: MeanTime) -> str:
-    formula = formula_text(result.closed_form, result.model) if result.closed_form else ""
+    formula = formulas_text([result.closed_form], result.model) if result.closed_form else ""
     table = columns(extinction_rows(result))
     return _blocks(heading(result.model), table, formula, _paragraphs(extinction_notes(result)))
 

@@ -201,9 +201,7 @@ def _is_short(formulas: Mapping[str, Formula], of: str) -> bool:
 def main_quantity(result: Results) -> str:
     """What a picture shows unless asked otherwise: all the infected, or the last infected state."""
     model = result.model
-    total = sum(model.symbols[name] for name in model.infected)
-    whole = [name for name, expr in model.observables.items() if expr == total]
-    return [*result.states[:1], *model.infected, *whole][-1]
+    return [*result.states[:1], *model.infected, *model.infected_totals][-1]
 
 
 def _closed_forms(result: Results, of: str) -> dict[str, Formula]:

@@ -82,6 +82,14 @@ def docstring(paragraphs: Iterable[str], indent: int) -> str:
     return textwrap.indent(text, " " * indent).lstrip()
 
 
+def formula_paragraphs(lines: Iterable[str]) -> list[str]:
+    """A formula and then its abbreviations, for a docstring."""
+    formula, *where = (
+        textwrap.fill(line, 88, initial_indent=" " * 4, subsequent_indent=" " * 8) for line in lines
+    )
+    return [formula, *(["where", "\n".join(where)] if where else [])]
+
+
 def _about(formula: Formula) -> list[str]:
     short = not formula.where and len(getattr(formula.form, "top", ())) < 20
     text = formula.text if short else ""
@@ -145,11 +153,7 @@ class Module:
         """A docstring's paragraphs with the result's readable form, in place of any other."""
         if name not in self.shown:
             return about
-        formula, *where = (
-            textwrap.fill(line, 88, initial_indent=" " * 4, subsequent_indent=" " * 8)
-            for line in self.shown[name]
-        )
-        return [about[0], formula, *(["where", "\n".join(where)] if where else []), about[-1]]
+        return [about[0], *formula_paragraphs(self.shown[name]), about[-1]]
 
     def root_solver(
         self, root: Root, domain: Domain, order: Sequence[sympy.Symbol], chooser: Evaluator | None

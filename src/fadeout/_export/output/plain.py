@@ -115,13 +115,7 @@ def sections_text(sections: Iterable[Section], model: Table) -> str:
     return "\n\n".join(blocks)
 
 
-def formula_text(formula: Formula, model: Table) -> str:
-    """One formula with its "where" lines and its value."""
-    equation = formula_equation(formula, layout_for(model, width, LINE))
-    return "\n".join(equation_lines(equation, model))
-
-
-def formulas_text(formulas: Iterable[Formula], model: Table, counts: Results | None) -> str:
+def formulas_text(formulas: Iterable[Formula], model: Table, counts: Results | None = None) -> str:
     """Formulas that share their abbreviations, and then the named counts of a derivation."""
     layout = layout_for(model, width, LINE)
     equations = [formula_equation(formula, layout) for formula in formulas]

@@ -22,14 +22,12 @@ _WORTH_A_NAME = 4  # names and numbers in a sum
 def leading_quantities(result: Results) -> list[str]:
     """Whose variances come first: that of all the infected, or else of the infectious states."""
     model = result.model
-    total = sum(model.symbols[name] for name in model.infected)
-    whole = [name for name, expr in model.observables.items() if expr == total]
     infecting = (
         t.rate for t in model.transitions if sum(t.change[at] for at in model.infected_at) > 0
     )
     used = {symbol.name for rate in infecting for symbol in rate.free_symbols}
     infectious = [name for name in model.infected if name in used]
-    names = whole[:1] or infectious or list(model.infected or result.states)
+    names = model.infected_totals[:1] or infectious or list(model.infected or result.states)
     return names if len(names) <= _FEW_LEADS else names[-1:]
 
 
